@@ -16,5 +16,6 @@ mod manual;
 mod names;
 mod pictures;
 mod public_data;
+mod released;
 mod sheets;
 mod support;
