@@ -20,34 +20,23 @@
 //! ```
 
 mod api;
-mod changes;
+mod base;
 mod cli;
 mod compile;
-mod diagnostic;
-mod exchange;
-mod findings;
+mod engine;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
-mod generate;
-mod layout;
-mod limits;
-mod lower;
+mod host;
 mod lsp;
-mod model;
-mod name;
-mod number;
 mod plant;
 mod problem;
 mod report;
 mod shape;
-mod sheet;
 mod solve;
-mod source;
-mod syntax;
 
 pub use api::{Builder, Error, Options, Problem, Solution, Status, compile};
-pub use number::Decimal;
+pub use base::number::Decimal;
 
 /// The binary's entry point. It is not part of the library's interface.
 #[doc(hidden)]

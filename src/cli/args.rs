@@ -3,8 +3,9 @@ use std::time::Duration;
 
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
-use crate::limits::{POSITIONS, UNITS};
-use crate::model::Overrides;
+use crate::base::bytes::Bytes;
+use crate::base::limits::{POSITIONS, UNITS};
+use crate::compile::model::Overrides;
 use crate::shape::Kind;
 
 const EXAMPLES: &str = "\
@@ -237,7 +238,7 @@ pub(super) struct Resources {
     pub threads: Option<u16>,
     /// As in 500M or 2G [default: half of what the machine allows]
     #[arg(long, value_name = "SIZE", value_parser = size)]
-    pub memory: Option<f64>,
+    pub memory: Option<Bytes>,
     /// Stop with the best layout so far, counted from the start
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time_limit: Option<Duration>,
@@ -291,7 +292,7 @@ fn assignment(text: &str) -> Result<String, &'static str> {
     has_both_sides.then(|| text.to_owned()).ok_or("expected a name, `=` and a value")
 }
 
-fn size(text: &str) -> Result<f64, &'static str> {
+fn size(text: &str) -> Result<Bytes, &'static str> {
     let upper = text.trim().to_uppercase();
     let bare = upper.strip_suffix("IB").or(upper.strip_suffix('B')).unwrap_or(&upper);
     let scaled = ['K', 'M', 'G', 'T']
@@ -300,7 +301,10 @@ fn size(text: &str) -> Result<f64, &'static str> {
         .find_map(|(letter, power)| Some((bare.strip_suffix(letter)?, 1024f64.powi(power))));
     let (number, factor) = scaled.unwrap_or((bare, 1.0));
     let bytes = number.trim().parse::<f64>().ok().map(|number| number * factor);
-    bytes.filter(|bytes| bytes.is_finite() && *bytes >= 1.0).ok_or("expected a size such as 500M or 2G")
+    bytes
+        .filter(|bytes| bytes.is_finite() && *bytes >= 1.0)
+        .map(Bytes)
+        .ok_or("expected a size such as 500M or 2G")
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

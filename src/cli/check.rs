@@ -1,9 +1,9 @@
 use serde_json::{Value, json};
 
 use super::args::Check;
-use super::files::display_name;
 use super::output::{Exit, Output};
 use super::session::Session;
+use crate::host::files::display_name;
 use crate::report::{Status, json, text};
 use crate::solve::needs;
 

@@ -1,10 +1,10 @@
 use super::args::Compare;
-use super::files::read_text;
 use super::output::{Exit, Output};
 use super::session::Session;
-use crate::diagnostic::{Code, Diagnostic, Diagnostics};
-use crate::findings::broken_rules;
-use crate::layout::Layout;
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
+use crate::compile::layout::Layout;
+use crate::engine::broken_rules;
+use crate::host::files::read_text;
 use crate::problem::Placement;
 use crate::report::{self, Status, json, text};
 use crate::solve::{Ending, nearest_optimum, solve};

@@ -1,12 +1,13 @@
 use super::args::{Convert, Resources};
-use super::files::{check_target, write_whole};
 use super::output::{Exit, Output};
 use super::session::Session;
-use crate::diagnostic::{Code, Diagnostic};
-use crate::exchange::Format;
+use crate::base::diagnostic::{Code, Diagnostic};
+use crate::compile::formats::Format;
+use crate::host::files::{check_target, write_whole};
 
 pub(super) fn run(args: &Convert, out: &mut Output) -> Result<(), Exit> {
-    let Some(write) = Format::of(&args.output.to_string_lossy()).and_then(Format::writer) else {
+    let Some(write) = Format::of(&args.output.to_string_lossy()).and_then(crate::report::export::writer)
+    else {
         let error = Diagnostic::new(
             Code::Usage,
             format!("`{}` does not end in a format that can be written", args.output.display()),

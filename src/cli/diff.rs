@@ -3,7 +3,7 @@ use serde_json::json;
 use super::args::Diff;
 use super::output::{Exit, Output};
 use super::session::Session;
-use crate::changes::{Change, changes};
+use crate::engine::changes::{Change, changes};
 use crate::report::{self, Answer, Status, json, text};
 use crate::solve::{Ending, nearest_optimum, solve};
 

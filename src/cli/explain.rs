@@ -1,12 +1,12 @@
 use super::args::{Explain, Format};
 use super::output::{Exit, Output};
 use super::session::{Loaded, Session, stopped_before};
-use crate::model::unknown_name;
-use crate::name::normalised;
+use crate::base::name::normalised;
+use crate::base::source::Origin;
+use crate::compile::model::unknown_name;
+use crate::compile::syntax::tree::Name;
+use crate::compile::syntax::unquoted;
 use crate::report::{Status, csv, json, text};
-use crate::source::Origin;
-use crate::syntax::tree::Name;
-use crate::syntax::unquoted;
 
 pub(super) fn run(args: &Explain, out: &mut Output) -> Result<(), Exit> {
     let mut session = Session::new(&args.changes, &args.resources, out).interruptible();

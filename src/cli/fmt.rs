@@ -1,11 +1,12 @@
 use std::path::Path;
 
 use super::args::Fmt;
-use super::files::{display_name, is_standard_input, read, unreadable, write_whole};
 use super::output::{Exit, Output};
-use crate::diagnostic::{Code, Diagnostic, Diagnostics};
-use crate::layout::Layout;
-use crate::source::{Sources, decode};
+use crate::base::decode::decode;
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
+use crate::base::source::Sources;
+use crate::compile::layout::Layout;
+use crate::host::files::{display_name, is_standard_input, read, unreadable, write_whole};
 
 pub(super) fn run(args: &Fmt, out: &mut Output) -> Result<(), Exit> {
     let mut result = Ok(());
@@ -29,7 +30,7 @@ fn format(path: &Path, check: bool, sources: &mut Sources, diagnostics: &mut Dia
     let source = &sources[file];
     let formatted = match path.extension().is_some_and(|extension| extension == "layout") {
         true => Layout::read(file, sources, diagnostics)?.text(),
-        false => crate::syntax::format(file, &source.text, diagnostics)?,
+        false => crate::compile::syntax::format(file, &source.text, diagnostics)?,
     };
     let changes = formatted.as_bytes() != bytes;
     if check && changes {

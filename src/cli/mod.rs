@@ -6,9 +6,7 @@ mod compare;
 mod convert;
 mod diff;
 mod explain;
-pub(crate) mod files;
 mod fmt;
-mod git;
 mod output;
 mod progress;
 mod save;
@@ -25,8 +23,8 @@ use clap::{CommandFactory, Parser};
 use self::args::{Cli, Command, Family, Format};
 use self::output::{Exit, Output};
 pub(crate) use self::session::default_memory;
-use crate::diagnostic::{Code, Diagnostic};
-use crate::generate::{self, Recipe};
+use crate::base::diagnostic::{Code, Diagnostic};
+use crate::engine::generate::{self, Recipe};
 
 pub(crate) fn main() -> ExitCode {
     let started = Instant::now();

@@ -7,9 +7,9 @@ use clap::ColorChoice;
 use serde_json::Value;
 
 use super::args::Format;
-use crate::diagnostic::{Code, Diagnostic, Diagnostics, render};
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, render};
+use crate::base::source::Sources;
 use crate::report::{Status, json};
-use crate::source::Sources;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Exit {

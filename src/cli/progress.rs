@@ -7,7 +7,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::plant::Plant;
-use crate::solve::{Control, Report};
+use crate::solve::{Control, Progress};
 
 const DELAY: Duration = Duration::from_secs(1);
 const TICK: Duration = Duration::from_millis(100);
@@ -26,7 +26,7 @@ pub(super) fn watching<T>(plant: &Plant, control: &Control, task: &str, work: im
                     bar.get_or_insert_with(|| ProgressBar::new(1000).with_elapsed(DELAY)),
                     plant,
                     task,
-                    &control.report(),
+                    &control.progress(),
                 );
                 wait = TICK;
             }
@@ -38,7 +38,7 @@ pub(super) fn watching<T>(plant: &Plant, control: &Control, task: &str, work: im
     })
 }
 
-fn draw(bar: &ProgressBar, plant: &Plant, task: &str, report: &Report) {
+fn draw(bar: &ProgressBar, plant: &Plant, task: &str, report: &Progress) {
     let gauge = if report.stretch.is_some() { "[{bar:20}] {percent}%" } else { "{spinner}" };
     let template =
         format!("{task} {{elapsed}} {gauge} {{wide_msg}}\nCtrl-C stops, and keeps the best layout so far.");

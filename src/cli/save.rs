@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use super::files::{read_text, unwritable, write_whole};
 use super::output::{Exit, Output};
-use crate::diagnostic::{Diagnostics, Fallible};
-use crate::layout::Layout;
-use crate::name::printable;
+use crate::base::diagnostic::{Diagnostics, Fallible};
+use crate::base::name::printable;
+use crate::base::source::Sources;
+use crate::compile::layout::Layout;
+use crate::host::files::{read_text, unwritable, write_whole};
 use crate::problem::Placement;
 use crate::report::Answer;
-use crate::source::Sources;
 
 /// A layout file, with what it holds now.
 pub(super) struct Target<'a> {

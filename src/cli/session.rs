@@ -9,25 +9,26 @@ use serde_json::json;
 use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
 use super::args::{Format, Resources, WhatIf};
-use super::files::{self, Folder};
-use super::git::Revision;
 use super::output::{Exit, Output};
 use super::progress;
+use crate::base::bytes::Bytes;
+use crate::base::diagnostic::{Code, Diagnostic, closest};
+use crate::base::source::{Origin, Sources};
+use crate::compile::model::Overrides;
 use crate::compile::{Compiled, Stages, compile};
-use crate::diagnostic::{Code, Diagnostic, closest};
-use crate::findings;
-use crate::model::Overrides;
+use crate::engine;
+use crate::host::files::{self, Folder};
+use crate::host::git::Revision;
 use crate::plant::Plant;
-use crate::report::{self, Answer, Status, json};
+use crate::report::{Answer, Status, json};
 use crate::solve::{Control, Ending, Job, Outcome};
-use crate::source::{Origin, Sources};
 
 /// How long reading may go on after a stop, so that a small model still gets a layout.
 const GRACE: Duration = Duration::from_millis(300);
 
 pub(super) struct Session {
     pub control: Arc<Control>,
-    memory: f64,
+    memory: Bytes,
     overrides: Overrides,
     stats: bool,
     pub stages: Stages,
@@ -43,16 +44,16 @@ pub(super) struct Loaded {
 
 impl Loaded {
     /// About what the process holds besides tables: each cost as text, as a number, and once more for bounds.
-    fn bytes(&self) -> f64 {
+    fn bytes(&self) -> Bytes {
         const PROGRAM_BYTES: usize = 16 << 20;
         let problem = &self.plant.problem;
         let link_cells: usize = problem.links.iter().map(|link| link.costs.values().len()).sum();
-        (PROGRAM_BYTES + 24 * (problem.units.len() * problem.position_count() + link_cells)) as f64
+        Bytes((PROGRAM_BYTES + 24 * (problem.units.len() * problem.position_count() + link_cells)) as f64)
     }
 }
 
 /// Half of what the machine, its control group or the process's own limit allows.
-pub(crate) fn default_memory() -> f64 {
+pub(crate) fn default_memory() -> Bytes {
     let system = System::new_with_specifics(
         RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()),
     )
@@ -66,7 +67,7 @@ pub(crate) fn default_memory() -> f64 {
         system.and_then(|system| system.cgroup_limits()).map(|limits| limits.total_memory),
         own,
     ];
-    allowed.into_iter().flatten().filter(|&bytes| bytes > 0).min().unwrap_or(4 << 30) as f64 / 2.0
+    Bytes(allowed.into_iter().flatten().filter(|&bytes| bytes > 0).min().unwrap_or(4 << 30) as f64 / 2.0)
 }
 
 impl Session {
@@ -141,15 +142,13 @@ impl Session {
     /// Says why there is no layout, if there is none.
     pub fn account_for(&mut self, loaded: &Loaded, outcome: &Outcome, out: &mut Output) {
         let finding = match (outcome.ending, &outcome.placement) {
-            (Ending::Proved, None) => self
-                .work(loaded, "conflict", |job| findings::no_layout(&loaded.plant, job.memory, job.control)),
+            (Ending::Proved, None) => {
+                self.work(loaded, "conflict", |job| engine::no_layout(&loaded.plant, job.memory, job.control))
+            }
             (Ending::NeedsMemory(bytes), _) => {
-                let enough = (2.0 * bytes).min(bytes + loaded.bytes());
-                let message = format!(
-                    "the tables need at least {}, and the memory limit is {}",
-                    report::bytes(bytes),
-                    report::bytes(self.memory)
-                );
+                let enough = (bytes * 2.0).min(bytes + loaded.bytes()).0;
+                let message =
+                    format!("the tables need at least {}, and the memory limit is {}", bytes, self.memory);
                 let raise = if enough < 1e15 {
                     format!("pass `--memory {}M`, or ", (enough / 1048576.0).ceil())
                 } else {
@@ -186,7 +185,7 @@ impl Session {
         if !self.stats {
             return;
         }
-        let report = self.control.report();
+        let report = self.control.progress();
         let (lane, threads) = (report.lane.map(|lane| lane.0), rayon::current_num_threads());
         let mut seconds: indexmap::IndexMap<&str, f64> = indexmap::IndexMap::new();
         self.stages
@@ -205,7 +204,7 @@ impl Session {
             report.relaxations,
             report.nodes,
             lane.unwrap_or("none"),
-            report::bytes(report.peak_table_bytes as f64),
+            Bytes(report.peak_table_bytes as f64),
         );
         match out.format {
             Format::Text => out.text += &format!("\n{text}\n"),

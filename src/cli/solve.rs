@@ -1,12 +1,12 @@
 use std::time::{Duration, Instant};
 
 use super::args::{Format, Method, Solve};
-use super::files::{self, check_target, write_whole};
 use super::output::{Exit, Output};
 use super::save::Target;
 use super::session::{Loaded, Session, stopped_before};
-use crate::diagnostic::Fallible;
-use crate::findings;
+use crate::base::diagnostic::Fallible;
+use crate::engine;
+use crate::host::files::{self, check_target, write_whole};
 use crate::report::{Answer, Status, csv, html, json, plan, text};
 use crate::solve::{self, Job};
 
@@ -28,10 +28,8 @@ pub(super) fn run(args: &Solve, out: &mut Output) -> Result<(), Exit> {
         if args.method == Method::Chain { solve::solve_in_order } else { solve::solve },
     );
     let solving_time = started.elapsed();
-    if let Some(error) = outcome
-        .placement
-        .as_ref()
-        .and_then(|placement| findings::binding_capacities(&loaded.plant, placement))
+    if let Some(error) =
+        outcome.placement.as_ref().and_then(|placement| engine::binding_capacities(&loaded.plant, placement))
     {
         out.tell(&error, &loaded.sources);
         return Err(Exit::Invalid);
@@ -45,7 +43,7 @@ pub(super) fn run(args: &Solve, out: &mut Output) -> Result<(), Exit> {
             Format::Json => {}
         }
         if status == Status::Optimal {
-            findings::piled_up(answer.plant, answer.placement)
+            engine::piled_up(answer.plant, answer.placement)
                 .inspect(|warning| out.tell(warning, &loaded.sources));
         }
         if let Some(count) = args.best.filter(|_| status == Status::Optimal) {

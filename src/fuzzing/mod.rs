@@ -1,12 +1,13 @@
 //! What the fuzz targets in tests/fuzz check. Each panics if a promise is broken.
 
+use crate::base::decode::decode;
+use crate::base::diagnostic::{Diagnostics, render};
+use crate::base::name::is_unsafe;
+use crate::base::source::{FileId, Sources};
+use crate::compile::layout::Layout;
+use crate::compile::model::Loader;
 use crate::compile::{Compiled, compile};
-use crate::diagnostic::{Diagnostics, render};
-use crate::layout::Layout;
-use crate::model::Loader;
-use crate::name::is_unsafe;
 use crate::report::json;
-use crate::source::{FileId, Sources, decode};
 
 /// Runs the target of that name, or the reader of files with that extension.
 pub fn run(target: &str, bytes: &[u8]) {
@@ -77,19 +78,23 @@ fn layout(bytes: &[u8]) {
 
 /// Formatting is idempotent, and keeps every comment and the meaning.
 fn format(bytes: &[u8]) {
-    let Some(text) =
-        crate::source::unicode_text(bytes.to_vec()).ok().filter(|text| !text.contains(['\0', '\u{FEFF}']))
+    let Some(text) = crate::base::decode::unicode_text(bytes.to_vec())
+        .ok()
+        .filter(|text| !text.contains(['\0', '\u{FEFF}']))
     else {
         return;
     };
-    let format = |text: &str| crate::syntax::format(FileId::default(), text, &mut Diagnostics::default());
+    let format =
+        |text: &str| crate::compile::syntax::format(FileId::default(), text, &mut Diagnostics::default());
     let Some(formatted) = format(&text) else { return };
     assert_eq!(format(&formatted).as_ref(), Some(&formatted), "from {text:?}");
     let substance = |text: &str| text.replace(|letter: char| letter.is_whitespace() || letter == ',', "");
     assert_eq!(substance(&formatted), substance(&text));
     match [&text, &formatted].map(|text| checked("m.weber", text.as_bytes(), b"").plant) {
         [Some(old), Some(new)] => {
-            assert!(crate::changes::changes(&old, &new).is_empty() && old.shape.order == new.shape.order)
+            assert!(
+                crate::engine::changes::changes(&old, &new).is_empty() && old.shape.order == new.shape.order
+            )
         }
         [old, new] => assert_eq!(old.is_some(), new.is_some()),
     }

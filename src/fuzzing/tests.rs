@@ -35,8 +35,9 @@ fn formatting_is_idempotent_and_keeps_comments_and_meaning() {
             false,
             random,
         );
-        parsed +=
-            usize::from(crate::syntax::format(Default::default(), &text, &mut Default::default()).is_some());
+        parsed += usize::from(
+            crate::compile::syntax::format(Default::default(), &text, &mut Default::default()).is_some(),
+        );
         super::format(text.as_bytes());
     }
     assert!(parsed > 300, "enough of the cases should parse");

@@ -9,24 +9,25 @@ use lsp_types::{
 };
 
 use super::document::{Document, range};
-use crate::cli::files::Folder;
+use crate::base::bytes::Bytes;
+use crate::base::diagnostic::{Diagnostic, Fix};
+use crate::base::source::{FileId, Sources, Span};
 use crate::compile::{Compiled, NoFiles, compile};
-use crate::diagnostic::{Diagnostic, Fix};
-use crate::findings;
+use crate::engine;
+use crate::host::files::Folder;
 use crate::plant::Plant;
 use crate::solve::{Ending, solve};
-use crate::source::{FileId, Sources, Span};
 
 /// What "solves in a moment" means.
 const SOLVE_TIME: Duration = Duration::from_millis(1500);
-const SOLVE_MEMORY: f64 = 256e6;
+const SOLVE_MEMORY: Bytes = Bytes(256e6);
 
 pub(super) struct Analysis {
     pub sources: Sources,
     pub diagnostics: Vec<Diagnostic>,
     pub plant: Option<Plant>,
     /// The units and positions, also of a model with mistakes.
-    pub declared: Vec<(crate::syntax::tree::Namespace, crate::syntax::tree::Name)>,
+    pub declared: Vec<(crate::compile::syntax::tree::Namespace, crate::compile::syntax::tree::Name)>,
 }
 
 impl Analysis {
@@ -45,8 +46,8 @@ impl Analysis {
         let control = document.control.sooner(Instant::now() + SOLVE_TIME);
         let outcome = solve(plant.job(SOLVE_MEMORY, &control));
         match (outcome.ending, outcome.placement) {
-            (Ending::Proved, Some(best)) => (best.clone(), findings::piled_up(plant, &best)),
-            (Ending::Proved, None) => (Vec::new(), Some(findings::no_layout(plant, SOLVE_MEMORY, &control))),
+            (Ending::Proved, Some(best)) => (best.clone(), engine::piled_up(plant, &best)),
+            (Ending::Proved, None) => (Vec::new(), Some(engine::no_layout(plant, SOLVE_MEMORY, &control))),
             _ => Default::default(),
         }
     }
@@ -56,7 +57,7 @@ impl Analysis {
         let uri = if span.file == FileId::default() {
             document.uri.clone()
         } else {
-            url::Url::from_file_path(self.path_of(span.file)).ok()?.as_str().parse().ok()?
+            super::uri::uri_of(self.path_of(span.file).as_ref())?
         };
         Some(Location::new(uri, range(source, span.range())))
     }

@@ -4,10 +4,10 @@ use lsp_types::{CompletionItem, CompletionItemKind as ItemKind, CompletionTextEd
 
 use super::document::Document;
 use super::symbols::mentions;
-use crate::model::formula::{FUNCTIONS, RESERVED};
-use crate::name::written;
-use crate::syntax::tree::{Kind, Name, Namespace};
-use crate::syntax::{KEYWORDS, is_identifier};
+use crate::base::name::written;
+use crate::compile::model::formula::{FUNCTIONS, RESERVED};
+use crate::compile::syntax::tree::{Kind, Name, Namespace};
+use crate::compile::syntax::{KEYWORDS, is_identifier};
 
 /// `declared` are the names from the last analysis, which include those of grids and spreadsheets.
 pub(super) fn complete(

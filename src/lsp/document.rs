@@ -6,9 +6,10 @@ use std::sync::{Arc, OnceLock};
 use lsp_types::{Position, Range, Uri};
 
 use super::analysis::Analysis;
+use crate::base::decode::with_plain_line_ends;
+use crate::base::source::{FileId, Origin, Source, Sources};
+use crate::compile::syntax::tree::Statement;
 use crate::solve::Control;
-use crate::source::{FileId, Origin, Source, Sources, with_plain_line_ends};
-use crate::syntax::tree::Statement;
 
 /// One version of a file. It never changes, so the analysis thread can share it.
 pub(super) struct Document {
@@ -39,7 +40,7 @@ impl Document {
     }
 
     pub fn path(&self) -> Option<PathBuf> {
-        url::Url::parse(self.uri.as_str()).ok().filter(|url| url.scheme() == "file")?.to_file_path().ok()
+        super::uri::path_of(&self.uri)
     }
 
     pub fn is_layout(&self) -> bool {
@@ -48,7 +49,7 @@ impl Document {
 
     pub fn statements(&self) -> &[Statement] {
         self.statements.get_or_init(|| {
-            crate::syntax::parse(FileId::default(), &self.source().text, &mut Default::default())
+            crate::compile::syntax::parse(FileId::default(), &self.source().text, &mut Default::default())
         })
     }
 

@@ -6,6 +6,7 @@ mod document;
 mod requests;
 mod server;
 mod symbols;
+mod uri;
 mod worker;
 
 use lsp_server::Connection;

@@ -9,7 +9,7 @@ use serde_json::{Value, from_value, json};
 use super::completion::complete;
 use super::document::Document;
 use super::symbols::{Symbol, hints};
-use crate::source::FileId;
+use crate::base::source::FileId;
 
 type Failure = (ErrorCode, String);
 
@@ -43,7 +43,7 @@ pub(super) fn answer(document: Option<&Document>, method: &str, params: Value) -
     let range = || from_value::<Range>(params["range"].clone()).map_err(invalid);
     if method == "formatting" {
         let text = &document.source().text;
-        let formatted = crate::syntax::format(FileId::default(), text, &mut Default::default())
+        let formatted = crate::compile::syntax::format(FileId::default(), text, &mut Default::default())
             .filter(|formatted| formatted != text);
         return Ok(json!(Vec::from_iter(
             formatted.map(|formatted| TextEdit::new(document.range(0..text.len()), formatted))

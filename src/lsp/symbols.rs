@@ -3,10 +3,10 @@
 use lsp_types::{InlayHint, InlayHintLabel, Location, TextEdit};
 
 use super::document::Document;
-use crate::model::formula::RESERVED;
-use crate::name::{normalised, written};
-use crate::syntax::tree::{Kind, Name, Namespace, Role};
-use crate::syntax::{is_identifier, unquoted};
+use crate::base::name::{normalised, written};
+use crate::compile::model::formula::RESERVED;
+use crate::compile::syntax::tree::{Kind, Name, Namespace, Role};
+use crate::compile::syntax::{is_identifier, unquoted};
 
 pub(super) struct Mention {
     pub namespace: Namespace,
@@ -113,7 +113,10 @@ impl Symbol {
         // An indented block cannot be closed early by anything in a name.
         let mut text: String = lines
             .map(|(index, line)| {
-                format!("    {}\n", if index < LINES { crate::name::clipped(line, 160) } else { "…".into() })
+                format!(
+                    "    {}\n",
+                    if index < LINES { crate::base::name::clipped(line, 160) } else { "…".into() }
+                )
             })
             .collect();
         let Some(plant) = document.analysis.get().and_then(|analysis| analysis.plant.as_ref()) else {
@@ -146,7 +149,7 @@ impl Symbol {
                 .map(|entry| plant.unit(entry.0))
                 .collect();
             if !units.is_empty() {
-                note(format!("in the best layout it holds {}", crate::name::listed(units)));
+                note(format!("in the best layout it holds {}", crate::base::name::listed(units)));
             }
         }
         text

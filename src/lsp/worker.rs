@@ -32,7 +32,7 @@ pub(super) fn start_analysis(send: Post, refreshes_hints: bool) -> Sender<Arc<Do
     let report = |send: &Post,
                   document: &Document,
                   analysis: &Analysis,
-                  finding: Option<crate::diagnostic::Diagnostic>| {
+                  finding: Option<crate::base::diagnostic::Diagnostic>| {
         let diagnostics = analysis
             .diagnostics
             .iter()

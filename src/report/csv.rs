@@ -1,7 +1,7 @@
 //! Results for a spreadsheet.
 
-use super::{Answer, Regrets};
-use crate::name::printable;
+use super::{Answer, RegretTable};
+use crate::base::name::printable;
 use crate::problem::Placement;
 
 /// A spreadsheet would run a cell that starts like a formula; an apostrophe keeps it text.
@@ -53,7 +53,7 @@ pub(crate) fn ranking(answer: Answer, layouts: &[Placement]) -> String {
     write(["rank", "total", "unit", "position"], rows)
 }
 
-pub(crate) fn regrets(answer: Answer, regrets: &Regrets) -> String {
+pub(crate) fn regrets(answer: Answer, regrets: &RegretTable) -> String {
     let plant = answer.plant;
     let rows = regrets.iter().flat_map(|(unit, rises)| {
         rises.iter().enumerate().map(|(at, rise)| {

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::arcs::arcs;
 use super::markup::{escaped, shortened};
 use super::plan::{STYLE, drawing};
-use super::{Answer, Regrets, summary};
+use super::{Answer, RegretTable, summary};
 use crate::problem::Cost;
 
 const LARGEST_COSTS: usize = 20;
@@ -17,7 +17,7 @@ const NUMBERED_POSITIONS: usize = 16;
 const HOVERED_UNITS: usize = 1000;
 
 /// `regrets` holds the reason if they were left out.
-pub(crate) fn page(title: &str, answer: Answer, regrets: Result<&Regrets, &str>) -> String {
+pub(crate) fn page(title: &str, answer: Answer, regrets: Result<&RegretTable, &str>) -> String {
     let plant = answer.plant;
     let heat = regrets.map_or_else(
         |reason| format!("<p>Left out: {}.</p>", escaped(reason)),
@@ -108,7 +108,7 @@ fn largest_costs(answer: Answer) -> String {
     table + "</table>"
 }
 
-fn heat_map(answer: Answer, regrets: &Regrets) -> String {
+fn heat_map(answer: Answer, regrets: &RegretTable) -> String {
     let plant = answer.plant;
     let mut all: Vec<Cost> = regrets.iter().flat_map(|entry| entry.1.iter().flatten().copied()).collect();
     all.sort_unstable();

@@ -2,14 +2,14 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{Answer, Move, Regrets, Status};
-use crate::diagnostic::Diagnostic;
-use crate::name::is_unsafe;
-use crate::number::Decimal;
+use super::{Answer, Move, RegretTable, Status};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::name::is_unsafe;
+use crate::base::number::Decimal;
+use crate::base::source::Sources;
 use crate::plant::Plant;
 use crate::problem::Placement;
 use crate::solve::Needs;
-use crate::source::Sources;
 
 pub(crate) type Object = Map<String, Value>;
 
@@ -69,7 +69,7 @@ pub(crate) fn layouts(plant: &Plant, layouts: &[Placement]) -> Value {
         .collect()
 }
 
-pub(crate) fn regrets(plant: &Plant, regrets: &Regrets) -> Value {
+pub(crate) fn regrets(plant: &Plant, regrets: &RegretTable) -> Value {
     let rise =
         |(at, rise): (usize, &Option<_>)| (plant.position(at), rise.map(|rise| number(plant.money(rise))));
     regrets
@@ -84,11 +84,11 @@ pub(crate) fn moves(moves: &[Move]) -> Value {
 
 pub(crate) fn needs(needs: Needs) -> Value {
     let count = |count: f64| if count < 1e18 { json!(count as u64) } else { json!(count) };
-    json!({ "relaxations": count(needs.relaxations), "table_bytes": count(needs.bytes), "least_table_bytes": count(needs.least_bytes), "lane": needs.lane })
+    json!({ "relaxations": count(needs.relaxations), "table_bytes": count(needs.bytes.0), "least_table_bytes": count(needs.least_bytes.0), "lane": needs.lane })
 }
 
 pub(crate) fn diagnostic(diagnostic: &Diagnostic, sources: &Sources) -> Value {
-    let place = |span: crate::source::Span| sources[span.file].locate(span.range().start);
+    let place = |span: crate::base::source::Span| sources[span.file].locate(span.range().start);
     let label = |(span, text): &(_, String)| {
         let (line, column) = place(*span);
         json!({ "file": sources[span.file].name, "line": line, "column": column, "message": text })

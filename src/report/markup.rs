@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::Answer;
-use crate::name::printable;
+use crate::base::name::printable;
 use crate::plant::LinkShare;
 
 /// Text as it can stand in an element or a quoted attribute.

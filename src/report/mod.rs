@@ -2,6 +2,7 @@
 
 mod arcs;
 pub(crate) mod csv;
+pub(crate) mod export;
 mod floor;
 pub(crate) mod html;
 pub(crate) mod json;
@@ -10,11 +11,11 @@ pub(crate) mod plan;
 mod table;
 pub(crate) mod text;
 
-use crate::name::counted;
+use crate::base::name::counted;
 use crate::plant::Plant;
 use crate::problem::Cost;
 use crate::shape::Kind;
-use crate::solve::{Ending, Outcome, Rises};
+use crate::solve::{Ending, Outcome, Regrets};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Status {
@@ -85,7 +86,7 @@ impl<'a> Answer<'a> {
 }
 
 /// Some units, each with its rise at every position.
-pub(crate) type Regrets = [(usize, Rises)];
+pub(crate) type RegretTable = [(usize, Regrets)];
 
 /// A unit that stands elsewhere than it did. It has no `from` if it is new.
 pub(crate) struct Move<'a> {
@@ -126,26 +127,4 @@ pub(crate) fn summary(plant: &Plant) -> String {
         counted(plant.positions.len(), "position"),
         counted(links, "link")
     )
-}
-
-/// As in "1.5 GiB".
-pub(crate) fn bytes(count: f64) -> String {
-    let unit = ["KiB", "MiB", "GiB", "TiB"]
-        .into_iter()
-        .zip(1..5)
-        .map(|(name, power)| (name, count / 1024f64.powi(power)))
-        .rfind(|unit| unit.1 >= 1.0);
-    match unit {
-        Some((name, amount)) if amount < 1024.0 => format!("{:.1} {name}", (amount * 10.0).ceil() / 10.0),
-        _ => format!("{} bytes", roughly(count)),
-    }
-}
-
-/// In full if it is short, else as in "9.7e9".
-pub(crate) fn roughly(count: f64) -> String {
-    match count {
-        ..1e6 => format!("{count:.0}"),
-        ..1e300 => format!("{count:.1e}"),
-        _ => "over 1e300".into(),
-    }
 }

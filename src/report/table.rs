@@ -2,7 +2,7 @@ use std::fmt;
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::name::printable;
+use crate::base::name::printable;
 
 /// One long name pads no further than this, so that it does not push every row aside.
 const WIDEST: usize = 60;

@@ -3,9 +3,9 @@
 use std::fmt::Write;
 
 use super::table::Table;
-use super::{Answer, Move, Regrets, bytes, roughly, summary};
-use crate::changes::Change;
-use crate::name::{counted, listed, printable, written};
+use super::{Answer, Move, RegretTable, summary};
+use crate::base::name::{counted, listed, printable, roughly, written};
+use crate::engine::changes::Change;
 use crate::plant::Plant;
 use crate::problem::Placement;
 use crate::solve::Needs;
@@ -57,7 +57,7 @@ pub(crate) fn ranking(answer: Answer, layouts: &[Placement]) -> String {
     format!("\n{}\n", table.to_string().trim_end())
 }
 
-pub(crate) fn regrets(answer: Answer, regrets: &Regrets) -> String {
+pub(crate) fn regrets(answer: Answer, regrets: &RegretTable) -> String {
     let plant = answer.plant;
     let mut overview = Table::new(["unit", "position", "next best", ">rise", ""]);
     let mut detail = Table::new(["position", ">rise", ">total", ""]);
@@ -103,8 +103,8 @@ pub(crate) fn check(name: &str, plant: &Plant, needs: Option<Needs>) -> String {
     let mut text =
         format!("{}: valid\n  {}\n  order: {}\n", printable(name), summary(plant), printable(&order));
     let _ = match needs {
-        Some(Needs { relaxations, bytes: all, least_bytes, lane }) => {
-            let (work, all, least) = (roughly(relaxations), bytes(all), bytes(least_bytes));
+        Some(Needs { relaxations, bytes: all, least_bytes: least, lane }) => {
+            let work = roughly(relaxations);
             writeln!(
                 text,
                 "  work: at most {work} relaxations in {lane} lanes\n  memory: at most {all} of tables, or {least} with recomputation"

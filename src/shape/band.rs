@@ -5,7 +5,8 @@ use super::band_search::{Found, search};
 use super::chain::recognise;
 use super::graph::{Edge, Graph, UNREACHED};
 use super::interval::far_end;
-use super::{Kind, Shape, Witness, irreducible};
+use super::{Kind, Shape, Witness};
+use crate::base::minimal::minimal_subset;
 
 /// The steps of one search, beyond those that one pass over the graph needs.
 const SEARCH_STEPS: usize = 12_000_000;
@@ -186,6 +187,6 @@ fn exhausted(graph: &Graph, group: &[usize], n: usize) -> Witness {
         let rest = Graph::new(part.len(), edges.iter().copied());
         rest.groups().iter().any(|group| search(&rest.induced(group), n, &mut budget) == Found::Impossible)
     };
-    let edges = irreducible(part.edges().collect(), has_no_order);
+    let edges = minimal_subset(part.edges().collect(), has_no_order);
     Witness::Exhausted(edges.into_iter().map(|(a, b)| (group[a], group[b])).collect())
 }

@@ -6,7 +6,6 @@ mod chain;
 mod elimination;
 mod graph;
 mod interval;
-mod irreducible;
 mod obstacles;
 #[cfg(test)]
 mod tests;
@@ -14,7 +13,6 @@ mod tests;
 pub(crate) use self::chain::link_count;
 pub(crate) use self::elimination::min_fill;
 pub(crate) use self::graph::{Edge, Graph, ranks};
-pub(crate) use self::irreducible::irreducible;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {

@@ -3,9 +3,10 @@
 //! A graph has a proper interval order unless it holds a branch, a ring, or one of two figures on a triangle
 //! (Wegner, 1967). If it has one and is still no chain, it lacks links.
 
+use super::Witness;
 use super::graph::{Graph, UNREACHED, ranks};
 use super::interval::proper_order;
-use super::{Witness, irreducible};
+use crate::base::minimal::minimal_subset;
 
 pub(super) fn find(graph: &Graph) -> Witness {
     match proper_order(graph) {
@@ -95,7 +96,7 @@ fn cardinality_order(graph: &Graph) -> Vec<usize> {
 /// With no ring, a least set of vertices that has no proper order is a branch or a figure on a triangle.
 fn small_figure(graph: &Graph) -> Witness {
     let mut kept =
-        irreducible(graph.vertices().collect(), |kept| proper_order(&graph.induced(kept)).is_none());
+        minimal_subset(graph.vertices().collect(), |kept| proper_order(&graph.induced(kept)).is_none());
     let all = kept.clone();
     kept.sort_by_key(|&vertex| !all.iter().filter(|&&other| graph.linked(vertex, other)).count());
     match kept[..] {

@@ -3,8 +3,10 @@
 use super::best::Best;
 use super::instance::Instance;
 use super::{Control, Ending, Job, Solver};
+use crate::base::bytes::Bytes;
+use crate::base::minimal::minimal_subset;
 use crate::problem::Problem;
-use crate::shape::{any, irreducible};
+use crate::shape::any;
 
 /// The work of one trial, and of all of them.
 const TRIAL_WORK: f64 = 1e8;
@@ -15,11 +17,11 @@ const ALL_WORK: f64 = 3e9;
 pub(crate) fn minimal_conflict(
     count: usize,
     problem_with: impl Fn(&[usize]) -> Problem,
-    memory: f64,
+    memory: Bytes,
     control: &Control,
 ) -> Vec<usize> {
     let mut work = 0.0;
-    irreducible((0..count).collect(), |rules| {
+    minimal_subset((0..count).collect(), |rules| {
         if work > ALL_WORK || control.check().is_err() {
             return false;
         }

@@ -11,7 +11,7 @@ pub(crate) struct Control {
     stop: Arc<AtomicBool>,
     relaxations: AtomicU64,
     nodes: AtomicU64,
-    report: Mutex<Report>,
+    report: Mutex<Progress>,
 }
 
 /// A solve was stopped before it was done.
@@ -19,7 +19,7 @@ pub(crate) struct Control {
 pub(crate) struct Stopped;
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Report {
+pub(crate) struct Progress {
     pub relaxations: u64,
     pub nodes: u64,
     /// The relaxation counts at which a long dynamic programme began and should end.
@@ -55,12 +55,12 @@ impl Control {
         Ok(())
     }
 
-    pub fn report(&self) -> Report {
+    pub fn progress(&self) -> Progress {
         let (relaxations, nodes) = (self.relaxations.load(Relaxed), self.nodes.load(Relaxed));
-        self.update(|report| Report { relaxations, nodes, ..report.clone() })
+        self.update(|report| Progress { relaxations, nodes, ..report.clone() })
     }
 
-    pub(super) fn update<T>(&self, change: impl FnOnce(&mut Report) -> T) -> T {
+    pub(super) fn update<T>(&self, change: impl FnOnce(&mut Progress) -> T) -> T {
         change(&mut self.report.lock().unwrap_or_else(|poisoned| poisoned.into_inner()))
     }
 

@@ -22,13 +22,14 @@ mod tests;
 use self::attempt::Attempt;
 use self::best::Best;
 pub(crate) use self::conflict::minimal_conflict;
-pub(crate) use self::control::{Control, Report, Stopped};
-pub(crate) use self::dp::{Needs, Rises};
+pub(crate) use self::control::{Control, Progress, Stopped};
+pub(crate) use self::dp::{Needs, Regrets};
 use self::dp::{Plan, Terms};
 use self::instance::{Domains, Instance};
 pub(crate) use self::nearest::nearest_optimum;
 pub(crate) use self::ranking::cheapest_layouts;
 pub(crate) use self::regrets::{explain, regrets};
+use crate::base::bytes::Bytes;
 use crate::problem::{Cost, Placement, Problem};
 
 /// A problem, with the means to solve it.
@@ -38,7 +39,7 @@ pub(crate) struct Job<'a> {
     /// An order in which to eliminate the units.
     pub order: &'a [usize],
     /// The bytes that tables may take.
-    pub memory: f64,
+    pub memory: Bytes,
     pub control: &'a Control,
 }
 
@@ -56,7 +57,7 @@ pub(crate) enum Ending {
     Proved,
     Stopped,
     /// It could not start in fewer than this many bytes.
-    NeedsMemory(f64),
+    NeedsMemory(Bytes),
 }
 
 /// Solves by whatever means is quickest.
@@ -78,13 +79,13 @@ pub(crate) fn solve_in_order(job: Job) -> Outcome {
     let plan = Plan::in_order(&terms, job.order, f64::MAX);
     let mut best = Best::below(&instance, job.problem.ceiling);
     let (found, ending) = match plan {
-        Some(plan) if plan.fits(job.memory) => match Solver::new(job, &instance).run_plan(&plan) {
+        Some(plan) if plan.fits(job.memory.0) => match Solver::new(job, &instance).run_plan(&plan) {
             Ok(found) => (found, Ending::Proved),
             Err(Stopped) => {
                 (guess::greedy(&Instance::new(job.problem), &domains, job.order), Ending::Stopped)
             }
         },
-        _ => (None, Ending::NeedsMemory(plan.map_or(f64::INFINITY, |plan| plan.needs().least_bytes))),
+        _ => (None, Ending::NeedsMemory(plan.map_or(Bytes(f64::INFINITY), |plan| plan.needs().least_bytes))),
     };
     found.into_iter().for_each(|placement| best.offer(&instance, placement));
     let bound = if ending == Ending::Proved { best.cutoff } else { instance.least };
@@ -143,7 +144,7 @@ impl<'a> Solver<'a> {
         Self {
             instance,
             order: job.order,
-            memory: job.memory,
+            memory: job.memory.0,
             control: job.control,
             reports: false,
             most_work: f64::INFINITY,
@@ -161,7 +162,7 @@ impl<'a> Solver<'a> {
 
     /// Runs a programme that may be long enough to show its progress.
     fn run_plan(&self, plan: &Plan) -> Result<Option<Placement>, Stopped> {
-        let start = self.control.report().relaxations;
+        let start = self.control.progress().relaxations;
         let length = plan.needs().relaxations * plan.passes(self.memory);
         self.control.update(|report| report.stretch = Some((start, start.saturating_add(length as u64))));
         let found = plan.run(self.memory, self.control);

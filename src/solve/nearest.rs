@@ -19,7 +19,7 @@ pub(crate) fn nearest_optimum(job: Job, optimal: &[usize], current: &[Option<usi
         return current;
     }
     // Costs are scaled until all moves together count for less than the least difference in cost.
-    let (scale, effort) = (optimal.len() as Cost + 1, job.control.report());
+    let (scale, effort) = (optimal.len() as Cost + 1, job.control.progress());
     let magnitude: u128 = problem.extents().map(|extent| u128::from(extent.magnitude()) + 1).sum();
     if magnitude * scale as u128 > MAX_TOTAL as u128
         || effort.relaxations > MOST_RELAXATIONS

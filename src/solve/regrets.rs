@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::best::Best;
-use super::dp::{Plan, Rises, Terms};
+use super::dp::{Plan, Regrets, Terms};
 use super::instance::{Domains, Instance};
 use super::{Ending, Job, Outcome, Solver, Stopped, solve};
 use crate::problem::Placement;
@@ -12,7 +12,7 @@ use crate::problem::Placement;
 const MOST_PASS_WORK: f64 = 3e11;
 
 /// Solves, and finds the rises of each of `units` unless it is stopped or there is no layout.
-pub(crate) fn explain(job: Job, units: &[usize]) -> (Outcome, Option<Vec<Rises>>) {
+pub(crate) fn explain(job: Job, units: &[usize]) -> (Outcome, Option<Vec<Regrets>>) {
     let instance = Instance::new(job.problem);
     let all = by_passes(Solver::new(job, &instance), &instance.domains(), MOST_PASS_WORK).unwrap_or(None);
     let Some(all) = all.filter(|_| job.problem.ceiling.is_none()) else {
@@ -22,7 +22,7 @@ pub(crate) fn explain(job: Job, units: &[usize]) -> (Outcome, Option<Vec<Rises>>
         return (outcome, rises);
     };
     // The passes show a unique optimum at no further cost. Among ties, the one to report is that of `solve`.
-    let only = |rises: &Rises| {
+    let only = |rises: &Regrets| {
         Some(rises.iter().position(|&rise| rise == Some(0))?)
             .filter(|&at| !rises[at + 1..].contains(&Some(0)))
     };
@@ -38,7 +38,7 @@ pub(crate) fn explain(job: Job, units: &[usize]) -> (Outcome, Option<Vec<Rises>>
 }
 
 /// The rises of each of `units` at every position, given an optimal placement.
-pub(crate) fn regrets(job: Job, optimal: &[usize], units: &[usize]) -> Result<Vec<Rises>, Stopped> {
+pub(crate) fn regrets(job: Job, optimal: &[usize], units: &[usize]) -> Result<Vec<Regrets>, Stopped> {
     let instance = Instance::new(job.problem);
     let (solver, domains) = (Solver::new(job, &instance), instance.domains());
     let headroom = job.problem.ceiling.map(|ceiling| ceiling.saturating_sub(instance.cost(optimal)));
@@ -58,7 +58,7 @@ pub(super) fn by_passes(
     solver: Solver,
     domains: &Domains,
     most_work: f64,
-) -> Result<Option<Vec<Rises>>, Stopped> {
+) -> Result<Option<Vec<Regrets>>, Stopped> {
     if solver.instance.has_capacities() {
         return Ok(None);
     }
@@ -81,7 +81,7 @@ pub(super) fn by_search(
     domains: &Domains,
     optimal: &[usize],
     units: &[usize],
-) -> Result<Vec<Rises>, Stopped> {
+) -> Result<Vec<Regrets>, Stopped> {
     const AT_ONCE: usize = 4;
     let instance = solver.instance;
     let optimum = instance.cost(optimal);

@@ -17,7 +17,7 @@ pub(super) fn solve_groups(job: Job) -> Option<Outcome> {
     }
     let instance = Instance::new(problem);
     let domains = instance.domains();
-    let is_small = |plan: Plan| plan.work() < SMALL_WORK && plan.fits(job.memory);
+    let is_small = |plan: Plan| plan.work() < SMALL_WORK && plan.fits(job.memory.0);
     if instance.has_capacities()
         || Plan::in_order(&Terms::new(&instance, &domains), job.order, SMALL_WORK).is_some_and(is_small)
     {

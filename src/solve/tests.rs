@@ -12,7 +12,7 @@ const BRANCHING: Tuning = Tuning { always_branch: true, leaf_work: 0.0, dive_wor
 
 fn with_job<T>(problem: &Problem, memory: f64, test: impl FnOnce(Job) -> T) -> T {
     let order: Vec<usize> = (0..problem.units.len()).collect();
-    test(Job { problem, order: &order, memory, control: &Control::default() })
+    test(Job { problem, order: &order, memory: Bytes(memory), control: &Control::default() })
 }
 
 fn solve_tuned(problem: &Problem, memory: f64, tuning: Tuning) -> Outcome {
@@ -97,7 +97,8 @@ fn a_long_chain_that_prunes_well_equals_the_plain_programme() {
     let random = &mut seeded(4);
     let mut problem = with_costs(60, 80, &chain_links(60, 3), || random.random_range(0..100));
     problem.units.iter_mut().flatten().for_each(|cost| *cost *= 40);
-    let (pruned, relaxations) = with_job(&problem, 1e9, |job| (solve(job), job.control.report().relaxations));
+    let (pruned, relaxations) =
+        with_job(&problem, 1e9, |job| (solve(job), job.control.progress().relaxations));
     assert_eq!(
         proved_total(&problem, pruned),
         proved_total(&problem, with_job(&problem, 1e9, solve_in_order))
@@ -149,7 +150,7 @@ fn regrets_and_rankings_equal_brute_force() {
             let rise =
                 |unit: usize, at| all.iter().find(|entry| entry.1[unit] == at).map(|entry| entry.0 - best);
             let rises =
-                |&unit: &usize| (0..problem.position_count()).map(|at| rise(unit, at)).collect::<Rises>();
+                |&unit: &usize| (0..problem.position_count()).map(|at| rise(unit, at)).collect::<Regrets>();
             assert_eq!(
                 regrets(job, optimal, job.order),
                 Ok(job.order.iter().map(rises).collect()),

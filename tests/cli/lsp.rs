@@ -9,6 +9,8 @@ use serde_json::{Value, json};
 use crate::manual::blocks;
 use crate::support::{Folder, Run, WEBERC, project, project_text};
 
+const ESCAPED: &percent_encoding::AsciiSet = &percent_encoding::CONTROLS.add(b' ');
+
 const MODEL: &str = "position цех, \"🏭 hall\"\nlet k = 2\nunit печь { \"🏭 hall\": k, цех: 1 }\nunit \"🔥\": if here == цех then 9 else k\nlink \"🔥\" -- печь: 1\n";
 
 struct Client {
@@ -27,7 +29,13 @@ impl Client {
             folder.command(WEBERC).arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let (replies, uri) = (
             BufReader::new(server.stdout.take().unwrap()),
-            url::Url::from_file_path(folder.path("завод 1.weber")).unwrap().into(),
+            format!(
+                "file://{}",
+                percent_encoding::utf8_percent_encode(
+                    folder.path("завод 1.weber").to_str().unwrap(),
+                    ESCAPED
+                )
+            ),
         );
         let mut client = Self { folder, server, replies, uri, version: 0, text: String::new() };
         assert_eq!(

@@ -72,7 +72,7 @@ impl<'a> Attempt<'a> {
         }
         let ending = match self.needed_bytes {
             _ if end == End::Closed || self.bound >= self.best.cutoff => Ending::Proved,
-            Some(bytes) => Ending::NeedsMemory(bytes),
+            Some(bytes) => Ending::NeedsMemory(crate::base::bytes::Bytes(bytes)),
             None => Ending::Stopped,
         };
         let bound = if ending == Ending::Proved { self.best.cutoff } else { self.bound };

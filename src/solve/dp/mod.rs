@@ -24,6 +24,7 @@ use self::scan::NEVER;
 pub(super) use self::terms::Terms;
 use self::width::with_lane;
 use super::control::{Control, Stopped};
+use crate::base::bytes::Bytes;
 use crate::problem::{Cost, Placement};
 use crate::shape::min_fill;
 
@@ -39,9 +40,9 @@ pub(super) struct Plan<'a> {
 pub(crate) struct Needs {
     pub relaxations: f64,
     /// The table memory that it takes if it may.
-    pub bytes: f64,
+    pub bytes: Bytes,
     /// The table memory without which it cannot run.
-    pub least_bytes: f64,
+    pub least_bytes: Bytes,
     pub lane: &'static str,
 }
 
@@ -77,8 +78,8 @@ impl<'a> Plan<'a> {
     pub fn needs(&self) -> Needs {
         Needs {
             relaxations: self.programme.relaxations(),
-            bytes: self.memory.useful(self.memory.all_bytes()),
-            least_bytes: self.memory.least_bytes(),
+            bytes: Bytes(self.memory.useful(self.memory.all_bytes())),
+            least_bytes: Bytes(self.memory.least_bytes()),
             lane: self.programme.width.name(),
         }
     }
@@ -112,7 +113,7 @@ impl<'a> Plan<'a> {
 
     /// For each unit with a choice, the rise in the optimum at each position of its domain. `None` if that does
     /// not fit in `memory` or no placement is allowed.
-    pub fn rises(&self, memory: f64, control: &Control) -> Result<Option<Vec<(usize, Rises)>>, Stopped> {
+    pub fn rises(&self, memory: f64, control: &Control) -> Result<Option<Vec<(usize, Regrets)>>, Stopped> {
         if self.programme.terms.impossible {
             return Ok(None);
         }
@@ -126,7 +127,7 @@ impl<'a> Plan<'a> {
 }
 
 /// How much the optimum rises with a unit at each of some positions; `None` where it cannot stand.
-pub(crate) type Rises = Vec<Option<Cost>>;
+pub(crate) type Regrets = Vec<Option<Cost>>;
 
 fn possible<T>(result: Result<T, Halt>) -> Result<Option<T>, Stopped> {
     match result {

@@ -117,7 +117,7 @@ fn recomputation_stays_in_its_budget_and_changes_nothing() {
             for budget in [least, least * 1.6, least * 2.5, least * 5.0] {
                 let control = Control::default();
                 assert_eq!(plan.run(budget, &control).unwrap(), expected, "seed {seed}");
-                assert!(control.report().peak_table_bytes as f64 <= budget, "seed {seed}");
+                assert!(control.progress().peak_table_bytes as f64 <= budget, "seed {seed}");
             }
         });
     }
@@ -172,7 +172,7 @@ fn rises_equal_brute_force_in_any_memory() {
                 };
                 assert_eq!(*rises, problem.allowed(*unit).map(rise).collect::<Vec<_>>(), "seed {seed}");
             }
-            let tight = plan.rises(plan.needs().least_bytes * 2.0, &Control::default()).unwrap();
+            let tight = plan.rises(plan.needs().least_bytes.0 * 2.0, &Control::default()).unwrap();
             assert!(tight.is_none_or(|tight| tight == roomy), "seed {seed}");
         });
     }

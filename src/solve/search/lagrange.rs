@@ -5,7 +5,7 @@ use crate::problem::Cost;
 use crate::solve::Solver;
 use crate::solve::best::Best;
 use crate::solve::bound::{End, Network};
-use crate::solve::dp::{Plan, Rises, Terms};
+use crate::solve::dp::{Plan, Regrets, Terms};
 use crate::solve::instance::{Domains, UNLIMITED};
 
 /// What all prices together may add to a total, within the room that `MAX_TOTAL` leaves.
@@ -17,7 +17,7 @@ const MOST_WORK: f64 = 3e8;
 pub(super) struct Relaxation {
     pub bound: Cost,
     /// For each unit with a choice, how far each position of its domain lifts the bound.
-    pub rises: Vec<(usize, Rises)>,
+    pub rises: Vec<(usize, Regrets)>,
     pub work: f64,
 }
 

@@ -1,0 +1,129 @@
+//! Drawing a diagnostic with ariadne.
+//!
+//! ariadne gets an excerpt, not the source: only the labelled lines, clipped and with control characters replaced.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+use std::ops::Range;
+
+use ariadne::{Color, Config, Fmt, IndexType, Label, Report, ReportKind};
+
+use super::Diagnostic;
+use crate::base::name::{clipped, is_unsafe, printable};
+use crate::base::source::{CELL_SEPARATOR, FileId, Source, Sources, Span};
+
+const MOST_LABELS: usize = 16;
+
+/// The bytes of a long line that are shown on either side of where a label starts.
+const CONTEXT: usize = 70;
+
+pub(crate) fn render(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> String {
+    let tint = if diagnostic.code.is_error() { Color::Red } else { Color::Yellow };
+    let kind = format!("{}[{}]:", diagnostic.severity(), diagnostic.code.name());
+    let mut text = format!("{} {}\n", kind.fg(colour.then_some(tint)), safe(&diagnostic.message));
+    let mut files: indexmap::IndexMap<FileId, Vec<(Span, &str, Color)>> = indexmap::IndexMap::new();
+    for (index, (span, label)) in diagnostic.labels.iter().take(MOST_LABELS).enumerate() {
+        files.entry(span.file).or_default().push((*span, label, if index == 0 { tint } else { Color::Cyan }));
+    }
+    for (file, labels) in files {
+        text += &snippet(&sources[file], labels, colour);
+    }
+    if let Some(more) = diagnostic.labels.len().checked_sub(MOST_LABELS).filter(|&more| more > 0) {
+        let _ = writeln!(text, "  and {more} more places");
+    }
+    for help in &diagnostic.help {
+        let _ = writeln!(text, "  {} {}", "help:".fg(colour.then_some(Color::Green)), safe(help));
+    }
+    text
+}
+
+fn safe(text: &str) -> String {
+    printable(&clipped(text, 1000)).into_owned()
+}
+
+fn snippet(source: &Source, mut labels: Vec<(Span, &str, Color)>, colour: bool) -> String {
+    let (line, column) = source.locate(labels[0].0.range().start);
+    labels.sort_by_key(|label| label.0);
+    let excerpt = Excerpt::new(source, labels.iter().map(|label| label.0));
+    let config = Config::default().with_color(colour).with_index_type(IndexType::Byte);
+    let label = |(index, (span, text, tint)): (usize, &(Span, &str, Color))| {
+        Label::new(("", excerpt.range(*span)))
+            .with_message(safe(text))
+            .with_color(*tint)
+            .with_order(index as i32)
+    };
+    let report = Report::build(ReportKind::Error, ("", 0..0))
+        .with_config(config)
+        .with_labels(labels.iter().enumerate().map(label));
+    let mut drawn = Vec::new();
+    let lines = ariadne::Source::from(&excerpt.text[..]);
+    report.finish().write(("", lines), &mut drawn).expect("writing to memory cannot fail");
+    // The headline is ours, and so is the place, since the excerpt's columns are not the source's.
+    let drawn = String::from_utf8_lossy(&drawn);
+    let place = format!(" {}:{line}:{column} ", safe(&source.name));
+    let mut text = String::new();
+    for (index, line) in drawn.lines().skip(1).enumerate() {
+        match line.split_once(" :").filter(|_| index == 0) {
+            Some((before, after)) => {
+                text.extend([before, &place, after.split_once(' ').map_or("", |parts| parts.1)])
+            }
+            None => text += line.trim_end(),
+        }
+        text.push('\n');
+    }
+    text
+}
+
+struct Excerpt {
+    text: String,
+    /// Where each character that is shown, and the end of each piece, went.
+    offsets: BTreeMap<usize, usize>,
+    line_ends: Vec<usize>,
+}
+
+impl Excerpt {
+    /// `spans` are sorted.
+    fn new(source: &Source, spans: impl Iterator<Item = Span>) -> Self {
+        let starts: Vec<(usize, usize)> =
+            spans.map(|span| span.range().start).map(|start| (source.line_of(start), start)).collect();
+        let mut excerpt = Self { text: String::new(), offsets: BTreeMap::new(), line_ends: Vec::new() };
+        let mut next_line = 0;
+        for on_line in starts.chunk_by(|a, b| a.0 == b.0) {
+            excerpt.text += &"\n".repeat(on_line[0].0 - next_line);
+            let line = source.line_range(on_line[0].0);
+            let reach = if line.len() <= 3 * CONTEXT { line.len() } else { CONTEXT };
+            let mut done = line.start;
+            for &(_, start) in on_line {
+                let from = source.text.floor_char_boundary(start.saturating_sub(reach)).max(done);
+                excerpt.text.extend((from > done).then_some('…'));
+                done = source.text.floor_char_boundary((start + reach).min(line.end));
+                excerpt.copy(source, from..done);
+            }
+            excerpt.text += if done < line.end { "…\n" } else { " \n" };
+            excerpt.line_ends.push(line.end);
+            next_line = on_line[0].0 + 1;
+        }
+        excerpt
+    }
+
+    fn copy(&mut self, source: &Source, range: Range<usize>) {
+        for (offset, letter) in source.text[range.clone()].char_indices() {
+            self.offsets.insert(range.start + offset, self.text.len());
+            self.text.push(match letter {
+                CELL_SEPARATOR if source.origin == crate::base::source::Origin::Sheet => '¦',
+                '\t' => ' ',
+                _ if is_unsafe(letter) => char::REPLACEMENT_CHARACTER,
+                _ => letter,
+            });
+        }
+        self.offsets.insert(range.end, self.text.len());
+    }
+
+    /// The part of a span that is shown on its first line; one character if that is empty.
+    fn range(&self, span: Span) -> Range<usize> {
+        let Range { start, end } = span.range();
+        let line_end = self.line_ends.iter().copied().find(|&line_end| line_end >= start).unwrap_or(end);
+        let moved = |offset: usize| self.offsets.range(..=offset).next_back().map_or(0, |entry| *entry.1);
+        moved(start)..moved(end.min(line_end)).max(self.text.ceil_char_boundary(moved(start) + 1))
+    }
+}

@@ -1,0 +1,90 @@
+//! The limits on input. docs/limits.md lists them, and a test keeps the two alike.
+
+use crate::base::diagnostic::{Code, Diagnostic};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limit {
+    pub most: usize,
+    what: &'static str,
+    advice: &'static str,
+}
+
+const fn limit(most: usize, what: &'static str, advice: &'static str) -> Limit {
+    Limit { most, what, advice }
+}
+
+pub(crate) const FILE_BYTES: Limit =
+    limit(256_000_000, "bytes in a file", "write repeated matrices as one `table`, or as a formula");
+pub(crate) const LINE_BYTES: Limit = limit(1_000_000, "bytes in a line", "break the line after a comma");
+pub(crate) const STATEMENTS: Limit = limit(3_000_000, "statements in a file", "split the model");
+pub(crate) const STATEMENT_TOKENS: Limit =
+    limit(200_000, "words and signs in a statement", "split the statement");
+pub(crate) const NESTING: Limit =
+    limit(100, "nested brackets and `if`s in a formula", "name the inner parts with `let`");
+pub(crate) const FORMULA_TOKENS: Limit =
+    limit(10_000, "words and signs in a formula", "name parts of it with `let`");
+pub(crate) const DIGITS: Limit = limit(
+    400,
+    "digits in a number, written out in full",
+    "use a larger unit of measure, or round the number",
+);
+pub(crate) const UNITS: Limit = limit(1_000_000, "units", "split the model");
+pub(crate) const LINKS: Limit = limit(2_000_000, "links", "split the model");
+pub(crate) const POSITIONS: Limit = limit(10_000, "positions, those of grids included", "use a coarser grid");
+pub(crate) const TABLE_CELLS: Limit =
+    limit(150_000_000, "cells in all cost tables together", "use fewer positions");
+pub(crate) const FORMULA_STEPS: Limit = limit(
+    500_000_000,
+    "operations to evaluate all formulas",
+    "name the parts that formulas share with `let`",
+);
+pub(crate) const SHEET_CELLS: Limit =
+    limit(10_000_000, "cells in a spreadsheet", "save only the columns that the model reads");
+pub(crate) const WORKBOOK_BYTES: Limit =
+    limit(200_000_000, "bytes in a workbook once unpacked", "save the sheet as CSV");
+
+impl Limit {
+    pub fn check(self, count: usize) -> Result<(), Box<Diagnostic>> {
+        if count > self.most { Err(Box::new(self.exceeded())) } else { Ok(()) }
+    }
+
+    pub fn exceeded(self) -> Diagnostic {
+        Diagnostic::new(
+            Code::Limit,
+            format!("this is past the limit of {} {}", grouped(self.most), self.what),
+        )
+        .help(self.advice)
+    }
+}
+
+fn grouped(number: usize) -> String {
+    if number < 1000 {
+        number.to_string()
+    } else {
+        format!("{},{:03}", grouped(number / 1000), number % 1000)
+    }
+}
+
+#[test]
+fn the_manual_states_every_limit() {
+    let all = [
+        FILE_BYTES,
+        LINE_BYTES,
+        STATEMENTS,
+        STATEMENT_TOKENS,
+        NESTING,
+        FORMULA_TOKENS,
+        DIGITS,
+        UNITS,
+        LINKS,
+        POSITIONS,
+        TABLE_CELLS,
+        FORMULA_STEPS,
+        SHEET_CELLS,
+        WORKBOOK_BYTES,
+    ];
+    for Limit { most, what, .. } in all {
+        let row = format!("| {} | {what} |", grouped(most));
+        assert!(include_str!("../../docs/limits.md").contains(&row), "{row}");
+    }
+}

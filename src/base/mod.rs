@@ -1,0 +1,10 @@
+//! What every stage shares: text, names, exact numbers, diagnostics and limits. Imports nothing else in the crate.
+
+pub(crate) mod bytes;
+pub(crate) mod decode;
+pub(crate) mod diagnostic;
+pub(crate) mod limits;
+pub(crate) mod minimal;
+pub(crate) mod name;
+pub(crate) mod number;
+pub(crate) mod source;

@@ -1,0 +1,289 @@
+//! Exact numbers, for evaluating formulas before each cost is rounded once.
+
+mod decimal;
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+pub use decimal::Decimal;
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{Signed, ToPrimitive};
+
+use crate::base::limits::DIGITS;
+
+/// The decimal places to which an irrational square root is held.
+const ROOT_PLACES: u32 = 24;
+
+const POWERS: [i128; 39] = {
+    let mut powers = [1; 39];
+    let mut index = 1;
+    while index < powers.len() {
+        powers[index] = powers[index - 1] * 10;
+        index += 1;
+    }
+    powers
+};
+
+#[derive(Clone, Debug)]
+pub(crate) enum Number {
+    /// `digits / 10^places`, where `places` is an index of `POWERS`.
+    Decimal { digits: i128, places: u32 },
+    /// Slow, and used only where a decimal cannot hold the value.
+    Ratio(Arc<BigRational>),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Rounding {
+    /// Halves go away from zero.
+    Nearest,
+    Down,
+    Up,
+}
+
+impl Number {
+    pub const ZERO: Self = Self::Decimal { digits: 0, places: 0 };
+
+    pub fn decimal(digits: impl Into<i128>, places: u32) -> Self {
+        Self::Decimal { digits: digits.into(), places }
+    }
+
+    /// Reads `-1_000.5e3`. `None` if it is not a number or has too many digits.
+    pub fn parse(text: &str) -> Option<Self> {
+        if let Ok(whole) = text.parse::<i64>() {
+            return Some(Self::decimal(whole, 0));
+        }
+        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let unsigned = mantissa.strip_prefix(['-', '+']).unwrap_or(mantissa);
+        let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+        let digits: String = whole.chars().chain(fraction.chars()).filter(|&letter| letter != '_').collect();
+        let places = fraction.bytes().filter(|&byte| byte != b'_').count() as i64
+            - i64::from(exponent.parse::<i32>().ok()?);
+        let length = (digits.len() as i64 - places.min(0)).max(places);
+        if digits.is_empty()
+            || !digits.bytes().all(|byte| byte.is_ascii_digit())
+            || length > DIGITS.most as i64
+        {
+            return None;
+        }
+        let value = match digits.parse::<i128>() {
+            Ok(digits) if (0..POWERS.len() as i64).contains(&places) => Self::decimal(digits, places as u32),
+            _ => {
+                let digits = BigRational::from(digits.parse::<BigInt>().ok()?);
+                Self::from_ratio(digits / BigRational::from(BigInt::from(10)).pow(places as i32))
+            }
+        };
+        Some(if mantissa.starts_with('-') { value.negated() } else { value })
+    }
+
+    fn from_ratio(ratio: BigRational) -> Self {
+        let decimal = || {
+            let (numerator, denominator) = (ratio.numer().to_i128()?, ratio.denom().to_i128()?);
+            let places = POWERS.iter().position(|power| power % denominator == 0)?;
+            Some(Self::decimal(numerator.checked_mul(POWERS[places] / denominator)?, places as u32))
+        };
+        decimal().unwrap_or_else(|| Self::Ratio(Arc::new(ratio)))
+    }
+
+    fn ratio(&self) -> BigRational {
+        match self {
+            Self::Decimal { digits, places } => {
+                BigRational::new((*digits).into(), POWERS[*places as usize].into())
+            }
+            Self::Ratio(ratio) => (**ratio).clone(),
+        }
+    }
+
+    /// Both numbers' digits at the same number of places.
+    fn aligned(&self, other: &Self) -> Option<(i128, i128, u32)> {
+        let (&Self::Decimal { digits: a, places: p }, &Self::Decimal { digits: b, places: q }) =
+            (self, other)
+        else {
+            return None;
+        };
+        let widened = |digits: i128, by: u32| {
+            if by == 0 { Some(digits) } else { digits.checked_mul(POWERS[by as usize]) }
+        };
+        Some((widened(a, q.saturating_sub(p))?, widened(b, p.saturating_sub(q))?, p.max(q)))
+    }
+
+    pub fn plus(&self, other: &Self) -> Self {
+        let quick =
+            self.aligned(other).and_then(|(a, b, places)| Some(Self::decimal(a.checked_add(b)?, places)));
+        quick.unwrap_or_else(|| Self::from_ratio(self.ratio() + other.ratio()))
+    }
+
+    pub fn minus(&self, other: &Self) -> Self {
+        self.plus(&other.negated())
+    }
+
+    pub fn times(&self, other: &Self) -> Self {
+        if let (&Self::Decimal { digits: a, places: p }, &Self::Decimal { digits: b, places: q }) =
+            (self, other)
+            && let Some(digits) = a.checked_mul(b).filter(|_| ((p + q) as usize) < POWERS.len())
+        {
+            return Self::decimal(digits, p + q);
+        }
+        Self::from_ratio(self.ratio() * other.ratio())
+    }
+
+    /// `None` for a division by zero.
+    pub fn over(&self, other: &Self) -> Option<Self> {
+        (*other != Self::ZERO).then(|| Self::from_ratio(self.ratio() / other.ratio()))
+    }
+
+    pub fn negated(&self) -> Self {
+        match self {
+            Self::Decimal { digits, places } if *digits != i128::MIN => Self::decimal(-digits, *places),
+            _ => Self::from_ratio(-self.ratio()),
+        }
+    }
+
+    pub fn abs(&self) -> Self {
+        if *self < Self::ZERO { self.negated() } else { self.clone() }
+    }
+
+    /// Exact if the root is rational. `None` for a negative number.
+    pub fn sqrt(&self) -> Option<Self> {
+        let ratio = Some(self.ratio()).filter(|ratio| !ratio.is_negative())?;
+        let square = ratio.numer() * ratio.denom();
+        let (root, scale) = (square.sqrt(), BigInt::from(POWERS[ROOT_PLACES as usize]));
+        if &root * &root == square {
+            return Some(Self::from_ratio(BigRational::new(root, ratio.denom().clone())));
+        }
+        let digits = (ratio.numer() * &scale * &scale / ratio.denom()).sqrt();
+        Some(digits.to_i128().map_or_else(
+            || Self::from_ratio(BigRational::new(digits, scale)),
+            |digits| Self::decimal(digits, ROOT_PLACES),
+        ))
+    }
+
+    pub fn whole(&self, rounding: Rounding) -> Self {
+        self.scaled(0, rounding).map_or_else(
+            || Self::from_ratio(round(&self.ratio(), rounding)),
+            |(digits, _)| Self::decimal(digits, 0),
+        )
+    }
+
+    /// The number times `10^places`, rounded, and whether that is exact. `None` if it is too large.
+    pub fn scaled(&self, places: u32, rounding: Rounding) -> Option<(i128, bool)> {
+        match *self {
+            Self::Decimal { digits, places: own } if own <= places => {
+                Some((digits.checked_mul(POWERS[(places - own) as usize])?, true))
+            }
+            Self::Decimal { digits, places: own } => {
+                let unit = POWERS[(own - places) as usize];
+                let (quotient, rest) = (digits / unit, digits % unit);
+                let away = match rounding {
+                    Rounding::Nearest => rest.abs() >= unit / 2,
+                    Rounding::Down => rest < 0,
+                    Rounding::Up => rest > 0,
+                };
+                Some((quotient + if away { rest.signum() } else { 0 }, rest == 0))
+            }
+            Self::Ratio(ref ratio) => {
+                let exact = &**ratio * BigInt::from(POWERS[places as usize]);
+                Some((round(&exact, rounding).numer().to_i128()?, exact.is_integer()))
+            }
+        }
+    }
+
+    /// The fewest decimal places that hold the number, up to `most`; at least `known`.
+    pub fn places(&self, known: u32, most: u32) -> u32 {
+        (known..most)
+            .find(|&places| self.scaled(places, Rounding::Down).is_none_or(|scaled| scaled.1))
+            .unwrap_or(most)
+    }
+
+    /// The number as a count, if it is a whole one.
+    pub fn count(&self) -> Option<usize> {
+        self.scaled(0, Rounding::Down).filter(|scaled| scaled.1)?.0.try_into().ok()
+    }
+
+    pub fn is_past_the_limit(&self) -> bool {
+        matches!(self, Self::Ratio(ratio) if ratio.numer().bits().max(ratio.denom().bits()) * 3 > DIGITS.most as u64 * 10)
+    }
+
+    pub fn approximate(&self) -> f64 {
+        self.ratio().to_f64().unwrap_or(0.0)
+    }
+}
+
+fn round(ratio: &BigRational, rounding: Rounding) -> BigRational {
+    match rounding {
+        Rounding::Nearest => ratio.round(),
+        Rounding::Down => ratio.floor(),
+        Rounding::Up => ratio.ceil(),
+    }
+}
+
+impl Ord for Number {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.aligned(other).map_or_else(|| self.ratio().cmp(&other.ratio()), |(a, b, _)| a.cmp(&b))
+    }
+}
+
+impl PartialOrd for Number {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Number {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Number {}
+
+impl std::hash::Hash for Number {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.scaled(12, Rounding::Down).hash(state);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::rngs::Xoshiro256PlusPlus;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    fn number(text: &str) -> Number {
+        Number::parse(text).unwrap()
+    }
+
+    #[test]
+    fn arithmetic_is_exact() {
+        assert_eq!(number("0.1").plus(&number("0.2")), number("0.3"));
+        assert_eq!(number("1").over(&number("3")).unwrap().times(&number("3")), number("1"));
+        assert_eq!(number("1_2.25e2").sqrt(), Some(number("35")));
+        assert_eq!(
+            number("2").sqrt().unwrap().scaled(12, Rounding::Nearest),
+            Some((1_414_213_562_373, false))
+        );
+        assert_eq!(number("-2.5").whole(Rounding::Nearest), number("-3"));
+        assert_eq!(Number::parse("1e999999999"), None);
+    }
+
+    #[test]
+    fn decimals_equal_big_ratios() {
+        let random = &mut Xoshiro256PlusPlus::seed_from_u64(1);
+        let mut any = || {
+            Number::decimal(
+                random.random::<i128>() >> random.random_range(0..128),
+                random.random_range(0..39),
+            )
+        };
+        for _ in 0..2000 {
+            let (a, b) = (any(), any());
+            assert_eq!(a.minus(&b).ratio(), a.ratio() - b.ratio());
+            assert_eq!(a.times(&b).ratio(), a.ratio() * b.ratio());
+            assert_eq!(a.cmp(&b), a.ratio().cmp(&b.ratio()));
+            for rounding in [Rounding::Nearest, Rounding::Down, Rounding::Up] {
+                assert_eq!(a.scaled(3, rounding), Number::Ratio(Arc::new(a.ratio())).scaled(3, rounding));
+            }
+        }
+    }
+}

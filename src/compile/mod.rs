@@ -1,0 +1,106 @@
+//! The front end from bytes to a checked `Plant`, shared by the command line, the language server and the library.
+
+pub(crate) mod formats;
+pub(crate) mod layout;
+mod lower;
+pub(crate) mod model;
+mod sheet;
+pub(crate) mod syntax;
+mod wrong_shape;
+
+use std::time::{Duration, Instant};
+
+use crate::base::decode::decode;
+use crate::base::diagnostic::Diagnostics;
+use crate::base::source::Sources;
+use crate::compile::formats::Format;
+use crate::compile::model::{Loader, Model, Overrides};
+use crate::compile::syntax::tree::{Name, Namespace};
+use crate::plant::Plant;
+use crate::problem::FORBIDDEN;
+use crate::shape::{self, Demand, Kind};
+
+#[derive(Default)]
+pub(crate) struct Compiled {
+    pub sources: Sources,
+    pub diagnostics: Diagnostics,
+    /// `None` if there is an error.
+    pub plant: Option<Plant>,
+    pub stages: Stages,
+    /// The units and positions, also of a model with errors.
+    pub declared: Vec<(Namespace, Name)>,
+}
+
+/// How long each stage took.
+#[derive(Default)]
+pub(crate) struct Stages(pub Vec<(&'static str, Duration)>);
+
+impl Stages {
+    pub fn time<T>(&mut self, stage: &'static str, run: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = run();
+        self.0.push((stage, start.elapsed()));
+        result
+    }
+}
+
+/// The format is told by the name's extension.
+pub(crate) fn compile(name: &str, bytes: Vec<u8>, loader: &dyn Loader, overrides: &Overrides) -> Compiled {
+    let mut compiled = Compiled::default();
+    compiled.plant = compiled.read(name, bytes, loader, overrides).and_then(|model| compiled.check(model));
+    compiled
+}
+
+impl Compiled {
+    fn read(
+        &mut self,
+        name: &str,
+        bytes: Vec<u8>,
+        loader: &dyn Loader,
+        overrides: &Overrides,
+    ) -> Option<Model> {
+        let Self { sources, diagnostics, stages, .. } = self;
+        let file = diagnostics.note(decode(sources, name, bytes))?;
+        if let Some(read) = Format::of(name).and_then(Format::reader) {
+            let model = diagnostics.note(stages.time("parse", || read(file, &sources[file].text)))?;
+            return Some(model::adopt(model, overrides, loader, sources, diagnostics));
+        }
+        let statements = stages.time("parse", || syntax::parse(file, &sources[file].text, diagnostics));
+        Some(
+            stages
+                .time("resolve", || model::build(file, statements, overrides, loader, sources, diagnostics)),
+        )
+    }
+
+    fn check(&mut self, model: Model) -> Option<Plant> {
+        let Self { sources, diagnostics, stages, declared, .. } = self;
+        declared.extend(model.units.iter().map(|unit| (Namespace::Unit, unit.name.clone())));
+        declared.extend(model.positions.iter().map(|position| (Namespace::Position, position.name.clone())));
+        let (demand, in_doubt) = (model.demand, model.graph_in_doubt);
+        if model.positions.is_empty() {
+            return None;
+        }
+        let lowered = stages.time("lower", || lower::lower(model, sources, diagnostics));
+        let mut plant = diagnostics.note(lowered).filter(|_| !in_doubt)?;
+        let shape = stages.time("order", || {
+            let graph = plant.problem.graph();
+            let choices = |costs: &Vec<_>| costs.iter().filter(|&&cost| cost != FORBIDDEN).count().max(1);
+            let sizes: Vec<usize> = plant.problem.units.iter().map(choices).collect();
+            let wanted = demand.map_or(Demand { kind: Kind::Chain, n: None }, |demand| demand.0);
+            shape::check(&graph, wanted, &sizes).map_err(|witness| {
+                Box::new(wrong_shape::wrong_shape(&plant, &graph, witness, demand, sources))
+            })
+        });
+        plant.shape = diagnostics.note(shape)?;
+        (diagnostics.errors() == 0).then_some(plant)
+    }
+}
+
+/// For models that have no folder to import from.
+pub(crate) struct NoFiles;
+
+impl Loader for NoFiles {
+    fn load(&self, path: &str) -> (String, Result<Vec<u8>, String>) {
+        (path.into(), Err("the model was given as text, so it has no folder to import from".into()))
+    }
+}

@@ -1,0 +1,108 @@
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fix, closest};
+use crate::base::name::{listed, ticked, written};
+use crate::base::source::Span;
+use crate::compile::syntax::tree::Name;
+
+/// The declared names of one kind, numbered in the order in which they were declared.
+pub(super) struct Names {
+    kind: &'static str,
+    declared: IndexMap<String, Span, FxBuildHasher>,
+    /// Names that a statement with a mistake may have been meant to declare.
+    pub possible: FxHashSet<String>,
+    /// Whether a mistake may have hidden any name at all.
+    pub open: bool,
+}
+
+impl Names {
+    pub fn new(kind: &'static str) -> Self {
+        Self { kind, declared: IndexMap::default(), possible: FxHashSet::default(), open: false }
+    }
+
+    /// False, with an error, if the name is taken.
+    pub fn declare(&mut self, name: &Name, diagnostics: &mut Diagnostics) -> bool {
+        let Some(&first) = self.declared.get(&name.text) else {
+            self.declared.insert(name.text.clone(), name.span);
+            return true;
+        };
+        diagnostics.push(twice(
+            format!("the {} {} is declared twice", self.kind, ticked(&name.text)),
+            first,
+            name.span,
+        ));
+        false
+    }
+
+    /// Declares the items in the order of their names, and drops those whose name is taken.
+    pub fn declare_sorted<T>(
+        &mut self,
+        items: &mut Vec<T>,
+        name: impl Fn(&T) -> &Name,
+        diagnostics: &mut Diagnostics,
+    ) {
+        items.sort_by(|a, b| crate::base::name::natural_order(&name(a).text, &name(b).text));
+        items.retain(|item| self.declare(name(item), diagnostics));
+    }
+
+    pub fn len(&self) -> usize {
+        self.declared.len()
+    }
+
+    pub fn get(&self, name: &str) -> Option<usize> {
+        self.declared.get_index_of(name)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &str> + Clone {
+        self.declared.keys().map(String::as_str)
+    }
+
+    pub fn at(&self, index: usize) -> (&str, Span) {
+        let (name, span) = self.declared.get_index(index).expect("the number is that of a declared name");
+        (name, *span)
+    }
+
+    /// Whether the name is unknown only because of a mistake that is already reported.
+    pub fn excuses(&self, name: &str) -> bool {
+        self.open || self.possible.contains(name)
+    }
+
+    pub fn resolve(&self, name: &Name, diagnostics: &mut Diagnostics) -> Option<usize> {
+        let found = self.get(&name.text);
+        if found.is_none() && !self.excuses(&name.text) {
+            let known = self.iter().take(if diagnostics.has_room() { usize::MAX } else { 0 });
+            diagnostics.push(unknown_name(self.kind, name, known));
+        }
+        found
+    }
+}
+
+pub(crate) fn unknown_name<'a>(
+    kind: &str,
+    name: &Name,
+    known: impl Iterator<Item = &'a str> + Clone,
+) -> Diagnostic {
+    let error = Diagnostic::new(Code::UnknownName, format!("there is no {kind} {}", ticked(&name.text)))
+        .label(name.span, "not declared");
+    match closest(&name.text, known.clone()) {
+        Some(near) => error
+            .help(format!("did you mean {}?", ticked(near)))
+            .fix(Fix::Replace(name.span, written(near).into())),
+        None if matches!(kind, "unit" | "position") && name.text.len() < 60 => {
+            let others =
+                known.clone().next().map_or(String::new(), |_| format!(", or use one of {}", listed(known)));
+            error.help(format!("declare it with `{kind} {}`{others}", written(&name.text)))
+        }
+        None if known.clone().next().is_none() => error.help(format!("declare the {kind} first")),
+        None => error.help(format!("use one of {}", listed(known))),
+    }
+}
+
+pub(super) fn twice(message: String, first: Span, second: Span) -> Diagnostic {
+    let (first, second) = (first.min(second), first.max(second));
+    Diagnostic::new(Code::Duplicate, message)
+        .label(second, "again here")
+        .label(first, "first here")
+        .help("remove or rename one of them")
+}

@@ -1,0 +1,183 @@
+//! Finding where each statement ends, before pest sees it.
+//!
+//! So a mistake costs one statement rather than the file, statements parse in parallel, and nothing too large or too
+//! deep reaches the parser.
+
+use std::ops::Range;
+
+use super::parser::Text;
+use crate::base::diagnostic::{Code, Diagnostic, Fallible};
+use crate::base::limits::{FORMULA_TOKENS, LINE_BYTES, Limit, NESTING, STATEMENT_TOKENS, STATEMENTS};
+
+pub(crate) const KEYWORDS: [&str; 13] = [
+    "position",
+    "grid",
+    "unit",
+    "link",
+    "shape",
+    "precision",
+    "distance",
+    "table",
+    "let",
+    "require",
+    "positions",
+    "units",
+    "links",
+];
+
+/// A statement, from its first token to its last.
+pub(super) struct Piece {
+    pub range: Range<usize>,
+    pub fault: Option<Box<Diagnostic>>,
+}
+
+pub(super) fn statements(text: Text) -> Fallible<Vec<Piece>> {
+    check_line_lengths(text)?;
+    let (mut pieces, mut offset) = (Vec::new(), 0);
+    while let Some(token) = next_token(text.text, offset) {
+        offset = token.end;
+        if &text.text[token.clone()] != "\n" {
+            STATEMENTS
+                .check(pieces.len() + 1)
+                .map_err(|error| error.label(text.file.span(token.clone()), "from here on"))?;
+            let piece = statement(text, token.start);
+            offset = piece.range.end;
+            pieces.push(piece);
+        }
+    }
+    Ok(pieces)
+}
+
+pub(super) fn check_line_lengths(text: Text) -> Fallible<()> {
+    let mut start = 0;
+    for end in memchr::memchr_iter(b'\n', text.text.as_bytes()).chain([text.text.len()]) {
+        LINE_BYTES
+            .check(end - start)
+            .map_err(|error| error.label(text.file.span(start..end), "this line"))?;
+        start = end + 1;
+    }
+    Ok(())
+}
+
+/// The next word, quoted text, sign or line end, past spaces and comments.
+pub(super) fn next_token(text: &str, mut start: usize) -> Option<Range<usize>> {
+    let bytes = text.as_bytes();
+    while matches!(bytes.get(start)?, b' ' | b'\t') {
+        start += 1;
+    }
+    if bytes[start] == b'#' {
+        start += memchr::memchr(b'\n', &bytes[start..])?;
+    }
+    let in_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_' || !byte.is_ascii();
+    let mut end = start + 1;
+    if bytes[start] == b'"' {
+        while let Some(&byte) = bytes.get(end).filter(|&&byte| byte != b'\n') {
+            end += if byte == b'\\' && matches!(bytes.get(end + 1), Some(b'"' | b'\\')) { 2 } else { 1 };
+            if byte == b'"' {
+                break;
+            }
+        }
+    } else if in_word(&bytes[start]) {
+        end += bytes[end..].iter().take_while(|byte| in_word(byte)).count();
+    }
+    Some(start..end)
+}
+
+fn statement(text: Text, start: usize) -> Piece {
+    let source = text.text;
+    let (mut end, mut offset, mut fault) = (start, start, None);
+    let (mut first, mut last) = ("", "");
+    // The open brackets; the count of all tokens; and the tokens and `if`s of the formula in hand.
+    let (mut open, mut tokens, mut formula) = (Vec::<usize>::new(), 0, None::<(usize, usize)>);
+    while let Some(mut token) = next_token(source, offset) {
+        let word = &source[token.clone()];
+        offset = token.end;
+        if word == "\n" {
+            let is_sign = matches!(last, "," | ":" | "+" | "-" | "*" | "/" | "<" | ">" | "=");
+            let is_word = formula.is_some() && matches!(last, "and" | "or" | "not" | "if" | "then" | "else");
+            let brace = next_token(source, offset)
+                .filter(|next| &source[next.clone()] == "{" && open.is_empty() && formula.is_none());
+            if let Some(brace) = brace {
+                let error = Diagnostic::new(Code::Syntax, "a `{` must stand on the line of its statement")
+                    .label(text.file.span(brace), "here");
+                fault = fault.or(Some(error.help("move it to the end of the line before")));
+            } else if (open.is_empty() && !is_sign && !is_word) || starts_statement(source, offset) {
+                break;
+            }
+            continue;
+        }
+        tokens += 1;
+        first = if tokens == 1 { word } else { first };
+        formula =
+            formula.map(|(length, ifs)| (length + 1, ifs + usize::from(word == "if" && last != "else")));
+        match word {
+            "{" if open.is_empty() && formula.is_none() && matches!(first, "link" | "table") => {
+                match matrix_end(source, offset) {
+                    Some(close) => (token.end, offset) = (close, close),
+                    None => open.push(token.start),
+                }
+            }
+            "(" | "[" | "{" => open.push(token.start),
+            ")" | "]" | "}" => drop(open.pop()),
+            ":" if open.len() <= 1 => formula = Some((0, 0)),
+            "=" => formula = formula.or(Some((0, 0))),
+            _ => {}
+        }
+        let (length, ifs) = formula.unwrap_or_default();
+        let counts: [(Limit, usize); 3] =
+            [(NESTING, open.len() + ifs), (FORMULA_TOKENS, length), (STATEMENT_TOKENS, tokens)];
+        if fault.is_none()
+            && let Some((limit, _)) = counts.into_iter().find(|(limit, count)| *count > limit.most)
+        {
+            fault = Some(limit.exceeded().label(text.file.span(token.clone()), "from here on"));
+        }
+        (end, last) = (token.end, word);
+    }
+    let unclosed = open
+        .last()
+        .filter(|_| !super::mistakes::has_quote_trouble(&source[start..end]))
+        .map(|&at| unclosed(text, at));
+    Piece { range: start..end, fault: fault.or(unclosed).map(Box::new) }
+}
+
+fn unclosed(text: Text, at: usize) -> Diagnostic {
+    let (open, close) = match &text.text[at..=at] {
+        "(" => ('(', ')'),
+        "[" => ('[', ']'),
+        _ => ('{', '}'),
+    };
+    Diagnostic::new(Code::Syntax, format!("this `{open}` is never closed"))
+        .label(text.file.span(at..at + 1), "opened here")
+        .help(format!("add `{close}` where it should end"))
+}
+
+/// Whether a line begins with a keyword and a name, which no continuation of a statement can.
+fn starts_statement(source: &str, line_start: usize) -> bool {
+    let Some(first) =
+        next_token(source, line_start).filter(|first| KEYWORDS.contains(&&source[first.clone()]))
+    else {
+        return false;
+    };
+    next_token(source, first.end).map(|second| &source[second]).is_some_and(|second| {
+        second.starts_with(|letter: char| letter.is_alphanumeric() || matches!(letter, '_' | '"'))
+            && !matches!(second, "and" | "or" | "then" | "else" | "at" | "capacity")
+    })
+}
+
+/// Just past the brace that closes a matrix; `None` if another opens first.
+fn matrix_end(source: &str, mut offset: usize) -> Option<usize> {
+    let bytes = source.as_bytes();
+    loop {
+        // Searched in windows, so that many unclosed matrices do not each scan the rest of the file.
+        let window = &bytes[offset..bytes.len().min(offset + 4096)];
+        let found = memchr::memchr3(b'}', b'"', b'#', window);
+        if window.is_empty() || memchr::memchr(b'{', &window[..found.unwrap_or(window.len())]).is_some() {
+            return None;
+        }
+        offset = match found {
+            None => offset + window.len(),
+            Some(at) if window[at] == b'}' => return Some(offset + at + 1),
+            Some(at) => next_token(source, offset + at)?.end,
+        };
+    }
+}

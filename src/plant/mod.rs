@@ -1,0 +1,120 @@
+//! A checked model: the solver's problem, with the names and places in the source that reports need.
+
+use crate::base::bytes::Bytes;
+use crate::base::name::natural_order;
+use crate::base::number::Decimal;
+use crate::base::source::Span;
+use crate::problem::{Cost, Problem};
+use crate::shape::{Shape, ranks};
+use crate::solve::{Control, Job};
+
+pub(crate) struct Plant {
+    pub problem: Problem,
+    /// The decimal places of costs, and of sizes and capacities.
+    pub places: u32,
+    pub size_places: u32,
+    /// Both in the natural order of their names.
+    pub units: Vec<Unit>,
+    pub positions: Vec<Position>,
+    /// One for each of the problem's links.
+    pub links: Vec<Link>,
+    /// Already applied to the problem's unit costs.
+    pub restrictions: Vec<Restriction>,
+    pub ceiling_span: Option<Span>,
+    pub shape: Shape,
+}
+
+pub(crate) struct Unit {
+    pub name: String,
+    pub span: Span,
+    /// Where its own cost is `forbidden`.
+    pub forbidden: Vec<usize>,
+}
+
+pub(crate) struct Position {
+    pub name: String,
+    pub span: Span,
+    pub at: Option<[f64; 3]>,
+}
+
+pub(crate) struct Link {
+    pub span: Span,
+    /// A `require` on two units, which is not reported as a link.
+    pub is_rule: bool,
+}
+
+/// A `require` on where one unit stands, or a `--pin`.
+#[derive(Clone, Debug)]
+pub(crate) struct Restriction {
+    pub unit: usize,
+    pub span: Span,
+    pub negated: bool,
+    /// Sorted.
+    pub positions: Vec<usize>,
+}
+
+impl Restriction {
+    pub fn allows(&self, position: usize) -> bool {
+        self.positions.binary_search(&position).is_ok() != self.negated
+    }
+}
+
+/// What one link costs in a layout.
+pub(crate) struct LinkShare {
+    pub from: usize,
+    pub to: usize,
+    pub cost: Cost,
+}
+
+impl Plant {
+    pub fn job<'a>(&'a self, memory: Bytes, control: &'a Control) -> Job<'a> {
+        Job { problem: &self.problem, order: &self.shape.order, memory, control }
+    }
+
+    pub fn money(&self, cost: Cost) -> Decimal {
+        Decimal::new(cost, self.places)
+    }
+
+    pub fn amount(&self, size: i64) -> Decimal {
+        Decimal::new(size, self.size_places).trimmed()
+    }
+
+    pub fn unit(&self, unit: usize) -> &str {
+        &self.units[unit].name
+    }
+
+    pub fn position(&self, position: usize) -> &str {
+        &self.positions[position].name
+    }
+
+    pub fn find_unit(&self, name: &str) -> Option<usize> {
+        self.units.binary_search_by(|unit| natural_order(&unit.name, name)).ok()
+    }
+
+    pub fn find_position(&self, name: &str) -> Option<usize> {
+        self.positions.binary_search_by(|position| natural_order(&position.name, name)).ok()
+    }
+
+    /// The links in chain order, which the order of statements does not sway.
+    pub fn link_shares(&self, placement: &[usize]) -> Vec<LinkShare> {
+        let place = ranks(&self.shape.order);
+        let links = self.problem.links.iter().zip(&self.links).filter(|(_, link)| !link.is_rule);
+        let mut shares: Vec<_> = links
+            .map(|(link, _)| LinkShare { from: link.from, to: link.to, cost: link.cost(placement) })
+            .collect();
+        shares.sort_by_key(|&LinkShare { from, to, cost }| {
+            (place[from].min(place[to]), place[from].max(place[to]), place[from], cost)
+        });
+        shares
+    }
+
+    /// Each position that has a capacity, with its load and that capacity.
+    pub fn loads(&self, placement: &[usize]) -> Vec<(usize, Decimal, Decimal)> {
+        let loads = self.problem.loads(placement).into_iter().zip(&self.problem.capacities).enumerate();
+        loads
+            .filter_map(|(position, (load, capacity))| {
+                Some((position, self.amount(load), self.amount((*capacity)?)))
+            })
+            .collect()
+    }
+}

@@ -1,0 +1,109 @@
+//! The integer programme in CPLEX LP format, on the tight linearisation: `x_U_P` is 1 if unit U stands at position
+//! P, and `y_L_P_Q` is 1 if link L runs from P to Q.
+
+use std::fmt::Write;
+
+use super::{Written, binding_ceiling};
+use crate::base::diagnostic::Fallible;
+use crate::base::name::{printable, written};
+use crate::base::number::Decimal;
+use crate::plant::Plant;
+use crate::problem::FORBIDDEN;
+
+/// Readers limit the length of a line.
+const TERMS_PER_LINE: usize = 4;
+const COMMENT_LETTERS: usize = 50;
+
+type Term = (Decimal, String);
+
+pub(super) fn write(plant: &Plant) -> Fallible<Written> {
+    let problem = &plant.problem;
+    let domains: Vec<Vec<usize>> =
+        (0..problem.units.len()).map(|unit| problem.allowed(unit).collect()).collect();
+    let (one, minus_one) = (Decimal::new(1, 0), Decimal::new(-1, 0));
+    let x = |unit: usize, at: usize| format!("x_{unit}_{at}");
+    let y = |link: usize, (p, q): (usize, usize)| format!("y_{link}_{p}_{q}");
+    let choices =
+        || domains.iter().enumerate().flat_map(|(unit, domain)| domain.iter().map(move |&at| (unit, at)));
+    let runs = |index: usize| {
+        let link = &problem.links[index];
+        let pairs = domains[link.from].iter().flat_map(|&p| domains[link.to].iter().map(move |&q| (p, q)));
+        pairs.filter(move |&(p, q)| link.costs.at(p, q) != FORBIDDEN)
+    };
+    let total = || {
+        let links = (0..problem.links.len()).flat_map(|index| {
+            runs(index).map(move |run| (problem.links[index].costs.at(run.0, run.1), y(index, run)))
+        });
+        let terms = choices().map(|(unit, at)| (problem.units[unit][at], x(unit, at))).chain(links);
+        terms.filter(|term| term.0 != 0).map(|(cost, variable)| (plant.money(cost).trimmed(), variable))
+    };
+
+    let mut out = String::from("\\ x_U_P is 1 if unit U stands at position P.\n");
+    plant.units.iter().enumerate().for_each(|(index, unit)| comment(&mut out, "unit", index, &unit.name));
+    plant
+        .positions
+        .iter()
+        .enumerate()
+        .for_each(|(index, position)| comment(&mut out, "position", index, &position.name));
+    out += "Minimize\n";
+    row(&mut out, "total", total(), "");
+    out += "Subject To\n";
+    for (unit, domain) in domains.iter().enumerate() {
+        row(&mut out, &format!("place_{unit}"), domain.iter().map(|&at| (one, x(unit, at))), " = 1");
+    }
+    for (index, link) in problem.links.iter().enumerate() {
+        let mut by_end = [vec![Vec::new(); plant.positions.len()], vec![Vec::new(); plant.positions.len()]];
+        for run in runs(index) {
+            by_end[0][run.0].push(run);
+            by_end[1][run.1].push(run);
+        }
+        for ((end, unit), runs) in [("from", link.from), ("to", link.to)].into_iter().zip(by_end) {
+            for &at in &domains[unit] {
+                let terms =
+                    runs[at].iter().map(|&run| (one, y(index, run))).chain([(minus_one, x(unit, at))]);
+                row(&mut out, &format!("{end}_{index}_{at}"), terms, " = 0");
+            }
+        }
+    }
+    for (at, capacity) in
+        problem.capacities.iter().enumerate().filter_map(|(at, capacity)| Some((at, (*capacity)?)))
+    {
+        let units = (0..domains.len()).filter(|&unit| problem.units[unit][at] != FORBIDDEN);
+        let terms = units.map(|unit| (plant.amount(problem.sizes[unit]), x(unit, at)));
+        row(&mut out, &format!("capacity_{at}"), terms, &format!(" <= {}", plant.amount(capacity)));
+    }
+    if let Some(ceiling) = binding_ceiling(plant) {
+        row(&mut out, "upper_bound", total(), &format!(" <= {}", plant.money(ceiling - 1)));
+    }
+    out += "Binary\n";
+    choices().for_each(|(unit, at)| out += &format!(" {}\n", x(unit, at)));
+    out += "End\n";
+    Ok((out, Vec::new()))
+}
+
+fn comment(out: &mut String, kind: &str, index: usize, name: &str) {
+    let letters: Vec<char> = printable(&written(name)).chars().collect();
+    for (line, piece) in letters.chunks(COMMENT_LETTERS).enumerate() {
+        let _ = writeln!(
+            out,
+            "\\ {kind} {index}{} {}",
+            if line == 0 { ":" } else { " continued:" },
+            String::from_iter(piece)
+        );
+    }
+}
+
+fn row(out: &mut String, name: &str, terms: impl Iterator<Item = Term>, end: &str) {
+    let _ = write!(out, " {name}:");
+    let mut terms = terms.peekable();
+    // A row needs a term.
+    if terms.peek().is_none() {
+        *out += " 0 nothing";
+    }
+    for (index, (factor, variable)) in terms.enumerate() {
+        let gap = if index > 0 && index % TERMS_PER_LINE == 0 { "\n  " } else { " " };
+        let size = Decimal::new(factor.digits().abs(), factor.places());
+        let _ = write!(out, "{gap}{} {size} {variable}", if factor.digits() < 0 { '-' } else { '+' });
+    }
+    let _ = writeln!(out, "{end}");
+}

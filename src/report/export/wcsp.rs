@@ -1,0 +1,129 @@
+//! A plant as a weighted constraint problem in toulbar2's .wcsp format.
+
+use std::fmt::Write;
+
+use super::{Written, binding_ceiling};
+use crate::base::diagnostic::{Code, Diagnostic, Fallible};
+use crate::base::name::ticked;
+use crate::plant::Plant;
+use crate::problem::{Cost, FORBIDDEN, Problem};
+
+pub(super) fn write(plant: &Plant) -> Fallible<Written> {
+    let problem = &plant.problem;
+    let clashes = clashes(plant)?;
+    // The format has no negative costs, so each table that has some is raised until its least is 0.
+    let lows: Vec<Cost> = problem.extents().map(|extent| extent.least.min(0)).collect();
+    let offset: Cost = lows.iter().sum();
+    let top = binding_ceiling(plant).unwrap_or(problem.extents().map(|extent| extent.most).sum::<Cost>() + 1)
+        - offset;
+    let sizes: Vec<usize> = (0..problem.units.len())
+        .map(|unit| problem.allowed(unit).last().map_or(1, |last| last + 1))
+        .collect();
+    let name = if (plant.places, offset) == (0, 0) {
+        "weberc".into()
+    } else {
+        format!("weberc_scale_1e{}_offset_{}", plant.places, plant.money(offset).trimmed())
+    };
+    let (largest, functions) = (sizes.iter().max().unwrap_or(&1), lows.len() + clashes.len());
+    let domains: Vec<String> = sizes.iter().map(usize::to_string).collect();
+    let mut out = format!("{name} {} {largest} {functions} {top}\n{}\n", sizes.len(), domains.join(" "));
+    let mut function = |scope: &[usize], low: Cost, cost: &dyn Fn(usize, usize) -> Cost| {
+        let columns = scope.get(1).map(|&unit| sizes[unit]);
+        let (mut tuples, mut count) = (String::new(), 0);
+        for (row, column) in
+            (0..sizes[scope[0]]).flat_map(|row| (0..columns.unwrap_or(1)).map(move |column| (row, column)))
+        {
+            let cost =
+                Some(cost(row, column)).filter(|&cost| cost != FORBIDDEN).map_or(top, |cost| cost - low);
+            if cost != 0 {
+                let _ = if columns.is_some() {
+                    writeln!(tuples, "{row} {column} {cost}")
+                } else {
+                    writeln!(tuples, "{row} {cost}")
+                };
+                count += 1;
+            }
+        }
+        let variables: String = scope.iter().map(|unit| format!(" {unit}")).collect();
+        let _ = write!(out, "{}{variables} 0 {count}\n{tuples}", scope.len());
+    };
+    for (unit, costs) in problem.units.iter().enumerate() {
+        function(&[unit], lows[unit], &|at, _| {
+            if exceeds(problem, &[unit], at) { FORBIDDEN } else { costs[at] }
+        });
+    }
+    for (link, &low) in problem.links.iter().zip(&lows[sizes.len()..]) {
+        function(&[link.from, link.to], low, &|row, column| link.costs.at(row, column));
+    }
+    for pair in clashes {
+        function(&pair, 0, &|row, column| {
+            if row == column && exceeds(problem, &pair, row) { FORBIDDEN } else { 0 }
+        });
+    }
+    let mut notes = Vec::new();
+    if (plant.places, offset) != (0, 0) {
+        let message = format!(
+            "costs are written with scale {} and offset {}",
+            10u64.pow(plant.places),
+            plant.money(offset).trimmed()
+        );
+        notes.push(
+            Diagnostic::new(Code::Converted, message)
+                .help("the model's total is the file's total divided by the scale, plus the offset"),
+        );
+    }
+    if (0..sizes.len()).any(|unit| plant.unit(unit) != format!("x{unit}")) {
+        let names =
+            format!("{} is variable 0, and {} is value 0", ticked(plant.unit(0)), ticked(plant.position(0)));
+        notes.push(
+            Diagnostic::new(Code::Converted, "a .wcsp file has no names")
+                .help(format!("units and positions are numbered in the order of their names: {names}")),
+        );
+    }
+    Ok((out, notes))
+}
+
+fn exceeds(problem: &Problem, units: &[usize], position: usize) -> bool {
+    problem.capacities[position]
+        .is_some_and(|capacity| units.iter().map(|&unit| problem.sizes[unit]).sum::<i64>() > capacity)
+}
+
+/// The pairs of units that some capacity keeps apart, provided that pairs say all that the capacities do.
+fn clashes(plant: &Plant) -> Fallible<Vec<[usize; 2]>> {
+    let problem = &plant.problem;
+    let limited: Vec<usize> =
+        (0..problem.position_count()).filter(|&at| problem.capacities[at].is_some()).collect();
+    let stands =
+        |unit: usize, at: usize| problem.units[unit][at] != FORBIDDEN && !exceeds(problem, &[unit], at);
+    for &at in &limited {
+        let mut units: Vec<usize> = (0..problem.units.len()).filter(|&unit| stands(unit, at)).collect();
+        units.sort_by_key(|&unit| problem.sizes[unit]);
+        // The heaviest set that fits pair by pair is some unit with all the smaller ones that fit beside it.
+        let too_heavy = |(index, &largest): (usize, &usize)| {
+            let beside =
+                units[..index].iter().copied().take_while(|&other| !exceeds(problem, &[largest, other], at));
+            let mut set: Vec<usize> = beside.collect();
+            set.push(largest);
+            exceeds(problem, &set, at)
+        };
+        if units.iter().enumerate().any(too_heavy) {
+            let error = Diagnostic::new(
+                Code::Unsupported,
+                format!("the capacity of {} cannot be written to a .wcsp file", ticked(plant.position(at))),
+            );
+            return Err(Box::new(
+                error
+                    .label(plant.positions[at].span, "it limits three or more units together")
+                    .help("convert to .lp or .weber, which keep capacities"),
+            ));
+        }
+    }
+    let pairs = (0..problem.units.len())
+        .filter(|_| !limited.is_empty())
+        .flat_map(|a| (a + 1..problem.units.len()).map(move |b| [a, b]));
+    Ok(pairs
+        .filter(|pair| {
+            limited.iter().any(|&at| pair.iter().all(|&unit| stands(unit, at)) && exceeds(problem, pair, at))
+        })
+        .collect())
+}
