@@ -8,19 +8,22 @@ use crate::base::name::roughly;
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub(crate) struct Bytes(pub f64);
 
-impl Bytes {
-    pub fn min(self, other: Self) -> Self {
-        Self(self.0.min(other.0))
-    }
-
-    pub fn max(self, other: Self) -> Self {
-        Self(self.0.max(other.0))
-    }
-}
-
 /// Gives a newtype of `f64` the arithmetic of a measured quantity: sums, scaling, and the ratio of two.
 macro_rules! quantity {
     ($name:ident) => {
+        impl $name {
+            pub const ZERO: Self = Self(0.0);
+            /// As a limit, no limit.
+            pub const UNLIMITED: Self = Self(f64::INFINITY);
+
+            pub fn min(self, other: Self) -> Self {
+                Self(self.0.min(other.0))
+            }
+
+            pub fn max(self, other: Self) -> Self {
+                Self(self.0.max(other.0))
+            }
+        }
         impl std::ops::Add for $name {
             type Output = Self;
             fn add(self, other: Self) -> Self {
@@ -68,6 +71,7 @@ macro_rules! quantity {
         }
     };
 }
+pub(crate) use quantity;
 
 quantity!(Bytes);
 

@@ -60,7 +60,9 @@ pub(crate) fn small_with_capacities(seed: u64) -> Problem {
     let mut problem = small(seed);
     let random = &mut seeded(!seed);
     if random.random_bool(0.5) {
-        problem.sizes.iter_mut().for_each(|size| *size = random.random_range(0..5));
+        for size in &mut problem.sizes {
+            *size = random.random_range(0..5);
+        }
     }
     let share = problem.sizes.iter().sum::<i64>() / problem.position_count() as i64;
     for capacity in &mut problem.capacities {
@@ -90,7 +92,9 @@ pub(crate) fn symmetric(seed: u64) -> Problem {
         }
     }
     if random.random_bool(0.3) {
-        problem.sizes.iter_mut().for_each(|size| *size = random.random_range(2..5));
+        for size in &mut problem.sizes {
+            *size = random.random_range(2..5);
+        }
         problem.capacities.fill(Some(5));
     }
     if random.random_bool(0.3) {

@@ -165,7 +165,9 @@ fn lower_bound(graph: &Graph) -> (usize, Option<Witness>) {
                 proof = Some(Witness::Crowd { centre, radius, units: reached[1..within].to_vec() });
             }
         }
-        reached.iter().for_each(|&vertex| levels[vertex] = UNREACHED);
+        for &vertex in &reached {
+            levels[vertex] = UNREACHED;
+        }
         let mut clique = vec![centre];
         for &next in graph.neighbours(centre) {
             if clique.iter().all(|&member| graph.linked(member, next)) {

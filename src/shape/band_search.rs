@@ -71,7 +71,9 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn run(&mut self, start: usize, steps: &mut usize) -> Found {
-        self.order.drain(..).for_each(|vertex| self.places[vertex] = None);
+        for vertex in self.order.drain(..) {
+            self.places[vertex] = None;
+        }
         // For each place, the units still to try there, best last.
         let mut stack = vec![vec![start]];
         while let Some(candidates) = stack.last_mut() {
@@ -126,7 +128,9 @@ impl Search<'_> {
             done += 1;
         }
         queue.drain(..placed);
-        queue.iter().for_each(|entry| self.due[entry.1 as usize] = false);
+        for entry in &queue {
+            self.due[entry.1 as usize] = false;
+        }
         feasible.then(|| {
             queue.sort_unstable();
             queue

@@ -36,6 +36,8 @@ pub(super) fn proper_order(graph: &Graph) -> Option<Vec<usize>> {
 pub(super) fn far_end(graph: &Graph, start: usize, levels: &mut [usize]) -> usize {
     let group = graph.flood(start, levels);
     let end = group.iter().copied().min_by_key(|&vertex| (!levels[vertex], graph.degree(vertex), vertex));
-    group.iter().for_each(|&vertex| levels[vertex] = UNREACHED);
+    for &vertex in &group {
+        levels[vertex] = UNREACHED;
+    }
     end.unwrap_or(start)
 }

@@ -111,7 +111,9 @@ impl<'a> Instance<'a> {
     /// An edge's converted costs over `domains`, in row order, with clashes forbidden.
     pub fn edge_cells<T>(&self, edge: &Edge, domains: &Domains, convert: impl Fn(Cost) -> T) -> Vec<T> {
         let mut cells = edge.costs.gather(&domains[edge.first], &domains[edge.second], &convert);
-        self.clashes(edge, domains).for_each(|cell| cells[cell] = convert(FORBIDDEN));
+        for cell in self.clashes(edge, domains) {
+            cells[cell] = convert(FORBIDDEN);
+        }
         cells
     }
 
@@ -126,7 +128,9 @@ impl<'a> Instance<'a> {
     /// What each position has left; negative where it is over-full.
     pub fn spare(&self, placement: &[usize]) -> Vec<i64> {
         let mut spare = self.rooms.clone();
-        placement.iter().zip(&self.sizes).for_each(|(&position, size)| spare[position] -= size);
+        for (&position, size) in placement.iter().zip(&self.sizes) {
+            spare[position] -= size;
+        }
         spare
     }
 

@@ -1,34 +1,40 @@
 //! From a `Problem` to positions, a bound and a status. Knows nothing of names, spans, files or terminals.
 //!
-//! Effort is counted in *work*: nominal nanoseconds, estimated from sizes and never read from a clock. So a
-//! finished solve takes the same course on any machine and with any number of threads.
+//! `strategy` says what is tried, `method` how, and `budget` for how long. Methods share a `Run`, and are built from
+//! `dp`, `bound`, `search` and `heuristic`.
 
-mod attempt;
-mod best;
 mod bound;
+mod budget;
 mod conflict;
 mod control;
 mod dp;
-mod guess;
+mod heuristic;
+mod incumbent;
 mod instance;
+mod method;
 mod nearest;
 mod ranking;
 mod regrets;
+mod run;
 mod search;
 mod separate;
+mod strategy;
 #[cfg(test)]
 mod tests;
+mod work;
 
-use self::attempt::Attempt;
-use self::best::Best;
+use self::budget::{TUNING, Tuning};
 pub(crate) use self::conflict::minimal_conflict;
 pub(crate) use self::control::{Control, Progress, Stopped};
 pub(crate) use self::dp::{Needs, Regrets};
 use self::dp::{Plan, Terms};
+use self::incumbent::Incumbent;
 use self::instance::{Domains, Instance};
 pub(crate) use self::nearest::nearest_optimum;
 pub(crate) use self::ranking::cheapest_layouts;
 pub(crate) use self::regrets::{explain, regrets};
+use self::run::Run;
+use self::work::Work;
 use crate::base::bytes::Bytes;
 use crate::problem::{Cost, Placement, Problem};
 
@@ -68,7 +74,7 @@ pub(crate) fn solve(job: Job) -> Outcome {
 fn solve_whole(job: Job, reports: bool) -> Outcome {
     let instance = Instance::new(job.problem);
     Solver { reports, ..Solver::new(job, &instance) }
-        .run(&instance.domains(), Best::below(&instance, job.problem.ceiling))
+        .run(&instance.domains(), Incumbent::below(&instance, job.problem.ceiling))
 }
 
 /// Runs the plain recurrence in the job's order. It leaves capacities out, so its layout may break them.
@@ -76,27 +82,31 @@ pub(crate) fn solve_in_order(job: Job) -> Outcome {
     let instance = Instance::new(job.problem).without_capacities();
     let domains = instance.domains();
     let terms = Terms::new(&instance, &domains);
-    let plan = Plan::in_order(&terms, job.order, f64::MAX);
-    let mut best = Best::below(&instance, job.problem.ceiling);
+    let plan = Plan::in_order(&terms, job.order, Work::UNLIMITED);
+    let mut incumbent = Incumbent::below(&instance, job.problem.ceiling);
     let (found, ending) = match plan {
-        Some(plan) if plan.fits(job.memory.0) => match Solver::new(job, &instance).run_plan(&plan) {
+        Some(plan) if plan.fits(job.memory) => match Solver::new(job, &instance).run_plan(&plan) {
             Ok(found) => (found, Ending::Proved),
             Err(Stopped) => {
-                (guess::greedy(&Instance::new(job.problem), &domains, job.order), Ending::Stopped)
+                (heuristic::greedy(&Instance::new(job.problem), &domains, job.order), Ending::Stopped)
             }
         },
-        _ => (None, Ending::NeedsMemory(plan.map_or(Bytes(f64::INFINITY), |plan| plan.needs().least_bytes))),
+        Some(plan) => (None, Ending::NeedsMemory(plan.needs().least_bytes)),
+        // Its tables are beyond counting.
+        None => (None, Ending::NeedsMemory(Bytes::UNLIMITED)),
     };
-    found.into_iter().for_each(|placement| best.offer(&instance, placement));
-    let bound = if ending == Ending::Proved { best.cutoff } else { instance.least };
-    Outcome { placement: best.placement, bound, ending }
+    if let Some(placement) = found {
+        incumbent.offer(&instance, placement);
+    }
+    let bound = if ending == Ending::Proved { incumbent.cutoff } else { instance.least };
+    Outcome { placement: incumbent.placement, bound, ending }
 }
 
 /// What the plain recurrence needs in the given order, or `None` if that is beyond counting.
 pub(crate) fn needs(problem: &Problem, order: &[usize]) -> Option<Needs> {
     let instance = Instance::new(problem).without_capacities();
     let domains = instance.domains();
-    Plan::in_order(&Terms::new(&instance, &domains), order, f64::MAX).map(|plan| plan.needs())
+    Plan::in_order(&Terms::new(&instance, &domains), order, Work::UNLIMITED).map(|plan| plan.needs())
 }
 
 /// Solves an instance within any domains.
@@ -104,60 +114,34 @@ pub(crate) fn needs(problem: &Problem, order: &[usize]) -> Option<Needs> {
 struct Solver<'a> {
     instance: &'a Instance<'a>,
     order: &'a [usize],
-    memory: f64,
+    memory: Bytes,
     control: &'a Control,
     /// Whether its totals and bounds are those of the caller's problem, and so fit to show.
     reports: bool,
     /// It gives up after about this much.
-    most_work: f64,
+    most_work: Work,
     tuning: Tuning,
 }
-
-/// When each method takes over. Tests change these to force a method on problems small enough for brute force.
-#[derive(Clone, Copy)]
-struct Tuning {
-    /// Scales the size from which pruning is tried.
-    least_pruning: f64,
-    /// How many times a node's own work the dynamic programme may take to finish it.
-    leaf_work: f64,
-    /// Scales the length of a dive.
-    dive_work: f64,
-    /// Bounds and search may use this much whatever the memory limit.
-    least_working_bytes: f64,
-    always_branch: bool,
-    always_relax: bool,
-    guesses: bool,
-}
-
-const TUNING: Tuning = Tuning {
-    least_pruning: 1.0,
-    leaf_work: 5.0,
-    dive_work: 1.0,
-    least_working_bytes: 32e6,
-    always_branch: false,
-    always_relax: false,
-    guesses: true,
-};
 
 impl<'a> Solver<'a> {
     fn new(job: Job<'a>, instance: &'a Instance<'a>) -> Self {
         Self {
             instance,
             order: job.order,
-            memory: job.memory.0,
+            memory: job.memory,
             control: job.control,
             reports: false,
-            most_work: f64::INFINITY,
+            most_work: Work::UNLIMITED,
             tuning: TUNING,
         }
     }
 
-    fn run(self, domains: &Domains, best: Best) -> Outcome {
-        Attempt::new(self, domains, best).run()
+    fn run(self, domains: &Domains, incumbent: Incumbent) -> Outcome {
+        Run::new(self, domains, incumbent).follow(strategy::pursue)
     }
 
-    fn working_memory(&self) -> f64 {
-        self.memory.max(self.tuning.least_working_bytes)
+    fn working_memory(&self) -> Bytes {
+        self.memory.max(self.tuning.least_working_memory)
     }
 
     /// Runs a programme that may be long enough to show its progress.

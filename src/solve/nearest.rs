@@ -1,11 +1,8 @@
 //! Among optimal layouts, one that moves few units from where they are.
 
+use super::budget::nearest::{MOST_NODES, MOST_RELAXATIONS};
 use super::{Ending, Job, solve};
 use crate::problem::{Cost, FORBIDDEN, Link, MAX_TOTAL, Placement, Problem};
-
-/// After a solve that took more than this, a second one is not worth the wait.
-const MOST_RELAXATIONS: u64 = 20_000_000_000;
-const MOST_NODES: u64 = 20_000;
 
 /// `optimal` is what the job's solve just gave, and `current` is where units stand now, if anywhere.
 pub(crate) fn nearest_optimum(job: Job, optimal: &[usize], current: &[Option<usize>]) -> Placement {

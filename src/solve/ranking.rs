@@ -2,15 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::best::Best;
-use super::bound::{End, Network};
+use super::bound::{End, Network, Until};
+use super::budget::ranking as budget;
+use super::incumbent::Incumbent;
 use super::instance::{Domains, Instance};
 use super::regrets::{by_passes, neighbours};
 use super::{Ending, Job, Solver, Stopped};
 use crate::problem::{Cost, Placement};
-
-/// Up to this much work, exact regrets are the best way to find the positions worth keeping.
-const MOST_PASS_WORK: f64 = 3e9;
 
 /// Up to `count` distinct layouts, cheapest first, starting with `optimal`. If it is stopped, the error holds those
 /// whose rank is proved.
@@ -37,7 +35,7 @@ fn rank(
     if count == 1 {
         return Ok(());
     }
-    let (mut part, cutoff) = narrow(solver, &ranked[0], count, Best::below(instance, ceiling).cutoff)?;
+    let (mut part, cutoff) = narrow(solver, &ranked[0], count, Incumbent::below(instance, ceiling).cutoff)?;
     let mut candidates: BTreeMap<(Cost, Placement), Domains> = BTreeMap::new();
     while let Some(taken) = ranked.last().filter(|_| ranked.len() < count) {
         let wanted = count - ranked.len();
@@ -51,7 +49,7 @@ fn rank(
             part[unit] = vec![taken[unit]];
             let last = candidates.last_key_value().filter(|_| candidates.len() >= wanted);
             let outcome =
-                solver.run(&piece, Best::below(instance, Some(last.map_or(cutoff, |last| last.0.0))));
+                solver.run(&piece, Incumbent::below(instance, Some(last.map_or(cutoff, |last| last.0.0))));
             if outcome.ending != Ending::Proved {
                 return Err(Stopped);
             }
@@ -79,7 +77,7 @@ fn narrow(
     let optimum = instance.cost(optimal);
     let mut known = BTreeSet::from([(optimum, optimal.to_vec())]);
     // A sample of the units is enough for a first cutoff on a long chain.
-    for unit in (0..domains.len()).step_by(domains.len().div_ceil(200)) {
+    for unit in (0..domains.len()).step_by(domains.len().div_ceil(budget::SAMPLED_UNITS)) {
         solver.control.check()?;
         for layout in
             domains[unit].iter().flat_map(|&position| neighbours(instance, &domains, optimal, unit, position))
@@ -95,14 +93,9 @@ fn narrow(
     }
     let pruned =
         Network::new(instance, &domains, solver.order, cutoff, solver.control).and_then(|mut network| {
-            for round in 0..12 {
-                if round == 4 {
-                    network.add_triangles(1e8, solver.working_memory() / 2.0);
-                }
-                network.sweep_triangles(round % 2 == 0, solver.control)?;
-                network.sweep(solver.control)?;
-                network.shrink()?;
-            }
+            network.tighten(0..budget::PAIR_ROUNDS, Until::LastRound, solver.control)?;
+            network.add_triangles(budget::TRIANGLES, solver.working_memory() * budget::TRIANGLE_MEMORY);
+            network.tighten(budget::PAIR_ROUNDS..budget::ROUNDS, Until::LastRound, solver.control)?;
             Ok(network.domains())
         });
     match pruned {
@@ -110,14 +103,14 @@ fn narrow(
         Err(End::Stopped) => return Err(Stopped),
         Err(End::Closed) => unreachable!("the optimum is below the cutoff"),
     }
-    if let Some(table) = by_passes(solver, &domains, MOST_PASS_WORK)? {
-        // Different rises belong to different layouts.
-        let rises: BTreeSet<Cost> = table.iter().flatten().flatten().copied().collect();
-        if let Some(rise) = rises.iter().nth(count - 1) {
-            cutoff = cutoff.min(optimum + rise + 1);
+    if let Some(table) = by_passes(solver, &domains, budget::MOST_PASSES)? {
+        // Different regrets belong to different layouts.
+        let regrets: BTreeSet<Cost> = table.iter().flatten().flatten().copied().collect();
+        if let Some(regret) = regrets.iter().nth(count - 1) {
+            cutoff = cutoff.min(optimum + regret + 1);
         }
-        for (domain, rises) in domains.iter_mut().zip(&table) {
-            domain.retain(|&position| rises[position].is_some_and(|rise| optimum + rise < cutoff));
+        for (domain, regrets) in domains.iter_mut().zip(&table) {
+            domain.retain(|&position| regrets[position].is_some_and(|regret| optimum + regret < cutoff));
         }
     }
     Ok((domains, cutoff))

@@ -2,29 +2,29 @@
 
 use rayon::prelude::*;
 
-use super::best::Best;
-use super::dp::{Plan, Regrets, Terms};
+use super::budget::regrets::{AT_ONCE, MOST_PASSES};
+use super::dp::{Order, Plan, Regrets, Terms};
+use super::incumbent::Incumbent;
 use super::instance::{Domains, Instance};
+use super::work::Work;
 use super::{Ending, Job, Outcome, Solver, Stopped, solve};
+use crate::base::bytes::Bytes;
 use crate::problem::Placement;
 
-/// With more work than this, a pruned solve for each unit and position is likely the quicker.
-const MOST_PASS_WORK: f64 = 3e11;
-
-/// Solves, and finds the rises of each of `units` unless it is stopped or there is no layout.
+/// Solves, and finds the regrets of each of `units` unless it is stopped or there is no layout.
 pub(crate) fn explain(job: Job, units: &[usize]) -> (Outcome, Option<Vec<Regrets>>) {
     let instance = Instance::new(job.problem);
-    let all = by_passes(Solver::new(job, &instance), &instance.domains(), MOST_PASS_WORK).unwrap_or(None);
+    let all = by_passes(Solver::new(job, &instance), &instance.domains(), MOST_PASSES).unwrap_or(None);
     let Some(all) = all.filter(|_| job.problem.ceiling.is_none()) else {
         let outcome = solve(job);
         let optimal = outcome.placement.as_ref().filter(|_| outcome.ending == Ending::Proved);
-        let rises = optimal.and_then(|optimal| regrets(job, optimal, units).ok());
-        return (outcome, rises);
+        let table = optimal.and_then(|optimal| regrets(job, optimal, units).ok());
+        return (outcome, table);
     };
     // The passes show a unique optimum at no further cost. Among ties, the one to report is that of `solve`.
-    let only = |rises: &Regrets| {
-        Some(rises.iter().position(|&rise| rise == Some(0))?)
-            .filter(|&at| !rises[at + 1..].contains(&Some(0)))
+    let only = |regrets: &Regrets| {
+        Some(regrets.iter().position(|&regret| regret == Some(0))?)
+            .filter(|&at| !regrets[at + 1..].contains(&Some(0)))
     };
     let outcome = match all.iter().map(only).collect::<Option<Placement>>() {
         Some(placement) => {
@@ -32,46 +32,49 @@ pub(crate) fn explain(job: Job, units: &[usize]) -> (Outcome, Option<Vec<Regrets
         }
         None => solve(job),
     };
-    let rises =
+    let regrets =
         (outcome.ending == Ending::Proved).then(|| units.iter().map(|&unit| all[unit].clone()).collect());
-    (outcome, rises)
+    (outcome, regrets)
 }
 
-/// The rises of each of `units` at every position, given an optimal placement.
+/// The regrets of each of `units` at every position, given an optimal placement.
 pub(crate) fn regrets(job: Job, optimal: &[usize], units: &[usize]) -> Result<Vec<Regrets>, Stopped> {
     let instance = Instance::new(job.problem);
     let (solver, domains) = (Solver::new(job, &instance), instance.domains());
     let headroom = job.problem.ceiling.map(|ceiling| ceiling.saturating_sub(instance.cost(optimal)));
-    let mut table = match by_passes(solver, &domains, MOST_PASS_WORK)? {
+    let mut table = match by_passes(solver, &domains, MOST_PASSES)? {
         Some(all) => units.iter().map(|&unit| all[unit].clone()).collect(),
         None => by_search(solver, &domains, optimal, units)?,
     };
-    table
-        .iter_mut()
-        .flatten()
-        .for_each(|rise| *rise = rise.filter(|&rise| headroom.is_none_or(|most| rise < most)));
+    for regret in table.iter_mut().flatten() {
+        *regret = regret.filter(|&regret| headroom.is_none_or(|most| regret < most));
+    }
     Ok(table)
 }
 
-/// Every unit's rises from a forward and a backward pass, where those apply and fit.
+/// Every unit's regrets from a forward and a backward pass, where those apply and fit.
 pub(super) fn by_passes(
     solver: Solver,
     domains: &Domains,
-    most_work: f64,
+    most_work: Work,
 ) -> Result<Option<Vec<Regrets>>, Stopped> {
     if solver.instance.has_capacities() {
         return Ok(None);
     }
     let terms = Terms::new(solver.instance, domains);
-    let plan = Plan::cheapest(&terms, solver.order, most_work).filter(|plan| plan.work() <= most_work);
-    let Some(found) = plan.map(|plan| plan.rises(solver.memory, solver.control)).transpose()?.flatten()
+    let plan = Plan::within(&terms, Order::Cheapest(solver.order), most_work, Bytes::UNLIMITED);
+    let Some(found) = plan.map(|plan| plan.regrets(solver.memory, solver.control)).transpose()?.flatten()
     else {
         return Ok(None);
     };
     let mut table = vec![vec![None; solver.instance.rooms.len()]; domains.len()];
-    domains.iter().zip(&mut table).for_each(|(domain, rises)| rises[domain[0]] = Some(0));
-    for (unit, rises) in found {
-        domains[unit].iter().zip(rises).for_each(|(&position, rise)| table[unit][position] = rise);
+    for (domain, regrets) in domains.iter().zip(&mut table) {
+        regrets[domain[0]] = Some(0);
+    }
+    for (unit, regrets) in found {
+        for (&position, regret) in domains[unit].iter().zip(regrets) {
+            table[unit][position] = regret;
+        }
     }
     Ok(Some(table))
 }
@@ -82,39 +85,39 @@ pub(super) fn by_search(
     optimal: &[usize],
     units: &[usize],
 ) -> Result<Vec<Regrets>, Stopped> {
-    const AT_ONCE: usize = 4;
     let instance = solver.instance;
     let optimum = instance.cost(optimal);
     let solver = Solver { memory: solver.memory / AT_ONCE as f64, ..solver };
     let mut known: Vec<Placement> = vec![optimal.to_vec()];
     let mut table = Vec::new();
     for &unit in units {
-        let mut rises = vec![None; instance.rooms.len()];
+        let mut regrets = vec![None; instance.rooms.len()];
         for positions in domains[unit].chunks(AT_ONCE) {
             let pinned = |&position: &usize| {
                 // Layouts met so far give each solve a head start, and one that ties with the optimum ends it.
-                let mut best = Best::below(instance, None);
-                known
-                    .iter()
-                    .filter(|layout| layout[unit] == position)
-                    .for_each(|layout| best.offer(instance, layout.clone()));
+                let mut incumbent = Incumbent::below(instance, None);
+                for layout in known.iter().filter(|layout| layout[unit] == position) {
+                    incumbent.offer(instance, layout.clone());
+                }
                 let nearby = neighbours(instance, domains, optimal, unit, position);
-                nearby.for_each(|layout| best.offer(instance, layout));
-                if best.cutoff == optimum && best.placement.is_some() {
-                    return Ok(best.placement);
+                for layout in nearby {
+                    incumbent.offer(instance, layout);
+                }
+                if incumbent.cutoff == optimum && incumbent.placement.is_some() {
+                    return Ok(incumbent.placement);
                 }
                 let mut domains = domains.clone();
                 domains[unit] = vec![position];
-                let outcome = solver.run(&domains, best);
+                let outcome = solver.run(&domains, incumbent);
                 if outcome.ending == Ending::Proved { Ok(outcome.placement) } else { Err(Stopped) }
             };
             let found: Vec<Option<Placement>> = positions.par_iter().map(pinned).collect::<Result<_, _>>()?;
             for layout in found.into_iter().flatten() {
-                rises[layout[unit]] = Some(instance.cost(&layout) - optimum);
+                regrets[layout[unit]] = Some(instance.cost(&layout) - optimum);
                 known.push(layout);
             }
         }
-        table.push(rises);
+        table.push(regrets);
     }
     Ok(table)
 }

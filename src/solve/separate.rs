@@ -1,12 +1,10 @@
 //! Solving separate lines separately. The dynamic programme does so by itself; a search would multiply their sizes.
 
-use super::dp::{Plan, Terms};
+use super::budget::programme::SMALL;
+use super::dp::{Order, Plan, Terms};
 use super::instance::Instance;
 use super::{Ending, Job, Outcome, solve_whole};
 use crate::problem::{Link, Problem};
-
-/// Below this much work the whole programme is simply run.
-const SMALL_WORK: f64 = 1e7;
 
 /// `None` if the problem is better solved whole.
 pub(super) fn solve_groups(job: Job) -> Option<Outcome> {
@@ -17,9 +15,9 @@ pub(super) fn solve_groups(job: Job) -> Option<Outcome> {
     }
     let instance = Instance::new(problem);
     let domains = instance.domains();
-    let is_small = |plan: Plan| plan.work() < SMALL_WORK && plan.fits(job.memory.0);
     if instance.has_capacities()
-        || Plan::in_order(&Terms::new(&instance, &domains), job.order, SMALL_WORK).is_some_and(is_small)
+        || Plan::within(&Terms::new(&instance, &domains), Order::Given(job.order), SMALL, job.memory)
+            .is_some()
     {
         return None;
     }
@@ -32,7 +30,9 @@ pub(super) fn solve_groups(job: Job) -> Option<Outcome> {
                 return Some(Outcome { placement: None, ..outcome });
             }
             (Some(placement), Some(found)) => {
-                group.iter().zip(found).for_each(|(&unit, at)| placement[unit] = at)
+                for (&unit, at) in group.iter().zip(found) {
+                    placement[unit] = at;
+                }
             }
             _ => whole.placement = None,
         }
@@ -51,7 +51,9 @@ fn split(job: Job, groups: &[Vec<usize>]) -> Vec<(Problem, Vec<usize>)> {
     let mut places = vec![(0, 0); problem.units.len()];
     let mut parts = Vec::new();
     for group in groups {
-        group.iter().enumerate().for_each(|(index, &unit)| places[unit] = (parts.len(), index));
+        for (index, &unit) in group.iter().enumerate() {
+            places[unit] = (parts.len(), index);
+        }
         let units = group.iter().map(|&unit| problem.units[unit].clone()).collect();
         let (sizes, capacities) = (vec![1; group.len()], vec![None; problem.position_count()]);
         parts.push((Problem { units, sizes, capacities, ..Problem::default() }, Vec::new()));
@@ -60,6 +62,8 @@ fn split(job: Job, groups: &[Vec<usize>]) -> Vec<(Problem, Vec<usize>)> {
         let ((part, from), (_, to)) = (places[link.from], places[link.to]);
         parts[part].0.links.push(Link { from, to, costs: link.costs.clone() });
     }
-    job.order.iter().for_each(|&unit| parts[places[unit].0].1.push(places[unit].1));
+    for &unit in job.order {
+        parts[places[unit].0].1.push(places[unit].1);
+    }
     parts
 }

@@ -6,8 +6,8 @@ use crate::problem::random::{self, brute_force, chain_links, optimum, seeded, wi
 
 const FAMILIES: [fn(u64) -> Problem; 3] = [random::small, random::small_with_capacities, random::symmetric];
 
-/// Guesses would find these small optima by themselves and hide a wrong bound.
-const BLIND: Tuning = Tuning { guesses: false, least_pruning: 0.0, ..TUNING };
+/// Heuristics would find these small optima by themselves and hide a wrong bound.
+const BLIND: Tuning = Tuning { heuristics: false, least_pruning: 0.0, ..TUNING };
 const BRANCHING: Tuning = Tuning { always_branch: true, leaf_work: 0.0, dive_work: 0.01, ..BLIND };
 
 fn with_job<T>(problem: &Problem, memory: f64, test: impl FnOnce(Job) -> T) -> T {
@@ -19,7 +19,7 @@ fn solve_tuned(problem: &Problem, memory: f64, tuning: Tuning) -> Outcome {
     with_job(problem, memory, |job| {
         let instance = Instance::new(problem);
         Solver { tuning, ..Solver::new(job, &instance) }
-            .run(&instance.domains(), Best::below(&instance, None))
+            .run(&instance.domains(), Incumbent::below(&instance, None))
     })
 }
 
@@ -35,7 +35,7 @@ fn every_method_forced_on_equals_brute_force() {
     let tunings = [
         TUNING,
         BLIND,
-        Tuning { guesses: true, ..BLIND },
+        Tuning { heuristics: true, ..BLIND },
         BRANCHING,
         Tuning { leaf_work: 1.0, ..BRANCHING },
         Tuning { always_relax: true, ..BRANCHING },
@@ -65,7 +65,7 @@ fn pruning_branching_and_scarce_memory_equal_the_plain_programme() {
     for seed in 0..40 {
         let problem = medium(seed);
         let expected = proved_total(&problem, with_job(&problem, 1e9, solve_in_order));
-        let cold = Tuning { least_working_bytes: 40e3, ..BRANCHING };
+        let cold = Tuning { least_working_memory: Bytes(40e3), ..BRANCHING };
         for (memory, tuning) in
             [(1e9, BLIND), (1e9, BRANCHING), (100.0, TUNING), (5e3, TUNING), (100.0, cold)]
         {
@@ -96,7 +96,9 @@ fn separate_lines_equal_the_plain_programme() {
 fn a_long_chain_that_prunes_well_equals_the_plain_programme() {
     let random = &mut seeded(4);
     let mut problem = with_costs(60, 80, &chain_links(60, 3), || random.random_range(0..100));
-    problem.units.iter_mut().flatten().for_each(|cost| *cost *= 40);
+    for cost in problem.units.iter_mut().flatten() {
+        *cost *= 40;
+    }
     let (pruned, relaxations) =
         with_job(&problem, 1e9, |job| (solve(job), job.control.progress().relaxations));
     assert_eq!(
@@ -147,19 +149,19 @@ fn regrets_and_rankings_equal_brute_force() {
         let all = brute_force(&problem);
         let Some((best, optimal)) = all.first() else { continue };
         with_job(&problem, 1e9, |job| {
-            let rise =
+            let regret =
                 |unit: usize, at| all.iter().find(|entry| entry.1[unit] == at).map(|entry| entry.0 - best);
-            let rises =
-                |&unit: &usize| (0..problem.position_count()).map(|at| rise(unit, at)).collect::<Regrets>();
+            let row =
+                |&unit: &usize| (0..problem.position_count()).map(|at| regret(unit, at)).collect::<Regrets>();
             assert_eq!(
                 regrets(job, optimal, job.order),
-                Ok(job.order.iter().map(rises).collect()),
+                Ok(job.order.iter().map(row).collect()),
                 "seed {seed}"
             );
 
             assert_eq!(
                 explain(job, job.order),
-                (solve(job), Some(job.order.iter().map(rises).collect())),
+                (solve(job), Some(job.order.iter().map(row).collect())),
                 "seed {seed}"
             );
 

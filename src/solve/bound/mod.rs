@@ -1,23 +1,27 @@
 //! Exact dual bounds.
 //!
 //! A `Network` is a copy of the problem in fixed point, in which cost is only ever moved, never made: every
-//! allowed placement costs `floor` plus terms that are all at least zero. So `floor` is a lower bound, and a
-//! position whose own term lifts it past the best layout so far can be dropped.
+//! allowed placement costs `lower_bound` plus terms that are all at least zero. So `lower_bound` is a lower bound, and a
+//! position whose own term lifts it past the incumbent can be dropped.
 
 mod pairs;
 mod prices;
 mod shrink;
 #[cfg(test)]
 mod tests;
+mod tighten;
 mod transport;
 mod triangles;
 
 use fearless_simd::Level;
 use rayon::prelude::*;
 
+pub(super) use self::tighten::{Sweep, Until};
 use self::triangles::Triangle;
 use super::control::{Control, Stopped};
 use super::instance::{Domains, Instance};
+use super::work::Work;
+use crate::base::bytes::Bytes;
 use crate::problem::{Cost, Extent, FORBIDDEN};
 
 /// Forbidden. Three of these add up without overflow.
@@ -60,15 +64,15 @@ pub(super) struct Network {
     price_ceiling: i64,
     /// Whether star prices take no more room than a few copies of the tables.
     stars: bool,
-    floor: i64,
-    /// The most that `floor` and any terms may reach in a placement that is still of interest.
+    lower_bound: i64,
+    /// The most that `lower_bound` and any terms may reach in a placement that is still of interest.
     limit: i64,
     scale: Scale,
     /// Whether units have so many links that sharing their cost evenly would spread it too thin.
     dense: bool,
     level: Level,
-    /// Work done since it was last taken, in the units of `Plan::work`.
-    pub work: f64,
+    /// Work done since it was last taken.
+    pub work: Work,
 }
 
 #[derive(Clone)]
@@ -187,12 +191,12 @@ impl Network {
             price_ceiling: prices::ceiling(instance),
             stars: (domains.iter().map(Vec::len).sum::<usize>() * instance.rooms.len()) as f64
                 <= 2.0 * instance.cells(domains) + 1e6,
-            floor: 0,
+            lower_bound: 0,
             limit: scale.apply(gap),
             scale,
             dense: instance.edges.len() > DENSE_LINKS_PER_UNIT * order.len(),
             level: Level::new(),
-            work: 4.0 * instance.cells(domains),
+            work: Work(4.0 * instance.cells(domains)),
         };
         network.connect();
         network.shrink()?;
@@ -200,31 +204,35 @@ impl Network {
     }
 
     fn connect(&mut self) {
-        self.nodes.iter_mut().for_each(|node| node.ends.clear());
+        for node in &mut self.nodes {
+            node.ends.clear();
+        }
         for (index, pair) in self.pairs.iter().enumerate() {
-            (0..2).for_each(|side| self.nodes[pair.nodes[side]].ends.push((index, side)));
+            for side in 0..2 {
+                self.nodes[pair.nodes[side]].ends.push((index, side));
+            }
         }
     }
 
     /// Keeps only the placements that cost less than `cutoff`.
     pub fn lower_cutoff(&mut self, cutoff: Cost) -> Result<(), End> {
         self.limit = self.limit.min(self.scale.apply(self.scale.gap(cutoff.max(self.scale.base))));
-        self.raise_floor(0)
+        self.raise_lower_bound(0)
     }
 
-    fn raise_floor(&mut self, rise: i64) -> Result<(), End> {
-        self.floor += rise.min(INFINITE);
-        if self.floor > self.limit { Err(End::Closed) } else { Ok(()) }
+    fn raise_lower_bound(&mut self, gain: i64) -> Result<(), End> {
+        self.lower_bound += gain.min(INFINITE);
+        if self.lower_bound > self.limit { Err(End::Closed) } else { Ok(()) }
     }
 
     /// No placement in the network costs less.
     pub fn bound(&self) -> Cost {
-        self.scale.total(self.floor)
+        self.scale.total(self.lower_bound)
     }
 
-    /// How far the floor must still rise to close the network, in fixed point.
+    /// How far the lower bound must still rise to close the network, in fixed point.
     pub fn slack(&self) -> i64 {
-        self.limit - self.floor
+        self.limit - self.lower_bound
     }
 
     /// Drops the positions that `keep(unit, position)` turns down. They go at the next `shrink`.
@@ -245,7 +253,9 @@ impl Network {
 
     pub fn domains(&self) -> Domains {
         let mut domains = vec![Vec::new(); self.nodes.len() + self.placed.len()];
-        self.placed.iter().for_each(|&(unit, position)| domains[unit].push(position));
+        for &(unit, position) in &self.placed {
+            domains[unit].push(position);
+        }
         for node in &self.nodes {
             domains[node.unit] = node.live().map(|value| node.positions[value]).collect();
         }
@@ -273,7 +283,9 @@ impl Network {
     pub fn capacities_bind(&self) -> bool {
         let mut spare = self.rooms.clone();
         for node in self.nodes.iter().filter(|_| self.has_capacities()) {
-            node.live().for_each(|value| spare[node.positions[value]] -= node.size);
+            for value in node.live() {
+                spare[node.positions[value]] -= node.size;
+            }
         }
         spare.iter().any(|&spare| spare < 0)
     }
@@ -304,7 +316,9 @@ impl Network {
             if cells > most_cells {
                 return false;
             }
-            members(around).for_each(|member| neighbours[member] |= around & !(1 << member));
+            for member in members(around) {
+                neighbours[member] |= around & !(1 << member);
+            }
             left &= !(1 << node);
         }
         true
@@ -315,12 +329,12 @@ impl Network {
         pairs.chain(self.nodes.iter().map(|node| node.costs.len())).sum::<usize>() as f64
     }
 
-    pub fn bytes(&self) -> f64 {
+    pub fn bytes(&self) -> Bytes {
         let stars: usize = self.nodes.iter().map(|node| node.star_prices.len() + 4 * node.costs.len()).sum();
         let triangles: usize = self.triangles.iter().map(Triangle::cells).sum();
         let headers =
             16 * (self.nodes.len() + self.pairs.len() + self.triangles.len()) + 2 * self.placed.len();
-        8.0 * (self.cells() + (stars + triangles + headers + 2 * self.rooms.len()) as f64)
+        Bytes(8.0 * (self.cells() + (stars + triangles + headers + 2 * self.rooms.len()) as f64))
     }
 }
 

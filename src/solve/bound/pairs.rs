@@ -5,21 +5,11 @@ use fearless_simd::dispatch;
 use super::transport::Transport;
 use super::{End, INFINITE, LARGE, Network, Pair, shifted};
 use crate::solve::control::Control;
+use crate::solve::work::Work;
 
 impl Network {
-    /// One round of the moves that suit the network.
-    pub fn sweep(&mut self, control: &Control) -> Result<(), End> {
-        if self.has_capacities() || !self.dense {
-            self.pass_messages(control)?;
-        }
-        if self.has_capacities() || self.dense {
-            self.shake_hands(control)?;
-        }
-        Ok(())
-    }
-
     /// Sequential tree-reweighted message passing (TRW-S), backward and then forward.
-    pub fn pass_messages(&mut self, control: &Control) -> Result<(), End> {
+    pub fn sweep_trws(&mut self, control: &Control) -> Result<(), End> {
         let (mut transport, mut minima, capacities) =
             (Transport::default(), Vec::new(), self.has_capacities());
         for forward in [false, true] {
@@ -43,7 +33,7 @@ impl Network {
     }
 
     /// Each pair in turn takes all that its two nodes hold and gives back all that it can, half to each (MPLP++).
-    fn shake_hands(&mut self, control: &Control) -> Result<(), End> {
+    pub(super) fn sweep_mplp_plus_plus(&mut self, control: &Control) -> Result<(), End> {
         let mut minima = Vec::new();
         for pairs in self.pairs.chunks_mut(64) {
             control.check()?;
@@ -55,16 +45,16 @@ impl Network {
                 pair.absorb(0, &mut first.costs, 1);
                 pair.drain(1, &mut second.costs, &mut minima);
                 pair.drain(0, &mut first.costs, &mut minima);
-                self.work += 100.0 + 1.5 * pair.table.len() as f64;
+                self.work += Work(100.0 + 1.5 * pair.table.len() as f64);
             });
         }
         for index in 0..self.nodes.len() {
-            self.collect(index, |_| false, &mut minima)?;
+            self.record_beliefs(index)?;
         }
         if self.has_capacities() { self.price_positions(&mut Transport::default(), control) } else { Ok(()) }
     }
 
-    /// Moves all that it can from the node's pairs to the node, and from the node to the floor.
+    /// Moves all that it can from the node's pairs to the node, and from the node to the lower bound.
     fn collect(
         &mut self,
         index: usize,
@@ -75,18 +65,23 @@ impl Network {
         for &(pair, side) in node.ends.iter().filter(|end| from(end.1)) {
             let pair = &mut self.pairs[pair];
             dispatch!(self.level, _ => pair.drain(side, &mut node.costs, minima));
-            self.work += 30.0 + 0.5 * pair.table.len() as f64;
+            self.work += Work(30.0 + 0.5 * pair.table.len() as f64);
         }
+        self.record_beliefs(index)
+    }
+
+    /// Levels a node that holds all it can of its pairs' cost, and keeps its costs as its beliefs.
+    fn record_beliefs(&mut self, index: usize) -> Result<(), End> {
         self.level_node(index)?;
         let node = &mut self.nodes[index];
         node.beliefs.copy_from_slice(&node.costs);
         Ok(())
     }
 
-    /// Moves the node's least cost to the floor, and drops the positions that are then too dear.
+    /// Moves the node's least cost to the lower bound, and drops the positions that are then too dear.
     pub(super) fn level_node(&mut self, index: usize) -> Result<(), End> {
         let least = self.nodes[index].costs.iter().copied().min().unwrap_or(INFINITE);
-        self.raise_floor(least)?;
+        self.raise_lower_bound(least)?;
         let slack = self.slack();
         for cost in &mut self.nodes[index].costs {
             *cost = if *cost - least > slack { INFINITE } else { *cost - least };
@@ -120,7 +115,7 @@ impl Network {
                 *cost -= part * takers;
             }
         }
-        self.work += 20.0 + (node.costs.len() * (4 + 2 * node.ends.len())) as f64;
+        self.work += Work(20.0 + (node.costs.len() * (4 + 2 * node.ends.len())) as f64);
     }
 
     /// Folds the offsets into the tables, and forbids the cells that are too dear.
@@ -128,7 +123,7 @@ impl Network {
         let slack = self.slack();
         for pair in &mut self.pairs {
             dispatch!(self.level, _ => pair.settle(slack));
-            self.work += 20.0 + 0.5 * pair.table.len() as f64;
+            self.work += Work(20.0 + 0.5 * pair.table.len() as f64);
         }
     }
 }

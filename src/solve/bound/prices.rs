@@ -45,19 +45,24 @@ impl Network {
         transport.centre();
         let ceiling = self.price_ceiling;
         let changes = &mut transport.prices;
-        self.floor -= reprice(&mut self.prices, changes, ceiling, |position| self.rooms[position]);
-        let mut rise = 0;
+        self.lower_bound -= reprice(&mut self.prices, changes, ceiling, |position| self.rooms[position]);
+        let mut gain = 0;
         for node in &mut self.nodes {
             for (cost, &position) in node.costs.iter_mut().zip(&node.positions) {
                 *cost = shifted(*cost, changes[position] * node.size);
             }
             let least = node.costs.iter().copied().min().unwrap_or(INFINITE);
-            node.costs.iter_mut().for_each(|cost| *cost = shifted(*cost, -least));
-            rise = shifted(rise, least);
+            for cost in &mut node.costs {
+                *cost = shifted(*cost, -least);
+            }
+            gain = shifted(gain, least);
         }
         self.work += std::mem::take(&mut transport.work);
-        self.raise_floor(rise)?;
-        (0..self.nodes.len()).try_for_each(|index| self.level_node(index))
+        self.raise_lower_bound(gain)?;
+        for index in 0..self.nodes.len() {
+            self.level_node(index)?;
+        }
+        Ok(())
     }
 
     /// Prices let a unit split among positions. This is the simplest check that does not: however large the k-th
@@ -131,10 +136,9 @@ impl Network {
         let node = &mut self.nodes[index];
         let (position, size, star) = (node.positions[0], node.size, std::mem::take(&mut node.star_prices));
         let mut linked = vec![false; self.nodes.len()];
-        self.nodes[index]
-            .ends
-            .iter()
-            .for_each(|&(pair, side)| linked[self.pairs[pair].nodes[1 - side]] = true);
+        for &(pair, side) in &self.nodes[index].ends {
+            linked[self.pairs[pair].nodes[1 - side]] = true;
+        }
         let (count, limited) = (self.rooms.len(), self.rooms[position] != UNLIMITED);
         if limited {
             self.rooms[position] -= size;
@@ -143,7 +147,9 @@ impl Network {
         if room < 0 {
             return Err(End::Closed);
         }
-        self.prices.iter_mut().zip(&star).for_each(|(price, more)| *price += more);
+        for (price, more) in self.prices.iter_mut().zip(&star) {
+            *price += more;
+        }
         for (other, node) in self.nodes.iter_mut().enumerate().filter(|&(other, _)| !gone[other]) {
             for (value, (cost, &at)) in node.costs.iter_mut().zip(&node.positions).enumerate() {
                 if at == position && node.size > room {

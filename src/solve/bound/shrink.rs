@@ -2,13 +2,16 @@
 
 use super::triangles::{SIDES, Triangle};
 use super::{End, INFINITE, LARGE, Network, shifted};
+use crate::solve::work::Work;
 
 impl Network {
     /// Afterwards every node has two or more positions, all of them live.
     pub fn shrink(&mut self) -> Result<(), End> {
         self.settle();
         loop {
-            (0..self.nodes.len()).try_for_each(|index| self.level_node(index))?;
+            for index in 0..self.nodes.len() {
+                self.level_node(index)?;
+            }
             self.drop_positions();
             if self.nodes.iter().all(|node| node.positions.len() > 1) {
                 self.drop_empty_pairs();
@@ -32,20 +35,22 @@ impl Network {
             }
         };
         for Triangle { nodes, sent, .. } in &mut self.triangles {
-            sent.iter_mut()
-                .zip(SIDES)
-                .for_each(|(sent, side)| compact(sent, side.map(|corner| nodes[corner])));
+            for (sent, side) in sent.iter_mut().zip(SIDES) {
+                compact(sent, side.map(|corner| nodes[corner]));
+            }
         }
-        self.pairs.iter_mut().for_each(|pair| compact(&mut pair.table, pair.nodes));
-        self.work += work as f64;
+        for pair in &mut self.pairs {
+            compact(&mut pair.table, pair.nodes);
+        }
+        self.work += Work(work as f64);
         for (node, live) in self.nodes.iter_mut().zip(&live).filter(|(_, live)| live.is_some()) {
             keep_cells(&mut node.positions, 1, live.as_deref(), None);
             keep_cells(&mut node.costs, 1, live.as_deref(), None);
             keep_cells(&mut node.beliefs, 1, live.as_deref(), None);
             keep_cells(&mut node.star_prices, self.rooms.len().max(1), live.as_deref(), None);
-            node.ends
-                .iter()
-                .for_each(|&(pair, side)| self.pairs[pair].offsets[side].truncate(node.costs.len()));
+            for &(pair, side) in &node.ends {
+                self.pairs[pair].offsets[side].truncate(node.costs.len());
+            }
         }
     }
 
@@ -68,7 +73,7 @@ impl Network {
         let mut gone = vec![false; fixed.len()];
         for index in (0..fixed.len()).filter(|&index| fixed[index]) {
             gone[index] = true;
-            self.raise_floor(self.nodes[index].costs[0])?;
+            self.raise_lower_bound(self.nodes[index].costs[0])?;
             if self.has_capacities() {
                 self.occupy(index, &gone)?;
             }
@@ -85,7 +90,9 @@ impl Network {
         let pair_gone: Vec<bool> =
             self.pairs.iter().map(|pair| pair.nodes.iter().any(|&node| gone[node])).collect();
         let (node_index, pair_index) = (remove(&mut self.nodes, &gone), remove(&mut self.pairs, &pair_gone));
-        self.pairs.iter_mut().for_each(|pair| pair.nodes = pair.nodes.map(|node| node_index[node]));
+        for pair in &mut self.pairs {
+            pair.nodes = pair.nodes.map(|node| node_index[node]);
+        }
         for triangle in &mut self.triangles {
             triangle.nodes = triangle.nodes.map(|node| node_index[node]);
             triangle.pairs = triangle.pairs.map(|pair| pair_index[pair]);

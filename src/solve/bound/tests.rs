@@ -1,10 +1,12 @@
 use rand::RngExt;
 
-use super::{End, Network};
+use super::{End, Network, Sweep};
+use crate::base::bytes::Bytes;
 use crate::problem::random::{self, brute_force, seeded};
 use crate::problem::{Cost, Placement, Problem};
 use crate::solve::control::Control;
 use crate::solve::instance::Instance;
+use crate::solve::work::Work;
 
 /// Tightens and splits at random, and checks after each move that nothing below the cutoff was lost.
 fn keeps_every_wanted_placement(problem: &Problem, seed: u64) -> usize {
@@ -22,7 +24,7 @@ fn keeps_every_wanted_placement(problem: &Problem, seed: u64) -> usize {
         network.dense = seed.is_multiple_of(2);
         for round in 0..12 {
             match random.random_range(0..5) {
-                0 => network.add_triangles(1e9, 1e9),
+                0 => network.add_triangles(Work::UNLIMITED, Bytes::UNLIMITED),
                 1 => network.sweep_triangles(round % 2 == 0, &control)?,
                 2 if !network.nodes.is_empty() && !wanted.is_empty() => {
                     let unit = network.nodes[random.random_range(0..network.nodes.len())].unit;
@@ -30,7 +32,7 @@ fn keeps_every_wanted_placement(problem: &Problem, seed: u64) -> usize {
                     wanted.retain(|entry| entry.1[unit] == position);
                     network.retain(|other, at| other != unit || at == position)?;
                 }
-                _ => network.sweep(&control)?,
+                _ => network.sweep(Sweep::PairsOnly, &control)?,
             }
             network.shrink()?;
             let domains = network.domains();

@@ -4,6 +4,7 @@
 
 use super::LARGE;
 use crate::solve::control::{Control, Stopped};
+use crate::solve::work::Work;
 
 const UNSEEN: i64 = i64::MAX;
 
@@ -11,7 +12,7 @@ const UNSEEN: i64 = i64::MAX;
 pub(super) struct Transport {
     /// For each position, the price of one unit of size.
     pub prices: Vec<i64>,
-    pub work: f64,
+    pub work: Work,
     rows: Vec<Row>,
     /// Each row's positions, with its cost there per unit of size.
     cells: Vec<(usize, i64)>,
@@ -49,8 +50,10 @@ impl Transport {
         self.distances.resize(rooms.len(), UNSEEN);
         self.arrivals.resize(rooms.len(), Default::default());
         self.flows.resize(rooms.len(), Vec::new());
-        self.flows.iter_mut().for_each(Vec::clear);
-        self.work += 20.0 + rooms.len() as f64;
+        for flows in &mut self.flows {
+            flows.clear();
+        }
+        self.work += Work(20.0 + rooms.len() as f64);
     }
 
     pub fn take_room(&mut self, position: usize, size: i64) {
@@ -73,7 +76,7 @@ impl Transport {
             self.cells.truncate(end);
             self.rows.push(Row { start, end: self.cells.len(), size });
         }
-        self.work += 10.0 + 3.0 * (self.cells.len() - start) as f64;
+        self.work += Work(10.0 + 3.0 * (self.cells.len() - start) as f64);
     }
 
     /// Finds the least optimal prices, or returns false if the rows cannot all be placed.
@@ -113,7 +116,9 @@ impl Transport {
             let distance = self.distances[position];
             self.settled.push(position);
             if self.spare[position] > 0 {
-                self.settled.iter().for_each(|&at| self.prices[at] += distance - self.distances[at]);
+                for &at in &self.settled {
+                    self.prices[at] += distance - self.distances[at];
+                }
                 moved = self.send(position);
                 break;
             }
@@ -122,7 +127,9 @@ impl Transport {
                 self.relax(flow, Some(position), distance - flow.cost - self.prices[position]);
             }
         }
-        self.frontier.drain(..).chain(self.settled.drain(..)).for_each(|at| self.distances[at] = UNSEEN);
+        for at in self.frontier.drain(..).chain(self.settled.drain(..)) {
+            self.distances[at] = UNSEEN;
+        }
         moved
     }
 
@@ -139,7 +146,7 @@ impl Transport {
                 self.arrivals[position] = (Flow { cost, ..flow }, from);
             }
         }
-        self.work += 10.0 + 4.0 * (end - start) as f64;
+        self.work += Work(10.0 + 4.0 * (end - start) as f64);
     }
 
     fn send(&mut self, target: usize) -> i64 {
@@ -178,6 +185,6 @@ impl Transport {
             };
             self.prices[position] += self.flows[position].iter().filter_map(margin).min().unwrap_or(0) / 2;
         }
-        self.work += 2.0 * self.cells.len() as f64;
+        self.work += Work(2.0 * self.cells.len() as f64);
     }
 }

@@ -4,7 +4,9 @@ use fearless_simd::dispatch;
 use rustc_hash::FxHashMap;
 
 use super::{End, INFINITE, LARGE, Network, shifted};
+use crate::base::bytes::Bytes;
 use crate::solve::control::Control;
+use crate::solve::work::Work;
 
 /// A triangle that has sent this much is left alone, so that no sum can overflow.
 const MOST_SENT: i64 = 1 << 54;
@@ -31,20 +33,20 @@ impl Network {
         !self.triangles.is_empty()
     }
 
-    fn work_of_triangle(&self, nodes: [usize; 3]) -> f64 {
+    fn work_of_triangle(&self, nodes: [usize; 3]) -> Work {
         let [a, b, c] = nodes.map(|node| self.nodes[node].costs.len() as f64);
-        150.0 + 0.8 * a * b * c + 6.0 * (a * b + a * c + b * c)
+        Work(150.0 + 0.8 * a * b * c + 6.0 * (a * b + a * c + b * c))
     }
 
     /// Adds the graph's triangles, if a sweep of them all stays within `work`, for as long as they fit in `bytes`.
-    pub fn add_triangles(&mut self, work: f64, mut bytes: f64) {
+    pub fn add_triangles(&mut self, work: Work, mut bytes: Bytes) {
         // With capacities, star prices gain more for the work.
         if self.has_capacities() || self.has_triangles() {
             return;
         }
         let index: FxHashMap<[usize; 2], usize> = self.pairs.iter().map(|pair| pair.nodes).zip(0..).collect();
         let mut found = Vec::new();
-        let mut steps = 0.0;
+        let mut steps = Work::ZERO;
         for (ab, pair) in self.pairs.iter().enumerate() {
             let [a, b] = pair.nodes;
             for &(bc, _) in self.nodes[b].ends.iter().filter(|end| end.1 == 0) {
@@ -52,20 +54,21 @@ impl Network {
                 if let Some(&ac) = index.get(&[a, c]) {
                     found.push((self.work_of_triangle([a, b, c]), [a, b, c], [ab, ac, bc]));
                 }
-                steps += 10.0;
+                steps += Work(10.0);
             }
             if steps > work {
                 break;
             }
         }
         self.work += steps;
-        if steps > work || found.iter().map(|entry| entry.0).sum::<f64>() > work {
+        if steps > work || found.iter().map(|entry| entry.0).sum::<Work>() > work {
             return;
         }
-        found.sort_by(|a, b| a.0.total_cmp(&b.0));
+        found.sort_by(|a, b| f64::total_cmp(&a.0.0, &b.0.0));
         for (_, nodes, pairs) in found {
-            bytes -= pairs.iter().map(|&pair| 8 * self.pairs[pair].table.len() + 50).sum::<usize>() as f64;
-            if bytes < 0.0 {
+            bytes -=
+                Bytes(pairs.iter().map(|&pair| 8 * self.pairs[pair].table.len() + 50).sum::<usize>() as f64);
+            if bytes < Bytes::ZERO {
                 break;
             }
             self.triangles.push(Triangle {
@@ -78,7 +81,7 @@ impl Network {
     }
 
     /// Gives each of a triangle's pairs a third of the least that the three can cost together (MPLP).
-    pub fn sweep_triangles(&mut self, backward: bool, control: &Control) -> Result<(), End> {
+    pub(super) fn sweep_triangles(&mut self, backward: bool, control: &Control) -> Result<(), End> {
         if !self.has_triangles() {
             return Ok(());
         }

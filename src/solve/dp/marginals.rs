@@ -7,6 +7,7 @@ use super::machine::{Halt, Machine};
 use super::programme::{NOTHING, Programme, Source, outputs};
 use super::scan::{NEVER, axis_minima};
 use super::width::with_lane;
+use crate::base::bytes::Bytes;
 use crate::solve::control::Control;
 
 /// Tables whose sum is, up to a constant, the best total for each combination of `axes`.
@@ -35,7 +36,9 @@ impl<'a> Marginals<'a> {
                 None => alone[index] = true,
                 Some(read) => {
                     scanned[read] = true;
-                    forward[read].axes.iter().for_each(|&axis| covered[axis] = true);
+                    for &axis in &forward[read].axes {
+                        covered[axis] = true;
+                    }
                 }
             }
         }
@@ -94,7 +97,7 @@ impl<'a> Marginals<'a> {
 
     /// For each variable and value, how far the best total with it is above the optimum. `None` if even one scan
     /// does not fit in `budget`.
-    pub fn run(&self, budget: f64, level: Level, control: &Control) -> Result<Option<Vec<Vec<u64>>>, Halt> {
+    pub fn run(&self, budget: Bytes, level: Level, control: &Control) -> Result<Option<Vec<Vec<u64>>>, Halt> {
         let mut batches = Vec::new();
         let mut pending = vec![&self.scans[..]];
         while let Some(scans) = pending.pop() {
@@ -107,22 +110,26 @@ impl<'a> Marginals<'a> {
                 return Ok(None);
             }
         }
-        let mut rises = vec![Vec::new(); self.programme.terms.sizes.len()];
+        let mut regrets = vec![Vec::new(); self.programme.terms.sizes.len()];
         for scans in batches {
             with_lane!(self.programme.width, L => {
-                self.run_batch(scans, Machine::<L>::new(&self.programme, level, control), &mut rises)?
+                self.run_batch(scans, Machine::<L>::new(&self.programme, level, control), &mut regrets)?
             });
         }
-        Ok(Some(rises))
+        Ok(Some(regrets))
     }
 
     /// How often each output is read on the way to `scans`.
     fn readers(&self, scans: &[Scan]) -> Vec<usize> {
         let mut readers = vec![0; self.programme.operations.len()];
-        scans.iter().flat_map(|scan| outputs(&scan.sources)).for_each(|read| readers[read] += 1);
+        for read in scans.iter().flat_map(|scan| outputs(&scan.sources)) {
+            readers[read] += 1;
+        }
         for (index, operation) in self.programme.operations.iter().enumerate().rev() {
             if readers[index] > 0 {
-                operation.outputs_read().for_each(|read| readers[read] += 1);
+                for read in operation.outputs_read() {
+                    readers[read] += 1;
+                }
             }
         }
         readers
@@ -149,10 +156,10 @@ impl<'a> Marginals<'a> {
         actions
     }
 
-    fn peak_bytes(&self, scans: &[Scan], readers: Vec<usize>) -> f64 {
+    fn peak_bytes(&self, scans: &[Scan], readers: Vec<usize>) -> Bytes {
         let bytes =
             |index: usize| self.programme.bytes(self.programme.operations[index].axes.iter().copied());
-        let (mut held, mut peak) = (0.0, 0.0f64);
+        let (mut held, mut peak) = (Bytes::ZERO, Bytes::ZERO);
         for action in self.schedule(scans, readers) {
             match action {
                 Action::Compute(index) => held += bytes(index),
@@ -168,7 +175,7 @@ impl<'a> Marginals<'a> {
         &self,
         scans: &[Scan],
         mut machine: Machine<L>,
-        rises: &mut [Vec<u64>],
+        regrets: &mut [Vec<u64>],
     ) -> Result<(), Halt> {
         let sizes = &self.programme.terms.sizes;
         for action in self.schedule(scans, self.readers(scans)) {
@@ -182,7 +189,7 @@ impl<'a> Marginals<'a> {
                     for (&axis, minima) in axes.iter().zip(minima) {
                         let least = minima.iter().copied().min().filter(|&least| least != NEVER);
                         let least = least.ok_or(Halt::Impossible)?;
-                        rises[axis] =
+                        regrets[axis] =
                             minima.iter().map(|&sum| if sum == NEVER { sum } else { sum - least }).collect();
                     }
                 }

@@ -23,7 +23,9 @@ use self::programme::Programme;
 use self::scan::NEVER;
 pub(super) use self::terms::Terms;
 use self::width::with_lane;
+use super::budget::programme::{BETTER_ORDER, ORDERING_PER_TERM};
 use super::control::{Control, Stopped};
+use super::work::Work;
 use crate::base::bytes::Bytes;
 use crate::problem::{Cost, Placement};
 use crate::shape::min_fill;
@@ -46,31 +48,45 @@ pub(crate) struct Needs {
     pub lane: &'static str,
 }
 
+/// The order in which to eliminate the units.
+#[derive(Clone, Copy)]
+pub(super) enum Order<'a> {
+    Given(&'a [usize]),
+    /// This one or a min-fill one, whichever is cheaper.
+    Cheapest(&'a [usize]),
+}
+
 impl<'a> Plan<'a> {
+    /// A plan, if there is one that takes no more than `work` and fits in `memory`.
+    pub fn within(terms: &'a Terms<'a>, order: Order, work: Work, memory: Bytes) -> Option<Self> {
+        let plan = match order {
+            Order::Given(units) => Self::in_order(terms, units, work),
+            Order::Cheapest(units) => Self::cheapest(terms, units, work),
+        };
+        plan.filter(|plan| plan.work() <= work && plan.fits(memory))
+    }
+
     /// Eliminates units in the given order. `None` if that is plainly more than `most_work`.
-    pub fn in_order(terms: &'a Terms<'a>, units: &[usize], most_work: f64) -> Option<Self> {
+    pub fn in_order(terms: &'a Terms<'a>, units: &[usize], most_work: Work) -> Option<Self> {
         Self::new(terms, &terms.variables(units), most_work)
     }
 
-    /// The cheaper of the given order and a min-fill one.
-    pub fn cheapest(terms: &'a Terms<'a>, units: &[usize], most_work: f64) -> Option<Self> {
-        // Below this much work per term, looking for a better order costs more than it could save.
-        const ORDERING_WORK: f64 = 20_000.0;
+    fn cheapest(terms: &'a Terms<'a>, units: &[usize], most_work: Work) -> Option<Self> {
         let given = Self::in_order(terms, units, most_work);
-        let given_work = given.as_ref().map_or(f64::MAX, |plan| plan.programme.work());
-        if given_work < ORDERING_WORK * (terms.sizes.len() + terms.pairs.len()) as f64 {
+        let given_work = given.as_ref().map_or(Work::UNLIMITED, |plan| plan.programme.work());
+        if given_work < ORDERING_PER_TERM * (terms.sizes.len() + terms.pairs.len()) as f64 {
             return given;
         }
         let order = min_fill(&terms.graph(), &terms.sizes, Self::most_relaxations(most_work.min(given_work)));
         let found = order.and_then(|found| Self::new(terms, &found.order, most_work));
-        found.filter(|found| found.programme.work() < 0.9 * given_work).or(given)
+        found.filter(|found| found.programme.work() < given_work * BETTER_ORDER).or(given)
     }
 
-    fn most_relaxations(work: f64) -> f64 {
-        (work * width::Width::U16.speed()).min(f64::MAX)
+    fn most_relaxations(work: Work) -> f64 {
+        (work.0 * width::Width::U16.speed()).min(f64::MAX)
     }
 
-    fn new(terms: &'a Terms<'a>, variables: &[usize], most_work: f64) -> Option<Self> {
+    fn new(terms: &'a Terms<'a>, variables: &[usize], most_work: Work) -> Option<Self> {
         let programme = Programme::new(terms, variables, Self::most_relaxations(most_work))?;
         Some(Self { memory: Stretch::new(&programme, 0..variables.len()), programme, level: Level::new() })
     }
@@ -78,28 +94,28 @@ impl<'a> Plan<'a> {
     pub fn needs(&self) -> Needs {
         Needs {
             relaxations: self.programme.relaxations(),
-            bytes: Bytes(self.memory.useful(self.memory.all_bytes())),
-            least_bytes: Bytes(self.memory.least_bytes()),
+            bytes: self.memory.useful(self.memory.all_bytes()),
+            least_bytes: self.memory.least_bytes(),
             lane: self.programme.width.name(),
         }
     }
 
-    pub fn fits(&self, memory: f64) -> bool {
+    pub fn fits(&self, memory: Bytes) -> bool {
         self.memory.least_bytes() <= memory
     }
 
     /// The work of one forward pass. It does not depend on the machine, so choices made by it do not either.
-    pub fn work(&self) -> f64 {
+    pub fn work(&self) -> Work {
         self.programme.work()
     }
 
     /// How many forward passes `memory` makes necessary.
-    pub fn passes(&self, memory: f64) -> f64 {
+    pub fn passes(&self, memory: Bytes) -> f64 {
         self.memory.passes(memory)
     }
 
     /// A cheapest placement, if any is allowed. The plan must fit in `memory`.
-    pub fn run(&self, memory: f64, control: &Control) -> Result<Option<Placement>, Stopped> {
+    pub fn run(&self, memory: Bytes, control: &Control) -> Result<Option<Placement>, Stopped> {
         let Self { programme, level, .. } = self;
         if programme.terms.impossible {
             return Ok(None);
@@ -113,16 +129,21 @@ impl<'a> Plan<'a> {
 
     /// For each unit with a choice, the rise in the optimum at each position of its domain. `None` if that does
     /// not fit in `memory` or no placement is allowed.
-    pub fn rises(&self, memory: f64, control: &Control) -> Result<Option<Vec<(usize, Regrets)>>, Stopped> {
+    pub fn regrets(
+        &self,
+        memory: Bytes,
+        control: &Control,
+    ) -> Result<Option<Vec<(usize, Regrets)>>, Stopped> {
         if self.programme.terms.impossible {
             return Ok(None);
         }
-        let rises =
+        let regrets =
             possible(Marginals::new(self.programme.clone()).run(memory, self.level, control))?.flatten();
-        let costs =
-            |rises: Vec<u64>| rises.into_iter().map(|rise| (rise != NEVER).then_some(rise as Cost)).collect();
+        let costs = |regrets: Vec<u64>| {
+            regrets.into_iter().map(|regret| (regret != NEVER).then_some(regret as Cost)).collect()
+        };
         let units = self.programme.terms.units.iter().copied();
-        Ok(rises.map(|rises| units.zip(rises.into_iter().map(costs)).collect()))
+        Ok(regrets.map(|regrets| units.zip(regrets.into_iter().map(costs)).collect()))
     }
 }
 

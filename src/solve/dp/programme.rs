@@ -3,8 +3,10 @@
 use super::table::footprint;
 use super::terms::Terms;
 use super::width::Width;
+use crate::base::bytes::Bytes;
 use crate::problem::Extent;
 use crate::shape::ranks;
+use crate::solve::work::Work;
 
 /// As the variable of an operation, makes it a plain sum.
 pub(super) const NOTHING: usize = usize::MAX;
@@ -123,8 +125,8 @@ impl<'a> Programme<'a> {
         axes.into_iter().map(|axis| self.terms.sizes[axis] as f64).product()
     }
 
-    pub fn bytes(&self, axes: impl IntoIterator<Item = usize>) -> f64 {
-        footprint(self.cells(axes) * self.width.bytes())
+    pub fn bytes(&self, axes: impl IntoIterator<Item = usize>) -> Bytes {
+        footprint(Bytes(self.cells(axes) * self.width.bytes()))
     }
 
     /// How many values the operation minimises over.
@@ -141,11 +143,11 @@ impl<'a> Programme<'a> {
     }
 
     /// An estimate of the work of running every operation once.
-    pub fn work(&self) -> f64 {
+    pub fn work(&self) -> Work {
         self.operations.iter().map(|operation| self.work_of(operation)).sum()
     }
 
-    fn work_of(&self, operation: &Operation) -> f64 {
+    fn work_of(&self, operation: &Operation) -> Work {
         const OVERHEAD: f64 = 3000.0;
         let relaxations = self.relaxations_of(operation);
         let columns = operation.axes.last().map_or(1.0, |&axis| self.terms.sizes[axis] as f64);
@@ -160,6 +162,6 @@ impl<'a> Programme<'a> {
             }
             Source::Output(_) => 0.15 * self.width.bytes() * relaxations / columns,
         };
-        OVERHEAD + multiplying + operation.inputs.iter().map(reading).sum::<f64>()
+        Work(OVERHEAD + multiplying + operation.inputs.iter().map(reading).sum::<f64>())
     }
 }

@@ -43,7 +43,9 @@ pub(super) fn axis_minima<L: Lane>(
         }
         let (mut sums, mut tile_least) = (vec![0; columns], NEVER);
         for (row, base) in by_row.into_iter().enumerate() {
-            sums.iter_mut().zip(&by_column).for_each(|(sum, column)| *sum = column.saturating_add(base));
+            for (sum, column) in sums.iter_mut().zip(&by_column) {
+                *sum = column.saturating_add(base);
+            }
             for &(cells, down, across, least) in &by_both {
                 for (sum, &cell) in sums.iter_mut().zip(cells[row * down..].iter().step_by(across)) {
                     *sum = sum.saturating_add(wide(cell.above(least)));
@@ -67,7 +69,9 @@ pub(super) fn axis_minima<L: Lane>(
         Ok(minima)
     };
     (0..count(middle)).into_par_iter().try_fold(unseen, tile).try_reduce(unseen, |mut a, b| {
-        a.iter_mut().flatten().zip(b.into_iter().flatten()).for_each(|(a, b)| *a = b.min(*a));
+        for (a, b) in a.iter_mut().flatten().zip(b.into_iter().flatten()) {
+            *a = b.min(*a);
+        }
         Ok(a)
     })
 }

@@ -1,6 +1,7 @@
 use memmap2::MmapMut;
 
 use super::lane::Lane;
+use crate::base::bytes::Bytes;
 
 /// Tables from this size up are mapped rather than allocated, in order to ask for huge pages.
 const MAPPED_BYTES: usize = 1 << 20;
@@ -108,6 +109,7 @@ fn mapped_bytes(bytes: usize) -> usize {
 }
 
 /// The memory that a table of this many bytes takes.
-pub(super) fn footprint(bytes: f64) -> f64 {
-    if (MAPPED_BYTES as f64..1e15).contains(&bytes) { mapped_bytes(bytes as usize) as f64 } else { bytes }
+pub(super) fn footprint(bytes: Bytes) -> Bytes {
+    let mapped = (MAPPED_BYTES as f64..1e15).contains(&bytes.0);
+    if mapped { Bytes(mapped_bytes(bytes.0 as usize) as f64) } else { bytes }
 }

@@ -26,7 +26,9 @@ impl<'a> Terms<'a> {
     pub fn new(instance: &'a Instance<'a>, domains: &'a Domains) -> Self {
         let units: Vec<usize> = (0..domains.len()).filter(|&unit| domains[unit].len() > 1).collect();
         let mut variables = vec![None; domains.len()];
-        units.iter().enumerate().for_each(|(variable, &unit)| variables[unit] = Some(variable));
+        for (variable, &unit) in units.iter().enumerate() {
+            variables[unit] = Some(variable);
+        }
         let own_costs = |&unit: &usize| domains[unit].iter().map(|&at| instance.units[unit][at]).collect();
         let mut terms = Self {
             instance,
@@ -50,7 +52,9 @@ impl<'a> Terms<'a> {
                 }
                 (Some(variable), None) | (None, Some(variable)) => {
                     let costs = instance.edge_cells(edge, domains, |cost| cost);
-                    terms.own[variable].iter_mut().zip(costs).for_each(|(own, cost)| *own = add(*own, cost));
+                    for (own, cost) in terms.own[variable].iter_mut().zip(costs) {
+                        *own = add(*own, cost);
+                    }
                 }
                 (None, None) => {
                     terms.impossible |= instance.edge_cells(edge, domains, |cost| cost)[0] == FORBIDDEN

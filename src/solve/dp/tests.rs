@@ -4,10 +4,12 @@ use rand::seq::SliceRandom;
 
 use super::width::Width;
 use super::{Plan, Stretch, Terms};
+use crate::base::bytes::Bytes;
 use crate::problem::random::{self, brute_force, chain_links, optimum, seeded, with_costs};
 use crate::problem::{Cost, FORBIDDEN, Placement, Problem};
 use crate::solve::control::Control;
 use crate::solve::instance::Instance;
+use crate::solve::work::Work;
 
 const WIDTHS: [Width; 4] = [Width::U16, Width::U32, Width::F64, Width::U64];
 
@@ -15,7 +17,7 @@ fn with_plan<T>(problem: &Problem, order: &[usize], test: impl FnOnce(Plan) -> T
     let instance = Instance::new(problem);
     let domains = instance.domains();
     let terms = Terms::new(&instance, &domains);
-    test(Plan::in_order(&terms, order, f64::MAX).unwrap())
+    test(Plan::in_order(&terms, order, Work::UNLIMITED).unwrap())
 }
 
 fn in_sequence(problem: &Problem) -> Vec<usize> {
@@ -25,12 +27,16 @@ fn in_sequence(problem: &Problem) -> Vec<usize> {
 /// Runs every safe lane with the scalar and each vector kernel, and returns the placement that all agree on.
 fn solve_every_way(problem: &Problem, order: &[usize]) -> Option<Placement> {
     with_plan(problem, order, |mut plan| {
-        let expected = plan.run(f64::MAX, &Control::default()).unwrap();
+        let expected = plan.run(Bytes::UNLIMITED, &Control::default()).unwrap();
         let narrowest = plan.programme.width;
         for width in WIDTHS.into_iter().filter(|&width| width >= narrowest) {
             for level in [Level::fallback(), Level::baseline(), Level::new()] {
                 (plan.programme.width, plan.level) = (width, level);
-                assert_eq!(plan.run(f64::MAX, &Control::default()).unwrap(), expected, "{width:?} {level:?}");
+                assert_eq!(
+                    plan.run(Bytes::UNLIMITED, &Control::default()).unwrap(),
+                    expected,
+                    "{width:?} {level:?}"
+                );
             }
         }
         expected
@@ -112,12 +118,12 @@ fn recomputation_stays_in_its_budget_and_changes_nothing() {
         links.retain(|_| random.random_bool(kept));
         let problem = with_costs(40, 3, &links, || random.random_range(0..4));
         with_plan(&problem, &in_sequence(&problem), |plan| {
-            let expected = plan.run(f64::MAX, &Control::default()).unwrap();
+            let expected = plan.run(Bytes::UNLIMITED, &Control::default()).unwrap();
             let least = Stretch::new(&plan.programme, 0..40).least_bytes();
             for budget in [least, least * 1.6, least * 2.5, least * 5.0] {
                 let control = Control::default();
                 assert_eq!(plan.run(budget, &control).unwrap(), expected, "seed {seed}");
-                assert!(control.progress().peak_table_bytes as f64 <= budget, "seed {seed}");
+                assert!(control.progress().peak_table_bytes as f64 <= budget.0, "seed {seed}");
             }
         });
     }
@@ -131,7 +137,7 @@ fn threads_share_large_tables_without_changing_ties() {
         let solve = |threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             pool.install(|| {
-                with_plan(&problem, &in_sequence(&problem), |plan| plan.run(1e9, &Control::default()))
+                with_plan(&problem, &in_sequence(&problem), |plan| plan.run(Bytes(1e9), &Control::default()))
             })
         };
         assert_eq!(total(&problem, solve(1).unwrap()), Some(0));
@@ -140,7 +146,7 @@ fn threads_share_large_tables_without_changing_ties() {
 }
 
 #[test]
-fn rises_equal_brute_force_in_any_memory() {
+fn regrets_equal_brute_force_in_any_memory() {
     for seed in 0..400 {
         // A hub with many branches.
         let hub = [
@@ -165,14 +171,14 @@ fn rises_equal_brute_force_in_any_memory() {
         let all = brute_force(&problem);
         let Some(&(best, _)) = all.first() else { continue };
         with_plan(&problem, &in_sequence(&problem), |plan| {
-            let roomy = plan.rises(f64::MAX, &Control::default()).unwrap().unwrap();
-            for (unit, rises) in &roomy {
-                let rise = |at| {
+            let roomy = plan.regrets(Bytes::UNLIMITED, &Control::default()).unwrap().unwrap();
+            for (unit, regrets) in &roomy {
+                let regret = |at| {
                     all.iter().find(|(_, placement)| placement[*unit] == at).map(|(total, _)| total - best)
                 };
-                assert_eq!(*rises, problem.allowed(*unit).map(rise).collect::<Vec<_>>(), "seed {seed}");
+                assert_eq!(*regrets, problem.allowed(*unit).map(regret).collect::<Vec<_>>(), "seed {seed}");
             }
-            let tight = plan.rises(plan.needs().least_bytes.0 * 2.0, &Control::default()).unwrap();
+            let tight = plan.regrets(plan.needs().least_bytes * 2.0, &Control::default()).unwrap();
             assert!(tight.is_none_or(|tight| tight == roomy), "seed {seed}");
         });
     }

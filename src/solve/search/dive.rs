@@ -2,40 +2,37 @@
 
 use super::lagrange::{Effort, relax};
 use super::open::{Open, State};
+use crate::base::bytes::Bytes;
 use crate::problem::Cost;
 use crate::solve::Solver;
-use crate::solve::best::Best;
-use crate::solve::bound::{End, INFINITE, Network, Node};
-use crate::solve::dp::{Plan, Terms};
-
-/// A node is branched on once a round of sweeps closes less than this share of its gap.
-const LEAST_GAIN: f64 = 0.1;
-
-/// The prices come from the parent, so a few steps are enough.
-const PRICE_STEPS: usize = 8;
+use crate::solve::bound::{End, INFINITE, Network, Node, Until};
+use crate::solve::budget::search as budget;
+use crate::solve::dp::{Order, Plan, Terms};
+use crate::solve::incumbent::Incumbent;
+use crate::solve::work::Work;
 
 pub(super) struct Dive<'a> {
     pub solver: Solver<'a>,
     pub relaxes: bool,
     pub root: &'a Network,
-    pub best: Best,
+    pub incumbent: Incumbent,
     pub stack: Vec<Open>,
-    pub work: f64,
+    pub work: Work,
 }
 
 impl Dive<'_> {
-    /// Works for `budget`, or on to its first dead end within `most_work`, since that is where layouts are found.
+    /// Works for `length`, or on to its first dead end within `most_work`, since that is where layouts are found.
     /// Returns the bound of the node in hand if it was stopped.
-    pub fn run(&mut self, budget: f64, most_work: f64) -> Option<Cost> {
-        let mut limit = most_work.max(budget);
+    pub fn run(&mut self, length: Work, most_work: Work) -> Option<Cost> {
+        let mut limit = most_work.max(length);
         while let Some(open) = self.stack.pop() {
             let bound = open.bound;
-            match if bound < self.best.cutoff { self.visit(open) } else { Err(End::Closed) } {
+            match if bound < self.incumbent.cutoff { self.visit(open) } else { Err(End::Closed) } {
                 Err(End::Stopped) => return Some(bound),
-                Err(End::Closed) => limit = budget,
+                Err(End::Closed) => limit = length,
                 Ok(()) => {}
             }
-            if self.work >= limit || self.stack.iter().map(Open::bytes).sum::<f64>() > self.solver.memory {
+            if self.work >= limit || self.stack.iter().map(Open::bytes).sum::<Bytes>() > self.solver.memory {
                 break;
             }
         }
@@ -48,7 +45,7 @@ impl Dive<'_> {
         self.solver.control.count_node();
         let mut network = state.into_network(self.root)?;
         let bounded = self.bound(&mut network, &mut prices);
-        self.work += 2000.0 + std::mem::take(&mut network.work);
+        self.work += Work(2000.0) + std::mem::take(&mut network.work);
         let bound = bounded?.max(bound);
         let (unit, position) = choose(&network);
         let mut fixed = network.clone();
@@ -71,21 +68,13 @@ impl Dive<'_> {
 
     /// Tightens the network until it closes or it is better to branch. Returns its bound.
     fn bound(&mut self, network: &mut Network, prices: &mut Vec<Cost>) -> Result<Cost, End> {
-        let control = self.solver.control;
-        network.lower_cutoff(self.best.cutoff)?;
+        network.lower_cutoff(self.incumbent.cutoff)?;
         network.shrink()?;
-        for round in 0..50 {
-            let before = network.slack();
-            if round > 0 {
-                network.sweep_triangles(round % 2 == 0, control)?;
-            }
-            network.sweep(control)?;
-            network.shrink()?;
-            let gained = (before - network.slack()) as f64;
-            if round > 0 && gained <= LEAST_GAIN * before as f64 {
-                break;
-            }
-        }
+        network.tighten(
+            0..budget::MOST_ROUNDS,
+            Until::GainFallsTo(budget::LEAST_GAIN),
+            self.solver.control,
+        )?;
         let mut bound = network.bound();
         if self.relaxes && network.capacities_bind() {
             bound = bound.max(self.relax(network, prices)?);
@@ -96,16 +85,10 @@ impl Dive<'_> {
 
     fn relax(&mut self, network: &mut Network, prices: &mut Vec<Cost>) -> Result<Cost, End> {
         let domains = network.domains();
-        let relaxed = relax(
-            &self.solver,
-            &domains,
-            prices,
-            &mut self.best,
-            Effort { steps: PRICE_STEPS, trial_work: f64::MAX, to_beat: Cost::MIN },
-        )?;
+        let relaxed = relax(&self.solver, &domains, prices, &mut self.incumbent, Effort::Node)?;
         let Some(relaxed) = relaxed else { return Ok(Cost::MIN) };
         self.work += relaxed.work;
-        relaxed.apply(network, &domains, self.best.cutoff)?;
+        relaxed.apply(network, &domains, self.incumbent.cutoff)?;
         Ok(relaxed.bound)
     }
 
@@ -116,23 +99,22 @@ impl Dive<'_> {
             return Ok(());
         }
         let allowance = if network.nodes.is_empty() {
-            f64::MAX
+            Work::UNLIMITED
         } else {
-            self.solver.tuning.leaf_work * (network.work + 3000.0 * network.nodes.len() as f64)
+            (network.work + budget::LEAF_PER_UNIT * network.nodes.len() as f64) * self.solver.tuning.leaf_work
         };
-        if !network.may_be_narrow(3.0 * allowance) {
+        if !network.may_be_narrow(budget::LEAF_CELLS_PER_WORK * allowance.0) {
             return Ok(());
         }
         let domains = network.domains();
         let terms = Terms::new(instance, &domains);
-        self.work += 100.0 * (instance.edges.len() + network.pairs.len()) as f64;
-        let plan = Plan::cheapest(&terms, order, allowance);
-        let Some(plan) = plan.filter(|plan| plan.work() <= allowance && plan.fits(memory)) else {
+        self.work += Work(100.0 * (instance.edges.len() + network.pairs.len()) as f64);
+        let Some(plan) = Plan::within(&terms, Order::Cheapest(order), allowance, memory) else {
             return Ok(());
         };
         self.work += plan.work();
         if let Some(placement) = plan.run(memory, control)? {
-            self.best.offer(instance, placement);
+            self.incumbent.offer(instance, placement);
         }
         Err(End::Closed)
     }
@@ -141,11 +123,12 @@ impl Dive<'_> {
 /// The unit on which most hangs for each position that it is likely to take, and its most promising position.
 fn choose(network: &Network) -> (usize, usize) {
     let slack = network.slack().max(1) as f64;
+    let spreads: Vec<f64> = network.pairs.iter().map(|pair| pair.spread(network.slack())).collect();
     let weight = |node: &Node| {
         let least = node.beliefs.iter().copied().min().unwrap_or(INFINITE);
         let children: f64 =
             node.beliefs.iter().map(|&belief| (1.0 - (belief - least) as f64 / slack).max(0.0)).sum();
-        let ties: f64 = node.ends.iter().map(|end| network.pairs[end.0].spread(network.slack())).sum();
+        let ties: f64 = node.ends.iter().map(|end| spreads[end.0]).sum();
         (ties + 1e-9) / children
     };
     let weights = network.nodes.iter().map(|node| (weight(node), node));

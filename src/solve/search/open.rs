@@ -1,6 +1,8 @@
 use super::symmetry::Symmetry;
+use crate::base::bytes::Bytes;
 use crate::problem::Cost;
 use crate::solve::bound::{End, Network};
+use crate::solve::work::Work;
 
 /// A part of the search that is still to do.
 pub(super) struct Open {
@@ -19,11 +21,11 @@ pub(super) enum State {
 }
 
 impl Open {
-    pub fn bytes(&self) -> f64 {
-        (size_of::<Self>() + 8 * self.prices.len()) as f64
+    pub fn bytes(&self) -> Bytes {
+        Bytes((size_of::<Self>() + 8 * self.prices.len()) as f64)
             + match &self.state {
                 State::Warm(network) => network.bytes(),
-                State::Cold { bits, .. } => 8.0 * bits.len() as f64,
+                State::Cold { bits, .. } => Bytes(8.0 * bits.len() as f64),
             }
     }
 
@@ -33,10 +35,9 @@ impl Open {
             let domains = network.domains();
             let mut bits = vec![0; (domains.len() * positions).div_ceil(64)];
             for (unit, domain) in domains.iter().enumerate() {
-                domain
-                    .iter()
-                    .map(|at| unit * positions + at)
-                    .for_each(|bit| bits[bit / 64] |= 1 << (bit % 64));
+                for bit in domain.iter().map(|at| unit * positions + at) {
+                    bits[bit / 64] |= 1 << (bit % 64);
+                }
             }
             self.state = State::Cold { positions, bits };
         }
@@ -49,7 +50,7 @@ impl State {
             Self::Warm(network) => Ok(*network),
             Self::Cold { positions, bits } => {
                 let mut network = root.clone();
-                network.work = root.cells();
+                network.work = Work(root.cells());
                 let open = |bit: usize| bits[bit / 64] >> (bit % 64) & 1 == 1;
                 network.retain(|unit, at| open(unit * positions + at))?;
                 Ok(network)

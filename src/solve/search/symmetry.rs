@@ -1,5 +1,5 @@
 //! Symmetries of a problem, for orbital branching: once a unit has been tried at a position, none of its twins
-//! need be tried at any mirror image of that position.
+//! need be tried at any image of that position under an automorphism.
 //!
 //! Finding them is a heuristic under a budget, but each one is checked against every cost.
 
@@ -7,25 +7,26 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::colours::Colours;
+use super::automorphisms::PairClasses;
+use crate::solve::budget::symmetry::TWIN_CLASSES;
 use crate::solve::instance::{Domains, Instance};
 
 #[derive(Clone, Default)]
 pub(super) struct Symmetry {
     /// Permutations of the positions that change no cost, capacity or domain.
-    mirrors: Vec<Arc<[usize]>>,
+    automorphisms: Vec<Arc<[usize]>>,
     /// Sets of units that can trade places in any placement.
     twins: Vec<Vec<usize>>,
-    /// Sets of positions of which any two can be exchanged. As mirrors they would be too many to list.
+    /// Sets of positions of which any two can be exchanged. As automorphisms they would be too many to list.
     copies: Vec<Vec<usize>>,
 }
 
 impl Symmetry {
     pub fn find(instance: &Instance, domains: &Domains) -> Self {
-        let colours = Colours::new(instance, domains);
-        let copies = colours.as_ref().map_or(Vec::new(), Colours::copies);
+        let classes = PairClasses::new(instance, domains);
+        let copies = classes.as_ref().map_or(Vec::new(), PairClasses::copies);
         Self {
-            mirrors: colours.map_or(Vec::new(), |colours| colours.mirrors(&copies)),
+            automorphisms: classes.map_or(Vec::new(), |classes| classes.automorphisms(&copies)),
             twins: twins(instance, domains),
             copies,
         }
@@ -36,7 +37,12 @@ impl Symmetry {
         let mut positions = vec![position];
         let mut done = 0;
         while let Some(&from) = positions.get(done) {
-            for image in self.mirrors.iter().map(|mirror| mirror[from]).chain(set_of(&self.copies, from)) {
+            for image in self
+                .automorphisms
+                .iter()
+                .map(|automorphism| automorphism[from])
+                .chain(set_of(&self.copies, from))
+            {
                 if !positions.contains(&image) {
                     positions.push(image);
                 }
@@ -48,8 +54,13 @@ impl Symmetry {
 
     /// What is left once `unit` stands at `position`.
     pub fn fixing(&self, unit: usize, position: usize) -> Self {
-        let mirrors = self.mirrors.iter().filter(|mirror| mirror[position] == position).cloned().collect();
-        Self { mirrors, twins: without(&self.twins, unit), copies: without(&self.copies, position) }
+        let automorphisms = self
+            .automorphisms
+            .iter()
+            .filter(|automorphism| automorphism[position] == position)
+            .cloned()
+            .collect();
+        Self { automorphisms, twins: without(&self.twins, unit), copies: without(&self.copies, position) }
     }
 }
 
@@ -76,7 +87,7 @@ fn twins(instance: &Instance, domains: &Domains) -> Vec<Vec<usize>> {
     for (unit, domain) in domains.iter().enumerate() {
         let key = (instance.sizes[unit], instance.arcs[unit].len(), &instance.units[unit], domain);
         let classes = alike.entry(key).or_default();
-        match classes.iter_mut().rev().take(200).find(|class| same_links(unit, class[0])) {
+        match classes.iter_mut().rev().take(TWIN_CLASSES).find(|class| same_links(unit, class[0])) {
             Some(class) => class.push(unit),
             None => classes.push(vec![unit]),
         }

@@ -81,7 +81,9 @@ fn best_choices(
         sums.clone_from(&node.costs);
         for (slot, cells) in &tables {
             let line = &cells[states[parent * frontier.len() + slot] as usize * sums.len()..];
-            sums.iter_mut().zip(line).for_each(|(sum, cell)| *sum = sum.wrapping_add(*cell).min(INFINITE));
+            for (sum, cell) in sums.iter_mut().zip(line) {
+                *sum = sum.wrapping_add(*cell).min(INFINITE);
+            }
         }
         let good = sums.iter().enumerate().filter(|&(_, &sum)| sum <= worst - base);
         choices.extend(good.map(|(value, sum)| Choice {

@@ -5,7 +5,8 @@ use rand::{RngExt, SeedableRng};
 
 use crate::problem::{FORBIDDEN, Placement};
 use crate::solve::control::Control;
-use crate::solve::instance::{Domains, Instance};
+use crate::solve::instance::{Domains, Instance, UNLIMITED};
+use crate::solve::work::Work;
 
 const STAGES: usize = 64;
 
@@ -15,12 +16,12 @@ pub(in crate::solve) fn anneal(
     domains: &Domains,
     start: Placement,
     seed: u64,
-    work: f64,
+    work: Work,
     control: &Control,
 ) -> Placement {
     let mut walk = Walk::new(instance, domains, start, seed);
     let degree = 2.0 * instance.edges.len() as f64 / domains.len() as f64;
-    let moves = (work / (40.0 + 8.0 * degree)) as usize / STAGES;
+    let moves = (work / Work(40.0 + 8.0 * degree)) as usize / STAGES;
     let mut temperature = walk.typical_change() * walk.random.random_range(0.1..0.5);
     let cooling = libm::pow(0.02, 1.0 / STAGES as f64);
     let (mut best, mut energy, mut least) = (walk.placement.clone(), 0.0, 0.0);
@@ -32,9 +33,10 @@ pub(in crate::solve) fn anneal(
                 break 'cooling;
             }
             let Some(change) = walk.propose() else { continue };
-            let rise = walk.rise(change);
-            if rise > 0.0 {
-                if rise > 12.0 * temperature || libm::exp(-rise / temperature) < walk.random.random::<f64>() {
+            let delta = walk.delta(change);
+            if delta > 0.0 {
+                if delta > 12.0 * temperature || libm::exp(-delta / temperature) < walk.random.random::<f64>()
+                {
                     continue;
                 }
                 if std::mem::take(&mut unsaved) {
@@ -42,7 +44,7 @@ pub(in crate::solve) fn anneal(
                 }
             }
             walk.apply(change);
-            energy += rise;
+            energy += delta;
             if energy < least {
                 (least, unsaved) = (energy, true);
             }
@@ -73,7 +75,9 @@ struct Walk<'a> {
 impl<'a> Walk<'a> {
     fn new(instance: &'a Instance<'a>, domains: &'a Domains, placement: Placement, seed: u64) -> Self {
         let mut occupants = vec![Vec::new(); instance.rooms.len()];
-        placement.iter().enumerate().for_each(|(unit, &position)| occupants[position].push(unit));
+        for (unit, &position) in placement.iter().enumerate() {
+            occupants[position].push(unit);
+        }
         let penalty = 1.0 + (instance.most - instance.least) as f64;
         let (spare, random) = (instance.spare(&placement), Xoshiro256PlusPlus::seed_from_u64(seed));
         Self { instance, domains, placement, spare, occupants, penalty, random }
@@ -83,9 +87,9 @@ impl<'a> Walk<'a> {
     fn typical_change(&mut self) -> f64 {
         let changes: Vec<Change> = (0..200).filter_map(|_| self.propose()).collect();
         let penalty = self.penalty;
-        let rises = changes.into_iter().map(|change| self.rise(change).abs());
-        let rises: Vec<f64> = rises.filter(|&rise| rise > 0.0 && rise < penalty / 2.0).collect();
-        if rises.is_empty() { 1.0 } else { rises.iter().sum::<f64>() / rises.len() as f64 }
+        let deltas = changes.into_iter().map(|change| self.delta(change).abs());
+        let deltas: Vec<f64> = deltas.filter(|&delta| delta > 0.0 && delta < penalty / 2.0).collect();
+        if deltas.is_empty() { 1.0 } else { deltas.iter().sum::<f64>() / deltas.len() as f64 }
     }
 
     fn propose(&mut self) -> Option<Change> {
@@ -110,18 +114,18 @@ impl<'a> Walk<'a> {
         })
     }
 
-    fn rise(&mut self, Change { unit, to, partner }: Change) -> f64 {
+    fn delta(&mut self, Change { unit, to, partner }: Change) -> f64 {
         let from = self.placement[unit];
-        let mut rise = self.rise_of_move(unit, to);
+        let mut delta = self.delta_of_move(unit, to);
         if let Some(partner) = partner {
             self.placement[unit] = to;
-            rise += self.rise_of_move(partner, from);
+            delta += self.delta_of_move(partner, from);
             self.placement[unit] = from;
         }
-        rise
+        delta
     }
 
-    fn rise_of_move(&self, unit: usize, to: usize) -> f64 {
+    fn delta_of_move(&self, unit: usize, to: usize) -> f64 {
         let (from, own) = (self.placement[unit], &self.instance.units[unit]);
         let (mut sum, mut broken) = (own[to] - own[from], 0i32);
         for arc in &self.instance.arcs[unit] {
@@ -140,11 +144,11 @@ impl<'a> Walk<'a> {
         let from = self.placement[unit];
         for (unit, to) in [(unit, to)].into_iter().chain(partner.map(|partner| (partner, from))) {
             let from = std::mem::replace(&mut self.placement[unit], to);
-            if self.instance.rooms[from] != crate::solve::instance::UNLIMITED {
+            if self.instance.rooms[from] != UNLIMITED {
                 self.spare[from] += self.instance.sizes[unit];
                 self.occupants[from].retain(|&other| other != unit);
             }
-            if self.instance.rooms[to] != crate::solve::instance::UNLIMITED {
+            if self.instance.rooms[to] != UNLIMITED {
                 self.spare[to] -= self.instance.sizes[unit];
                 self.occupants[to].push(unit);
             }

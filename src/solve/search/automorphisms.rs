@@ -1,24 +1,22 @@
-//! Finding the permutations of the positions that change nothing.
+//! Finding automorphisms: the permutations of the positions that change nothing.
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
 
+use crate::solve::budget::symmetry::{MOST_AUTOMORPHISMS, STEPS};
 use crate::solve::instance::{Domains, Instance};
 
-const MOST_MIRRORS: usize = 128;
-const STEPS: usize = 5_000_000;
-
-/// Two pairs of positions have one colour exactly when every cost, capacity and domain treats them alike.
-pub(super) struct Colours {
+/// Two pairs of positions are of one class exactly when every cost, capacity and domain treats them alike.
+pub(super) struct PairClasses {
     count: usize,
     cells: Vec<usize>,
-    /// A hash of each position's colours, in any order.
+    /// A hash of each position's classes, in any order.
     profiles: Vec<u64>,
 }
 
-impl Colours {
+impl PairClasses {
     /// `None` if the positions plainly all differ, or are too many to compare.
     pub fn new(instance: &Instance, domains: &Domains) -> Option<Self> {
         let count = instance.rooms.len();
@@ -36,18 +34,18 @@ impl Colours {
         let pairs = || (0..count).flat_map(|p| (0..count).map(move |q| (p, q)));
         let mut cells = numbered(pairs().map(|(p, q)| (kinds[p], kinds[q], p == q)));
         for edge in &instance.edges {
-            cells = numbered(pairs().zip(cells).map(|((p, q), colour)| (colour, edge.costs.at(p, q))));
+            cells = numbered(pairs().zip(cells).map(|((p, q), class)| (class, edge.costs.at(p, q))));
         }
-        let mix = |colour: &usize| FxBuildHasher.hash_one(colour).rotate_left(29).wrapping_pow(3);
+        let mix = |class: &usize| FxBuildHasher.hash_one(class).rotate_left(29).wrapping_pow(3);
         let profiles =
             cells.chunks(count).map(|row| row.iter().map(mix).fold(0, u64::wrapping_add)).collect();
         Some(Self { count, cells, profiles })
     }
 
-    /// Whether taking p to `p_image` and q to `q_image` keeps the colours between them.
+    /// Whether taking p to `p_image` and q to `q_image` keeps the classes between them.
     fn keeps(&self, [p, p_image]: [usize; 2], [q, q_image]: [usize; 2]) -> bool {
-        let colour = |p: usize, q: usize| self.cells[p * self.count + q];
-        colour(p, q) == colour(p_image, q_image) && colour(q, p) == colour(q_image, p_image)
+        let class = |p: usize, q: usize| self.cells[p * self.count + q];
+        class(p, q) == class(p_image, q_image) && class(q, p) == class(q_image, p_image)
     }
 
     /// The sets in which any two positions can be exchanged.
@@ -76,12 +74,14 @@ impl Colours {
         sets
     }
 
-    /// Permutations that keep every colour, leaving out the identity and those that only reorder `copies`.
-    pub fn mirrors(&self, copies: &[Vec<usize>]) -> Vec<Arc<[usize]>> {
+    /// Permutations that keep every class, leaving out the identity and those that only reorder `copies`.
+    pub fn automorphisms(&self, copies: &[Vec<usize>]) -> Vec<Arc<[usize]>> {
         let mut earlier_copy = vec![None; self.count];
-        copies.iter().flat_map(|set| set.windows(2)).for_each(|pair| earlier_copy[pair[1]] = Some(pair[0]));
+        for pair in copies.iter().flat_map(|set| set.windows(2)) {
+            earlier_copy[pair[1]] = Some(pair[0]);
+        }
         let (mut found, mut images, mut next, mut steps) = (Vec::new(), Vec::<usize>::new(), 0, 0);
-        while steps < STEPS && found.len() < MOST_MIRRORS {
+        while steps < STEPS && found.len() < MOST_AUTOMORPHISMS {
             let from = images.len();
             let suits = |&to: &usize| {
                 steps += 1 + from / 4;

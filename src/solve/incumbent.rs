@@ -1,15 +1,15 @@
 use super::instance::Instance;
 use crate::problem::{Cost, Placement};
 
-/// The best layout so far.
+/// The best layout so far, or while there is none, the total to beat.
 #[derive(Clone)]
-pub(super) struct Best {
+pub(super) struct Incumbent {
     /// Only totals below this are of interest. It is the total of `placement` if there is one.
     pub cutoff: Cost,
     pub placement: Option<Placement>,
 }
 
-impl Best {
+impl Incumbent {
     pub fn below(instance: &Instance, cutoff: Option<Cost>) -> Self {
         Self { cutoff: cutoff.unwrap_or(Cost::MAX).clamp(instance.least, instance.most + 1), placement: None }
     }

@@ -1,0 +1,34 @@
+use super::{Heuristics, Method};
+use crate::solve::Ending;
+use crate::solve::budget::{self, heuristics};
+use crate::solve::run::{OrEnd, Run, Step};
+use crate::solve::search::Search;
+use crate::solve::work::Work;
+
+/// Branches from the run's root, or from a fresh one, with heuristics in between.
+pub(in crate::solve) struct BranchAndBound {
+    pub allowance: Work,
+}
+
+impl Method for BranchAndBound {
+    fn apply(self, run: &mut Run) -> Step {
+        let root = run.root.take().map_or_else(|| run.network(run.domains), Ok).or_end()?;
+        if self.allowance < budget::search::LEAST_PER_CELL * root.cells() || run.gives_up(Work::ZERO) {
+            return Step::Continue(());
+        }
+        let mut search = Search::new(run.solver, root, run.domains, &mut run.incumbent).or_end()?;
+        run.raise_lower_bound(search.bound());
+        while search.work < self.allowance && !run.gives_up(search.work) {
+            search.advance(&mut run.incumbent, self.allowance - search.work);
+            run.raise_lower_bound(search.bound());
+            if search.bound() >= run.incumbent.cutoff {
+                return Step::Break(Ending::Proved);
+            }
+            run.solver.control.check().or_end()?;
+            if run.heuristic_work < heuristics::during_search(search.work) {
+                Heuristics { work: run.heuristic_work.min(heuristics::MOST) }.apply(run)?;
+            }
+        }
+        Step::Continue(())
+    }
+}

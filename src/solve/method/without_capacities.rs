@@ -1,0 +1,23 @@
+use super::Method;
+use crate::solve::incumbent::Incumbent;
+use crate::solve::run::{Run, Step, Strategy};
+use crate::solve::{Ending, Solver};
+
+/// Solves the problem with its capacities left out. That gives a lower bound, and a layout that may happen to fit.
+pub(in crate::solve) struct WithoutCapacities {
+    pub strategy: Strategy,
+}
+
+impl Method for WithoutCapacities {
+    fn apply(self, run: &mut Run) -> Step {
+        let instance = run.solver.instance;
+        let plain = instance.without_capacities();
+        let solver = Solver { instance: &plain, reports: false, ..run.solver };
+        let mut relaxed = Run::new(solver, run.domains, Incumbent::below(&plain, Some(run.incumbent.cutoff)));
+        relaxed.with_capacities = Some(instance);
+        let outcome = relaxed.follow(self.strategy);
+        run.offer(outcome.placement);
+        run.raise_lower_bound(outcome.bound);
+        if run.gap_is_closed() { Step::Break(Ending::Proved) } else { Step::Continue(()) }
+    }
+}
