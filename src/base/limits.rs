@@ -30,7 +30,12 @@ pub(crate) const DIGITS: Limit = limit(
 );
 pub(crate) const UNITS: Limit = limit(1_000_000, "units", "split the model");
 pub(crate) const LINKS: Limit = limit(2_000_000, "links", "split the model");
-pub(crate) const POSITIONS: Limit = limit(10_000, "positions, those of grids included", "use a coarser grid");
+pub(crate) const POSITIONS: Limit =
+    limit(250_000, "positions, those of grids included", "use a coarser grid");
+pub(crate) const OCCUPANTS: Limit =
+    limit(2_000, "units with a footprint or a clearance", "join small items into skids, or split the model");
+pub(crate) const CLEARANCES: Limit =
+    limit(4_000_000, "clearances, those of each pair included", "narrow the `each` with `where`");
 pub(crate) const TABLE_CELLS: Limit =
     limit(150_000_000, "cells in all cost tables together", "use fewer positions");
 pub(crate) const FORMULA_STEPS: Limit = limit(
@@ -78,6 +83,8 @@ fn the_manual_states_every_limit() {
         UNITS,
         LINKS,
         POSITIONS,
+        OCCUPANTS,
+        CLEARANCES,
         TABLE_CELLS,
         FORMULA_STEPS,
         SHEET_CELLS,

@@ -35,7 +35,11 @@ pub(crate) fn written(name: &str) -> Cow<'_, str> {
     if is_bare_name(name) && !matches!(name, "else" | "here" | "from" | "to") {
         return Cow::Borrowed(name);
     }
-    Cow::Owned(format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\"")))
+    Cow::Owned(quoted(name))
+}
+
+pub(crate) fn quoted(name: &str) -> String {
+    format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""))
 }
 
 /// Whether a character could move the cursor, recolour a terminal, end a line or reorder the text around it.

@@ -27,6 +27,10 @@ impl Span {
         self.start as usize..self.end as usize
     }
 
+    pub fn holds(self, other: Self) -> bool {
+        self.file == other.file && self.start <= other.start && other.end <= self.end
+    }
+
     /// From the start of this span to the end of a later one.
     pub fn to(self, last: Self) -> Self {
         Self { end: last.end, ..self }

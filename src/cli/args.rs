@@ -5,7 +5,7 @@ use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
 use crate::base::bytes::Bytes;
 use crate::base::limits::{POSITIONS, UNITS};
-use crate::compile::model::Overrides;
+use crate::compile::model::{Overrides, Pin};
 use crate::shape::Kind;
 
 const EXAMPLES: &str = "\
@@ -226,7 +226,16 @@ impl WhatIf {
             Shape::Band => Kind::Band,
             Shape::Any => Kind::Any,
         };
-        Overrides { shape: self.shape.map(kind), sets: self.set.clone(), pins: self.pin.clone() }
+        Overrides {
+            shape: self.shape.map(kind),
+            sets: self
+                .set
+                .iter()
+                .filter_map(|set| set.split_once('='))
+                .map(|(name, value)| (name.into(), value.into()))
+                .collect(),
+            pins: self.pin.iter().map(|text| Pin { text: text.clone(), equals: None }).collect(),
+        }
     }
 }
 

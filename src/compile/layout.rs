@@ -21,6 +21,7 @@ pub(crate) struct Layout {
 #[derive(Default)]
 struct Entry {
     position: String,
+    turned: bool,
     line: Option<LayoutLine>,
     comments_above: String,
     comment_beside: String,
@@ -45,10 +46,11 @@ impl Layout {
                     + if heading.len() < above.len() && heading.contains('#') { "\n" } else { "" };
                 above = rest;
             }
-            let beside = source.text[line.position.span.range().end..range.end].trim();
+            let beside = source.text[line.turned.unwrap_or(line.position.span).range().end..range.end].trim();
             let Name { text: unit, span } = line.unit.clone();
             let entry = Entry {
                 position: line.position.text.clone(),
+                turned: line.turned.is_some(),
                 line: Some(line),
                 comments_above: comment_lines(above),
                 comment_beside: beside.into(),
@@ -74,9 +76,10 @@ impl Layout {
             if index == 0 && !entry.comments_above.is_empty() && !text.is_empty() && !text.ends_with("\n\n") {
                 text.push('\n');
             }
+            let turned = if entry.turned { " turned" } else { "" };
             let gap = if entry.comment_beside.is_empty() { "" } else { " " };
             text += &format!(
-                "{}{}: {}{gap}{}\n",
+                "{}{}: {}{turned}{gap}{}\n",
                 entry.comments_above,
                 written(unit),
                 written(&entry.position),
@@ -117,7 +120,8 @@ impl Layout {
                 .label(name.span, "saved here")
         };
         let mut found = Vec::new();
-        for LayoutLine { unit, position } in self.entries.values().filter_map(|entry| entry.line.as_ref()) {
+        for LayoutLine { unit, position, .. } in self.entries.values().filter_map(|entry| entry.line.as_ref())
+        {
             if plant.find_unit(&unit.text).is_none() {
                 found.push(gone("unit", unit));
             } else if plant.find_position(&position.text).is_none() {

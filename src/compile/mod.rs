@@ -14,8 +14,9 @@ use crate::base::decode::decode;
 use crate::base::diagnostic::Diagnostics;
 use crate::base::source::Sources;
 use crate::compile::formats::Format;
-use crate::compile::model::{Loader, Model, Overrides};
-use crate::compile::syntax::tree::{Name, Namespace};
+use crate::compile::model::{Context, Loader, Model, Overrides};
+use crate::compile::syntax::tree::Name;
+use crate::compile::syntax::walk::Namespace;
 use crate::plant::Plant;
 use crate::problem::FORBIDDEN;
 use crate::shape::{self, Demand, Kind};
@@ -63,13 +64,12 @@ impl Compiled {
         let file = diagnostics.note(decode(sources, name, bytes))?;
         if let Some(read) = Format::of(name).and_then(Format::reader) {
             let model = diagnostics.note(stages.time("parse", || read(file, &sources[file].text)))?;
-            return Some(model::adopt(model, overrides, loader, sources, diagnostics));
+            return Some(model::adopt(model, overrides, &mut Context { sources, diagnostics }));
         }
         let statements = stages.time("parse", || syntax::parse(file, &sources[file].text, diagnostics));
-        Some(
-            stages
-                .time("resolve", || model::build(file, statements, overrides, loader, sources, diagnostics)),
-        )
+        Some(stages.time("resolve", || {
+            model::build(file, statements, overrides, loader, &mut Context { sources, diagnostics })
+        }))
     }
 
     fn check(&mut self, model: Model) -> Option<Plant> {
@@ -83,7 +83,7 @@ impl Compiled {
         let lowered = stages.time("lower", || lower::lower(model, sources, diagnostics));
         let mut plant = diagnostics.note(lowered).filter(|_| !in_doubt)?;
         let shape = stages.time("order", || {
-            let graph = plant.problem.graph();
+            let graph = plant.graph();
             let choices = |costs: &Vec<_>| costs.iter().filter(|&&cost| cost != FORBIDDEN).count().max(1);
             let sizes: Vec<usize> = plant.problem.units.iter().map(choices).collect();
             let wanted = demand.map_or(Demand { kind: Kind::Chain, n: None }, |demand| demand.0);

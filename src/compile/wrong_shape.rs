@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::base::diagnostic::{Code, Diagnostic, Fix};
 use crate::base::name::{counted, listed, ticked, written};
 use crate::base::source::{Origin, Sources, Span};
-use crate::plant::Plant;
+use crate::plant::{LinkKind, Plant};
 use crate::shape::{self, Demand, Edge, Graph, Kind, Witness};
 
 /// The last line of help is always a `shape` statement with which the model passes.
@@ -17,7 +17,8 @@ pub(crate) fn wrong_shape(
     sources: &Sources,
 ) -> Diagnostic {
     let ends = plant.problem.links.iter().map(|link| (link.from.min(link.to), link.from.max(link.to)));
-    let spans = ends.zip(plant.links.iter().map(|link| link.span)).rev().collect();
+    let links = ends.zip(&plant.links).filter(|(_, link)| link.kind != LinkKind::EachRule);
+    let spans = links.map(|(ends, link)| (ends, link.span)).rev().collect();
     let teller = Teller { plant, graph, spans, declared: demand.and_then(|demand| demand.0.n).unwrap_or(0) };
     let advice = match witness {
         Witness::OtherN { n, .. } => Demand { kind: Kind::Chain, n: Some(n) },

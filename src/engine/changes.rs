@@ -88,7 +88,7 @@ impl<'a> Differ<'a> {
             let point = |[x, y, z]: [f64; 3]| {
                 if z == 0.0 { format!("({x}, {y})") } else { format!("({x}, {y}, {z})") }
             };
-            self.compare("position", name, "at", |plant, at| plant.positions[at].at.map(point), numbers);
+            self.compare("position", name, "at", |plant, at| plant.positions[at].point().map(point), numbers);
             self.compare(
                 "position",
                 name,

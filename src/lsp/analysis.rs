@@ -27,7 +27,7 @@ pub(super) struct Analysis {
     pub diagnostics: Vec<Diagnostic>,
     pub plant: Option<Plant>,
     /// The units and positions, also of a model with mistakes.
-    pub declared: Vec<(crate::compile::syntax::tree::Namespace, crate::compile::syntax::tree::Name)>,
+    pub declared: Vec<(crate::compile::syntax::walk::Namespace, crate::compile::syntax::tree::Name)>,
 }
 
 impl Analysis {
@@ -77,7 +77,7 @@ impl Analysis {
             document
                 .statements()
                 .iter()
-                .filter_map(|statement| statement.kind.file())
+                .filter_map(|statement| statement.kind.contents().file)
                 .find(|file| folder.join(&file.path.text) == path)
                 .map(|file| file.path.span)
         };

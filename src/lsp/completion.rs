@@ -6,8 +6,9 @@ use super::document::Document;
 use super::symbols::mentions;
 use crate::base::name::written;
 use crate::compile::model::formula::{FUNCTIONS, RESERVED};
-use crate::compile::syntax::tree::{Kind, Name, Namespace};
-use crate::compile::syntax::{KEYWORDS, is_identifier};
+use crate::compile::syntax::tree::{Kind, Name};
+use crate::compile::syntax::walk::Namespace;
+use crate::compile::syntax::{Keyword, is_identifier};
 
 /// `declared` are the names from the last analysis, which include those of grids and spreadsheets.
 pub(super) fn complete(
@@ -49,7 +50,10 @@ pub(super) fn complete(
     };
     let (keywords, namespaces): (&[&str], &[Namespace]) =
         match context.split_whitespace().collect::<Vec<_>>()[..] {
-            [] => (&KEYWORDS, &[]),
+            [] => {
+                words(&mut Keyword::ALL.iter().map(|keyword| keyword.name()), ItemKind::KEYWORD);
+                (&[], &[])
+            }
             _ if context.ends_with('.') => {
                 words(&mut ["x", "y", "z"].into_iter().chain(attributes(document)), ItemKind::FIELD);
                 (&[], &[])
@@ -95,7 +99,8 @@ pub(super) fn complete(
 
 fn attributes(document: &Document) -> impl Iterator<Item = &str> {
     let details = document.statements().iter().filter_map(|statement| match &statement.kind {
-        Kind::Positions { details, .. } | Kind::Grid { details, .. } => Some(details),
+        Kind::Positions(listed) => Some(&listed.details),
+        Kind::Grid(grid) => Some(&grid.details),
         _ => None,
     });
     details.flat_map(|details| &details.attributes).map(|attribute| attribute.0.text.as_str())

@@ -4,8 +4,9 @@ use lsp_types::{InlayHint, InlayHintLabel, Location, TextEdit};
 
 use super::document::Document;
 use crate::base::name::{normalised, written};
-use crate::compile::model::formula::RESERVED;
-use crate::compile::syntax::tree::{Kind, Name, Namespace, Role};
+use crate::compile::model::formula::{CELL, RESERVED};
+use crate::compile::syntax::tree::{Kind, LinkForm, Name};
+use crate::compile::syntax::walk::{Namespace, Role};
 use crate::compile::syntax::{is_identifier, unquoted};
 
 pub(super) struct Mention {
@@ -22,7 +23,7 @@ pub(super) fn mentions(document: &Document) -> Vec<Mention> {
     let lets: rustc_hash::FxHashSet<&str> = statements
         .iter()
         .filter_map(|statement| {
-            if let Kind::Let { name, .. } = &statement.kind { Some(name.text.as_str()) } else { None }
+            if let Kind::Let(found) = &statement.kind { Some(found.name.text.as_str()) } else { None }
         })
         .collect();
     let mention = |statement: usize, (role, name): (Role, Name)| {
@@ -32,13 +33,15 @@ pub(super) fn mentions(document: &Document) -> Vec<Mention> {
             Role::Declares(namespace) | Role::Uses(namespace) => namespace,
             Role::Word if lets.contains(name.text.as_str()) => Namespace::Let,
             Role::Word if is_row || RESERVED.contains(&name.text.as_str()) => return None,
-            Role::Word => Namespace::Position,
+            Role::Word if name.text == CELL && is_chart(&statements[statement].kind) => return None,
+            Role::Word | Role::Quoted => Namespace::Position,
+            Role::Text => return None,
         };
         Some(Mention {
             namespace,
             name,
             declares: matches!(role, Role::Declares(_)),
-            in_formula: role == Role::Word,
+            in_formula: matches!(role, Role::Word | Role::Quoted),
             statement,
         })
     };
@@ -47,9 +50,13 @@ pub(super) fn mentions(document: &Document) -> Vec<Mention> {
         .iter()
         .enumerate()
         .flat_map(|(index, statement)| {
-            statement.kind.names().into_iter().filter_map(move |named| mention(index, named))
+            statement.kind.contents().names().into_iter().filter_map(move |named| mention(index, named))
         })
         .collect()
+}
+
+fn is_chart(kind: &Kind) -> bool {
+    matches!(kind, Kind::LinksFrom(import) if import.form == LinkForm::Matrix)
 }
 
 /// A name, and every mention of it.
@@ -140,7 +147,7 @@ impl Symbol {
         } else if let Some(position) =
             plant.find_position(&name.text).filter(|_| *namespace == Namespace::Position)
         {
-            plant.positions[position].at.inspect(|[x, y, z]| note(format!("at ({x}, {y}, {z})")));
+            plant.positions[position].point().inspect(|[x, y, z]| note(format!("at ({x}, {y}, {z})")));
             let units: Vec<&str> = best
                 .into_iter()
                 .flatten()

@@ -1,11 +1,18 @@
 //! A checked model: the solver's problem, with the names and places in the source that reports need.
 
+pub(crate) mod distance;
+mod spacing;
+
+use std::sync::Arc;
+
+use self::distance::Norm;
+pub(crate) use self::spacing::{Boundary, Clearance, Footprint, Scale};
 use crate::base::bytes::Bytes;
 use crate::base::name::natural_order;
-use crate::base::number::Decimal;
+use crate::base::number::{Decimal, Number};
 use crate::base::source::Span;
-use crate::problem::{Cost, Problem};
-use crate::shape::{Shape, ranks};
+use crate::problem::{Cells, Cost, FORBIDDEN, Problem};
+use crate::shape::{Graph, Shape, ranks};
 use crate::solve::{Control, Job};
 
 pub(crate) struct Plant {
@@ -20,6 +27,11 @@ pub(crate) struct Plant {
     pub links: Vec<Link>,
     /// Already applied to the problem's unit costs.
     pub restrictions: Vec<Restriction>,
+    /// Already in the problem's site, at `scale`.
+    pub clearances: Vec<Clearance>,
+    pub boundary: Option<Boundary>,
+    pub scale: Scale,
+    pub metric: Option<Metric>,
     pub ceiling_span: Option<Span>,
     pub shape: Shape,
 }
@@ -29,18 +41,42 @@ pub(crate) struct Unit {
     pub span: Span,
     /// Where its own cost is `forbidden`.
     pub forbidden: Vec<usize>,
+    pub footprint: Option<Box<Footprint>>,
+    /// Its attributes that are text, by name.
+    pub texts: Vec<(String, String)>,
 }
 
 pub(crate) struct Position {
     pub name: String,
     pub span: Span,
-    pub at: Option<[f64; 3]>,
+    pub at: Option<[Number; 3]>,
+}
+
+impl Position {
+    /// Its coordinates, near enough to draw.
+    pub fn point(&self) -> Option<[f64; 3]> {
+        Some(self.at.as_ref()?.each_ref().map(Number::approximate))
+    }
+}
+
+/// How the model measures `distance`.
+pub(crate) enum Metric {
+    Norm(Norm),
+    Table(Arc<Cells>),
 }
 
 pub(crate) struct Link {
     pub span: Span,
-    /// A `require` on two units, which is not reported as a link.
-    pub is_rule: bool,
+    pub kind: LinkKind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum LinkKind {
+    Cost,
+    /// A `require` on two named units. It counts for the shape, but is not reported as a link.
+    Rule,
+    /// From a `require each`. It does not count for the shape either.
+    EachRule,
 }
 
 /// A `require` on where one unit stands, or a `--pin`.
@@ -50,12 +86,19 @@ pub(crate) struct Restriction {
     pub span: Span,
     pub negated: bool,
     /// Sorted.
-    pub positions: Vec<usize>,
+    pub positions: Arc<[usize]>,
 }
 
 impl Restriction {
     pub fn allows(&self, position: usize) -> bool {
         self.positions.binary_search(&position).is_ok() != self.negated
+    }
+
+    /// Forbids, in a unit's costs, the positions that it does not allow.
+    pub fn apply(&self, costs: &mut [Cost]) {
+        for (_, cost) in costs.iter_mut().enumerate().filter(|entry| !self.allows(entry.0)) {
+            *cost = FORBIDDEN;
+        }
     }
 }
 
@@ -95,10 +138,30 @@ impl Plant {
         self.positions.binary_search_by(|position| natural_order(&position.name, name)).ok()
     }
 
+    /// The links that count for the shape.
+    pub fn graph(&self) -> Graph {
+        let links =
+            self.problem.links.iter().zip(&self.links).filter(|(_, link)| link.kind != LinkKind::EachRule);
+        Graph::new(self.units.len(), links.map(|(link, _)| (link.from, link.to)))
+    }
+
+    /// The model's `distance` between two positions, if it has one for them.
+    pub fn distance(&self, from: usize, to: usize) -> Option<Number> {
+        match self.metric.as_ref()? {
+            Metric::Table(cells) => cells.get(from * self.positions.len() + to),
+            Metric::Norm(norm) => {
+                let [from, to] = [from, to].map(|at| distance::scaled(self.positions[at].at.as_ref()?));
+                let (from, to) = from.zip(to)?;
+                Some(distance::length(norm.legs([0, 1, 2].map(|axis| to[axis] - from[axis]))))
+            }
+        }
+    }
+
     /// The links in chain order, which the order of statements does not sway.
     pub fn link_shares(&self, placement: &[usize]) -> Vec<LinkShare> {
         let place = ranks(&self.shape.order);
-        let links = self.problem.links.iter().zip(&self.links).filter(|(_, link)| !link.is_rule);
+        let links =
+            self.problem.links.iter().zip(&self.links).filter(|(_, link)| link.kind == LinkKind::Cost);
         let mut shares: Vec<_> = links
             .map(|(link, _)| LinkShare { from: link.from, to: link.to, cost: link.cost(placement) })
             .collect();

@@ -1,11 +1,18 @@
 //! The problem in indices and integers: what `lower` gives and `solve` takes.
 
+mod cells;
+pub(crate) mod lattice;
 mod pair_costs;
 #[cfg(test)]
 pub(crate) mod random;
+pub(crate) mod site;
 
-pub(crate) use pair_costs::PairCosts;
+use std::sync::Arc;
 
+pub(crate) use self::cells::Cells;
+use self::lattice::Lattice;
+pub(crate) use self::pair_costs::PairCosts;
+use self::site::{Point, Site};
 use crate::shape::Graph;
 
 /// A cost, in the model's smallest decimal place.
@@ -30,6 +37,9 @@ pub(crate) struct Problem {
     pub links: Vec<Link>,
     /// Totals at or above this are forbidden.
     pub ceiling: Option<Cost>,
+    pub site: Site,
+    /// On a large floor, or one with footprints, the grid that the positions stand on, if they do.
+    pub lattice: Option<Arc<Lattice>>,
 }
 
 #[derive(Clone, Debug)]
@@ -84,8 +94,10 @@ impl Problem {
     pub fn total(&self, placement: &[usize]) -> Option<Cost> {
         let units = self.units.iter().zip(placement).map(|(costs, &position)| costs[position]);
         let total = units.chain(self.links.iter().map(|link| link.cost(placement))).fold(0, add);
-        (total < self.ceiling.unwrap_or(FORBIDDEN) && self.overfull(placement).next().is_none())
-            .then_some(total)
+        (total < self.ceiling.unwrap_or(FORBIDDEN)
+            && self.overfull(placement).next().is_none()
+            && self.site.admits(placement))
+        .then_some(total)
     }
 }
 

@@ -1,26 +1,37 @@
 use std::sync::Arc;
 
-use super::{Cost, Extent, FORBIDDEN};
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::lattice::{Lattice, Offset};
+use super::{Cost, Extent, FORBIDDEN, add};
 
 /// A cost for each pair of positions. Cheap to clone and to transpose.
 #[derive(Clone, Debug)]
 pub(crate) struct PairCosts {
     rows: usize,
     columns: usize,
-    row_stride: usize,
-    column_stride: usize,
+    addressing: Addressing,
     /// Where present, cells hold an index into `values`. Links that scale one distance table share it.
     codes: Option<Arc<[u32]>>,
     values: Arc<Vec<Cost>>,
     extent: Extent,
 }
 
+/// Which cell a pair of positions has.
+#[derive(Clone, Debug)]
+enum Addressing {
+    /// `row * strides[0] + column * strides[1]`.
+    Strides([usize; 2]),
+    /// The number of the offset from the row's position to the column's, or back if it is `reversed`.
+    Offsets { lattice: Arc<Lattice>, reversed: bool },
+}
+
 impl PairCosts {
     /// From costs in row order. Pairs outside the rectangle are forbidden.
     pub fn dense(rows: usize, columns: usize, values: Vec<Cost>) -> Self {
-        let extent = Extent::of(&values);
-        let values = Arc::new(values);
-        Self { rows, columns, row_stride: columns, column_stride: 1, codes: None, values, extent }
+        let (extent, addressing) = (Extent::of(&values), Addressing::Strides([columns, 1]));
+        Self { rows, columns, addressing, codes: None, values: Arc::new(values), extent }
     }
 
     pub fn from_fn(rows: usize, columns: usize, mut cost: impl FnMut(usize, usize) -> Cost) -> Self {
@@ -31,31 +42,83 @@ impl PairCosts {
         )
     }
 
-    /// The cost at a pair is `values[codes[row * row_stride + column * column_stride]]`.
-    pub fn coded(
-        positions: usize,
-        codes: Arc<[u32]>,
-        [row_stride, column_stride]: [usize; 2],
-        values: Vec<Cost>,
-    ) -> Self {
-        Self { codes: Some(codes), row_stride, column_stride, ..Self::dense(positions, positions, values) }
+    /// The cost at a pair is `values[codes[row * strides[0] + column * strides[1]]]`.
+    pub fn coded(positions: usize, codes: Arc<[u32]>, strides: [usize; 2], values: Vec<Cost>) -> Self {
+        Self {
+            codes: Some(codes),
+            addressing: Addressing::Strides(strides),
+            ..Self::dense(positions, positions, values)
+        }
+    }
+
+    /// The cost at a pair is `values[codes[number]]`, by the number of its offset.
+    pub fn by_offset(lattice: Arc<Lattice>, codes: Arc<[u32]>, values: Vec<Cost>) -> Self {
+        let positions = lattice.crossings.len();
+        let addressing = Addressing::Offsets { lattice, reversed: false };
+        Self { codes: Some(codes), addressing, ..Self::dense(positions, positions, values) }
     }
 
     pub fn transposed(&self) -> Self {
-        let Self { rows, columns, row_stride, column_stride, .. } = *self;
-        Self {
-            rows: columns,
-            columns: rows,
-            row_stride: column_stride,
-            column_stride: row_stride,
-            ..self.clone()
-        }
+        let addressing = match &self.addressing {
+            &Addressing::Strides([row, column]) => Addressing::Strides([column, row]),
+            Addressing::Offsets { lattice, reversed } => {
+                Addressing::Offsets { lattice: lattice.clone(), reversed: !reversed }
+            }
+        };
+        Self { rows: self.columns, columns: self.rows, addressing, ..self.clone() }
     }
 
     /// The same table with `change` applied to every cost.
     pub fn map(&self, change: impl FnMut(Cost) -> Cost) -> Self {
         let values: Vec<Cost> = self.values.iter().copied().map(change).collect();
         Self { extent: Extent::of(&values), values: Arc::new(values), ..self.clone() }
+    }
+
+    /// The sum of two tables. It has a cell for each pair only where `needs_every_pair_with` says so.
+    pub fn plus(&self, other: &Self) -> Self {
+        match (self.constant(), other.constant(), self.lattice().filter(|_| other.lattice().is_some())) {
+            (_, Some(constant), _) => self.map(|cost| add(cost, constant)),
+            (Some(constant), ..) => other.map(|cost| add(cost, constant)),
+            (.., Some(lattice)) => {
+                let mut values = IndexSet::with_hasher(FxBuildHasher);
+                let sums =
+                    self.offset_costs(lattice).zip(other.offset_costs(lattice)).map(|(a, b)| add(a, b));
+                let codes = sums.map(|sum| values.insert_full(sum).0 as u32).collect();
+                Self::by_offset(lattice.clone(), codes, values.into_iter().collect())
+            }
+            _ => Self::from_fn(self.rows, self.columns, |row, column| {
+                add(self.at(row, column), other.at(row, column))
+            }),
+        }
+    }
+
+    pub fn needs_every_pair_with(&self, other: &Self) -> bool {
+        self.constant().or(other.constant()).is_none() && self.lattice().and(other.lattice()).is_none()
+    }
+
+    /// The one cost, if the table is held as just that.
+    pub fn constant(&self) -> Option<Cost> {
+        matches!(self.addressing, Addressing::Strides([0, 0])).then(|| self.at(0, 0))
+    }
+
+    /// The lattice, if the costs are held by offset.
+    pub fn lattice(&self) -> Option<&Arc<Lattice>> {
+        match &self.addressing {
+            Addressing::Offsets { lattice, .. } => Some(lattice),
+            Addressing::Strides(_) => None,
+        }
+    }
+
+    /// The cost at an offset from the row's position to the column's, if the costs are held by offset. At one that
+    /// cannot occur, it may be any cost of the table.
+    #[inline]
+    pub fn at_offset(&self, offset: Offset) -> Option<Cost> {
+        let Addressing::Offsets { lattice, reversed } = &self.addressing else { return None };
+        Some(self.cell(lattice.number(if *reversed { lattice.reversed(offset) } else { offset })))
+    }
+
+    fn offset_costs(&self, lattice: &Lattice) -> impl Iterator<Item = Cost> {
+        (0..lattice.offset_count()).filter_map(|number| self.at_offset(lattice.offset(number)))
     }
 
     pub fn dimensions(&self) -> (usize, usize) {
@@ -72,20 +135,32 @@ impl PairCosts {
     }
 
     #[inline]
+    fn cell(&self, cell: usize) -> Cost {
+        self.values[self.codes.as_ref().map_or(cell, |codes| codes[cell] as usize)]
+    }
+
+    #[inline]
     pub fn at(&self, row: usize, column: usize) -> Cost {
         if row >= self.rows || column >= self.columns {
             return FORBIDDEN;
         }
-        let cell = row * self.row_stride + column * self.column_stride;
-        self.values[self.codes.as_ref().map_or(cell, |codes| codes[cell] as usize)]
+        self.cell(match &self.addressing {
+            Addressing::Strides(strides) => row * strides[0] + column * strides[1],
+            Addressing::Offsets { lattice, reversed: false } => lattice.between(row, column),
+            Addressing::Offsets { lattice, reversed: true } => lattice.between(column, row),
+        })
     }
 
     /// The converted costs of the given rows and columns, in row order. All must be inside the table.
     pub fn gather<T>(&self, rows: &[usize], columns: &[usize], convert: impl Fn(Cost) -> T) -> Vec<T> {
-        let mut cells = Vec::with_capacity(rows.len() * columns.len());
-        let (values, stride) = (&self.values[..], self.column_stride);
-        for row in rows {
-            let start = row * self.row_stride;
+        debug_assert!(columns.iter().all(|&column| column < self.columns), "so no cell's index wraps");
+        let (mut cells, values) = (Vec::with_capacity(rows.len() * columns.len()), &self.values[..]);
+        for &row in rows {
+            let Addressing::Strides([row_stride, stride]) = self.addressing else {
+                cells.extend(columns.iter().map(|&column| convert(self.at(row, column))));
+                continue;
+            };
+            let start = row * row_stride;
             let indices = columns.iter().map(|column| start.wrapping_add(column.wrapping_mul(stride)));
             match &self.codes {
                 None => cells.extend(indices.map(|cell| convert(values[cell]))),
@@ -94,11 +169,27 @@ impl PairCosts {
         }
         cells
     }
+
+    /// Whether the cost can differ from row to row, and from column to column.
+    fn varies(&self) -> [bool; 2] {
+        match self.addressing {
+            _ if self.values.iter().all(|&cost| cost == self.values[0]) => [false; 2],
+            Addressing::Strides(strides) => strides.map(|stride| stride > 0),
+            Addressing::Offsets { .. } => [true; 2],
+        }
+    }
 }
 
 impl PartialEq for PairCosts {
     fn eq(&self, other: &Self) -> bool {
-        let (rows, columns) = (self.rows.max(other.rows), self.columns.max(other.columns));
+        if let Some(lattice) = self.lattice().filter(|_| other.lattice().is_some()) {
+            return self.offset_costs(lattice).eq(other.offset_costs(lattice));
+        }
+        let (sizes, varies) =
+            ([self.rows.max(other.rows), self.columns.max(other.columns)], [self.varies(), other.varies()]);
+        let is_level =
+            |axis: usize| self.dimensions() == other.dimensions() && !varies[0][axis] && !varies[1][axis];
+        let [rows, columns] = [0, 1].map(|axis| if is_level(axis) { 1 } else { sizes[axis] });
         (0..rows).all(|row| (0..columns).all(|column| self.at(row, column) == other.at(row, column)))
     }
 }

@@ -33,7 +33,7 @@ pub(crate) fn with_costs(
                 costs: PairCosts::from_fn(positions, positions, |_, _| cost()),
             })
             .collect(),
-        ceiling: None,
+        ..Problem::default()
     }
 }
 

@@ -79,7 +79,7 @@ pub(super) fn floors(answer: Answer, top: f64) -> Vec<Floor> {
     let site = |&position: &usize| {
         Site::new(answer, position, &occupants[position], plant.positions.len() > NAMED_POSITIONS)
     };
-    let at = |position: usize| plant.positions[position].at.unwrap_or_default();
+    let at = |position: usize| plant.positions[position].point().unwrap_or_default();
     let (mut located, mut loose): (Vec<usize>, Vec<usize>) =
         (0..occupants.len()).partition(|&position| plant.positions[position].at.is_some());
     located.sort_by(|&a, &b| at(b)[2].total_cmp(&at(a)[2]));

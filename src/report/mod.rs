@@ -111,7 +111,7 @@ pub(crate) fn moves<'a>(
 
 /// As in "3 units, 3 positions, 2 links; a 1-chain".
 pub(crate) fn summary(plant: &Plant) -> String {
-    let links = plant.links.iter().filter(|link| !link.is_rule).count();
+    let links = plant.links.iter().filter(|link| link.kind == crate::plant::LinkKind::Cost).count();
     let n = plant.shape.n;
     let shape = match plant.shape.kind {
         Kind::Chain => format!("chain, n = {n}"),

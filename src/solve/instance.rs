@@ -152,13 +152,8 @@ fn merged_edges(problem: &Problem) -> Vec<Edge> {
         .collect();
     edges.sort_by_key(|edge| (edge.first, edge.second));
     let merge = |parallel: &[Edge]| {
-        let mut edge = parallel[0].clone();
-        if parallel.len() > 1 {
-            let (rows, columns) = edge.costs.dimensions();
-            let sum = |row, column| parallel.iter().map(|edge| edge.costs.at(row, column)).fold(0, add);
-            edge.costs = PairCosts::from_fn(rows, columns, sum);
-        }
-        edge
+        let costs = parallel[1..].iter().fold(parallel[0].costs.clone(), |sum, edge| sum.plus(&edge.costs));
+        Edge { costs, ..parallel[0] }
     };
     edges.chunk_by(|a, b| (a.first, a.second) == (b.first, b.second)).map(merge).collect()
 }

@@ -39,6 +39,8 @@ pub(crate) fn nearest_optimum(job: Job, optimal: &[usize], current: &[Option<usi
         sizes: problem.sizes.clone(),
         capacities: problem.capacities.clone(),
         ceiling: None,
+        site: problem.site.clone(),
+        lattice: problem.lattice.clone(),
     };
     weighted.ceiling = weighted.total(optimal);
     let outcome = solve(Job { problem: &weighted, ..job });

@@ -49,6 +49,31 @@ fn formulas() {
 }
 
 #[test]
+fn rules_over_many_units() {
+    let plant = "shape any\nposition a { zone: \"safe\" }\nposition b { zone: \"hot\" }\nunit u, v with { type: \"pump\", kw: 4 }\n";
+    let cases = [
+        "unit w\nunit x with { typ: \"tank\" }\nrequire each p where p.type == \"pump\": here == a",
+        "require each p where p.tpye == \"pump\": here == a\nrequire each p where p.kw == \"4\": here == a\nrequire each p: p.type > 1",
+        "require each p where p.type == \"pmup\": here.zone != \"Hot\"\nlink each p -- q where p.kw > 9: 1\nclearance 2",
+        "require each p where here == a: from == a\nrequire each p where p.type == pump: p\nlink each p -- p: 1\nlink each from -- q: 1",
+        "lookup k { pumps: 1, tank: 2 }\nlookup m {\n  tank\n  pump 1\n}\nlink each p -- q: k[p.type] + m[p.type, q.type]\nlink u -- v: m[\"pump\", \"tnak\"]",
+        "lookup k { x: 1, x: 2 }\nlookup n { x: 1 }\nlink u -- v: n[from, to] + n + cell\nlink u -- v: \"Cost\" * 2\ndistance n",
+        "lookup k { x: 1 y: 2 }\nlookup m { x: y }\nrequire each p where: 1\nlink each p: 1\nunit w turns\nclearance u -- v\nboundary (0, 0) (1, 1)",
+        "unit w with { name: \"W\", t: 1, t: 2 }\nunit x: (0 - 8) ^ 0.5\nunit y: 0 ^ -1\nunit z: 9 ^ 9 ^ 9",
+    ];
+    let cases = cases.map(|case| format!("{plant}{case}"));
+    insta::assert_snapshot!(models(&cases.each_ref().map(String::as_str)));
+}
+
+#[test]
+fn footprints() {
+    insta::assert_snapshot!(models(&[
+        "shape any\nposition a at (0, 0)\nposition b\nunit u footprint (2, 1)\nunit v footprint (-1, here.x)\nunit w footprint (1, -1)\nclearance u -- u: 1\nclearance -2",
+        "position a at (0, 0)\nunit u footprint (sqrt(2) * sqrt(3), 1)\nboundary (0, 0) to (1, 1)\nboundary (0, 0) to (2, 2)",
+    ]));
+}
+
+#[test]
 fn shapes() {
     let graph = |shape: &str, links: &str| {
         let mut units: Vec<char> = links.chars().filter(char::is_ascii_alphabetic).collect();

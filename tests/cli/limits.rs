@@ -58,9 +58,9 @@ fn headers_that_claim_too_much() {
         ("m.wcsp", "p 2 2 1 9\n2 2\n2 0 1 0 1000000000000\n", "the file ends"),
         ("m.wcsp", "p 2 2 9 9\n10000 10000\n2 0 1 0 0\n2 0 1 0 0\n", "cells in all cost tables"),
         ("m.uai", "MARKOV\n1000000000\n2", "1,000,000 units"),
-        ("m.uai", "MARKOV\n1\n1000000000\n", "10,000 positions"),
+        ("m.uai", "MARKOV\n1\n1000000000\n", "250,000 positions"),
         ("m.uai", "MARKOV\n1\n2\n1\n1000000000 0", "the file ends"),
-        ("m.dat", "1000000000\n1 2", "10,000 positions"),
+        ("m.dat", "1000000000\n1 2", "250,000 positions"),
         ("m.dat", "10000\n1 2", "the file ends"),
     ] {
         assert_refused(Folder::new().write(name, text), name, cause);

@@ -1,18 +1,21 @@
 //! Exact numbers, for evaluating formulas before each cost is rounded once.
 
 mod decimal;
+mod power;
 
 use std::cmp::Ordering;
 use std::sync::Arc;
 
 pub use decimal::Decimal;
 use num_bigint::BigInt;
+use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
+pub(crate) use self::power::NoPower;
 use crate::base::limits::DIGITS;
 
-/// The decimal places to which an irrational square root is held.
+/// The decimal places to which an irrational root or power is held.
 const ROOT_PLACES: u32 = 24;
 
 const POWERS: [i128; 39] = {
@@ -205,7 +208,30 @@ impl Number {
     }
 
     pub fn approximate(&self) -> f64 {
-        self.ratio().to_f64().unwrap_or(0.0)
+        match *self {
+            // Both are exact as floats, so the quotient is the nearest float.
+            Self::Decimal { digits, places } if digits.unsigned_abs() < 1 << 53 && places <= 22 => {
+                digits as f64 / POWERS[places as usize] as f64
+            }
+            _ => self.ratio().to_f64().unwrap_or(0.0),
+        }
+    }
+
+    /// The number for a reader, rounded to at most `places`. `None` if it is too large.
+    pub fn shown(&self, places: u32) -> Option<Decimal> {
+        let places = self.places(0, places);
+        Some(Decimal::new(self.scaled(places, Rounding::Nearest)?.0, places).trimmed())
+    }
+
+    /// In lowest terms. `None` if it is too large.
+    pub fn denominator(&self) -> Option<i128> {
+        match *self {
+            Self::Decimal { digits, places } => {
+                let power = POWERS[places as usize];
+                Some(power / power.gcd(&(digits % power)))
+            }
+            Self::Ratio(ref ratio) => ratio.denom().to_i128(),
+        }
     }
 }
 
@@ -214,6 +240,25 @@ fn round(ratio: &BigRational, rounding: Rounding) -> BigRational {
         Rounding::Nearest => ratio.round(),
         Rounding::Down => ratio.floor(),
         Rounding::Up => ratio.ceil(),
+    }
+}
+
+/// Exactly, as a formula would have it: a decimal, or else a quotient.
+impl std::fmt::Display for Number {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Decimal { digits, places } => Decimal::new(*digits, *places).trimmed().fmt(out),
+            Self::Ratio(ratio) => {
+                let power = |places| BigInt::from(10).pow(places);
+                match (0..=DIGITS.most as u32).find(|&places| power(places).is_multiple_of(ratio.denom())) {
+                    Some(0) => ratio.numer().fmt(out),
+                    Some(places) => {
+                        write!(out, "{}e-{places}", ratio.numer() * power(places) / ratio.denom())
+                    }
+                    None => write!(out, "{} / {}", ratio.numer(), ratio.denom()),
+                }
+            }
+        }
     }
 }
 

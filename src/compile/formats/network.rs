@@ -6,7 +6,9 @@ use crate::base::limits::{POSITIONS, TABLE_CELLS};
 use crate::base::name::listed;
 use crate::base::number::Number;
 use crate::base::source::Span;
-use crate::compile::model::{Cover, Link, LinkCost, Model, Part, Position, Price, Unit};
+use crate::compile::model::{
+    Cover, Description, Link, LinkCost, Model, Part, Position, Price, Record, Relations, Unit,
+};
 use crate::compile::syntax::tree::Name;
 use crate::problem::{Cost, FORBIDDEN, PairCosts};
 use crate::shape::{Demand, Kind};
@@ -80,7 +82,7 @@ impl Network {
         let (variable, stride) = match *scope {
             [a, b] if a != b => {
                 let cost = LinkCost::Table(PairCosts::dense(self.size(a), self.size(b), costs));
-                return self.links.push(Link { ends: [a, b], span, cost, row: None });
+                return self.links.push(Link { ends: [a, b], span, cost, row: None, is_leg: false });
             }
             [a, _] => (a, self.size(a) + 1),
             [a] => (a, 1),
@@ -106,7 +108,7 @@ impl Network {
             name: Name { text: position(at), span },
             at: None,
             capacity: None,
-            attributes: [].into(),
+            attributes: Record::default(),
             in_doubt: false,
         };
         let unit = |(index, (costs, span)): (usize, (Vec<Option<i128>>, Span))| {
@@ -121,12 +123,20 @@ impl Network {
                 .map(|(at, cost)| part(Cover::One(at), cost))
                 .chain([part(Cover::Rest, None)])
                 .collect();
-            Unit { name: Name { text: unit(index), span }, span, size: None, costs, row: Vec::new() }
+            Unit {
+                name: Name { text: unit(index), span },
+                span,
+                description: Description { costs, ..Description::default() }.into(),
+                size: None,
+                row: Record::default(),
+                attributes: Record::default(),
+                in_doubt: false,
+            }
         };
         Model {
             positions: (0..count).map(position).collect(),
             units: self.variables.into_iter().enumerate().map(unit).collect(),
-            links: self.links,
+            relations: Relations { links: self.links, ..Relations::default() },
             precision: Some(places),
             demand: Some((Demand { kind: Kind::Any, n: None }, span)),
             ..Model::default()

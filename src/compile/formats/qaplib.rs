@@ -61,6 +61,7 @@ pub(super) fn read(file: FileId, text: &str) -> Fallible<Model> {
             span,
             cost: LinkCost::Table(PairCosts::coded(n, codes.clone(), [n, 1], values)),
             row: None,
+            is_leg: false,
         });
     }
     let mut model = network.into_model(
@@ -68,9 +69,9 @@ pub(super) fn read(file: FileId, text: &str) -> Fallible<Model> {
         |unit| format!("{}{}", flows.letter, unit + 1),
         |at| format!("{}{}", distances.letter, at + 1),
     );
-    model.positions.iter_mut().for_each(|position| {
-        position.capacity = Some(Literal { value: Number::decimal(1, 0), span: header })
-    });
+    for position in &mut model.positions {
+        position.capacity = Some(Literal { value: Number::decimal(1, 0), span: header });
+    }
     Ok(model)
 }
 

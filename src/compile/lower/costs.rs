@@ -1,33 +1,37 @@
-//! The cost table of one unit or link.
+//! The cost table of one unit or link, and the value of one formula that depends on no position.
 
-use rustc_hash::FxHashSet;
-
-use super::evaluate::Evaluator;
+use super::evaluate::{Bindings, Evaluator};
+use super::faults::Faults;
+use super::field::{Field, Over};
 use super::precision::Precision;
-use super::value::{Fault, Value};
-use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
-use crate::base::limits::DIGITS;
+use super::value::Value;
+use crate::base::diagnostic::Fallible;
 use crate::base::name::ticked;
 use crate::base::number::Number;
-use crate::base::source::{Sources, Span};
-use crate::compile::model::{Cover, Link, LinkCost, Model, Part, Price, Unit};
-use crate::compile::syntax::tree::Cells;
-use crate::problem::{Cost, PairCosts};
+use crate::base::source::Span;
+use crate::compile::model::formula::Expression;
+use crate::compile::model::{Cover, Link, LinkCost, Model, Part, Price, Quantity, Unit, bad_value};
+use crate::problem::{Cells, Cost, PairCosts};
 
+/// So many offsets of a faulty class are tried for a pair of positions to name.
+const OFFSETS_TRIED: usize = 50;
+
+/// An error from any method ends the lowering; a fault in a formula is only noted.
 pub(super) struct Pricer<'a> {
     pub model: &'a Model,
-    pub sources: &'a Sources,
-    pub diagnostics: &'a mut Diagnostics,
     pub evaluator: Evaluator<'a>,
     pub precision: Precision,
-    /// The sub-expressions whose fault has been reported. An imported formula would repeat it for each row.
-    pub reported: FxHashSet<Span>,
+    pub faults: Faults<'a>,
 }
+
+/// Costs that are whole at so many decimal places.
+pub(super) type Rounded<T> = (T, u32);
 
 /// The part that covers each position.
 pub(super) fn parts(unit: &Unit, positions: usize) -> Vec<Option<&Part>> {
-    let mut parts = vec![unit.costs.iter().find(|part| matches!(part.positions, Cover::Rest)); positions];
-    for part in &unit.costs {
+    let costs = &unit.description.costs;
+    let mut parts = vec![costs.iter().find(|part| matches!(part.positions, Cover::Rest)); positions];
+    for part in costs {
         if let Cover::One(position) = part.positions {
             parts[position] = Some(part);
         }
@@ -35,169 +39,210 @@ pub(super) fn parts(unit: &Unit, positions: usize) -> Vec<Option<&Part>> {
     parts
 }
 
-impl<'a> Pricer<'a> {
-    /// The costs and their places. An error ends the lowering; a fault in a formula is only noted.
-    pub fn unit(&mut self, unit: &'a Unit) -> Fallible<(Vec<Cost>, u32)> {
-        let parts = parts(unit, self.model.positions.len());
-        let (mut costs, mut last) = (Vec::with_capacity(parts.len()), None);
-        for (position, part) in parts.iter().enumerate() {
-            let expression = match part.map(|part| &part.cost) {
-                Some(Price::Formula(expression)) => expression,
-                Some(Price::Fixed(cost)) => {
-                    costs.push(cost.clone());
-                    continue;
+/// `None` is forbidden. A fault counts as 0, so that lowering can go on.
+fn cost(value: &Value) -> Option<&Number> {
+    static ZERO: Number = Number::ZERO;
+    match value {
+        Value::Number(number) => Some(number),
+        Value::Forbidden | Value::Truth(false) => None,
+        _ => Some(&ZERO),
+    }
+}
+
+impl Pricer<'_> {
+    /// "`pump` at `north`".
+    pub fn standing(model: &Model, unit: usize, position: usize) -> String {
+        format!(
+            "{} at {}",
+            ticked(&model.units[unit].name.text),
+            ticked(&model.positions[position].name.text)
+        )
+    }
+
+    pub fn unit(&mut self, index: usize) -> Fallible<Rounded<Vec<Cost>>> {
+        let (model, unit, count) = (self.model, &self.model.units[index], self.model.positions.len());
+        let bindings = Bindings { row: Some(&unit.row), units: &[] };
+        let rounded = match &unit.description.costs[..] {
+            [] => Ok((vec![0; count], 0)),
+            // On a large floor, each distinct cost is rounded once rather than at every position.
+            [Part { positions: Cover::Rest, cost: Price::Formula(expression), span }] => {
+                let field = self.evaluator.evaluate(expression, bindings)?;
+                self.note_faults_of_unit(&field, index, unit.span);
+                let rounded = self.precision.round(field.values.iter().map(cost), |_| *span);
+                rounded.map(|(costs, places)| {
+                    ((0..count).map(|at| costs[field.classes.code(at, 0)]).collect(), places)
+                })
+            }
+            _ => {
+                let parts = parts(unit, count);
+                let (mut costs, mut rest) = (Vec::with_capacity(count), None);
+                for (position, part) in parts.iter().enumerate() {
+                    costs.push(match part {
+                        None => Some(Number::ZERO),
+                        Some(Part { cost: Price::Fixed(cost), .. }) => cost.clone(),
+                        Some(Part { cost: Price::Formula(expression), positions, .. }) => {
+                            let field = match (positions, &rest) {
+                                (Cover::Rest, Some(field)) => Field::clone(field),
+                                (Cover::Rest, None) => {
+                                    rest.insert(self.evaluator.evaluate(expression, bindings)?).clone()
+                                }
+                                (Cover::One(_), _) => self.evaluator.evaluate(expression, bindings)?,
+                            };
+                            if let Value::Fault(fault) = field.at(position, 0) {
+                                self.faults
+                                    .report(fault, unit.span, || Self::standing(model, index, position));
+                            }
+                            cost(field.at(position, 0)).cloned()
+                        }
+                    });
                 }
-                None => {
-                    costs.push(Some(Number::ZERO));
-                    continue;
-                }
-            };
-            let field = match last.take() {
-                Some((same, field)) if std::ptr::eq(same, expression) => field,
-                _ => self.evaluator.evaluate(expression, &unit.row)?,
-            };
-            let place = || {
-                format!(
-                    "{} at {}",
-                    ticked(&unit.name.text),
-                    ticked(&self.model.positions[position].name.text)
-                )
-            };
-            costs.push(match field.at(position, 0) {
-                Value::Number(number) => Some(number.clone()),
-                &Value::Fault(fault, span) => self.report(fault, span, unit.span, place()),
-                _ => None,
-            });
-            last = Some((expression, field));
+                self.precision.round(costs.iter().map(Option::as_ref), |at| {
+                    parts[at].map_or(unit.span, |part| part.span)
+                })
+            }
+        };
+        Ok(self.faults.diagnostics.note(rounded).unwrap_or_else(|| (vec![0; count], 0)))
+    }
+
+    pub fn note_faults_of_unit(&mut self, field: &Field, unit: usize, statement: Span) {
+        let model = self.model;
+        for (class, value) in field.values.iter().enumerate() {
+            if let Value::Fault(fault) = value {
+                let position =
+                    || (0..model.positions.len()).find(|&at| field.classes.code(at, 0) == class).unwrap_or(0);
+                self.faults.report(fault, statement, || Self::standing(model, unit, position()));
+            }
         }
-        let rounded = self.precision.round(costs.iter().map(Option::as_ref), |position| {
-            parts[position].map_or(unit.span, |part| part.span)
-        });
-        Ok(self.diagnostics.note(rounded).unwrap_or((vec![0; costs.len()], 0)))
     }
 
     /// `None` if the link has a mistake, or is an imported row that costs nothing. Takes the cells of a matrix.
-    pub fn link(&mut self, link: &'a Link, matrix: Option<Cells>) -> Fallible<Option<(PairCosts, u32)>> {
-        let count = self.model.positions.len();
+    pub fn link(&mut self, link: &Link, matrix: Option<Cells>) -> Fallible<Option<Rounded<PairCosts>>> {
         let expression = match (&link.cost, matrix) {
             (LinkCost::Table(costs), _) => return Ok(Some((costs.clone(), self.precision.places))),
-            (LinkCost::Matrix(_, rows), Some(cells)) => {
-                self.evaluator.fields.hold(count * count)?;
-                let rounded = match cells {
-                    Cells::Fixed { digits, places } if self.precision.accepts(places) => Ok((digits, places)),
-                    _ => {
-                        let numbers: Vec<Option<Number>> =
-                            (0..count * count).map(|cell| cells.get(cell)).collect();
-                        self.precision.round(numbers.iter().map(Option::as_ref), |cell| rows[cell / count])
-                    }
-                };
-                return Ok(self
-                    .diagnostics
-                    .note(rounded)
-                    .map(|(costs, places)| (PairCosts::dense(count, count, costs), places)));
-            }
+            (LinkCost::Matrix(_, rows), Some(cells)) => return self.matrix(cells, rows),
             (LinkCost::Formula(expression), _) => &**expression,
             (LinkCost::Condition(expression), _) => expression,
             _ => return Ok(None),
         };
-        let field = self.evaluator.evaluate(expression, link.row.as_deref().unwrap_or_default())?;
-        let zero = Number::ZERO;
-        if link.row.is_some()
-            && field.values.iter().all(|value| matches!(value, Value::Number(number) if *number == zero))
-        {
-            return Ok(None);
+        let field =
+            self.pair(expression, Bindings { row: link.row.as_ref(), units: &[] }, link.ends, link.span)?;
+        if link.row.is_some() && is_free(&field) { Ok(None) } else { self.table(&field, link.span) }
+    }
+
+    fn matrix(&mut self, cells: Cells, rows: &[Span]) -> Fallible<Option<Rounded<PairCosts>>> {
+        let count = self.model.positions.len();
+        self.evaluator.fields.hold(count * count)?;
+        let rounded = match cells {
+            Cells::Fixed { digits, places } if self.precision.accepts(places) => Ok((digits, places)),
+            _ => {
+                let numbers: Vec<Option<Number>> = (0..count * count).map(|cell| cells.get(cell)).collect();
+                self.precision.round(numbers.iter().map(Option::as_ref), |cell| rows[cell / count])
+            }
+        };
+        Ok(self
+            .faults
+            .diagnostics
+            .note(rounded)
+            .map(|(costs, places)| (PairCosts::dense(count, count, costs), places)))
+    }
+
+    /// Evaluates a formula of two units' positions, and reports its faults.
+    pub fn pair(
+        &mut self,
+        expression: &Expression,
+        bindings: Bindings,
+        ends: [usize; 2],
+        statement: Span,
+    ) -> Fallible<Field> {
+        let (model, field) = (self.model, self.evaluator.evaluate_pair(expression, bindings)?);
+        let (classes, lattice) = (&field.classes, self.evaluator.lattice.as_ref());
+        for (class, value) in field.values.iter().enumerate() {
+            let Value::Fault(fault) = value else { continue };
+            self.faults.report(fault, statement, || {
+                let mut cells =
+                    (0..classes.codes.len()).filter(|&cell| classes.codes[cell] as usize == class);
+                let positions = match (classes.over, lattice) {
+                    (Over::Positions([false, false]), _) => None,
+                    (Over::Offsets, Some(lattice)) => cells
+                        .filter(|&number| lattice.may_occur(number))
+                        .take(OFFSETS_TRIED)
+                        .find_map(|number| lattice.pair_at(lattice.offset(number))),
+                    _ => cells.next().map(|cell| {
+                        classes
+                            .strides
+                            .map(|stride| cell.checked_div(stride).map_or(0, |at| at % model.positions.len()))
+                    }),
+                };
+                let end = |end: usize| match positions {
+                    Some(positions) => Self::standing(model, ends[end], positions[end]),
+                    None => ticked(&model.units[ends[end]].name.text),
+                };
+                format!("{} and {}", end(0), end(1))
+            });
         }
-        if let Some((class, &Value::Fault(fault, span))) =
-            field.values.iter().enumerate().find(|entry| matches!(entry.1, Value::Fault(..)))
-            && !self.reported.contains(&span)
-        {
-            let cell = (0..count * count)
-                .find(|cell| field.classes.code(cell / count, cell % count) == class)
-                .unwrap_or(0);
-            let end = |end: usize, at: usize| {
-                format!(
-                    "{} at {}",
-                    ticked(&self.model.units[link.ends[end]].name.text),
-                    ticked(&self.model.positions[at].name.text)
-                )
-            };
-            self.report(
-                fault,
-                span,
-                link.span,
-                format!("{} and {}", end(0, cell / count), end(1, cell % count)),
-            );
-        }
+        Ok(field)
+    }
+
+    /// `None` if a cost is too large.
+    pub fn table(&mut self, field: &Field, statement: Span) -> Fallible<Option<Rounded<PairCosts>>> {
         self.evaluator.fields.hold(field.values.len())?;
-        let costs = field.values.iter().map(|value| match value {
-            Value::Number(number) => Some(number),
-            Value::Forbidden | Value::Truth(false) => None,
-            _ => Some(&zero),
-        });
-        let rounded = self.diagnostics.note(self.precision.round(costs, |_| link.span));
-        Ok(rounded.map(|(costs, places)| {
-            (PairCosts::coded(count, field.classes.codes.clone(), field.classes.strides, costs), places)
+        let rounded = self.precision.round(field.values.iter().map(cost), |_| statement);
+        let (codes, count) = (field.classes.codes.clone(), self.model.positions.len());
+        Ok(self.faults.diagnostics.note(rounded).map(|(costs, places)| {
+            match (field.classes.over, &self.evaluator.lattice) {
+                (Over::Offsets, Some(lattice)) => {
+                    (PairCosts::by_offset(lattice.clone(), codes, costs), places)
+                }
+                _ => (PairCosts::coded(count, codes, field.classes.strides, costs), places),
+            }
         }))
     }
 
-    /// Returns a cost to go on with.
-    fn report(&mut self, fault: Fault, span: Span, statement: Span, place: String) -> Option<Number> {
-        let position = |at: usize| &self.model.positions[at];
-        let lacks = |at: usize, what: String, help: &str| {
-            Diagnostic::new(
-                Code::MissingAttribute,
-                format!("{} has no {what}, needed for {place}", ticked(&position(at).name.text)),
-            )
-            .label(span, "read here")
-            .label(position(at).name.span, "this position")
-            .help(help)
-        };
-        let error = match fault {
-            Fault::NoCoordinates(at) | Fault::NoAttribute(at) if position(at).in_doubt => {
-                return Some(Number::ZERO);
-            }
-            Fault::NoCoordinates(at) => lacks(
-                at,
-                "coordinates".into(),
-                "add `at (x, y)` after its name, or `x` and `y` in its spreadsheet",
-            ),
-            Fault::NoAttribute(at) => {
-                let name = crate::compile::syntax::unquoted(
-                    self.sources
-                        .text(span)
-                        .split_once('.')
-                        .map_or("", |parts| parts.1)
-                        .trim_matches([' ', ')']),
-                );
-                let known = self
-                    .model
-                    .positions
-                    .iter()
-                    .flat_map(|position| position.attributes.iter().map(|entry| entry.0.as_str()));
-                let help = match crate::base::diagnostic::closest(&name, known) {
-                    Some(near) if near != name => format!("did you mean {}?", ticked(near)),
-                    _ => format!(
-                        "add `{{ {name}: NUMBER }}` to the position, or fill that column in its spreadsheet"
-                    ),
-                };
-                lacks(at, format!("attribute {}", ticked(&name)), &help)
-            }
-            Fault::DivisionByZero => {
-                Diagnostic::new(Code::Arithmetic, format!("division by zero, for {place}"))
-                    .label(span, "the divisor is 0 there")
-                    .help("guard it, as in `if distance > 0 then 1 / distance else forbidden`")
-            }
-            Fault::NegativeRoot => {
-                Diagnostic::new(Code::Arithmetic, format!("square root of a negative number, for {place}"))
-                    .label(span, "negative there")
-                    .help("guard it, as in `sqrt(max(0, x))`")
-            }
-            Fault::TooManyDigits => DIGITS.exceeded().label(span, format!("this value, for {place}")),
-        };
-        if self.reported.insert(span) {
-            let is_inside = statement.file == span.file && statement.range().contains(&span.range().start);
-            self.diagnostics.push(error.labels((!is_inside).then_some((statement, "in the cost of this"))));
+    /// `None` once its fault is reported.
+    pub fn constant(
+        &mut self,
+        expression: &Expression,
+        bindings: Bindings,
+        owner: &Owner,
+    ) -> Fallible<Option<Value>> {
+        let value = self.evaluator.evaluate(expression, bindings)?.at(0, 0).clone();
+        if let Value::Fault(fault) = &value {
+            self.faults.report(fault, owner.statement, owner.name);
+            return Ok(None);
         }
-        Some(Number::ZERO)
+        Ok(Some(value))
     }
+
+    /// A size or a length, such as "a clearance", or `None` once its fault is reported.
+    pub fn amount(
+        &mut self,
+        what: &str,
+        quantity: &Quantity,
+        bindings: Bindings,
+        owner: &Owner,
+    ) -> Fallible<Option<Number>> {
+        let (is, help) = match self.constant(&quantity.expression, bindings, owner)? {
+            Some(Value::Number(number)) if number >= Number::ZERO => return Ok(Some(number)),
+            Some(Value::Number(_)) => ("negative", "write 0 or more"),
+            Some(_) => ("`forbidden`", "write a number; to rule a choice out, use `require`"),
+            None => return Ok(None),
+        };
+        let error = bad_value(format!("{what} cannot be {is}"), quantity.span, help);
+        let varies = !bindings.units.is_empty() || owner.statement.file != quantity.span.file;
+        self.faults
+            .diagnostics
+            .push(error.labels(varies.then(|| (owner.statement, format!("for {}", (owner.name)())))));
+        Ok(None)
+    }
+}
+
+/// What a formula that depends on no position is evaluated for.
+pub(super) struct Owner<'a> {
+    pub statement: Span,
+    pub name: &'a dyn Fn() -> String,
+}
+
+/// Whether it costs nothing and forbids nothing.
+pub(super) fn is_free(field: &Field) -> bool {
+    field.values.iter().all(|value| !matches!(value, Value::Fault(_)) && cost(value) == Some(&Number::ZERO))
 }

@@ -1,23 +1,37 @@
-//! Evaluating a formula at every position, or pair of positions, at once.
+//! Evaluating a formula at every position, pair of positions or offset at once.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::field::{Field, Fields};
+use super::field::{Field, Fields, Over};
+use super::floor::Floor;
+use super::measure::{Key, Lengths, Measure, Ruler};
+use super::motion::Motion;
 use super::value::{Fault, Value};
 use crate::base::diagnostic::Fallible;
-use crate::base::number::{Number, Rounding};
+use crate::base::name::natural_order;
 use crate::base::source::Span;
 use crate::compile::model::formula::{Expression, Operator, Step};
-use crate::compile::model::{Metric, Model};
+use crate::compile::model::{Model, Record, Table, Text};
+use crate::problem::lattice::Lattice;
 
-/// Distances are measured between coordinates at this many decimal places.
-const COORDINATE_PLACES: u32 = 18;
+/// About how many plain operations a power takes that is not whole.
+const POWER_STEPS: usize = 1000;
+
+/// What a formula reads besides positions.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Bindings<'a> {
+    pub row: Option<&'a Record>,
+    /// The units of an `each`, with their attributes.
+    pub units: &'a [(usize, &'a Record)],
+}
 
 /// A position that can be told without evaluating anything.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Place {
-    First,
-    Second,
+    End(usize),
     Named(usize),
 }
 
@@ -27,224 +41,248 @@ struct Operand {
     place: Option<Place>,
 }
 
-/// Something that is read off one or two positions.
+/// What the two ends range over. A `let` or a measure has a value of its own in each.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Measure<'a> {
-    Coordinate(usize),
-    Attribute(&'a str),
-    Distance,
-    Lookup(usize),
-    Same(bool),
-}
-
-/// All that a measure depends on. Pairs with the same key share one evaluation.
-#[derive(PartialEq, Eq, Hash)]
-enum Key {
-    Offsets([u128; 3]),
-    Value(Value),
+enum Frame {
+    Positions,
+    Offsets,
 }
 
 pub(super) struct Evaluator<'a> {
     model: &'a Model,
     pub fields: Fields,
-    /// `first` and `second` as fields.
-    axes: [Field; 2],
-    coordinates: Vec<Result<[i128; 3], Fault>>,
-    measured: FxHashMap<(Measure<'a>, Place, Place), Field>,
-    lets: Vec<Operand>,
-    /// The `let`s that read the imported row, and so differ for each.
-    row_lets: Vec<usize>,
+    pub lattice: Option<Arc<Lattice>>,
+    ruler: Ruler<'a>,
+    lengths: Lengths,
+    /// The two ends as fields.
+    ends: [Field; 2],
+    measured: FxHashMap<(Frame, Measure, Place, Place), Field>,
+    lets: FxHashMap<(Frame, usize), Operand>,
+    /// For each `let`: how it moves, and whether it reads the imported row and so differs for each.
+    motions: Vec<Motion>,
+    reads_row: Vec<bool>,
 }
 
 impl<'a> Evaluator<'a> {
-    /// Evaluates each `let`, once.
-    pub fn new(model: &'a Model) -> Fallible<Self> {
-        let mut fields = Fields::new(model.positions.len());
-        let axes = [
-            fields.tabulate([true, false], |first, _| first, Value::Position)?,
-            fields.tabulate([false, true], |_, second| second, Value::Position)?,
+    pub fn new(model: &'a Model, floor: &Floor) -> Fallible<Self> {
+        let lattice = floor.lattice.clone();
+        let mut fields =
+            Fields::new(model.positions.len(), lattice.as_ref().map_or(0, |lattice| lattice.offset_count()));
+        let ends = [
+            fields.tabulate(Over::Positions([true, false]), |first, _| first, Value::Position)?,
+            fields.tabulate(Over::Positions([false, true]), |_, second| second, Value::Position)?,
         ];
-        let scaled = |(index, position): (usize, &crate::compile::model::Position)| {
-            let at = position.at.as_ref().ok_or(Fault::NoCoordinates(index))?;
-            let [x, y, z] = at.each_ref().map(|number| {
-                number
-                    .scaled(COORDINATE_PLACES, Rounding::Nearest)
-                    .filter(|scaled| scaled.0.abs() < i128::MAX / 8)
-            });
-            x.zip(y).zip(z).map(|((x, y), z)| [x.0, y.0, z.0]).ok_or(Fault::TooManyDigits)
-        };
-        let coordinates = model.positions.iter().enumerate().map(scaled).collect();
-        let mut evaluator = Self {
-            model,
-            fields,
-            axes,
-            coordinates,
-            measured: FxHashMap::default(),
-            lets: Vec::new(),
-            row_lets: Vec::new(),
-        };
-        for (index, expression) in model.lets.iter().enumerate() {
-            let reads_row = |step: &(Step, Span)| match step.0 {
-                Step::Let(used) => evaluator.row_lets.binary_search(&used).is_ok(),
-                _ => matches!(step.0, Step::Cell(_)),
-            };
-            let mut operand = Operand { field: evaluator.fields.constant(Value::Forbidden), place: None };
-            match expression {
-                Some(expression) if expression.iter().any(reads_row) => evaluator.row_lets.push(index),
-                Some(expression) => {
-                    operand = evaluator.run(expression, &[])?;
-                    operand.field = evaluator.fields.merged(operand.field)?;
+        let (mut motions, mut reads_row) = (Vec::new(), Vec::<bool>::new());
+        for expression in &model.lets {
+            motions.push(
+                expression
+                    .as_ref()
+                    .map_or(Motion::Unknown, |steps| Motion::of(steps, &motions, model.metric)),
+            );
+            reads_row.push(expression.iter().flatten().any(|(step, _)| match *step {
+                Step::Let(used) => reads_row[used],
+                _ => matches!(step, Step::Column(_)),
+            }));
+        }
+        let (ruler, lengths, measured, lets) =
+            (Ruler::new(model, floor), Lengths::default(), FxHashMap::default(), FxHashMap::default());
+        Ok(Self { model, fields, lattice, ruler, lengths, ends, measured, lets, motions, reads_row })
+    }
+
+    /// For a formula of at most one position.
+    pub fn evaluate(&mut self, expression: &Expression, bindings: Bindings) -> Fallible<Field> {
+        self.in_frame(Frame::Positions, expression, bindings)
+    }
+
+    /// For a formula of two positions. It goes by offset where it can.
+    pub fn evaluate_pair(&mut self, expression: &Expression, bindings: Bindings) -> Fallible<Field> {
+        let by_offset = self.lattice.is_some()
+            && Motion::of(expression, &self.motions, self.model.metric).goes_by_offset();
+        self.in_frame(if by_offset { Frame::Offsets } else { Frame::Positions }, expression, bindings)
+    }
+
+    fn in_frame(&mut self, frame: Frame, expression: &Expression, bindings: Bindings) -> Fallible<Field> {
+        if self.fields.tidy() {
+            self.measured.retain(|_, field| !field.classes.over.is_small());
+        }
+        for index in self.lets_to_evaluate(frame, expression) {
+            let Some(expression) = &self.model.lets[index] else { continue };
+            let mut operand = self.run(frame, expression, bindings)?;
+            if !self.reads_row[index] {
+                operand.field = self.fields.merged(operand.field)?;
+            }
+            self.lets.insert((frame, index), operand);
+        }
+        Ok(self.run(frame, expression, bindings)?.field)
+    }
+
+    /// In rising order, which puts each after those that it uses. There is no recursion, as the chain may be long.
+    fn lets_to_evaluate(&self, frame: Frame, expression: &Expression) -> BTreeSet<usize> {
+        let (mut found, mut pending) = (BTreeSet::new(), vec![expression]);
+        while let Some(expression) = pending.pop() {
+            for (step, _) in expression {
+                if let Step::Let(index) = *step
+                    && (self.reads_row[index] || !self.lets.contains_key(&(frame, index)))
+                    && found.insert(index)
+                {
+                    pending.extend(&self.model.lets[index]);
                 }
-                None => {}
-            }
-            evaluator.lets.push(operand);
-        }
-        Ok(evaluator)
-    }
-
-    pub fn evaluate(&mut self, expression: &'a Expression, row: &[Option<Number>]) -> Fallible<Field> {
-        for index in (0..self.row_lets.len()).filter(|_| !row.is_empty()) {
-            let index = self.row_lets[index];
-            if let Some(expression) = &self.model.lets[index] {
-                self.lets[index] = self.run(expression, row)?;
             }
         }
-        Ok(self.run(expression, row)?.field)
+        found
     }
 
-    fn run(&mut self, expression: &'a Expression, row: &[Option<Number>]) -> Fallible<Operand> {
+    fn run(&mut self, frame: Frame, expression: &Expression, bindings: Bindings) -> Fallible<Operand> {
         let mut stack: Vec<Operand> = Vec::new();
         for (step, span) in expression {
-            let operand = match *step {
-                Step::First => Operand { field: self.axes[0].clone(), place: Some(Place::First) },
-                Step::Second => Operand { field: self.axes[1].clone(), place: Some(Place::Second) },
+            let operands = stack.split_off(stack.len() - step.operands());
+            let end = |end: usize| Operand { field: self.ends[end].clone(), place: Some(Place::End(end)) };
+            stack.push(match *step {
+                Step::First => end(0),
+                Step::Second => end(1),
                 Step::Position(at) => Operand {
                     field: self.fields.constant(Value::Position(at)),
                     place: Some(Place::Named(at)),
                 },
-                Step::Let(index) => self.lets[index].clone(),
+                Step::Let(index) => self.lets[&(frame, index)].clone(),
                 _ => {
-                    let field = self
-                        .step(step, *span, &mut stack, row)
-                        .map_err(|error| error.label(*span, "while evaluating this"))?;
-                    Operand { field, place: None }
+                    let field = self.step(frame, step, *span, &operands, bindings);
+                    Operand {
+                        field: field.map_err(|error| error.label(*span, "while evaluating this"))?,
+                        place: None,
+                    }
                 }
-            };
-            stack.push(operand);
+            });
         }
         Ok(stack.pop().expect("a checked formula leaves one value"))
     }
 
     fn step(
         &mut self,
-        step: &'a Step,
+        frame: Frame,
+        step: &Step,
         span: Span,
-        stack: &mut Vec<Operand>,
-        row: &[Option<Number>],
+        operands: &[Operand],
+        bindings: Bindings,
     ) -> Fallible<Field> {
-        let count = match step {
-            Step::Coordinate(_) | Step::Attribute(_) | Step::Function(_) => 1,
-            Step::Distance | Step::Lookup(_) | Step::Operator(_) | Step::Least | Step::Greatest => 2,
-            Step::Choice => 3,
-            _ => 0,
-        };
-        match (step, &stack.split_off(stack.len() - count)[..]) {
-            (Step::Number(number), _) => Ok(self.fields.constant(Value::Number(number.clone()))),
-            (Step::Cell(column), _) => Ok(self.fields.constant(row.get(*column).cloned().flatten().into())),
-            (Step::Coordinate(axis), [of]) => self.measure(Measure::Coordinate(*axis), of, of, span),
-            (Step::Attribute(name), [of]) => self.measure(Measure::Attribute(name), of, of, span),
-            (Step::Distance, [a, b]) => self.measure(Measure::Distance, a, b, span),
-            (Step::Lookup(table), [a, b]) => self.measure(Measure::Lookup(*table), a, b, span),
-            (Step::Operator(operator), [a, b]) if a.place.is_some() => {
-                self.measure(Measure::Same(*operator == Operator::Equal), a, b, span)
+        let (model, fields) = (self.model, &mut self.fields);
+        let [a, b] = [operands.first(), operands.last()].map(|operand| operand.map(|operand| &operand.field));
+        let (Some(a), Some(b)) = (a, b) else { return Ok(fields.constant(leaf(step, span, bindings))) };
+        match *step {
+            Step::Coordinate(axis) => self.measure(frame, Measure::Coordinate(axis), operands, span),
+            Step::Attribute(ref name) => {
+                self.measure(frame, Measure::Attribute(name.clone()), operands, span)
             }
-            (Step::Operator(operator), [a, b]) => {
-                self.fields.zip(&a.field, &b.field, |a, b| a.combine(*operator, b, span))
+            Step::Distance => self.measure(frame, Measure::Distance, operands, span),
+            Step::Table(table) => self.measure(frame, Measure::Table(table), operands, span),
+            Step::Same(equal) => self.measure(frame, Measure::Same(equal), operands, span),
+            Step::Operator(operator) => {
+                if operator == Operator::Power
+                    && !matches!(&b.values[..], [Value::Number(power)] if power.count().is_some())
+                {
+                    fields.work(POWER_STEPS * a.values.len().max(b.values.len()))?;
+                }
+                fields.zip(a, b, |a, b| a.combine(operator, b, span))
             }
-            (Step::Function(function), [of]) => {
-                self.fields.map(&of.field, |value| value.apply(*function, span))
+            Step::Function(function) => fields.map(a, |value| value.apply(function, span)),
+            Step::Least | Step::Greatest => {
+                fields.zip(a, b, |a, b| a.extreme(b, matches!(step, Step::Greatest)))
             }
-            (Step::Least | Step::Greatest, [a, b]) => {
-                self.fields.zip(&a.field, &b.field, |a, b| a.extreme(b, matches!(step, Step::Greatest)))
+            Step::AsNumber => fields.map(a, |value| value.as_number(span)),
+            Step::AsPosition => {
+                fields.map(a, |value| named_position(model, value, span).unwrap_or_else(|fault| fault))
             }
-            (Step::Choice, [condition, yes, no]) => {
+            Step::AsText => fields.map(a, |value| match *value {
+                Value::Position(at) => Value::Text(Arc::new(Text {
+                    text: model.positions[at].name.text.clone(),
+                    number: None,
+                    span,
+                })),
+                _ => value.clone(),
+            }),
+            Step::Lookup { table, keys } => fields
+                .zip(a, b, |a, b| look_up(model, table, &[a, b][..keys], span).unwrap_or_else(|fault| fault)),
+            Step::Choice => {
                 // No position has this number, so it can stand for "take the other branch".
                 let other = Value::Position(usize::MAX);
-                let taken =
-                    self.fields.zip(&condition.field, &yes.field, |condition, yes| match condition {
-                        Value::Truth(truth) => (if *truth { yes } else { &other }).clone(),
-                        fault => fault.clone(),
-                    })?;
-                self.fields
-                    .zip(&taken, &no.field, |taken, no| (if *taken == other { no } else { taken }).clone())
+                let taken = fields.zip(a, &operands[1].field, |condition, yes| match condition {
+                    Value::Truth(truth) => (if *truth { yes } else { &other }).clone(),
+                    fault => fault.clone(),
+                })?;
+                fields.zip(&taken, b, |taken, no| (if *taken == other { no } else { taken }).clone())
             }
-            _ => Ok(self.fields.constant(Value::Forbidden)),
+            _ => unreachable!("every other step takes no operand"),
         }
     }
 
     /// Measures are kept, so that every link shares one table of distances.
-    fn measure(&mut self, measure: Measure<'a>, a: &Operand, b: &Operand, span: Span) -> Fallible<Field> {
-        let name = a.place.zip(b.place).map(|(a, b)| (measure, a, b));
-        if let Some(field) = name.and_then(|name| self.measured.get(&name)) {
+    fn measure(
+        &mut self,
+        frame: Frame,
+        measure: Measure,
+        operands: &[Operand],
+        span: Span,
+    ) -> Fallible<Field> {
+        let (a, b) = (&operands[0], &operands[operands.len() - 1]);
+        let name = a.place.zip(b.place).map(|(a, b)| (frame, measure.clone(), a, b));
+        if let Some(field) = name.as_ref().and_then(|name| self.measured.get(name)) {
             return Ok(field.clone());
         }
-        let (model, coordinates) = (self.model, &self.coordinates);
-        let key = |first, second| match (a.field.at(first, second), b.field.at(first, second)) {
-            (&Value::Position(p), &Value::Position(q)) => key(model, coordinates, measure, p, q)
-                .unwrap_or_else(|fault| Key::Value(Value::Fault(fault, span))),
-            (Value::Position(_), fault) | (fault, _) => Key::Value(fault.clone()),
+        let (ruler, value) = (&self.ruler, |key| self.lengths.value(key));
+        let settled = |key: Result<Key, Fault>| key.unwrap_or_else(|fault| Key::Value(fault.at(span)));
+        let field = match (frame, &self.lattice, a.place, b.place) {
+            (Frame::Offsets, Some(lattice), Some(Place::End(a)), Some(Place::End(b))) => {
+                // An offset that cannot occur takes the value of one that does, so that it adds no cost of its own.
+                let real = |number| if lattice.may_occur(number) { number } else { lattice.between(0, 0) };
+                let key = |number, _| {
+                    settled(ruler.of_offset(&measure, [a, b], lattice, lattice.offset(real(number))))
+                };
+                self.fields.tabulate(Over::Offsets, key, value)?
+            }
+            _ => {
+                let key = |first, second| match (a.field.at(first, second), b.field.at(first, second)) {
+                    (&Value::Position(p), &Value::Position(q)) => settled(ruler.of_positions(&measure, p, q)),
+                    (Value::Position(_), fault) | (fault, _) => Key::Value(fault.clone()),
+                };
+                self.fields.tabulate(a.field.classes.over.with(b.field.classes.over), key, value)?
+            }
         };
-        let value = |key| match key {
-            Key::Value(value) => value,
-            Key::Offsets(offsets) => length(offsets),
-        };
-        let varies = [0, 1].map(|axis| a.field.classes.varies()[axis] || b.field.classes.varies()[axis]);
-        let field = self.fields.tabulate(varies, key, value)?;
         self.measured.extend(name.map(|name| (name, field.clone())));
         Ok(field)
     }
 }
 
-fn key(
-    model: &Model,
-    coordinates: &[Result<[i128; 3], Fault>],
-    measure: Measure,
-    p: usize,
-    q: usize,
-) -> Result<Key, Fault> {
-    let position = &model.positions[p];
-    Ok(Key::Value(match (measure, model.metric) {
-        (Measure::Same(equal), _) => Value::Truth((p == q) == equal),
-        (Measure::Coordinate(axis), _) => {
-            Value::Number(position.at.as_ref().ok_or(Fault::NoCoordinates(p))?[axis].clone())
+/// The value of a step with no operands that is not a position or a `let`.
+fn leaf(step: &Step, span: Span, bindings: Bindings) -> Value {
+    match step {
+        Step::Number(number) => Value::Number(number.clone()),
+        Step::Text(text) => Value::Text(text.clone()),
+        Step::Column(name) => {
+            bindings.row.and_then(|row| row.get(name)).map_or_else(|| Fault::InDoubt.at(span), Value::from)
         }
-        (Measure::Attribute(name), _) => Value::Number(
-            position.attributes.iter().find(|entry| entry.0 == name).ok_or(Fault::NoAttribute(p))?.1.clone(),
-        ),
-        (Measure::Lookup(table), _) | (Measure::Distance, Some(Metric::Table(table))) => {
-            model.tables[table].as_ref().and_then(|cells| cells.get(p * model.positions.len() + q)).into()
+        Step::UnitAttribute(end, name) => {
+            let (unit, attributes) = bindings.units[*end];
+            attributes
+                .get(name)
+                .map_or_else(|| Fault::NoUnitAttribute(unit, name.clone()).at(span), Value::from)
         }
-        (Measure::Distance, metric) => {
-            let (from, to) = (coordinates[p]?, coordinates[q]?);
-            let mut offsets = [0, 1, 2].map(|axis| from[axis].abs_diff(to[axis]));
-            offsets.sort_unstable();
-            return Ok(Key::Offsets(match metric {
-                Some(Metric::Manhattan) => [0, 0, offsets.iter().sum()],
-                Some(Metric::Chebyshev) => [0, 0, offsets[2]],
-                _ => offsets,
-            }));
-        }
-    }))
+        _ => Value::Forbidden,
+    }
 }
 
-/// The Euclidean length.
-fn length(offsets: [u128; 3]) -> Value {
-    let [a, b, c] = offsets.map(|offset| {
-        let short = crate::base::number::Decimal::new(offset as i128, COORDINATE_PLACES).trimmed();
-        Number::decimal(short.digits(), short.places())
-    });
-    if offsets[1] == 0 {
-        return Value::Number(c);
+fn named_position(model: &Model, name: &Value, span: Span) -> Result<Value, Value> {
+    let name = name.as_text(span)?;
+    let found = model.positions.binary_search_by(|position| natural_order(&position.name.text, &name.text));
+    found.map(Value::Position).map_err(|_| Fault::NotAPosition(name).at(span))
+}
+
+fn look_up(model: &Model, table: usize, keys: &[&Value], span: Span) -> Result<Value, Value> {
+    let Some(Table::Lookup(lookup)) = &model.tables[table] else { return Err(Fault::InDoubt.at(span)) };
+    let keys: Vec<Arc<Text>> = keys.iter().map(|key| key.as_text(span)).collect::<Result<_, _>>()?;
+    let missing = |side| Fault::NoKey { table, side, keys: keys.clone() }.at(span);
+    let mut cell = 0;
+    for (side, (known, key)) in lookup.sides().zip(&keys).enumerate() {
+        cell = cell * known.len() + known.get_index_of(&key.text).ok_or_else(|| missing(Some(side)))?;
     }
-    a.times(&a).plus(&b.times(&b)).plus(&c.times(&c)).sqrt().into()
+    lookup.cells[cell].as_ref().map(Value::from).ok_or_else(|| missing(None))
 }

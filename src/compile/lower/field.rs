@@ -9,13 +9,37 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::value::Value;
-use crate::base::diagnostic::Fallible;
+use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::base::limits::{FORMULA_STEPS, TABLE_CELLS};
+
+/// What a field's value can differ with.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Over {
+    /// Whether with the first position, and whether with the second.
+    Positions([bool; 2]),
+    /// The offset between the two. Its number stands in for the first position, and 0 for the second.
+    Offsets,
+}
+
+impl Over {
+    pub fn with(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Positions(a), Self::Positions(b)) => Self::Positions([a[0] || b[0], a[1] || b[1]]),
+            _ => Self::Offsets,
+        }
+    }
+
+    /// Whether a field is no larger than the list of positions, and so is quick to make again.
+    pub fn is_small(self) -> bool {
+        matches!(self, Self::Positions([false, _] | [_, false]))
+    }
+}
 
 /// The class of the pair (first, second) is `codes[first * strides[0] + second * strides[1]]`.
 #[derive(Clone)]
 pub(super) struct Classes {
     id: usize,
+    pub over: Over,
     pub codes: Arc<[u32]>,
     pub strides: [usize; 2],
 }
@@ -23,10 +47,6 @@ pub(super) struct Classes {
 impl Classes {
     pub fn code(&self, first: usize, second: usize) -> usize {
         self.codes[first * self.strides[0] + second * self.strides[1]] as usize
-    }
-
-    pub fn varies(&self) -> [bool; 2] {
-        self.strides.map(|stride| stride > 0)
     }
 }
 
@@ -48,18 +68,31 @@ type Product = (Classes, Rc<Vec<(u32, u32)>>);
 
 /// Makes fields, within the limits on memory and time.
 pub(super) struct Fields {
-    pub positions: usize,
+    positions: usize,
+    offsets: usize,
     single: Classes,
     products: FxHashMap<(usize, usize), Product>,
     ids: usize,
     cells: usize,
+    /// The cells of the small fields made since they were last let go.
+    scratch: usize,
     steps: usize,
 }
 
 impl Fields {
-    pub fn new(positions: usize) -> Self {
-        let single = Classes { id: 0, codes: Arc::new([0]), strides: [0, 0] };
-        Self { positions, single, products: FxHashMap::default(), ids: 0, cells: 0, steps: 0 }
+    pub fn new(positions: usize, offsets: usize) -> Self {
+        let single =
+            Classes { id: 0, over: Over::Positions([false; 2]), codes: Arc::new([0]), strides: [0, 0] };
+        Self {
+            positions,
+            offsets,
+            single,
+            scratch: 0,
+            products: FxHashMap::default(),
+            ids: 0,
+            cells: 0,
+            steps: 0,
+        }
     }
 
     /// Counts cells that will be held until the end.
@@ -68,7 +101,18 @@ impl Fields {
         TABLE_CELLS.check(self.cells)
     }
 
-    fn work(&mut self, steps: usize) -> Fallible<()> {
+    /// Lets go of the small products once they have piled up. If it does, the caller should drop its small fields.
+    pub fn tidy(&mut self) -> bool {
+        const SCRATCH_CELLS: usize = 4_000_000;
+        let is_full = self.scratch > SCRATCH_CELLS;
+        if is_full {
+            self.products.retain(|_, product| !product.0.over.is_small());
+            self.scratch = 0;
+        }
+        is_full
+    }
+
+    pub fn work(&mut self, steps: usize) -> Fallible<()> {
         self.steps += steps;
         FORMULA_STEPS.check(self.steps)
     }
@@ -80,33 +124,48 @@ impl Fields {
     /// Numbers the distinct keys over the axes that vary.
     fn classify<K: std::hash::Hash + Eq>(
         &mut self,
-        varies: [bool; 2],
+        over: Over,
         mut key: impl FnMut(usize, usize) -> K,
     ) -> Fallible<(Classes, Vec<K>)> {
         // A class's values take the room of several cells.
         const CLASS_CELLS: usize = 12;
-        let [rows, columns] = varies.map(|varies| if varies { self.positions } else { 1 });
-        self.hold(rows * columns / 2)?;
+        const BATCH: usize = 4096;
+        let (varies, [rows, columns]) = match over {
+            Over::Positions(varies) => (varies, varies.map(|varies| if varies { self.positions } else { 1 })),
+            Over::Offsets => ([true, false], [self.offsets, 1]),
+        };
+        let mut take = |cells: usize| match over.is_small() {
+            true => {
+                self.scratch += cells;
+                self.work(cells / CLASS_CELLS)
+            }
+            false => self.hold(cells),
+        };
+        take(rows * columns / 2).map_err(|error| {
+            if over == Over::Positions([true; 2]) { every_pair(*error, rows) } else { error }
+        })?;
         let (mut keys, mut codes) =
             (IndexSet::with_hasher(FxBuildHasher), Vec::with_capacity(rows * columns));
+        let mut counted = 0;
         for row in 0..rows {
-            let known = keys.len();
             codes.extend((0..columns).map(|column| keys.insert_full(key(row, column)).0 as u32));
-            self.hold((keys.len() - known) * CLASS_CELLS)?;
+            if keys.len() >= counted + BATCH || row + 1 == rows {
+                take((keys.len() - std::mem::replace(&mut counted, keys.len())) * CLASS_CELLS)?;
+            }
         }
         self.ids += 1;
         let strides = [if varies[0] { columns } else { 0 }, usize::from(varies[1])];
-        Ok((Classes { id: self.ids, codes: codes.into(), strides }, keys.into_iter().collect()))
+        Ok((Classes { id: self.ids, over, codes: codes.into(), strides }, keys.into_iter().collect()))
     }
 
     /// Evaluates `value` once for each distinct `key`.
     pub fn tabulate<K: std::hash::Hash + Eq>(
         &mut self,
-        varies: [bool; 2],
+        over: Over,
         key: impl FnMut(usize, usize) -> K,
         value: impl FnMut(K) -> Value,
     ) -> Fallible<Field> {
-        let (classes, keys) = self.classify(varies, key)?;
+        let (classes, keys) = self.classify(over, key)?;
         Ok(Field { classes, values: Rc::new(keys.into_iter().map(value).collect()) })
     }
 
@@ -119,7 +178,7 @@ impl Fields {
             return Ok(field);
         }
         self.tabulate(
-            field.classes.varies(),
+            field.classes.over,
             |first, second| merged[field.classes.code(first, second)],
             |class| distinct[class].clone(),
         )
@@ -167,12 +226,22 @@ impl Fields {
         if let Some(product) = self.products.get(&(a.id, b.id)) {
             return Ok(product.clone());
         }
-        let varies = [0, 1].map(|axis| a.varies()[axis] || b.varies()[axis]);
-        let (classes, parts) = self
-            .classify(varies, |first, second| (a.code(first, second) as u32, b.code(first, second) as u32))?;
+        let (classes, parts) = self.classify(a.over.with(b.over), |first, second| {
+            (a.code(first, second) as u32, b.code(first, second) as u32)
+        })?;
         // Where one side already tells all of the classes apart, they are its own, in the same order.
         let same = |side: &&Classes| side.strides == classes.strides && side.codes == classes.codes;
         let classes = [a, b].into_iter().find(same).cloned().unwrap_or(classes);
         Ok(self.products.entry((a.id, b.id)).or_insert((classes, Rc::new(parts))).clone())
     }
+}
+
+/// Says why a formula went past the limit on cells, and what would not.
+pub(super) fn every_pair(error: Diagnostic, positions: usize) -> Box<Diagnostic> {
+    let help = vec![
+        format!("it needs a cell for every pair of the {positions} positions"),
+        "on a grid, a formula of `distance`, `to.x - from.x`, `to.y - from.y` and heights needs no such table".into(),
+        "move what depends on one end alone to that unit's own cost or `require each`, or use fewer positions".into(),
+    ];
+    Box::new(Diagnostic { help, ..error })
 }

@@ -1,4 +1,4 @@
-//! Rounding each cost once, and proving that the costs add up without overflow.
+//! Rounding each cost once.
 
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::number::{Decimal, Number, Rounding};

@@ -1,8 +1,11 @@
 //! What a formula can come to at one position or pair of positions.
 
-use crate::base::number::{Number, Rounding};
+use std::sync::Arc;
+
+use crate::base::number::{NoPower, Number, Rounding};
 use crate::base::source::Span;
 use crate::compile::model::formula::{Function, Operator};
+use crate::compile::model::{Datum, Text};
 
 /// A fault is a value, so that one in the branch that an `if` does not take does no harm.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -11,16 +14,48 @@ pub(super) enum Value {
     Forbidden,
     Truth(bool),
     Position(usize),
-    Fault(Fault, Span),
+    Text(Arc<Text>),
+    /// With the sub-expression that has it.
+    Fault(Arc<(Fault, Span)>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Fault {
     DivisionByZero,
     NegativeRoot,
+    NegativePower,
     TooManyDigits,
     NoCoordinates(usize),
-    NoAttribute(usize),
+    NoAttribute(usize, Arc<str>),
+    NoUnitAttribute(usize, Arc<str>),
+    /// A lookup lacks the key on this side, or the cell of two keys that it has.
+    NoKey {
+        table: usize,
+        side: Option<usize>,
+        keys: Vec<Arc<Text>>,
+    },
+    NotANumber(Arc<Text>),
+    NotAPosition(Arc<Text>),
+    /// Text is compared with a number.
+    Unlike(Arc<Text>, Number),
+    /// It follows from a mistake that is already reported.
+    InDoubt,
+}
+
+impl Fault {
+    pub fn at(self, span: Span) -> Value {
+        Value::Fault(Arc::new((self, span)))
+    }
+}
+
+impl From<&Datum> for Value {
+    fn from(datum: &Datum) -> Self {
+        match datum {
+            Datum::Number(number) => Self::Number(number.clone()),
+            Datum::Forbidden => Self::Forbidden,
+            Datum::Text(text) => Self::Text(text.clone()),
+        }
+    }
 }
 
 impl From<Option<Number>> for Value {
@@ -31,11 +66,7 @@ impl From<Option<Number>> for Value {
 
 impl Value {
     fn checked(number: Number, span: Span) -> Self {
-        if number.is_past_the_limit() {
-            Self::Fault(Fault::TooManyDigits, span)
-        } else {
-            Self::Number(number)
-        }
+        if number.is_past_the_limit() { Fault::TooManyDigits.at(span) } else { Self::Number(number) }
     }
 
     pub fn apply(&self, function: Function, span: Span) -> Self {
@@ -46,7 +77,7 @@ impl Value {
             (Self::Number(number), Function::Ceil) => Self::Number(number.whole(Rounding::Up)),
             (Self::Number(number), Function::Floor) => Self::Number(number.whole(Rounding::Down)),
             (Self::Number(number), Function::Sqrt) => {
-                number.sqrt().map_or(Self::Fault(Fault::NegativeRoot, span), Self::Number)
+                number.sqrt().map_or_else(|| Fault::NegativeRoot.at(span), Self::Number)
             }
             _ => self.clone(),
         }
@@ -58,8 +89,10 @@ impl Value {
             | (Self::Truth(true), Operator::Or, _)
             | (Self::Fault(..), ..) => self.clone(),
             (_, Operator::And | Operator::Or, _) | (.., Self::Fault(..)) => other.clone(),
-            (_, Operator::Equal, _) => Self::Truth(self == other),
-            (_, Operator::Unequal, _) => Self::Truth(self != other),
+            (_, Operator::Equal | Operator::Unequal, _) => match self.equals(other) {
+                Ok(equal) => Self::Truth(equal == (operator == Operator::Equal)),
+                Err(fault) => fault.at(span),
+            },
             (_, Operator::Less, _) => Self::Truth(self.is_below(other)),
             (_, Operator::Greater, _) => Self::Truth(other.is_below(self)),
             (_, Operator::AtMost, _) => Self::Truth(!other.is_below(self)),
@@ -69,9 +102,51 @@ impl Value {
             (Self::Number(a), Operator::Multiply, Self::Number(b)) => Self::checked(a.times(b), span),
             (Self::Number(a), Operator::Divide, Self::Number(b)) => a
                 .over(b)
-                .map_or(Self::Fault(Fault::DivisionByZero, span), |quotient| Self::checked(quotient, span)),
+                .map_or_else(|| Fault::DivisionByZero.at(span), |quotient| Self::checked(quotient, span)),
+            (Self::Number(a), Operator::Power, Self::Number(b)) => match a.power(b) {
+                Ok(power) => Self::checked(power, span),
+                Err(NoPower::ZeroToNegative) => Fault::DivisionByZero.at(span),
+                Err(NoPower::NegativeToFraction) => Fault::NegativePower.at(span),
+                Err(NoPower::TooManyDigits) => Fault::TooManyDigits.at(span),
+            },
             _ => Self::Forbidden,
         }
+    }
+
+    /// Two cells that both hold numbers compare as numbers.
+    fn equals(&self, other: &Self) -> Result<bool, Fault> {
+        match (self, other) {
+            (Self::Text(a), Self::Text(b)) => {
+                Ok(a.text == b.text || (a.number.is_some() && a.number == b.number))
+            }
+            (Self::Text(text), Self::Number(number)) | (Self::Number(number), Self::Text(text)) => {
+                match &text.number {
+                    Some(own) => Ok(own == number),
+                    None => Err(Fault::Unlike(text.clone(), number.clone())),
+                }
+            }
+            _ => Ok(self == other),
+        }
+    }
+
+    pub fn as_number(&self, span: Span) -> Self {
+        match self {
+            Self::Text(text) => {
+                text.number.clone().map_or_else(|| Fault::NotANumber(text.clone()).at(span), Self::Number)
+            }
+            _ => self.clone(),
+        }
+    }
+
+    /// As a key or a name. A number is written with no trailing zeros. A fault comes back as it is.
+    pub fn as_text(&self, span: Span) -> Result<Arc<Text>, Self> {
+        let text = match self {
+            Self::Text(text) => return Ok(text.clone()),
+            Self::Number(number) => number.to_string(),
+            Self::Forbidden => "forbidden".into(),
+            _ => return Err(self.clone()),
+        };
+        Ok(Arc::new(Text { text, number: None, span }))
     }
 
     pub fn extreme(&self, other: &Self, greatest: bool) -> Self {

@@ -1,5 +1,8 @@
 //! Formulas with their names resolved and their types checked.
 
+use std::sync::Arc;
+
+use super::Text;
 use crate::base::number::Number;
 use crate::base::source::Span;
 pub(crate) use crate::compile::syntax::tree::Operator;
@@ -17,20 +20,66 @@ pub(crate) enum Step {
     /// `to`.
     Second,
     Let(usize),
-    /// A cell of the imported row, by the number that its column's name has in the model.
-    Cell(usize),
+    Text(Arc<Text>),
+    /// A cell of the imported row, by its column's name.
+    Column(Arc<str>),
+    /// An attribute of the first or the second unit of an `each`.
+    UnitAttribute(usize, Arc<str>),
     /// Of a position.
     Coordinate(usize),
-    Attribute(String),
+    Attribute(Arc<str>),
     /// Of two positions.
     Distance,
-    Lookup(usize),
+    Table(usize),
+    /// Whether they are the same, or whether they differ.
+    Same(bool),
+    /// Of so many texts.
+    Lookup {
+        table: usize,
+        keys: usize,
+    },
+    /// Of an attribute or a cell, whose type is known only once it is read.
+    AsNumber,
+    AsPosition,
+    /// Of a position.
+    AsText,
     Function(Function),
     Operator(Operator),
     Least,
     Greatest,
     /// Of a condition and two values.
     Choice,
+}
+
+impl Step {
+    /// How many values it takes from the stack.
+    pub fn operands(&self) -> usize {
+        match self {
+            Self::Number(_)
+            | Self::Forbidden
+            | Self::Position(_)
+            | Self::First
+            | Self::Second
+            | Self::Let(_)
+            | Self::Text(_)
+            | Self::Column(_)
+            | Self::UnitAttribute(..) => 0,
+            Self::Coordinate(_)
+            | Self::Attribute(_)
+            | Self::Function(_)
+            | Self::AsNumber
+            | Self::AsPosition
+            | Self::AsText => 1,
+            Self::Distance
+            | Self::Table(_)
+            | Self::Same(_)
+            | Self::Operator(_)
+            | Self::Least
+            | Self::Greatest => 2,
+            Self::Choice => 3,
+            Self::Lookup { keys, .. } => *keys,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -48,3 +97,8 @@ pub(crate) const RESERVED: [&str; 11] =
     ["here", "from", "to", "distance", "forbidden", "if", "then", "else", "and", "or", "not"];
 
 pub(crate) const FUNCTIONS: [&str; 7] = ["min", "max", "abs", "sqrt", "ceil", "floor", "distance"];
+
+pub(crate) const AXES: [&str; 3] = ["x", "y", "z"];
+
+/// The column under which a chart's `cell` is kept.
+pub(crate) const CELL: &str = "cell";

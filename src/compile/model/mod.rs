@@ -1,30 +1,43 @@
 //! From the syntax tree, and the spreadsheets that a loader hands in, to named units, positions, links and rules.
 //! Knows nothing of ordering, solving or the file system.
 
-mod builder;
 mod checker;
-mod costs;
 pub(crate) mod formula;
 mod imports;
 mod lets;
+mod matrix;
 mod names;
 mod overrides;
+mod passes;
 mod positions;
+mod record;
+mod relations;
+mod scope;
+mod sections;
 mod settings;
+mod survey;
+mod tables;
 mod typing;
+mod units;
+mod unused;
 
 use std::sync::Arc;
 
-pub(crate) use self::builder::{adopt, build, self_link};
 use self::formula::Expression;
-pub(crate) use self::names::unknown_name;
-pub(crate) use self::overrides::Overrides;
+pub(crate) use self::names::{bad_value, unknown_name};
+pub(crate) use self::overrides::{Overrides, Pin};
+pub(crate) use self::passes::{Context, adopt, build};
+pub(crate) use self::record::{Datum, Record, Text};
+pub(crate) use self::relations::self_link;
+pub(crate) use self::tables::{Lookup, Table};
+pub(crate) use self::typing::{Comparison, Holder};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::number::Number;
 use crate::base::source::Span;
-use crate::compile::syntax::tree::{Cells, Literal, Name};
+use crate::compile::syntax::tree::{Literal, Name};
 use crate::plant::Restriction;
-use crate::problem::{Cost, PairCosts};
+use crate::plant::distance::Norm;
+use crate::problem::{Cells, Cost, PairCosts};
 use crate::shape::Demand;
 
 /// Fetches the files that a model imports.
@@ -38,11 +51,12 @@ pub(crate) trait Loader {
 pub(crate) struct Model {
     pub positions: Vec<Position>,
     pub units: Vec<Unit>,
-    pub links: Vec<Link>,
-    pub restrictions: Vec<Restriction>,
+    pub relations: Relations,
     /// Each comes after those that it uses. `None` if it has a mistake.
     pub lets: Vec<Option<Expression>>,
-    pub tables: Vec<Option<Cells>>,
+    pub tables: Vec<Option<Table>>,
+    /// Where a formula compares an attribute with a text, which may be mistyped.
+    pub comparisons: Vec<Comparison>,
     pub metric: Option<Metric>,
     pub precision: Option<u32>,
     /// The least total that is forbidden, and where that is said. Only other formats have one.
@@ -54,11 +68,22 @@ pub(crate) struct Model {
     pub unused: Vec<Diagnostic>,
 }
 
+/// What the statements say about units that are declared elsewhere.
+#[derive(Default)]
+pub(crate) struct Relations {
+    pub links: Vec<Link>,
+    pub restrictions: Vec<Restriction>,
+    pub eaches: Vec<Each>,
+    pub clearances: Vec<Clearance>,
+    /// Two opposite corners.
+    pub boundary: Option<([[Quantity; 2]; 2], Span)>,
+}
+
 pub(crate) struct Position {
     pub name: Name,
     pub at: Option<[Number; 3]>,
     pub capacity: Option<Literal>,
-    pub attributes: Arc<[(String, Number)]>,
+    pub attributes: Record,
     /// Whether a mistake may have cost it a coordinate or an attribute.
     pub in_doubt: bool,
 }
@@ -66,25 +91,81 @@ pub(crate) struct Position {
 pub(crate) struct Unit {
     pub name: Name,
     pub span: Span,
+    /// Shared by the units of one statement.
+    pub description: Arc<Description>,
+    /// Its size in a spreadsheet's own column.
     pub size: Option<Literal>,
-    /// No two cover the same position. A position that none covers costs nothing.
-    pub costs: Vec<Part>,
-    /// The cells that its formula reads as `row.NAME`.
-    pub row: Vec<Option<Number>>,
+    /// The cells that its formulas read as `row.NAME`.
+    pub row: Record,
+    /// The cells that rules read as its attributes.
+    pub attributes: Record,
+    /// Whether a mistake may have cost it a part or an attribute.
+    pub in_doubt: bool,
 }
 
+#[derive(Clone, Default)]
+pub(crate) struct Description {
+    pub size: Option<Quantity>,
+    pub footprint: Option<Footprint>,
+    pub with: Vec<(Arc<str>, Quantity)>,
+    /// No two cover the same position. A position that none covers costs nothing.
+    pub costs: Vec<Part>,
+}
+
+/// A formula that depends on no position.
+#[derive(Clone)]
+pub(crate) struct Quantity {
+    pub expression: Expression,
+    pub span: Span,
+}
+
+#[derive(Clone)]
+pub(crate) struct Footprint {
+    pub extent: [Quantity; 2],
+    pub turns: bool,
+    pub span: Span,
+}
+
+pub(crate) struct Clearance {
+    /// `None` for every two footprints.
+    pub between: Option<[usize; 2]>,
+    pub length: Quantity,
+    pub span: Span,
+}
+
+/// A statement over every unit, or every pair, that its filter admits.
+pub(crate) struct Each {
+    pub effect: Effect,
+    pub filter: Option<Quantity>,
+    pub body: Quantity,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Effect {
+    /// A condition on one unit's position.
+    Restrict,
+    /// A condition on two units' positions.
+    Forbid,
+    Link,
+    Clearance,
+}
+
+#[derive(Clone)]
 pub(crate) struct Part {
     pub positions: Cover,
     pub cost: Price,
     pub span: Span,
 }
 
+#[derive(Clone)]
 pub(crate) enum Cover {
     One(usize),
     /// Those that no other part names.
     Rest,
 }
 
+#[derive(Clone)]
 pub(crate) enum Price {
     /// `None` is forbidden.
     Fixed(Option<Number>),
@@ -96,9 +177,12 @@ pub(crate) struct Link {
     pub span: Span,
     pub cost: LinkCost,
     /// For an imported link, the cells that its formula reads.
-    pub row: Option<Vec<Option<Number>>>,
+    pub row: Option<Record>,
+    /// Whether it is a leg of a route, which other routes may well share.
+    pub is_leg: bool,
 }
 
+#[derive(Clone)]
 pub(crate) enum LinkCost {
     /// It has a mistake.
     Unknown,
@@ -113,8 +197,6 @@ pub(crate) enum LinkCost {
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Metric {
-    Manhattan,
-    Euclidean,
-    Chebyshev,
+    Norm(Norm),
     Table(usize),
 }

@@ -4,6 +4,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fix, closest};
 use crate::base::name::{listed, ticked, written};
 use crate::base::source::Span;
+use crate::compile::syntax::Keyword;
 use crate::compile::syntax::tree::Name;
 
 /// The declared names of one kind, numbered in the order in which they were declared.
@@ -14,6 +15,12 @@ pub(super) struct Names {
     pub possible: FxHashSet<String>,
     /// Whether a mistake may have hidden any name at all.
     pub open: bool,
+}
+
+/// Things of one kind, each at the number of its name.
+pub(super) struct Declared<T> {
+    pub names: Names,
+    pub items: Vec<T>,
 }
 
 impl Names {
@@ -63,6 +70,11 @@ impl Names {
         (name, *span)
     }
 
+    /// Whether a mistake may have hidden some name.
+    pub fn in_doubt(&self) -> bool {
+        self.open || !self.possible.is_empty()
+    }
+
     /// Whether the name is unknown only because of a mistake that is already reported.
     pub fn excuses(&self, name: &str) -> bool {
         self.open || self.possible.contains(name)
@@ -105,4 +117,14 @@ pub(super) fn twice(message: String, first: Span, second: Span) -> Diagnostic {
         .label(second, "again here")
         .label(first, "first here")
         .help("remove or rename one of them")
+}
+
+/// For a statement that a model has at most one of.
+pub(super) fn second_statement(keyword: Keyword, first: Span, second: Span) -> Diagnostic {
+    let error = twice(format!("there are two `{}` statements", keyword.name()), first, second);
+    Diagnostic { help: vec!["keep one of them".into()], ..error }
+}
+
+pub(crate) fn bad_value(message: impl Into<String>, span: Span, help: impl Into<String>) -> Diagnostic {
+    Diagnostic::new(Code::BadValue, message).label(span, "here").help(help)
 }

@@ -1,83 +1,92 @@
-//! What the command line changes for one run. Each flag becomes a source of its own, so errors can point into it.
+//! What a caller changes for one run. Each change becomes a source of its own, written as its flag, so that errors
+//! can point into it.
 
-use super::builder::Builder;
-use super::names::unknown_name;
+use super::names::{Names, unknown_name};
+use super::passes::Context;
+use super::relations::restriction;
 use crate::base::name::normalised;
-use crate::base::source::{FileId, Origin};
-use crate::compile::syntax::tree::{Kind, Name, Statement};
+use crate::base::source::{FileId, Origin, Sources, Span};
+use crate::compile::syntax::tree::{Kind, Let, Name, RequireAt, Statement};
 use crate::compile::syntax::{parse_formula, unquoted};
+use crate::plant::Restriction;
 use crate::shape::{Demand, Kind as ShapeKind};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Overrides {
     pub shape: Option<ShapeKind>,
-    /// Each is `NAME=FORMULA`.
-    pub sets: Vec<String>,
-    /// Each is `UNIT=POSITION`.
-    pub pins: Vec<String>,
+    /// Each is the name of a `let`, and a formula.
+    pub sets: Vec<(String, String)>,
+    pub pins: Vec<Pin>,
 }
 
-impl Builder<'_> {
-    /// The flag as a source, and where its value starts.
-    fn flag(&mut self, flag: &str, value: &str) -> (FileId, usize) {
-        let text = format!("{flag} {}", value.replace(['\n', '\r'], " "));
-        (self.sources.add("command line", text, Origin::CommandLine), flag.len() + 1)
+/// `UNIT=POSITION`.
+#[derive(Clone, Debug)]
+pub(crate) struct Pin {
+    pub text: String,
+    /// Which `=` parts the two. A name may itself hold one, so with `None` each is tried against the model's names.
+    pub equals: Option<usize>,
+}
+
+/// Adds the flag as a source, and returns where its value starts.
+fn flag(flag: &str, value: &str, sources: &mut Sources) -> (FileId, usize) {
+    let text = format!("{flag} {}", value.replace(['\n', '\r'], " "));
+    (sources.add("command line", text, Origin::CommandLine), flag.len() + 1)
+}
+
+impl Overrides {
+    pub(super) fn demand(&self, sources: &mut Sources) -> Option<(Demand, Span)> {
+        let kind = self.shape?;
+        let (file, start) = flag("--shape", kind.name(), sources);
+        Some((Demand { kind, n: None }, file.span(0..start + kind.name().len())))
     }
 
-    pub fn apply_shape(&mut self, overrides: &Overrides) {
-        if let Some(kind) = overrides.shape {
-            let (file, start) = self.flag("--shape", kind.name());
-            self.model.demand = Some((Demand { kind, n: None }, file.span(0..start + kind.name().len())));
-        }
-    }
-
-    pub fn apply_sets(&mut self, statements: &mut [Statement], overrides: &Overrides) {
-        for set in &overrides.sets {
-            let (file, start) = self.flag("--set", set);
-            let equals = set.find('=').unwrap_or(set.len());
-            let name =
-                Name { text: normalised(set[..equals].trim()), span: file.span(start..start + equals) };
-            let value = file.span(start + set.len().min(equals + 1)..start + set.len());
-            let parsed = self.diagnostics.note(parse_formula(value, &self.sources[file].text));
-            let mut lets: Vec<_> = (statements.iter_mut())
-                .filter_map(|statement| {
-                    if let Kind::Let { name, formula } = &mut statement.kind {
-                        Some((&*name, formula))
-                    } else {
-                        None
-                    }
-                })
-                .collect();
-            match (lets.iter().position(|entry| entry.0.text == name.text), parsed) {
-                (Some(index), Some(parsed)) => *lets[index].1 = parsed,
-                (None, _) => self.diagnostics.push(unknown_name(
+    pub(super) fn apply_sets(&self, statements: &mut [Statement], cx: &mut Context) {
+        let definitions = statements.iter_mut().map(|statement| &mut statement.kind);
+        let mut lets: Vec<&mut Let> = definitions
+            .filter_map(|kind| if let Kind::Let(found) = kind { Some(&mut **found) } else { None })
+            .collect();
+        for (name, formula) in &self.sets {
+            let (file, start) = flag("--set", &format!("{name}={formula}"), cx.sources);
+            let equals = start + name.len();
+            let name = Name { text: normalised(name.trim()), span: file.span(start..equals) };
+            let value = file.span(equals + 1..equals + 1 + formula.len());
+            let parsed = cx.diagnostics.note(parse_formula(value, &cx.sources[file].text));
+            match (lets.iter().position(|found| found.name.text == name.text), parsed) {
+                (Some(index), Some(parsed)) => lets[index].formula = parsed,
+                (None, _) => cx.diagnostics.push(unknown_name(
                     "`let`",
                     &name,
-                    lets.iter().map(|entry| entry.0.text.as_str()),
+                    lets.iter().map(|found| found.name.text.as_str()),
                 )),
                 (Some(_), None) => {}
             }
         }
     }
 
-    pub fn apply_pins(&mut self, overrides: &Overrides) {
-        for pin in &overrides.pins {
-            let (file, start) = self.flag("--pin", pin);
-            // A name may itself hold `=` or quotes, so each way to read the flag is tried against the model's names.
-            let name = |range: std::ops::Range<usize>, names: &super::names::Names| {
+    pub(super) fn restrictions(
+        &self,
+        units: &Names,
+        positions: &Names,
+        cx: &mut Context,
+    ) -> Vec<Restriction> {
+        let resolve = |Pin { text: pin, equals }: &Pin| {
+            let (file, start) = flag("--pin", pin, cx.sources);
+            let name = |range: std::ops::Range<usize>, names: &Names| {
                 let raw = normalised(&pin[range.clone()]);
                 let text = if names.get(&raw).is_some() { raw } else { unquoted(raw.trim()) };
                 Name { text, span: file.span(start + range.start..start + range.end) }
             };
-            let readings = pin
+            let splits = pin
                 .match_indices('=')
-                .map(|(at, _)| (name(0..at, &self.units), name(at + 1..pin.len(), &self.positions)));
-            let unknowns = |(unit, position): &(Name, Name)| {
-                (self.units.get(&unit.text).is_none(), self.positions.get(&position.text).is_none())
-            };
-            if let Some((unit, position)) = readings.min_by_key(unknowns) {
-                self.restrict(&unit, false, &[position], file.span(0..start + pin.len()));
-            }
-        }
+                .map(|found| found.0)
+                .filter(|&at| equals.is_none_or(|equals| at == equals));
+            let readings = splits.map(|at| (name(0..at, units), name(at + 1..pin.len(), positions)));
+            let (unit, position) = readings.min_by_key(|(unit, position)| {
+                (units.get(&unit.text).is_none(), positions.get(&position.text).is_none())
+            })?;
+            let rule = RequireAt { unit, negated: false, positions: vec![position] };
+            restriction(&rule, file.span(0..start + pin.len()), units, positions, cx.diagnostics)
+        };
+        self.pins.iter().filter_map(resolve).collect()
     }
 }

@@ -1,78 +1,91 @@
 //! The statements that a model has at most one of: `shape`, `precision` and `distance`.
 
-use super::Metric;
-use super::builder::Builder;
-use super::names::{twice, unknown_name};
-use super::positions::bad_value;
+use super::names::{Declared, bad_value, second_statement, unknown_name};
+use super::sections::Setting;
+use super::{Metric, Table};
+use crate::base::diagnostic::Diagnostics;
 use crate::base::source::Span;
-use crate::compile::syntax::tree::{Kind, Literal, Name, Statement};
-use crate::shape::{Demand, Kind as ShapeKind};
+use crate::compile::syntax::Keyword;
+use crate::compile::syntax::tree::{Literal, Name, Shape};
+use crate::plant::distance::Norm;
+use crate::shape::Demand;
 
 const MOST_PRECISION: usize = 12;
 
-const METRICS: [(&str, Metric); 3] =
-    [("manhattan", Metric::Manhattan), ("euclidean", Metric::Euclidean), ("chebyshev", Metric::Chebyshev)];
+const METRICS: [(&str, Norm); 3] =
+    [("manhattan", Norm::Manhattan), ("euclidean", Norm::Euclidean), ("chebyshev", Norm::Chebyshev)];
 
-impl Builder<'_> {
-    pub fn read_settings(&mut self, statements: &[Statement]) {
-        let mut seen: indexmap::IndexMap<&str, Span> = indexmap::IndexMap::new();
-        for Statement { span, kind } in statements {
-            let keyword = match kind {
-                Kind::Shape { kind, n } => {
-                    self.read_shape(*kind, n.as_ref(), *span);
-                    "shape"
-                }
-                Kind::Precision(places) => {
-                    self.read_precision(places);
-                    "precision"
-                }
-                Kind::Distance(name) => {
-                    self.read_metric(name);
-                    "distance"
-                }
-                _ => continue,
-            };
-            if let Some(first) = seen.insert(keyword, *span) {
-                let mut error = twice(format!("there are two `{keyword}` statements"), first, *span);
-                error.help = vec!["keep one of them".into()];
-                self.diagnostics.push(error);
-                self.model.graph_in_doubt |= keyword == "shape";
+#[derive(Default)]
+pub(super) struct Settings {
+    pub demand: Option<(Demand, Span)>,
+    pub shape_in_doubt: bool,
+    pub precision: Option<u32>,
+    pub metric: Option<Metric>,
+    /// Whether there is a `distance` statement, right or wrong.
+    pub names_metric: bool,
+}
+
+pub(super) fn read(
+    statements: Vec<(Span, Setting)>,
+    tables: &Declared<Option<Table>>,
+    diagnostics: &mut Diagnostics,
+) -> Settings {
+    let (mut settings, mut seen) = (Settings::default(), Vec::<(Keyword, Span)>::new());
+    for (span, setting) in statements {
+        let errors = diagnostics.errors();
+        let keyword = match setting {
+            Setting::Shape(shape) => {
+                settings.demand = Some((demand(&shape, diagnostics), span));
+                Keyword::Shape
             }
+            Setting::Precision(places) => {
+                settings.precision = Some(precision(&places, diagnostics));
+                Keyword::Precision
+            }
+            Setting::Distance(name) => {
+                (settings.metric, settings.names_metric) = (metric(&name, tables, diagnostics), true);
+                Keyword::Distance
+            }
+        };
+        match seen.iter().find(|earlier| earlier.0 == keyword) {
+            Some(&(_, first)) => diagnostics.push(second_statement(keyword, first, span)),
+            None => seen.push((keyword, span)),
         }
+        settings.shape_in_doubt |= keyword == Keyword::Shape && diagnostics.errors() > errors;
     }
+    settings
+}
 
-    fn read_shape(&mut self, kind: ShapeKind, n: Option<&Literal>, span: Span) {
-        if let Some(n) = n.filter(|n| n.value.count().is_none()) {
-            self.diagnostics.push(bad_value(
-                "a shape's n is a whole number, 0 or more",
-                n.span,
-                format!("write `shape {} 2`, or leave the number out", kind.name()),
-            ));
-            self.model.graph_in_doubt = true;
-        }
-        self.model.demand = Some((Demand { kind, n: n.and_then(|n| n.value.count()) }, span));
+fn demand(Shape { kind, n }: &Shape, diagnostics: &mut Diagnostics) -> Demand {
+    if let Some(n) = n.as_ref().filter(|n| n.value.count().is_none()) {
+        let help = format!("write `shape {} 2`, or leave the number out", kind.name());
+        diagnostics.push(bad_value("a shape's n is a whole number, 0 or more", n.span, help));
     }
+    Demand { kind: *kind, n: n.as_ref().and_then(|n| n.value.count()) }
+}
 
-    fn read_precision(&mut self, places: &Literal) {
-        let valid = places.value.count().filter(|&places| places <= MOST_PRECISION);
-        if valid.is_none() {
-            self.diagnostics.push(bad_value(
-                "a precision is a whole number of decimal places from 0 to 12",
-                places.span,
-                "write `precision 2` for cents",
-            ));
-        }
-        self.model.precision = Some(valid.unwrap_or(0) as u32);
+fn precision(places: &Literal, diagnostics: &mut Diagnostics) -> u32 {
+    let valid = places.value.count().filter(|&places| places <= MOST_PRECISION);
+    if valid.is_none() {
+        let message = "a precision is a whole number of decimal places from 0 to 12";
+        diagnostics.push(bad_value(message, places.span, "write `precision 2` for cents"));
     }
+    valid.unwrap_or(0) as u32
+}
 
-    fn read_metric(&mut self, name: &Name) {
-        self.metric_wanted = false;
-        let built_in = METRICS.iter().find(|metric| metric.0 == name.text).map(|metric| metric.1);
-        // The model's own table wins, so that a metric added to the language later changes no model.
-        self.model.metric = self.tables.get(&name.text).map(Metric::Table).or(built_in);
-        if self.model.metric.is_none() && !self.tables.excuses(&name.text) {
-            let known = METRICS.iter().map(|metric| metric.0).chain(self.tables.iter());
-            self.diagnostics.push(unknown_name("distance measure or table", name, known));
-        }
+fn metric(name: &Name, tables: &Declared<Option<Table>>, diagnostics: &mut Diagnostics) -> Option<Metric> {
+    let built_in = METRICS.iter().find(|metric| metric.0 == name.text).map(|metric| Metric::Norm(metric.1));
+    let table = tables.names.get(&name.text);
+    if table.is_some_and(|table| matches!(tables.items[table], Some(Table::Lookup(_)))) {
+        let message = "a distance is between positions, and a lookup is by text";
+        diagnostics.push(bad_value(message, name.span, "declare it with `table` instead of `lookup`"));
+        return None;
     }
+    // The model's own table wins, so that a metric added to the language later changes no model.
+    let metric = table.map(Metric::Table).or(built_in);
+    if metric.is_none() && !tables.names.excuses(&name.text) {
+        let known = METRICS.iter().map(|metric| metric.0).chain(tables.names.iter());
+        diagnostics.push(unknown_name("distance measure or table", name, known));
+    }
+    metric
 }

@@ -1,29 +1,26 @@
-//! The types of formulas, and where each may stand.
+//! The types of formulas, and what each needs of the statement that it stands in.
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use super::builder::Builder;
+use indexmap::IndexMap;
+
 use super::formula::Expression;
+use super::imports::Wanted;
 use crate::base::diagnostic::{Code, Diagnostic};
-use crate::base::name::ticked;
 use crate::base::source::Span;
-use crate::compile::syntax::tree::Formula;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Context {
-    Unit,
-    Link,
-    Condition,
-    UnitRow,
-    LinkRow,
-}
+use crate::compile::syntax::tree::Name;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Type {
     Number,
     Truth,
     Position,
+    Text,
+    /// An attribute or a cell: a number or text, which is known only once it is read.
+    Datum,
     Row,
+    /// The first or the second unit of an `each`.
+    Unit(usize),
     /// Of something with a mistake, which fits anywhere.
     Unknown,
 }
@@ -34,106 +31,108 @@ impl Type {
             Self::Number | Self::Unknown => "a number",
             Self::Truth => "a condition",
             Self::Position => "a position",
+            Self::Text => "text",
+            Self::Datum => "a number or text",
             Self::Row => "a whole row",
+            Self::Unit(_) => "a unit",
         }
     }
 }
 
-/// Where a formula first uses each thing that only some statements have, and the `let` it came through.
+/// Where a value comes from, as far as that bears on how it may be used.
+#[derive(Clone)]
+pub(super) enum Origin {
+    Computed,
+    /// Written in quotes. It has the type of a position if there is one of that name, and can still serve as text.
+    Quoted(Name),
+    /// One of several such.
+    SomeQuoted,
+    Read(Holder, Arc<str>),
+}
+
+/// What has attributes.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Holder {
+    Position,
+    Unit,
+    Row,
+}
+
+/// An attribute that is compared with a text.
+pub(crate) struct Comparison {
+    pub holder: Holder,
+    pub attribute: Arc<str>,
+    pub text: Name,
+    /// The comparison itself.
+    pub span: Span,
+}
+
+/// Where a formula first uses each thing that only some statements have.
 #[derive(Clone, Default)]
 pub(super) struct Needs {
     pub here: Option<Need>,
     pub pair: Option<Need>,
-    /// By the number of the column's name.
-    pub row: BTreeMap<usize, Need>,
+    pub row: Option<Need>,
+    pub cell: Option<Need>,
+    /// The columns that it reads, `cell` included.
+    pub columns: IndexMap<Arc<str>, Wanted>,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Need {
     pub span: Span,
+    /// The `let` that it came through.
     pub through: Option<Span>,
+}
+
+impl Needs {
+    /// Adds those of a `let` that is used at `span`.
+    pub fn inherit(&mut self, other: &Self, span: Span) {
+        let pairs = [
+            (&mut self.here, other.here),
+            (&mut self.pair, other.pair),
+            (&mut self.row, other.row),
+            (&mut self.cell, other.cell),
+        ];
+        for (own, need) in pairs {
+            *own = own.or(need.map(|need| Need { through: Some(span), ..need }));
+        }
+        self.read(other.columns.values().cloned());
+    }
+
+    pub fn read(&mut self, columns: impl IntoIterator<Item = Wanted>) {
+        for wanted in columns {
+            let numeric = wanted.numeric;
+            self.columns.entry(wanted.name.clone()).or_insert(wanted).numeric |= numeric;
+        }
+    }
 }
 
 #[derive(Clone)]
 pub(super) struct Signature {
-    pub index: usize,
     pub of: Type,
+    pub origin: Origin,
     pub needs: Needs,
 }
 
 pub(super) struct Checked {
     pub expression: Expression,
-    pub of: Type,
-    pub needs: Needs,
-}
-
-impl Checked {
-    pub fn signature(&self, index: usize) -> Signature {
-        Signature { index, of: self.of, needs: self.needs.clone() }
-    }
-
-    /// The columns that it reads, by the numbers of their names.
-    pub fn columns(&self) -> impl Iterator<Item = (usize, Span)> + '_ {
-        self.needs.row.iter().map(|(&name, need)| (name, need.span))
-    }
-}
-
-impl Builder<'_> {
-    /// `None` if the formula, or something that it uses, has a mistake.
-    pub fn check(&mut self, formula: &Formula, context: Context) -> Option<Checked> {
-        let checked = self.infer(formula)?;
-        let errors = self.diagnostics.errors();
-        let wanted = if context == Context::Condition { Type::Truth } else { Type::Number };
-        if checked.of != wanted {
-            self.report(mismatch(wanted, checked.of, formula.last()?.1));
-        }
-        let is_unit = matches!(context, Context::Unit | Context::UnitRow);
-        let has_row = matches!(context, Context::UnitRow | Context::LinkRow);
-        let Needs { here, pair, row } = &checked.needs;
-        let misplaced = [
-            (
-                here.filter(|_| !is_unit),
-                "a link, which has two positions",
-                "write `from` for the first unit's position and `to` for the second's",
-            ),
-            (
-                pair.filter(|_| is_unit),
-                "a unit's cost, which has one position",
-                "write `here`, or `distance(here, POSITION)`",
-            ),
-            (
-                row.values().next().copied().filter(|_| !has_row),
-                "a statement that imports nothing",
-                "use it in `units from` or `links from`",
-            ),
-        ];
-        for (need, place, help) in misplaced {
-            let Some(Need { span, through }) = need else { continue };
-            let error = Diagnostic::new(
-                Code::OutOfPlace,
-                format!("{} has no meaning in {place}", ticked(self.sources.text(span))),
-            );
-            self.diagnostics.push(
-                error.labels(through.map(|span| (span, "used through this"))).label(span, "here").help(help),
-            );
-        }
-        (self.diagnostics.errors() == errors).then_some(checked)
-    }
-
-    pub fn report(&mut self, mut error: Diagnostic) {
-        if let Some(subject) = self.subject.filter(|_| error.code == Code::TypeMismatch) {
-            error.message += &format!(", in the formula for {}", ticked(self.sources.text(subject)));
-        }
-        self.diagnostics.push(error);
-    }
+    pub signature: Signature,
 }
 
 pub(super) fn mismatch(wanted: Type, found: Type, span: Span) -> Diagnostic {
     let help = match (wanted, found) {
         (_, Type::Row) => "read one column, as in `row.flow` or `row.\"Cost per m\"`",
-        (Type::Number, Type::Truth) => "write `if CONDITION then 1 else 0` to count it",
+        (_, Type::Unit(_)) => {
+            "read one of its attributes, such as its `.name` or `.type`; its position is `here`, `from` or `to`"
+        }
+        (Type::Number | Type::Datum, Type::Truth) => "write `if CONDITION then 1 else 0` to count it",
+        (Type::Number, Type::Text) => {
+            "write a number without quotes, or turn text into one with a `lookup`; a column is read as `row.\"Cost per m\"`"
+        }
         (Type::Number, _) => "use one of its numbers, such as `here.x` or `distance(here, gate)`",
         (Type::Truth, _) => "compare it with something, as in `distance >= 30` or `from != to`",
+        (Type::Text | Type::Datum, _) => "write text in quotes, or an attribute that holds it",
         _ => {
             "write `here`, `from`, `to` or a position's name, in quotes if it has a hyphen or starts with a digit"
         }

@@ -6,6 +6,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::matrix::Lines;
 use super::parser::{Node, Rule, Text};
+use super::tree::Kind;
 use crate::base::diagnostic::Diagnostics;
 use crate::base::source::FileId;
 
@@ -29,7 +30,8 @@ pub(crate) fn format(file: FileId, text: &str, diagnostics: &mut Diagnostics) ->
         let (start, mut comments) = (printer.out.len(), false);
         printer.tall = false;
         printer.node(&node, Rule::statement, &mut comments);
-        if comments || printer.out[start..].lines().next().is_some_and(|line| line.width() > WIDTH) {
+        let is_long = printer.out[start..].lines().next().is_some_and(|line| line.width() > WIDTH);
+        if (comments || is_long) && has_list(&statement.kind) {
             printer.out.truncate(start);
             (printer.tall, printer.done) = (true, range.start);
             printer.node(&node, Rule::statement, &mut comments);
@@ -38,6 +40,35 @@ pub(crate) fn format(file: FileId, text: &str, diagnostics: &mut Diagnostics) ->
     printer.between_statements(text.text.len());
     let formatted = printer.out.trim_matches('\n');
     Some(if formatted.is_empty() { String::new() } else { format!("{formatted}\n") })
+}
+
+/// Whether a statement may have names or entries to put on lines of their own.
+fn has_list(kind: &Kind) -> bool {
+    match kind {
+        Kind::Positions(_)
+        | Kind::Grid(_)
+        | Kind::Units(_)
+        | Kind::UnitsFrom(_)
+        | Kind::RequireAt(_)
+        | Kind::Lookup(_) => true,
+        Kind::PositionsFrom(_)
+        | Kind::Link(_)
+        | Kind::LinkEach(_)
+        | Kind::LinksFrom(_)
+        | Kind::RequirePair(_)
+        | Kind::RequireEach(_)
+        | Kind::Clearance(_)
+        | Kind::ClearancePair(_)
+        | Kind::ClearanceEach(_)
+        | Kind::Boundary(_)
+        | Kind::Shape(_)
+        | Kind::Precision(_)
+        | Kind::Distance(_)
+        | Kind::Table(_)
+        | Kind::Let(_)
+        | Kind::Broken { .. }
+        | Kind::Unreadable => false,
+    }
 }
 
 struct Printer<'a> {
@@ -104,15 +135,14 @@ impl Printer<'_> {
     /// Prints a node, and sets `commented` if there are comments in it.
     fn node(&mut self, node: &Node, parent: Rule, commented: &mut bool) {
         let (rule, range) = (node.rule(), node.range());
-        let in_braces = matches!(parent, Rule::entries | Rule::attributes);
+        let in_braces = parent.holds_items();
         if rule == Rule::comma && in_braces {
             return;
         }
         if rule == Rule::matrix_body {
             return self.matrix(range);
         }
-        let starts_item =
-            matches!(rule, Rule::entry | Rule::attribute) || (rule == Rule::name && parent == Rule::names);
+        let starts_item = rule.is_item() || (rule == Rule::name && parent == Rule::names);
         if !self.tall && in_braces && starts_item && !self.out.ends_with('{') {
             self.out.push(',');
         }

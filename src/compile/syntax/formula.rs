@@ -8,6 +8,7 @@ use crate::base::source::Span;
 const NOT_LEVEL: u8 = 3;
 const COMPARISON_LEVEL: u8 = 4;
 const NEGATE_LEVEL: u8 = 7;
+const POWER_LEVEL: u8 = 8;
 
 pub(super) fn parse(node: Node) -> Fallible<Formula> {
     let mut builder = Builder::default();
@@ -32,7 +33,9 @@ impl Builder {
                 Rule::NOT_PREFIX => waiting.push((Term::Not, NOT_LEVEL, node.span())),
                 Rule::operator => {
                     let (operator, level) = operator(node.as_str());
-                    while let Some((term, earlier, span)) = waiting.pop_if(|entry| entry.1 >= level) {
+                    // Nothing binds tighter than a power, and powers group to the right.
+                    let binds_first = |earlier: u8| earlier >= level && level != POWER_LEVEL;
+                    while let Some((term, earlier, span)) = waiting.pop_if(|entry| binds_first(entry.1)) {
                         if (earlier, level) == (COMPARISON_LEVEL, COMPARISON_LEVEL) {
                             let error = Diagnostic::new(Code::Syntax, "comparisons cannot be chained");
                             let error =
@@ -48,7 +51,9 @@ impl Builder {
                 _ => self.operand(node)?,
             }
         }
-        waiting.into_iter().rev().for_each(|(term, _, span)| self.apply(term, span));
+        for (term, _, span) in waiting.into_iter().rev() {
+            self.apply(term, span);
+        }
         Ok(())
     }
 
@@ -74,7 +79,7 @@ impl Builder {
             Rule::identifier => self.push(Term::Word(unquoted(node.as_str())), 0, span),
             Rule::quoted => self.push(Term::Quoted(node.name()?.text), 0, span),
             Rule::call => self.push(Term::Call { function: head()?, arguments: inner }, inner, span),
-            Rule::lookup => self.push(Term::Lookup(head()?), inner, span),
+            Rule::index => self.push(Term::Index { table: head()?, keys: inner }, inner, span),
             Rule::field => {
                 let name = node.children().last().expect("a field ends with its name").name()?;
                 self.push(Term::Field(name), 1, self.values[depth - 1].to(span));
@@ -82,9 +87,9 @@ impl Builder {
             Rule::choice => {
                 let starts: Vec<Span> =
                     node.children().all_of(Rule::IF).map(|keyword| keyword.span()).collect();
-                starts.into_iter().rev().for_each(|start| {
-                    self.push(Term::Choice, 3, start.to(self.values[self.values.len() - 1]))
-                });
+                for start in starts.into_iter().rev() {
+                    self.push(Term::Choice, 3, start.to(self.values[self.values.len() - 1]));
+                }
             }
             _ => {
                 self.values[depth] = span;
@@ -113,6 +118,7 @@ fn operator(text: &str) -> (Operator, u8) {
         "+" => (Operator::Add, 5),
         "-" => (Operator::Subtract, 5),
         "*" => (Operator::Multiply, 6),
+        "^" => (Operator::Power, POWER_LEVEL),
         _ => (Operator::Divide, 6),
     }
 }

@@ -4,11 +4,13 @@ use super::parser::{Rule, Text};
 use super::split::{check_line_lengths, next_token};
 use super::tree::Name;
 use crate::base::diagnostic::{Diagnostics, Fallible};
-use crate::base::source::FileId;
+use crate::base::source::{FileId, Span};
 
 pub(crate) struct LayoutLine {
     pub unit: Name,
     pub position: Name,
+    /// The word `turned`, if the line has it.
+    pub turned: Option<Span>,
 }
 
 pub(crate) fn parse_layout(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Vec<LayoutLine> {
@@ -33,5 +35,6 @@ fn parse_line(text: Text, range: std::ops::Range<usize>) -> Fallible<LayoutLine>
         }
         error
     })?;
-    Ok(LayoutLine { unit: parts.expect(Rule::name).name()?, position: parts.expect(Rule::name).name()? })
+    let (unit, position) = (parts.expect(Rule::name).name()?, parts.expect(Rule::name).name()?);
+    Ok(LayoutLine { unit, position, turned: parts.peek(Rule::TURNED).map(|node| node.span()) })
 }

@@ -5,12 +5,12 @@ use std::ops::Range;
 use super::mistakes::pasted_character;
 use super::parser::{Rule, Text, matched};
 use super::split::next_token;
-use super::tree::{Cells, Matrix, Name};
+use super::tree::{Matrix, Name};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 use crate::base::limits::DIGITS;
 use crate::base::name::{counted, is_bare_name, ticked};
 use crate::base::number::Number;
-use crate::problem::FORBIDDEN;
+use crate::problem::{Cells, FORBIDDEN};
 
 /// The most decimal places that `Cells::Fixed` is used for.
 const FIXED_PLACES: u32 = 6;
@@ -41,6 +41,7 @@ impl<'a> Lines<'a> {
                 (b'0'..=b'9', ..18) => {
                     (value, length) =
                         (value.wrapping_mul(10).wrapping_add(i64::from(byte & 15)), length.wrapping_add(1));
+                    debug_assert!((0..10i64.pow(18)).contains(&value), "at most 18 digits cannot wrap");
                 }
                 (b' ', 0) => {}
                 (b' ', _) => {
@@ -100,9 +101,15 @@ impl<'a> Lines<'a> {
     }
 }
 
-pub(super) fn parse(text: Text, body: Range<usize>, diagnostics: &mut Diagnostics) -> Option<Box<Matrix>> {
+/// `noun` is what the rows and columns are named for.
+pub(super) fn parse(
+    text: Text,
+    body: Range<usize>,
+    noun: &str,
+    diagnostics: &mut Diagnostics,
+) -> Option<Box<Matrix>> {
     let mut found = Diagnostics::default();
-    let matrix = read(text, body.clone(), &mut found);
+    let matrix = read(text, body.clone(), noun, &mut found);
     if found.errors() == 0 {
         return matrix.map(Box::new);
     }
@@ -123,18 +130,18 @@ pub(super) fn parse(text: Text, body: Range<usize>, diagnostics: &mut Diagnostic
     None
 }
 
-fn read(text: Text, body: Range<usize>, diagnostics: &mut Diagnostics) -> Option<Matrix> {
+fn read(text: Text, body: Range<usize>, noun: &str, diagnostics: &mut Diagnostics) -> Option<Matrix> {
     let (mut lines, mut words) = (Lines::new(text, body.clone()), Vec::new());
     if !lines.next_row(&mut words) {
         let error = Diagnostic::new(Code::Syntax, "this matrix is empty")
             .label(text.file.span(body.start - 1..body.end + 1), "no rows");
         diagnostics
-            .push(error.help("write a line of position names, then a line of costs for each position"));
+            .push(error.help(format!("write a line of {noun} names, then a line of costs for each {noun}")));
         return None;
     }
     let line = |words: &[Range<usize>]| text.file.span(words[0].start..words[words.len() - 1].end);
     let (header, width) = (line(&words), words.len());
-    let columns = words.iter().filter_map(|word| diagnostics.note(name(text, word.clone()))).collect();
+    let columns = words.iter().filter_map(|word| diagnostics.note(name(text, word.clone(), noun))).collect();
     let mut cells =
         Cells::Fixed { digits: Vec::with_capacity((width * width).min(body.len() / 2)), places: 0 };
     let (mut rows, mut uneven, mut count) = (Vec::new(), Vec::new(), 0);
@@ -150,16 +157,18 @@ fn read(text: Text, body: Range<usize>, diagnostics: &mut Diagnostics) -> Option
             break;
         }
         let errors = diagnostics.errors();
-        rows.extend(diagnostics.note(name(text, words[0].clone())).map(|name| (name, line(&words))));
+        rows.extend(diagnostics.note(name(text, words[0].clone(), noun)).map(|name| (name, line(&words))));
         for word in &words[1..] {
             match (&mut cells, small_whole(&text.text.as_bytes()[word.clone()])) {
                 (Cells::Fixed { digits, places }, Some(whole)) => {
+                    debug_assert!(*places <= FIXED_PLACES, "12 digits at up to 6 places cannot wrap");
                     digits.push(whole.wrapping_mul(10i64.wrapping_pow(*places)))
                 }
-                _ => diagnostics
-                    .note(cell(text, word.clone()))
-                    .into_iter()
-                    .for_each(|number| push(&mut cells, number)),
+                _ => {
+                    if let Some(number) = diagnostics.note(cell(text, word.clone())) {
+                        push(&mut cells, number);
+                    }
+                }
             }
         }
         if words.len() != width + 1 && diagnostics.errors() == errors {
@@ -175,25 +184,23 @@ fn read(text: Text, body: Range<usize>, diagnostics: &mut Diagnostics) -> Option
         let message = format!(
             "this row has {}, but the header names {}",
             counted(length, "cost"),
-            counted(width, "position")
+            counted(width, noun)
         );
         let error = Diagnostic::new(Code::Syntax, message).label(row, "this row").label(header, "the header");
-        diagnostics.push(
-            error.help(
-                "start each row with a position's name, then give one cost for each name in the header",
-            ),
-        );
+        diagnostics.push(error.help(format!(
+            "start each row with a {noun}'s name, then give one cost for each name in the header"
+        )));
     }
     Some(Matrix { header, columns, rows, cells })
 }
 
-fn name(text: Text, word: Range<usize>) -> Fallible<Name> {
+fn name(text: Text, word: Range<usize>, noun: &str) -> Fallible<Name> {
     let token = &text.text[word.clone()];
     if is_bare_name(token) || (token.len() > 2 && matched(Rule::quoted, token) == Some(token.len())) {
         return Ok(text.name(word));
     }
     Err(Box::new(pasted_character(text, word.clone()).unwrap_or_else(|| {
-        Diagnostic::new(Code::Syntax, format!("{} is not a position's name", ticked(token)))
+        Diagnostic::new(Code::Syntax, format!("{} is not a {noun}'s name", ticked(token)))
             .label(text.file.span(word), "expected a name")
             .help("put a name with spaces or signs in double quotes, and no colon after it")
     })))

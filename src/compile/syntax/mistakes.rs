@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use pest::error::{Error, ErrorVariant, InputLocation};
 
+use super::Keyword;
 use super::parser::{Rule, Text, matched};
-use super::split::{KEYWORDS, next_token};
+use super::split::next_token;
 use super::tree::Kind;
-use crate::base::diagnostic::{Code, Diagnostic, Fix, closest};
+use crate::base::diagnostic::{Code, Diagnostic, Fix};
 use crate::base::name::{joined, ticked};
 
 const SMART_QUOTES: [char; 9] = ['“', '”', '„', '‟', '‘', '’', '‚', '«', '»'];
@@ -37,11 +38,11 @@ pub(super) fn explain(text: Text, statement: Range<usize>, error: &Error<Rule>) 
     if offset == 0 && expected.iter().any(|rule| matches!(rule, Rule::link | Rule::LINK)) {
         let error = Diagnostic::new(Code::Syntax, format!("a statement cannot start with {}", ticked(word)))
             .label(span, "expected a keyword");
-        return match closest(word, KEYWORDS) {
+        return match Keyword::like(word).map(Keyword::name) {
             Some(keyword) => {
                 error.help(format!("did you mean `{keyword}`?")).fix(Fix::Replace(span, keyword.into()))
             }
-            None if matches!(word, "+" | "-" | "*" | "/" | "and" | "or" | "then" | "else") => {
+            None if matches!(word, "+" | "-" | "*" | "/" | "^" | "and" | "or" | "then" | "else") => {
                 error.help("move it to the end of the line before, so that the statement runs on")
             }
             None => error
@@ -49,10 +50,9 @@ pub(super) fn explain(text: Text, statement: Range<usize>, error: &Error<Rule>) 
         };
     }
     let found = if word.is_empty() { "the line ends".to_owned() } else { format!("found {}", ticked(word)) };
-    let first = next_token(text.text, statement.start).map_or("", |token| &text.text[token]);
     Diagnostic::new(Code::Syntax, format!("expected {}, but {found}", wanted(expected)))
         .label(span, "here")
-        .help(usage(first))
+        .help(usage(&text.text[statement]))
 }
 
 fn wanted(expected: &[Rule]) -> String {
@@ -62,12 +62,20 @@ fn wanted(expected: &[Rule]) -> String {
         _ if wants_value => "a number or a formula",
         Rule::open | Rule::open_square | Rule::dot | Rule::field if after_value => "an operator",
         Rule::operator => "an operator",
-        Rule::name | Rule::names | Rule::bare | Rule::identifier | Rule::attribute | Rule::entry => "a name",
-        Rule::quoted => "text in double quotes",
+        Rule::name
+        | Rule::names
+        | Rule::bare
+        | Rule::identifier
+        | Rule::each_pair
+        | Rule::each_unit
+        | Rule::EACH => "a name",
+        _ if rule.is_item() => "a name",
+        Rule::quoted | Rule::file => "text in double quotes",
         Rule::signed | Rule::number => "a number",
         Rule::count => "a whole number",
-        Rule::point | Rule::open => "`(`",
-        Rule::matrix | Rule::entries | Rule::attributes | Rule::open_brace => "`{`",
+        Rule::point | Rule::corner | Rule::open => "`(`",
+        Rule::matrix | Rule::open_brace => "`{`",
+        _ if rule.holds_items() => "`{`",
         Rule::close => "`)`",
         Rule::close_brace => "`}`",
         Rule::close_square => "`]`",
@@ -75,7 +83,7 @@ fn wanted(expected: &[Rule]) -> String {
         Rule::comma => "`,`",
         Rule::dashes => "`--`",
         Rule::equals => "`=`",
-        Rule::file | Rule::FROM => "`from`",
+        Rule::FROM => "`from`",
         Rule::ANY_SHAPE => "`any`",
         Rule::AT => "`at`",
         Rule::BAND => "`band`",
@@ -85,9 +93,18 @@ fn wanted(expected: &[Rule]) -> String {
         Rule::ELSE => "`else`",
         Rule::NOT => "`not`",
         Rule::SHEET => "`sheet`",
-        Rule::SIZE => "`size`",
+        Rule::size | Rule::SIZE => "`size`",
         Rule::STEP => "`step`",
         Rule::THEN => "`then`",
+        Rule::footprint | Rule::FOOTPRINT => "`footprint`",
+        Rule::FORBIDDEN => "`forbidden`",
+        Rule::MATRIX => "`matrix`",
+        Rule::ROUTES => "`routes`",
+        Rule::TO => "`to`",
+        Rule::TURNED => "`turned`",
+        Rule::TURNS => "`turns`",
+        Rule::WHERE => "`where`",
+        Rule::WITH => "`with`",
         Rule::EOI => "the end of the line",
         _ => "something else",
     };
@@ -100,32 +117,23 @@ fn wanted(expected: &[Rule]) -> String {
     }
 }
 
-fn usage(keyword: &str) -> &'static str {
-    match keyword {
-        "position" => {
-            "write `position a, b`, or `position a at (0, 10) capacity 2 { rent: 4.5 }`; quote a name with spaces"
+/// How to write what the statement seems meant to be.
+fn usage(statement: &str) -> &'static str {
+    let tokens = std::iter::successors(next_token(statement, 0), |token| next_token(statement, token.end));
+    let words: Vec<&str> = tokens.map(|token| &statement[token]).take(200).collect();
+    let has = |any: &[&str]| words.iter().skip(2).any(|word| any.contains(word));
+    match (words.first().and_then(|word| Keyword::of(word)), words.get(1).copied()) {
+        (Some(Keyword::Require), Some("each")) => {
+            "write `require each u where u.type == \"furnace\": here.x >= 50`, or `require each a -- b: distance >= 5`"
         }
-        "grid" => "write `grid bay 4 x 3 step (10, 12)`, then `at (0, 0)` and `capacity 1` if wanted",
-        "unit" => {
-            "write `unit pump`, `unit pump: 12` or `unit pump { north: 3, else: 5 }`; quote a name with spaces"
+        (Some(Keyword::Link), Some("each")) => {
+            "write `link each a -- b where a.type == b.type: 2 * distance`"
         }
-        "link" => "write `link pump -- tank: 4`, or `link pump -- tank {` and a matrix",
-        "shape" => "write `shape chain`, `shape chain 2`, `shape band`, `shape band 3` or `shape any`",
-        "precision" => "write `precision 2`",
-        "distance" => "write `distance manhattan`, `euclidean`, `chebyshev` or a table's name",
-        "table" => "write `table road {` and a matrix, or `table road from \"road.csv\"`",
-        "let" => "write `let pipe = 4 * distance`; the name has no hyphen and does not start with a digit",
-        "require" => {
-            "write `require pump at a, b`, `require pump not at a` or `require pump -- tank: distance >= 30`"
+        (Some(Keyword::Unit | Keyword::Units), _) if has(&["footprint", "turns", "with"]) => {
+            "the parts come in this order, each optional: `size 3 footprint (12, 4) turns with { type: \"pump\" }: COST`"
         }
-        "positions" => "write `positions from \"bays.csv\"`; to list them by name, write `position a, b`",
-        "units" => {
-            "write `units from \"costs.csv\"`, then `: FORMULA` if wanted; for one unit, write `unit pump`"
-        }
-        "links" => {
-            "write `links from \"pipes.csv\": row.flow * distance`; for one link, write `link a -- b: 4`"
-        }
-        _ => "write a number or a formula, such as `4 * distance`",
+        (Some(keyword), _) => keyword.usage(),
+        (None, _) => "write a number or a formula, such as `4 * distance`",
     }
 }
 
@@ -215,7 +223,7 @@ pub(super) fn salvage(text: Text, range: Range<usize>) -> Kind {
     let first = next_token(source, range.start).unwrap_or(range.start..range.start);
     let mut letters =
         source[first.clone()].split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
-    let keyword = letters.next().and_then(|word| closest(word, KEYWORDS));
+    let keyword = letters.next().and_then(Keyword::like);
     let mut names = Vec::new();
     let mut offset = first.end;
     while let Some(token) = next_token(source, offset).filter(|_| names.len() < 1000) {

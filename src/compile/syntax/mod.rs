@@ -2,6 +2,7 @@
 
 mod format;
 mod formula;
+mod keyword;
 mod layout;
 mod matrix;
 mod mistakes;
@@ -9,14 +10,15 @@ mod parser;
 mod split;
 mod statement;
 pub(crate) mod tree;
+pub(crate) mod walk;
 
 use rayon::prelude::*;
 
 pub(crate) use self::format::format;
+pub(crate) use self::keyword::Keyword;
 pub(crate) use self::layout::{LayoutLine, parse_layout};
 use self::parser::Text;
 pub(crate) use self::parser::{is_identifier, unquoted};
-pub(crate) use self::split::KEYWORDS;
 use self::tree::{Kind, Statement};
 use crate::base::diagnostic::Diagnostics;
 use crate::base::source::{FileId, Span};

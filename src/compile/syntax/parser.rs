@@ -17,6 +17,18 @@ use crate::base::source::{FileId, Span};
 #[grammar = "../grammar/weber.pest"]
 struct Grammar;
 
+impl Rule {
+    /// Whether it is one of the comma-parted items in a pair of braces.
+    pub(super) fn is_item(self) -> bool {
+        matches!(self, Self::entry | Self::attribute | Self::property | Self::key)
+    }
+
+    /// Whether it is a pair of braces with such items.
+    pub(super) fn holds_items(self) -> bool {
+        matches!(self, Self::entries | Self::attributes | Self::properties | Self::keys)
+    }
+}
+
 /// A whole file.
 #[derive(Clone, Copy)]
 pub(super) struct Text<'a> {
@@ -93,6 +105,10 @@ impl<'a> Nodes<'a> {
         self.clone().all_of(rule).next()
     }
 
+    pub fn has(&self, rule: Rule) -> bool {
+        self.peek(rule).is_some()
+    }
+
     pub fn all_of(self, rule: Rule) -> impl Iterator<Item = Node<'a>> {
         self.filter(move |node| node.rule() == rule)
     }
@@ -118,6 +134,14 @@ impl<'a> Node<'a> {
 
     pub fn children(&self) -> Nodes<'a> {
         Nodes { pairs: self.pair.clone().into_inner(), text: self.text, offset: self.offset }
+    }
+
+    pub fn last_token(&self) -> Self {
+        let mut pair = self.pair.clone();
+        while let Some(last) = pair.clone().into_inner().next_back() {
+            pair = last;
+        }
+        Self { pair, ..*self }
     }
 
     pub fn name(&self) -> Fallible<Name> {

@@ -5,25 +5,10 @@
 
 use std::ops::Range;
 
+use super::Keyword;
 use super::parser::Text;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::limits::{FORMULA_TOKENS, LINE_BYTES, Limit, NESTING, STATEMENT_TOKENS, STATEMENTS};
-
-pub(crate) const KEYWORDS: [&str; 13] = [
-    "position",
-    "grid",
-    "unit",
-    "link",
-    "shape",
-    "precision",
-    "distance",
-    "table",
-    "let",
-    "require",
-    "positions",
-    "units",
-    "links",
-];
 
 /// A statement, from its first token to its last.
 pub(super) struct Piece {
@@ -86,14 +71,14 @@ pub(super) fn next_token(text: &str, mut start: usize) -> Option<Range<usize>> {
 fn statement(text: Text, start: usize) -> Piece {
     let source = text.text;
     let (mut end, mut offset, mut fault) = (start, start, None);
-    let (mut first, mut last) = ("", "");
+    let (mut keyword, mut last) = (None, "");
     // The open brackets; the count of all tokens; and the tokens and `if`s of the formula in hand.
     let (mut open, mut tokens, mut formula) = (Vec::<usize>::new(), 0, None::<(usize, usize)>);
     while let Some(mut token) = next_token(source, offset) {
         let word = &source[token.clone()];
         offset = token.end;
         if word == "\n" {
-            let is_sign = matches!(last, "," | ":" | "+" | "-" | "*" | "/" | "<" | ">" | "=");
+            let is_sign = matches!(last, "," | ":" | "+" | "-" | "*" | "/" | "^" | "<" | ">" | "=");
             let is_word = formula.is_some() && matches!(last, "and" | "or" | "not" | "if" | "then" | "else");
             let brace = next_token(source, offset)
                 .filter(|next| &source[next.clone()] == "{" && open.is_empty() && formula.is_none());
@@ -101,17 +86,17 @@ fn statement(text: Text, start: usize) -> Piece {
                 let error = Diagnostic::new(Code::Syntax, "a `{` must stand on the line of its statement")
                     .label(text.file.span(brace), "here");
                 fault = fault.or(Some(error.help("move it to the end of the line before")));
-            } else if (open.is_empty() && !is_sign && !is_word) || starts_statement(source, offset) {
+            } else if (open.is_empty() && !is_sign && !is_word) || starts_statement(source, offset, last) {
                 break;
             }
             continue;
         }
         tokens += 1;
-        first = if tokens == 1 { word } else { first };
+        keyword = if tokens == 1 { Keyword::of(word) } else { keyword };
         formula =
             formula.map(|(length, ifs)| (length + 1, ifs + usize::from(word == "if" && last != "else")));
         match word {
-            "{" if open.is_empty() && formula.is_none() && matches!(first, "link" | "table") => {
+            "{" if open.is_empty() && formula.is_none() && opens_matrix(keyword, source, offset) => {
                 match matrix_end(source, offset) {
                     Some(close) => (token.end, offset) = (close, close),
                     None => open.push(token.start),
@@ -121,6 +106,7 @@ fn statement(text: Text, start: usize) -> Piece {
             ")" | "]" | "}" => drop(open.pop()),
             ":" if open.len() <= 1 => formula = Some((0, 0)),
             "=" => formula = formula.or(Some((0, 0))),
+            _ if formula.is_none() && starts_formula(keyword, tokens, last, word) => formula = Some((0, 0)),
             _ => {}
         }
         let (length, ifs) = formula.unwrap_or_default();
@@ -140,6 +126,31 @@ fn statement(text: Text, start: usize) -> Piece {
     Piece { range: start..end, fault: fault.or(unclosed).map(Box::new) }
 }
 
+/// Whether the brace that ends at `offset` opens a matrix, rather than entries.
+fn opens_matrix(keyword: Option<Keyword>, source: &str, offset: usize) -> bool {
+    match keyword {
+        Some(Keyword::Link | Keyword::Table) => true,
+        Some(Keyword::Lookup) => {
+            let tokens =
+                std::iter::successors(next_token(source, offset), |token| next_token(source, token.end));
+            let words = tokens.map(|token| &source[token]).skip_while(|&word| word == "\n");
+            !words.take_while(|&word| !matches!(word, "\n" | "}")).any(|word| word == ":")
+        }
+        _ => false,
+    }
+}
+
+/// Whether a formula follows `word`, the statement's token number `count`, with no colon or `=` before it.
+fn starts_formula(keyword: Option<Keyword>, count: usize, last: &str, word: &str) -> bool {
+    let is_name = count == 2 || matches!(last, "," | "-");
+    match keyword {
+        Some(Keyword::Boundary | Keyword::Clearance) => true,
+        Some(Keyword::Unit | Keyword::Units) => !is_name && matches!(word, "size" | "footprint"),
+        Some(Keyword::Link | Keyword::Require) => !is_name && last != "at" && word == "where",
+        _ => false,
+    }
+}
+
 fn unclosed(text: Text, at: usize) -> Diagnostic {
     let (open, close) = match &text.text[at..=at] {
         "(" => ('(', ')'),
@@ -152,15 +163,16 @@ fn unclosed(text: Text, at: usize) -> Diagnostic {
 }
 
 /// Whether a line begins with a keyword and a name, which no continuation of a statement can.
-fn starts_statement(source: &str, line_start: usize) -> bool {
+fn starts_statement(source: &str, line_start: usize, last: &str) -> bool {
     let Some(first) =
-        next_token(source, line_start).filter(|first| KEYWORDS.contains(&&source[first.clone()]))
+        next_token(source, line_start).filter(|first| Keyword::of(&source[first.clone()]).is_some())
     else {
         return false;
     };
     next_token(source, first.end).map(|second| &source[second]).is_some_and(|second| {
         second.starts_with(|letter: char| letter.is_alphanumeric() || matches!(letter, '_' | '"'))
             && !matches!(second, "and" | "or" | "then" | "else" | "at" | "capacity")
+            && !(last == "," && matches!(second, "size" | "footprint" | "with"))
     })
 }
 

@@ -1,7 +1,9 @@
 //! The syntax tree.
 
+use super::Keyword;
 use crate::base::number::Number;
 use crate::base::source::Span;
+use crate::problem::Cells;
 use crate::shape::Kind as ShapeKind;
 
 pub(crate) struct Statement {
@@ -9,61 +11,145 @@ pub(crate) struct Statement {
     pub kind: Kind,
 }
 
+/// Every match on this is exhaustive, so a new statement does not compile until each stage handles it.
 pub(crate) enum Kind {
-    Positions {
-        names: Vec<Name>,
-        details: Box<Details>,
-    },
-    Grid {
-        name: Name,
-        counts: Box<[Literal; 2]>,
-        step: Point,
-        details: Box<Details>,
-    },
-    Unit {
-        name: Name,
-        size: Option<Box<Literal>>,
-        cost: UnitCost,
-    },
-    Link {
-        ends: [Name; 2],
-        cost: LinkCost,
-    },
-    Shape {
-        kind: ShapeKind,
-        n: Option<Literal>,
-    },
+    Positions(Box<Positions>),
+    Grid(Box<Grid>),
+    PositionsFrom(Box<File>),
+    Units(Box<Units>),
+    UnitsFrom(Box<UnitsFrom>),
+    Link(Link),
+    LinkEach(Box<Each>),
+    LinksFrom(Box<LinksFrom>),
+    RequireAt(Box<RequireAt>),
+    RequirePair(Box<ForPair>),
+    RequireEach(Box<Each>),
+    Clearance(Formula),
+    ClearancePair(Box<ForPair>),
+    ClearanceEach(Box<Each>),
+    Boundary(Box<[Corner; 2]>),
+    Shape(Box<Shape>),
     Precision(Literal),
     Distance(Name),
-    Table {
-        name: Name,
-        content: TableContent,
-    },
-    Let {
-        name: Name,
-        formula: Formula,
-    },
-    RequireAt {
-        unit: Name,
-        negated: bool,
-        positions: Vec<Name>,
-    },
-    RequirePair {
-        ends: [Name; 2],
-        condition: Formula,
-    },
-    Import {
-        what: Imported,
-        file: Box<File>,
-        formula: Option<Formula>,
-    },
+    Table(Box<Table>),
+    Lookup(Box<Lookup>),
+    Let(Box<Let>),
     /// A statement with a mistake: its keyword if that can be told, and the names after it.
     Broken {
-        keyword: Option<&'static str>,
+        keyword: Option<Keyword>,
         names: Vec<Name>,
     },
     /// The whole file was refused.
     Unreadable,
+}
+
+pub(crate) struct Positions {
+    pub names: Vec<Name>,
+    pub details: Details,
+}
+
+pub(crate) struct Grid {
+    pub name: Name,
+    pub counts: [Literal; 2],
+    pub step: Point,
+    pub details: Details,
+}
+
+pub(crate) struct Units {
+    pub names: Vec<Name>,
+    pub parts: Parts,
+    pub cost: UnitCost,
+}
+
+pub(crate) struct UnitsFrom {
+    pub file: File,
+    pub parts: Parts,
+    /// With none, the file has a column for each position.
+    pub cost: Option<Formula>,
+}
+
+/// What may stand between a unit's name and its cost.
+pub(crate) struct Parts {
+    pub size: Option<Formula>,
+    pub footprint: Option<Box<Footprint>>,
+    pub with: Vec<(Name, Formula)>,
+}
+
+pub(crate) struct Footprint {
+    pub extent: Corner,
+    pub turns: bool,
+    pub span: Span,
+}
+
+/// Along x and along y.
+pub(crate) type Corner = [Formula; 2];
+
+pub(crate) struct Link {
+    /// Two, or more for a route.
+    pub stops: Vec<Name>,
+    pub cost: LinkCost,
+}
+
+pub(crate) struct LinksFrom {
+    pub form: LinkForm,
+    pub file: File,
+    pub cost: Formula,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum LinkForm {
+    /// A link a row.
+    List,
+    /// A from-to chart.
+    Matrix,
+    /// A part a row, with its stops.
+    Routes,
+}
+
+pub(crate) struct RequireAt {
+    pub unit: Name,
+    pub negated: bool,
+    pub positions: Vec<Name>,
+}
+
+/// A condition or a clearance for two named units.
+pub(crate) struct ForPair {
+    pub ends: [Name; 2],
+    pub formula: Formula,
+}
+
+pub(crate) struct Each {
+    /// The writer's names for a unit, or for two.
+    pub variables: Vec<Name>,
+    pub filter: Option<Formula>,
+    pub formula: Formula,
+}
+
+pub(crate) struct Shape {
+    pub kind: ShapeKind,
+    pub n: Option<Literal>,
+}
+
+pub(crate) struct Table {
+    pub name: Name,
+    pub content: TableContent,
+}
+
+pub(crate) struct Lookup {
+    pub name: Name,
+    pub content: LookupContent,
+}
+
+pub(crate) enum LookupContent {
+    /// `None` is forbidden.
+    Keys(Vec<(Name, Option<Number>)>),
+    /// By two texts, or from a file.
+    Table(TableContent),
+}
+
+pub(crate) struct Let {
+    pub name: Name,
+    pub formula: Formula,
 }
 
 /// In NFC, without its quotes.
@@ -85,11 +171,15 @@ pub(crate) struct Point {
     pub span: Span,
 }
 
-#[derive(Default)]
 pub(crate) struct Details {
     pub at: Option<Point>,
     pub capacity: Option<Literal>,
-    pub attributes: Vec<(Name, Literal)>,
+    pub attributes: Vec<(Name, Attribute)>,
+}
+
+pub(crate) enum Attribute {
+    Number(Literal),
+    Text(Name),
 }
 
 pub(crate) enum UnitCost {
@@ -113,42 +203,16 @@ pub(crate) enum LinkCost {
 
 pub(crate) enum TableContent {
     Matrix(Option<Box<Matrix>>),
-    File(Box<File>),
+    File(File),
 }
 
+#[derive(Clone)]
 pub(crate) struct Matrix {
     pub header: Span,
     pub columns: Vec<Name>,
     /// Each row's name, and the span of its line.
     pub rows: Vec<(Name, Span)>,
     pub cells: Cells,
-}
-
-/// Numbers in row order.
-#[derive(Clone)]
-pub(crate) enum Cells {
-    /// The usual case, kept small: each is `digits / 10^places` or `FORBIDDEN`, with as few places as will do.
-    Fixed { digits: Vec<i64>, places: u32 },
-    /// `None` is forbidden.
-    Exact(Vec<Option<Number>>),
-}
-
-impl Cells {
-    pub fn get(&self, index: usize) -> Option<Number> {
-        match self {
-            Self::Fixed { digits, places } => Some(digits[index])
-                .filter(|&digits| digits != crate::problem::FORBIDDEN)
-                .map(|digits| Number::decimal(digits, *places)),
-            Self::Exact(numbers) => numbers[index].clone(),
-        }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Imported {
-    Positions,
-    Units,
-    Links,
 }
 
 pub(crate) struct File {
@@ -170,8 +234,11 @@ pub(crate) enum Term {
         function: Name,
         arguments: usize,
     },
-    /// Of the two values before it.
-    Lookup(Name),
+    /// A cell of a table or a lookup, by the one or two values before it.
+    Index {
+        table: Name,
+        keys: usize,
+    },
     Negate,
     Not,
     Operator(Operator),
@@ -185,6 +252,7 @@ pub(crate) enum Operator {
     Subtract,
     Multiply,
     Divide,
+    Power,
     Less,
     AtMost,
     Greater,
@@ -193,102 +261,4 @@ pub(crate) enum Operator {
     Unequal,
     And,
     Or,
-}
-
-impl Kind {
-    /// The name of the unit, or the names of the two units, that the statement gives a cost or a condition for.
-    pub fn subject(&self) -> Option<Span> {
-        match self {
-            Self::Unit { name, .. } => Some(name.span),
-            Self::Link { ends, .. } | Self::RequirePair { ends, .. } => Some(ends[0].span.to(ends[1].span)),
-            _ => None,
-        }
-    }
-
-    /// The spreadsheet that the statement reads.
-    pub fn file(&self) -> Option<&File> {
-        match self {
-            Self::Import { file, .. } | Self::Table { content: TableContent::File(file), .. } => Some(file),
-            _ => None,
-        }
-    }
-
-    /// Every formula in the statement.
-    pub fn formulas(&self) -> Vec<&Formula> {
-        match self {
-            Self::Unit { cost: UnitCost::Entries(entries), .. } => {
-                entries.iter().map(|entry| &entry.cost).collect()
-            }
-            Self::Unit { cost: UnitCost::Formula(formula), .. }
-            | Self::Link { cost: LinkCost::Formula(formula), .. }
-            | Self::Let { formula, .. }
-            | Self::RequirePair { condition: formula, .. }
-            | Self::Import { formula: Some(formula), .. } => vec![formula],
-            _ => Vec::new(),
-        }
-    }
-}
-
-/// The kinds of name. Each has its own namespace, but a word in a formula may be a `let` or a position.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Namespace {
-    Unit,
-    Position,
-    Let,
-    Table,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Role {
-    Declares(Namespace),
-    Uses(Namespace),
-    /// A bare word in a formula.
-    Word,
-}
-
-impl Kind {
-    /// Every name in the statement that is, or may be, that of a unit, position, `let` or table.
-    pub fn names(&self) -> Vec<(Role, Name)> {
-        use {Namespace as Of, Role::*};
-        let mut found = Vec::new();
-        let mut add = |role, names: &mut dyn Iterator<Item = &Name>| {
-            found.extend(names.map(|name| (role, name.clone())))
-        };
-        match self {
-            Self::Positions { names, .. } => add(Declares(Of::Position), &mut names.iter()),
-            Self::Unit { name, .. } => add(Declares(Of::Unit), &mut [name].into_iter()),
-            Self::Let { name, .. } => add(Declares(Of::Let), &mut [name].into_iter()),
-            Self::Table { name, .. } => add(Declares(Of::Table), &mut [name].into_iter()),
-            Self::Link { ends, .. } | Self::RequirePair { ends, .. } => add(Uses(Of::Unit), &mut ends.iter()),
-            Self::Distance(name) => add(Uses(Of::Table), &mut [name].into_iter()),
-            Self::RequireAt { unit, positions, .. } => {
-                add(Uses(Of::Unit), &mut [unit].into_iter());
-                add(Uses(Of::Position), &mut positions.iter());
-            }
-            _ => {}
-        }
-        match self {
-            Self::Unit { cost: UnitCost::Entries(entries), .. } => {
-                add(
-                    Uses(Of::Position),
-                    &mut entries.iter().filter(|entry| !entry.is_rest).map(|entry| &entry.key),
-                );
-            }
-            Self::Link { cost: LinkCost::Matrix(Some(matrix)), .. }
-            | Self::Table { content: TableContent::Matrix(Some(matrix)), .. } => {
-                add(
-                    Uses(Of::Position),
-                    &mut matrix.columns.iter().chain(matrix.rows.iter().map(|row| &row.0)),
-                );
-            }
-            _ => {}
-        }
-        found.extend(self.formulas().into_iter().flatten().filter_map(|(term, span)| match term {
-            Term::Word(text) => Some((Word, Name { text: text.clone(), span: *span })),
-            Term::Quoted(text) => Some((Uses(Of::Position), Name { text: text.clone(), span: *span })),
-            Term::Lookup(name) => Some((Uses(Of::Table), name.clone())),
-            _ => None,
-        }));
-        found
-    }
 }

@@ -18,7 +18,7 @@ pub(super) fn write(plant: &Plant) -> Fallible<Written> {
     };
     let mut out = format!("shape {}\nprecision {}\n\n", plant.shape.kind.name(), plant.places);
     for ((position, name), capacity) in plant.positions.iter().zip(&names).zip(&problem.capacities) {
-        let at = position.at.map_or(String::new(), |[x, y, z]| format!(" at ({x}, {y}, {z})"));
+        let at = position.at.as_ref().map_or(String::new(), |[x, y, z]| format!(" at ({x}, {y}, {z})"));
         let capacity =
             capacity.map_or(String::new(), |capacity| format!(" capacity {}", plant.amount(capacity)));
         let _ = writeln!(out, "position {name}{at}{capacity}");

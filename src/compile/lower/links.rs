@@ -1,0 +1,97 @@
+//! The links with their costs, and what can be said of them together.
+
+use rustc_hash::FxHashMap;
+
+use super::costs::Pricer;
+use super::field::every_pair;
+use crate::base::diagnostic::{Code, Diagnostic, Fallible};
+use crate::base::limits::TABLE_CELLS;
+use crate::base::name::{listed, ticked};
+use crate::base::source::Span;
+use crate::compile::model::{self, LinkCost, Model, self_link};
+use crate::plant::LinkKind;
+use crate::problem::{Cells, Link, PairCosts};
+
+/// A link is compared with so many earlier ones that look alike.
+const TWINS_TRIED: usize = 20;
+
+pub(super) struct Priced<'a> {
+    pub ends: [usize; 2],
+    pub span: Span,
+    pub kind: LinkKind,
+    pub costs: PairCosts,
+    pub places: u32,
+    /// `None` if it comes of an `each`.
+    pub written: Option<&'a model::Link>,
+}
+
+/// `matrices` holds the cells of each link that has some.
+pub(super) fn price<'a>(
+    model: &'a Model,
+    matrices: Vec<Option<Cells>>,
+    pricer: &mut Pricer,
+) -> Fallible<Vec<Priced<'a>>> {
+    let mut links = Vec::new();
+    for (link, matrix) in model.relations.links.iter().zip(matrices) {
+        let (ends, span) = (link.ends, link.span);
+        let (costs, places) =
+            match pricer.link(link, matrix).map_err(|error| error.label(span, "at this link"))? {
+                Some(_) if ends[0] == ends[1] => {
+                    pricer.faults.diagnostics.push(self_link(&model.units[ends[0]].name.text, span));
+                    continue;
+                }
+                Some(costs) => costs,
+                // A link with a mistake still counts for the shape.
+                None if link.row.is_none() => (PairCosts::dense(0, 0, Vec::new()), 0),
+                None => continue,
+            };
+        let kind = if matches!(link.cost, LinkCost::Condition(_)) { LinkKind::Rule } else { LinkKind::Cost };
+        links.push(Priced { ends, span, kind, costs, places, written: Some(link) });
+    }
+    Ok(links)
+}
+
+/// The links between two units are solved as their sum. On a large floor that, too, must go by offset.
+pub(super) fn check_sums(model: &Model, links: &[Priced]) -> Fallible<()> {
+    let count = model.positions.len();
+    let Err(error) = TABLE_CELLS.check(count * count) else { return Ok(()) };
+    let mut varying: FxHashMap<[usize; 2], &Priced> = FxHashMap::default();
+    for link in links.iter().filter(|link| link.costs.constant().is_none()) {
+        let [a, b] = link.ends;
+        if let Some(other) = varying.insert([a.min(b), a.max(b)], link)
+            && link.costs.needs_every_pair_with(&other.costs)
+        {
+            let names = listed(link.ends.map(|unit| &model.units[unit].name.text));
+            let error =
+                error.label(link.span, format!("this, on {names}")).label(other.span, "together with this");
+            return Err(every_pair(error, count));
+        }
+    }
+    Ok(())
+}
+
+/// The same link twice in the same direction is what a bad merge leaves. The other direction is a recycle stream.
+pub(super) fn twins(model: &Model, links: &[Priced], widened: &[Link]) -> Vec<Diagnostic> {
+    let (mut seen, mut warnings) = (FxHashMap::<_, Vec<(Span, &PairCosts)>>::default(), Vec::new());
+    for (link, Link { costs, .. }) in links.iter().zip(widened) {
+        let is_typed = |link: &model::Link| {
+            !link.is_leg && !matches!(link.cost, LinkCost::Table(_) | LinkCost::Condition(_))
+        };
+        if !link.written.is_some_and(is_typed) {
+            continue;
+        }
+        let alike = seen.entry((link.ends, costs.extent().least, costs.extent().most)).or_default();
+        let Some(&(first, _)) = alike.iter().take(TWINS_TRIED).find(|earlier| earlier.1 == costs) else {
+            alike.push((link.span, costs));
+            continue;
+        };
+        let [from, to] = link.ends.map(|unit| ticked(&model.units[unit].name.text));
+        warnings.push(
+            Diagnostic::new(Code::DuplicateLink, format!("{from} and {to} have two identical links"))
+                .label(link.span, "the same again")
+                .label(first, "the first")
+                .help("both are counted; remove one if a merge left it, or write one link at twice the cost"),
+        );
+    }
+    warnings
+}

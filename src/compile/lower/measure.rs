@@ -1,0 +1,122 @@
+//! What formulas read off positions: coordinates, attributes, distances and tables.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::floor::Floor;
+use super::value::{Fault, Value};
+use crate::base::number::Number;
+use crate::compile::model::{Metric, Model, Table};
+use crate::plant::distance::{self, COORDINATE_PLACES, Norm};
+use crate::problem::lattice::{Lattice, Offset};
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Measure {
+    Coordinate(usize),
+    Attribute(Arc<str>),
+    Distance,
+    Table(usize),
+    Same(bool),
+}
+
+/// All that a measure depends on. Pairs with the same key share one evaluation.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) enum Key {
+    Legs([u128; 3]),
+    /// A difference of two coordinates.
+    Along(i128),
+    Value(Value),
+}
+
+pub(super) struct Ruler<'a> {
+    model: &'a Model,
+    coordinates: Vec<Result<[i128; 3], Fault>>,
+    /// What a tick of the lattice is in the places of `coordinates`.
+    tick: i128,
+}
+
+impl<'a> Ruler<'a> {
+    pub fn new(model: &'a Model, floor: &Floor) -> Self {
+        let scaled = |(index, position): (usize, &crate::compile::model::Position)| {
+            distance::scaled(position.at.as_ref().ok_or(Fault::NoCoordinates(index))?)
+                .ok_or(Fault::TooManyDigits)
+        };
+        let coordinates = model.positions.iter().enumerate().map(scaled).collect();
+        Self { model, coordinates, tick: 10i128.pow(COORDINATE_PLACES - floor.places) }
+    }
+
+    pub fn of_positions(&self, measure: &Measure, p: usize, q: usize) -> Result<Key, Fault> {
+        let (model, position) = (self.model, &self.model.positions[p]);
+        Ok(Key::Value(match (measure, model.metric) {
+            (Measure::Same(equal), _) => Value::Truth((p == q) == *equal),
+            (Measure::Coordinate(axis), _) => {
+                Value::Number(position.at.as_ref().ok_or(Fault::NoCoordinates(p))?[*axis].clone())
+            }
+            (Measure::Attribute(name), _) => {
+                position.attributes.get(name).ok_or_else(|| Fault::NoAttribute(p, name.clone()))?.into()
+            }
+            (&Measure::Table(table), _) | (Measure::Distance, Some(Metric::Table(table))) => {
+                match &model.tables[table] {
+                    Some(Table::Positions(cells)) => cells.get(p * model.positions.len() + q).into(),
+                    _ => return Err(Fault::InDoubt),
+                }
+            }
+            (Measure::Distance, _) => {
+                let (from, to) = (self.coordinates[p].clone()?, self.coordinates[q].clone()?);
+                return Ok(Key::Legs(self.norm().legs([0, 1, 2].map(|axis| to[axis] - from[axis]))));
+            }
+        }))
+    }
+
+    /// The measure of two `ends`, each 0 or 1, when end 0 stands at x = y = 0 and end 1 at the offset from it.
+    pub fn of_offset(
+        &self,
+        measure: &Measure,
+        ends: [usize; 2],
+        lattice: &Lattice,
+        offset: Offset,
+    ) -> Result<Key, Fault> {
+        let along = |end: usize, axis: usize| {
+            end as i128 * i128::from(lattice.axes[axis].offsets[offset.along[axis]]) * self.tick
+        };
+        let apart = |axis: usize| along(ends[1], axis) - along(ends[0], axis);
+        let [p, q] = ends.map(|end| lattice.layers[offset.layers[end]]);
+        match *measure {
+            Measure::Coordinate(axis @ (0 | 1)) => Ok(Key::Along(along(ends[0], axis))),
+            Measure::Same(equal) => {
+                Ok(Key::Value(Value::Truth((p == q && apart(0) == 0 && apart(1) == 0) == equal)))
+            }
+            Measure::Distance => {
+                let rise = self.coordinates[q].clone()?[2] - self.coordinates[p].clone()?[2];
+                Ok(Key::Legs(self.norm().legs([apart(0), apart(1), rise])))
+            }
+            _ => self.of_positions(measure, p, q),
+        }
+    }
+
+    fn norm(&self) -> Norm {
+        match self.model.metric {
+            Some(Metric::Norm(norm)) => norm,
+            _ => Norm::Euclidean,
+        }
+    }
+}
+
+/// Lengths that are worked out already. A square root is slow, and a floor has few distinct ones.
+#[derive(Default)]
+pub(super) struct Lengths(FxHashMap<[u128; 3], Number>);
+
+impl Lengths {
+    pub fn value(&mut self, key: Key) -> Value {
+        const MOST_KEPT: usize = 500_000;
+        match key {
+            Key::Value(value) => value,
+            Key::Along(difference) => Value::Number(distance::unscaled(difference)),
+            Key::Legs(legs) if self.0.len() < MOST_KEPT => {
+                Value::Number(self.0.entry(legs).or_insert_with(|| distance::length(legs)).clone())
+            }
+            Key::Legs(legs) => Value::Number(distance::length(legs)),
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Fitting operands to the types that their operators take.
+
+use super::{Checker, Found, Operand};
+use crate::base::source::Span;
+use crate::compile::model::formula::{Operator, Step};
+use crate::compile::model::typing::{Comparison, Holder, Origin, Type, mismatch};
+
+impl Operand {
+    fn is_quoted(&self) -> bool {
+        matches!(self.origin, Origin::Quoted(_) | Origin::SomeQuoted)
+    }
+}
+
+impl Checker<'_, '_, '_> {
+    pub(super) fn pop(&mut self) -> Operand {
+        self.stack.pop().expect("a term comes after its operands")
+    }
+
+    /// Takes `count` operands of one type.
+    pub(super) fn take(&mut self, count: usize, wanted: Type) {
+        for _ in 0..count {
+            let operand = self.pop();
+            self.convert(&operand, wanted);
+        }
+    }
+
+    /// Later operands must be converted first, since a conversion moves the steps after it.
+    pub(super) fn convert(&mut self, operand: &Operand, wanted: Type) {
+        let step = match (operand.of, wanted, &operand.origin) {
+            (of, ..) if of == wanted || of == Type::Unknown => return,
+            (Type::Number | Type::Text, Type::Datum, _) | (Type::Datum, Type::Text, _) => return,
+            (Type::Datum, Type::Number, origin) => {
+                if let Origin::Read(Holder::Row, column) = origin {
+                    self.needs.columns[column].numeric = true;
+                }
+                Step::AsNumber
+            }
+            (Type::Datum, Type::Position, _) => Step::AsPosition,
+            (Type::Position, Type::Text | Type::Datum, _) => Step::AsText,
+            (Type::Text, Type::Position, Origin::Quoted(name)) => {
+                self.scope.positions.resolve(name, self.cx.diagnostics);
+                self.sound = false;
+                return;
+            }
+            (found, ..) => {
+                self.fail(mismatch(wanted, found, operand.span));
+                return;
+            }
+        };
+        self.steps.insert(operand.end, (step, operand.span));
+    }
+
+    /// Takes two operands that may be of any one type, and returns that type.
+    fn unite(&mut self, first: &Operand, second: &Operand) -> Option<Type> {
+        let has = |of: Type| first.of == of || second.of == of;
+        let names_a_position =
+            [first, second].iter().any(|operand| operand.of == Type::Position && !operand.is_quoted());
+        if let Some(whole) =
+            [second, first].into_iter().find(|operand| matches!(operand.of, Type::Row | Type::Unit(_)))
+        {
+            return self.fail(mismatch(Type::Number, whole.of, whole.span)).map(|found| found.of);
+        }
+        let of = match () {
+            _ if has(Type::Unknown) => return None,
+            _ if first.of == second.of => first.of,
+            _ if has(Type::Number) && has(Type::Datum) => Type::Number,
+            _ if has(Type::Number) || has(Type::Truth) => {
+                let error = mismatch(first.of, second.of, second.span).label(first.span, first.of.name());
+                return self.fail(error).map(|found| found.of);
+            }
+            _ if names_a_position => Type::Position,
+            _ if has(Type::Datum) => Type::Datum,
+            _ => Type::Text,
+        };
+        self.convert(second, of);
+        self.convert(first, of);
+        Some(of)
+    }
+
+    pub(super) fn equality(&mut self, operator: Operator, span: Span) -> Option<Found> {
+        let (second, first) = (self.pop(), self.pop());
+        if let (Origin::Read(holder, attribute), Origin::Quoted(text))
+        | (Origin::Quoted(text), Origin::Read(holder, attribute)) = (&first.origin, &second.origin)
+        {
+            let (holder, attribute, text) = (*holder, attribute.clone(), text.clone());
+            self.scope.comparisons.push(Comparison { holder, attribute, text, span });
+        }
+        let step = match self.unite(&first, &second)? {
+            Type::Position => Step::Same(operator == Operator::Equal),
+            _ => Step::Operator(operator),
+        };
+        self.emit(step, span, Type::Truth)
+    }
+
+    pub(super) fn choice(&mut self, span: Span) -> Option<Found> {
+        let (no, yes) = (self.pop(), self.pop());
+        let of = self.unite(&yes, &no);
+        self.take(1, Type::Truth);
+        let origin = if yes.is_quoted() && no.is_quoted() { Origin::SomeQuoted } else { Origin::Computed };
+        self.emit(Step::Choice, span, Found { of: of?, origin })
+    }
+}

@@ -1,0 +1,223 @@
+//! What the names in a formula stand for.
+
+use std::sync::Arc;
+
+use super::{Checker, Found};
+use crate::base::diagnostic::{Code, Diagnostic, Fix};
+use crate::base::name::counted;
+use crate::base::source::Span;
+use crate::compile::model::formula::{AXES, CELL, FUNCTIONS, Function, Step};
+use crate::compile::model::imports::Wanted;
+use crate::compile::model::names::unknown_name;
+use crate::compile::model::scope::{Import, Scope};
+use crate::compile::model::typing::{Holder, Need, Origin, Type};
+use crate::compile::model::{Metric, Table, Text};
+use crate::compile::syntax::tree::Name;
+
+impl Checker<'_, '_, '_> {
+    pub(super) fn word(&mut self, word: &str, span: Span, has_field: bool) -> Option<Found> {
+        let need = Need { span, through: None };
+        match word {
+            "forbidden" => return self.emit(Step::Forbidden, span, Type::Number),
+            "here" => self.needs.here.get_or_insert(need),
+            "from" | "to" | "distance" => self.needs.pair.get_or_insert(need),
+            _ => return self.declared(word, span, has_field),
+        };
+        if word == "distance" {
+            self.steps.extend([(Step::First, span), (Step::Second, span)]);
+            return self.distance(span);
+        }
+        self.emit(if word == "to" { Step::Second } else { Step::First }, span, Type::Position)
+    }
+
+    fn declared(&mut self, word: &str, span: Span, has_field: bool) -> Option<Found> {
+        let Scope { lets, positions, signatures, .. } = &*self.scope;
+        let variable = self.usage.variables.iter().position(|variable| variable.text == word);
+        let declaration = lets
+            .get(word)
+            .map(|index| lets.at(index))
+            .or(positions.get(word).map(|index| positions.at(index)));
+        if let Some(end) = variable.filter(|_| has_field || declaration.is_none()) {
+            return Some(Type::Unit(end).into());
+        }
+        if let Some((_, other)) = declaration.filter(|_| word == CELL && self.usage.import == Import::Chart) {
+            let error =
+                Diagnostic::new(Code::Duplicate, "`cell` could be the chart's cell, or the model's own");
+            return self.fail(
+                error
+                    .label(span, "used here")
+                    .label(other, "declared here")
+                    .help("rename the one in the model"),
+            );
+        }
+        if let Some(index) = lets.get(word) {
+            let (number, signature) = signatures[index].clone()?;
+            self.needs.inherit(&signature.needs, span);
+            return self.emit(Step::Let(number), span, Found { of: signature.of, origin: signature.origin });
+        }
+        match positions.get(word) {
+            _ if lets.possible.contains(word) => None,
+            position if word == "row" && (has_field || position.is_none()) => Some(Type::Row.into()),
+            Some(position) => self.emit(Step::Position(position), span, Type::Position),
+            None if word == CELL => {
+                self.needs.cell.get_or_insert(Need { span, through: None });
+                self.column(CELL, span)
+            }
+            None if positions.excuses(word) => None,
+            None => self.fail(self.unknown_word(word, span, has_field)),
+        }
+    }
+
+    fn unknown_word(&self, word: &str, span: Span, has_field: bool) -> Diagnostic {
+        let Scope { lets, positions, tables, .. } = &*self.scope;
+        let known =
+            lets.iter().chain(["here", "from", "to", "distance", "forbidden"]).chain(positions.iter());
+        let known = known.take(if self.cx.diagnostics.has_room() { usize::MAX } else { 0 });
+        let mut error = unknown_name("`let` or position", &Name { text: word.into(), span }, known);
+        let help = match tables.names.get(word).map(|table| &tables.items[table]) {
+            Some(Some(Table::Lookup(_))) => format!("a lookup is read as `{word}[KEY]`"),
+            Some(_) => format!("a table is read as `{word}[from, to]`"),
+            None if !error.fixes.is_empty() => return error,
+            None if has_field && !self.usage.variables.is_empty() => {
+                format!("this `each` calls its unit `{}`", self.usage.variables[0].text)
+            }
+            None if !self.usage.variables.is_empty() => {
+                format!("write text in quotes, as `\"{word}\"`, or define it with `let {word} = …`")
+            }
+            None => format!(
+                "define it with `let {word} = …`; a position with a hyphen in its name needs quotes here"
+            ),
+        };
+        error.help = vec![help];
+        error
+    }
+
+    pub(super) fn quoted(&mut self, text: &str, span: Span) -> Option<Found> {
+        let origin = Origin::Quoted(Name { text: text.into(), span });
+        let (step, of) = match self.scope.positions.get(text) {
+            Some(position) => (Step::Position(position), Type::Position),
+            None => (Step::Text(Arc::new(Text { text: text.into(), number: None, span })), Type::Text),
+        };
+        self.emit(step, span, Found { of, origin })
+    }
+
+    fn column(&mut self, name: &str, span: Span) -> Option<Found> {
+        let name: Arc<str> = name.into();
+        self.needs.read([Wanted { name: name.clone(), span, numeric: false }]);
+        self.emit(
+            Step::Column(name.clone()),
+            span,
+            Found { of: Type::Datum, origin: Origin::Read(Holder::Row, name) },
+        )
+    }
+
+    pub(super) fn field(&mut self, name: &Name, span: Span) -> Option<Found> {
+        let (owner, attribute) = (self.pop(), Arc::<str>::from(name.text.as_str()));
+        let read = |of, holder| Found { of, origin: Origin::Read(holder, attribute.clone()) };
+        match owner.of {
+            Type::Row => {
+                self.needs.row.get_or_insert(Need { span, through: None });
+                self.column(&name.text, span)
+            }
+            Type::Unit(end) => {
+                let of = if name.text == "name" { Type::Text } else { Type::Datum };
+                self.emit(Step::UnitAttribute(end, attribute.clone()), span, read(of, Holder::Unit))
+            }
+            _ => {
+                self.convert(&owner, Type::Position);
+                match AXES.iter().position(|axis| *axis == name.text) {
+                    Some(axis) => self.emit(Step::Coordinate(axis), span, Type::Number),
+                    None => self.emit(
+                        Step::Attribute(attribute.clone()),
+                        span,
+                        read(Type::Datum, Holder::Position),
+                    ),
+                }
+            }
+        }
+    }
+
+    pub(super) fn index(&mut self, name: &Name, keys: usize, span: Span) -> Option<Found> {
+        let tables = self.scope.tables;
+        let found = tables
+            .names
+            .resolve(name, self.cx.diagnostics)
+            .and_then(|table| Some((table, tables.items[table].as_ref()?)));
+        let (step, wanted, count) = match found {
+            Some((table, Table::Positions(_))) => (Step::Table(table), Type::Position, 2),
+            Some((table, Table::Lookup(lookup))) => {
+                (Step::Lookup { table, keys }, Type::Text, lookup.sides().count())
+            }
+            None => {
+                self.stack.truncate(self.stack.len() - keys);
+                return None;
+            }
+        };
+        self.take(keys, wanted);
+        if keys != count {
+            let (name, what) = (&name.text, if wanted == Type::Position { "position" } else { "key" });
+            let message = format!("`{name}` takes {}, but is given {keys}", counted(count, what));
+            let help = format!("write `{name}[{}]`", if count == 1 { "KEY" } else { "ROW, COLUMN" });
+            return self
+                .fail(Diagnostic::new(Code::TypeMismatch, message).label(span, "read here").help(help));
+        }
+        self.emit(step, span, Type::Number)
+    }
+
+    fn distance(&mut self, span: Span) -> Option<Found> {
+        if std::mem::take(&mut self.scope.metric_wanted) {
+            let error = Diagnostic::new(
+                Code::NoDistance,
+                "`distance` is used, but the model does not say how to measure it",
+            );
+            let error = error.label(span, "first used here").help(
+                "add `distance manhattan`, `distance euclidean`, `distance chebyshev` or `distance TABLE`",
+            );
+            return self.fail(
+                error
+                    .fix(Fix::AddLine("distance manhattan".into()))
+                    .fix(Fix::AddLine("distance euclidean".into())),
+            );
+        }
+        if let Metric::Table(table) = self.scope.metric? {
+            self.scope.tables.items[table].as_ref()?;
+        }
+        self.emit(Step::Distance, span, Type::Number)
+    }
+
+    pub(super) fn call(&mut self, function: &Name, arguments: usize, span: Span) -> Option<Found> {
+        let name = function.text.as_str();
+        let (step, wanted) = match name {
+            "min" => (Step::Least, arguments),
+            "max" => (Step::Greatest, arguments),
+            "abs" => (Step::Function(Function::Abs), 1),
+            "sqrt" => (Step::Function(Function::Sqrt), 1),
+            "ceil" => (Step::Function(Function::Ceil), 1),
+            "floor" => (Step::Function(Function::Floor), 1),
+            "distance" => (Step::Distance, 2),
+            _ => {
+                self.stack.truncate(self.stack.len() - arguments);
+                return self.fail(unknown_name("function", function, FUNCTIONS.into_iter()));
+            }
+        };
+        self.take(arguments, if name == "distance" { Type::Position } else { Type::Number });
+        if arguments != wanted {
+            let message = format!("`{name}` takes {}, but is given {arguments}", counted(wanted, "value"));
+            let help = if wanted == 1 {
+                format!("write `{name}(VALUE)`; a number takes a decimal point, not a comma")
+            } else {
+                "write `distance(here, gate)`".into()
+            };
+            return self
+                .fail(Diagnostic::new(Code::TypeMismatch, message).label(span, "this call").help(help));
+        }
+        match step {
+            Step::Distance => return self.distance(span),
+            Step::Least | Step::Greatest => {
+                self.steps.extend(std::iter::repeat_n((step, span), arguments - 1))
+            }
+            _ => self.steps.push((step, span)),
+        }
+        Some(Type::Number.into())
+    }
+}

@@ -1,0 +1,67 @@
+//! What spreadsheets will be searched for, which must be known before any formula can be checked.
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
+
+use super::imports::Wanted;
+use crate::compile::syntax::tree::{Kind, Operator, Statement, Term};
+use crate::compile::syntax::walk::consumers;
+
+/// A statement's names past this many tell no more about a code page.
+const NAMES_PER_STATEMENT: usize = 1000;
+
+#[derive(Default)]
+pub(super) struct Survey {
+    /// Whether any statement reads a spreadsheet. If none does, the rest is empty.
+    pub imports: bool,
+    /// The names and texts that the model uses.
+    pub known: FxHashSet<String>,
+    /// What formulas read of positions, coordinates included, and of units.
+    pub position_attributes: Vec<Wanted>,
+    pub unit_attributes: Vec<Wanted>,
+}
+
+impl Survey {
+    pub fn of(statements: &[Statement]) -> Self {
+        if statements.iter().all(|statement| statement.kind.contents().file.is_none()) {
+            return Self::default();
+        }
+        let (mut known, mut of_positions, mut of_units) =
+            (FxHashSet::default(), IndexMap::new(), IndexMap::new());
+        for Statement { kind, .. } in statements {
+            let contents = kind.contents();
+            known.extend(contents.names().into_iter().map(|(_, name)| name.text).take(NAMES_PER_STATEMENT));
+            for formula in &contents.formulas {
+                for (index, consumer) in consumers(formula).into_iter().enumerate() {
+                    let (Term::Field(name), span) = &formula[index] else { continue };
+                    known.insert(name.text.clone());
+                    let attributes = match &formula[index - 1].0 {
+                        _ if contents.is_variable(formula, index - 1) => &mut of_units,
+                        Term::Word(word) if word == "row" => continue,
+                        _ => &mut of_positions,
+                    };
+                    let wanted = Wanted { name: name.text.as_str().into(), span: *span, numeric: false };
+                    attributes.entry(&name.text).or_insert(wanted).numeric |= match consumer {
+                        Some(consumer) => takes_numbers(&formula[consumer].0),
+                        None => !matches!(kind, Kind::Let(_)),
+                    };
+                }
+            }
+        }
+        let unit_attributes = of_units.into_values().filter(|wanted| &*wanted.name != "name").collect();
+        Self {
+            imports: true,
+            known,
+            position_attributes: of_positions.into_values().collect(),
+            unit_attributes,
+        }
+    }
+}
+
+fn takes_numbers(term: &Term) -> bool {
+    match term {
+        Term::Operator(operator) => !matches!(operator, Operator::Equal | Operator::Unequal),
+        Term::Call { function, .. } => function.text != "distance",
+        _ => matches!(term, Term::Negate),
+    }
+}

@@ -1,0 +1,201 @@
+//! `unit` and `units from`.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::formula::{Expression, Function, Step};
+use super::imports::{Found, Importer, UnitColumns};
+use super::matrix::place_all;
+use super::names::{Declared, Names, bad_value, twice};
+use super::passes::{Context, empty_model};
+use super::scope::{Import, Positions, Scope, Usage};
+use super::sections::UnitSource;
+use super::typing::{Checked, Needs, Type};
+use super::{Cover, Description, Footprint, Part, Price, Quantity, Record, Unit};
+use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::limits::{TABLE_CELLS, UNITS};
+use crate::base::name::{listed, ticked, written};
+use crate::base::number::Number;
+use crate::base::source::{FileId, Span};
+use crate::compile::syntax::tree::{Entry, Formula, Name, Parts, UnitCost, Units, UnitsFrom};
+
+pub(super) fn declare(
+    sources: Vec<(Span, UnitSource)>,
+    mut names: Names,
+    file: FileId,
+    scope: &mut Scope,
+    importer: &mut Importer,
+    cx: &mut Context,
+) -> Declared<Unit> {
+    let mut items = Vec::new();
+    for (span, source) in sources {
+        let describer = Describer {
+            scope,
+            cx,
+            import: Import::None,
+            subject: None,
+            needs: Needs::default(),
+            sound: true,
+        };
+        match source {
+            UnitSource::Listed(units) => items.extend(describer.listed(*units, span)),
+            UnitSource::Imported(import) => {
+                let found = describer.imported(&import, importer);
+                importer.learn(found.rows.iter().map(|unit| unit.name.text.as_str()));
+                names.open |= !found.whole;
+                items.extend(found.rows);
+            }
+        }
+        if let Err(error) =
+            UNITS.check(items.len()).and(TABLE_CELLS.check(items.len() * scope.positions.len()))
+        {
+            cx.diagnostics.push(error.label(span, "from here on"));
+            (items, names.open) = (Vec::new(), true);
+            break;
+        }
+    }
+    names.declare_sorted(&mut items, |unit| &unit.name, cx.diagnostics);
+    if items.is_empty() && !names.in_doubt() {
+        cx.diagnostics.push(empty_model(file, "unit", "unit pump"));
+        names.open = true;
+    }
+    Declared { names, items }
+}
+
+/// Checks the formulas of one statement.
+struct Describer<'a, 'scope, 'cx> {
+    scope: &'a mut Scope<'scope>,
+    cx: &'a mut Context<'cx>,
+    import: Import,
+    subject: Option<Span>,
+    /// Those of all its formulas together.
+    needs: Needs,
+    sound: bool,
+}
+
+impl Describer<'_, '_, '_> {
+    fn listed(mut self, Units { names, parts, cost }: Units, span: Span) -> impl Iterator<Item = Unit> {
+        self.subject = Some(names[0].span.to(names[names.len() - 1].span));
+        let mut description = self.parts(&parts);
+        let in_doubt = !self.sound;
+        description.costs = match cost {
+            UnitCost::Free => Vec::new(),
+            UnitCost::Formula(formula) => self.cost(Some(Cover::Rest), &formula).into_iter().collect(),
+            UnitCost::Entries(entries) => self.entries(&names[0], &entries),
+        };
+        let (description, none) = (Arc::new(description), Record::default());
+        names.into_iter().map(move |name| {
+            let (description, row, attributes) = (description.clone(), none.clone(), none.clone());
+            Unit { name, span, description, size: None, row, attributes, in_doubt }
+        })
+    }
+
+    fn imported(
+        mut self,
+        UnitsFrom { file, parts, cost }: &UnitsFrom,
+        importer: &mut Importer,
+    ) -> Found<Unit> {
+        self.import = Import::Row;
+        let mut description = self.parts(parts);
+        description.costs.extend(cost.as_ref().and_then(|cost| self.cost(Some(Cover::Rest), cost)));
+        let columns = UnitColumns {
+            read: self.needs.columns.into_values().collect(),
+            positions: cost.is_none().then_some(self.scope.positions),
+            size: parts.size.is_none(),
+            given: &parts.with,
+        };
+        let mut found = importer.units(file, &columns, &Arc::new(description), self.cx);
+        for unit in &mut found.rows {
+            unit.in_doubt |= !self.sound;
+        }
+        found
+    }
+
+    fn check(&mut self, formula: &Formula, usage: Usage) -> Option<Checked> {
+        let checked =
+            self.scope.check(formula, Usage { import: self.import, subject: self.subject, ..usage }, self.cx);
+        self.sound &= checked.is_some();
+        checked.inspect(|checked| self.needs.read(checked.signature.needs.columns.values().cloned()))
+    }
+
+    fn quantity(&mut self, formula: &Formula, usage: Usage) -> Option<Quantity> {
+        Some(self.check(formula, usage)?.into_quantity(formula))
+    }
+
+    fn parts(&mut self, Parts { size, footprint, with }: &Parts) -> Description {
+        let size = size.as_ref().and_then(|size| self.quantity(size, Usage::amount("a size")));
+        let footprint = footprint.as_ref().and_then(|footprint| {
+            let [x, y] =
+                footprint.extent.each_ref().map(|length| self.quantity(length, Usage::amount("a footprint")));
+            Some(Footprint { extent: [x?, y?], turns: footprint.turns, span: footprint.span })
+        });
+        let (mut seen, mut attributes) = (IndexMap::new(), Vec::new());
+        for (name, formula) in with {
+            if name.text == "name" {
+                let message = "a unit's `name` is the one that it is declared by";
+                self.cx.diagnostics.push(bad_value(
+                    message,
+                    name.span,
+                    "call the attribute something else, such as `label`",
+                ));
+            } else if let Some(first) = seen.insert(&name.text, name.span) {
+                let message = format!("the attribute {} is given twice", ticked(&name.text));
+                self.cx.diagnostics.push(twice(message, first, name.span));
+            } else if let Some(value) =
+                self.quantity(formula, Usage::new(Type::Datum, Positions::None("an attribute")))
+            {
+                attributes.push((name.text.as_str().into(), value));
+            }
+        }
+        Description { size, footprint, with: attributes, costs: Vec::new() }
+    }
+
+    fn entries(&mut self, unit: &Name, entries: &[Entry]) -> Vec<Part> {
+        let mut rests = entries.iter().filter(|entry| entry.is_rest).map(|entry| entry.key.span);
+        let rest = rests.next();
+        if let Some((first, second)) = rest.zip(rests.next()) {
+            self.cx.diagnostics.push(twice(
+                format!("{} has two `else` costs", ticked(&unit.text)),
+                first,
+                second,
+            ));
+        }
+        let (places, missing) = place_all(
+            entries.iter().filter(|entry| !entry.is_rest).map(|entry| &entry.key),
+            self.scope.positions,
+            self.cx.diagnostics,
+        );
+        if rest.is_none()
+            && let Some(first) = missing.first()
+        {
+            let error = Diagnostic::new(
+                Code::MissingCost,
+                format!("{} has no cost at {}", ticked(&unit.text), listed(&missing)),
+            );
+            let help = format!("add `{}: COST`, or `else: COST` for every position left out", written(first));
+            self.cx.diagnostics.push(error.label(unit.span, "its costs leave a position out").help(help));
+        }
+        let mut places = places.into_iter();
+        let mut cover = |is_rest| if is_rest { Some(Cover::Rest) } else { places.next()?.map(Cover::One) };
+        entries.iter().filter_map(|entry| self.cost(cover(entry.is_rest), &entry.cost)).collect()
+    }
+
+    fn cost(&mut self, positions: Option<Cover>, formula: &Formula) -> Option<Part> {
+        let checked = self.check(formula, Usage::new(Type::Number, Positions::Here));
+        // A cost with a mistake still covers its position, so that `else` is not evaluated there.
+        let cost = checked.map_or(Price::Fixed(Some(Number::ZERO)), |checked| price(checked.expression));
+        Some(Part { positions: positions?, cost, span: formula.last()?.1 })
+    }
+}
+
+fn price(expression: Expression) -> Price {
+    match &expression[..] {
+        [(Step::Number(number), _)] => Price::Fixed(Some(number.clone())),
+        [(Step::Number(number), _), (Step::Function(Function::Negate), _)] => {
+            Price::Fixed(Some(number.negated()))
+        }
+        [(Step::Forbidden, _)] => Price::Fixed(None),
+        _ => Price::Formula(Arc::new(expression)),
+    }
+}

@@ -1,0 +1,94 @@
+//! The words that start a statement.
+
+use crate::base::diagnostic::closest;
+
+macro_rules! keywords {
+    ($($variant:ident $name:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Keyword {
+            $($variant,)*
+        }
+
+        impl Keyword {
+            pub const ALL: &[Self] = &[$(Self::$variant,)*];
+
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+        }
+    };
+}
+
+keywords! {
+    Position "position",
+    Grid "grid",
+    Unit "unit",
+    Link "link",
+    Shape "shape",
+    Precision "precision",
+    Distance "distance",
+    Table "table",
+    Lookup "lookup",
+    Let "let",
+    Require "require",
+    Boundary "boundary",
+    Clearance "clearance",
+    Positions "positions",
+    Units "units",
+    Links "links",
+}
+
+impl Keyword {
+    pub fn of(word: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|keyword| keyword.name() == word)
+    }
+
+    /// The keyword that `word` is, or is likely a slip for.
+    pub fn like(word: &str) -> Option<Self> {
+        Self::of(closest(word, Self::ALL.iter().map(|keyword| keyword.name()))?)
+    }
+
+    /// The help for a statement that does not parse.
+    pub fn usage(self) -> &'static str {
+        match self {
+            Self::Position => {
+                "write `position a, b`, or `position a at (0, 10) capacity 2 { rent: 4.5 }`; quote a name with spaces"
+            }
+            Self::Grid => "write `grid bay 4 x 3 step (10, 12)`, then `at (0, 0)` and `capacity 1` if wanted",
+            Self::Unit => {
+                "write `unit pump`, `unit pump: 12` or `unit pump { north: 3, else: 5 }`; quote a name with spaces"
+            }
+            Self::Link => "write `link pump -- tank: 4`, or `link pump -- tank {` and a matrix",
+            Self::Shape => {
+                "write `shape chain`, `shape chain 2`, `shape band`, `shape band 3` or `shape any`"
+            }
+            Self::Precision => "write `precision 2`",
+            Self::Distance => "write `distance manhattan`, `euclidean`, `chebyshev` or a table's name",
+            Self::Table => "write `table road {` and a matrix, or `table road from \"road.csv\"`",
+            Self::Lookup => {
+                "write `lookup closeness { A: 16, E: 8 }`, `lookup spacing {` and a matrix, or `lookup spacing from \"spacing.csv\"`"
+            }
+            Self::Let => {
+                "write `let pipe = 4 * distance`; the name has no hyphen and does not start with a digit"
+            }
+            Self::Require => {
+                "write `require pump at a, b`, `require pump not at a` or `require pump -- tank: distance >= 30`"
+            }
+            Self::Boundary => "write `boundary (0, 0) to (80, 60)`",
+            Self::Clearance => {
+                "write `clearance 2`, `clearance pump -- tank: 15` or `clearance each a -- b: spacing[a.type, b.type]`"
+            }
+            Self::Positions => {
+                "write `positions from \"bays.csv\"`; to list them by name, write `position a, b`"
+            }
+            Self::Units => {
+                "write `units from \"costs.csv\"`, then `: FORMULA` if wanted; for one unit, write `unit pump`"
+            }
+            Self::Links => {
+                "write `links from \"pipes.csv\": row.flow * distance`; for one link, write `link a -- b: 4`"
+            }
+        }
+    }
+}

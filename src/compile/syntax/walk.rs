@@ -1,0 +1,195 @@
+//! What a statement holds, for the passes that treat all statements alike: its file, its formulas and its names.
+
+use super::tree::{
+    Each, File, Formula, Kind, LinkCost, LookupContent, Matrix, Name, Operator, Parts, TableContent, Term,
+    UnitCost,
+};
+
+/// The kinds of name. Each has its own namespace, but a word in a formula may be a `let` or a position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Namespace {
+    Unit,
+    Position,
+    Let,
+    /// Tables and lookups.
+    Table,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Role {
+    Declares(Namespace),
+    Uses(Namespace),
+    /// A bare word in a formula.
+    Word,
+    /// Quoted in a formula, where it is a position's name if there is such a position.
+    Quoted,
+    /// A key of a lookup, or a value of an attribute.
+    Text,
+}
+
+/// The parts of one statement.
+#[derive(Default)]
+pub(crate) struct Contents<'a> {
+    /// The spreadsheet that it reads.
+    pub file: Option<&'a File>,
+    /// The names after `each`.
+    pub variables: &'a [Name],
+    pub formulas: Vec<&'a Formula>,
+    /// Those outside its formulas.
+    names: Vec<(Role, &'a Name)>,
+}
+
+impl Kind {
+    pub fn contents(&self) -> Contents<'_> {
+        use Namespace as Of;
+        use Role::{Declares, Uses};
+        let mut found = Contents::default();
+        match self {
+            Self::Positions(positions) => found.add(Declares(Of::Position), &positions.names),
+            Self::PositionsFrom(file) => found.file = Some(file),
+            Self::Units(units) => {
+                found.add(Declares(Of::Unit), &units.names);
+                found.add_parts(&units.parts);
+                match &units.cost {
+                    UnitCost::Free => {}
+                    UnitCost::Formula(formula) => found.formulas.push(formula),
+                    UnitCost::Entries(entries) => {
+                        let named = entries.iter().filter(|entry| !entry.is_rest);
+                        found.add(Uses(Of::Position), named.map(|entry| &entry.key));
+                        found.formulas.extend(entries.iter().map(|entry| &entry.cost));
+                    }
+                }
+            }
+            Self::UnitsFrom(import) => {
+                found.file = Some(&import.file);
+                found.add_parts(&import.parts);
+                found.formulas.extend(&import.cost);
+            }
+            Self::Link(link) => {
+                found.add(Uses(Of::Unit), &link.stops);
+                match &link.cost {
+                    LinkCost::Formula(formula) => found.formulas.push(formula),
+                    LinkCost::Matrix(matrix) => found.add_matrix(Uses(Of::Position), matrix.as_deref()),
+                }
+            }
+            Self::LinksFrom(import) => {
+                found.file = Some(&import.file);
+                found.formulas.push(&import.cost);
+            }
+            Self::RequireAt(rule) => {
+                found.add(Uses(Of::Unit), [&rule.unit]);
+                found.add(Uses(Of::Position), &rule.positions);
+            }
+            Self::RequirePair(rule) | Self::ClearancePair(rule) => {
+                found.add(Uses(Of::Unit), &rule.ends);
+                found.formulas.push(&rule.formula);
+            }
+            Self::LinkEach(each) | Self::RequireEach(each) | Self::ClearanceEach(each) => {
+                let Each { variables, filter, formula } = &**each;
+                found.variables = variables;
+                found.formulas.extend(filter.iter().chain([formula]));
+            }
+            Self::Clearance(formula) => found.formulas.push(formula),
+            Self::Boundary(corners) => found.formulas.extend(corners.iter().flatten()),
+            Self::Distance(name) => found.add(Uses(Of::Table), [name]),
+            Self::Table(table) => {
+                found.add(Declares(Of::Table), [&table.name]);
+                found.add_table(Uses(Of::Position), &table.content);
+            }
+            Self::Lookup(lookup) => {
+                found.add(Declares(Of::Table), [&lookup.name]);
+                match &lookup.content {
+                    LookupContent::Keys(keys) => found.add(Role::Text, keys.iter().map(|key| &key.0)),
+                    LookupContent::Table(content) => found.add_table(Role::Text, content),
+                }
+            }
+            Self::Let(definition) => {
+                found.add(Declares(Of::Let), [&definition.name]);
+                found.formulas.push(&definition.formula);
+            }
+            Self::Grid(_) | Self::Shape(_) | Self::Precision(_) | Self::Broken { .. } | Self::Unreadable => {}
+        }
+        found
+    }
+}
+
+impl<'a> Contents<'a> {
+    fn add(&mut self, role: Role, names: impl IntoIterator<Item = &'a Name>) {
+        self.names.extend(names.into_iter().map(|name| (role, name)));
+    }
+
+    fn add_parts(&mut self, parts: &'a Parts) {
+        self.formulas.extend(&parts.size);
+        self.formulas.extend(parts.footprint.iter().flat_map(|footprint| &footprint.extent));
+        self.formulas.extend(parts.with.iter().map(|property| &property.1));
+    }
+
+    fn add_matrix(&mut self, role: Role, matrix: Option<&'a Matrix>) {
+        if let Some(matrix) = matrix {
+            self.add(role, matrix.columns.iter().chain(matrix.rows.iter().map(|row| &row.0)));
+        }
+    }
+
+    fn add_table(&mut self, role: Role, content: &'a TableContent) {
+        match content {
+            TableContent::Matrix(matrix) => self.add_matrix(role, matrix.as_deref()),
+            TableContent::File(file) => self.file = Some(file),
+        }
+    }
+
+    /// Whether the term at `index` is one of the names after `each`, with an attribute after it.
+    pub fn is_variable(&self, formula: &Formula, index: usize) -> bool {
+        matches!(&formula[index..], [(Term::Word(word), _), (Term::Field(_), _), ..]
+            if self.variables.iter().any(|variable| variable.text == *word))
+    }
+
+    /// Every name that is, or may be, that of a unit, position, `let` or table, and every text.
+    pub fn names(&self) -> Vec<(Role, Name)> {
+        let mut found: Vec<_> = self.names.iter().map(|&(role, name)| (role, name.clone())).collect();
+        for formula in &self.formulas {
+            let mut parents = None;
+            for (index, (term, span)) in formula.iter().enumerate() {
+                let name = |text: &String| Name { text: text.clone(), span: *span };
+                match term {
+                    Term::Word(_) if self.is_variable(formula, index) => {}
+                    Term::Word(word) => found.push((Role::Word, name(word))),
+                    Term::Quoted(text) => {
+                        let parents = parents.get_or_insert_with(|| consumers(formula));
+                        let is_text = is_beside_attribute(formula, parents, index);
+                        found.push((if is_text { Role::Text } else { Role::Quoted }, name(text)));
+                    }
+                    Term::Index { table, .. } => found.push((Role::Uses(Namespace::Table), table.clone())),
+                    _ => {}
+                }
+            }
+        }
+        found
+    }
+}
+
+/// Whether a term is compared with an attribute.
+fn is_beside_attribute(formula: &Formula, consumers: &[Option<usize>], index: usize) -> bool {
+    let Some(consumer) = consumers[index] else { return false };
+    matches!(formula[consumer].0, Term::Operator(Operator::Equal | Operator::Unequal))
+        && (0..consumer)
+            .any(|other| consumers[other] == Some(consumer) && matches!(formula[other].0, Term::Field(_)))
+}
+
+/// For each term, the one that takes it as an operand; `None` for the last.
+pub(crate) fn consumers(formula: &Formula) -> Vec<Option<usize>> {
+    let (mut consumers, mut stack) = (vec![None; formula.len()], Vec::<usize>::new());
+    for (index, (term, _)) in formula.iter().enumerate() {
+        let operands = match *term {
+            Term::Number(_) | Term::Word(_) | Term::Quoted(_) => 0,
+            Term::Field(_) | Term::Negate | Term::Not => 1,
+            Term::Operator(_) => 2,
+            Term::Choice => 3,
+            Term::Call { arguments: count, .. } | Term::Index { keys: count, .. } => count,
+        };
+        for operand in stack.drain(stack.len() - operands..) {
+            consumers[operand] = Some(index);
+        }
+        stack.push(index);
+    }
+    consumers
+}
