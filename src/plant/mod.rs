@@ -111,7 +111,7 @@ pub(crate) struct LinkShare {
 
 impl Plant {
     pub fn job<'a>(&'a self, memory: Bytes, control: &'a Control) -> Job<'a> {
-        Job { problem: &self.problem, order: &self.shape.order, memory, control }
+        Job { problem: &self.problem, order: &self.shape.order, memory, control, start: None }
     }
 
     pub fn money(&self, cost: Cost) -> Decimal {

@@ -28,7 +28,7 @@ pub(crate) fn minimal_conflict(
             (Instance::new(&problem), any(&problem.graph(), &vec![1; problem.units.len()]).order);
         let solver = Solver {
             most_work: budget::TRIAL,
-            ..Solver::new(Job { problem: &problem, order: &order, memory, control }, &instance)
+            ..Solver::new(Job { problem: &problem, order: &order, memory, control, start: None }, &instance)
         };
         let domains = instance.domains();
         let outcome = solver.run(&domains, Incumbent::below(&instance, None));

@@ -18,6 +18,7 @@ mod regrets;
 mod run;
 mod search;
 mod separate;
+mod start;
 mod strategy;
 #[cfg(test)]
 mod tests;
@@ -47,6 +48,8 @@ pub(crate) struct Job<'a> {
     /// The bytes that tables may take.
     pub memory: Bytes,
     pub control: &'a Control,
+    /// A caller's layout. No solve ends with a dearer one; if it leaves units out or breaks a rule, it is a hint.
+    pub start: Option<&'a [Option<usize>]>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -68,12 +71,12 @@ pub(crate) enum Ending {
 
 /// Solves by whatever means is quickest.
 pub(crate) fn solve(job: Job) -> Outcome {
-    separate::solve_groups(job).unwrap_or_else(|| solve_whole(job, true))
+    start::or_better(job, separate::solve_groups(job).unwrap_or_else(|| solve_whole(job, true)))
 }
 
 fn solve_whole(job: Job, reports: bool) -> Outcome {
     let instance = Instance::new(job.problem);
-    Solver { reports, ..Solver::new(job, &instance) }
+    Solver { reports, start: job.start, ..Solver::new(job, &instance) }
         .run(&instance.domains(), Incumbent::below(&instance, job.problem.ceiling))
 }
 
@@ -99,7 +102,7 @@ pub(crate) fn solve_in_order(job: Job) -> Outcome {
         incumbent.offer(&instance, placement);
     }
     let bound = if ending == Ending::Proved { incumbent.cutoff } else { instance.least };
-    Outcome { placement: incumbent.placement, bound, ending }
+    start::or_better(job, Outcome { placement: incumbent.placement, bound, ending })
 }
 
 /// What the plain recurrence needs in the given order, or `None` if that is beyond counting.
@@ -118,6 +121,8 @@ struct Solver<'a> {
     control: &'a Control,
     /// Whether its totals and bounds are those of the caller's problem, and so fit to show.
     reports: bool,
+    /// The caller's layout, if the solve is of the caller's whole problem.
+    start: Option<&'a [Option<usize>]>,
     /// It gives up after about this much.
     most_work: Work,
     tuning: Tuning,
@@ -131,6 +136,7 @@ impl<'a> Solver<'a> {
             memory: job.memory,
             control: job.control,
             reports: false,
+            start: None,
             most_work: Work::UNLIMITED,
             tuning: TUNING,
         }

@@ -43,6 +43,6 @@ pub(crate) fn nearest_optimum(job: Job, optimal: &[usize], current: &[Option<usi
         lattice: problem.lattice.clone(),
     };
     weighted.ceiling = weighted.total(optimal);
-    let outcome = solve(Job { problem: &weighted, ..job });
+    let outcome = solve(Job { problem: &weighted, start: None, ..job });
     outcome.placement.filter(|_| outcome.ending == Ending::Proved).unwrap_or_else(|| optimal.to_vec())
 }

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::bound::{End, Network};
 use super::budget::{pruning, without_capacities};
-use super::heuristic::greedy;
+use super::heuristic::{completed, greedy};
 use super::incumbent::Incumbent;
 use super::instance::{Domains, Instance};
 use super::work::Work;
@@ -65,6 +65,7 @@ impl<'a> Run<'a> {
             strategy(&mut self).break_value().unwrap_or(Ending::Stopped)
         };
         if ending != Ending::Proved {
+            self.offer_start();
             self.offer(greedy(self.solver.instance, self.domains, self.solver.order));
         }
         if self.gap_is_closed() {
@@ -79,6 +80,13 @@ impl<'a> Run<'a> {
         for placement in placements {
             self.incumbent.offer(self.solver.instance, placement);
         }
+    }
+
+    /// Offers the caller's layout, completed and repaired if it must be.
+    pub fn offer_start(&mut self) {
+        let Solver { instance, order, start, .. } = self.solver;
+        self.offer(start.and_then(|start| completed(instance, self.domains, order, start)));
+        self.report();
     }
 
     /// Takes note that no layout better than the incumbent costs less than `bound`.

@@ -24,7 +24,9 @@ pub(super) fn solve_groups(job: Job) -> Option<Outcome> {
     let mut whole =
         Outcome { placement: Some(vec![0; problem.units.len()]), bound: 0, ending: Ending::Proved };
     for (group, (part, order)) in groups.iter().zip(split(job, &groups)) {
-        let outcome = solve_whole(Job { problem: &part, order: &order, ..job }, false);
+        let start: Option<Vec<_>> = job.start.map(|start| group.iter().map(|&unit| start[unit]).collect());
+        let outcome =
+            solve_whole(Job { problem: &part, order: &order, start: start.as_deref(), ..job }, false);
         match (&mut whole.placement, outcome.placement) {
             (_, None) if outcome.ending == Ending::Proved => {
                 return Some(Outcome { placement: None, ..outcome });

@@ -28,6 +28,8 @@ pub(super) fn pursue(run: &mut Run) -> Step {
     }
 
     // Bounds need an incumbent to prune against, and a refusal for memory still shows one.
+    // The caller's comes only now, so that it sways no tie of the plain programme.
+    run.offer_start();
     Heuristics { work: (heuristics::FIRST_PER_CELL * cells).min(heuristics::MOST) }.apply(run)?;
     if cramped {
         return Step::Break(Ending::NeedsMemory(least_memory));

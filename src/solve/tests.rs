@@ -12,7 +12,7 @@ const BRANCHING: Tuning = Tuning { always_branch: true, leaf_work: 0.0, dive_wor
 
 fn with_job<T>(problem: &Problem, memory: f64, test: impl FnOnce(Job) -> T) -> T {
     let order: Vec<usize> = (0..problem.units.len()).collect();
-    test(Job { problem, order: &order, memory: Bytes(memory), control: &Control::default() })
+    test(Job { problem, order: &order, memory: Bytes(memory), control: &Control::default(), start: None })
 }
 
 fn solve_tuned(problem: &Problem, memory: f64, tuning: Tuning) -> Outcome {

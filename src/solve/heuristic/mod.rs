@@ -7,30 +7,53 @@ pub(super) use anneal::anneal;
 pub(super) use beam::beam;
 
 use super::instance::{Domains, Instance};
-use crate::problem::{FORBIDDEN, Placement};
+use crate::problem::{Cost, FORBIDDEN, Placement};
 
 /// Puts each unit in turn where it adds least, the most constrained first if there are capacities. The result fits
 /// the capacities but may break a rule.
 pub(super) fn greedy(instance: &Instance, domains: &Domains, order: &[usize]) -> Option<Placement> {
+    completed(instance, domains, order, &[])
+}
+
+/// Like `greedy`, but units first take the positions of `hint`, as far as those fit and break no rule.
+pub(super) fn completed(
+    instance: &Instance,
+    domains: &Domains,
+    order: &[usize],
+    hint: &[Option<usize>],
+) -> Option<Placement> {
     let mut order: Vec<usize> = order.iter().rev().copied().collect();
     if instance.has_capacities() {
         order.sort_by_key(|&unit| (domains[unit].len(), -instance.sizes[unit]));
     }
     let mut spare = instance.rooms.clone();
     let mut placed = vec![None; domains.len()];
+    for &unit in &order {
+        if let Some(&Some(at)) = hint.get(unit)
+            && spare[at] >= instance.sizes[unit]
+            && domains[unit].binary_search(&at).is_ok()
+            && added(instance, &placed, unit, at).0 == 0
+        {
+            spare[at] -= instance.sizes[unit];
+            placed[unit] = Some(at);
+        }
+    }
     for unit in order {
-        let cost = |&position: &usize| {
-            let links =
-                instance.arcs[unit].iter().filter_map(|arc| Some(arc.costs.at(position, placed[arc.other]?)));
-            links.chain([instance.units[unit][position]]).fold((0, 0), |(broken, sum), cost| match cost {
-                FORBIDDEN => (broken + 1, sum),
-                _ => (broken, sum + cost),
-            })
-        };
-        let position =
-            domains[unit].iter().copied().filter(|&at| spare[at] >= instance.sizes[unit]).min_by_key(cost)?;
-        spare[position] -= instance.sizes[unit];
-        placed[unit] = Some(position);
+        if placed[unit].is_none() {
+            let open = domains[unit].iter().copied().filter(|&at| spare[at] >= instance.sizes[unit]);
+            let position = open.min_by_key(|&at| added(instance, &placed, unit, at))?;
+            spare[position] -= instance.sizes[unit];
+            placed[unit] = Some(position);
+        }
     }
     placed.into_iter().collect()
+}
+
+/// The rules that a unit at `position` breaks with the units placed so far, and what it costs otherwise.
+fn added(instance: &Instance, placed: &[Option<usize>], unit: usize, position: usize) -> (usize, Cost) {
+    let links = instance.arcs[unit].iter().filter_map(|arc| Some(arc.costs.at(position, placed[arc.other]?)));
+    links.chain([instance.units[unit][position]]).fold((0, 0), |(broken, sum), cost| match cost {
+        FORBIDDEN => (broken + 1, sum),
+        _ => (broken, sum + cost),
+    })
 }
