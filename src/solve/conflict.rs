@@ -33,11 +33,12 @@ pub(crate) fn minimal_conflict(
         let domains = instance.domains();
         let outcome = solver.run(&domains, Incumbent::below(&instance, None));
         let proved = outcome.ending == Ending::Proved;
-        work += if proved {
-            Work(3.0 * instance.cells(&domains) + 300.0 * order.len() as f64)
-        } else {
-            budget::TRIAL
+        // With footprints, no table over pairs of positions is built.
+        let cells = match instance.site {
+            Some(_) => 10.0 * domains.iter().map(Vec::len).sum::<usize>() as f64,
+            None => instance.cells(&domains),
         };
+        work += if proved { Work(3.0 * cells + 300.0 * order.len() as f64) } else { budget::TRIAL };
         proved && outcome.placement.is_none()
     })
 }

@@ -1,5 +1,6 @@
 use num_integer::Integer;
 
+use crate::problem::site::Site;
 use crate::problem::{Cost, Extent, FORBIDDEN, PairCosts, Problem, add};
 
 /// The positions still open to each unit, in rising order.
@@ -19,6 +20,8 @@ pub(super) struct Instance<'a> {
     /// Sizes and rooms, divided by the sizes' common factor.
     pub sizes: Vec<i64>,
     pub rooms: Vec<i64>,
+    /// `None` if nothing takes room.
+    pub site: Option<&'a Site>,
     /// No total is below `least` or above `most`, and any two differ by a multiple of `grain`.
     pub least: Cost,
     pub most: Cost,
@@ -75,11 +78,13 @@ impl<'a> Instance<'a> {
             room.filter(|&room| room < wanted().map(|(_, size)| size).sum()).unwrap_or(UNLIMITED)
         };
         let rooms = problem.capacities.iter().enumerate().map(room).collect();
-        Self { units: &problem.units, edges, arcs, sizes, rooms, least, most, grain: grain.max(1) }
+        let site = Some(&problem.site).filter(|site| !site.is_empty());
+        Self { units: &problem.units, edges, arcs, sizes, rooms, site, least, most, grain: grain.max(1) }
     }
 
+    /// The instance in which units never compete for room: it has no capacities, and no footprints either.
     pub fn without_capacities(&self) -> Self {
-        Self { rooms: vec![UNLIMITED; self.rooms.len()], ..self.clone() }
+        Self { rooms: vec![UNLIMITED; self.rooms.len()], site: None, ..self.clone() }
     }
 
     pub fn has_capacities(&self) -> bool {
@@ -136,6 +141,7 @@ impl<'a> Instance<'a> {
 
     pub fn fits(&self, placement: &[usize]) -> bool {
         self.spare(placement).iter().all(|&spare| spare >= 0)
+            && self.site.is_none_or(|site| site.admits(placement))
     }
 
     /// The cells of all tables over `domains`: the work of one pass over the problem.

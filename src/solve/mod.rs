@@ -8,6 +8,7 @@ mod budget;
 mod conflict;
 mod control;
 mod dp;
+mod footprints;
 mod heuristic;
 mod incumbent;
 mod instance;

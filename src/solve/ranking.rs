@@ -82,14 +82,19 @@ fn narrow(
         for layout in
             domains[unit].iter().flat_map(|&position| neighbours(instance, &domains, optimal, unit, position))
         {
-            if instance.fits(&layout) && known.insert((instance.cost(&layout), layout)) && known.len() > count
-            {
+            let total = instance.cost(&layout);
+            let is_cheap = known.len() < count || known.last().is_some_and(|last| total <= last.0);
+            if is_cheap && instance.fits(&layout) && known.insert((total, layout)) && known.len() > count {
                 known.pop_last();
             }
         }
     }
     if let Some((total, _)) = known.iter().nth(count - 1) {
         cutoff = cutoff.min(total.saturating_add(1));
+    }
+    // A network has a table for each link, and knows nothing of footprints.
+    if instance.site.is_some() {
+        return Ok((domains, cutoff));
     }
     let pruned =
         Network::new(instance, &domains, solver.order, cutoff, solver.control).and_then(|mut network| {

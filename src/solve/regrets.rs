@@ -58,7 +58,7 @@ pub(super) fn by_passes(
     domains: &Domains,
     most_work: Work,
 ) -> Result<Option<Vec<Regrets>>, Stopped> {
-    if solver.instance.has_capacities() {
+    if solver.instance.has_capacities() || solver.instance.site.is_some() {
         return Ok(None);
     }
     let terms = Terms::new(solver.instance, domains);

@@ -64,7 +64,7 @@ impl<'a> Run<'a> {
         } else {
             strategy(&mut self).break_value().unwrap_or(Ending::Stopped)
         };
-        if ending != Ending::Proved {
+        if ending != Ending::Proved && self.solver.instance.site.is_none() {
             self.offer_start();
             self.offer(greedy(self.solver.instance, self.domains, self.solver.order));
         }

@@ -10,7 +10,7 @@ use crate::problem::{Link, Problem};
 pub(super) fn solve_groups(job: Job) -> Option<Outcome> {
     let problem = job.problem;
     let groups = problem.graph().groups();
-    if groups.iter().filter(|group| group.len() > 2).count() < 2 {
+    if !problem.site.is_empty() || groups.iter().filter(|group| group.len() > 2).count() < 2 {
         return None;
     }
     let instance = Instance::new(problem);

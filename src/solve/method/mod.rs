@@ -2,12 +2,14 @@
 //! `strategy`.
 
 mod branch_and_bound;
+mod footprints;
 mod heuristics;
 mod programme;
 mod root_pruning;
 mod without_capacities;
 
 pub(super) use self::branch_and_bound::BranchAndBound;
+pub(super) use self::footprints::{Enumerate, FirstBound, FirstLayout};
 pub(super) use self::heuristics::Heuristics;
 pub(super) use self::programme::Programme;
 pub(super) use self::root_pruning::RootPruning;
