@@ -19,6 +19,7 @@ pub(super) struct Tuning {
     pub always_branch: bool,
     pub always_relax: bool,
     pub heuristics: bool,
+    pub symmetry: bool,
 }
 
 pub(super) const TUNING: Tuning = Tuning {
@@ -29,6 +30,7 @@ pub(super) const TUNING: Tuning = Tuning {
     always_branch: false,
     always_relax: false,
     heuristics: true,
+    symmetry: true,
 };
 
 pub(super) mod programme {

@@ -12,6 +12,9 @@ pub(crate) struct Control {
     relaxations: AtomicU64,
     nodes: AtomicU64,
     report: Mutex<Progress>,
+    /// Lets a test stop a solve at the same point in every run.
+    #[cfg(test)]
+    pub(super) checks_left: Option<AtomicU64>,
 }
 
 /// A solve was stopped before it was done.
@@ -49,6 +52,10 @@ impl Control {
     }
 
     pub fn check(&self) -> Result<(), Stopped> {
+        #[cfg(test)]
+        if let Some(left) = &self.checks_left {
+            left.try_update(Relaxed, Relaxed, |left| left.checked_sub(1)).map_err(|_| Stopped)?;
+        }
         if self.stop.load(Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             return Err(Stopped);
         }

@@ -151,6 +151,14 @@ impl<'a> Instance<'a> {
     }
 }
 
+/// How far a cost is above `least`, the least of its table; `None` if it is forbidden. No table's range is more than
+/// twice `MAX_TOTAL` and its prices, which fits a `Cost`, so only debug builds check it.
+#[inline(always)]
+pub(super) fn excess(cost: Cost, least: Cost) -> Option<Cost> {
+    debug_assert!(cost == FORBIDDEN || cost.checked_sub(least).is_some_and(|excess| excess >= 0));
+    (cost != FORBIDDEN).then_some(cost.wrapping_sub(least))
+}
+
 fn merged_edges(problem: &Problem) -> Vec<Edge> {
     let mut edges: Vec<Edge> = (problem.links.iter())
         .map(|link| Edge { first: link.from, second: link.to, costs: link.costs.clone() })

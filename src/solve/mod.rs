@@ -11,6 +11,7 @@ mod dp;
 mod footprints;
 mod heuristic;
 mod incumbent;
+mod index;
 mod instance;
 mod method;
 mod nearest;

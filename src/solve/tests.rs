@@ -1,3 +1,5 @@
+mod limits;
+
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
@@ -15,12 +17,14 @@ fn with_job<T>(problem: &Problem, memory: f64, test: impl FnOnce(Job) -> T) -> T
     test(Job { problem, order: &order, memory: Bytes(memory), control: &Control::default(), start: None })
 }
 
+fn run_tuned(job: Job, tuning: Tuning) -> Outcome {
+    let instance = Instance::new(job.problem);
+    Solver { tuning, ..Solver::new(job, &instance) }
+        .run(&instance.domains(), Incumbent::below(&instance, None))
+}
+
 fn solve_tuned(problem: &Problem, memory: f64, tuning: Tuning) -> Outcome {
-    with_job(problem, memory, |job| {
-        let instance = Instance::new(problem);
-        Solver { tuning, ..Solver::new(job, &instance) }
-            .run(&instance.domains(), Incumbent::below(&instance, None))
-    })
+    with_job(problem, memory, |job| run_tuned(job, tuning))
 }
 
 fn proved_total(problem: &Problem, outcome: Outcome) -> Option<Cost> {
@@ -50,6 +54,23 @@ fn every_method_forced_on_equals_brute_force() {
             }
         }
     }
+}
+
+#[test]
+fn breaking_symmetry_saves_nodes_and_equals_brute_force() {
+    let mut nodes = [0, 0];
+    for seed in 300..500 {
+        let problem = random::symmetric(seed);
+        let expected = optimum(&problem);
+        for (nodes, symmetry) in nodes.iter_mut().zip([true, false]) {
+            with_job(&problem, 1e9, |job| {
+                let outcome = run_tuned(job, Tuning { symmetry, ..BRANCHING });
+                assert_eq!(proved_total(&problem, outcome), expected, "seed {seed}");
+                *nodes += job.control.progress().nodes;
+            });
+        }
+    }
+    assert!(nodes[0] < nodes[1] * 9 / 10, "{nodes:?}");
 }
 
 fn medium(seed: u64) -> Problem {
@@ -121,23 +142,6 @@ fn ties_do_not_depend_on_threads_or_on_the_order_of_links() {
         let expected = solve(&problem, 1);
         problem.links.shuffle(&mut seeded(seed));
         assert_eq!(solve(&problem, 3), expected, "seed {seed}");
-    }
-}
-
-#[test]
-fn a_stopped_solve_keeps_a_valid_bound() {
-    for seed in 0..60 {
-        let mut problem = medium(seed);
-        problem.capacities.fill((seed % 3 == 0).then_some(4));
-        let best = proved_total(&problem, with_job(&problem, 100.0, solve)).unwrap();
-        let control = Control::until(Some(
-            std::time::Instant::now() + std::time::Duration::from_micros(seed * seed * 3),
-        ));
-        let outcome = with_job(&problem, 100.0, |job| solve(Job { control: &control, ..job }));
-        let total = problem.total(&outcome.placement.unwrap()).unwrap();
-        assert!(
-            outcome.bound <= best && best <= total && (outcome.ending == Ending::Stopped || total == best)
-        );
     }
 }
 

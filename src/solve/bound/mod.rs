@@ -4,6 +4,7 @@
 //! allowed placement costs `lower_bound` plus terms that are all at least zero. So `lower_bound` is a lower bound, and a
 //! position whose own term lifts it past the incumbent can be dropped.
 
+mod fixed;
 mod pairs;
 mod prices;
 mod shrink;
@@ -16,19 +17,16 @@ mod triangles;
 use fearless_simd::Level;
 use rayon::prelude::*;
 
+pub(super) use self::fixed::{Fixed, INFINITE, sum};
+use self::fixed::{LARGE, shifted, sum_of_three};
 pub(super) use self::tighten::{Sweep, Until};
 use self::triangles::Triangle;
 use super::control::{Control, Stopped};
-use super::instance::{Domains, Instance};
+use super::index::strided;
+use super::instance::{Domains, Instance, excess};
 use super::work::Work;
 use crate::base::bytes::Bytes;
-use crate::problem::{Cost, Extent, FORBIDDEN};
-
-/// Forbidden. Three of these add up without overflow.
-pub(super) const INFINITE: i64 = 1 << 60;
-
-/// Finite values stay far below this, and `INFINITE` less any of them stays above it.
-pub(super) const LARGE: i64 = INFINITE / 2;
+use crate::problem::{Cost, Extent};
 
 /// The gap is scaled to at most this many bits, which leaves room for sums and for drift between settlings.
 const GAP_BITS: i32 = 44;
@@ -64,9 +62,9 @@ pub(super) struct Network {
     price_ceiling: i64,
     /// Whether star prices take no more room than a few copies of the tables.
     stars: bool,
-    lower_bound: i64,
+    lower_bound: Fixed,
     /// The most that `lower_bound` and any terms may reach in a placement that is still of interest.
-    limit: i64,
+    limit: Fixed,
     scale: Scale,
     /// Whether units have so many links that sharing their cost evenly would spread it too thin.
     dense: bool,
@@ -80,9 +78,9 @@ pub(super) struct Node {
     pub unit: usize,
     size: i64,
     pub positions: Vec<usize>,
-    pub costs: Vec<i64>,
+    pub costs: Vec<Fixed>,
     /// How much each position was above the best one when the node last held all of its pairs' cost.
-    pub beliefs: Vec<i64>,
+    pub beliefs: Vec<Fixed>,
     /// Each pair that the node is in, and which side of it.
     pub ends: Vec<(usize, usize)>,
     /// For each of `positions`, the prices that the node's neighbours pay on every position; or empty.
@@ -94,8 +92,8 @@ pub(super) struct Node {
 pub(super) struct Pair {
     /// The earlier node first.
     pub nodes: [usize; 2],
-    table: Vec<i64>,
-    offsets: [Vec<i64>; 2],
+    table: Vec<Fixed>,
+    offsets: [Vec<Fixed>; 2],
 }
 
 impl Pair {
@@ -104,11 +102,11 @@ impl Pair {
     pub fn line(&self, side: usize, value: usize) -> impl ExactSizeIterator<Item = i64> + '_ {
         let (start, step) = self.line_layout(side, value);
         let own = self.offsets[side][value];
-        let cell = move |index: usize| self.table[start.wrapping_add(index.wrapping_mul(step))];
+        let cell = move |index: usize| self.table[strided(start, index, step)];
         self.offsets[1 - side]
             .iter()
             .enumerate()
-            .map(move |(index, offset)| cell(index).wrapping_add(*offset).wrapping_add(own))
+            .map(move |(index, offset)| sum_of_three(cell(index), *offset, own))
     }
 
     fn line_layout(&self, side: usize, value: usize) -> (usize, usize) {
@@ -126,7 +124,9 @@ struct Scale {
 }
 
 impl Scale {
-    fn apply(self, excess: Cost) -> i64 {
+    /// A shift drops high bits without a check, so `excess` must be within the gap that `shift` was chosen for.
+    fn apply(self, excess: Cost) -> Fixed {
+        debug_assert!(excess == 0 || (excess > 0 && excess.ilog2() as i32 + self.shift < GAP_BITS));
         if self.shift >= 0 { excess << self.shift } else { excess >> -self.shift }
     }
 
@@ -159,8 +159,8 @@ impl Network {
         let gap = scale.gap(cutoff);
         scale.shift = (GAP_BITS - (Cost::BITS - gap.leading_zeros()) as i32).min(FRACTION_BITS);
         let scaled = |least: Cost| {
-            move |cost: Cost| match cost.wrapping_sub(least) {
-                excess if cost != FORBIDDEN && excess <= gap => scale.apply(excess),
+            move |cost: Cost| match excess(cost, least) {
+                Some(excess) if excess <= gap => scale.apply(excess),
                 _ => INFINITE,
             }
         };
@@ -214,9 +214,12 @@ impl Network {
         }
     }
 
-    /// Keeps only the placements that cost less than `cutoff`.
+    /// Keeps only the placements that cost less than `cutoff`, which is no more than the first one.
     pub fn lower_cutoff(&mut self, cutoff: Cost) -> Result<(), End> {
-        self.limit = self.limit.min(self.scale.apply(self.scale.gap(cutoff.max(self.scale.base))));
+        if cutoff <= self.scale.base {
+            return Err(End::Closed);
+        }
+        self.limit = self.limit.min(self.scale.apply(self.scale.gap(cutoff)));
         self.raise_lower_bound(0)
     }
 
@@ -303,7 +306,7 @@ impl Network {
             (neighbours[*a], neighbours[*b]) = (neighbours[*a] | 1 << b, neighbours[*b] | 1 << a);
         }
         let members = |set: u128| {
-            std::iter::successors(Some(set), |set| Some(set & set.wrapping_sub(1)))
+            std::iter::successors(Some(set), |set| Some(set & set.saturating_sub(1)))
                 .take_while(|&set| set != 0)
                 .map(|set| set.trailing_zeros() as usize)
         };
@@ -343,10 +346,4 @@ impl Node {
     pub fn live(&self) -> impl Iterator<Item = usize> + '_ {
         (0..self.costs.len()).filter(|&value| self.costs[value] < LARGE)
     }
-}
-
-/// Adds to a value that may be infinite.
-#[inline(always)]
-fn shifted(value: i64, change: i64) -> i64 {
-    if value >= LARGE || change >= LARGE { INFINITE } else { value.wrapping_add(change) }
 }

@@ -2,8 +2,9 @@
 
 use fearless_simd::dispatch;
 
+use super::fixed::{coarse_total, negated, sum, sum_of_three};
 use super::transport::Transport;
-use super::{End, INFINITE, LARGE, Network, Pair, shifted};
+use super::{End, Fixed, INFINITE, LARGE, Network, Pair, shifted};
 use crate::solve::control::Control;
 use crate::solve::work::Work;
 
@@ -59,7 +60,7 @@ impl Network {
         &mut self,
         index: usize,
         from: impl Fn(usize) -> bool,
-        minima: &mut Vec<i64>,
+        minima: &mut Vec<Fixed>,
     ) -> Result<(), End> {
         let node = &mut self.nodes[index];
         for &(pair, side) in node.ends.iter().filter(|end| from(end.1)) {
@@ -130,33 +131,32 @@ impl Network {
 
 impl Pair {
     /// The mean of a settled table, with no cell counting for more than `slack`: how much hangs on the pair.
-    pub fn spread(&self, slack: i64) -> f64 {
-        let sum = self.table.iter().fold(0i64, |sum, &cell| sum.wrapping_add(cell.min(slack) >> 8));
-        sum as f64 / self.table.len() as f64
+    pub fn spread(&self, slack: Fixed) -> f64 {
+        coarse_total(&self.table, slack) as f64 / self.table.len() as f64
     }
 
     /// Takes the `costs` of the node on `side`, halved `halvings` times.
     #[inline(always)]
-    fn absorb(&mut self, side: usize, costs: &mut [i64], halvings: u32) {
+    fn absorb(&mut self, side: usize, costs: &mut [Fixed], halvings: u32) {
         for (cost, offset) in costs.iter_mut().zip(&mut self.offsets[side]) {
             let part = if *cost < LARGE { *cost >> halvings } else { INFINITE };
-            (*offset, *cost) = (shifted(*offset, part), shifted(*cost, part.wrapping_neg()));
+            (*offset, *cost) = (shifted(*offset, part), shifted(*cost, negated(part)));
         }
     }
 
     /// Moves all that it can to the `costs` of the node on `side`.
     #[inline(always)]
-    fn drain(&mut self, side: usize, costs: &mut [i64], minima: &mut Vec<i64>) {
+    fn drain(&mut self, side: usize, costs: &mut [Fixed], minima: &mut Vec<Fixed>) {
         self.minima(side, minima);
         for ((cost, offset), &least) in costs.iter_mut().zip(&mut self.offsets[side]).zip(minima.iter()) {
             *cost = shifted(*cost, shifted(*offset, least));
-            *offset = if *cost < LARGE { least.wrapping_neg() } else { INFINITE };
+            *offset = if *cost < LARGE { negated(least) } else { INFINITE };
         }
     }
 
     /// For each value of `side`, the least of its cells with the other side's offsets.
     #[inline(always)]
-    fn minima(&self, side: usize, minima: &mut Vec<i64>) {
+    fn minima(&self, side: usize, minima: &mut Vec<Fixed>) {
         let [down, across] = &self.offsets;
         let rows = self.table.chunks_exact(across.len());
         minima.clear();
@@ -164,7 +164,7 @@ impl Pair {
             for row in rows {
                 let mut least = INFINITE;
                 for (cell, offset) in row.iter().zip(across) {
-                    least = least.min(cell.wrapping_add(*offset));
+                    least = least.min(sum(*cell, *offset));
                 }
                 minima.push(least);
             }
@@ -172,18 +172,18 @@ impl Pair {
             minima.resize(across.len(), INFINITE);
             for (row, &offset) in rows.zip(down).filter(|(_, offset)| **offset < LARGE) {
                 for (least, cell) in minima.iter_mut().zip(row) {
-                    *least = cell.wrapping_add(offset).min(*least);
+                    *least = sum(*cell, offset).min(*least);
                 }
             }
         }
     }
 
     #[inline(always)]
-    fn settle(&mut self, slack: i64) {
+    fn settle(&mut self, slack: Fixed) {
         let [down, across] = &mut self.offsets;
         for (row, &row_offset) in self.table.chunks_exact_mut(across.len()).zip(down.iter()) {
             for (cell, offset) in row.iter_mut().zip(across.iter()) {
-                let value = cell.wrapping_add(*offset).wrapping_add(row_offset);
+                let value = sum_of_three(*cell, *offset, row_offset);
                 *cell = if value > slack { INFINITE } else { value };
             }
         }

@@ -2,7 +2,7 @@
 //! sight; it is kept so that it can be brought back.
 
 use super::transport::Transport;
-use super::{End, INFINITE, LARGE, Network, shifted};
+use super::{End, Fixed, INFINITE, LARGE, Network, shifted};
 use crate::solve::control::{Control, Stopped};
 use crate::solve::instance::{Instance, UNLIMITED};
 
@@ -19,6 +19,14 @@ pub(super) fn ceiling(instance: &Instance) -> i64 {
         .copied()
         .fold(1, i64::max);
     PRICE_TOTAL / (instance.rooms.len() + instance.sizes.len()) as i64 / largest
+}
+
+/// What a unit pays for a change in a star price. Those stay between zero and the `ceiling`, so only debug builds
+/// check the product.
+#[inline(always)]
+fn charge(change: i64, size: i64) -> Fixed {
+    debug_assert!((change * size).abs() <= PRICE_TOTAL);
+    change.wrapping_mul(size)
 }
 
 impl Network {
@@ -55,7 +63,7 @@ impl Network {
             for cost in &mut node.costs {
                 *cost = shifted(*cost, -least);
             }
-            gain = shifted(gain, least);
+            gain = if gain.max(least) < LARGE { gain + least } else { INFINITE };
         }
         self.work += std::mem::take(&mut transport.work);
         self.raise_lower_bound(gain)?;
@@ -121,7 +129,7 @@ impl Network {
                 let other = &self.nodes[pair.nodes[1 - side]];
                 let (start, step) = pair.line_layout(side, value);
                 for (cell, &position) in pair.table[start..].iter_mut().step_by(step).zip(&other.positions) {
-                    *cell = shifted(*cell, changes[position].wrapping_mul(other.size));
+                    *cell = shifted(*cell, charge(changes[position], other.size));
                 }
             }
             self.nodes[index].costs[value] -= refund;
@@ -168,13 +176,13 @@ impl Network {
 
 /// Makes `wanted` the prices, leaves the changes in its place, and returns the change in `price * room`.
 fn reprice(prices: &mut [i64], wanted: &mut [i64], ceiling: i64, room: impl Fn(usize) -> i64) -> i64 {
-    let mut charge = 0;
+    let mut total = 0;
     for (position, (price, wanted)) in prices.iter_mut().zip(wanted).enumerate() {
         if *price | *wanted != 0 {
             let new = ceiling.min(*wanted);
             (*wanted, *price) = (new - *price, new);
-            charge += *wanted * room(position);
+            total += *wanted * room(position);
         }
     }
-    charge
+    total
 }

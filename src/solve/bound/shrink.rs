@@ -2,6 +2,7 @@
 
 use super::triangles::{SIDES, Triangle};
 use super::{End, INFINITE, LARGE, Network, shifted};
+use crate::solve::index::next_if;
 use crate::solve::work::Work;
 
 impl Network {
@@ -132,7 +133,7 @@ fn keep_cells<T: Copy>(table: &mut Vec<T>, width: usize, rows: Option<&[bool]>, 
         };
         for (cell, &keep) in (start..).zip(columns) {
             table[kept] = table[cell];
-            kept = kept.wrapping_add(usize::from(keep));
+            kept = next_if(kept, keep);
         }
     }
     table.truncate(kept);

@@ -2,17 +2,22 @@
 //!
 //! Only its prices are used. Any prices from zero up give a valid bound, so the rounding here costs no rigour.
 
-use super::LARGE;
+use super::fixed::{Fixed, INFINITE, LARGE, negated, sum};
 use crate::solve::control::{Control, Stopped};
+use crate::solve::index::next_if;
 use crate::solve::work::Work;
 
 const UNSEEN: i64 = i64::MAX;
 
+/// Costs are within `±INFINITE`, and no price passes `climb`, which stops at `LARGE`. So the distance to a settled
+/// position is within twice `INFINITE`, and no sum along a path passes five times it. Debug builds assert that.
 #[derive(Default)]
 pub(super) struct Transport {
     /// For each position, the price of one unit of size.
     pub prices: Vec<i64>,
     pub work: Work,
+    /// The most that the augmentations so far can have raised a price.
+    climb: Fixed,
     rows: Vec<Row>,
     /// Each row's positions, with its cost there per unit of size.
     cells: Vec<(usize, i64)>,
@@ -39,8 +44,24 @@ struct Flow {
     amount: i64,
 }
 
+enum Augmented {
+    Sent(i64),
+    /// The row cannot be placed.
+    NoPath,
+    /// Going on could raise a price out of range.
+    TooDear,
+}
+
+/// `base + cost + price`, unchecked in release builds.
+#[inline(always)]
+fn path_length(base: i64, cost: Fixed, price: Fixed) -> i64 {
+    debug_assert!(base.abs() <= 3 * INFINITE && (0..=LARGE).contains(&price));
+    base.wrapping_add(sum(cost, price))
+}
+
 impl Transport {
     pub fn reset(&mut self, rooms: &[i64]) {
+        self.climb = 0;
         self.rows.clear();
         self.cells.clear();
         self.spare.clear();
@@ -70,8 +91,8 @@ impl Transport {
             self.cells.resize(start + costs.len(), (0, 0));
             let mut end = start;
             for (position, cost) in costs {
-                self.cells[end] = (position, per_size(cost).wrapping_sub(paid[position]));
-                end = end.wrapping_add(usize::from(cost < LARGE));
+                self.cells[end] = (position, sum(per_size(cost.min(LARGE)), negated(paid[position])));
+                end = next_if(end, cost < LARGE);
             }
             self.cells.truncate(end);
             self.rows.push(Row { start, end: self.cells.len(), size });
@@ -79,7 +100,8 @@ impl Transport {
         self.work += Work(10.0 + 3.0 * (self.cells.len() - start) as f64);
     }
 
-    /// Finds the least optimal prices, or returns false if the rows cannot all be placed.
+    /// Finds the least optimal prices, or stops short where they would be out of range. Returns false if the rows
+    /// cannot all be placed.
     pub fn solve(&mut self, control: &Control) -> Result<bool, Stopped> {
         for row in 0..self.rows.len() {
             if row % 32 == 31 {
@@ -88,38 +110,46 @@ impl Transport {
             let mut left = self.rows[row].size;
             while left > 0 {
                 match self.augment(row, left) {
-                    0 => return Ok(false),
-                    moved => left -= moved,
+                    Augmented::Sent(amount) => left -= amount,
+                    Augmented::NoPath => return Ok(false),
+                    Augmented::TooDear => return Ok(true),
                 }
             }
         }
         Ok(true)
     }
 
-    /// Sends as much of `row` as it can along a shortest path, and returns how much.
-    fn augment(&mut self, row: usize, wanted: i64) -> i64 {
+    /// Sends as much of `row` as it can along a shortest path.
+    fn augment(&mut self, row: usize, wanted: i64) -> Augmented {
         let Row { start, end, .. } = self.rows[row];
-        let priced = |&&(position, cost): &&(usize, i64)| cost.wrapping_add(self.prices[position]);
-        let Some(&(position, cost)) = self.cells[start..end].iter().min_by_key(priced) else { return 0 };
+        let priced = |&&(position, cost): &&(usize, i64)| path_length(0, cost, self.prices[position]);
+        let Some(&(position, cost)) = self.cells[start..end].iter().min_by_key(priced) else {
+            return Augmented::NoPath;
+        };
         if self.spare[position] > 0 {
             let amount = wanted.min(self.spare[position]);
             self.spare[position] -= amount;
             self.flows[position].push(Flow { row, cost, amount });
-            return amount;
+            return Augmented::Sent(amount);
         }
         self.relax(Flow { row, cost: 0, amount: wanted }, None, 0);
-        let mut moved = 0;
+        let (shortest, mut augmented) = (cost + self.prices[position], Augmented::NoPath);
         while let Some(nearest) =
             (0..self.frontier.len()).min_by_key(|&index| self.distances[self.frontier[index]])
         {
             let position = self.frontier.swap_remove(nearest);
             let distance = self.distances[position];
             self.settled.push(position);
+            if distance - shortest > LARGE - self.climb {
+                augmented = Augmented::TooDear;
+                break;
+            }
             if self.spare[position] > 0 {
+                self.climb += distance - shortest;
                 for &at in &self.settled {
                     self.prices[at] += distance - self.distances[at];
                 }
-                moved = self.send(position);
+                augmented = Augmented::Sent(self.send(position));
                 break;
             }
             for index in 0..self.flows[position].len() {
@@ -130,14 +160,14 @@ impl Transport {
         for at in self.frontier.drain(..).chain(self.settled.drain(..)) {
             self.distances[at] = UNSEEN;
         }
-        moved
+        augmented
     }
 
     #[inline]
     fn relax(&mut self, flow: Flow, from: Option<usize>, base: i64) {
         let Row { start, end, .. } = self.rows[flow.row];
         for &(position, cost) in &self.cells[start..end] {
-            let distance = base.wrapping_add(cost).wrapping_add(self.prices[position]);
+            let distance = path_length(base, cost, self.prices[position]);
             if distance < self.distances[position] {
                 if self.distances[position] == UNSEEN {
                     self.frontier.push(position);

@@ -3,20 +3,21 @@
 use fearless_simd::dispatch;
 use rustc_hash::FxHashMap;
 
-use super::{End, INFINITE, LARGE, Network, shifted};
+use super::fixed::{magnitude, negated, sum, sum_of_three};
+use super::{End, Fixed, INFINITE, LARGE, Network, shifted};
 use crate::base::bytes::Bytes;
 use crate::solve::control::Control;
 use crate::solve::work::Work;
 
 /// A triangle that has sent this much is left alone, so that no sum can overflow.
-const MOST_SENT: i64 = 1 << 54;
+const MOST_SENT: Fixed = 1 << 54;
 
 /// For nodes a < b < c, the pairs ab, ac and bc. Its term is minus the sum of what it has sent them.
 #[derive(Clone)]
 pub(super) struct Triangle {
     pub nodes: [usize; 3],
     pub pairs: [usize; 3],
-    pub sent: [Vec<i64>; 3],
+    pub sent: [Vec<Fixed>; 3],
 }
 
 /// The corners that each of a triangle's pairs joins.
@@ -89,7 +90,7 @@ impl Network {
             self.share(index, self.nodes[index].ends.len(), |_| true);
         }
         self.settle();
-        let (mut own, mut least): ([Vec<i64>; 3], [Vec<i64>; 3]) = Default::default();
+        let (mut own, mut least): ([Vec<Fixed>; 3], [Vec<Fixed>; 3]) = Default::default();
         let slack = self.slack();
         for step in 0..self.triangles.len() {
             let index = if backward { self.triangles.len() - 1 - step } else { step };
@@ -104,15 +105,15 @@ impl Network {
                 for side in 0..3 {
                     own[side].clear();
                     let cells = self.pairs[pairs[side]].table.iter().zip(&sent[side]);
-                    own[side].extend(cells.map(|(&cell, &sent)| shifted(cell, sent.wrapping_neg())));
-                    largest = sent[side].iter().fold(largest, |largest, sent| largest.max(sent.wrapping_abs()));
+                    own[side].extend(cells.map(|(&cell, &sent)| shifted(cell, negated(sent))));
+                    largest = sent[side].iter().fold(largest, |largest, sent| largest.max(magnitude(*sent)));
                 }
                 if largest < MOST_SENT {
                     minimise(&own, sizes, &mut least);
                     for side in 0..3 {
                         let cells = self.pairs[pairs[side]].table.iter_mut().zip(&mut sent[side]);
                         for ((cell, sent), (&own, &least)) in cells.zip(own[side].iter().zip(&least[side])) {
-                            (*cell, *sent) = if least > slack { (INFINITE, 0) } else { (least / 3, (least / 3).wrapping_sub(own)) };
+                            (*cell, *sent) = if least > slack { (INFINITE, 0) } else { (least / 3, sum(least / 3, negated(own))) };
                         }
                     }
                 }
@@ -124,7 +125,7 @@ impl Network {
 
 /// For each cell of each side, the least sum of the three sides over the opposite corner.
 #[inline(always)]
-fn minimise([ab, ac, bc]: &[Vec<i64>; 3], [_, b_count, c_count]: [usize; 3], least: &mut [Vec<i64>; 3]) {
+fn minimise([ab, ac, bc]: &[Vec<Fixed>; 3], [_, b_count, c_count]: [usize; 3], least: &mut [Vec<Fixed>; 3]) {
     for (least, own) in least.iter_mut().zip([ab, ac, bc]) {
         least.clear();
         least.resize(own.len(), INFINITE);
@@ -143,7 +144,7 @@ fn minimise([ab, ac, bc]: &[Vec<i64>; 3], [_, b_count, c_count]: [usize; 3], lea
             for ((ac, least_ac), (bc, least_bc)) in
                 ac.iter().zip(least_ac.iter_mut()).zip(bc.iter().zip(least_bc))
             {
-                let sum = ab.wrapping_add(*ac).wrapping_add(*bc);
+                let sum = sum_of_three(ab, *ac, *bc);
                 (over_c, *least_ac, *least_bc) = (over_c.min(sum), sum.min(*least_ac), sum.min(*least_bc));
             }
             *least_ab = over_c;

@@ -1,5 +1,8 @@
 //! The forward pass and the way back within a memory budget, by binomial checkpointing.
 
+#[cfg(test)]
+mod tests;
+
 use std::ops::Range;
 
 use super::lane::Lane;

@@ -124,6 +124,15 @@ pub(crate) struct Rows<'a, L> {
     pub least: L,
 }
 
+impl<L> Rows<'_, L> {
+    /// A row from `column` on. Both lie within `cells`, so the index cannot overflow; only debug builds check that.
+    #[inline(always)]
+    fn tail(&self, row: usize, column: usize) -> &[L] {
+        debug_assert!(row * self.stride + column < self.cells.len());
+        &self.cells[row.wrapping_mul(self.stride).wrapping_add(column)..]
+    }
+}
+
 /// `out[v][i] = base[v] + sum of (term[v][i] - term.least)` for `i < length`; rows of `out` are `stride` apart.
 pub(crate) fn sum_rows<L: Lane>(
     level: Level,
@@ -160,10 +169,11 @@ fn sum<S: Simd, L: Lane>(
             continue;
         }
         for vector in 0..length.div_ceil(lanes) {
+            debug_assert!(vector * lanes < length);
             let start = vector.wrapping_mul(lanes).min(length - lanes);
             let mut sum = L::Vector::<S>::splat(simd, base);
             for term in terms {
-                let cells = &term.cells[row.wrapping_mul(term.stride).wrapping_add(start)..][..lanes];
+                let cells = &term.tail(row, start)[..lanes];
                 let cells = L::Vector::<S>::from_slice(simd, cells);
                 let above =
                     cells.simd_eq(infinite).select(cells, cells - L::Vector::<S>::splat(simd, term.least));

@@ -5,7 +5,8 @@ use std::ops::{Add, Sub};
 use fearless_simd::{Simd, SimdBase};
 
 /// A table cell: a whole number from 0 up, where `INFINITE` means forbidden. Twice `INFINITE` is still
-/// exact, so a sum of two cells never wraps and needs no saturation.
+/// exact, so a sum of two cells never wraps and needs no saturation. A programme picks a lane in which every allowed
+/// sum is below `INFINITE`; debug builds assert that of the costs as they come in.
 pub(crate) trait Lane:
     bytemuck::Pod + PartialOrd + Add<Output = Self> + Sub<Output = Self> + Send + Sync
 {
@@ -42,6 +43,7 @@ macro_rules! lane {
 
             #[inline(always)]
             fn from_whole(value: u64) -> Self {
+                debug_assert!(value < Self::INFINITE.whole());
                 value as Self
             }
 

@@ -6,6 +6,7 @@ use super::step::Step;
 use super::table::{Cells, Table, View};
 use crate::problem::{Cost, Extent, FORBIDDEN};
 use crate::solve::control::{Control, Stopped};
+use crate::solve::instance::excess;
 
 /// Why a programme ended early.
 pub(super) enum Halt {
@@ -92,9 +93,7 @@ impl<'a, L: Lane> Machine<'a, L> {
     ) -> T {
         let terms = self.programme.terms;
         let convert = |least: Cost| {
-            move |cost: Cost| {
-                if cost == FORBIDDEN { L::INFINITE } else { L::from_whole(cost.wrapping_sub(least) as u64) }
-            }
+            move |cost: Cost| excess(cost, least).map_or(L::INFINITE, |excess| L::from_whole(excess as u64))
         };
         let table = |cells: Vec<L>, variables: &[usize]| Table {
             cells: Cells::Heap(cells),

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::problem::Placement;
-use crate::solve::bound::{INFINITE, Network};
+use crate::solve::bound::{self, INFINITE, Network};
 use crate::solve::control::Control;
 
 /// A state of the previous step, extended by a value.
@@ -33,6 +33,7 @@ pub(in crate::solve) fn beam(network: &Network, width: usize, control: &Control)
         for Choice { cost, parent, value } in choices {
             let (start, old) = (next.len(), &states[parent as usize * frontier.len()..]);
             next.extend(kept.iter().map(|&slot| old[slot]).chain(joins.then_some(value)));
+            // A hash, which is meant to wrap. A collision only drops a state.
             let mix = |hash: u64, &value: &u32| {
                 (hash.rotate_left(23) ^ u64::from(value)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
             };
@@ -70,7 +71,10 @@ fn best_choices(
     let table = |&(pair, _): &(usize, usize)| {
         let pair = &network.pairs[pair];
         let lines = (0..network.nodes[pair.nodes[1]].costs.len()).flat_map(|value| pair.line(1, value));
-        Some((frontier.iter().position(|&node| node == pair.nodes[1])?, lines.collect::<Vec<i64>>()))
+        Some((
+            frontier.iter().position(|&node| node == pair.nodes[1])?,
+            lines.map(|term| term.min(INFINITE)).collect::<Vec<_>>(),
+        ))
     };
     let tables: Vec<_> = node.ends.iter().filter(|end| end.1 == 0).filter_map(table).collect();
     let (mut choices, mut worst, mut sums) = (Vec::new(), network.slack(), Vec::new());
@@ -82,7 +86,7 @@ fn best_choices(
         for (slot, cells) in &tables {
             let line = &cells[states[parent * frontier.len() + slot] as usize * sums.len()..];
             for (sum, cell) in sums.iter_mut().zip(line) {
-                *sum = sum.wrapping_add(*cell).min(INFINITE);
+                *sum = bound::sum(*sum, *cell).min(INFINITE);
             }
         }
         let good = sums.iter().enumerate().filter(|&(_, &sum)| sum <= worst - base);

@@ -36,6 +36,7 @@ impl PairClasses {
         for edge in &instance.edges {
             cells = numbered(pairs().zip(cells).map(|((p, q), class)| (class, edge.costs.at(p, q))));
         }
+        // Hashes, which are meant to wrap. They only spare comparisons: `keeps` decides.
         let mix = |class: &usize| FxBuildHasher.hash_one(class).rotate_left(29).wrapping_pow(3);
         let profiles =
             cells.chunks(count).map(|row| row.iter().map(mix).fold(0, u64::wrapping_add)).collect();

@@ -8,6 +8,8 @@ mod dive;
 mod lagrange;
 mod open;
 mod symmetry;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 
@@ -59,7 +61,11 @@ impl<'a> Search<'a> {
                 relaxed.apply(&mut root, &open, incumbent.cutoff)?;
             }
         }
-        let symmetry = Symmetry::find(solver.instance, domains);
+        let symmetry = if solver.tuning.symmetry {
+            Symmetry::find(solver.instance, domains)
+        } else {
+            Symmetry::default()
+        };
         let first = Open { bound, depth: 0, symmetry, prices, state: State::Warm(Box::new(root.clone())) };
         let mut search = Self {
             solver,

@@ -14,11 +14,11 @@ use crate::solve::instance::{Domains, Instance};
 #[derive(Clone, Default)]
 pub(super) struct Symmetry {
     /// Permutations of the positions that change no cost, capacity or domain.
-    automorphisms: Vec<Arc<[usize]>>,
+    pub automorphisms: Vec<Arc<[usize]>>,
     /// Sets of units that can trade places in any placement.
-    twins: Vec<Vec<usize>>,
+    pub twins: Vec<Vec<usize>>,
     /// Sets of positions of which any two can be exchanged. As automorphisms they would be too many to list.
-    copies: Vec<Vec<usize>>,
+    pub copies: Vec<Vec<usize>>,
 }
 
 impl Symmetry {
