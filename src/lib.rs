@@ -1,7 +1,8 @@
 //! Decides where each unit of a plant should stand, and proves that no layout costs less.
 //!
-//! [`compile`] a model written in the `.weber` language, or build one with [`Problem::builder`]; then
-//! [`solve`](Problem::solve) it and read the [`Solution`].
+//! Read a [`Model`] written in the `.weber` language, or build one with [`Problem::builder`]; then
+//! [`solve`](Problem::solve) it with some [`Options`] and read the [`Solution`]. The default features, `cli` and `lsp`,
+//! carry the `weberc` command; a program that needs only the library can turn them off.
 //!
 //! ```
 //! use weberc::{Options, Problem, Status};
@@ -19,8 +20,12 @@
 //! # Ok::<(), weberc::Error>(())
 //! ```
 
+// Without the command, the parts of the engine that only it and the language server call go unused.
+#![cfg_attr(not(feature = "lsp"), allow(dead_code, unused_imports))]
+
 mod api;
 mod base;
+#[cfg(feature = "cli")]
 mod cli;
 mod compile;
 mod engine;
@@ -28,18 +33,26 @@ mod engine;
 #[doc(hidden)]
 pub mod fuzzing;
 mod host;
+#[cfg(feature = "lsp")]
 mod lsp;
 mod plant;
 mod problem;
+#[cfg(feature = "cli")]
 mod report;
 mod shape;
 mod solve;
 
-pub use api::{Builder, Error, Options, Problem, Solution, Status, compile};
+pub use api::{
+    Builder, Diagnostic, Error, Layout, Model, Options, Problem, Progress, Solution, Status, compile,
+};
 pub use base::number::Decimal;
 
 /// The binary's entry point. It is not part of the library's interface.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub fn run_command_line() -> std::process::ExitCode {
-    cli::main()
+    #[cfg(feature = "lsp")]
+    return cli::main(Some(lsp::serve));
+    #[cfg(not(feature = "lsp"))]
+    cli::main(None)
 }

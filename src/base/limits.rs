@@ -38,6 +38,11 @@ pub(crate) const CLEARANCES: Limit =
     limit(4_000_000, "clearances, those of each pair included", "narrow the `each` with `where`");
 pub(crate) const TABLE_CELLS: Limit =
     limit(150_000_000, "cells in all cost tables together", "use fewer positions");
+pub(crate) const WRITTEN_CELLS: Limit = limit(
+    50_000_000,
+    "cells of link tables in a converted file",
+    "use fewer positions; a formula on a grid becomes a cell for every pair of them",
+);
 pub(crate) const FORMULA_STEPS: Limit = limit(
     500_000_000,
     "operations to evaluate all formulas",
@@ -86,6 +91,7 @@ fn the_manual_states_every_limit() {
         OCCUPANTS,
         CLEARANCES,
         TABLE_CELLS,
+        WRITTEN_CELLS,
         FORMULA_STEPS,
         SHEET_CELLS,
         WORKBOOK_BYTES,

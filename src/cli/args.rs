@@ -91,6 +91,9 @@ pub(super) struct Solve {
     /// Also list the K cheapest layouts
     #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..=100_000))]
     pub best: Option<u32>,
+    /// Start from this layout, and never end with a dearer one
+    #[arg(long, value_name = "FILE.layout")]
+    pub start: Option<PathBuf>,
     /// Also write the layout; one that is still optimal is left as it is
     #[arg(long, value_name = "FILE.layout")]
     pub save: Option<PathBuf>,
@@ -254,6 +257,17 @@ pub(super) struct Resources {
     /// Add the time of each stage, relaxations, lane type and peak table memory
     #[arg(long)]
     pub stats: bool,
+    /// Show how a long solve is going; off a terminal, `always` writes plain lines
+    #[arg(long, value_name = "WHEN", default_value = "auto")]
+    pub progress: When,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub(super) enum When {
+    #[default]
+    Auto,
+    Always,
+    Never,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

@@ -1,42 +1,40 @@
-use serde_json::{Value, json};
-
 use super::args::Check;
 use super::output::{Exit, Output};
-use super::session::Session;
+use super::runner::Runner;
 use crate::host::files::display_name;
-use crate::report::{Status, json, text};
-use crate::solve::needs;
+use crate::report::json::schema::{Model, Status};
+use crate::report::{json, text};
 
 pub(super) fn run(args: &Check, out: &mut Output) -> Result<(), Exit> {
-    let mut session = Session::new(&args.changes, &args.resources, out);
+    let runner = Runner::new(&args.changes, &args.resources, out);
     let (mut models, mut result) = (Vec::new(), Ok(()));
     for path in &args.models {
-        let name = display_name(path);
-        let plant = match session.load(path, out) {
-            Ok(loaded) => loaded.plant,
+        let file = display_name(path);
+        match runner.load(path, out) {
+            Ok(loaded) => {
+                let (plant, needs) = (&loaded.plant, runner.ask(out, |session| session.needs(&loaded.plant)));
+                out.text += &text::check(&file, plant, needs);
+                models.push(Model {
+                    file,
+                    status: Status::Valid,
+                    shape: Some(json::shape(plant)),
+                    needs: Some(needs.map(Into::into)),
+                });
+            }
             Err(Exit::Stopped) => return Err(Exit::Stopped),
             Err(exit) => {
-                models.push(json!({ "file": name, "status": Status::Invalid.name() }));
+                models.push(Model { file, status: Status::Invalid, shape: None, needs: None });
                 result = Err(exit);
-                continue;
             }
-        };
-        let needs = needs(&plant.problem, &plant.shape.order);
-        out.text += &text::check(&name, &plant, needs);
-        out.fields(|object| {
-            let (shape, needs) = (json::shape(&plant), needs.map_or(Value::Null, json::needs));
-            models.push(
-                json!({ "file": name, "status": Status::Valid.name(), "shape": shape, "needs": needs }),
-            );
-            if args.models.len() == 1 {
-                object.extend([("shape".into(), shape), ("needs".into(), needs)]);
-            }
-        });
+        }
     }
-    out.status(if result.is_ok() { Status::Valid } else { Status::Invalid });
-    if args.models.len() > 1 {
-        out.field("models", || models.into());
-    }
-    session.add_stats(out);
+    out.json(|json| {
+        json.status = if result.is_ok() { Status::Valid } else { Status::Invalid };
+        match <[Model; 1]>::try_from(models) {
+            Ok([only]) => (json.shape, json.needs) = (only.shape, only.needs),
+            Err(several) => json.models = Some(several),
+        }
+    });
+    runner.add_stats(out);
     result
 }

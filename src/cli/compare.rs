@@ -1,67 +1,38 @@
 use super::args::Compare;
 use super::output::{Exit, Output};
-use super::session::Session;
+use super::runner::Runner;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
-use crate::compile::layout::Layout;
-use crate::engine::broken_rules;
-use crate::host::files::read_text;
-use crate::problem::Placement;
-use crate::report::{self, Status, json, text};
-use crate::solve::{Ending, nearest_optimum, solve};
+use crate::engine::{Comparison, Review};
+use crate::report::{json, text};
 
 pub(super) fn run(args: &Compare, out: &mut Output) -> Result<(), Exit> {
-    let mut session = Session::new(&args.changes, &args.resources, out).interruptible();
-    let mut loaded = session.load(&args.model, out)?;
-    let mut diagnostics = Diagnostics::default();
-    let file = diagnostics.note(read_text(&args.layout, &mut loaded.sources));
-    let Some((file, layout)) =
-        file.and_then(|file| Some((file, Layout::read(file, &loaded.sources, &mut diagnostics)?)))
-    else {
+    let runner = Runner::new(&args.changes, &args.resources, out).interruptible();
+    let (mut loaded, mut diagnostics) = (runner.load(&args.model, out)?, Diagnostics::default());
+    let Some(layout) = loaded.read_layout(&args.layout, &mut diagnostics) else {
         out.tell_all(&diagnostics, &loaded.sources);
         return Err(Exit::Invalid);
     };
-    let plant = &loaded.plant;
-    let saved = layout.placement(plant);
-    layout
-        .staleness(plant)
-        .into_iter()
-        .chain(broken_rules(plant, &saved))
-        .for_each(|warning| diagnostics.push(warning));
+    let (plant, review) = (&loaded.plant, Review::of(&layout, &loaded.plant));
+    diagnostics.extend(review.warnings().cloned());
     out.tell_all(&diagnostics, &loaded.sources);
 
-    let whole: Option<Placement> = saved.iter().copied().collect();
-    let current = whole.as_ref().and_then(|whole| plant.problem.total(whole));
-    let outcome = session.work(&loaded, "solve", |job| {
-        let mut outcome = solve(job);
-        let found = outcome.placement.as_ref().and_then(|found| plant.problem.total(found));
-        if current.is_some_and(|current| found.is_none_or(|found| current <= found)) {
-            outcome.placement = whole;
-        } else if outcome.ending == Ending::Proved {
-            outcome.placement = outcome.placement.map(|optimal| nearest_optimum(job, &optimal, &saved));
-        }
-        if current == Some(outcome.bound) {
-            outcome.ending = Ending::Proved;
-        }
-        outcome
+    let Comparison { solved, moves } = runner.ask(out, |session| session.compare(plant, &layout, &review));
+    loaded.conclude(&solved, out);
+    out.text =
+        solved.answer(plant).map_or(String::new(), |answer| text::comparison(answer, review.total, &moves));
+    out.json(|json| {
+        json.current_total = Some(review.total.map(|total| json::money(plant, total)));
+        json.add_moves(plant, &moves);
     });
-    let answer = session.conclude(&loaded, &outcome, out);
-    let moves = answer
-        .map_or(Vec::new(), |answer| report::moves(plant, answer.placement, |unit| layout.position_of(unit)));
-    out.text = answer.map_or(String::new(), |answer| text::comparison(answer, current, &moves));
-    out.field("current_total", || current.map(|total| json::number(plant.money(total))).into());
-    out.field("moves", || json::moves(&moves));
-    session.add_stats(out);
+    runner.add_stats(out);
     if args.require_optimal && !moves.is_empty() {
-        let error = Diagnostic::new(
-            Code::NotOptimal,
-            format!("`{}` is not an optimal layout", loaded.sources[file].name),
-        )
-        .in_file(file);
+        let message = format!("`{}` is not an optimal layout", loaded.sources[layout.file()].name);
+        let help = format!("run `weberc {} --save {}`", args.model.display(), args.layout.display());
         out.tell(
-            &error.help(format!("run `weberc {} --save {}`", args.model.display(), args.layout.display())),
+            &Diagnostic::new(Code::NotOptimal, message).in_file(layout.file()).help(help),
             &loaded.sources,
         );
         return Err(Exit::Invalid);
     }
-    Exit::unless_done(Status::of(&outcome))
+    Exit::unless_done(solved.status)
 }

@@ -1,9 +1,9 @@
 use super::args::{Convert, Resources};
 use super::output::{Exit, Output};
-use super::session::Session;
+use super::runner::Runner;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::compile::formats::Format;
-use crate::host::files::{check_target, write_whole};
+use crate::host::writing::{check_target, write_whole};
 
 pub(super) fn run(args: &Convert, out: &mut Output) -> Result<(), Exit> {
     let Some(write) = Format::of(&args.output.to_string_lossy()).and_then(crate::report::export::writer)
@@ -14,10 +14,14 @@ pub(super) fn run(args: &Convert, out: &mut Output) -> Result<(), Exit> {
         );
         return Err(out.fail(error.help("end its name in .weber, .wcsp or .lp")));
     };
-    let loaded = Session::new(&args.changes, &Resources::default(), out).load(&args.input, out)?;
+    let loaded = Runner::new(&args.changes, &Resources::default(), out).load(&args.input, out)?;
     let converted = check_target(&args.output, &loaded.inputs).and_then(|()| write(&loaded.plant));
     match converted.and_then(|(text, notes)| write_whole(&args.output, &text).map(|()| notes)) {
-        Ok(notes) => notes.iter().for_each(|note| out.tell(note, &loaded.sources)),
+        Ok(notes) => {
+            for note in &notes {
+                out.tell(note, &loaded.sources);
+            }
+        }
         Err(error) => {
             out.tell(&error, &loaded.sources);
             return Err(Exit::Invalid);

@@ -6,7 +6,8 @@ use crate::base::decode::decode;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::source::Sources;
 use crate::compile::layout::Layout;
-use crate::host::files::{display_name, is_standard_input, read, unreadable, write_whole};
+use crate::host::files::{display_name, is_standard_input, read, unreadable};
+use crate::host::writing::write_whole;
 
 pub(super) fn run(args: &Fmt, out: &mut Output) -> Result<(), Exit> {
     let mut result = Ok(());

@@ -1,4 +1,4 @@
-//! The command line. All input and output is here or in `lsp`.
+//! The command line: a client of the engine.
 
 mod args;
 mod check;
@@ -9,8 +9,8 @@ mod explain;
 mod fmt;
 mod output;
 mod progress;
+mod runner;
 mod save;
-mod session;
 mod solve;
 
 use std::ffi::OsString;
@@ -22,21 +22,23 @@ use clap::{CommandFactory, Parser};
 
 use self::args::{Cli, Command, Family, Format};
 use self::output::{Exit, Output};
-pub(crate) use self::session::default_memory;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::engine::generate::{self, Recipe};
 
-pub(crate) fn main() -> ExitCode {
+/// Runs the language server, and returns whether the client ended it in good order.
+pub(crate) type Server = fn() -> bool;
+
+pub(crate) fn main(server: Option<Server>) -> ExitCode {
     let started = Instant::now();
     let arguments = with_command(std::env::args_os().collect());
     let exit = match Cli::try_parse_from(&arguments) {
-        Ok(cli) => run(cli, started),
+        Ok(cli) => run(cli, started, server),
         Err(error) => refuse(&error, &arguments),
     };
     ExitCode::from(exit as u8)
 }
 
-fn run(Cli { command, color }: Cli, started: Instant) -> Exit {
+fn run(Cli { command, color }: Cli, started: Instant, server: Option<Server>) -> Exit {
     let output = |format: Format| Output::new(format, color, started);
     match command {
         Command::Solve(args) => output(args.format).with(|out| solve::run(&args, out)),
@@ -47,13 +49,13 @@ fn run(Cli { command, color }: Cli, started: Instant) -> Exit {
         Command::Fmt(args) => output(Format::Text).with(|out| fmt::run(&args, out)),
         Command::Convert(args) => output(Format::Text).with(|out| convert::run(&args, out)),
         Command::Generate(args) => output(Format::Text).with(|out| generate(&args, out)),
-        Command::Lsp { .. } => {
-            if crate::lsp::serve() {
-                Exit::Done
-            } else {
-                Exit::Invalid
-            }
-        }
+        Command::Lsp { .. } => output(Format::Text).with(|out| match server {
+            Some(serve) => serve().then_some(()).ok_or(Exit::Invalid),
+            None => Err(out.fail(
+                Diagnostic::new(Code::Unsupported, "this build has no language server")
+                    .help("install weberc with its default features"),
+            )),
+        }),
         Command::Completions { shell } => output(Format::Text).with(|out| {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "weberc", &mut script);

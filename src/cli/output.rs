@@ -4,12 +4,12 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::time::Instant;
 
 use clap::ColorChoice;
-use serde_json::Value;
 
 use super::args::Format;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, render};
 use crate::base::source::Sources;
-use crate::report::{Status, json};
+use crate::engine::Status;
+use crate::report::json::{self, Document};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Exit {
@@ -23,7 +23,7 @@ pub(super) enum Exit {
 impl Exit {
     pub fn unless_done(status: Status) -> Result<(), Self> {
         match status {
-            Status::Optimal | Status::Valid => Ok(()),
+            Status::Optimal => Ok(()),
             Status::Invalid => Err(Self::Invalid),
             Status::Infeasible => Err(Self::Infeasible),
             Status::Stopped => Err(Self::Stopped),
@@ -38,8 +38,7 @@ pub(super) struct Output {
     colour: bool,
     /// The result as text or CSV.
     pub text: String,
-    object: json::Object,
-    diagnostics: Vec<Value>,
+    document: Document,
 }
 
 impl Output {
@@ -48,14 +47,13 @@ impl Output {
             || std::env::var_os("TERM").is_some_and(|term| term == "dumb");
         let colour = colour == ColorChoice::Always
             || (colour == ColorChoice::Auto && !refused && io::stderr().is_terminal());
-        Self { format, started, colour, text: String::new(), object: json::blank(), diagnostics: Vec::new() }
+        Self { format, started, colour, text: String::new(), document: Document::default() }
     }
 
     pub fn with(mut self, command: impl FnOnce(&mut Self) -> Result<(), Exit>) -> Exit {
         let result = command(&mut self);
         if self.format == Format::Json {
-            self.object.insert("diagnostics".into(), std::mem::take(&mut self.diagnostics).into());
-            self.text = json::text(&self.object);
+            self.text = json::text(&self.document);
         }
         let text = std::mem::take(&mut self.text);
         self.stream(|stdout| stdout.write_all(text.as_bytes())).and(result).err().unwrap_or(Exit::Done)
@@ -73,18 +71,10 @@ impl Output {
         }
     }
 
-    pub fn status(&mut self, status: Status) {
-        self.field("status", || status.name().into());
-    }
-
-    /// Sets a field, if the result is JSON.
-    pub fn field(&mut self, key: &str, value: impl FnOnce() -> Value) {
-        self.fields(|object| drop(object.insert(key.into(), value())));
-    }
-
-    pub fn fields(&mut self, add: impl FnOnce(&mut json::Object)) {
+    /// Fills in fields, if the result is JSON.
+    pub fn json(&mut self, fill: impl FnOnce(&mut Document)) {
         if self.format == Format::Json {
-            add(&mut self.object);
+            fill(&mut self.document);
         }
     }
 
@@ -94,7 +84,7 @@ impl Output {
     }
 
     pub fn record(&mut self, diagnostic: &Diagnostic, sources: &Sources) {
-        self.diagnostics.push(json::diagnostic(diagnostic, sources));
+        self.json(|json| json.diagnostics.push(diagnostic.located(sources).into()));
     }
 
     pub fn tell(&mut self, diagnostic: &Diagnostic, sources: &Sources) {
@@ -103,7 +93,9 @@ impl Output {
     }
 
     pub fn tell_all(&mut self, diagnostics: &Diagnostics, sources: &Sources) {
-        diagnostics.shown().iter().for_each(|diagnostic| self.tell(diagnostic, sources));
+        for diagnostic in diagnostics.shown() {
+            self.tell(&diagnostic, sources);
+        }
     }
 
     /// Tells of an error that points into no source, and returns its exit code.

@@ -1,64 +1,103 @@
-//! The progress line of a long solve.
+//! Showing on standard error how a long solve is going.
 
-use std::io::IsTerminal;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::plant::Plant;
-use crate::solve::{Control, Progress};
+use super::args::{Resources, When};
+use crate::base::number::Decimal;
+use crate::engine::Snapshot;
 
-const DELAY: Duration = Duration::from_secs(1);
-const TICK: Duration = Duration::from_millis(100);
+/// A bar shows once a run has taken this long, and plain lines are at least this far apart.
+const SECOND: Duration = Duration::from_secs(1);
 
-/// Runs `work`, and shows how it is going if that takes over a second and standard error is a terminal.
-pub(super) fn watching<T>(plant: &Plant, control: &Control, task: &str, work: impl FnOnce() -> T) -> T {
-    if !std::io::stderr().is_terminal() {
-        return work();
-    }
-    let (running, ended) = mpsc::channel::<()>();
-    std::thread::scope(|scope| {
-        scope.spawn(move || {
-            let (mut bar, mut wait) = (None, DELAY);
-            while ended.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
-                draw(
-                    bar.get_or_insert_with(|| ProgressBar::new(1000).with_elapsed(DELAY)),
-                    plant,
-                    task,
-                    &control.progress(),
-                );
-                wait = TICK;
-            }
-            bar.inspect(|bar| bar.finish_and_clear());
-        });
-        let result = work();
-        drop(running);
-        result
-    })
+/// Off a terminal, a run with no time limit says after this long how to end it.
+const PATIENCE: Duration = Duration::from_secs(3);
+const HOW_TO_STOP: &str = "Ctrl-C stops, and keeps the best layout so far.";
+
+/// It is said once in a run, however many tasks that has.
+static TOLD_HOW_TO_STOP: AtomicBool = AtomicBool::new(false);
+
+pub(super) struct Display {
+    started: Instant,
+    form: Form,
 }
 
-fn draw(bar: &ProgressBar, plant: &Plant, task: &str, report: &Progress) {
-    let gauge = if report.stretch.is_some() { "[{bar:20}] {percent}%" } else { "{spinner}" };
-    let template =
-        format!("{task} {{elapsed}} {gauge} {{wide_msg}}\nCtrl-C stops, and keeps the best layout so far.");
-    ProgressStyle::with_template(&template)
-        .into_iter()
-        .for_each(|style| bar.set_style(style.progress_chars("=> ")));
-    if let Some((start, end)) = report.stretch {
-        bar.set_position(
-            (1000.0 * report.relaxations.saturating_sub(start) as f64 / (end - start).max(1) as f64)
-                .min(990.0) as u64,
-        );
+enum Form {
+    Bar(Option<ProgressBar>),
+    Plain {
+        is_endless: bool,
+        /// Whether each better layout or bound gets a line.
+        has_lines: bool,
+        last_line: Option<(Instant, String)>,
+    },
+}
+
+impl Display {
+    /// `None` if nothing would ever be shown.
+    pub fn new(resources: &Resources, started: Instant) -> Option<Self> {
+        let (is_endless, has_lines) = (resources.time_limit.is_none(), resources.progress == When::Always);
+        let form = match resources.progress {
+            When::Never => return None,
+            _ if io::stderr().is_terminal() => Form::Bar(None),
+            _ if is_endless || has_lines => Form::Plain { is_endless, has_lines, last_line: None },
+            _ => return None,
+        };
+        Some(Self { started, form })
     }
-    let figures = [("best", report.best), ("bound", report.bound)]
-        .into_iter()
-        .filter_map(|(name, cost)| Some(format!("{name} {}", plant.money(cost?))));
-    let gap = report
-        .best
-        .zip(report.bound)
-        .filter(|pair| pair.0 != 0)
-        .map(|(best, bound)| format!("gap {:.2}%", 100.0 * (best - bound) as f64 / best.abs() as f64));
-    bar.set_message(figures.chain(gap).collect::<Vec<_>>().join(", "));
+
+    pub fn show(&mut self, snapshot: Snapshot) {
+        let (elapsed, figures) = (self.started.elapsed(), figures(snapshot));
+        match &mut self.form {
+            Form::Bar(_) if elapsed < SECOND => {}
+            Form::Bar(bar) => {
+                let new =
+                    || ProgressBar::new(1000).with_elapsed(elapsed).with_finish(ProgressFinish::AndClear);
+                draw(bar.get_or_insert_with(new), snapshot, figures);
+            }
+            Form::Plain { is_endless, has_lines, last_line } => {
+                let is_due = last_line
+                    .as_ref()
+                    .is_none_or(|(when, said)| when.elapsed() >= SECOND && *said != figures);
+                if *has_lines && is_due && !figures.is_empty() {
+                    let _ = writeln!(io::stderr(), "{:.1} s: {figures}", elapsed.as_secs_f64());
+                    *last_line = Some((Instant::now(), figures));
+                }
+                if *is_endless && elapsed >= PATIENCE && !TOLD_HOW_TO_STOP.swap(true, Ordering::Relaxed) {
+                    let _ = writeln!(io::stderr(), "Still working. {HOW_TO_STOP} So does `--time-limit`.");
+                }
+            }
+        }
+    }
+}
+
+fn draw(bar: &ProgressBar, Snapshot { task, done, .. }: Snapshot, figures: String) {
+    let gauge = if done.is_some() { "[{bar:20}] {percent}%" } else { "{spinner}" };
+    if let Ok(style) =
+        ProgressStyle::with_template(&format!("{task} {{elapsed}} {gauge} {{wide_msg}}\n{HOW_TO_STOP}"))
+    {
+        bar.set_style(style.progress_chars("=> "));
+    }
+    if let Some(done) = done {
+        bar.set_position((1000.0 * done).min(990.0) as u64);
+    }
+    bar.set_message(figures);
     bar.tick();
+}
+
+/// As in "best 120, bound 90, gap 25.00%".
+fn figures(Snapshot { total, bound, .. }: Snapshot) -> String {
+    let gap = |(total, bound): (Decimal, Decimal)| {
+        (total.digits() != 0).then(|| {
+            format!("gap {:.2}%", 100.0 * total.minus(bound).digits() as f64 / total.digits().abs() as f64)
+        })
+    };
+    let parts = [
+        total.map(|total| format!("best {total}")),
+        bound.map(|bound| format!("bound {bound}")),
+        total.zip(bound).and_then(gap),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }

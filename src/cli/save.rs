@@ -3,57 +3,41 @@
 use std::path::Path;
 
 use super::output::{Exit, Output};
+use super::runner::Loaded;
 use crate::base::diagnostic::{Diagnostics, Fallible};
 use crate::base::name::printable;
-use crate::base::source::Sources;
 use crate::compile::layout::Layout;
-use crate::host::files::{read_text, unwritable, write_whole};
-use crate::problem::Placement;
-use crate::report::Answer;
+use crate::engine::{self, Answer, Saving};
+use crate::host::writing::{unwritable, write_whole};
 
 /// A layout file, with what it holds now.
 pub(super) struct Target<'a> {
     path: &'a Path,
-    layout: Layout,
+    pub layout: Option<Layout>,
 }
 
 impl<'a> Target<'a> {
     /// Refuses a file that is there but is no layout, since saving would destroy it.
-    pub fn open(path: &'a Path, sources: &mut Sources, out: &mut Output) -> Result<Self, Exit> {
+    pub fn open(path: &'a Path, loaded: &mut Loaded, out: &mut Output) -> Result<Self, Exit> {
         if !path.is_file() {
-            return Ok(Self { path, layout: Layout::default() });
+            return Ok(Self { path, layout: None });
         }
         let mut diagnostics = Diagnostics::default();
-        let layout = diagnostics
-            .note(read_text(path, sources))
-            .and_then(|file| Layout::read(file, sources, &mut diagnostics));
-        let Some(layout) = layout else {
-            diagnostics.shown().iter().take(1).for_each(|error| out.tell(error, sources));
-            return Err(out.fail(*unwritable(
-                path,
-                "it is there already, and is not a layout",
-                "mend or delete it, or choose another name",
-            )));
-        };
+        let layout = loaded.read_layout(path, &mut diagnostics);
+        if let Some(error) = diagnostics.shown().first().filter(|_| layout.is_none()) {
+            out.tell(error, &loaded.sources);
+            let help = "mend or delete it, or choose another name";
+            return Err(out.fail(*unwritable(path, "it is there already, and is not a layout", help)));
+        }
         Ok(Self { path, layout })
     }
 
-    /// A saved placement that is as good as the answer stays, so that ties cause no churn.
-    pub fn save(mut self, answer: Answer, out: &Output) -> Fallible<()> {
-        let plant = answer.plant;
-        let saved: Option<Placement> = self.layout.placement(plant).into_iter().collect();
-        let kept =
-            saved.filter(|saved| plant.problem.total(saved).is_some_and(|total| total <= answer.total));
-        if kept.as_ref().is_some_and(|kept| kept != answer.placement) {
-            out.remark(&format!(
-                "`{}` holds another layout that is as good, and keeps it",
-                printable(&self.path.to_string_lossy())
-            ));
+    pub fn save(self, answer: Answer, out: &Output) -> Fallible<()> {
+        let Saving { text, keeps_another } = engine::save(self.layout.unwrap_or_default(), answer);
+        if keeps_another {
+            let name = printable(&self.path.to_string_lossy()).into_owned();
+            out.remark(&format!("`{name}` holds another layout that is as good, and keeps it"));
         }
-        if kept.is_some() && self.layout.staleness(plant).is_empty() {
-            return Ok(());
-        }
-        self.layout.update(plant, kept.as_deref().unwrap_or(answer.placement));
-        write_whole(self.path, &self.layout.text())
+        text.map_or(Ok(()), |text| write_whole(self.path, &text))
     }
 }

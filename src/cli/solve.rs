@@ -1,111 +1,106 @@
-use std::time::{Duration, Instant};
+use std::path::Path;
 
 use super::args::{Format, Method, Solve};
 use super::output::{Exit, Output};
+use super::runner::{Loaded, Runner};
 use super::save::Target;
-use super::session::{Loaded, Session, stopped_before};
-use crate::base::diagnostic::Fallible;
-use crate::engine;
-use crate::host::files::{self, check_target, write_whole};
-use crate::report::{Answer, Status, csv, html, json, plan, text};
-use crate::solve::{self, Job};
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Fallible};
+use crate::compile::layout::Layout;
+use crate::engine::{self, Answer, Priced, Request, Review, Status};
+use crate::host::files::display_name;
+use crate::host::writing::{check_target, write_whole};
+use crate::report::{csv, html, plan, text};
 
-/// A report's regrets get this long, or several times the solve if that is longer.
-const REGRET_TIME: Duration = Duration::from_secs(5);
 const MOST_HEAT_CELLS: usize = 60_000;
 
 pub(super) fn run(args: &Solve, out: &mut Output) -> Result<(), Exit> {
-    let mut session = Session::new(&args.changes, &args.resources, out).interruptible();
-    let mut loaded = session.load(&args.model, out)?;
-    for path in [&args.save, &args.report, &args.plan].into_iter().flatten() {
-        check_target(path, &loaded.inputs).map_err(|error| out.fail(*error))?;
+    let runner = Runner::new(&args.changes, &args.resources, out).interruptible();
+    let mut loaded = runner.load(&args.model, out)?;
+    // `--save` may well be the start, and a picture may not.
+    let kept: Vec<_> = loaded.inputs.iter().chain(&args.start).cloned().collect();
+    let pictures = args.report.iter().chain(&args.plan).map(|path| (path, &kept));
+    for (path, inputs) in args.save.iter().map(|path| (path, &loaded.inputs)).chain(pictures) {
+        check_target(path, inputs).map_err(|error| out.fail(*error))?;
     }
-    let target = args.save.as_ref().map(|path| Target::open(path, &mut loaded.sources, out)).transpose()?;
-    let (loaded, started) = (&loaded, Instant::now());
-    let outcome = session.work(
-        loaded,
-        "solve",
-        if args.method == Method::Chain { solve::solve_in_order } else { solve::solve },
-    );
-    let solving_time = started.elapsed();
-    if let Some(error) =
-        outcome.placement.as_ref().and_then(|placement| engine::binding_capacities(&loaded.plant, placement))
-    {
-        out.tell(&error, &loaded.sources);
+    let start = args.start.as_ref().map(|path| read_start(path, &mut loaded, out)).transpose()?;
+    let target = args.save.as_ref().map(|path| Target::open(path, &mut loaded, out)).transpose()?;
+
+    let starts: Vec<&Layout> = start.iter().chain(target.iter().flat_map(|target| &target.layout)).collect();
+    let method = if args.method == Method::Chain { engine::Method::Chain } else { engine::Method::Auto };
+    let plant = &loaded.plant;
+    let (solved, ranked) = runner.ask(out, |session| {
+        let mut solved = session.solve(plant, Request { method, starts: &starts });
+        let ranked = args.best.and_then(|count| session.rank(plant, &mut solved, count as usize));
+        (solved, ranked)
+    });
+    loaded.conclude(&solved, out);
+    if solved.status == Status::Invalid {
         return Err(Exit::Invalid);
     }
-    let mut status = Status::of(&outcome);
     let mut written = Ok(());
-    if let Some(answer) = session.conclude(loaded, &outcome, out) {
-        match out.format {
-            Format::Text => out.text = text::solution(answer),
-            Format::Csv => out.text = csv::solution(answer),
-            Format::Json => {}
-        }
-        if status == Status::Optimal {
-            engine::piled_up(answer.plant, answer.placement)
-                .inspect(|warning| out.tell(warning, &loaded.sources));
-        }
-        if let Some(count) = args.best.filter(|_| status == Status::Optimal) {
-            status = rank(&mut session, loaded, answer, count as usize, out);
-        }
-        let mut write = || -> Fallible<()> {
-            args.plan.iter().try_for_each(|path| write_whole(path, &plan::plan(answer)))?;
-            args.report.iter().try_for_each(|path| {
-                write_whole(path, &report(args, &mut session, loaded, answer, solving_time))
-            })
+    if let Some(answer) = solved.answer(plant) {
+        print(answer, ranked.as_deref(), out);
+        written = write_files(args, target, answer, &runner, out).map_err(|error| out.fail(*error));
+    }
+    runner.add_stats(out);
+    written.and(Exit::unless_done(solved.status))
+}
+
+/// One that breaks a rule or leaves units out is only a hint, and gets warnings.
+fn read_start(path: &Path, loaded: &mut Loaded, out: &mut Output) -> Result<Layout, Exit> {
+    let mut diagnostics = Diagnostics::default();
+    let layout = loaded.read_layout(path, &mut diagnostics);
+    if let Some(layout) = &layout {
+        let review = Review::of(layout, &loaded.plant);
+        let help = if review.total.is_some() {
+            "the rest of it is the start"
+        } else {
+            "so the layout serves only as a hint"
         };
-        written = target
-            .map_or(Ok(()), |target| target.save(answer, out))
-            .and_then(|()| write())
-            .map_err(|error| out.fail(*error));
+        diagnostics.extend(
+            review.warnings().map(|warning| Diagnostic { help: vec![help.into()], ..warning.clone() }),
+        );
     }
-    session.add_stats(out);
-    written.and(Exit::unless_done(status))
+    out.tell_all(&diagnostics, &loaded.sources);
+    layout.ok_or(Exit::Invalid)
 }
 
-fn rank(session: &mut Session, loaded: &Loaded, answer: Answer, count: usize, out: &mut Output) -> Status {
-    let ranked = session.work(loaded, "rank", |job| solve::cheapest_layouts(job, answer.placement, count));
-    let (Ok(layouts) | Err(layouts)) = &ranked;
-    match out.format {
-        Format::Text => out.text += &text::ranking(answer, layouts),
-        Format::Csv => out.text = csv::ranking(answer, layouts),
-        Format::Json => out.field("layouts", || json::layouts(answer.plant, layouts)),
+fn print(answer: Answer, ranked: Option<&[Priced]>, out: &mut Output) {
+    match (out.format, ranked) {
+        (Format::Text, None) => out.text = text::solution(answer),
+        (Format::Text, Some(ranked)) => out.text = text::solution(answer) + &text::ranking(answer, ranked),
+        (Format::Csv, None) => out.text = csv::solution(answer),
+        (Format::Csv, Some(ranked)) => out.text = csv::ranking(answer, ranked),
+        (Format::Json, None) => {}
+        (Format::Json, Some(ranked)) => out.json(|json| json.add_ranking(answer.plant, ranked)),
     }
-    if ranked.is_ok() {
-        return Status::Optimal;
-    }
-    out.tell(
-        &stopped_before(&format!("more than {} of the {count} layouts were ranked", layouts.len())),
-        &loaded.sources,
-    );
-    out.status(Status::Stopped);
-    Status::Stopped
 }
 
-fn report(
+fn write_files(
     args: &Solve,
-    session: &mut Session,
-    loaded: &Loaded,
+    target: Option<Target>,
     answer: Answer,
-    solving_time: Duration,
-) -> String {
-    let plant = answer.plant;
-    let regrets = if answer.bound < answer.total {
-        Err("regrets are measured from a proved optimum, and this layout is not proved")
-    } else if plant.units.len() * plant.positions.len() > MOST_HEAT_CELLS {
-        Err("there are too many units and positions to draw; weberc explain lists them")
-    } else {
-        let control = session.control.sooner(Instant::now() + REGRET_TIME.max(5 * solving_time));
-        let rises = session.work(loaded, "regrets", |job| {
-            solve::regrets(Job { control: &control, ..job }, answer.placement, &plant.shape.order)
-        });
-        rises.map_err(|_| "they would take far longer than the solve; weberc explain works them out")
-    };
-    let regrets = regrets.map(|rises| plant.shape.order.iter().copied().zip(rises).collect::<Vec<_>>());
-    let title = args
-        .model
-        .file_name()
-        .map_or(files::display_name(&args.model), |name| files::display_name(name.as_ref()));
-    html::page(&title, answer, regrets.as_deref().map_err(|reason| *reason))
+    runner: &Runner,
+    out: &Output,
+) -> Fallible<()> {
+    if let Some(target) = target {
+        target.save(answer, out)?;
+    }
+    if let Some(path) = &args.plan {
+        write_whole(path, &plan::plan(answer))?;
+    }
+    if let Some(path) = &args.report {
+        let plant = answer.plant;
+        let regrets = if answer.bound < answer.total {
+            Err("regrets are measured from a proved optimum, and this layout is not proved")
+        } else if plant.units.len() * plant.positions.len() > MOST_HEAT_CELLS {
+            Err("there are too many units and positions to draw; weberc explain lists them")
+        } else {
+            let regrets = runner.ask(out, |session| session.quick_regrets(answer));
+            regrets.ok_or("they would take far longer than the solve; weberc explain works them out")
+        };
+        let title = display_name(args.model.file_name().map_or(&args.model, Path::new));
+        write_whole(path, &html::page(&title, answer, regrets.as_deref().map_err(|reason| *reason)))?;
+    }
+    Ok(())
 }

@@ -7,7 +7,7 @@ use crate::base::name::{listed, ticked, written};
 use crate::base::source::{FileId, Sources};
 use crate::compile::syntax::tree::Name;
 use crate::compile::syntax::{LayoutLine, parse_layout};
-use crate::plant::Plant;
+use crate::plant::{Plant, Stance};
 
 #[derive(Default)]
 pub(crate) struct Layout {
@@ -89,22 +89,29 @@ impl Layout {
         text + &self.ending
     }
 
-    pub fn position_of(&self, unit: &str) -> Option<&str> {
-        self.entries.get(unit).map(|entry| entry.position.as_str())
+    pub fn file(&self) -> FileId {
+        self.file
     }
 
-    /// Each unit's saved position, where the model still has it.
-    pub fn placement(&self, plant: &Plant) -> Vec<Option<usize>> {
-        plant.units.iter().map(|unit| plant.find_position(self.position_of(&unit.name)?)).collect()
+    /// The name of a unit's position, and whether the unit is turned.
+    pub fn entry(&self, unit: &str) -> Option<(&str, bool)> {
+        self.entries.get(unit).map(|entry| (entry.position.as_str(), entry.turned))
     }
 
-    /// Makes it hold exactly this placement. The comments of units that are gone move to the end.
-    pub fn update(&mut self, plant: &Plant, placement: &[usize]) {
+    /// How each unit stands, where the model still has its position.
+    pub fn stances(&self, plant: &Plant) -> Vec<Option<Stance>> {
+        let stance = |(position, turned)| Some(Stance { position: plant.find_position(position)?, turned });
+        plant.units.iter().map(|unit| stance(self.entry(&unit.name)?)).collect()
+    }
+
+    /// Makes it hold exactly these stances. The comments of units that are gone move to the end.
+    pub fn update(&mut self, plant: &Plant, stances: &[Stance]) {
         for (_, gone) in self.entries.extract_if(.., |unit, _| plant.find_unit(unit).is_none()) {
             self.ending += &comment_lines(&format!("{}{}", gone.comments_above, gone.comment_beside));
         }
-        for (unit, &position) in plant.units.iter().zip(placement) {
-            self.entries.entry(unit.name.clone()).or_default().position = plant.position(position).into();
+        for (unit, stance) in plant.units.iter().zip(stances) {
+            let entry = self.entries.entry(unit.name.clone()).or_default();
+            (entry.position, entry.turned) = (plant.position(stance.position).into(), stance.turned);
         }
     }
 

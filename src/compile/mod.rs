@@ -1,5 +1,6 @@
 //! The front end from bytes to a checked `Plant`, shared by the command line, the language server and the library.
 
+pub(crate) mod draft;
 pub(crate) mod formats;
 pub(crate) mod layout;
 mod lower;
@@ -12,10 +13,10 @@ use std::time::{Duration, Instant};
 
 use crate::base::decode::decode;
 use crate::base::diagnostic::Diagnostics;
-use crate::base::source::Sources;
+use crate::base::source::{FileId, Sources};
 use crate::compile::formats::Format;
 use crate::compile::model::{Context, Loader, Model, Overrides};
-use crate::compile::syntax::tree::Name;
+use crate::compile::syntax::tree::{Name, Statement};
 use crate::compile::syntax::walk::Namespace;
 use crate::plant::Plant;
 use crate::problem::FORBIDDEN;
@@ -49,6 +50,15 @@ impl Stages {
 pub(crate) fn compile(name: &str, bytes: Vec<u8>, loader: &dyn Loader, overrides: &Overrides) -> Compiled {
     let mut compiled = Compiled::default();
     compiled.plant = compiled.read(name, bytes, loader, overrides).and_then(|model| compiled.check(model));
+    compiled
+}
+
+/// For statements that were made in code. Their spans lie in the first of `sources`.
+fn from_statements(statements: Vec<Statement>, sources: Sources, diagnostics: Diagnostics) -> Compiled {
+    let mut compiled = Compiled { sources, diagnostics, ..Compiled::default() };
+    let cx = &mut Context { sources: &mut compiled.sources, diagnostics: &mut compiled.diagnostics };
+    let model = model::build(FileId::default(), statements, &Overrides::default(), &NoFiles, cx);
+    compiled.plant = compiled.check(model);
     compiled
 }
 

@@ -1,9 +1,23 @@
-//! What each command means.
+//! What each command means. It does no input or output, so the command line, the language server and the library
+//! all share it.
 
-pub(crate) mod changes;
+mod answer;
+mod changes;
+mod compare;
 mod conflict;
+mod diff;
 pub(crate) mod generate;
 mod rules;
+mod saving;
+mod session;
+mod solving;
 
-pub(crate) use self::conflict::no_layout;
-pub(crate) use self::rules::{binding_capacities, broken_rules, piled_up};
+pub(crate) use self::answer::{Answer, Move, Priced, Solved, Status};
+pub(crate) use self::changes::Change;
+#[cfg(any(test, fuzzing))]
+pub(crate) use self::changes::changes;
+pub(crate) use self::compare::{Comparison, Review};
+pub(crate) use self::diff::Difference;
+pub(crate) use self::saving::{Saving, save};
+pub(crate) use self::session::{Session, Snapshot, Stats, stopped_before};
+pub(crate) use self::solving::{Method, RegretTable, Request};

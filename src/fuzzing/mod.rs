@@ -7,7 +7,6 @@ use crate::base::source::{FileId, Sources};
 use crate::compile::layout::Layout;
 use crate::compile::model::Loader;
 use crate::compile::{Compiled, compile};
-use crate::report::json;
 
 /// Runs the target of that name, or the reader of files with that extension.
 pub fn run(target: &str, bytes: &[u8]) {
@@ -31,7 +30,7 @@ impl Loader for OneFile<'_> {
 fn show(diagnostics: &Diagnostics, sources: &Sources) {
     for diagnostic in diagnostics.shown() {
         assert!(!render(&diagnostic, sources, false).contains(|letter| letter != '\n' && is_unsafe(letter)));
-        assert!(json::diagnostic(&diagnostic, sources).is_object());
+        assert_eq!(diagnostic.located(sources).code, diagnostic.code);
     }
 }
 
@@ -93,7 +92,9 @@ fn format(bytes: &[u8]) {
     match [&text, &formatted].map(|text| checked("m.weber", text.as_bytes(), b"").plant) {
         [Some(old), Some(new)] => {
             assert!(
-                crate::engine::changes::changes(&old, &new).is_empty() && old.shape.order == new.shape.order
+                crate::engine::changes(&old, &new, &Default::default())
+                    .is_ok_and(|changes| changes.is_empty())
+                    && old.shape.order == new.shape.order
             )
         }
         [old, new] => assert_eq!(old.is_some(), new.is_some()),

@@ -1,15 +1,16 @@
-//! Reading files within the size limit, and writing them whole or not at all.
+//! Reading files within the size limit.
 
+use std::cell::RefCell;
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 
 use crate::base::decode::decode;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::limits::FILE_BYTES;
 use crate::base::source::{FileId, Origin, Sources};
-use crate::compile::model::Loader;
+use crate::compile::model::{Loader, Overrides};
+use crate::compile::{Compiled, compile};
 
 pub(crate) fn is_standard_input(path: &Path) -> bool {
     path.as_os_str() == "-"
@@ -20,7 +21,7 @@ pub(crate) fn display_name(path: &Path) -> String {
 }
 
 /// The error without its number.
-fn cause(error: &io::Error) -> String {
+pub(super) fn cause(error: &io::Error) -> String {
     let text = error.to_string();
     text.split(" (os error").next().unwrap_or(&text).to_lowercase()
 }
@@ -41,6 +42,10 @@ pub(crate) fn read(path: &Path) -> Result<Vec<u8>, String> {
     if is_standard_input(path) {
         return read_limited(io::stdin().lock(), 0);
     }
+    read_file(path)
+}
+
+pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>, String> {
     let file = File::open(path).map_err(|error| cause(&error))?;
     read_limited(&file, file.metadata().map_or(0, |metadata| metadata.len()))
 }
@@ -60,79 +65,50 @@ pub(crate) fn read_text(path: &Path, sources: &mut Sources) -> Fallible<FileId> 
     decode(sources, &name, bytes)
 }
 
-/// Writes beside the file and renames, keeping its permissions and any link that leads to it.
-pub(crate) fn write_whole(path: &Path, text: &str) -> Fallible<()> {
-    let write = || -> io::Result<()> {
-        let old = fs::metadata(path).ok();
-        // A device or a pipe cannot be replaced, only written to.
-        if old.as_ref().is_some_and(|old| !old.is_file()) {
-            return File::options().write(true).open(path)?.write_all(text.as_bytes());
+/// Compiles the bytes of the model `name`, or tells why they could not be read.
+pub(crate) fn compile_read(
+    name: &str,
+    bytes: Result<Vec<u8>, String>,
+    loader: &dyn Loader,
+    overrides: &Overrides,
+) -> Compiled {
+    match bytes {
+        Ok(bytes) => compile(name, bytes, loader, overrides),
+        Err(cause) => {
+            let mut compiled = Compiled::default();
+            compiled.diagnostics.push(unreadable(name, &cause, &mut compiled.sources));
+            compiled
         }
-        if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
-            return Err(io::ErrorKind::PermissionDenied.into());
-        }
-        let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-        let create = |path: &Path| File::options().write(true).create_new(true).open(path);
-        let mut file = tempfile::Builder::new()
-            .prefix(".weberc")
-            .make_in(target.parent().unwrap_or(Path::new(".")), create)?;
-        file.write_all(text.as_bytes())?;
-        old.into_iter().try_for_each(|old| file.as_file().set_permissions(old.permissions()))?;
-        file.as_file().sync_all()?;
-        file.persist(&target).map(drop).map_err(|error| error.error)
-    };
-    write().map_err(|error| {
-        unwritable(path, &cause(&error), "check that the folder exists and may be written to")
-    })
-}
-
-pub(crate) fn unwritable(path: &Path, cause: &str, help: &str) -> Box<Diagnostic> {
-    Box::new(
-        Diagnostic::new(Code::Unwritable, format!("cannot write `{}`: {cause}", path.display())).help(help),
-    )
-}
-
-/// Refuses, before any work is done, a path that would replace an input or has no folder.
-pub(crate) fn check_target(path: &Path, inputs: &[PathBuf]) -> Fallible<()> {
-    let target = fs::canonicalize(path).ok();
-    if inputs.iter().any(|input| target.is_some() && fs::canonicalize(input).ok() == target) {
-        return Err(unwritable(path, "the model is read from it", "choose another name"));
     }
-    if path.is_dir() || path.parent().is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir())
-    {
-        return Err(unwritable(
-            path,
-            "it is a folder, or its folder does not exist",
-            "name a file in a folder that exists",
-        ));
-    }
-    Ok(())
 }
 
 /// Imports from the model's folder, and remembers what it read.
 pub(crate) struct Folder {
     folder: PathBuf,
-    read: Mutex<Vec<PathBuf>>,
+    read: RefCell<Vec<PathBuf>>,
 }
 
 impl Folder {
     pub fn of(model: &Path) -> Self {
-        Self { folder: model.parent().unwrap_or(Path::new("")).into(), read: Mutex::new(vec![model.into()]) }
+        Self {
+            folder: model.parent().unwrap_or(Path::new("")).into(),
+            read: RefCell::new(vec![model.into()]),
+        }
     }
 
     /// The model and each file that it imported or tried to.
     pub fn into_inputs(self) -> Vec<PathBuf> {
-        self.read.into_inner().unwrap_or_default()
+        self.read.into_inner()
     }
 }
 
 impl Loader for Folder {
     fn load(&self, path: &str) -> (String, Result<Vec<u8>, String>) {
         let path = self.folder.join(path);
-        self.read.lock().into_iter().for_each(|mut read| read.push(path.clone()));
+        self.read.borrow_mut().push(path.clone());
         // Opening a pipe would wait for ever.
         let bytes = match fs::metadata(&path) {
-            Ok(metadata) if metadata.is_file() => read(&Path::new(".").join(&path)),
+            Ok(metadata) if metadata.is_file() => read_file(&path),
             Ok(_) => Err("it is not a file".into()),
             Err(error) => Err(cause(&error)),
         };

@@ -1,4 +1,8 @@
 //! The machine that the clients run on: its files, its git and its memory.
 
 pub(crate) mod files;
+#[cfg(feature = "cli")]
 pub(crate) mod git;
+pub(crate) mod memory;
+#[cfg(feature = "cli")]
+pub(crate) mod writing;

@@ -13,10 +13,9 @@ use crate::base::bytes::Bytes;
 use crate::base::diagnostic::{Diagnostic, Fix};
 use crate::base::source::{FileId, Sources, Span};
 use crate::compile::{Compiled, NoFiles, compile};
-use crate::engine;
+use crate::engine::{Request, Session, Status};
 use crate::host::files::Folder;
-use crate::plant::Plant;
-use crate::solve::{Ending, solve};
+use crate::plant::{Plant, Stance};
 
 /// What "solves in a moment" means.
 const SOLVE_TIME: Duration = Duration::from_millis(1500);
@@ -41,14 +40,16 @@ impl Analysis {
     }
 
     /// The optimum if it is proved in a moment, and anything that the solve has to say.
-    pub fn solve(&self, document: &Document) -> (Vec<usize>, Option<Diagnostic>) {
+    pub fn solve(&self, document: &Document) -> (Vec<Stance>, Option<Diagnostic>) {
         let Some(plant) = &self.plant else { return Default::default() };
         let control = document.control.sooner(Instant::now() + SOLVE_TIME);
-        let outcome = solve(plant.job(SOLVE_MEMORY, &control));
-        match (outcome.ending, outcome.placement) {
-            (Ending::Proved, Some(best)) => (best.clone(), engine::piled_up(plant, &best)),
-            (Ending::Proved, None) => (Vec::new(), Some(engine::no_layout(plant, SOLVE_MEMORY, &control))),
-            _ => Default::default(),
+        let solved = Session::new(control, SOLVE_MEMORY).solve(plant, Request::default());
+        match solved.status {
+            Status::Stopped => Default::default(),
+            _ => (
+                solved.answer(plant).map_or(Vec::new(), |answer| answer.stances()),
+                solved.notes.into_iter().next(),
+            ),
         }
     }
 

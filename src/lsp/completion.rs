@@ -5,7 +5,7 @@ use lsp_types::{CompletionItem, CompletionItemKind as ItemKind, CompletionTextEd
 use super::document::Document;
 use super::symbols::mentions;
 use crate::base::name::written;
-use crate::compile::model::formula::{FUNCTIONS, RESERVED};
+use crate::compile::model::formula::{AXES, FUNCTIONS, RESERVED};
 use crate::compile::syntax::tree::{Kind, Name};
 use crate::compile::syntax::walk::Namespace;
 use crate::compile::syntax::{Keyword, is_identifier};
@@ -33,6 +33,7 @@ pub(super) fn complete(
         .rsplit_once('{')
         .map_or(before, |parts| parts.1.rsplit(['\n', ',']).next().unwrap_or(""))
         .contains([':', '='])
+        || (!variables(before).is_empty() && before.contains(" where "))
         || before.matches('(').count() > before.matches(')').count();
     let is_part = |letter: char| letter.is_alphanumeric() || letter == '_' || (letter == '-' && !in_formula);
     let word = line[line.trim_end_matches(is_part).len()..].rsplit("--").next().unwrap_or("");
@@ -55,25 +56,37 @@ pub(super) fn complete(
                 (&[], &[])
             }
             _ if context.ends_with('.') => {
-                words(&mut ["x", "y", "z"].into_iter().chain(attributes(document)), ItemKind::FIELD);
+                let owner = context[..context.len() - 1]
+                    .rsplit(|letter: char| !letter.is_alphanumeric() && letter != '_')
+                    .next();
+                let is_unit = owner.is_some_and(|owner| variables(context).contains(&owner));
+                let built_in: &[&str] = if is_unit { &["name"] } else { &AXES };
+                words(&mut built_in.iter().copied().chain(attributes(document, is_unit)), ItemKind::FIELD);
                 (&[], &[])
             }
             _ if in_formula => {
                 words(&mut FUNCTIONS.into_iter(), ItemKind::FUNCTION);
+                words(&mut variables(context).into_iter(), ItemKind::VARIABLE);
                 (&RESERVED, &[Namespace::Let, Namespace::Position, Namespace::Table])
             }
             ["shape"] => (&["chain", "band", "any"], &[]),
             ["distance"] => (&["manhattan", "euclidean", "chebyshev"], &[Namespace::Table]),
             ["unit", ..] if context.contains('{') => (&["else"], &[Namespace::Position]),
             ["link" | "table", ..] if context.contains('{') => (&["forbidden"], &[Namespace::Position]),
-            ["link", ..] | ["require"] => (&[], &[Namespace::Unit]),
+            ["link" | "require" | "clearance"] => (&["each"], &[Namespace::Unit]),
+            ["link" | "require" | "clearance", "each", _, ..] if !variables(context).is_empty() => {
+                (&["where"], &[])
+            }
+            ["boundary", _, ..] => (&["to"], &[]),
+            ["link" | "clearance", ..] => (&[], &[Namespace::Unit]),
             ["require", ..] if context.ends_with("--") => (&[], &[Namespace::Unit]),
             ["require", _, .., "at"] => (&[], &[Namespace::Position]),
             ["require", ..] if context.ends_with(',') => (&[], &[Namespace::Position]),
             ["require", ..] => (&["at", "not"], &[]),
-            ["unit", _] => (&["size"], &[]),
+            ["unit", _, ..] | ["units", "from", _, ..] => (&["size", "footprint", "turns", "with"], &[]),
+            ["links", "from"] => (&["matrix", "routes"], &[]),
             ["position" | "grid", _, ..] => (&["at", "capacity", "step"], &[]),
-            ["positions" | "units" | "links"] | ["table", _] => (&["from"], &[]),
+            ["positions" | "units" | "links"] | ["table" | "lookup", _] => (&["from"], &[]),
             _ => (&[], &[]),
         };
     words(&mut keywords.iter().copied(), ItemKind::KEYWORD);
@@ -97,11 +110,56 @@ pub(super) fn complete(
     items.into_iter().map(item).collect()
 }
 
-fn attributes(document: &Document) -> impl Iterator<Item = &str> {
-    let details = document.statements().iter().filter_map(|statement| match &statement.kind {
-        Kind::Positions(listed) => Some(&listed.details),
-        Kind::Grid(grid) => Some(&grid.details),
-        _ => None,
-    });
-    details.flat_map(|details| &details.attributes).map(|attribute| attribute.0.text.as_str())
+/// The names after `each`, in the text of a statement so far.
+fn variables(statement: &str) -> Vec<&str> {
+    let head = statement
+        .split(':')
+        .next()
+        .unwrap_or("")
+        .split([' ', '\t', '\n', '-'])
+        .filter(|word| !word.is_empty());
+    match head.take_while(|&word| word != "where").collect::<Vec<_>>()[..] {
+        ["require", "each", "at" | "not", ..] => Vec::new(),
+        ["link" | "require" | "clearance", "each", ref names @ ..] => names.to_vec(),
+        _ => Vec::new(),
+    }
+}
+
+/// Those that the document gives to units, or to positions.
+fn attributes(document: &Document, of_units: bool) -> impl Iterator<Item = &str> {
+    document.statements().iter().flat_map(move |statement| -> Vec<&str> {
+        let (details, parts) = match &statement.kind {
+            Kind::Positions(listed) => (Some(&listed.details), None),
+            Kind::Grid(grid) => (Some(&grid.details), None),
+            Kind::Units(listed) => (None, Some(&listed.parts)),
+            Kind::UnitsFrom(import) => (None, Some(&import.parts)),
+            Kind::PositionsFrom(_)
+            | Kind::Link(_)
+            | Kind::LinkEach(_)
+            | Kind::LinksFrom(_)
+            | Kind::RequireAt(_)
+            | Kind::RequirePair(_)
+            | Kind::RequireEach(_)
+            | Kind::Clearance(_)
+            | Kind::ClearancePair(_)
+            | Kind::ClearanceEach(_)
+            | Kind::Boundary(_)
+            | Kind::Shape(_)
+            | Kind::Precision(_)
+            | Kind::Distance(_)
+            | Kind::Table(_)
+            | Kind::Lookup(_)
+            | Kind::Let(_)
+            | Kind::Broken { .. }
+            | Kind::Unreadable => (None, None),
+        };
+        match of_units {
+            true => parts.iter().flat_map(|parts| &parts.with).map(|entry| entry.0.text.as_str()).collect(),
+            false => details
+                .iter()
+                .flat_map(|details| &details.attributes)
+                .map(|entry| entry.0.text.as_str())
+                .collect(),
+        }
+    })
 }

@@ -9,6 +9,7 @@ use super::analysis::Analysis;
 use crate::base::decode::with_plain_line_ends;
 use crate::base::source::{FileId, Origin, Source, Sources};
 use crate::compile::syntax::tree::Statement;
+use crate::plant::Stance;
 use crate::solve::Control;
 
 /// One version of a file. It never changes, so the analysis thread can share it.
@@ -20,7 +21,7 @@ pub(super) struct Document {
     /// Set by the analysis thread.
     pub analysis: OnceLock<Analysis>,
     /// Each unit's best position, set once a quick solve has ended; empty if it found no proof.
-    pub best: OnceLock<Vec<usize>>,
+    pub best: OnceLock<Vec<Stance>>,
     /// Stopped when a newer version arrives.
     pub control: Control,
 }

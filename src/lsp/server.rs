@@ -114,12 +114,9 @@ impl Server {
                 let again = |old: &Arc<Document>| {
                     Document::new(old.uri.clone(), old.version, old.source().text.clone())
                 };
-                self.documents
-                    .values()
-                    .map(again)
-                    .collect::<Vec<_>>()
-                    .into_iter()
-                    .for_each(|document| self.replace(document));
+                for document in self.documents.values().map(again).collect::<Vec<_>>() {
+                    self.replace(document);
+                }
             }
             _ => {}
         }

@@ -8,6 +8,7 @@ use crate::compile::model::formula::{CELL, RESERVED};
 use crate::compile::syntax::tree::{Kind, LinkForm, Name};
 use crate::compile::syntax::walk::{Namespace, Role};
 use crate::compile::syntax::{is_identifier, unquoted};
+use crate::plant::{Plant, Stance};
 
 pub(super) struct Mention {
     pub namespace: Namespace,
@@ -53,6 +54,11 @@ pub(super) fn mentions(document: &Document) -> Vec<Mention> {
             statement.kind.contents().names().into_iter().filter_map(move |named| mention(index, named))
         })
         .collect()
+}
+
+/// As a layout file has it.
+fn standing(plant: &Plant, stance: Stance) -> String {
+    format!("{}{}", written(plant.position(stance.position)), if stance.turned { " turned" } else { "" })
 }
 
 fn is_chart(kind: &Kind) -> bool {
@@ -137,11 +143,15 @@ impl Symbol {
                 plant.problem.allowed(unit).count(),
                 plant.positions.len()
             ));
+            if let Some(footprint) = &plant.units[unit].footprint {
+                let [x, y] = footprint.extent.each_ref().map(|length| length.brief());
+                note(format!("takes {x} by {y}{}", if footprint.turns { ", and may turn" } else { "" }));
+            }
             best.inspect(|best| {
                 note(format!(
                     "best at {}, where it costs {}",
-                    written(plant.position(best[unit])),
-                    plant.money(plant.problem.units[unit][best[unit]])
+                    standing(plant, best[unit]),
+                    plant.money(plant.problem.units[unit][best[unit].position])
                 ))
             });
         } else if let Some(position) =
@@ -152,7 +162,7 @@ impl Symbol {
                 .into_iter()
                 .flatten()
                 .enumerate()
-                .filter(|entry| *entry.1 == position)
+                .filter(|entry| entry.1.position == position)
                 .map(|entry| plant.unit(entry.0))
                 .collect();
             if !units.is_empty() {
@@ -237,7 +247,7 @@ pub(super) fn hints(document: &Document, lines: std::ops::RangeInclusive<u32>) -
             .filter(|&unit| unit < best.len() && !std::mem::replace(&mut seen[unit], true))?;
         let position =
             Some(document.range(mention.name.span.range()).end).filter(|end| lines.contains(&end.line))?;
-        let label = InlayHintLabel::String(format!("→ {}", written(plant.position(best[unit]))));
+        let label = InlayHintLabel::String(format!("→ {}", standing(plant, best[unit])));
         Some(InlayHint {
             position,
             label,

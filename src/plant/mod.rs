@@ -7,13 +7,11 @@ use std::sync::Arc;
 
 use self::distance::Norm;
 pub(crate) use self::spacing::{Boundary, Clearance, Footprint, Scale};
-use crate::base::bytes::Bytes;
-use crate::base::name::natural_order;
+use crate::base::name::{counted, natural_order};
 use crate::base::number::{Decimal, Number};
 use crate::base::source::Span;
 use crate::problem::{Cells, Cost, FORBIDDEN, Problem};
-use crate::shape::{Graph, Shape, ranks};
-use crate::solve::{Control, Job};
+use crate::shape::{Graph, Kind, Shape, ranks};
 
 pub(crate) struct Plant {
     pub problem: Problem,
@@ -102,6 +100,13 @@ impl Restriction {
     }
 }
 
+/// How one unit stands.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Stance {
+    pub position: usize,
+    pub turned: bool,
+}
+
 /// What one link costs in a layout.
 pub(crate) struct LinkShare {
     pub from: usize,
@@ -110,10 +115,6 @@ pub(crate) struct LinkShare {
 }
 
 impl Plant {
-    pub fn job<'a>(&'a self, memory: Bytes, control: &'a Control) -> Job<'a> {
-        Job { problem: &self.problem, order: &self.shape.order, memory, control, start: None }
-    }
-
     pub fn money(&self, cost: Cost) -> Decimal {
         Decimal::new(cost, self.places)
     }
@@ -136,6 +137,39 @@ impl Plant {
 
     pub fn find_position(&self, name: &str) -> Option<usize> {
         self.positions.binary_search_by(|position| natural_order(&position.name, name)).ok()
+    }
+
+    /// As in "3 units, 3 positions, 2 links; shape chain, n = 1".
+    pub fn summary(&self) -> String {
+        let links = self.links.iter().filter(|link| link.kind == LinkKind::Cost).count();
+        let n = self.shape.n;
+        let shape = match self.shape.kind {
+            Kind::Chain => format!("chain, n = {n}"),
+            Kind::Band => format!(
+                "band, n = {n} ({})",
+                if self.shape.proved_least { "proved least" } else { "not proved least" }
+            ),
+            Kind::Any => format!("any, n = {n}"),
+        };
+        format!(
+            "{}, {}, {}; shape {shape}",
+            counted(self.units.len(), "unit"),
+            counted(self.positions.len(), "position"),
+            counted(links, "link")
+        )
+    }
+
+    /// The total of a layout that has these very turns, or `None` if it breaks a rule.
+    pub fn total(&self, stances: &[Stance]) -> Option<Cost> {
+        let placement: Vec<usize> = stances.iter().map(|stance| stance.position).collect();
+        let turned = self.problem.site.turns(&placement, |unit| stances[unit].turned)?;
+        self.problem
+            .total(&placement)
+            .filter(|_| turned.iter().eq(stances.iter().map(|stance| &stance.turned)))
+    }
+
+    pub fn may_turn(&self, unit: usize) -> bool {
+        self.units[unit].footprint.as_ref().is_some_and(|footprint| footprint.turns)
     }
 
     /// The links that count for the shape.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Plant;
+use super::{Plant, Stance};
 use crate::base::number::{Number, Rounding};
 use crate::base::source::Span;
 use crate::problem::site::{self, Length, MAX_LENGTH, Point, Site};
@@ -70,7 +70,38 @@ impl Scale {
     }
 }
 
+/// From the edge of one unit to the edge of another, along the axis on which they are farther apart.
+pub(crate) struct Gap {
+    pub axis: usize,
+    /// Negative if they overlap.
+    pub length: Number,
+}
+
 impl Plant {
+    /// The least and the greatest corner of a unit, which is a point if it has no footprint.
+    pub fn outline(&self, unit: usize, stance: Stance) -> Option<[[Number; 2]; 2]> {
+        let (centre, footprint) =
+            (self.positions[stance.position].at.as_ref()?, self.units[unit].footprint.as_ref());
+        let extent = footprint.map_or([&Number::ZERO; 2], |footprint| footprint.standing(stance.turned));
+        let corner = |share: Number| [0, 1].map(|axis| centre[axis].plus(&extent[axis].times(&share)));
+        Some([corner(Number::decimal(-5, 1)), corner(Number::decimal(5, 1))])
+    }
+
+    pub fn gap(&self, [a, b]: [(usize, Stance); 2]) -> Option<Gap> {
+        let ([a_low, a_high], [b_low, b_high]) = (self.outline(a.0, a.1)?, self.outline(b.0, b.1)?);
+        let [x, y] =
+            [0, 1].map(|axis| a_low[axis].minus(&b_high[axis]).max(b_low[axis].minus(&a_high[axis])));
+        Some(if x >= y { Gap { axis: 0, length: x } } else { Gap { axis: 1, length: y } })
+    }
+
+    /// The largest of the clearances that apply to a pair.
+    pub fn clearance_between(&self, a: usize, b: usize) -> Option<&Clearance> {
+        let have_footprints = self.units[a].footprint.is_some() && self.units[b].footprint.is_some();
+        let applies =
+            |rule: &&Clearance| rule.between.map_or(have_footprints, |pair| pair == [a, b] || pair == [b, a]);
+        self.clearances.iter().filter(applies).max_by_key(|rule| &rule.length)
+    }
+
     /// The site with only some of the plant's footprints and clearances, and with or without its boundary.
     pub fn site_with<'a>(
         &self,

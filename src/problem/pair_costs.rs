@@ -96,6 +96,11 @@ impl PairCosts {
         self.constant().or(other.constant()).is_none() && self.lattice().and(other.lattice()).is_none()
     }
 
+    /// Whether it is held with a cell for each pair of positions.
+    pub fn has_every_pair(&self) -> bool {
+        matches!(self.addressing, Addressing::Strides(strides) if !strides.contains(&0))
+    }
+
     /// The one cost, if the table is held as just that.
     pub fn constant(&self) -> Option<Cost> {
         matches!(self.addressing, Addressing::Strides([0, 0])).then(|| self.at(0, 0))

@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use super::Answer;
 use super::markup::{escaped, label_width, link_paths, shortened};
+use crate::engine::Answer;
 use crate::plant::LinkShare;
 use crate::shape::ranks;
 

@@ -1,8 +1,7 @@
 //! Results for a spreadsheet.
 
-use super::{Answer, RegretTable};
 use crate::base::name::printable;
-use crate::problem::Placement;
+use crate::engine::{Answer, Priced, RegretTable};
 
 /// A spreadsheet would run a cell that starts like a formula; an apostrophe keeps it text.
 fn name(name: &str) -> String {
@@ -42,14 +41,20 @@ pub(crate) fn solution(answer: Answer) -> String {
     )
 }
 
-pub(crate) fn ranking(answer: Answer, layouts: &[Placement]) -> String {
+pub(crate) fn ranking(answer: Answer, layouts: &[Priced]) -> String {
     let plant = answer.plant;
-    let rows = layouts.iter().zip(1..).flat_map(|(layout, rank): (_, usize)| {
-        let total = plant.money(plant.problem.total(layout).unwrap_or(answer.total));
-        plant.shape.order.iter().map(move |&unit| {
-            [rank.to_string(), total.to_string(), name(plant.unit(unit)), name(plant.position(layout[unit]))]
-        })
-    });
+    let rows =
+        layouts.iter().zip(1..).flat_map(|(Priced { placement: layout, total, .. }, rank): (_, usize)| {
+            let total = plant.money(*total);
+            plant.shape.order.iter().map(move |&unit| {
+                [
+                    rank.to_string(),
+                    total.to_string(),
+                    name(plant.unit(unit)),
+                    name(plant.position(layout[unit])),
+                ]
+            })
+        });
     write(["rank", "total", "unit", "position"], rows)
 }
 

@@ -1,7 +1,7 @@
 //! Where everything goes on the plan, in pixels.
 
-use super::Answer;
 use super::markup::{label_width, shortened};
+use crate::engine::Answer;
 
 pub(super) const ROW: f64 = 20.0;
 pub(super) const PADDING: f64 = 6.0;

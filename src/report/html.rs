@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::arcs::arcs;
 use super::markup::{escaped, shortened};
 use super::plan::{STYLE, drawing};
-use super::{Answer, RegretTable, summary};
+use crate::engine::{Answer, RegretTable};
 use crate::problem::Cost;
 
 const LARGEST_COSTS: usize = 20;
@@ -54,7 +54,7 @@ pub(crate) fn page(title: &str, answer: Answer, regrets: Result<&RegretTable, &s
         hover = hover_rules(plant.units.len()),
         total = plant.money(answer.total),
         verdict = answer.verdict(),
-        summary = summary(plant),
+        summary = plant.summary(),
         plan = drawing(answer, None),
         arcs = arcs(answer),
         costs = largest_costs(answer),

@@ -2,8 +2,8 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::Answer;
 use crate::base::name::printable;
+use crate::engine::Answer;
 use crate::plant::LinkShare;
 
 /// Text as it can stand in an element or a quoted attribute.

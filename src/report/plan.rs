@@ -2,9 +2,9 @@
 
 use std::fmt::Write;
 
-use super::Answer;
 use super::floor::{Floor, ROW, Site, floors};
 use super::markup::{escaped, label_width, link_paths};
+use crate::engine::Answer;
 use crate::plant::LinkShare;
 
 pub(super) const STYLE: &str = concat!(include_str!("colours.css"), include_str!("plan.css"));

@@ -3,11 +3,11 @@
 use std::fmt::Write;
 
 use super::table::Table;
-use super::{Answer, Move, RegretTable, summary};
+use crate::base::bytes::Bytes;
 use crate::base::name::{counted, listed, printable, roughly, written};
-use crate::engine::changes::Change;
+use crate::engine::{Answer, Change, Move, Priced, RegretTable, Stats};
 use crate::plant::Plant;
-use crate::problem::Placement;
+use crate::problem::Cost;
 use crate::solve::Needs;
 
 /// A change to one `let` can touch every link; this many of a kind are listed.
@@ -17,11 +17,20 @@ fn names<'a>(names: impl Iterator<Item = &'a str>) -> String {
     names.map(written).collect::<Vec<_>>().join(", ")
 }
 
+/// A position's name, as a layout file has it for a unit that may be turned.
+fn stance(position: &str, turned: bool) -> String {
+    if turned { format!("{position} turned") } else { position.into() }
+}
+
 pub(crate) fn solution(answer: Answer) -> String {
     let plant = answer.plant;
     let mut units = Table::new(["unit", "position", ">cost"]);
     for (unit, position, cost) in answer.units() {
-        units.row([&plant.unit(unit), &plant.position(position), &plant.money(cost)]);
+        units.row([
+            &plant.unit(unit),
+            &stance(plant.position(position), answer.turned[unit]),
+            &plant.money(cost),
+        ]);
     }
     let mut links = Table::new(["link", ">cost"]);
     for share in plant.link_shares(answer.placement) {
@@ -34,25 +43,35 @@ pub(crate) fn solution(answer: Answer) -> String {
     for (position, load, capacity) in plant.loads(answer.placement) {
         loads.row([&plant.position(position), &load, &capacity]);
     }
-    format!("{}\n\n{units}{links}{loads}{}", summary(plant), total(answer))
+    format!("{}\n\n{units}{links}{loads}{}", plant.summary(), total(answer))
 }
 
 fn total(answer: Answer) -> String {
     format!("total {}, {}\n", answer.plant.money(answer.total), answer.verdict())
 }
 
-pub(crate) fn ranking(answer: Answer, layouts: &[Placement]) -> String {
+pub(crate) fn ranking(answer: Answer, layouts: &[Priced]) -> String {
     let plant = answer.plant;
     let mut table = Table::new([">rank", ">total", ">rise", "differs from the best in"]);
-    for (index, layout) in layouts.iter().enumerate() {
-        let total = plant.problem.total(layout).unwrap_or(answer.total);
-        let moved = answer.units().filter(|&(unit, best, _)| layout[unit] != best);
+    for (index, Priced { placement: layout, turned, total }) in layouts.iter().enumerate() {
+        let moved = answer
+            .units()
+            .filter(|&(unit, best, _)| layout[unit] != best || turned[unit] != answer.turned[unit]);
         let moved: Vec<String> = moved
             .map(|(unit, ..)| {
-                format!("{}: {}", written(plant.unit(unit)), written(plant.position(layout[unit])))
+                format!(
+                    "{}: {}",
+                    written(plant.unit(unit)),
+                    stance(&written(plant.position(layout[unit])), turned[unit])
+                )
             })
             .collect();
-        table.row([&(index + 1), &plant.money(total), &plant.money(total - answer.total), &moved.join(", ")]);
+        table.row([
+            &(index + 1),
+            &plant.money(*total),
+            &plant.money(total - answer.total),
+            &moved.join(", "),
+        ]);
     }
     format!("\n{}\n", table.to_string().trim_end())
 }
@@ -95,13 +114,13 @@ pub(crate) fn regrets(answer: Answer, regrets: &RegretTable) -> String {
         }
     }
     let meaning = "The rise is how much more the best layout costs with the unit there.";
-    format!("{}\n{meaning}\n\n{overview}{detail}{}", summary(plant), total(answer))
+    format!("{}\n{meaning}\n\n{overview}{detail}{}", plant.summary(), total(answer))
 }
 
 pub(crate) fn check(name: &str, plant: &Plant, needs: Option<Needs>) -> String {
     let order = names(plant.shape.order.iter().map(|&unit| plant.unit(unit)));
     let mut text =
-        format!("{}: valid\n  {}\n  order: {}\n", printable(name), summary(plant), printable(&order));
+        format!("{}: valid\n  {}\n  order: {}\n", printable(name), plant.summary(), printable(&order));
     let _ = match needs {
         Some(Needs { relaxations, bytes: all, least_bytes: least, lane }) => {
             let work = roughly(relaxations);
@@ -118,17 +137,23 @@ pub(crate) fn check(name: &str, plant: &Plant, needs: Option<Needs>) -> String {
     if plant.problem.capacities.iter().any(Option::is_some) {
         text += "  capacities that bind add a search, whose work cannot be told beforehand\n";
     }
+    if !plant.problem.site.is_empty() {
+        text += "  footprints and clearances add a search, whose work cannot be told beforehand\n";
+    }
     text
 }
 
-fn move_table(moves: &[Move]) -> String {
+fn move_table(plant: &Plant, moves: &[Move]) -> String {
     let mut table = Table::new(["unit", "from", "to"]);
-    moves.iter().for_each(|step| table.row([&step.unit, &step.from.unwrap_or("(new)"), &step.to]));
+    for Move { unit, from, to } in moves {
+        let from = from.as_ref().map_or("(new)".into(), |(position, turned)| stance(position, *turned));
+        table.row([&plant.unit(*unit), &from, &stance(plant.position(to.position), to.turned)]);
+    }
     table.to_string()
 }
 
 /// `current` is the saved layout's total, if it is whole and allowed.
-pub(crate) fn comparison(answer: Answer, current: Option<crate::problem::Cost>, moves: &[Move]) -> String {
+pub(crate) fn comparison(answer: Answer, current: Option<Cost>, moves: &[Move]) -> String {
     let money = |cost| answer.plant.money(cost);
     let saved = current
         .map_or("none, since it breaks a rule or leaves a unit out".into(), |total| money(total).to_string());
@@ -144,7 +169,7 @@ pub(crate) fn comparison(answer: Answer, current: Option<crate::problem::Cost>, 
         "saved total: {saved}\nbest total:  {}, {}\n\n{}{ending}\n",
         money(answer.total),
         answer.verdict(),
-        move_table(moves)
+        move_table(answer.plant, moves)
     )
 }
 
@@ -153,19 +178,26 @@ pub(crate) fn difference(changes: &[Change], sides: [Option<Answer>; 2], moves: 
     let mut text = String::new();
     for same_kind in changes.chunk_by(|a, b| a.kind == b.kind) {
         for Change { kind, name, what } in same_kind.iter().take(LISTED_CHANGES) {
-            let _ =
-                writeln!(text, "{}", printable(&format!("{}: {what}", format!("{kind} {name}").trim_end())));
+            let _ = writeln!(
+                text,
+                "{}",
+                printable(&format!("{}: {what}", format!("{} {name}", kind.name()).trim_end()))
+            );
         }
         if same_kind.len() > LISTED_CHANGES {
-            let _ =
-                writeln!(text, "and {} more {} changes", same_kind.len() - LISTED_CHANGES, same_kind[0].kind);
+            let _ = writeln!(
+                text,
+                "and {} more {} changes",
+                same_kind.len() - LISTED_CHANGES,
+                same_kind[0].kind.name()
+            );
         }
     }
     text += if changes.is_empty() { "no change in meaning\n\n" } else { "\n" };
     text += &if moves.is_empty() && sides.iter().all(Option::is_some) {
         "no unit moves\n".into()
     } else {
-        move_table(moves)
+        sides[1].map_or(String::new(), |answer| move_table(answer.plant, moves))
     };
     let totals = sides.map(|side| side.map(|answer| answer.plant.money(answer.total)));
     let [old, new] = totals.map(|total| total.map_or("no layout".into(), |total| total.to_string()));
@@ -178,4 +210,17 @@ pub(crate) fn difference(changes: &[Change], sides: [Option<Answer>; 2], moves: 
         ""
     };
     text + &format!("total {old} → {new}{change}{unproved}\n")
+}
+
+pub(crate) fn stats(Stats { times, progress, threads }: &Stats) -> String {
+    let times: Vec<String> =
+        times.iter().map(|(stage, time)| format!("{stage} {:.3} s", time.as_secs_f64())).collect();
+    format!(
+        "time: {}\nrelaxations: {}\nsearch nodes: {}\nlane type: {}\npeak table memory: {}\nthreads: {threads}",
+        times.join(", "),
+        progress.relaxations,
+        progress.nodes,
+        progress.lane.map_or("none", |lane| lane.0),
+        Bytes(progress.peak_table_bytes as f64),
+    )
 }

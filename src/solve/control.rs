@@ -5,16 +5,16 @@ use std::time::Instant;
 use crate::problem::Cost;
 
 /// The line between a running solve and its caller: a way to stop it, and what it has done so far.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Control {
     deadline: Option<Instant>,
     stop: Arc<AtomicBool>,
-    relaxations: AtomicU64,
-    nodes: AtomicU64,
-    report: Mutex<Progress>,
+    relaxations: Arc<AtomicU64>,
+    nodes: Arc<AtomicU64>,
+    report: Arc<Mutex<Progress>>,
     /// Lets a test stop a solve at the same point in every run.
     #[cfg(test)]
-    pub(super) checks_left: Option<AtomicU64>,
+    pub(super) checks_left: Option<Arc<AtomicU64>>,
 }
 
 /// A solve was stopped before it was done.
@@ -39,11 +39,27 @@ impl Control {
         Self { deadline, ..Self::default() }
     }
 
-    /// A control for a side task, which also stops at its own deadline.
+    /// Also stops once the caller sets `flag`.
+    pub fn stopped_by(self, flag: Arc<AtomicBool>) -> Self {
+        Self { stop: flag, ..self }
+    }
+
+    /// Forgets the total and the bound of an earlier solve.
+    pub fn begin(&self) {
+        self.update(|progress| (progress.best, progress.bound) = (None, None));
+    }
+
+    /// The same line for a side task, which also stops at its own deadline.
     pub fn sooner(&self, deadline: Instant) -> Self {
+        Self { deadline: Some(self.deadline.map_or(deadline, |own| own.min(deadline))), ..self.clone() }
+    }
+
+    /// For the first of two tasks that share the time that is left.
+    pub fn half_the_time(&self) -> Self {
+        let now = Instant::now();
         Self {
-            stop: self.stop.clone(),
-            ..Self::until(Some(self.deadline.map_or(deadline, |own| own.min(deadline))))
+            deadline: self.deadline.map(|own| now + own.saturating_duration_since(now) / 2),
+            ..self.clone()
         }
     }
 

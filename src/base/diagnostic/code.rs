@@ -25,6 +25,12 @@ macro_rules! codes {
     };
 }
 
+impl Code {
+    pub fn severity(self) -> &'static str {
+        if self.is_error() { "error" } else { "warning" }
+    }
+}
+
 codes! {
     errors {
         Usage "usage",

@@ -1,9 +1,11 @@
 //! One plain type for every error and warning. Only `render` knows how they are drawn.
 
 mod code;
+mod located;
 mod render;
 
 pub(crate) use self::code::Code;
+pub(crate) use self::located::{Located, Place};
 pub(crate) use self::render::render;
 use crate::base::name::counted;
 use crate::base::source::{FileId, Span};
@@ -72,10 +74,6 @@ impl Diagnostic {
     pub fn span(&self) -> Option<Span> {
         self.labels.first().map(|label| label.0)
     }
-
-    pub fn severity(&self) -> &'static str {
-        if self.code.is_error() { "error" } else { "warning" }
-    }
 }
 
 /// The diagnostics of a run. Past the first few hundred they are only counted.
@@ -102,7 +100,7 @@ impl Diagnostics {
 
     pub fn absorb(&mut self, other: Self) {
         let (errors, warnings) = (self.errors + other.errors, self.warnings + other.warnings);
-        other.kept.into_iter().for_each(|diagnostic| self.push(diagnostic));
+        self.extend(other.kept);
         (self.errors, self.warnings) = (errors, warnings);
     }
 
@@ -129,6 +127,14 @@ impl Diagnostics {
             shown.push(Diagnostic::new(Code::More, message).help("mend these and run again"));
         }
         shown
+    }
+}
+
+impl Extend<Diagnostic> for Diagnostics {
+    fn extend<I: IntoIterator<Item = Diagnostic>>(&mut self, diagnostics: I) {
+        for diagnostic in diagnostics {
+            self.push(diagnostic);
+        }
     }
 }
 

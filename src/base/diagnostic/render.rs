@@ -19,7 +19,7 @@ const CONTEXT: usize = 70;
 
 pub(crate) fn render(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> String {
     let tint = if diagnostic.code.is_error() { Color::Red } else { Color::Yellow };
-    let kind = format!("{}[{}]:", diagnostic.severity(), diagnostic.code.name());
+    let kind = format!("{}[{}]:", diagnostic.code.severity(), diagnostic.code.name());
     let mut text = format!("{} {}\n", kind.fg(colour.then_some(tint)), safe(&diagnostic.message));
     let mut files: indexmap::IndexMap<FileId, Vec<(Span, &str, Color)>> = indexmap::IndexMap::new();
     for (index, (span, label)) in diagnostic.labels.iter().take(MOST_LABELS).enumerate() {

@@ -223,6 +223,12 @@ impl Number {
         Some(Decimal::new(self.scaled(places, Rounding::Nearest)?.0, places).trimmed())
     }
 
+    /// For a message: in full if it is a short decimal, and else rounded but never to 0.
+    pub fn brief(&self) -> String {
+        let shown = self.shown(6).filter(|shown| shown.digits() != 0);
+        shown.map_or_else(|| self.to_string(), |shown| shown.to_string())
+    }
+
     /// In lowest terms. `None` if it is too large.
     pub fn denominator(&self) -> Option<i128> {
         match *self {

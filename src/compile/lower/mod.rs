@@ -111,9 +111,7 @@ pub(crate) fn lower(mut model: Model, sources: &Sources, diagnostics: &mut Diagn
         let site = spacing::site(&plant, &floor, |at| model.positions[at].in_doubt);
         (plant.problem.site, plant.scale) = diagnostics.note(site).unwrap_or_default();
     }
-    for warning in warnings {
-        diagnostics.push(warning);
-    }
+    diagnostics.extend(warnings);
     Ok(plant)
 }
 

@@ -3,7 +3,7 @@
 
 use std::fmt::Write;
 
-use super::{Written, binding_ceiling};
+use super::{Written, binding_ceiling, check_fits_tables};
 use crate::base::diagnostic::Fallible;
 use crate::base::name::{printable, written};
 use crate::base::number::Decimal;
@@ -17,6 +17,7 @@ const COMMENT_LETTERS: usize = 50;
 type Term = (Decimal, String);
 
 pub(super) fn write(plant: &Plant) -> Fallible<Written> {
+    check_fits_tables(plant, "an .lp")?;
     let problem = &plant.problem;
     let domains: Vec<Vec<usize>> =
         (0..problem.units.len()).map(|unit| problem.allowed(unit).collect()).collect();
@@ -39,12 +40,12 @@ pub(super) fn write(plant: &Plant) -> Fallible<Written> {
     };
 
     let mut out = String::from("\\ x_U_P is 1 if unit U stands at position P.\n");
-    plant.units.iter().enumerate().for_each(|(index, unit)| comment(&mut out, "unit", index, &unit.name));
-    plant
-        .positions
-        .iter()
-        .enumerate()
-        .for_each(|(index, position)| comment(&mut out, "position", index, &position.name));
+    for (index, unit) in plant.units.iter().enumerate() {
+        comment(&mut out, "unit", index, &unit.name);
+    }
+    for (index, position) in plant.positions.iter().enumerate() {
+        comment(&mut out, "position", index, &position.name);
+    }
     out += "Minimize\n";
     row(&mut out, "total", total(), "");
     out += "Subject To\n";
@@ -76,7 +77,9 @@ pub(super) fn write(plant: &Plant) -> Fallible<Written> {
         row(&mut out, "upper_bound", total(), &format!(" <= {}", plant.money(ceiling - 1)));
     }
     out += "Binary\n";
-    choices().for_each(|(unit, at)| out += &format!(" {}\n", x(unit, at)));
+    for (unit, at) in choices() {
+        let _ = writeln!(out, " {}", x(unit, at));
+    }
     out += "End\n";
     Ok((out, Vec::new()))
 }

@@ -2,13 +2,14 @@
 
 use std::fmt::Write;
 
-use super::{Written, binding_ceiling};
+use super::{Written, binding_ceiling, check_fits_tables};
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::name::ticked;
 use crate::plant::Plant;
 use crate::problem::{Cost, FORBIDDEN, Problem};
 
 pub(super) fn write(plant: &Plant) -> Fallible<Written> {
+    check_fits_tables(plant, "a .wcsp")?;
     let problem = &plant.problem;
     let clashes = clashes(plant)?;
     // The format has no negative costs, so each table that has some is raised until its least is 0.

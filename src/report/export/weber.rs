@@ -2,21 +2,26 @@
 
 use std::fmt::Write;
 
-use super::{Written, binding_ceiling};
+use super::{Written, binding_ceiling, check_size};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 use crate::base::limits::FILE_BYTES;
 use crate::base::name::written;
 use crate::base::source::FileId;
-use crate::plant::Plant;
+use crate::plant::{Boundary, Clearance, Footprint, LinkKind, Plant};
 use crate::problem::{Cost, FORBIDDEN};
+use crate::shape::Kind;
 
 pub(super) fn write(plant: &Plant) -> Fallible<Written> {
     let problem = &plant.problem;
+    check_size(problem.links.iter().map(|_| plant.positions.len().pow(2)))?;
     let names: Vec<_> = plant.positions.iter().map(|position| written(&position.name)).collect();
     let cost = |cost: Cost| {
         if cost == FORBIDDEN { "forbidden".into() } else { plant.money(cost).trimmed().to_string() }
     };
-    let mut out = format!("shape {}\nprecision {}\n\n", plant.shape.kind.name(), plant.places);
+    // Written out one by one, the rules of an `each` count as links.
+    let has_rules = plant.links.iter().any(|link| link.kind == LinkKind::EachRule);
+    let shape = if has_rules { Kind::Any } else { plant.shape.kind };
+    let mut out = format!("shape {}\nprecision {}\n\n", shape.name(), plant.places);
     for ((position, name), capacity) in plant.positions.iter().zip(&names).zip(&problem.capacities) {
         let at = position.at.as_ref().map_or(String::new(), |[x, y, z]| format!(" at ({x}, {y}, {z})"));
         let capacity =
@@ -33,8 +38,15 @@ pub(super) fn write(plant: &Plant) -> Fallible<Written> {
         entries += if costs.contains(&FORBIDDEN) { "else: forbidden\n" } else { "" };
         let costs =
             if costs.iter().all(|&cost| cost == 0) { String::new() } else { format!(" {{\n{entries}}}") };
-        let _ = writeln!(out, "unit {}{size}{costs}", written(plant.unit(unit)));
+        let footprint = plant.units[unit].footprint.as_deref().map_or(
+            String::new(),
+            |Footprint { extent: [x, y], turns, .. }| {
+                format!(" footprint ({x}, {y}){}", if *turns { " turns" } else { "" })
+            },
+        );
+        let _ = writeln!(out, "unit {}{size}{footprint}{costs}", written(plant.unit(unit)));
     }
+    out += &spacing(plant);
     out.push('\n');
     for link in &problem.links {
         let _ = writeln!(
@@ -69,4 +81,18 @@ pub(super) fn write(plant: &Plant) -> Fallible<Written> {
         formatted.filter(|text| text.len() <= FILE_BYTES.most).unwrap_or(out),
         binding_ceiling(plant).map(note).into_iter().collect(),
     ))
+}
+
+fn spacing(plant: &Plant) -> String {
+    let mut out = String::new();
+    if let Some(Boundary { corners: [[left, near], [right, far]], .. }) = &plant.boundary {
+        let _ = writeln!(out, "boundary ({left}, {near}) to ({right}, {far})");
+    }
+    for Clearance { between, length, .. } in &plant.clearances {
+        let _ = match between.map(|pair| pair.map(|unit| written(plant.unit(unit)))) {
+            Some([a, b]) => writeln!(out, "clearance {a} -- {b}: {length}"),
+            None => writeln!(out, "clearance {length}"),
+        };
+    }
+    out
 }

@@ -26,7 +26,7 @@ fn assert_brackets(problem: &Problem, outcome: &Outcome, optimum: Cost, case: &s
 /// The outcome with a stop after `checks` checks, the nodes visited, and the checks made.
 fn stop_after(problem: &Problem, tuning: Tuning, checks: u64) -> (Outcome, u64, u64) {
     let mut control = Control::default();
-    control.checks_left = Some(AtomicU64::new(checks));
+    control.checks_left = Some(AtomicU64::new(checks).into());
     let outcome = with_job(problem, 1e9, |job| run_tuned(Job { control: &control, ..job }, tuning));
     let left = control.checks_left.as_ref().map_or(0, |left| left.load(Relaxed));
     (outcome, control.progress().nodes, checks - left)

@@ -1,13 +1,14 @@
 //! Why a model has no layout.
 
+mod wording;
+
 use std::collections::BTreeSet;
 
-use crate::base::bytes::Bytes;
+use self::wording::tell;
 use crate::base::diagnostic::{Code, Diagnostic};
-use crate::base::name::{listed, ticked};
 use crate::plant::Plant;
 use crate::problem::{FORBIDDEN, Link, Problem};
-use crate::solve::{Control, minimal_conflict};
+use crate::solve::{Job, minimal_conflict, solve};
 
 /// With more units than this, a plain count of sizes against capacities is taken as it is, not shrunk rule by rule.
 const SHRUNK_UNITS: usize = 40;
@@ -19,20 +20,20 @@ enum Rule {
     Restriction(usize),
     /// A link's `forbidden` costs, or a `require` on two units.
     Link(usize),
-    /// That a unit takes up room.
+    Boundary,
+    Footprint(usize),
+    Clearance(usize),
+    /// That a unit takes up some of a capacity.
     Size(usize),
     Capacity(usize),
 }
 
 /// The model must be proved to have no layout.
-pub(crate) fn no_layout(plant: &Plant, memory: Bytes, control: &Control) -> Diagnostic {
+pub(super) fn no_layout(plant: &Plant, job: Job) -> Diagnostic {
     let rules = plain_overflow(plant).unwrap_or_else(|| all_rules(plant));
     if let Some(span) = plant.ceiling_span {
         let relaxed = problem_with(plant, &rules);
-        if crate::solve::solve(crate::solve::Job { problem: &relaxed, ..plant.job(memory, control) })
-            .placement
-            .is_some()
-        {
+        if solve(Job { problem: &relaxed, ..job }).placement.is_some() {
             let error =
                 Diagnostic::new(Code::Infeasible, "every layout costs at least the file's upper bound");
             return error.label(span, "totals from here up are forbidden").help("raise the upper bound");
@@ -46,7 +47,12 @@ pub(crate) fn no_layout(plant: &Plant, memory: Bytes, control: &Control) -> Diag
     let pick = |kept: &[usize]| kept.iter().map(|&index| rules[index]).collect::<Vec<_>>();
     tell(
         plant,
-        &pick(&minimal_conflict(rules.len(), |kept| problem_with(plant, &pick(kept)), memory, control)),
+        &pick(&minimal_conflict(
+            rules.len(),
+            |kept| problem_with(plant, &pick(kept)),
+            job.memory,
+            job.control,
+        )),
     )
 }
 
@@ -58,6 +64,11 @@ fn all_rules(plant: &Plant) -> Vec<Rule> {
     ((0..plant.units.len()).filter(|&unit| !plant.units[unit].forbidden.is_empty()).map(Rule::Own))
         .chain((0..plant.restrictions.len()).map(Rule::Restriction))
         .chain((0..links.len()).filter(|&link| links[link].costs.extent().forbids).map(Rule::Link))
+        .chain(plant.boundary.iter().map(|_| Rule::Boundary))
+        .chain(
+            (0..plant.units.len()).filter(|&unit| plant.units[unit].footprint.is_some()).map(Rule::Footprint),
+        )
+        .chain((0..plant.clearances.len()).map(Rule::Clearance))
         .chain((0..plant.units.len()).filter(|_| !limited.is_empty()).map(Rule::Size))
         .chain(limited.iter().copied())
         .collect()
@@ -66,6 +77,9 @@ fn all_rules(plant: &Plant) -> Vec<Rule> {
 /// The rules that hold more units to some positions than those have room for, if a count shows any.
 fn plain_overflow(plant: &Plant) -> Option<Vec<Rule>> {
     let problem = &plant.problem;
+    if problem.capacities.iter().all(Option::is_none) {
+        return None;
+    }
     let everywhere: Vec<usize> = (0..problem.position_count()).collect();
     let allowed: Vec<Vec<usize>> =
         (0..problem.units.len()).map(|unit| problem.allowed(unit).collect()).collect();
@@ -79,7 +93,7 @@ fn plain_overflow(plant: &Plant) -> Option<Vec<Rule>> {
         let matters = |rule: &Rule| match *rule {
             Rule::Own(unit) => held[unit] && *area != everywhere,
             Rule::Restriction(index) => held[plant.restrictions[index].unit] && *area != everywhere,
-            Rule::Link(_) => false,
+            Rule::Link(_) | Rule::Boundary | Rule::Footprint(_) | Rule::Clearance(_) => false,
             Rule::Size(unit) => held[unit],
             Rule::Capacity(at) => area.binary_search(&at).is_ok(),
         };
@@ -91,18 +105,24 @@ fn plain_overflow(plant: &Plant) -> Option<Vec<Rule>> {
 fn problem_with(plant: &Plant, rules: &[Rule]) -> Problem {
     let (whole, count) = (&plant.problem, plant.positions.len());
     let units = vec![vec![0; count]; plant.units.len()];
-    let mut problem =
-        Problem { sizes: vec![0; units.len()], capacities: vec![None; count], units, ..Problem::default() };
+    let mut problem = Problem {
+        sizes: vec![0; units.len()],
+        capacities: vec![None; count],
+        units,
+        lattice: whole.lattice.clone(),
+        ..Problem::default()
+    };
+    let (mut footprints, mut clearances) = (vec![false; plant.units.len()], Vec::new());
     for &rule in rules {
         match rule {
             Rule::Own(unit) => {
-                plant.units[unit].forbidden.iter().for_each(|&at| problem.units[unit][at] = FORBIDDEN)
+                for &at in &plant.units[unit].forbidden {
+                    problem.units[unit][at] = FORBIDDEN;
+                }
             }
             Rule::Restriction(index) => {
                 let restriction = &plant.restrictions[index];
-                (0..count)
-                    .filter(|&at| !restriction.allows(at))
-                    .for_each(|at| problem.units[restriction.unit][at] = FORBIDDEN);
+                restriction.apply(&mut problem.units[restriction.unit]);
             }
             Rule::Link(index) => {
                 let Link { from, to, ref costs } = whole.links[index];
@@ -116,83 +136,23 @@ fn problem_with(plant: &Plant, rules: &[Rule]) -> Problem {
                     costs: costs.map(|cost| if cost == FORBIDDEN { cost } else { 0 }),
                 });
             }
+            Rule::Boundary => {}
+            Rule::Footprint(unit) => footprints[unit] = true,
+            Rule::Clearance(index) => clearances.push(&plant.clearances[index]),
             Rule::Size(unit) => problem.sizes[unit] = whole.sizes[unit],
             Rule::Capacity(at) => problem.capacities[at] = whole.capacities[at],
         }
     }
-    problem
-}
-
-fn tell(plant: &Plant, rules: &[Rule]) -> Diagnostic {
-    let problem = &plant.problem;
-    let (mut labels, mut units, mut squeezed, mut positions) =
-        (Vec::new(), BTreeSet::new(), Vec::new(), Vec::new());
-    let names = |positions: &[usize]| listed(positions.iter().map(|&at| plant.position(at)));
-    for &rule in rules {
-        match rule {
-            Rule::Own(unit) => {
-                let own = &plant.units[unit];
-                labels.push((
-                    own.span,
-                    format!("{} is forbidden at {}", ticked(&own.name), names(&own.forbidden)),
-                ));
-                units.insert(unit);
+    if !whole.site.is_empty() {
+        let (points, is_bounded) = (whole.site.points.clone(), rules.contains(&Rule::Boundary));
+        problem.site =
+            plant.site_with(points, plant.scale, |unit| footprints[unit], clearances.into_iter(), is_bounded);
+        // These stay forbidden whatever rule is left out, since nothing can be said of a footprint there.
+        for unit in whole.site.occupants() {
+            for at in (0..count).filter(|&at| whole.site.points[at].is_none()) {
+                problem.units[unit][at] = FORBIDDEN;
             }
-            Rule::Restriction(index) => {
-                let restriction = &plant.restrictions[index];
-                let verb = if restriction.negated { "keeps" } else { "holds" };
-                let towards = if restriction.negated { "off" } else { "to" };
-                labels.push((
-                    restriction.span,
-                    format!(
-                        "{verb} {} {towards} {}",
-                        ticked(plant.unit(restriction.unit)),
-                        names(&restriction.positions)
-                    ),
-                ));
-                units.insert(restriction.unit);
-            }
-            Rule::Link(index) => {
-                let ends = [problem.links[index].from, problem.links[index].to];
-                labels.push((
-                    plant.links[index].span,
-                    format!("rules out pairs of positions for {}", listed(ends.map(|unit| plant.unit(unit)))),
-                ));
-                units.extend(ends);
-            }
-            Rule::Size(unit) => squeezed.push(unit),
-            Rule::Capacity(at) => positions.push(at),
         }
     }
-    labels.sort();
-    if positions.is_empty() {
-        let message = format!(
-            "no layout is allowed: the rules on {} cannot all hold",
-            listed(units.iter().map(|&unit| plant.unit(unit)))
-        );
-        return Diagnostic::new(Code::Infeasible, message)
-            .labels(labels)
-            .help("loosen or remove one of them");
-    }
-    let size = plant.amount(squeezed.iter().map(|&unit| problem.sizes[unit]).sum());
-    let room =
-        plant.amount(positions.iter().filter_map(|&at| problem.capacities[at]).fold(0, i64::saturating_add));
-    let mut declarations: Vec<_> = positions.iter().map(|&at| (plant.positions[at].span, at)).collect();
-    declarations.dedup_by_key(|entry| entry.0);
-    let capacity = |(span, at): (_, usize)| {
-        (span, format!("has capacity {}", plant.amount(problem.capacities[at].unwrap_or(0))))
-    };
-    let takes =
-        |&unit: &usize| (plant.units[unit].span, format!("takes {}", plant.amount(problem.sizes[unit])));
-    let message = format!(
-        "no layout is allowed: there is no room for {} in {}",
-        listed(squeezed.iter().map(|&unit| plant.unit(unit))),
-        names(&positions)
-    );
-    let snag = if size.minus(room).digits() > 0 { "" } else { ", but no way of sharing them out fits" };
-    Diagnostic::new(Code::OverCapacity, message)
-        .labels(labels)
-        .labels(declarations.into_iter().take(6).map(capacity))
-        .labels(squeezed.iter().filter(|unit| !units.contains(unit)).map(takes))
-        .help(format!("the sizes add up to {size} and the capacities to {room}{snag}; add a position, raise a capacity or loosen a rule"))
+    problem
 }

@@ -1,0 +1,193 @@
+use std::fmt;
+use std::sync::Arc;
+
+use super::Diagnostic;
+use crate::base::name::normalised;
+use crate::base::number::Decimal;
+use crate::engine::{self, Priced, RegretTable, Solved};
+use crate::plant::Plant;
+
+/// How a solve ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// The layout is proved to be a cheapest one.
+    Optimal,
+    /// It is proved that no layout is allowed.
+    Infeasible,
+    /// A limit was reached before a proof. There may be a layout.
+    Stopped,
+}
+
+/// The best layout that a solve found, and what is proved about it.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    status: Status,
+    lower_bound: Option<Decimal>,
+    layout: Option<Layout>,
+    ranking: Vec<Layout>,
+    /// In the order of the units' numbers.
+    regrets: Box<RegretTable>,
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl Solution {
+    pub(super) fn new(
+        plant: &Arc<Plant>,
+        solved: Solved,
+        ranked: Vec<Priced>,
+        regrets: Box<RegretTable>,
+        diagnostics: Vec<Diagnostic>,
+    ) -> Self {
+        let status = match solved.status {
+            engine::Status::Optimal => Status::Optimal,
+            engine::Status::Infeasible => Status::Infeasible,
+            _ => Status::Stopped,
+        };
+        let layout = |priced| Layout { plant: plant.clone(), priced };
+        let lower_bound = (status != Status::Infeasible).then(|| plant.money(solved.bound));
+        Self {
+            status,
+            lower_bound,
+            layout: solved.best.map(layout),
+            ranking: ranked.into_iter().map(layout).collect(),
+            regrets,
+            diagnostics,
+        }
+    }
+
+    /// How the solve ended.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// The layout's total, if there is a layout.
+    pub fn total(&self) -> Option<Decimal> {
+        self.layout().map(Layout::total)
+    }
+
+    /// No layout costs less. `None` if no layout is allowed.
+    pub fn lower_bound(&self) -> Option<Decimal> {
+        self.lower_bound
+    }
+
+    /// Where a unit stands.
+    pub fn position_of(&self, unit: &str) -> Option<&str> {
+        self.layout()?.position_of(unit)
+    }
+
+    /// Each unit with its position; empty if there is no layout.
+    pub fn placement(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.layout.iter().flat_map(Layout::units).map(|(unit, position, _)| (unit, position))
+    }
+
+    /// The best layout found, with the cost of each of its parts.
+    pub fn layout(&self) -> Option<&Layout> {
+        self.layout.as_ref()
+    }
+
+    /// The cheapest layouts, best first, if [`Options::best`](crate::Options::best) asked for them. After a stop it
+    /// holds those whose rank is proved.
+    pub fn ranking(&self) -> &[Layout] {
+        &self.ranking
+    }
+
+    /// Each position, with how much the best total rises if the unit must stand there, or `None` if it cannot.
+    /// Empty unless [`Options::regrets`](crate::Options::regrets) asked for them and they were worked out in time.
+    pub fn regrets(&self, unit: &str) -> impl Iterator<Item = (&str, Option<Decimal>)> + use<'_> {
+        let found =
+            self.layout().and_then(|layout| Some((&layout.plant, self.regrets.get(layout.find(unit)?)?)));
+        found.into_iter().flat_map(|(plant, (_, regrets))| {
+            regrets
+                .iter()
+                .enumerate()
+                .map(|(at, regret)| (plant.position(at), regret.map(|regret| plant.money(regret))))
+        })
+    }
+
+    /// Why there is no layout, or what is odd about it.
+    ///
+    /// ```
+    /// let problem = weberc::compile("position a, b\nunit pump\nrequire pump at a\nrequire pump at b")?;
+    /// let solution = problem.solve(&Default::default());
+    /// let lines: Vec<usize> = solution.diagnostics()[0].labels().map(|(_, line, ..)| line).collect();
+    /// assert_eq!((solution.status(), lines), (weberc::Status::Infeasible, vec![3, 4]));
+    /// # Ok::<(), weberc::Error>(())
+    /// ```
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+}
+
+/// A position for each unit, and what each unit and link then costs.
+///
+/// ```
+/// let problem = weberc::compile(
+///     "position a at (0, 0)
+///      position b at (3, 0)
+///      unit tank footprint (2, 2) { a: 1, b: 5 }
+///      unit kiln footprint (8, 2) turns
+///      link kiln -- tank: 10",
+/// )?;
+/// let solution = problem.solve(&Default::default());
+/// let layout = solution.layout().unwrap();
+///
+/// assert_eq!(layout.total().to_string(), "11");
+/// assert_eq!((layout.position_of("kiln"), layout.is_turned("kiln")), (Some("b"), true));
+/// let units: Vec<_> = layout.units().map(|(unit, position, cost)| format!("{unit} {position} {cost}")).collect();
+/// assert_eq!(units, ["kiln b 0", "tank a 1"]);
+/// let links: Vec<_> = layout.links().map(|(from, to, cost)| format!("{from} {to} {cost}")).collect();
+/// assert_eq!(links, ["kiln tank 10"]);
+/// # Ok::<(), weberc::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Layout {
+    plant: Arc<Plant>,
+    priced: Priced,
+}
+
+impl Layout {
+    fn find(&self, unit: &str) -> Option<usize> {
+        self.plant.find_unit(&normalised(unit))
+    }
+
+    /// The sum of its units' and links' costs.
+    pub fn total(&self) -> Decimal {
+        self.plant.money(self.priced.total)
+    }
+
+    /// Where a unit stands.
+    pub fn position_of(&self, unit: &str) -> Option<&str> {
+        Some(self.plant.position(self.priced.placement[self.find(unit)?]))
+    }
+
+    /// Whether a unit's footprint stands turned by 90°.
+    pub fn is_turned(&self, unit: &str) -> bool {
+        self.find(unit).is_some_and(|unit| self.priced.turned[unit])
+    }
+
+    /// Each unit, with its position and its cost there.
+    pub fn units(&self) -> impl Iterator<Item = (&str, &str, Decimal)> {
+        let (plant, placement) = (&*self.plant, &self.priced.placement);
+        plant.shape.order.iter().map(move |&unit| {
+            (
+                plant.unit(unit),
+                plant.position(placement[unit]),
+                plant.money(plant.problem.units[unit][placement[unit]]),
+            )
+        })
+    }
+
+    /// Each link's two units, and its cost.
+    pub fn links(&self) -> impl Iterator<Item = (&str, &str, Decimal)> {
+        let plant = &*self.plant;
+        let shares = plant.link_shares(&self.priced.placement).into_iter();
+        shares.map(|share| (plant.unit(share.from), plant.unit(share.to), plant.money(share.cost)))
+    }
+}
+
+impl fmt::Debug for Layout {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_map().entries(self.units().map(|(unit, position, _)| (unit, position))).finish()
+    }
+}

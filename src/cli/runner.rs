@@ -1,0 +1,156 @@
+//! What the commands that read and solve a model share: threads, limits, signals and the progress display.
+
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use super::args::{Format, Resources, WhatIf};
+use super::output::{Exit, Output};
+use super::progress::Display;
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, closest};
+use crate::base::source::{Origin, Sources};
+use crate::compile::Compiled;
+use crate::compile::layout::Layout;
+use crate::compile::model::Overrides;
+use crate::engine::{Session, Solved, Status, stopped_before};
+use crate::host::files::{self, Folder, compile_read};
+use crate::host::git::Revision;
+use crate::host::memory::default_memory;
+use crate::plant::Plant;
+use crate::report::text;
+use crate::solve::Control;
+
+/// How long reading may go on after a stop, so that a small model still gets a layout.
+const GRACE: Duration = Duration::from_millis(300);
+const STACK_BYTES: usize = 8 << 20;
+
+pub(super) struct Runner<'a> {
+    session: Session,
+    control: Control,
+    overrides: Overrides,
+    resources: &'a Resources,
+}
+
+/// A model with no errors.
+pub(super) struct Loaded {
+    pub plant: Plant,
+    pub sources: Sources,
+    /// The files that it was read from.
+    pub inputs: Vec<PathBuf>,
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(changes: &WhatIf, resources: &'a Resources, out: &Output) -> Self {
+        // If threads cannot be had, rayon carries on with the calling one.
+        let _ = rayon::ThreadPoolBuilder::new()
+            .num_threads(resources.threads.unwrap_or(0).into())
+            .stack_size(STACK_BYTES)
+            .build_global();
+        let control = Control::until(resources.time_limit.and_then(|limit| out.started.checked_add(limit)));
+        let session = Session::new(control.clone(), resources.memory.unwrap_or_else(default_memory));
+        Self { session, control, overrides: changes.overrides(), resources }
+    }
+
+    /// Makes Ctrl-C stop the solve instead of the program.
+    pub fn interruptible(self) -> Self {
+        let control = self.control.clone();
+        let _ = ctrlc::set_handler(move || control.stop());
+        self
+    }
+
+    pub fn load(&self, path: &Path, out: &mut Output) -> Result<Loaded, Exit> {
+        let Some((Compiled { sources, diagnostics, plant, stages, .. }, inputs)) = self.read_in_time(path)
+        else {
+            out.json(|json| json.status = Status::Stopped.into());
+            out.tell(&stopped_before("the model was read"), &Sources::default());
+            return Err(Exit::Stopped);
+        };
+        self.session.count(stages);
+        out.tell_all(&diagnostics, &sources);
+        let in_flag = |error: &Diagnostic| {
+            error.file.is_some_and(|file| sources[file].origin == Origin::CommandLine)
+                && matches!(error.code, Code::Syntax | Code::DecimalComma)
+        };
+        match plant {
+            Some(plant) => Ok(Loaded { plant, sources, inputs }),
+            None if diagnostics.shown().iter().any(in_flag) => Err(Exit::Usage),
+            None => Err(Exit::Invalid),
+        }
+    }
+
+    /// Reading has no points at which to stop, so it runs on a thread that can be left behind.
+    fn read_in_time(&self, path: &Path) -> Option<(Compiled, Vec<PathBuf>)> {
+        let (sender, receiver) = mpsc::channel();
+        let (model, overrides) = (path.to_owned(), self.overrides.clone());
+        let reader = std::thread::Builder::new()
+            .stack_size(STACK_BYTES)
+            .spawn(move || sender.send(read(&model, &overrides)).is_ok());
+        loop {
+            let stopped = self.session.is_stopped();
+            match receiver.recv_timeout(if stopped { GRACE } else { GRACE / 6 }) {
+                Ok(read) => return Some(read),
+                Err(RecvTimeoutError::Timeout) if stopped => return None,
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => match reader.map(|reader| reader.join()) {
+                    Ok(Err(panic)) => std::panic::resume_unwind(panic),
+                    _ => return Some(read(path, &self.overrides)),
+                },
+            }
+        }
+    }
+
+    /// Has the engine do something, and shows how it is going.
+    pub fn ask<T>(&self, out: &Output, work: impl FnOnce(&Session) -> T) -> T {
+        match Display::new(self.resources, out.started) {
+            Some(mut display) => {
+                self.session.watched(move |snapshot| display.show(snapshot), || work(&self.session))
+            }
+            None => work(&self.session),
+        }
+    }
+
+    pub fn add_stats(&self, out: &mut Output) {
+        if self.resources.stats {
+            let stats = self.session.stats();
+            match out.format {
+                Format::Text => out.text += &format!("\n{}\n", text::stats(&stats)),
+                Format::Csv => out.remark(&text::stats(&stats)),
+                Format::Json => out.json(|json| json.stats = Some((&stats).into())),
+            }
+        }
+    }
+}
+
+impl Loaded {
+    /// Tells a solve's notes, and sets its JSON fields.
+    pub fn conclude(&self, solved: &Solved, out: &mut Output) {
+        for note in &solved.notes {
+            out.tell(note, &self.sources);
+        }
+        out.json(|json| json.add_solved(&self.plant, solved));
+    }
+
+    /// Reads a layout file into the model's sources. `None` if it has a mistake.
+    pub fn read_layout(&mut self, path: &Path, diagnostics: &mut Diagnostics) -> Option<Layout> {
+        let file = diagnostics.note(files::read_text(path, &mut self.sources))?;
+        Layout::read(file, &self.sources, diagnostics)
+    }
+}
+
+fn read(path: &Path, overrides: &Overrides) -> (Compiled, Vec<PathBuf>) {
+    let (name, folder) = (files::display_name(path), Folder::of(path));
+    if let Some(revision) = Revision::parse(path) {
+        return (compile_read(&name, revision.model(), &revision, overrides), folder.into_inputs());
+    }
+    let bytes = files::read(path);
+    let commands = if bytes.is_err() { super::command_names() } else { Vec::new() };
+    let mut compiled = compile_read(&name, bytes, &folder, overrides);
+    if let Some(command) = closest(&name, commands.iter().map(String::as_str)) {
+        let help = vec![format!("did you mean `weberc {command}`?")];
+        let errors = std::mem::take(&mut compiled.diagnostics).shown();
+        compiled
+            .diagnostics
+            .extend(errors.into_iter().map(|error| Diagnostic { help: help.clone(), ..error }));
+    }
+    (compiled, folder.into_inputs())
+}

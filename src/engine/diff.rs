@@ -1,0 +1,41 @@
+//! `diff`: two models, and what the difference does to the optimum.
+
+use super::answer::{Move, Solved, Status};
+use super::changes::{Change, changes};
+use super::session::{Session, Task, stopped_before};
+use crate::plant::{Plant, Stance};
+use crate::solve::{self, Stopped};
+
+pub(crate) struct Difference {
+    pub changes: Vec<Change>,
+    pub before: Solved,
+    pub after: Solved,
+    pub moves: Vec<Move>,
+}
+
+impl Session {
+    pub fn diff(&self, old: &Plant, new: &Plant) -> Difference {
+        let changes = changes(old, new, &self.control);
+        // The old model gets half of the time, or a hard one would leave the new model none.
+        let control = self.control.half_the_time();
+        let outcome =
+            self.work(old, Task::Solve, |job| solve::solve(solve::Job { control: &control, ..job }));
+        let before = Solved::new(old, outcome, |_| false);
+        let stood = |unit: &str| {
+            let stance = before.answer(old)?.stance(old.find_unit(unit)?);
+            Some((old.position(stance.position), stance.turned))
+        };
+        let stance = |(position, turned)| Some(Stance { position: new.find_position(position)?, turned });
+        let current: Vec<_> = new.units.iter().map(|unit| stance(stood(&unit.name)?)).collect();
+        let mut after = self.solve_near(new, &current);
+        let moves = after.answer(new).map_or(Vec::new(), |answer| answer.moves(stood));
+        if before.status == Status::Stopped || changes.is_err() {
+            after.status = Status::Stopped;
+        }
+        let changes = changes.unwrap_or_else(|(found, Stopped)| {
+            after.notes.push(stopped_before("every link was compared"));
+            found
+        });
+        Difference { changes, before, after, moves }
+    }
+}

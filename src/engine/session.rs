@@ -1,0 +1,164 @@
+//! The time, the memory and the progress that the tasks of one run share.
+
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use indexmap::IndexMap;
+
+use crate::base::bytes::Bytes;
+use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::number::Decimal;
+use crate::compile::Stages;
+use crate::plant::Plant;
+use crate::solve::{Control, Job, Progress};
+
+/// How often a watcher is told how the work is going.
+const TICK: Duration = Duration::from_millis(100);
+
+/// Every task goes through `work`, so none can miss the time limit, a stop or the memory limit.
+pub(crate) struct Session {
+    pub(super) control: Control,
+    pub(super) memory: Bytes,
+    log: Mutex<Log>,
+}
+
+#[derive(Default)]
+struct Log {
+    times: IndexMap<&'static str, Duration>,
+    /// The task in hand, with the decimal places of its plant's costs.
+    task: Option<(Task, u32)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Task {
+    Solve,
+    /// Choosing among tied optima.
+    Nearest,
+    Conflict,
+    Rank,
+    Explain,
+    Regrets,
+}
+
+impl Task {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Solve | Self::Nearest => "solve",
+            Self::Conflict => "conflict",
+            Self::Rank => "rank",
+            Self::Explain => "explain",
+            Self::Regrets => "regrets",
+        }
+    }
+}
+
+/// How the task in hand is going.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Snapshot {
+    pub task: &'static str,
+    /// Of the best layout so far.
+    pub total: Option<Decimal>,
+    pub bound: Option<Decimal>,
+    /// The share that is done of a long dynamic programme.
+    pub done: Option<f64>,
+}
+
+pub(crate) struct Stats {
+    pub times: IndexMap<&'static str, Duration>,
+    pub progress: Progress,
+    pub threads: usize,
+}
+
+impl Session {
+    pub fn new(control: Control, memory: Bytes) -> Self {
+        Self { control, memory, log: Mutex::default() }
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.control.check().is_err()
+    }
+
+    fn log(&self) -> MutexGuard<'_, Log> {
+        self.log.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn count(&self, stages: Stages) {
+        for (stage, time) in stages.0 {
+            *self.log().times.entry(stage).or_default() += time;
+        }
+    }
+
+    pub fn stats(&self) -> Stats {
+        Stats {
+            times: self.log().times.clone(),
+            progress: self.control.progress(),
+            threads: rayon::current_num_threads(),
+        }
+    }
+
+    pub(super) fn work<T>(&self, plant: &Plant, task: Task, work: impl FnOnce(Job) -> T) -> T {
+        // Tables get what the model itself leaves, and never less than half.
+        let memory = (self.memory - resident(plant)).max(self.memory / 2.0);
+        self.control.begin();
+        self.log().task = Some((task, plant.places));
+        let started = Instant::now();
+        let result = work(Job {
+            problem: &plant.problem,
+            order: &plant.shape.order,
+            memory,
+            control: &self.control,
+            start: None,
+        });
+        let mut log = self.log();
+        *log.times.entry(task.name()).or_default() += started.elapsed();
+        log.task = None;
+        result
+    }
+
+    fn snapshot(&self) -> Option<Snapshot> {
+        let (log, progress) = (self.log(), self.control.progress());
+        let (task, places) = log.task?;
+        // Other tasks solve problems of their own making, whose totals would mislead.
+        let money = |cost| matches!(task, Task::Solve | Task::Explain).then(|| Decimal::new(cost, places));
+        let done = |(start, end): (u64, u64)| {
+            progress.relaxations.saturating_sub(start) as f64 / (end - start).max(1) as f64
+        };
+        Some(Snapshot {
+            task: task.name(),
+            total: progress.best.and_then(money),
+            bound: progress.bound.and_then(money),
+            done: progress.stretch.map(done),
+        })
+    }
+
+    /// Runs `work`, and meanwhile tells `watcher` how it is going, from another thread.
+    pub fn watched<T>(&self, mut watcher: impl FnMut(Snapshot) + Send, work: impl FnOnce() -> T) -> T {
+        let (running, ended) = mpsc::channel::<()>();
+        std::thread::scope(|scope| {
+            // With no thread to be had, the work goes unwatched.
+            let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
+                while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+                    if let Some(snapshot) = self.snapshot() {
+                        watcher(snapshot);
+                    }
+                }
+            });
+            let _running = running;
+            work()
+        })
+    }
+}
+
+/// About what the process holds besides tables: each cost as text, as a number, and once more for bounds.
+pub(super) fn resident(plant: &Plant) -> Bytes {
+    const PROGRAM_BYTES: usize = 16 << 20;
+    let problem = &plant.problem;
+    let link_cells: usize = problem.links.iter().map(|link| link.costs.values().len()).sum();
+    Bytes((PROGRAM_BYTES + 24 * (problem.units.len() * problem.position_count() + link_cells)) as f64)
+}
+
+pub(crate) fn stopped_before(what: &str) -> Diagnostic {
+    Diagnostic::new(Code::Stopped, format!("stopped before {what}"))
+        .help("allow more time with `--time-limit`")
+}

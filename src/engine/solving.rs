@@ -1,0 +1,152 @@
+//! `check`, `solve`, `--best` and `explain`.
+
+use std::time::{Duration, Instant};
+
+use super::answer::{Answer, Priced, Solved, Status};
+use super::session::{Session, Task, resident, stopped_before};
+use super::{conflict, rules};
+use crate::base::bytes::Bytes;
+use crate::base::diagnostic::{Code, Diagnostic};
+use crate::compile::layout::Layout;
+use crate::plant::{Plant, Stance};
+use crate::solve::{self, Ending, Job, Needs, Outcome, Regrets};
+
+/// Regrets that come on the side get this long, or several times the solve if that is longer.
+const SIDE_TIME: Duration = Duration::from_secs(5);
+const SIDE_SHARE: u32 = 5;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Method {
+    #[default]
+    Auto,
+    /// The published recurrence in the checker's order.
+    Chain,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Request<'a> {
+    pub method: Method,
+    /// Layouts to start from. The result is no dearer than any of them that is whole and allowed.
+    pub starts: &'a [&'a Layout],
+}
+
+/// The cheapest layouts, best first.
+pub(crate) type Ranked = Vec<Priced>;
+
+/// Some units, each with its regret at every position.
+pub(crate) type RegretTable = [(usize, Regrets)];
+
+impl Session {
+    /// What the plain recurrence needs, unless that is beyond counting.
+    pub fn needs(&self, plant: &Plant) -> Option<Needs> {
+        solve::needs(&plant.problem, &plant.shape.order)
+    }
+
+    pub fn solve(&self, plant: &Plant, request: Request) -> Solved {
+        let starts = request.starts.iter().map(|layout| positions(&layout.stances(plant)));
+        let total = |start: &Vec<Option<usize>>| {
+            plant.problem.total(&start.iter().copied().collect::<Option<Vec<_>>>()?)
+        };
+        let start = starts.min_by_key(|start| total(start).unwrap_or(crate::problem::FORBIDDEN));
+        let outcome = self.work(plant, Task::Solve, |job| {
+            let job = Job { start: start.as_deref(), ..job };
+            if request.method == Method::Chain { solve::solve_in_order(job) } else { solve::solve(job) }
+        });
+        if let Some(error) = outcome
+            .placement
+            .as_ref()
+            .filter(|_| request.method == Method::Chain)
+            .and_then(|placement| rules::beyond_the_recurrence(plant, placement))
+        {
+            return Solved { status: Status::Invalid, best: None, bound: outcome.bound, notes: vec![error] };
+        }
+        let mut solved = self.conclude(plant, outcome, |_| false);
+        if let (Status::Optimal, Some(best)) = (solved.status, &solved.best) {
+            solved.notes.extend(rules::piled_up(plant, &best.placement));
+        }
+        solved
+    }
+
+    /// Solves, and among tied optima picks one that moves few units from how they stand now.
+    pub(super) fn solve_near(&self, plant: &Plant, current: &[Option<Stance>]) -> Solved {
+        let start = positions(current);
+        let mut outcome =
+            self.work(plant, Task::Solve, |job| solve::solve(Job { start: Some(&start), ..job }));
+        if let (Ending::Proved, Some(optimal)) = (outcome.ending, &mut outcome.placement) {
+            *optimal = self.work(plant, Task::Nearest, |job| solve::nearest_optimum(job, optimal, &start));
+        }
+        self.conclude(plant, outcome, |unit| current[unit].is_some_and(|stance| stance.turned))
+    }
+
+    /// Up to `count` cheapest layouts of a plant that is solved. If it is stopped, so is the solve.
+    pub fn rank(&self, plant: &Plant, solved: &mut Solved, count: usize) -> Option<Ranked> {
+        let best = solved.best.as_ref().filter(|_| solved.status == Status::Optimal)?;
+        let found = self.work(plant, Task::Rank, |job| solve::cheapest_layouts(job, &best.placement, count));
+        let layouts = found.unwrap_or_else(|ranked| {
+            solved.status = Status::Stopped;
+            solved.notes.push(stopped_before(&format!(
+                "more than {} of the {count} layouts were ranked",
+                ranked.len()
+            )));
+            ranked
+        });
+        Some(layouts.into_iter().filter_map(|layout| Priced::new(plant, layout, |_| false)).collect())
+    }
+
+    /// Solves, and works out the regrets of `units`.
+    pub fn explain(&self, plant: &Plant, units: &[usize]) -> (Solved, Option<Box<RegretTable>>) {
+        let (outcome, regrets) = self.work(plant, Task::Explain, |job| solve::explain(job, units));
+        let mut solved = self.conclude(plant, outcome, |_| false);
+        if solved.best.is_some() && regrets.is_none() {
+            solved.status = Status::Stopped;
+            solved.notes.push(stopped_before("the regrets were worked out"));
+        }
+        let regrets = regrets.filter(|_| solved.best.is_some());
+        (solved, regrets.map(|regrets| units.iter().copied().zip(regrets).collect()))
+    }
+
+    /// Every unit's regrets about a proved optimum, unless they would take far longer than its solve did.
+    pub fn quick_regrets(&self, answer: Answer) -> Option<Box<RegretTable>> {
+        let solving_time = self.stats().times.get("solve").copied().unwrap_or_default();
+        let control = self.control.sooner(Instant::now() + SIDE_TIME.max(SIDE_SHARE * solving_time));
+        let order = &answer.plant.shape.order;
+        let regrets = self.work(answer.plant, Task::Regrets, |job| {
+            solve::regrets(Job { control: &control, ..job }, answer.placement, order)
+        });
+        Some(order.iter().copied().zip(regrets.ok()?).collect())
+    }
+
+    /// Prices the outcome's layout, and says why there is none if there is none.
+    fn conclude(&self, plant: &Plant, outcome: Outcome, preferred_turn: impl Fn(usize) -> bool) -> Solved {
+        let ending = outcome.ending;
+        let mut solved = Solved::new(plant, outcome, preferred_turn);
+        solved.notes.extend(match (solved.status, ending) {
+            (Status::Infeasible, _) => {
+                Some(self.work(plant, Task::Conflict, |job| conflict::no_layout(plant, job)))
+            }
+            (_, Ending::NeedsMemory(bytes)) => Some(self.needs_memory(plant, bytes)),
+            _ => solved.best.is_none().then(|| stopped_before("any layout was found")),
+        });
+        solved
+    }
+
+    fn needs_memory(&self, plant: &Plant, tables: Bytes) -> Diagnostic {
+        const BEYOND_ANY_MACHINE: Bytes = Bytes(1e15);
+        let enough = (tables * 2.0).min(tables + resident(plant));
+        let raise = match enough < BEYOND_ANY_MACHINE {
+            true => format!("pass `--memory {}M`, or ", (enough / Bytes(1_048_576.0)).ceil()),
+            false => String::new(),
+        };
+        Diagnostic::new(
+            Code::NeedsMemory,
+            format!("the tables need at least {tables}, and the memory limit is {}", self.memory),
+        )
+        .help(format!(
+            "{raise}use fewer positions; without `--method chain`, weberc prunes and branches to fit"
+        ))
+    }
+}
+
+fn positions(stances: &[Option<Stance>]) -> Vec<Option<usize>> {
+    stances.iter().map(|stance| stance.map(|stance| stance.position)).collect()
+}

@@ -1,0 +1,183 @@
+//! Filling in the schema from what the engine gives.
+
+mod lines;
+pub(crate) mod schema;
+
+pub(crate) use self::lines::text;
+pub(crate) use self::schema::Document;
+use self::schema::{Count, Exact};
+use crate::base::diagnostic::{Located, Place};
+use crate::base::number::Number;
+use crate::engine::{Answer, Change, Move, Priced, RegretTable, Solved, Stats, Status};
+use crate::plant::distance::COORDINATE_PLACES;
+use crate::plant::{LinkShare, Plant};
+use crate::problem::Cost;
+use crate::shape::Kind;
+use crate::solve::Needs;
+
+/// A length may be irrational, so it is rounded to this many places.
+const LENGTH_PLACES: u32 = 6;
+
+pub(crate) fn money(plant: &Plant, cost: Cost) -> Exact {
+    Exact(plant.money(cost))
+}
+
+impl Document {
+    pub fn add_solved(&mut self, plant: &Plant, solved: &Solved) {
+        self.status = solved.status.into();
+        if solved.status == Status::Invalid {
+            return;
+        }
+        self.shape = Some(shape(plant));
+        self.lower_bound = (solved.status != Status::Infeasible).then(|| money(plant, solved.bound));
+        let Some(answer) = solved.answer(plant) else { return };
+        let load = |(at, load, capacity)| schema::Load {
+            position: plant.position(at).into(),
+            load: Exact(load),
+            capacity: Exact(capacity),
+        };
+        self.total = Some(money(plant, answer.total));
+        self.placement = Some(placement(plant, answer.placement));
+        self.units = answer.units().map(|(index, _, cost)| unit(answer, index, cost)).collect();
+        self.links =
+            plant.link_shares(answer.placement).into_iter().map(|share| link(answer, share)).collect();
+        self.loads = plant.loads(answer.placement).into_iter().map(load).collect();
+        self.turned = turned(plant, answer.turned);
+    }
+
+    pub fn add_ranking(&mut self, plant: &Plant, layouts: &[Priced]) {
+        let layout = |layout: &Priced| schema::Layout {
+            total: money(plant, layout.total),
+            placement: placement(plant, &layout.placement),
+            turned: turned(plant, &layout.turned),
+        };
+        self.layouts = Some(layouts.iter().map(layout).collect());
+    }
+
+    pub fn add_regrets(&mut self, plant: &Plant, table: &RegretTable) {
+        let regret = |(at, regret): (usize, &Option<Cost>)| {
+            (plant.position(at), regret.map(|regret| money(plant, regret)))
+        };
+        let unit = |(unit, regrets): &(usize, Vec<_>)| {
+            (plant.unit(*unit), regrets.iter().enumerate().map(regret).collect())
+        };
+        self.regret = Some(table.iter().map(unit).collect());
+    }
+
+    pub fn add_moves(&mut self, plant: &Plant, moves: &[Move]) {
+        let step = |Move { unit, from, to }: &Move| {
+            let was_turned = from.as_ref().is_some_and(|from| from.1);
+            schema::Move {
+                unit: plant.unit(*unit).into(),
+                from: from.as_ref().map(|from| from.0.clone()),
+                to: plant.position(to.position).into(),
+                turned: (plant.may_turn(*unit) || was_turned).then_some(to.turned),
+            }
+        };
+        self.moves = Some(moves.iter().map(step).collect());
+    }
+
+    pub fn add_changes(&mut self, changes: &[Change]) {
+        let change = |Change { kind, name, what }: &Change| schema::Change {
+            kind: kind.name(),
+            name: name.clone(),
+            change: what.clone(),
+        };
+        self.changes = Some(changes.iter().map(change).collect());
+    }
+}
+
+pub(crate) fn shape(plant: &Plant) -> schema::Shape {
+    let shape = &plant.shape;
+    let order = shape.order.iter().map(|&unit| plant.unit(unit).into()).collect();
+    schema::Shape {
+        kind: shape.kind.name(),
+        n: shape.n,
+        order,
+        proved_least: (shape.kind == Kind::Band).then_some(shape.proved_least),
+    }
+}
+
+fn placement(plant: &Plant, placement: &[usize]) -> schema::Placement {
+    plant
+        .shape
+        .order
+        .iter()
+        .map(|&unit| (plant.unit(unit), plant.position(placement[unit]).into()))
+        .collect()
+}
+
+/// `None` unless some unit may turn.
+fn turned(plant: &Plant, turned: &[bool]) -> Option<Vec<String>> {
+    let mut names: Vec<String> =
+        (0..turned.len()).filter(|&unit| turned[unit]).map(|unit| plant.unit(unit).into()).collect();
+    names.sort();
+    (0..turned.len()).any(|unit| plant.may_turn(unit)).then_some(names)
+}
+
+fn unit(answer: Answer, unit: usize, cost: Cost) -> schema::Unit {
+    let (plant, stance) = (answer.plant, answer.stance(unit));
+    let exact = |number: &Number| number.shown(COORDINATE_PLACES).map(Exact);
+    let [x, y, z] =
+        plant.positions[stance.position].at.as_ref().map_or([None; 3], |at| at.each_ref().map(exact));
+    let footprint = plant.units[unit].footprint.as_ref();
+    let [width, depth] =
+        footprint.map_or([None; 2], |footprint| footprint.standing(stance.turned).map(exact));
+    let (name, position) = (plant.unit(unit).into(), plant.position(stance.position).into());
+    schema::Unit { name, position, cost: money(plant, cost), x, y, z, width, depth }
+}
+
+fn link(Answer { plant, placement, .. }: Answer, LinkShare { from, to, cost }: LinkShare) -> schema::Link {
+    let length = || plant.distance(placement[from], placement[to])?.shown(LENGTH_PLACES).map(Exact);
+    schema::Link {
+        from: plant.unit(from).into(),
+        to: plant.unit(to).into(),
+        cost: money(plant, cost),
+        length: plant.metric.is_some().then(length),
+    }
+}
+
+impl From<Status> for schema::Status {
+    fn from(status: Status) -> Self {
+        match status {
+            Status::Optimal => Self::Optimal,
+            Status::Invalid => Self::Invalid,
+            Status::Infeasible => Self::Infeasible,
+            Status::Stopped => Self::Stopped,
+        }
+    }
+}
+
+impl From<Needs> for schema::Needs {
+    fn from(Needs { relaxations, bytes, least_bytes, lane }: Needs) -> Self {
+        let count = |count: f64| if count < 1e18 { Count::Whole(count as u64) } else { Count::Huge(count) };
+        Self {
+            relaxations: count(relaxations),
+            table_bytes: count(bytes.0),
+            least_table_bytes: count(least_bytes.0),
+            lane,
+        }
+    }
+}
+
+impl From<&Stats> for schema::Stats {
+    fn from(Stats { times, progress, threads }: &Stats) -> Self {
+        Self {
+            seconds: times.iter().map(|(stage, time)| (*stage, time.as_secs_f64())).collect(),
+            relaxations: progress.relaxations,
+            nodes: progress.nodes,
+            lane: progress.lane.map(|lane| lane.0),
+            peak_table_bytes: progress.peak_table_bytes,
+            threads: *threads,
+        }
+    }
+}
+
+impl From<Located> for schema::Diagnostic {
+    fn from(Located { code, message, file, help, labels }: Located) -> Self {
+        let (line, column) = labels.first().map(|first| (first.line, first.column)).unzip();
+        let label = |Place { file, line, column, message }| schema::Label { file, line, column, message };
+        let labels = labels.into_iter().map(label).collect();
+        Self { severity: code.severity(), code: code.name(), message, file, line, column, help, labels }
+    }
+}
