@@ -99,12 +99,7 @@ pub(crate) fn shape(plant: &Plant) -> schema::Shape {
 }
 
 fn placement(plant: &Plant, placement: &[usize]) -> schema::Placement {
-    plant
-        .shape
-        .order
-        .iter()
-        .map(|&unit| (plant.unit(unit), plant.position(placement[unit]).into()))
-        .collect()
+    plant.shape.order.iter().map(|&unit| (plant.unit(unit), plant.position(placement[unit]).into())).collect()
 }
 
 /// `None` unless some unit may turn.
