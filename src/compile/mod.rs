@@ -5,7 +5,7 @@ pub(crate) mod formats;
 pub(crate) mod layout;
 mod lower;
 pub(crate) mod model;
-mod sheet;
+pub(crate) mod sheet;
 pub(crate) mod syntax;
 mod wrong_shape;
 
@@ -31,6 +31,8 @@ pub(crate) struct Compiled {
     pub stages: Stages,
     /// The units and positions, also of a model with errors.
     pub declared: Vec<(Namespace, Name)>,
+    /// What was read from each spreadsheet, in the order of the statements.
+    pub imports: Vec<sheet::Summary>,
 }
 
 /// How long each stage took.
@@ -82,7 +84,9 @@ impl Compiled {
         }))
     }
 
-    fn check(&mut self, model: Model) -> Option<Plant> {
+    fn check(&mut self, mut model: Model) -> Option<Plant> {
+        self.imports = std::mem::take(&mut model.imports);
+        self.imports.sort_by_key(|import| import.statement);
         let Self { sources, diagnostics, stages, declared, .. } = self;
         declared.extend(model.units.iter().map(|unit| (Namespace::Unit, unit.name.clone())));
         declared.extend(model.positions.iter().map(|position| (Namespace::Position, position.name.clone())));

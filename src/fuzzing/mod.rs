@@ -53,6 +53,9 @@ fn sheet(bytes: &[u8]) {
         "position a, b\nunits from \"f\"",
         "position a\nunits from \"f\": row.area",
         "position p\nunit a\nunit b\nlinks from \"f\": row.flow",
+        "position p\nunit a, b\nlinks from matrix \"f\": cell",
+        "position p\nunit a, b\nlinks from routes \"f\": row.flow",
+        "position p\nlookup k from \"f\"\nunit u: k[\"a\", \"b\"]",
         "position a, b\ntable t from \"f\"\nunit u: t[here, a]",
     ] {
         checked("m.weber", format!("shape any\n{statements}").as_bytes(), bytes);

@@ -59,3 +59,58 @@ fn damaged_files_give_errors_and_no_panic() {
         super::sheet(&damaged("Title\nname,a,b,rent,area,flow\na,b,1,\"1,5\",2,3\nb,3,4,5,6,7\nTotal,3,5\n"));
     }
 }
+
+#[test]
+fn tables_of_any_shape_give_errors_and_no_panic() {
+    let cells = [
+        "", "", "a", "b", "1", "2", "3", "-", "\"", "name", "from", "to", "flow", "area", "x", "Total",
+        "route", "a>b", "m", "Op 1", "Op 2", "Note: é", "(m)", "No.", "1,-",
+    ];
+    let random = &mut seeded(3);
+    for _ in 0..1000 {
+        let mut text = String::new();
+        for _ in 0..random.random_range(0..6) {
+            let row: Vec<&str> =
+                (0..random.random_range(0..5)).map(|_| cells[random.random_range(0..cells.len())]).collect();
+            text += &(row.join(",") + "\n");
+        }
+        super::sheet(text.as_bytes());
+    }
+}
+
+#[test]
+fn damaged_workbooks_give_errors_and_no_panic() {
+    use std::io::{Cursor, Read, Write};
+    let random = &mut seeded(4);
+    let mut damaged = |mut bytes: Vec<u8>, faults: usize| {
+        for _ in 0..faults.min(bytes.len()) {
+            let place = random.random_range(0..bytes.len());
+            bytes[place] = [0, 1, b'9', b'<', 0xFF][random.random_range(0..5)];
+        }
+        bytes
+    };
+    let import = |workbook: &[u8]| {
+        super::checked("m.weber", b"position p\nunit mill, mixer\nlinks from \"f\": row.cost", workbook);
+    };
+    let zipped: [&[u8]; 3] = [
+        include_bytes!("../../tests/workbooks/habits.xlsx"),
+        include_bytes!("../../tests/workbooks/habits.xlsb"),
+        include_bytes!("../../tests/workbooks/habits.ods"),
+    ];
+    for round in 0..300 {
+        import(&damaged(include_bytes!("../../tests/workbooks/habits.xls").into(), 8));
+        // A checksum would catch damage to the archive itself, so one of its parts is damaged instead.
+        let mut archive = zip::ZipArchive::new(Cursor::new(zipped[round % 3])).unwrap();
+        let mut copy = zip::ZipWriter::new(Cursor::new(Vec::new()));
+        for index in 0..archive.len() {
+            let faults = if index == round / 3 % archive.len() { 3 } else { 0 };
+            let (mut part, mut bytes) = (archive.by_index(index).unwrap(), Vec::new());
+            part.read_to_end(&mut bytes).unwrap();
+            let stored =
+                zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+            copy.start_file(String::from_utf8_lossy(part.name_raw()), stored).unwrap();
+            copy.write_all(&damaged(bytes, faults)).unwrap();
+        }
+        import(&copy.finish().unwrap().into_inner());
+    }
+}

@@ -134,6 +134,8 @@ fn sheets() {
         case("units from \"s.csv\" sheet \"Costs\"", b"unit,a,b\n"),
         case("unit pump\nlinks from \"s.csv\": row.flow", b"from;to;flow\npump;pump;3\npump;tnak;1\n"),
         case("units from \"s.csv\"", b"unit;a;b\nK\xfchler f\xfcr \xd6l;1;2\n"),
+        case("unit u, v\nlinks from matrix \"s.csv\": cell", b",u,v\nu,-,3\nv,3,-\n"),
+        case("unit u\npositions from \"s.csv\"", b"bay,Cap.\nc,2\n# d,1\n"),
     ];
     insta::assert_snapshot!(cases.concat());
 }

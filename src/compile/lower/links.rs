@@ -37,7 +37,10 @@ pub(super) fn price<'a>(
         let (costs, places) =
             match pricer.link(link, matrix).map_err(|error| error.label(span, "at this link"))? {
                 Some(_) if ends[0] == ends[1] => {
-                    pricer.faults.diagnostics.push(self_link(&model.units[ends[0]].name.text, span));
+                    // Only a spreadsheet's row gets this far.
+                    let help = vec!["name another unit in one of its cells, or empty its values".into()];
+                    let error = self_link(&model.units[ends[0]].name.text, span);
+                    pricer.faults.diagnostics.push(Diagnostic { help, ..error });
                     continue;
                 }
                 Some(costs) => costs,
@@ -90,7 +93,10 @@ pub(super) fn twins(model: &Model, links: &[Priced], widened: &[Link]) -> Vec<Di
             Diagnostic::new(Code::DuplicateLink, format!("{from} and {to} have two identical links"))
                 .label(link.span, "the same again")
                 .label(first, "the first")
-                .help("both are counted; remove one if a merge left it, or write one link at twice the cost"),
+                .help(match link.written.and_then(|link| link.row.as_ref()) {
+Some(_) => "both are counted; remove one row if it is a copy, or make them one with twice the value",
+None => "both are counted; remove one if a merge left it, or write one link at twice the cost",
+}),
         );
     }
     warnings

@@ -34,6 +34,7 @@ pub(crate) use self::typing::{Comparison, Holder};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::number::Number;
 use crate::base::source::Span;
+use crate::compile::sheet::Summary;
 use crate::compile::syntax::tree::{Literal, Name};
 use crate::plant::Restriction;
 use crate::plant::distance::Norm;
@@ -66,6 +67,8 @@ pub(crate) struct Model {
     pub graph_in_doubt: bool,
     /// Warnings that are shown only if there is no error, since a misspelt name would cause them.
     pub unused: Vec<Diagnostic>,
+    /// What was read from each spreadsheet.
+    pub imports: Vec<Summary>,
 }
 
 /// What the statements say about units that are declared elsewhere.

@@ -50,6 +50,7 @@ pub(crate) fn build(
         lets,
         demand,
         unused,
+        imports: std::mem::take(&mut importer.summaries),
     }
 }
 

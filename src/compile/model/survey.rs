@@ -4,8 +4,8 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::imports::Wanted;
-use crate::compile::syntax::tree::{Kind, Operator, Statement, Term};
-use crate::compile::syntax::walk::consumers;
+use crate::compile::syntax::tree::{File, Kind, Operator, Statement, Term};
+use crate::compile::syntax::walk::{Namespace, Role, consumers};
 
 /// A statement's names past this many tell no more about a code page.
 const NAMES_PER_STATEMENT: usize = 1000;
@@ -16,9 +16,48 @@ pub(super) struct Survey {
     pub imports: bool,
     /// The names and texts that the model uses.
     pub known: FxHashSet<String>,
+    pub units: Mentions,
+    pub positions: Mentions,
     /// What formulas read of positions, coordinates included, and of units.
     pub position_attributes: Vec<Wanted>,
     pub unit_attributes: Vec<Wanted>,
+}
+
+/// Where the model refers to things of one kind. It tells a column of their names from a running number, and a row of
+/// data from a total.
+#[derive(Default)]
+pub(super) struct Mentions {
+    pub names: FxHashSet<String>,
+    /// The spreadsheets that refer to them.
+    pub files: Vec<File>,
+}
+
+impl Mentions {
+    /// Of units, and of positions.
+    fn of(statements: &[Statement]) -> (Self, Self) {
+        let (mut units, mut positions, mut lets) = (Self::default(), Self::default(), FxHashSet::default());
+        for Statement { kind, .. } in statements {
+            let contents = kind.contents();
+            match kind {
+                Kind::LinksFrom(_) => units.files.extend(contents.file.cloned()),
+                Kind::UnitsFrom(import) if import.cost.is_some() => {}
+                Kind::UnitsFrom(_) | Kind::Table(_) => positions.files.extend(contents.file.cloned()),
+                _ => {}
+            }
+            for (role, name) in contents.names().into_iter().take(NAMES_PER_STATEMENT) {
+                match role {
+                    Role::Uses(Namespace::Unit) => units.names.insert(name.text),
+                    Role::Uses(Namespace::Position) | Role::Word | Role::Quoted => {
+                        positions.names.insert(name.text)
+                    }
+                    Role::Declares(Namespace::Let) => lets.insert(name.text),
+                    _ => continue,
+                };
+            }
+        }
+        positions.names.retain(|name| !lets.contains(name));
+        (units, positions)
+    }
 }
 
 impl Survey {
@@ -49,8 +88,11 @@ impl Survey {
             }
         }
         let unit_attributes = of_units.into_values().filter(|wanted| &*wanted.name != "name").collect();
+        let (units, positions) = Mentions::of(statements);
         Self {
             imports: true,
+            units,
+            positions,
             known,
             position_attributes: of_positions.into_values().collect(),
             unit_attributes,

@@ -215,6 +215,7 @@ pub(crate) struct Matrix {
     pub cells: Cells,
 }
 
+#[derive(Clone)]
 pub(crate) struct File {
     pub path: Name,
     pub sheet: Option<Name>,

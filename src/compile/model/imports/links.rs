@@ -1,11 +1,15 @@
 //! `links from`, `links from matrix` and `links from routes`.
 
-use super::{Found, Importer, Wanted, blame, datum, formula_columns, record};
-use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
+use super::cells::{paired, record};
+use super::{Found, Importer, Wanted, noted};
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible, closest};
+use crate::base::limits::LINKS;
+use crate::base::name::{listed, normalised, ticked};
 use crate::base::source::Span;
 use crate::compile::model::names::Names;
 use crate::compile::model::{Context, Record};
-use crate::compile::sheet::{Column, Layout, Records, Row};
+use crate::compile::sheet::matrix::{self, Chart};
+use crate::compile::sheet::{Grid, Keys, List, Request, Row, Summary, route};
 use crate::compile::syntax::tree::{File, LinkForm, Name};
 
 pub(in crate::compile::model) struct LinkRow {
@@ -14,8 +18,6 @@ pub(in crate::compile::model) struct LinkRow {
     /// For a chart, its cell, under the one name that is wanted.
     pub cells: Record,
 }
-
-type Named = ([Name; 2], Span, Record);
 
 impl Importer<'_> {
     pub fn links(
@@ -26,107 +28,130 @@ impl Importer<'_> {
         units: &Names,
         cx: &mut Context,
     ) -> Found<LinkRow> {
-        let Some(sheet) = self.open(file, cx) else { return Found::default() };
-        let required: Vec<&str> = match form {
-            LinkForm::Matrix => units.iter().collect(),
-            _ => wanted.iter().map(|wanted| &*wanted.name).collect(),
+        let is_unit = |name: &str| units.get(name).is_some() || units.possible.contains(name);
+        let keys = if form == LinkForm::Routes { Keys::Stops } else { Keys::Ends };
+        let wants = wanted.iter().map(Wanted::required).collect();
+        let request = Request { keys, wanted: wants, is_named: &is_unit, is_referred_to: &|_| false };
+        let names: Vec<&str> = units.iter().collect();
+        let fit = |grid: &Grid| {
+            if form == LinkForm::Matrix { matrix::fit(grid, &names) } else { List::fit(grid, &request) }
         };
-        let layout =
-            Layout { keys: if form == LinkForm::List { 2 } else { 1 }, required: &required, optional: &[] };
-        let named = Records::new(&sheet, cx.sources, &layout).and_then(|records| match form {
-            LinkForm::List => list(&records, wanted, units, cx.diagnostics),
-            LinkForm::Matrix => chart(&records, wanted, units, cx.diagnostics),
-            LinkForm::Routes => routes(&records, wanted, cx.diagnostics),
-        });
-        let Some(named) = cx.diagnostics.note(named.map_err(blame(file))) else { return Found::default() };
-        let count = named.len();
-        let resolve = |(ends, span, cells): Named| {
-            let [from, to] = ends.map(|name| units.resolve(&name, cx.diagnostics));
-            Some(LinkRow { ends: [from?, to?], span, cells })
+        let Some(grid) = self.open(file, &fit, cx) else { return Found::default() };
+        let mut reader = Reader {
+            wanted,
+            units,
+            diagnostics: cx.diagnostics,
+            found: Found { rows: Vec::new(), whole: true },
         };
-        let rows: Vec<LinkRow> = named.into_iter().filter_map(resolve).collect();
-        Found { whole: rows.len() == count, rows }
+        let summary = match form {
+            LinkForm::Matrix => reader.chart(&grid, &names),
+            LinkForm::List | LinkForm::Routes => reader.list(&grid, &request),
+        };
+        let found = reader.found;
+        let Some(summary) = noted(summary, file, cx.diagnostics) else { return Found::default() };
+        self.record("links", file, summary);
+        found
     }
 }
 
-fn list(
-    records: &Records,
-    wanted: &[Wanted],
-    units: &Names,
-    diagnostics: &mut Diagnostics,
-) -> Fallible<Vec<Named>> {
-    let cells = formula_columns(records, wanted)?;
-    let (columns, is_unit) =
-        (cells.iter().map(|cell| cell.1).collect::<Vec<Column>>(), |name: &str| units.get(name).is_some());
-    let ends = |row: &Row| -> Fallible<[Name; 2]> {
-        Ok([records.name(row, records.keys.start)?, records.name(row, records.keys.start + 1)?])
-    };
-    if ends(records.header()).is_ok_and(|ends| ends.iter().all(|end| is_unit(&end.text))) {
-        let error = Diagnostic::new(Code::BadSheet, format!("`{}` has no header row", records.file_name()));
-        return Err(Box::new(
-            error
-                .label(records.header().span, "this row names two units")
-                .help("put a row such as `from,to` above the data"),
-        ));
-    }
-    let mut links = Vec::new();
-    for row in records.rows(&columns, is_unit, diagnostics) {
-        let Some(ends) = diagnostics.note(ends(row)) else { continue };
-        // The diagonal of a full from-to list is often left blank.
-        if ends[0].text != ends[1].text || !columns.iter().any(|&column| records.is_empty(row, column)) {
-            links.extend(record(records, row, &cells, diagnostics).map(|cells| (ends, row.span, cells)));
+struct Reader<'a> {
+    wanted: &'a [Wanted],
+    units: &'a Names,
+    diagnostics: &'a mut Diagnostics,
+    found: Found<LinkRow>,
+}
+
+impl Reader<'_> {
+    fn list(&mut self, grid: &Grid, request: &Request) -> Fallible<Summary> {
+        let list = List::read(grid, request, self.diagnostics)?;
+        let columns = paired(self.wanted, &list.columns);
+        for row in &list.rows {
+            let stops = match request.keys {
+                Keys::Stops => stops(&list, row, request),
+                _ => list.keys.iter().map(|&key| list.values.name(row, key)).collect(),
+            };
+            let Some(stops) = self.diagnostics.note(stops) else { continue };
+            let Some(cells) = record(&list.values, row, &columns, self.diagnostics) else { continue };
+            let units: Vec<Option<usize>> = stops.iter().map(|stop| self.unit(stop)).collect();
+            for leg in units.windows(2) {
+                // Two operations on one machine move nothing.
+                if let [Some(from), Some(to)] = *leg
+                    && (from != to || request.keys == Keys::Ends)
+                {
+                    self.found.rows.push(LinkRow {
+                        ends: [from, to],
+                        span: grid.row_span(row),
+                        cells: cells.clone(),
+                    });
+                }
+            }
+            LINKS.check(self.found.rows.len())?;
         }
-    }
-    Ok(links)
-}
-
-fn chart(
-    records: &Records,
-    wanted: &[Wanted],
-    units: &Names,
-    diagnostics: &mut Diagnostics,
-) -> Fallible<Vec<Named>> {
-    let heads: Vec<(Column, Name)> = (records.keys.end..)
-        .map_while(|column| Some((column, records.name(records.header(), column).ok()?)))
-        .collect();
-    let columns: Vec<Column> = heads.iter().map(|head| head.0).collect();
-    let mut links = Vec::new();
-    for row in records.rows(&columns, |name| units.get(name).is_some(), diagnostics) {
-        let from = records.name(row, records.keys.start)?;
-        for (column, to) in
-            heads.iter().filter(|head| head.1.text != from.text && !records.is_empty(row, head.0))
+        if self.found.rows.is_empty()
+            && self.found.whole
+            && !list.rows.is_empty()
+            && self.diagnostics.errors() == 0
         {
-            if records.name(row, *column)?.text != "-" {
-                let cells = wanted
-                    .iter()
-                    .map(|wanted| Ok((wanted.name.clone(), datum(records, row, *column, wanted.numeric)?)));
-                links.push((
-                    [from.clone(), to.clone()],
-                    row.span_at(*column),
-                    cells.collect::<Fallible<_>>()?,
-                ));
+            self.diagnostics.push(list.header.no_rows());
+        }
+        Ok(list.summary)
+    }
+
+    fn chart(&mut self, grid: &Grid, names: &[&str]) -> Fallible<Summary> {
+        // Its rows and columns are told by the units' names, so a mistake in those would only cause more.
+        if self.units.in_doubt() {
+            self.found.whole = false;
+            return Ok(Summary::default());
+        }
+        let chart = Chart::read(grid, names, self.diagnostics)?;
+        for name in &chart.unknown {
+            self.unit(name);
+        }
+        for &(ends, row, column) in &chart.cells {
+            let columns: Vec<_> = self.wanted.iter().map(|wanted| (wanted, column)).collect();
+            if let Some(cells) = record(&chart.values, row, &columns, self.diagnostics) {
+                self.found.rows.push(LinkRow { ends, span: chart.values.span(row, column), cells });
             }
         }
+        if let Some(warning) = chart.counted_twice() {
+            self.diagnostics.push(warning);
+        }
+        Ok(chart.summary)
     }
-    Ok(links)
+
+    fn unit(&mut self, name: &Name) -> Option<usize> {
+        let unit = self.units.get(&name.text);
+        self.found.whole &= unit.is_some();
+        if unit.is_none() && !self.units.excuses(&name.text) {
+            let known = self.units.iter().take(if self.diagnostics.has_room() { usize::MAX } else { 0 });
+            let help = match closest(&name.text, known.clone()) {
+                Some(near) => format!("did you mean {}?", ticked(near)),
+                None => {
+                    format!("correct the cell, or add the unit to the model, which has {}", listed(known))
+                }
+            };
+            let error =
+                Diagnostic::new(Code::UnknownName, format!("there is no unit {}", ticked(&name.text)));
+            self.diagnostics.push(error.label(name.span, "not declared").help(help));
+        }
+        unit
+    }
 }
 
-fn routes(records: &Records, wanted: &[Wanted], diagnostics: &mut Diagnostics) -> Fallible<Vec<Named>> {
-    let cells = formula_columns(records, wanted)?;
-    let column = ["route", "routing", "sequence"]
-        .iter()
-        .find_map(|title| records.column(title, |_| false).transpose());
-    let column = column.ok_or_else(|| records.missing_columns(&["route"]))??;
-    let mut links = Vec::new();
-    for row in records.rows(&[column], |_| false, diagnostics) {
-        let route = records.name(row, column)?;
-        let stops: Vec<Name> =
-            route.text.split('>').map(|stop| Name { text: stop.trim().into(), span: route.span }).collect();
-        if let Some(cells) = record(records, row, &cells, diagnostics) {
-            links.extend(
-                stops.windows(2).map(|leg| ([leg[0].clone(), leg[1].clone()], row.span, cells.clone())),
-            );
-        }
+/// The stops of a row, in order. A column may be left out, or have a dash.
+fn stops(list: &List, row: &Row, request: &Request) -> Fallible<Vec<Name>> {
+    let (values, mut stops) = (&list.values, Vec::new());
+    for &column in list.keys.iter().filter(|&&column| !values.is_blank(row, column)) {
+        let (span, text) = (values.name(row, column)?.span, values.text(row, column));
+        let ranges = route::stops(text, request.is_named).ok_or_else(|| {
+            let cause = format!("holds {}, which can be cut into units in two ways", ticked(text));
+            values.fault(Code::AmbiguousCell, row, column, &cause, "put `>` between the stops")
+        })?;
+        let start = span.range().start;
+        stops.extend(ranges.into_iter().map(|range| Name {
+            text: normalised(&text[range.clone()]),
+            span: span.file.span(start + range.start..start + range.end),
+        }));
     }
-    Ok(links)
+    if stops.is_empty() { Err(values.empty(row, list.keys[0], "a route")) } else { Ok(stops) }
 }

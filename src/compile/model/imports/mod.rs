@@ -1,26 +1,33 @@
 //! The statements that read a spreadsheet. Each gives plain rows, and knows nothing of formulas.
 
+mod cells;
 mod links;
 mod positions;
 mod table;
 mod units;
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 pub(super) use self::units::UnitColumns;
-use super::names::Names;
+use super::Loader;
 use super::passes::Context;
 use super::survey::Survey;
-use super::{Datum, Loader, Record, Text};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
-use crate::base::number::Number;
 use crate::base::source::Span;
-use crate::compile::sheet::{self, Column, Records, Row, Sheet};
-use crate::compile::syntax::tree::{File, Literal};
+use crate::compile::sheet::{Fit, Grid, Holds, Need, Source, Summary, Want};
+use crate::compile::syntax::tree::File;
 
 pub(super) struct Importer<'a> {
     loader: &'a dyn Loader,
     survey: Survey,
+    /// The names in the files that refer to units, and in those that refer to positions.
+    referred_units: OnceCell<FxHashSet<String>>,
+    referred_positions: OnceCell<FxHashSet<String>>,
+    /// What each statement has read.
+    pub summaries: Vec<Summary>,
 }
 
 /// A column that formulas read.
@@ -31,6 +38,18 @@ pub(super) struct Wanted {
     pub span: Span,
     /// Whether it is plainly used as a number. Otherwise it may hold text.
     pub numeric: bool,
+}
+
+impl Wanted {
+    /// As `row.NAME`, which the file must have.
+    fn required(&self) -> Want<'_> {
+        Want { need: Need::Formula(self.span), ..self.optional() }
+    }
+
+    fn optional(&self) -> Want<'_> {
+        let holds = if self.numeric { Holds::Amount } else { Holds::Anything };
+        Want { title: &self.name, holds, need: Need::Attribute }
+    }
 }
 
 pub(super) struct Found<T> {
@@ -45,25 +64,25 @@ impl<T> Default for Found<T> {
     }
 }
 
-/// Points an error that has no place of its own at the statement that names the file.
-fn blame(file: &File) -> impl Fn(Box<Diagnostic>) -> Box<Diagnostic> {
-    move |error| {
-        if error.labels.is_empty() { Box::new(error.label(file.path.span, "imported here")) } else { error }
-    }
+/// Points a diagnostic that has no place of its own at the statement that names the file.
+fn blame(file: &File, diagnostic: Diagnostic) -> Diagnostic {
+    if diagnostic.labels.is_empty() { diagnostic.label(file.path.span, "imported here") } else { diagnostic }
 }
 
-fn any_case(records: &Records, title: &str) -> Fallible<Option<Column>> {
-    records.column(title, |_| false)
-}
-
-fn literal(records: &Records, row: &Row, column: Option<Column>) -> Fallible<Option<Literal>> {
-    let Some(column) = column else { return Ok(None) };
-    Ok(records.number(row, column)?.map(|value| Literal { value, span: row.span_at(column) }))
+/// The value, or `None` once the error is noted.
+fn noted<T>(result: Fallible<T>, file: &File, diagnostics: &mut Diagnostics) -> Option<T> {
+    diagnostics.note(result.map_err(|error| Box::new(blame(file, *error))))
 }
 
 impl<'a> Importer<'a> {
     pub fn new(loader: &'a dyn Loader, survey: Survey) -> Self {
-        Self { loader, survey }
+        Self {
+            loader,
+            survey,
+            referred_units: OnceCell::new(),
+            referred_positions: OnceCell::new(),
+            summaries: Vec::new(),
+        }
     }
 
     /// Takes note of declared names, which help to tell a later file's code page.
@@ -75,124 +94,45 @@ impl<'a> Importer<'a> {
 
     /// For a statement whose formula has a mistake, so that one in its file is reported in the same run.
     pub fn try_to_open(&self, file: &File, cx: &mut Context) {
-        self.open(file, cx);
+        self.open(file, &|_| Fit::Sure, cx);
     }
 
-    fn open(&self, file: &File, cx: &mut Context) -> Option<Sheet> {
+    fn with_source<T>(&self, file: &File, read: impl FnOnce(Source) -> Fallible<T>) -> Fallible<T> {
         let (name, bytes) = self.loader.load(&file.path.text);
-        let unreadable = |cause| {
+        let bytes = bytes.map_err(|cause| {
             let error = Diagnostic::new(Code::Unreadable, format!("cannot read `{name}`: {cause}"));
             Box::new(error.help("check the path, which is relative to the model's folder"))
-        };
-        let (title, mut notes) =
-            (file.sheet.as_ref().map(|sheet| sheet.text.as_str()), Diagnostics::default());
-        let sheet = bytes
-            .map_err(unreadable)
-            .and_then(|bytes| sheet::read(&name, bytes, title, &self.survey.known, cx.sources, &mut notes));
-        for note in notes.shown() {
-            cx.diagnostics.push(*blame(file)(Box::new(note)));
+        })?;
+        let sheet = file.sheet.as_ref().map(|sheet| sheet.text.as_str());
+        read(Source { name: &name, bytes: &bytes, sheet, known: &self.survey.known })
+    }
+
+    fn open(&self, file: &File, fit: &dyn Fn(&Grid) -> Fit, cx: &mut Context) -> Option<Grid> {
+        let mut warnings = Diagnostics::default();
+        let grid = self.with_source(file, |source| source.grid(fit, &mut warnings));
+        for warning in warnings.shown() {
+            cx.diagnostics.push(blame(file, warning));
         }
-        cx.diagnostics.note(sheet.map_err(blame(file)))
+        let mut grid = noted(grid, file, cx.diagnostics)?;
+        grid.register(cx.sources);
+        Some(grid)
     }
-}
 
-/// The column of each position, in order.
-fn position_columns(records: &Records, positions: &Names) -> Fallible<Vec<Column>> {
-    let column = |name| records.column(name, |other| positions.get(other).is_some());
-    let columns: Vec<Option<Column>> = positions.iter().map(column).collect::<Fallible<_>>()?;
-    let missing: Vec<&str> =
-        positions.iter().zip(&columns).filter(|entry| entry.1.is_none()).map(|entry| entry.0).collect();
-    if !missing.is_empty() {
-        return Err(Box::new(records.missing_columns(&missing)));
+    /// A fault in these files is reported when their own statements read them.
+    fn names_in(&self, files: &[File]) -> FxHashSet<String> {
+        files
+            .iter()
+            .filter_map(|file| self.with_source(file, |source| Ok(source.names())).ok())
+            .flatten()
+            .collect()
     }
-    // Two positions that differ only in case must not share a column.
-    let mut taken = rustc_hash::FxHashSet::default();
-    match positions.iter().zip(&columns).find(|entry| !taken.insert(entry.1)) {
-        Some((name, _)) => Err(Box::new(records.missing_columns(&[name]))),
-        None => Ok(columns.into_iter().flatten().collect()),
+
+    fn record(&mut self, subject: &'static str, file: &File, summary: Summary) {
+        self.summaries.push(Summary {
+            statement: file.path.span,
+            subject,
+            file: file.path.text.clone(),
+            ..summary
+        });
     }
-}
-
-/// The column of each of `wanted`, which must all be there.
-fn formula_columns<'w>(records: &Records, wanted: &'w [Wanted]) -> Fallible<Vec<(&'w Wanted, Column)>> {
-    let column = |wanted: &'w Wanted| {
-        let missing = || records.missing_columns(&[&wanted.name]).label(wanted.span, "read here");
-        Ok((wanted, any_case(records, &wanted.name)?.ok_or_else(missing)?))
-    };
-    wanted.iter().map(column).collect()
-}
-
-fn datum(records: &Records, row: &Row, column: Column, numeric: bool) -> Fallible<Datum> {
-    match records.cost(row, column) {
-        Ok(None) => Ok(Datum::Forbidden),
-        Err(error) if numeric || error.code == Code::AmbiguousCell || records.is_empty(row, column) => {
-            Err(error)
-        }
-        Ok(number) if numeric => Ok(Datum::cost(number)),
-        number => {
-            let name = records.name(row, column)?;
-            Ok(Datum::Text(Arc::new(Text {
-                text: name.text,
-                number: number.ok().flatten(),
-                span: name.span,
-            })))
-        }
-    }
-}
-
-/// A row's cells in `columns`, or `None` once the faulty ones are reported.
-fn record(
-    records: &Records,
-    row: &Row,
-    columns: &[(&Wanted, Column)],
-    diagnostics: &mut Diagnostics,
-) -> Option<Record> {
-    let all_empty = columns.iter().all(|entry| records.is_empty(row, entry.1));
-    let cells = columns.iter().take(if all_empty { 1 } else { columns.len() }).map(|&(wanted, column)| {
-        Some((wanted.name.clone(), diagnostics.note(datum(records, row, column, wanted.numeric))?))
-    });
-    cells.collect::<Vec<_>>().into_iter().collect()
-}
-
-/// The columns of those of `wanted` that the table has.
-fn attribute_columns<'w>(
-    records: &Records,
-    wanted: impl Iterator<Item = &'w Wanted>,
-) -> Fallible<Vec<(&'w Wanted, Column)>> {
-    wanted
-        .filter_map(|wanted| {
-            any_case(records, &wanted.name).map(|column| Some((wanted, column?))).transpose()
-        })
-        .collect()
-}
-
-/// A row's cells in `columns`, but for the empty and the faulty ones.
-fn attributes(
-    records: &Records,
-    row: &Row,
-    columns: &[(&Wanted, Column)],
-    diagnostics: &mut Diagnostics,
-) -> Record {
-    let filled = columns.iter().filter(|entry| !records.is_empty(row, entry.1));
-    filled
-        .filter_map(|&(wanted, column)| {
-            Some((wanted.name.clone(), diagnostics.note(datum(records, row, column, wanted.numeric))?))
-        })
-        .collect()
-}
-
-/// The costs in a row's columns, or `None` once the faulty ones are reported.
-fn costs(
-    records: &Records,
-    row: &Row,
-    columns: &[Column],
-    diagnostics: &mut Diagnostics,
-) -> Option<Vec<Option<Number>>> {
-    if let Some(&first) =
-        columns.first().filter(|_| columns.iter().all(|&column| records.is_empty(row, column)))
-    {
-        return diagnostics.note(records.cost(row, first)).and(None);
-    }
-    let cells: Vec<_> = columns.iter().map(|&column| diagnostics.note(records.cost(row, column))).collect();
-    cells.into_iter().collect()
 }

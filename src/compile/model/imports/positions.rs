@@ -1,72 +1,80 @@
 //! `positions from`.
 
-use super::{Found, Importer, any_case, attribute_columns, attributes, blame, literal};
+use super::cells::{attributes, literal, paired};
+use super::{Found, Importer, Wanted, noted};
+use crate::base::diagnostic::Diagnostics;
+use crate::base::limits::POSITIONS;
 use crate::base::number::Number;
 use crate::compile::model::formula::AXES;
 use crate::compile::model::{Context, Position};
-use crate::compile::sheet::{Column, Layout, Records};
-use crate::compile::syntax::tree::{File, Literal};
+use crate::compile::sheet::{Column, Holds, Keys, List, Need, Request, Row, Summary, Want};
+use crate::compile::syntax::tree::File;
+
+const BUILT_IN: [Want; 4] = [
+    Want { title: AXES[0], holds: Holds::Coordinate, need: Need::BuiltIn },
+    Want { title: AXES[1], holds: Holds::Coordinate, need: Need::BuiltIn },
+    Want { title: AXES[2], holds: Holds::Coordinate, need: Need::BuiltIn },
+    Want { title: "capacity", holds: Holds::Amount, need: Need::BuiltIn },
+];
 
 impl Importer<'_> {
     pub fn positions(&mut self, file: &File, cx: &mut Context) -> Found<Position> {
-        self.position_rows(file, cx).unwrap_or_default()
+        let Some((found, summary)) = self.position_rows(file, cx) else { return Found::default() };
+        self.record("positions", file, summary);
+        found
     }
 
-    fn position_rows(&self, file: &File, cx: &mut Context) -> Option<Found<Position>> {
-        let sheet = self.open(file, cx)?;
-        let own = ["x", "y", "z", "capacity"];
-        let wanted = || self.survey.position_attributes.iter().filter(|wanted| !own.contains(&&*wanted.name));
-        let titles: Vec<&str> = own.into_iter().chain(wanted().map(|wanted| &*wanted.name)).collect();
-        let diagnostics = &mut *cx.diagnostics;
-        let records = diagnostics.note(
-            Records::new(&sheet, cx.sources, &Layout { keys: 1, required: &[], optional: &titles })
-                .map_err(blame(file)),
-        )?;
-        let columns: Vec<Option<Column>> =
-            diagnostics.note(own.iter().map(|title| any_case(&records, title)).collect())?;
-        let others = diagnostics.note(attribute_columns(&records, wanted()))?;
-        if let Some(axis) =
-            (0..2).find(|&axis| columns[axis].is_none() && columns[..3].iter().any(Option::is_some))
-        {
-            diagnostics.push(records.missing_columns(&[AXES[axis]]));
+    fn position_rows(&self, file: &File, cx: &mut Context) -> Option<(Found<Position>, Summary)> {
+        let (survey, errors) = (&self.survey, cx.diagnostics.errors());
+        let is_attribute = |wanted: &&Wanted| BUILT_IN.iter().all(|own| *own.title != *wanted.name);
+        let wanted = || survey.position_attributes.iter().filter(is_attribute);
+        let request = Request {
+            keys: Keys::Own,
+            wanted: BUILT_IN.into_iter().chain(wanted().map(Wanted::optional)).collect(),
+            is_named: &|name| survey.positions.names.contains(name),
+            is_referred_to: &|name| {
+                self.referred_positions.get_or_init(|| self.names_in(&survey.positions.files)).contains(name)
+            },
+        };
+        let grid = self.open(file, &|grid| List::fit(grid, &request), cx)?;
+        let list = List::read(&grid, &request, cx.diagnostics);
+        let list = noted(list, file, cx.diagnostics)?;
+        let has_axis = |axis: usize| list.columns[axis].is_some();
+        if let Some(axis) = (0..2).find(|&axis| !has_axis(axis) && (0..3).any(has_axis)) {
+            cx.diagnostics.push(list.header.missing(&[AXES[axis]]));
             return None;
         }
-        let read: Vec<Column> =
-            columns.iter().flatten().copied().chain(others.iter().map(|other| other.1)).collect();
-        let (errors, mut positions) = (diagnostics.errors(), Vec::new());
-        let rows = records.rows(&read, |name| self.survey.known.contains(name), diagnostics);
-        let whole = diagnostics.errors() == errors;
-        for row in rows.into_iter().take(crate::base::limits::POSITIONS.most + 1) {
-            let Some(name) = diagnostics.note(records.name(row, records.keys.start)) else { continue };
-            let errors = diagnostics.errors();
-            let mut cells: Vec<Option<Literal>> = columns
-                .iter()
-                .map(|&column| diagnostics.note(literal(&records, row, column)).flatten())
-                .collect();
-            let at = match &cells[..3] {
-                [Some(x), Some(y), z] => Some([
-                    x.value.clone(),
-                    y.value.clone(),
-                    z.as_ref().map_or(Number::ZERO, |z| z.value.clone()),
-                ]),
-                [None, None, None] => None,
-                _ => {
-                    let empty = columns[..2].iter().flatten().find(|&&column| records.is_empty(row, column));
-                    if let Some(&column) = empty {
-                        diagnostics.push(*records.empty(row, column, "a coordinate"));
-                    }
-                    None
-                }
-            };
-            let attributes = attributes(&records, row, &others, diagnostics);
-            positions.push(Position {
-                name,
-                at,
-                capacity: cells[3].take(),
-                attributes,
-                in_doubt: diagnostics.errors() > errors,
-            });
-        }
-        Some(Found { rows: positions, whole })
+        let (whole, others) =
+            (cx.diagnostics.errors() == errors, paired(wanted(), &list.columns[BUILT_IN.len()..]));
+        let rows = list.rows.iter().take(POSITIONS.most + 1);
+        let rows = rows.filter_map(|row| position(&list, row, &others, cx.diagnostics)).collect();
+        Some((Found { rows, whole }, list.summary))
     }
+}
+
+fn position(
+    list: &List,
+    row: &Row,
+    others: &[(&Wanted, Column)],
+    diagnostics: &mut Diagnostics,
+) -> Option<Position> {
+    let values = &list.values;
+    let name = diagnostics.note(values.name(row, list.keys[0]))?;
+    let errors = diagnostics.errors();
+    let [x, y, z, capacity] =
+        [0, 1, 2, 3].map(|index| diagnostics.note(literal(values, row, list.columns[index])).flatten());
+    let at = match (x, y, z) {
+        (Some(x), Some(y), z) => Some([x.value, y.value, z.map_or(Number::ZERO, |z| z.value)]),
+        (None, None, None) => None,
+        _ => {
+            if let Some(&column) =
+                list.columns[..2].iter().flatten().find(|&&column| values.is_empty(row, column))
+            {
+                diagnostics.push(*values.empty(row, column, "a coordinate"));
+            }
+            None
+        }
+    };
+    let attributes = attributes(values, row, others, diagnostics);
+    Some(Position { name, at, capacity, attributes, in_doubt: diagnostics.errors() > errors })
 }

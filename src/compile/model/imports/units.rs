@@ -2,14 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{
-    Found, Importer, Wanted, any_case, attribute_columns, attributes, blame, costs, formula_columns, literal,
-    position_columns, record,
-};
-use crate::base::diagnostic::{Diagnostics, Fallible};
+use super::cells::{attributes, each, literal, paired, record};
+use super::{Found, Importer, Wanted, noted};
 use crate::compile::model::names::Names;
 use crate::compile::model::{Context, Cover, Description, Part, Price, Unit};
-use crate::compile::sheet::{Column, Layout, Records};
+use crate::compile::sheet::{Column, Holds, Keys, List, Need, Request, Summary, Want};
 use crate::compile::syntax::tree::{File, Formula, Name};
 
 /// What a statement reads of its file, besides the attributes that rules read.
@@ -24,6 +21,8 @@ pub(in crate::compile::model) struct UnitColumns<'a> {
     pub given: &'a [(Name, Formula)],
 }
 
+const SIZE: Want = Want { title: "size", holds: Holds::Amount, need: Need::BuiltIn };
+
 impl Importer<'_> {
     /// Each unit has `description`, or a copy with its own costs. One whose row has a fault is in doubt.
     pub fn units(
@@ -33,64 +32,72 @@ impl Importer<'_> {
         description: &Arc<Description>,
         cx: &mut Context,
     ) -> Found<Unit> {
-        let Some(sheet) =
-            self.open(file, cx).filter(|_| columns.positions.is_none_or(|positions| !positions.open))
-        else {
+        let errors = cx.diagnostics.errors();
+        let Some((rows, summary)) = self.unit_rows(file, columns, description, cx) else {
             return Found::default();
         };
-        let positions = columns.positions.into_iter().flat_map(Names::iter);
-        let required: Vec<&str> = positions.chain(columns.read.iter().map(|wanted| &*wanted.name)).collect();
-        let optional: &[&str] = if columns.positions.is_some() { &[] } else { &["size"] };
-        let errors = cx.diagnostics.errors();
-        let rows = Records::new(&sheet, cx.sources, &Layout { keys: 1, required: &required, optional })
-            .and_then(|records| self.unit_rows(&records, columns, description, cx.diagnostics));
-        let rows = cx.diagnostics.note(rows.map_err(blame(file))).unwrap_or_default();
+        self.record("units", file, summary);
         Found { rows, whole: cx.diagnostics.errors() == errors }
     }
 
     fn unit_rows(
         &self,
-        records: &Records,
+        file: &File,
         wanted: &UnitColumns,
         description: &Arc<Description>,
-        diagnostics: &mut Diagnostics,
-    ) -> Fallible<Vec<Unit>> {
-        let by_position =
-            wanted.positions.map(|names| position_columns(records, names)).transpose()?.unwrap_or_default();
-        let cells = formula_columns(records, &wanted.read)?;
-        let size = if wanted.size {
-            any_case(records, "size")?.filter(|size| !by_position.contains(size))
-        } else {
-            None
-        };
+        cx: &mut Context,
+    ) -> Option<(Vec<Unit>, Summary)> {
+        let survey = &self.survey;
         let is_open = |attribute: &&Wanted| wanted.given.iter().all(|given| *given.0.text != *attribute.name);
-        let others = attribute_columns(records, self.survey.unit_attributes.iter().filter(is_open))?;
-        let read: Vec<Column> =
-            by_position.iter().copied().chain(cells.iter().map(|cell| cell.1)).chain(size).collect();
+        let others = || survey.unit_attributes.iter().filter(is_open);
+        let positions = wanted.positions.into_iter().flat_map(Names::iter);
+        let mut wants: Vec<Want> =
+            positions.map(|title| Want { title, holds: Holds::Amount, need: Need::Position }).collect();
+        let first_read = wants.len();
+        wants.extend(wanted.read.iter().map(Wanted::required));
+        let first_other = wants.len();
+        wants.extend(others().map(Wanted::optional).chain(wanted.size.then_some(SIZE)));
+        let request = Request {
+            keys: Keys::Own,
+            wanted: wants,
+            is_named: &|name| survey.units.names.contains(name),
+            is_referred_to: &|name| {
+                self.referred_units.get_or_init(|| self.names_in(&survey.units.files)).contains(name)
+            },
+        };
+        let grid = self.open(file, &|grid| List::fit(grid, &request), cx);
+        let grid = grid.filter(|_| wanted.positions.is_none_or(|positions| !positions.open))?;
+        let diagnostics = &mut *cx.diagnostics;
+        let List { values, keys, columns, rows, summary, .. } =
+            noted(List::read(&grid, &request, diagnostics), file, diagnostics)?;
+        let by_position: Vec<(usize, Column)> =
+            columns[..first_read].iter().flatten().copied().enumerate().collect();
+        let (cells, others) =
+            (paired(&wanted.read, &columns[first_read..]), paired(others(), &columns[first_other..]));
+        let size = columns.last().copied().flatten().filter(|_| wanted.size);
         let mut units = Vec::new();
-        for row in records.rows(&read, |name| self.survey.known.contains(name), diagnostics) {
-            let Some(name) = diagnostics.note(records.name(row, records.keys.start)) else { continue };
+        for row in rows {
+            let Some(name) = diagnostics.note(values.name(row, keys[0])) else { continue };
             let (errors, mut description) = (diagnostics.errors(), description.clone());
+            let part = |&position: &usize, column| {
+                let cost = Price::Fixed(values.cost(row, column)?);
+                Ok(Part { positions: Cover::One(position), cost, span: values.span(row, column) })
+            };
             if let Some(costs) =
-                costs(records, row, &by_position, diagnostics).filter(|costs| !costs.is_empty())
+                each(&values, row, &by_position, diagnostics, part).filter(|costs| !costs.is_empty())
             {
-                let part = |(position, cost)| Part {
-                    positions: Cover::One(position),
-                    cost: Price::Fixed(cost),
-                    span: row.span_at(by_position[position]),
-                };
-                Arc::make_mut(&mut description).costs = costs.into_iter().enumerate().map(part).collect();
+                Arc::make_mut(&mut description).costs = costs;
             }
             units.push(Unit {
                 name,
-                span: row.span,
+                span: grid.row_span(row),
                 description,
-                size: diagnostics.note(literal(records, row, size)).flatten(),
-                row: record(records, row, &cells, diagnostics).unwrap_or_default(),
-                attributes: attributes(records, row, &others, diagnostics),
+                size: diagnostics.note(literal(&values, row, size)).flatten(),
+                row: record(&values, row, &cells, diagnostics).unwrap_or_default(),
+                attributes: attributes(&values, row, &others, diagnostics),
                 in_doubt: diagnostics.errors() > errors,
             });
         }
-        Ok(units)
+        Some((units, summary))
     }
 }

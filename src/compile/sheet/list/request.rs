@@ -1,0 +1,64 @@
+//! What a statement asks of a list.
+
+use crate::base::source::Span;
+
+pub(crate) struct Request<'a> {
+    pub keys: Keys,
+    pub wanted: Vec<Want<'a>>,
+    /// Whether the model has this name for what the rows name.
+    pub is_named: &'a dyn Fn(&str) -> bool,
+    /// Whether another of the model's files refers to this name. It is slow, and asked only in case of doubt.
+    pub is_referred_to: &'a dyn Fn(&str) -> bool,
+}
+
+/// What a row names.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Keys {
+    /// The unit or position that it declares.
+    Own,
+    /// The two units that it links.
+    Ends,
+    /// The units along a route, in one column or in many.
+    Stops,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Want<'a> {
+    pub title: &'a str,
+    pub holds: Holds,
+    pub need: Need,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Holds {
+    Amount,
+    /// A number that nobody would sum.
+    Coordinate,
+    /// Text, or perhaps a number.
+    Anything,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Need {
+    /// By a formula, at this place.
+    Formula(Span),
+    /// The title is a position's name, and the column has the costs there.
+    Position,
+    /// The statement reads it by itself if it is there, so a title that only looks like it is a trap.
+    BuiltIn,
+    /// Some formula reads it, of these rows or of others.
+    Attribute,
+}
+
+impl Want<'_> {
+    pub(super) fn is_required(&self) -> bool {
+        matches!(self.need, Need::Formula(_) | Need::Position)
+    }
+}
+
+impl Request<'_> {
+    pub(super) fn knows(&self, name: &str) -> bool {
+        let name = crate::base::name::normalised(name);
+        (self.is_named)(&name) || (self.is_referred_to)(&name)
+    }
+}

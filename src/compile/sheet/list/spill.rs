@@ -1,0 +1,87 @@
+//! In a comma-separated file, an unquoted `1,5` or `1,250` makes two cells and shifts the rest.
+
+use rustc_hash::FxHashSet;
+
+use super::rows::Sieve;
+use crate::base::diagnostic::{Code, Diagnostic, Fallible};
+use crate::base::name::ticked;
+use crate::compile::sheet::grid::{Cell, Column, Grid, Row};
+use crate::compile::sheet::values::{Values, is_number, numbers};
+use crate::compile::sheet::words::NOTE;
+
+#[derive(Default)]
+pub(super) struct Spills {
+    /// How many fields the header has. `None` if commas part nothing.
+    fields: Option<usize>,
+    /// The columns of numbers that have, to their right, one in which a number is out of place.
+    before_strays: Vec<Column>,
+    /// The first column that is no name.
+    first_value: Column,
+}
+
+impl Spills {
+    pub fn of(sieve: &Sieve, grid: &Grid, rows: &[&Row]) -> Self {
+        if grid.delimiter != Some(b',') {
+            return Self::default();
+        }
+        let read: FxHashSet<Column> =
+            sieve.read.iter().map(|read| read.0).filter(|column| !sieve.keys.contains(column)).collect();
+        let header =
+            sieve.header.main.fields.max(sieve.header.titles.keys().last().map_or(0, |last| last + 1));
+        let shortest = rows.iter().map(|row| row.fields).min().unwrap_or(0);
+        let is_stray = |column: Column| {
+            let holding =
+                || rows.iter().filter(|row| row.cell(column).is_some_and(|cell| is_number(grid, cell)));
+            // Where a program wrote the file, all rows have as many fields, and it would have quoted a comma.
+            let is_exception = 2 * holding().count() <= rows.len()
+                && holding().all(|row| row.fields > shortest && joined(grid, row, column - 1).is_some());
+            let title = sieve.header.text(column);
+            !read.contains(&column)
+                && !sieve.keys.contains(&column)
+                && (is_exception
+                    || NOTE.occur_in(title) && holding().all(|row| joined(grid, row, column - 1).is_some()))
+        };
+        let mut before_strays: Vec<Column> =
+            read.iter().copied().filter(|column| column + 1 < header && is_stray(column + 1)).collect();
+        before_strays.sort_unstable();
+        let first_value = (0..)
+            .find(|column| read.contains(column) || sieve.keys.iter().all(|key| key < column))
+            .unwrap_or(0);
+        Self { fields: Some(header), before_strays, first_value }
+    }
+
+    pub fn check(&self, values: &Values, row: &Row) -> Fallible<()> {
+        let (Some(header), grid) = (self.fields, values.grid) else { return Ok(()) };
+        let could_be_one = |pair: &[Cell]| {
+            let is_digit = |letter: char| letter.is_ascii_digit();
+            pair[0].column >= self.first_value
+                && pair[0].column + 1 == pair[1].column
+                && grid.text(&pair[0]).ends_with(is_digit)
+                && grid.text(&pair[1]).starts_with(is_digit)
+        };
+        if row.last_column() >= header && row.cells.windows(2).any(could_be_one) {
+            let message = format!("row {} of `{}` has more cells than the header", row.number, grid.name);
+            let error = Diagnostic::new(Code::AmbiguousCell, message)
+                .label(grid.row_span(row), "a comma inside a number may have split it");
+            return Err(Box::new(
+                error.help("put such numbers in double quotes, or give the extra column a header"),
+            ));
+        }
+        for &column in &self.before_strays {
+            if let Some(number) = joined(grid, row, column) {
+                let cause =
+                    format!("and the next may be one number, {}, that its comma has split", ticked(&number));
+                let help = "put the number in double quotes; if they are two, put a word before the second";
+                return Err(values.fault(Code::AmbiguousCell, row, column, &cause, help));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The number that this cell and the next make with a comma between them.
+fn joined(grid: &Grid, row: &Row, column: Column) -> Option<String> {
+    let (left, right) = (grid.text(row.cell(column)?), grid.text(row.cell(column + 1)?));
+    let digits = right.bytes().take_while(u8::is_ascii_digit).count();
+    Some(format!("{left},{right}")).filter(|text| (1..=3).contains(&digits) && numbers::is_number(text))
+}

@@ -1,0 +1,65 @@
+//! Money, footnotes, decimal marks and numbers that a comma splits.
+
+use super::assert_outcomes;
+use crate::support::Folder;
+
+fn summing() -> Folder {
+    let folder = Folder::with("shape any\nposition a\nunits from \"s\": row.cost");
+    folder.write("s", "name,cost\np,1");
+    folder
+}
+
+#[test]
+fn money_is_read_as_it_is_meant() {
+    let cases = [
+        ("44,-", "1.250,-", "1294"),
+        ("€ 44,--", "€ -", "44"),
+        ("Fr. 44.–", "Fr. 1'000.–", "1044"),
+        ("44,00 €", "-   €", "44"),
+        ("£44.00", "-", "44"),
+        ("44 Kč", "1 000,- Kč", "1044"),
+        ("R$ 44,50", "(R$ 4,50)", "40"),
+        ("44", "4-", "40"),
+        ("44", "-", "bad-cell@3:2"),
+        ("44", "4*", "bad-cell@3:2"),
+        ("44", "4²", "bad-cell@3:2"),
+        ("44", "4 [1]", "bad-cell@3:2"),
+        ("44", "12 / 15", "bad-cell@3:2"),
+        ("44", "\"12\n500\"", "bad-cell@3:2"),
+    ];
+    assert_outcomes(
+        &summing(),
+        "s",
+        cases.map(|(p, q, expected)| (format!("name;cost\np;{p}\nq;{q}"), expected)),
+    );
+}
+
+#[test]
+fn only_what_is_read_decides_the_decimal_mark() {
+    let cases = [
+        ("name,cost,lines\np,\"1,440\",\"1,2\"", "ambiguous-cell@2:2"),
+        ("name;cost;rev\np;1.440;1.2", "ambiguous-cell@2:2"),
+        ("name\tcost\tlength\np\t1.440\t1,2", "ambiguous-cell@2:2"),
+        ("name\tcost\np\t1.440 €", "ambiguous-cell@2:2"),
+        ("name,cost,lines\np,1.440,\"1,2\"", "1.44"),
+        ("name;cost;size\np;1.440;1,0", "1440"),
+        ("name;cost;rev\np;1.440;1.2\nq;0,5;1.3", "1440.5"),
+    ];
+    assert_outcomes(&summing(), "s", cases);
+}
+
+#[test]
+fn a_number_that_spills_into_the_next_column_is_refused() {
+    let cases = [
+        ("name,cost,notes\np,44\nq,1,250", "ambiguous-cell@3:2"),
+        ("name,cost,Bemerkung\np,44,\nq,12,5", "ambiguous-cell@3:2"),
+        ("name,cost,remarks\np,1,440\nq,1,250", "ambiguous-cell@2:2 ambiguous-cell@3:2"),
+        ("name,cost,vendor\np,44,\nq,$1,250.00,\nr,3,Acme", "ambiguous-cell@3:2"),
+        ("name,cost,material,vendor\np,44,steel\nq,1,250,steel", "ambiguous-cell@3:2"),
+        ("name,cost,bore\np,44,\nq,1,250", "45"),
+        ("name,cost,bore\np,44,100\nq,1,250", "45"),
+        ("name,cost,notes\np,44\nq,1,2024", "45"),
+        ("name;cost;notes\np;44\nq;1;250", "45"),
+    ];
+    assert_outcomes(&summing(), "s", cases);
+}

@@ -1,0 +1,130 @@
+//! Notes, totals and other rows that are not data.
+
+use super::{BAYS, PIPES, PLANT, UNITS, assert_outcomes, outcome, plant};
+use crate::support::Folder;
+
+const NOTES: [&str; 9] = [
+    "\nSource: survey of March",
+    "Note: areas are net",
+    "* estimated",
+    "\n(1) vendor data\n(2) estimated",
+    "\nStand: März 2026, Rev. C, geprüft",
+    "\nAll figures were checked against the drawings",
+    "# exported on Monday",
+    "\nПримечание: по данным обмера",
+    "\n注：数据来自三月的测量",
+];
+
+#[test]
+fn notes_under_a_table_are_skipped() {
+    for (file, table) in [("bays", BAYS), ("units", UNITS), ("pipes", PIPES)] {
+        assert_outcomes(&plant(PLANT), file, NOTES.map(|note| (format!("{table}{note}"), "=")));
+    }
+}
+
+#[test]
+fn a_note_never_becomes_a_position_with_no_limit_in_silence() {
+    let folder = Folder::with(
+        "shape any\npositions from \"bays\"\nunit u, v\nlink u -- v: if from == to then 0 else 5",
+    );
+    let bays = "name,capacity\nnorth,1\nsouth,1\n";
+    assert_eq!(outcome(folder.write("bays", bays)), "5");
+    assert_outcomes(&folder, "bays", NOTES.map(|note| (format!("{bays}{note}"), "=")));
+    let cases = [
+        ("\nMarch survey", "ambiguous-cell@5:1"),
+        ("Checked on site by the survey team", "ambiguous-cell@4:1"),
+        ("\nyard", "0 doubtful-sheet@5:1 piled-up@5:1"),
+        ("yard", "0 piled-up@4:1"),
+        ("All bays,2", "="),
+        ("Total", "="),
+    ];
+    assert_outcomes(
+        folder.write("bays", bays),
+        "bays",
+        cases.map(|(row, expected)| (format!("{bays}{row}"), expected)),
+    );
+}
+
+#[test]
+fn totals_and_subtotals_are_skipped_or_refused_whatever_their_label() {
+    let under = [
+        ("Total equipment,6,126", "="),
+        ("Summe Anlage,,126", "="),
+        ("Gesamtfläche,6,126", "="),
+        ("Итого по цеху,6,126", "="),
+        ("设备合计,6,126", "="),
+        ("All units,6,126", "="),
+        ("Total,6,126\nAverage,1.5,31.5", "="),
+        ("Whole plant,6,126", "="),
+        ("Plant,6,126", "ambiguous-cell@6:1"),
+        ("Yhteenveto,,126", "ambiguous-cell@6:1"),
+        ("Total equipment,7,140", "ambiguous-cell@6:1"),
+    ];
+    assert_outcomes(&plant(PLANT), "units", under.map(|(row, expected)| (format!("{UNITS}{row}"), expected)));
+    let within = [
+        (
+            "name,size,area\nmill,2,51\nmixer,1,20\nSubtotal wet,3,71\ndryer,2,25\npress,1,30\nSubtotal dry,3,55\nTotal,6,126",
+            "=",
+        ),
+        (
+            "name,size,area\nWet end:\nmill,2,51\nmixer,1,20\n,3,71\n\nname,size,area\ndryer,2,25\npress,1,30\n,3,55",
+            "=",
+        ),
+        ("name,size,area\nmill,2,51\nmill Total,2,51\nmixer,1,20\ndryer,2,25\npress,1,30", "="),
+        ("name,size,area\nmill,2,51\nmixer,1,20\nWet end,3,71\ndryer,2,25\npress,1,30", "ambiguous-cell@4:1"),
+        (
+            "name,size,area\nTotal plant,6,126\nmill,2,51\nmixer,1,20\ndryer,2,25\npress,1,30",
+            "ambiguous-cell@2:1",
+        ),
+        ("No.,name,size,area\n1,mill,2,51\n2,mixer,1,20\n3,dryer,2,25\n4,press,1,30\nTotal,,6,126", "="),
+    ];
+    assert_outcomes(&plant(PLANT), "units", within);
+    let links = ["All lines,,105", "Piping,,105", ",Summe,105", "Total,all lines,105", ",,105"];
+    assert_outcomes(&plant(PLANT), "pipes", links.map(|row| (format!("{PIPES}{row}"), "=")));
+}
+
+#[test]
+fn data_that_only_looks_like_a_total_or_a_comment_is_read() {
+    let folder = Folder::with("shape any\nposition a\nunits from \"units\": row.area");
+    let cases = [
+        ("name,area\np,1\nq,2\nr,3", "6"),
+        ("name,area\np,50\nTotal solids meter,2", "52"),
+        ("name,area\np,50\nSump pump,60", "110"),
+        ("name,area\n#1 mill,50\n#2 mill,2", "52"),
+        ("name,area\np,50\n# old,2", "52 doubtful-sheet@3:1"),
+        ("name,area\nLine 1: saw,50\nLine 2: saw,\nLine 3: saw,4", "bad-cell@3:2"),
+        ("name,area\np,50\nq,\n", "bad-cell@3:2"),
+    ];
+    assert_outcomes(folder.write("units", "name,area\np,1"), "units", cases);
+    // A unit that a link has is data, though it is the sum of the rows above.
+    let folder = plant(PLANT);
+    assert!(
+        outcome(folder.write("units", "name,size,area\nmixer,1,20\ndryer,1,25\nmill,2,45\npress,1,90"))
+            .parse::<u32>()
+            .is_ok()
+    );
+}
+
+#[test]
+fn a_ditto_mark_repeats_the_cell_above() {
+    let marks = ["\"", "\"\"\"\"", "〃", "''", "Ditto", "-\"-"];
+    let cases = marks.map(|mark| {
+        (format!("from,to,cost\nmill,mixer,44\n{mark},dryer,35\nmixer,{mark},11\ndryer,press,15"), "=")
+    });
+    assert_outcomes(&plant(PLANT), "pipes", cases);
+    let in_notes =
+        "from,to,cost,note\nmill,mixer,44,steel\nmill,dryer,35,\"\nmixer,dryer,11,\"\ndryer,press,15,\"\n";
+    assert_outcomes(
+        &plant(PLANT),
+        "pipes",
+        [(in_notes, "="), ("from,to,cost\nmill,mixer,44\n,dryer,35", "bad-cell@3:1")],
+    );
+}
+
+#[test]
+fn a_file_that_gives_no_rows_is_a_warning() {
+    let folder = plant(PLANT);
+    for pipes in ["from,to,cost\n", "from,to,cost\n,,\nTotal,,0\n", "from,to,cost\n\nSource: none yet"] {
+        assert!(outcome(folder.write("pipes", pipes)).ends_with(" no-rows@1:1"), "{pipes}");
+    }
+}
