@@ -4,13 +4,17 @@ use rand::RngExt;
 
 use crate::problem::random::{Random, seeded};
 
-const MODELS: [&str; 6] = [
+const MODELS: [&str; 10] = [
     include_str!("../../examples/dairy.weber"),
     include_str!("../../examples/machine-shop.weber"),
     include_str!("../../examples/bakery.weber"),
     include_str!("../../examples/tutorial/brewery.weber"),
     include_str!("../../tests/cases/floor-formulas.weber"),
     include_str!("../../tests/cases/core-names.weber"),
+    include_str!("../../tests/cases/rules-mistyped.weber"),
+    include_str!("../../tests/cases/rules-old-names.weber"),
+    include_str!("../../tests/cases/site-storeys.weber"),
+    include_str!("../../tests/cases/yard-2/yard.weber"),
 ];
 
 /// The text with some of `pieces` put in, and perhaps some of it cut out.

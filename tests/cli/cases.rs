@@ -7,7 +7,7 @@ fn every_case_gives_what_its_first_line_says() {
     let folder = Folder::copy_of("tests/cases");
     let mut refusals = String::new();
     for path in files_in(&project("tests/cases"), "weber") {
-        let name = path.file_name().unwrap().to_str().unwrap();
+        let name = path.strip_prefix(project("tests/cases")).unwrap().to_str().unwrap();
         let text = folder.read(name);
         let expected: Vec<&str> = text
             .lines()
@@ -21,7 +21,9 @@ fn every_case_gives_what_its_first_line_says() {
             ["total", total, ref rest @ ..] => {
                 let printed = folder.run(name).exits(0).stdout;
                 assert!(printed.ends_with(&format!("total {total}, proved optimal\n")), "{name}: {printed}");
-                assert!(printed.lines().next().unwrap().contains(&rest.join(" ")), "{name}: {printed}");
+                // What a case says after "with" is checked by a test of its own.
+                let shape: Vec<&str> = rest.iter().copied().take_while(|&word| word != "with").collect();
+                assert!(printed.lines().next().unwrap().contains(&shape.join(" ")), "{name}: {printed}");
             }
             ["exit", code, ..] => {
                 refusals += &format!(
@@ -41,7 +43,7 @@ fn the_advice_that_ends_a_shape_error_makes_the_model_solve() {
     let folder = Folder::copy_of("tests/cases");
     let mut tried = 0;
     for path in files_in(&project("tests/cases"), "weber") {
-        let name = path.file_name().unwrap().to_str().unwrap();
+        let name = path.strip_prefix(project("tests/cases")).unwrap().to_str().unwrap();
         let result = folder.run(&format!("{name} --format json")).json();
         if result["diagnostics"][0]["code"].as_str().is_some_and(|code| code.starts_with("not-a-")) {
             let advice = result["diagnostics"][0]["help"].as_str().unwrap().rsplit('`').nth(1).unwrap();

@@ -193,6 +193,14 @@ fn completion_and_formatting_work_on_what_is_being_typed() {
         ("unit x { ", "цех", "печь"),
         ("unit x: 2 * ", "k", "link"),
         ("shape ", "band", "k"),
+        ("cl", "clearance", "k"),
+        ("clearance ", "печь", "цех"),
+        ("unit x ", "footprint", "k"),
+        ("links from ", "routes", "k"),
+        ("require each u ", "where", "k"),
+        ("require each u where u.", "name", "x"),
+        ("link each a -- b: 2 * ", "b", "link"),
+        ("require each u: here.", "x", "name"),
     ] {
         client.set(&format!("{MODEL}{typed}"));
         let items = client.ask("completion", [5, 99], "").unwrap();
@@ -242,4 +250,26 @@ fn neovim_works_with_the_documented_set_up() {
     Run::of(neovim.args(["--headless", "-n", "-i", "NONE", "-u", "init.lua", "m.weber", "-c", &script]), b"")
         .exits(0);
     assert_eq!(folder.read("m.weber"), MODEL);
+}
+
+#[test]
+fn rules_over_many_units_are_understood() {
+    let mut client = Client::new();
+    let model = "position hot at (0, 0) { zone: \"hot\" }\nunit a footprint (1, 4) turns with { type: \"fan\" }\nboundary (-2, -1) to (2, 1)\n\
+        lookup k { fan: 1 }\nrequire each a where a.type == \"fan\": here.zone == \"hot\" and here == \"hot\" and k[a.type] > 0\n";
+    assert!(client.set(model).is_empty());
+    assert_eq!(client.ask("inlayHint", [0, 0], "").unwrap()[0]["label"], "→ hot turned");
+    let mut renamed = |place, name| {
+        let edits = client.ask("rename", place, name).unwrap();
+        client.edited(&edits["changes"][&client.uri])
+    };
+    assert_eq!(
+        renamed([0, 10], "warm"),
+        model.replace("position hot", "position warm").replace("here == \"hot\"", "here == warm")
+    );
+    assert_eq!(renamed([1, 5], "b"), model.replace("unit a", "unit b"));
+    assert_eq!(renamed([3, 7], "n"), model.replace("lookup k", "lookup n").replace("k[", "n["));
+    client.set(&model.replace("== \"fan\"", "== \"fna\""));
+    let fixes = client.ask("codeAction", [0, 0], "").unwrap();
+    assert_eq!(client.edited(&fixes[0]["edit"]["changes"][&client.uri]), model);
 }

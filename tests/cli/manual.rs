@@ -34,7 +34,7 @@ fn every_example_gives_what_the_manual_shows() {
             for session in format!("\n{text}").split("\n$ ").skip(1).filter(|_| tag == "console") {
                 let (command, shown) = session.split_once('\n').unwrap_or((session, ""));
                 if let Some(target) = command.strip_prefix("cd ") {
-                    place = target.into();
+                    place += &format!("{target}/");
                     continue;
                 }
                 let arguments = command

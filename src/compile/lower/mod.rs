@@ -12,6 +12,8 @@ mod mistyped;
 mod motion;
 mod precision;
 mod spacing;
+#[cfg(test)]
+mod tests;
 mod total;
 mod units;
 mod value;

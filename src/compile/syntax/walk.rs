@@ -37,6 +37,8 @@ pub(crate) struct Contents<'a> {
     pub formulas: Vec<&'a Formula>,
     /// Those outside its formulas.
     names: Vec<(Role, &'a Name)>,
+    /// Which of the formulas are the values of attributes.
+    attributes: std::ops::Range<usize>,
 }
 
 impl Kind {
@@ -121,6 +123,7 @@ impl<'a> Contents<'a> {
     fn add_parts(&mut self, parts: &'a Parts) {
         self.formulas.extend(&parts.size);
         self.formulas.extend(parts.footprint.iter().flat_map(|footprint| &footprint.extent));
+        self.attributes = self.formulas.len()..self.formulas.len() + parts.with.len();
         self.formulas.extend(parts.with.iter().map(|property| &property.1));
     }
 
@@ -146,7 +149,7 @@ impl<'a> Contents<'a> {
     /// Every name that is, or may be, that of a unit, position, `let` or table, and every text.
     pub fn names(&self) -> Vec<(Role, Name)> {
         let mut found: Vec<_> = self.names.iter().map(|&(role, name)| (role, name.clone())).collect();
-        for formula in &self.formulas {
+        for (number, formula) in self.formulas.iter().enumerate() {
             let mut parents = None;
             for (index, (term, span)) in formula.iter().enumerate() {
                 let name = |text: &String| Name { text: text.clone(), span: *span };
@@ -155,7 +158,8 @@ impl<'a> Contents<'a> {
                     Term::Word(word) => found.push((Role::Word, name(word))),
                     Term::Quoted(text) => {
                         let parents = parents.get_or_insert_with(|| consumers(formula));
-                        let is_text = is_beside_attribute(formula, parents, index);
+                        let is_text =
+                            self.attributes.contains(&number) || is_plainly_text(formula, parents, index);
                         found.push((if is_text { Role::Text } else { Role::Quoted }, name(text)));
                     }
                     Term::Index { table, .. } => found.push((Role::Uses(Namespace::Table), table.clone())),
@@ -167,12 +171,16 @@ impl<'a> Contents<'a> {
     }
 }
 
-/// Whether a term is compared with an attribute.
-fn is_beside_attribute(formula: &Formula, consumers: &[Option<usize>], index: usize) -> bool {
+/// Whether a term is the one key of a lookup, or is compared with an attribute.
+fn is_plainly_text(formula: &Formula, consumers: &[Option<usize>], index: usize) -> bool {
     let Some(consumer) = consumers[index] else { return false };
-    matches!(formula[consumer].0, Term::Operator(Operator::Equal | Operator::Unequal))
-        && (0..consumer)
-            .any(|other| consumers[other] == Some(consumer) && matches!(formula[other].0, Term::Field(_)))
+    let is_attribute =
+        |other: usize| consumers[other] == Some(consumer) && matches!(formula[other].0, Term::Field(_));
+    match formula[consumer].0 {
+        Term::Index { keys, .. } => keys == 1,
+        Term::Operator(Operator::Equal | Operator::Unequal) => (0..consumer).any(is_attribute),
+        _ => false,
+    }
 }
 
 /// For each term, the one that takes it as an operand; `None` for the last.

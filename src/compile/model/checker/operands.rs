@@ -28,7 +28,7 @@ impl Checker<'_, '_, '_> {
     pub(super) fn convert(&mut self, operand: &Operand, wanted: Type) {
         let step = match (operand.of, wanted, &operand.origin) {
             (of, ..) if of == wanted || of == Type::Unknown => return,
-            (Type::Number | Type::Text, Type::Datum, _) | (Type::Datum, Type::Text, _) => return,
+            (Type::Number | Type::Text | Type::Datum, Type::Text | Type::Datum, _) => return,
             (Type::Datum, Type::Number, origin) => {
                 if let Origin::Read(Holder::Row, column) = origin {
                     self.needs.columns[column].numeric = true;

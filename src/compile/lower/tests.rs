@@ -1,0 +1,62 @@
+use crate::compile::{NoFiles, compile};
+use crate::plant::Plant;
+
+/// Even, uneven with a shared point, and on two storeys of which one covers only a part.
+const FLOORS: [&str; 3] = [
+    "grid g 20 x 13 step (1.5, 2)",
+    "grid g 18 x 15 step (2, 1)\nposition gate at (-3.25, 4)\nposition hatch at (2, 2)",
+    "grid g 16 x 14 step (1, 1)\ngrid deck 6 x 9 step (1, 1) at (3, 2, 4.5)",
+];
+
+fn plant(floor: &str, metric: &str, formula: &str) -> Plant {
+    let text = format!(
+        "distance {metric}\n{floor}\nlet rise = max(0, to.z - from.z)\nlet ahead = to.x\nunit a, b\nlink a -- b: {formula}"
+    );
+    compile("m.weber", text.into(), &NoFiles, &Default::default()).plant.expect(formula)
+}
+
+#[test]
+fn costs_by_offset_equal_costs_by_pair() {
+    for (floor, metric) in FLOORS.into_iter().zip(["euclidean", "manhattan", "chebyshev"]) {
+        for formula in [
+            "3 * distance + 7 * rise",
+            "if from == to then forbidden else if from.x + 1 < ahead then from.z else abs(from.y - to.y) / 8",
+            "(2 * to.x - from.x * 2) ^ 2 + max(from.y, to.y) - from.y + g_2_2.x + distance(to, to)",
+            "-from.x / 4 + (if to.y > from.y then ahead else from.x + 1) / 4 + distance(to, from)",
+        ] {
+            let (quick, plain) = (
+                plant(floor, metric, formula),
+                plant(floor, metric, &format!("0 * from.x * to.y + ({formula})")),
+            );
+            let [quick_costs, plain_costs] = [&quick, &plain].map(|plant| &plant.problem.links[0].costs);
+            assert!(quick_costs.lattice().is_some() && plain_costs.lattice().is_none(), "{formula}");
+            assert!(quick.places == plain.places && quick_costs == plain_costs, "{floor}: {formula}");
+            assert_eq!(quick_costs.extent().range(), plain_costs.extent().range());
+            let both_ways =
+                |costs: &crate::problem::PairCosts| costs.plus(&costs.transposed().map(|cost| cost.max(2)));
+            assert!(both_ways(quick_costs) == both_ways(plain_costs), "{floor}: {formula}");
+        }
+    }
+}
+
+#[test]
+fn what_changes_as_both_ends_slide_does_not_go_by_offset() {
+    for formula in [
+        "to.x",
+        "to.x - from.y",
+        "to.x + from.x",
+        "abs(to.x) - abs(from.x)",
+        "floor(to.x / 2) - floor(from.x / 2)",
+        "to.x * (to.y - from.y)",
+        "distance(from, g_1_1) - distance(to, g_1_1)",
+        "if to == g_1_1 then distance else 0",
+        "if from.x < 3 then distance else 0",
+        "(if distance > 3 then to else from).z",
+        "max(to.x, 3) - from.x",
+    ] {
+        assert!(
+            plant(FLOORS[0], "manhattan", formula).problem.links[0].costs.lattice().is_none(),
+            "{formula}"
+        );
+    }
+}
