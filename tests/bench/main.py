@@ -6,12 +6,13 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+import floors
 import scaling
 from race import SOLVERS, Cell, advantage, race
 from weberc import ROOT, Recipe
 
 PAGE = ROOT / "docs/performance.md"
-SECTIONS = ["kernel", "scaling", "paper", "plant"]
+SECTIONS = ["kernel", "scaling", "open", "paper", "plant", "floors"]
 PLANTS = [
     *(Recipe("plant", 100, 100, n) for n in (2, 3, 4, 5)),
     Recipe("plant", 60, 60, 8),
@@ -60,6 +61,14 @@ def plant(limit: int, folder: Path) -> str:
     return race_table({name(recipe): race(recipe, limit, folder) for recipe in PLANTS}, limit)
 
 
+def real_floors(limit: int, _: Path) -> str:
+    import chart
+
+    races = {name: floors.race(name, limit) for name in floors.MODELS}
+    chart.draw_floors(races, limit, ROOT / "docs/floors.svg")
+    return table(floors.HEADER, [floors.row(name, traces) for name, traces in races.items()])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; all by default")
@@ -75,7 +84,10 @@ def main() -> None:
         if "scaling" in sections:
             peak = float(kernel.split("| u32 | ")[1].split()[0]) * 1e9
             publish("scaling", table(["measure", "result"], scaling.rows(Path(folder), peak)))
-        for section, measure in (("paper", paper), ("plant", plant)):
+        if "open" in sections:
+            header = ["grid", "status", "seconds", "MB", "positions, time and memory over the first"]
+            publish("open", table(header, floors.open_floors(Path(folder))))
+        for section, measure in (("paper", paper), ("plant", plant), ("floors", real_floors)):
             if section in sections:
                 publish(section, measure(arguments.limit, Path(folder)))
 
