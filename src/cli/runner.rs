@@ -12,6 +12,7 @@ use crate::base::source::{Origin, Sources};
 use crate::compile::Compiled;
 use crate::compile::layout::Layout;
 use crate::compile::model::Overrides;
+use crate::compile::sheet::Summary;
 use crate::engine::{Session, Solved, Status, stopped_before};
 use crate::host::files::{self, Folder, compile_read};
 use crate::host::git::Revision;
@@ -59,11 +60,17 @@ impl<'a> Runner<'a> {
     }
 
     pub fn load(&self, path: &Path, out: &mut Output) -> Result<Loaded, Exit> {
-        let Some((Compiled { sources, diagnostics, plant, stages, .. }, inputs)) = self.read_in_time(path)
+        self.load_with_imports(path, out).0
+    }
+
+    /// Also gives what was read from spreadsheets, even if the model has errors.
+    pub fn load_with_imports(&self, path: &Path, out: &mut Output) -> (Result<Loaded, Exit>, Vec<Summary>) {
+        let Some((Compiled { sources, diagnostics, plant, stages, imports, .. }, inputs)) =
+            self.read_in_time(path)
         else {
             out.json(|json| json.status = Status::Stopped.into());
             out.tell(&stopped_before("the model was read"), &Sources::default());
-            return Err(Exit::Stopped);
+            return (Err(Exit::Stopped), Vec::new());
         };
         self.session.count(stages);
         out.tell_all(&diagnostics, &sources);
@@ -71,11 +78,12 @@ impl<'a> Runner<'a> {
             error.file.is_some_and(|file| sources[file].origin == Origin::CommandLine)
                 && matches!(error.code, Code::Syntax | Code::DecimalComma)
         };
-        match plant {
+        let loaded = match plant {
             Some(plant) => Ok(Loaded { plant, sources, inputs }),
             None if diagnostics.shown().iter().any(in_flag) => Err(Exit::Usage),
             None => Err(Exit::Invalid),
-        }
+        };
+        (loaded, imports)
     }
 
     /// Reading has no points at which to stop, so it runs on a thread that can be left behind.

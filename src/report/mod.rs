@@ -5,6 +5,7 @@ pub(crate) mod csv;
 pub(crate) mod export;
 mod floor;
 pub(crate) mod html;
+pub(crate) mod imports;
 pub(crate) mod json;
 mod markup;
 pub(crate) mod plan;

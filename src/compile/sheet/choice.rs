@@ -3,10 +3,13 @@
 use rustc_hash::FxHashSet;
 
 use super::file::{self, Workbook, bad_sheet};
-use super::grid::Grid;
+use super::grid::{Cell, Grid};
+use super::route;
+use super::values::is_number;
+use super::words::{folded, is_marked_as_note};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
-use crate::base::limits::FILE_BYTES;
-use crate::base::name::{listed, ticked};
+use crate::base::limits::{FILE_BYTES, SHEET_CELLS};
+use crate::base::name::{listed, normalised, ticked};
 use crate::base::source::{Origin, Sources};
 
 /// How many sheets are searched for the table.
@@ -48,10 +51,7 @@ impl Source<'_> {
         };
         let names = listed(workbook.tabs.iter().map(|tab| &tab.name));
         if let Some(sheet) = self.sheet {
-            let tab = workbook
-                .tabs
-                .iter()
-                .position(|tab| super::words::folded(&tab.name) == super::words::folded(sheet));
+            let tab = workbook.tabs.iter().position(|tab| folded(&tab.name) == folded(sheet));
             let missing = || {
                 bad_sheet(
                     name,
@@ -61,7 +61,7 @@ impl Source<'_> {
             };
             return workbook.grid(tab.ok_or_else(missing)?);
         }
-        let (mut first, mut best): (Option<(Fit, Grid)>, Vec<(Fit, Grid)>) = (None, Vec::new());
+        let (mut first, mut best) = (None, Vec::<(Fit, Grid)>::new());
         for grid in shown(&mut workbook) {
             let grid = match grid {
                 Err(_) if first.is_some() => break,
@@ -111,31 +111,34 @@ impl Source<'_> {
             (None, Ok(Some(mut workbook))) => shown(&mut workbook).map_while(Result::ok).collect(),
             _ => self.grid(&|_| Fit::Sure, &mut Diagnostics::default()).into_iter().collect(),
         };
-        let mut names = FxHashSet::default();
-        for grid in &grids {
-            for row in &grid.rows {
-                let is_number = |cell| super::values::is_number(grid, cell);
-                for pair in row
-                    .cells
-                    .windows(2)
-                    .filter(|pair| pair[0].column + 1 == pair[1].column && pair[0].text != pair[1].text)
-                {
-                    if is_number(&pair[0]) == is_number(&pair[1]) {
-                        names.extend(pair.iter().map(|cell| crate::base::name::normalised(grid.text(cell))));
-                    }
-                }
-                for text in row
-                    .seen()
-                    .map(|cell| grid.text(cell))
-                    .filter(|text| text.contains(['>', '→', '-', ';', ',']))
-                {
-                    let stops = super::route::stops(text, &|_| false).unwrap_or_default();
-                    names.extend(stops.into_iter().map(|stop| crate::base::name::normalised(&text[stop])));
-                }
+        grids.iter().flat_map(names_in).collect()
+    }
+}
+
+fn names_in(grid: &Grid) -> Vec<String> {
+    let (mut names, is_number) = (Vec::new(), |cell: &Cell| is_number(grid, cell));
+    let top = grid.rows.iter().find(|row| row.width() > 2).map(|row| row.number);
+    for row in &grid.rows {
+        // Two files may well end in the same note.
+        if is_marked_as_note(grid.text(&row.cells[0])) && !row.cells.iter().any(is_number) {
+            continue;
+        }
+        // After a text, numbers are amounts, unless they head columns.
+        let has_numbered_names = is_number(&row.cells[0]) || top == Some(row.number);
+        for [left, right] in row.cells.array_windows() {
+            let is_alike = is_number(left) == is_number(right) && (has_numbered_names || !is_number(left));
+            if left.column + 1 == right.column && left.text != right.text && is_alike {
+                names.extend([left, right].map(|cell| normalised(grid.text(cell))));
             }
         }
-        names
+        for text in
+            row.seen().map(|cell| grid.text(cell)).filter(|text| text.contains(['>', '→', '-', ';', ',']))
+        {
+            let stops = route::stops(text, &|_| false).unwrap_or_default();
+            names.extend(stops.into_iter().map(|stop| normalised(&text[stop])));
+        }
     }
+    names
 }
 
 /// The sheets that are shown and not empty, for as long as they fit in memory together.
@@ -147,7 +150,7 @@ fn shown(workbook: &mut Workbook) -> impl Iterator<Item = Fallible<Grid>> {
         let grid = workbook.grid(tab)?;
         bytes += grid.text.len();
         cells += grid.rows.iter().map(|row| row.cells.len()).sum::<usize>();
-        FILE_BYTES.check(bytes).and(crate::base::limits::SHEET_CELLS.check(cells)).map(|()| grid)
+        FILE_BYTES.check(bytes).and(SHEET_CELLS.check(cells)).map(|()| grid)
     });
     grids.filter(|grid| !grid.as_ref().is_ok_and(|grid| grid.rows.is_empty()))
 }

@@ -26,7 +26,9 @@ pub(crate) fn stops(text: &str, is_unit: &dyn Fn(&str) -> bool) -> Option<Vec<Ra
         let pieces = pieces(text, separators);
         if pieces.len() > 1 {
             match groupings(&pieces, is_unit) {
-                (0, _) => drop(plainest.get_or_insert(pieces)),
+                (0, _) => {
+                    plainest.get_or_insert(pieces);
+                }
                 (1, stops) => return Some(stops),
                 _ => return None,
             }

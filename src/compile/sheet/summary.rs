@@ -45,17 +45,30 @@ pub(crate) enum Skip {
 }
 
 impl Skip {
-    /// A stable name for programs, and the reason in words.
-    pub fn described(self) -> (&'static str, &'static str) {
+    /// For programs. Later releases keep it.
+    pub fn name(self) -> &'static str {
         match self {
-            Self::Title => ("title", "above the header"),
-            Self::Blank => ("blank", "empty in every column that is read"),
-            Self::Header => ("header", "the header again"),
-            Self::Merged => ("merged", "merged with the row above"),
-            Self::Note => ("note", "a note or a heading"),
-            Self::Total => ("total", "a total"),
-            Self::Diagonal => ("diagonal", "from a unit to itself, with no value"),
-            Self::NotInModel => ("not-in-model", "not a position of the model"),
+            Self::Title => "title",
+            Self::Blank => "blank",
+            Self::Header => "header",
+            Self::Merged => "merged",
+            Self::Note => "note",
+            Self::Total => "total",
+            Self::Diagonal => "diagonal",
+            Self::NotInModel => "not-in-model",
+        }
+    }
+
+    pub fn in_words(self) -> &'static str {
+        match self {
+            Self::Title => "above the header",
+            Self::Blank => "empty in every column that is read",
+            Self::Header => "the header again",
+            Self::Merged => "merged with the row above",
+            Self::Note => "a note or a heading",
+            Self::Total => "a total",
+            Self::Diagonal => "from a unit to itself, with no value",
+            Self::NotInModel => "not a position of the model",
         }
     }
 }

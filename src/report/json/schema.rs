@@ -2,6 +2,7 @@
 
 use serde::{Serialize, Serializer};
 
+use super::imports::Import;
 use crate::base::number::Decimal;
 
 /// An exact number.
@@ -61,6 +62,8 @@ pub(crate) struct Document {
     pub moves: Option<Vec<Move>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub needs: Option<Option<Needs>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub imports: Option<Vec<Import>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub models: Option<Vec<Model>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -182,6 +185,8 @@ pub(crate) struct Model {
     pub shape: Option<Shape>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub needs: Option<Option<Needs>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub imports: Option<Vec<Import>>,
 }
 
 #[derive(Serialize)]

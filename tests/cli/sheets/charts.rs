@@ -23,6 +23,7 @@ fn a_chart_gives_the_links_of_its_list() {
         format!("{CHART}Received,0,44,46,15"),
         CHART[1..].replace(',', "\t"),
         ",MILL,Mixer,Dryer,Press,Sent\nmill,0,44,35,0,79\nmixer,0,0,11,0,11\ndryer,–,–,–,15,15\n,0,44,46,15,105".into(),
+        super::arranged(CHART, &[4, 3, 2, 1, 0], ""),
         ",press,mixer,dryer\ndryer,15\nmill,,44,35\nmixer,,,11".into(),
         "No.,Unit,1,2,3,4\n1,mill,,44,35,\n2,mixer,,,11,\n3,dryer,,,,15\n4,press,,,,".into(),
         "Tag,Service,mixer,dryer,press,Notes\nmill,grinding,44,35,,\nmixer,blending,,11,,new\ndryer,drying,,,15,".into(),
@@ -46,6 +47,17 @@ fn a_slip_in_a_chart_is_an_error_at_its_cell() {
 }
 
 #[test]
+fn ratings_under_a_misspelt_name_are_no_note() {
+    let model = "position a\nunit u, v, w\nlookup k { A: 1, high: 10, medium: 100 }\nlinks from matrix \"s\": k[cell]";
+    let cases = [
+        (",v,w\n*u*,A,\nv,,A", "unknown-name@2:1"),
+        (",v,ww\nu,high,\nv,,medium", "unknown-name@1:3"),
+        (",v,w\nu,A,\nv,,A\nNote: by the team, in March", "2"),
+    ];
+    assert_outcomes(Folder::with(model).write("s", ",v,w\nu,A,\nv,,A"), "s", cases);
+}
+
+#[test]
 fn a_symmetric_chart_counts_each_pair_twice_and_says_so() {
     let folder = Folder::with("shape any\nposition a\nunit 1, 2, 3\nlinks from matrix \"s\": cell");
     let cases = [
@@ -66,6 +78,7 @@ fn a_table_may_give_each_pair_once() {
         (",a,b,c\na,x,1,2\nb,1,X,3\nc,2,3,—", "="),
         (",a,b,c\na,,,\nb,1,,\nc,2,3,", "="),
         ("km;A;B;C\na;-;1;2\nb;-;-;3\nc;-;-;-", "="),
+        ("c,b,a,\n2,1,0,a\n3,0,1,b\n0,3,2,c", "="),
         (",a,b\nb,1\nc,2,3", "="),
         ("a,b,c\na,0,1,2\nb,,0,3\nc,,,0", "="),
         ("Distances\n\n,c,d,a,b\nb,3,9,1,0\nd,9,0,9,9\na,2,9,0,1\nc,0,9,2,3\n\nby road", "="),

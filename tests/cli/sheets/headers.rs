@@ -102,6 +102,14 @@ fn numbers_stay_the_names_if_that_is_what_links_use() {
 }
 
 #[test]
+fn amounts_in_a_chart_do_not_make_a_running_number_the_names() {
+    let folder =
+        Folder::with("shape any\nposition a\nunits from \"units\": 0\nlinks from matrix \"chart\": cell");
+    folder.write("units", "Nr.,Gerät\n1,mill\n2,kiln").write("chart", ",mill,kiln\nmill,0,1\nkiln,2,0");
+    assert_eq!(outcome(&folder), "3");
+}
+
+#[test]
 fn the_titles_say_which_end_is_which() {
     let swapped = arranged(PIPES, &[1, 0, 2], "");
     let titles = [
@@ -155,6 +163,7 @@ fn an_equipment_list_may_hold_text_that_is_read_and_a_size_that_is_not() {
     assert_eq!(outcome(folder.write("units", list)), "23");
     let cases = [
         (format!("Equipment list\n\n{list}\nIssued for review by the process group"), "="),
+        (format!("{list}Note: new items, see drawing"), "= doubtful-sheet@5:1"),
         (format!("{list}Total,\n"), "="),
         (arranged(list, &[9, 0, 1], "Item"), "="),
         (arranged(list, &[1, 0], ""), "="),

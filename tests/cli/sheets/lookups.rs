@@ -11,6 +11,9 @@ fn two_columns_give_numbers_by_one_text() {
         ("A,16\nX,-4", "="),
         ("Closeness\n\nrating;value\nA;16,0\nU;\nX;-4\n\nSource: workshop", "="),
         ("rating,meaning,value\nA,absolutely necessary,16\nX,undesirable,-4", "="),
+        ("rating,value,notes\nA,16,\nX,-4,", "="),
+        ("value,rating\n16,A\n-4,X", "="),
+        ("Key,Weight\nrating,value\nA,16\nX,-4", "="),
         ("No.,rating,value\n1,A,16\n2,X,-4", "="),
         ("rating,value\nA,16\nX,much", "bad-cell@3:2"),
         ("rating,value\nA,16\nX,-4\nA,8", "duplicate@4:1"),
@@ -31,6 +34,8 @@ fn a_matrix_gives_numbers_by_two_texts_and_may_be_a_triangle() {
             "=",
         ),
         (",pump,tank\ntank,1\nfired heater,2,3", "="),
+        (",PUMP,Tank\n[-],[m],[m]\ntank,1\nfired heater,2,3\npump,0", "="),
+        ("fired heater,tank,pump,\n,,0,pump\n,5,1,tank\n4,3,2,fired heater", "="),
         (&full[1..], "="),
         (",pump,tank,fired heater\npump,0,1,2\ntank,7,5,3\nfired heater,2,3,4", "271"),
     ];

@@ -8,6 +8,7 @@ mod numbers;
 mod routes;
 mod rows;
 mod saved;
+mod summary;
 mod workbooks;
 
 use serde_json::Value;

@@ -22,6 +22,7 @@ fn stops_come_in_one_column_or_in_many() {
         "Parts\n\nNo.,Sequence,Volume (pcs/yr)\n1,\"saw, M-2, hot wash\",3\n2,M-2 -> M-2 -> saw,2\nTotal,,5",
         "Part,Volume,Op 1,Op 2,Op 3\nshaft,3,saw,M-2,hot wash\npin,2,M-2,-,saw",
         "Part,Step10,Step2,Step1,Volume\nshaft,hot wash,M-2,saw,3\npin,,saw,M-2,2\n\nNote: a year",
+        "Part,Volume,Routing,,\n,,Op 1,Op 2,Op 3\nshaft,3,saw,M-2,hot wash\npin,2,M-2,saw",
         "Part,Volume,1,2,3\nshaft,3,saw,M-2,hot wash\npin,2,M-2,saw",
         "Part,Routing no.,Volume,Time 1,Op 1,Time 2,Op 2,Time 3,Op 3\nshaft,R7,3,5,saw,5,M-2,5,hot wash\npin,R8,2,5,M-2,5,saw,,",
         "Part,Volume,Route,,\nshaft,3,saw,M-2,hot wash\npin,2,M-2,saw,\nnut,9,saw,,",

@@ -3,7 +3,8 @@
 use super::{BAYS, PIPES, PLANT, UNITS, assert_outcomes, outcome, plant};
 use crate::support::Folder;
 
-const NOTES: [&str; 9] = [
+const NOTES: [&str; 10] = [
+    "-----",
     "\nSource: survey of March",
     "Note: areas are net",
     "* estimated",
@@ -34,6 +35,8 @@ fn a_note_never_becomes_a_position_with_no_limit_in_silence() {
         ("\nMarch survey", "ambiguous-cell@5:1"),
         ("Checked on site by the survey team", "ambiguous-cell@4:1"),
         ("\nyard", "0 doubtful-sheet@5:1 piled-up@5:1"),
+        ("\nOutside storage yard", "ambiguous-cell@5:1"),
+        ("\nRevision,3", "ambiguous-cell@5:1"),
         ("yard", "0 piled-up@4:1"),
         ("All bays,2", "="),
         ("Total", "="),
@@ -89,6 +92,9 @@ fn data_that_only_looks_like_a_total_or_a_comment_is_read() {
     let cases = [
         ("name,area\np,1\nq,2\nr,3", "6"),
         ("name,area\np,50\nTotal solids meter,2", "52"),
+        ("name,area\np,9999\nq,3\nr,2\ns,9999", "20003"),
+        ("name,area\np,10.4\nq,20.4\nr,30.4\nEverything,61.3", "ambiguous-cell@5:1"),
+        ("name,area\np,1\nTotal solids tank,2\nq,1", "4 doubtful-sheet@3:1"),
         ("name,area\np,50\nSump pump,60", "110"),
         ("name,area\n#1 mill,50\n#2 mill,2", "52"),
         ("name,area\np,50\n# old,2", "52 doubtful-sheet@3:1"),
@@ -103,6 +109,15 @@ fn data_that_only_looks_like_a_total_or_a_comment_is_read() {
             .parse::<u32>()
             .is_ok()
     );
+}
+
+#[test]
+fn a_name_that_links_use_is_no_note() {
+    let folder = Folder::with(
+        "shape any\npositions from \"bays\"\nunits from \"units\": 1\nlinks from \"pipes\": row.cost",
+    );
+    folder.write("bays", ",capacity\na,9").write("pipes", "from,to,cost\nmill,Line 2: saw,5\n* net, of tax");
+    assert_eq!(outcome(folder.write("units", "name\nmill\n\nLine 2: saw\n* net, of tax")), "7");
 }
 
 #[test]

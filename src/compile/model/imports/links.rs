@@ -37,6 +37,10 @@ impl Importer<'_> {
             if form == LinkForm::Matrix { matrix::fit(grid, &names) } else { List::fit(grid, &request) }
         };
         let Some(grid) = self.open(file, &fit, cx) else { return Found::default() };
+        // A chart's rows and columns are told by the units' names, so a mistake in those would only cause more.
+        if form == LinkForm::Matrix && units.in_doubt() {
+            return Found::default();
+        }
         let mut reader = Reader {
             wanted,
             units,
@@ -98,11 +102,6 @@ impl Reader<'_> {
     }
 
     fn chart(&mut self, grid: &Grid, names: &[&str]) -> Fallible<Summary> {
-        // Its rows and columns are told by the units' names, so a mistake in those would only cause more.
-        if self.units.in_doubt() {
-            self.found.whole = false;
-            return Ok(Summary::default());
-        }
         let chart = Chart::read(grid, names, self.diagnostics)?;
         for name in &chart.unknown {
             self.unit(name);

@@ -41,7 +41,7 @@ impl Importer<'_> {
         let list = noted(list, file, cx.diagnostics)?;
         let has_axis = |axis: usize| list.columns[axis].is_some();
         if let Some(axis) = (0..2).find(|&axis| !has_axis(axis) && (0..3).any(has_axis)) {
-            cx.diagnostics.push(list.header.missing(&[AXES[axis]]));
+            cx.diagnostics.push(list.header.missing(&[AXES[axis]], |_| false));
             return None;
         }
         let (whole, others) =

@@ -69,7 +69,9 @@ impl<'a> Archive<'a> {
             if let Node::Start(tag) = node
                 && let [Some(id), kind, Some(target)] = ["Id", "Type", "Target"].map(|key| tag.get(key))
             {
-                let path = if target.starts_with('/') { target.into() } else { format!("{folder}{target}") };
+                // Some programs start from the root without a slash.
+                let path =
+                    Some(format!("{folder}{target}")).filter(|path| self.has(path)).unwrap_or(target.into());
                 found.push(Relationship { id: id.into(), kind: kind.unwrap_or_default().into(), path });
             }
         }

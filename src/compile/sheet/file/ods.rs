@@ -53,7 +53,7 @@ impl Ods {
             match tag.name() {
                 "style" => style = tag.get("name").unwrap_or_default().into(),
                 "table-properties" if tag.flag("display") == Some(false) => {
-                    drop(hidden.insert(style.clone()))
+                    hidden.insert(style.clone());
                 }
                 "text-properties"
                     if tag.get("text-position").is_some_and(|height| !height.starts_with('0')) =>

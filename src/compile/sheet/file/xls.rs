@@ -82,7 +82,9 @@ impl<'a> Xls<'a> {
             let word = |index: usize| field(record, 2 * index, 2);
             match kind {
                 UNCALCED => draft.uncalculated = true,
-                FORMULA => drop(draft.formulas.insert((word(0)?, word(1)?))),
+                FORMULA => {
+                    draft.formulas.insert((word(0)?, word(1)?));
+                }
                 // fDyZero
                 ROW if word(6)? & 0x20 != 0 => {
                     draft.hidden_rows.push(word(0)? as usize..word(0)? as usize + 1)

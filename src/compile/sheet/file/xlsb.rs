@@ -103,7 +103,9 @@ impl<'a> Xlsb<'a> {
             };
             next_column = column.saturating_add(1);
             match kind {
-                FMLA_STRING..=FMLA_ERROR => drop(draft.formulas.insert((row, column))),
+                FMLA_STRING..=FMLA_ERROR => {
+                    draft.formulas.insert((row, column));
+                }
                 CELL_ISST | SHORT_ISST if self.raised.contains(&field(record, value, 4)?) => {
                     draft.raised.insert((row, column));
                 }

@@ -75,7 +75,9 @@ impl<'a> Xlsx<'a> {
                         draft.raised.insert(at);
                     }
                 }
-                "vertAlign" if is_raised(&tag) => drop(draft.raised.insert(at)),
+                "vertAlign" if is_raised(&tag) => {
+                    draft.raised.insert(at);
+                }
                 "sheetCalcPr" => draft.uncalculated |= tag.flag("fullCalcOnLoad") == Some(true),
                 "mergeCell" => {
                     let area = tag.get("ref").unwrap_or_default();

@@ -82,10 +82,14 @@ impl Expected<'_> {
         let has_amounts =
             |row: &Row| row.seen().skip(self.keys).any(|cell| is_number(grid, cell) && !is_year(cell));
         let names = |title: &str| NAME.has(title) || title == "from" || title == "to";
-        let lone_title = |row: &Row| self.required.len() == 1 && row.cells[0].column > 0;
+        let left = rows.iter().map(|row| row.cells[0].column).min()?;
+        let has_empty_corner = |row: &Row| row.cells[0].column > left;
+        let lone_title = |row: &Row| self.required.len() == 1 && has_empty_corner(row);
         best(&|title| self.required.contains(title), &|row| is_wide(row) || lone_title(row))
             .or_else(|| {
-                best(&|title| self.optional.contains(title), &|row| is_wide(row) && !has_amounts(row))
+                best(&|title| self.optional.contains(title), &|row| {
+                    (is_wide(row) || has_empty_corner(row)) && !has_amounts(row)
+                })
             })
             .or_else(|| {
                 best(&names, &could_head).filter(|&index| plain.is_none_or(|plain| index <= plain + 2))
@@ -136,10 +140,13 @@ impl Expected<'_> {
             return own
                 .any(|cell| (is_measure(grid.text(cell)) || !is_dash(grid.text(cell))) && is_telling(cell));
         }
+        let is_in_group =
+            |cell: &Cell| main.cell(cell.column).is_none() || main.cell(cell.column + 1).is_none();
+        let splits_groups = row.width() > 1 && own.clone().all(is_in_group);
         let is_under_names = |cell: &Cell| NAME.spell(grid.text_at(main, cell.column));
         row.cells[0].column >= main.cells[0].column + self.keys.max(1)
             && !own.clone().any(is_under_names)
-            && own.any(|cell| self.is_title(grid.text(cell)) || is_over_number(cell))
+            && (splits_groups || own.any(|cell| self.is_title(grid.text(cell)) || is_over_number(cell)))
     }
 }
 

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 pub(super) use self::find::{Expected, TITLE_ROWS};
 use self::title::{fits_a_row_of_units, without_unit};
-use super::grid::{Column, Grid, Place, Row};
+use super::grid::{Cell, Column, Grid, Place, Row};
 use super::summary::{ColumnUse, Skip, Summary};
 use super::words::folded;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible, closest};
@@ -30,6 +30,8 @@ pub(crate) struct Header<'a> {
 pub(super) struct Title {
     /// The text of all its rows.
     pub text: String,
+    /// The text of the last of them.
+    pub lowest: String,
     pub span: Span,
     /// What it answers to: the text of each row that is its own, and `text`.
     pub spellings: Vec<String>,
@@ -42,7 +44,7 @@ impl<'a> Header<'a> {
         for index in rows.clone() {
             for cell in grid.rows[index].cells.iter() {
                 let above = parts.entry(cell.column + shift).or_default();
-                if above.last().is_none_or(|(_, last): &(usize, &super::grid::Cell)| last.text != cell.text) {
+                if above.last().is_none_or(|(_, last): &(usize, &Cell)| last.text != cell.text) {
                     above.push((index, cell));
                 }
             }
@@ -74,7 +76,15 @@ impl<'a> Header<'a> {
                     columns.extend((columns.last() != Some(&column)).then_some(column));
                 }
             }
-            header.titles.insert(column, Title { text, span: grid.span(parts[own].1), spellings });
+            header.titles.insert(
+                column,
+                Title {
+                    text,
+                    lowest: texts[texts.len() - 1].clone(),
+                    span: grid.span(parts[own].1),
+                    spellings,
+                },
+            );
         }
         header
     }
@@ -148,10 +158,11 @@ impl<'a> Header<'a> {
         }
     }
 
-    pub fn missing(&self, titles: &[&str]) -> Diagnostic {
+    /// A title that `is_taken` is not suggested as a slip.
+    pub fn missing(&self, titles: &[&str], is_taken: impl Fn(&str) -> bool) -> Diagnostic {
         let own = self.titles.values().map(|title| title.text.as_str());
-        let help = match closest(titles[0], own.clone().filter(|own| !titles.contains(own))) {
-            Some(near) if folded(near) != folded(titles[0]) => {
+        let help = match closest(titles[0], own.clone()) {
+            Some(near) if !is_taken(near) && folded(near) != folded(titles[0]) => {
                 format!("is {} meant to be {}? Otherwise add the column", ticked(near), ticked(titles[0]))
             }
             _ => format!("add it after the names; the columns are {}", listed(own)),

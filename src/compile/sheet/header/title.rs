@@ -48,7 +48,7 @@ pub(in crate::compile::sheet) fn is_measure(text: &str) -> bool {
 }
 
 /// Whether the text may stand in a row of units.
-pub(super) fn fits_a_row_of_units(text: &str) -> bool {
+pub(in crate::compile::sheet) fn fits_a_row_of_units(text: &str) -> bool {
     is_measure(text) || is_dash(text) || text.starts_with(['(', '[']) && text.ends_with([')', ']'])
 }
 

@@ -6,11 +6,11 @@ use super::request::{Holds, Need, Request};
 use super::sample;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible, closest};
 use crate::base::name::{listed, ticked};
-use crate::compile::sheet::grid::{Column, Content, Grid};
+use crate::compile::sheet::grid::{Cell, Column, Content, Grid};
 use crate::compile::sheet::header::Header;
 use crate::compile::sheet::header::title::without_unit;
 use crate::compile::sheet::values::is_number;
-use crate::compile::sheet::words::{folded, synonyms};
+use crate::compile::sheet::words::synonyms;
 
 const LENGTHS: [&str; 7] = ["m", "mm", "cm", "km", "ft", "in", "yd"];
 
@@ -49,16 +49,17 @@ pub(super) fn matched(
 }
 
 pub(super) fn check_required(header: &Header, request: &Request, columns: &[Option<Column>]) -> Fallible<()> {
+    let is_wanted = |title: &str| request.wanted.iter().any(|want| want.title == title);
     let missing =
         || request.wanted.iter().zip(columns).filter(|entry| entry.1.is_none()).map(|entry| entry.0);
     let positions: Vec<&str> =
         missing().filter(|want| want.need == Need::Position).map(|want| want.title).collect();
     if !positions.is_empty() {
-        return Err(Box::new(header.missing(&positions)));
+        return Err(Box::new(header.missing(&positions, is_wanted)));
     }
     for want in missing() {
         if let Need::Formula(span) = want.need {
-            return Err(Box::new(header.missing(&[want.title]).label(span, "read here")));
+            return Err(Box::new(header.missing(&[want.title], is_wanted).label(span, "read here")));
         }
     }
     Ok(())
@@ -85,9 +86,8 @@ pub(super) fn drop_texts(
                 && !text.starts_with('#')
                 && (rest == text || rest.contains(|letter: char| letter.is_ascii_digit()))
         };
-        let is_text = |cell: &crate::compile::sheet::grid::Cell| {
-            matches!(cell.content, Content::Text | Content::Raised) && !is_number(grid, cell)
-        };
+        let is_text =
+            |cell: &Cell| matches!(cell.content, Content::Text | Content::Raised) && !is_number(grid, cell);
         if cells.peek().is_some() && cells.all(|cell| is_text(cell) && is_description(grid.text(cell))) {
             columns[index] = None;
             if !columns.contains(&Some(column)) {
@@ -106,7 +106,7 @@ pub(super) fn drop_texts(
     }
 }
 
-/// Warns of a column that nothing reads but that looks meant, and of coordinates in different units.
+/// Warns of a column that nothing reads but that looks meant.
 pub(super) fn warn_of_lookalikes(
     grid: &Grid,
     header: &Header,
@@ -121,10 +121,11 @@ pub(super) fn warn_of_lookalikes(
         .zip(columns)
         .filter(|(want, column)| want.need == Need::BuiltIn && column.is_none());
     for (want, _) in absent {
+        let synonyms = synonyms(want.title);
         for (&column, title) in header.titles.iter().filter(|title| used.binary_search(title.0).is_err()) {
             let bare = without_unit(&title.text).0;
             let is_slip = want.title.len() > "size".len() && closest(&bare, [want.title]).is_some();
-            if (is_slip || synonyms(want.title).occur_in(&bare)) && has_numbers(grid, header, column) {
+            if (is_slip || synonyms.occur_in(&bare)) && has_numbers(grid, header, column) {
                 let message = format!("nothing reads the column {} of `{}`", ticked(&title.text), grid.name);
                 let warning = Diagnostic::new(Code::UnreadColumn, message)
                     .label(title.span, format!("is this `{}`?", want.title));
@@ -135,11 +136,20 @@ pub(super) fn warn_of_lookalikes(
             }
         }
     }
+}
+
+pub(super) fn warn_of_mixed_units(
+    grid: &Grid,
+    header: &Header,
+    request: &Request,
+    columns: &[Option<Column>],
+    diagnostics: &mut Diagnostics,
+) {
     let axes = request.wanted.iter().zip(columns).filter(|entry| entry.0.holds == Holds::Coordinate);
     let titles = axes.filter_map(|(_, column)| header.titles.get(column.as_ref()?));
     let measured: Vec<_> = titles
         .filter_map(|title| {
-            Some((title, without_unit(&title.text).1.filter(|unit| LENGTHS.contains(&&*folded(unit)))?))
+            Some((title, without_unit(&title.text).1.filter(|unit| LENGTHS.contains(&unit.as_str()))?))
         })
         .collect();
     if let Some((odd, _)) = measured.iter().find(|entry| entry.1 != measured[0].1) {

@@ -6,20 +6,21 @@ mod notes;
 mod request;
 mod rows;
 mod spill;
+mod sums;
+mod table;
 mod totals;
 
 use rustc_hash::FxHashSet;
 
-pub(super) use self::notes::is_marked as is_note;
 pub(crate) use self::request::{Holds, Keys, Need, Request, Want};
-use self::rows::Sieve;
-pub(super) use self::totals::is_near;
+pub(super) use self::sums::is_near;
+use self::table::Table;
 use super::choice::Fit;
 use super::grid::{Column, Grid, Row};
 use super::header::{Expected, Header, no_header};
 use super::summary::Summary;
-use super::values::Values;
-use super::words::{NAME, ROUTE, folded};
+use super::values::{Values, is_number};
+use super::words::{NAME, ROUTE, SERIAL, folded};
 use crate::base::diagnostic::{Diagnostics, Fallible};
 use crate::base::name::normalised;
 
@@ -66,8 +67,9 @@ impl<'a> List<'a> {
         let mut summary =
             header.summary(roles.chain(read.iter().map(|(column, want)| (*column, want.title.into()))));
         let errors = diagnostics.errors();
-        let sieve = Sieve { request, header: &header, keys: &keys, read: &read };
-        let rows = sieve.data(&mut values, &mut summary.skipped, diagnostics);
+        let read = read.into_iter().filter(|(column, _)| !keys.contains(column)).collect();
+        let table = Table { request, header: &header, keys: &keys, read };
+        let rows = rows::data(&table, &mut values, &mut summary.skipped, diagnostics);
         if rows.is_empty() && diagnostics.errors() == errors {
             diagnostics.push(header.no_rows());
         }
@@ -75,6 +77,7 @@ impl<'a> List<'a> {
             summary.columns.iter().filter(|it| !it.read_as.is_empty()).map(|it| it.column).collect();
         values.warn_of_unseen(&rows, &used, diagnostics);
         columns::warn_of_lookalikes(grid, &header, request, &columns, &used, diagnostics);
+        columns::warn_of_mixed_units(grid, &header, request, &columns, diagnostics);
         summary.skipped.sort_by_key(|skipped| skipped.0);
         (summary.rows, summary.decimal_marks) = (rows.len(), values.decimal_marks());
         Ok(Self { values, header, keys, columns, rows, summary })
@@ -156,8 +159,7 @@ fn lacks_corner(grid: &Grid, main: usize, expected: &Expected) -> bool {
         && body.iter().any(|row| row.last_column() == header.fields);
     let counts_rows =
         || (1..).zip(body).all(|(number, row): (u32, _)| grid.text_at(row, 0) == number.to_string());
-    let is_text = |row: &Row| row.cell(1).is_some_and(|cell| !super::values::is_number(grid, cell));
-    is_one_short
-        && (expected.is_title(first) && !NAME.spell(first)
-            || counts_rows() && body.iter().all(is_text) && !super::words::SERIAL.spell(first))
+    let is_text = |row: &Row| row.cell(1).is_some_and(|cell| !is_number(grid, cell));
+    let starts_with_value = expected.is_title(first) && !NAME.spell(first);
+    is_one_short && (starts_with_value || !SERIAL.spell(first) && counts_rows() && body.iter().all(is_text))
 }

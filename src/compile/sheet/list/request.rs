@@ -1,5 +1,6 @@
 //! What a statement asks of a list.
 
+use crate::base::name::normalised;
 use crate::base::source::Span;
 
 pub(crate) struct Request<'a> {
@@ -58,7 +59,7 @@ impl Want<'_> {
 
 impl Request<'_> {
     pub(super) fn knows(&self, name: &str) -> bool {
-        let name = crate::base::name::normalised(name);
+        let name = normalised(name);
         (self.is_named)(&name) || (self.is_referred_to)(&name)
     }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::rows::Sieve;
+use super::table::Table;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::name::ticked;
 use crate::compile::sheet::grid::{Cell, Column, Grid, Row};
@@ -20,14 +20,13 @@ pub(super) struct Spills {
 }
 
 impl Spills {
-    pub fn of(sieve: &Sieve, grid: &Grid, rows: &[&Row]) -> Self {
+    pub fn of(table: &Table, grid: &Grid, rows: &[&Row]) -> Self {
         if grid.delimiter != Some(b',') {
             return Self::default();
         }
-        let read: FxHashSet<Column> =
-            sieve.read.iter().map(|read| read.0).filter(|column| !sieve.keys.contains(column)).collect();
+        let read: FxHashSet<Column> = table.read.iter().map(|&(column, _)| column).collect();
         let header =
-            sieve.header.main.fields.max(sieve.header.titles.keys().last().map_or(0, |last| last + 1));
+            table.header.main.fields.max(table.header.titles.keys().last().map_or(0, |last| last + 1));
         let shortest = rows.iter().map(|row| row.fields).min().unwrap_or(0);
         let is_stray = |column: Column| {
             let holding =
@@ -35,9 +34,9 @@ impl Spills {
             // Where a program wrote the file, all rows have as many fields, and it would have quoted a comma.
             let is_exception = 2 * holding().count() <= rows.len()
                 && holding().all(|row| row.fields > shortest && joined(grid, row, column - 1).is_some());
-            let title = sieve.header.text(column);
+            let title = table.header.text(column);
             !read.contains(&column)
-                && !sieve.keys.contains(&column)
+                && !table.keys.contains(&column)
                 && (is_exception
                     || NOTE.occur_in(title) && holding().all(|row| joined(grid, row, column - 1).is_some()))
         };
@@ -45,7 +44,7 @@ impl Spills {
             read.iter().copied().filter(|column| column + 1 < header && is_stray(column + 1)).collect();
         before_strays.sort_unstable();
         let first_value = (0..)
-            .find(|column| read.contains(column) || sieve.keys.iter().all(|key| key < column))
+            .find(|column| read.contains(column) || table.keys.iter().all(|key| key < column))
             .unwrap_or(0);
         Self { fields: Some(header), before_strays, first_value }
     }

@@ -1,104 +1,78 @@
 //! Rows that sum others, whatever their label.
 
-use std::collections::VecDeque;
-
 use super::request::{Holds, Keys};
-use super::rows::{Candidate, Sieve, Verdict};
-use crate::base::name::{normalised, ticked};
+use super::sums::{Agreement, Sums, TELLING_SUM};
+use super::table::{Candidate, Table, Verdict};
+use crate::base::name::ticked;
 use crate::compile::sheet::grid::{Column, Row};
 use crate::compile::sheet::summary::Skip;
 use crate::compile::sheet::values::{Values, is_number};
-use crate::compile::sheet::words::{ALL, TOTAL};
+use crate::compile::sheet::words::{ALL, TOTAL, is_marked_as_note};
 
-/// How far a total may be off, as a share of itself, because its parts are rounded for display.
-const ROUNDING: f64 = 0.002;
-/// The same for a row that only its numbers show to be a total.
-const EXACT: f64 = 1e-9;
-/// Small whole numbers, such as sizes, add up by chance.
-const TELLING_SUM: f64 = 10.0;
-/// How many groups back a subtotal may start.
-const GROUPS: usize = 12;
-/// How many columns that nothing reads are summed too, as evidence.
-const UNREAD_COLUMNS: usize = 16;
+/// How many columns that are not read as numbers are summed too, as evidence.
+const OTHER_COLUMNS: usize = 16;
 
-pub(in crate::compile::sheet) fn is_near(total: f64, sum: f64) -> bool {
-    (total - sum).abs() <= ROUNDING * total.abs()
-}
+const TOTAL_ROW: Verdict = Verdict::Skip(Skip::Total);
 
 pub(super) struct Totals<'s, 'a> {
-    sieve: &'s Sieve<'s, 'a>,
+    table: &'s Table<'s, 'a>,
     values: &'s Values<'a>,
-    /// Those that are read as numbers, and then others.
+    /// The `read` that are read as numbers, and then others.
     columns: Vec<Column>,
     read: usize,
-    /// Of all data so far.
-    tally: Tally,
-    /// The tally at the start of each of the last groups, the latest first.
-    starts: VecDeque<Tally>,
-    /// The largest number of each column in the latest group.
-    largest: Vec<f64>,
+    sums: Sums,
 }
 
-#[derive(Clone)]
-struct Tally {
-    rows: usize,
-    /// For each column, the sum and how many of its parts are not 0.
-    sums: Vec<(f64, usize)>,
+/// A row under test.
+struct Suspect<'r> {
+    row: &'r Row,
+    numbers: Vec<Option<f64>>,
+    next: Option<&'r Candidate<'r>>,
 }
 
-/// How well a row's numbers agree with the sums of a run of rows.
-#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
-struct Agreement {
-    /// How many columns have exactly the sum of two or more numbers.
-    columns: usize,
-    rows: usize,
-    is_telling: bool,
+impl Suspect<'_> {
+    fn ends_block(&self) -> bool {
+        self.next.is_none_or(|next| next.starts_block)
+    }
 }
 
 impl<'s, 'a> Totals<'s, 'a> {
-    pub fn new(sieve: &'s Sieve<'s, 'a>, values: &'s Values<'a>) -> Self {
-        let mut columns: Vec<Column> =
-            sieve.read.iter().filter(|read| read.1.holds != Holds::Anything).map(|read| read.0).collect();
+    pub fn new(table: &'s Table<'s, 'a>, values: &'s Values<'a>) -> Self {
+        let mut columns: Vec<Column> = table.numeric().collect();
         columns.sort_unstable();
         columns.dedup();
         let is_other =
-            |column: &Column| columns.binary_search(column).is_err() && !sieve.keys.contains(column);
+            |column: &Column| columns.binary_search(column).is_err() && !table.keys.contains(column);
         let others: Vec<Column> =
-            sieve.header.titles.keys().copied().filter(is_other).take(UNREAD_COLUMNS).collect();
+            table.header.titles.keys().copied().filter(is_other).take(OTHER_COLUMNS).collect();
         let read = columns.len();
         // A link is told from a total by its names.
-        columns.extend(others.into_iter().filter(|_| sieve.request.keys == Keys::Own));
-        let tally = Tally { rows: 0, sums: vec![(0.0, 0); columns.len()] };
-        Self {
-            sieve,
-            values,
-            largest: vec![0.0; columns.len()],
-            columns,
-            read,
-            tally,
-            starts: VecDeque::new(),
+        if table.request.keys == Keys::Own {
+            columns.extend(others);
         }
+        Self { table, values, sums: Sums::new(columns.len(), read), columns, read }
     }
 
-    /// Rows must come in order. `rest` are those after this one.
-    pub fn judge(&mut self, candidate: &Candidate, rest: &[Candidate]) -> Verdict {
-        if candidate.starts_block {
-            self.start_group();
+    /// Rows must come in order.
+    pub fn judge(
+        &mut self,
+        &Candidate { row, starts_block }: &Candidate,
+        next: Option<&Candidate>,
+    ) -> Verdict {
+        if starts_block {
+            self.sums.start_group();
         }
-        let numbers = self.numbers(candidate.row);
-        let verdict = match self.sieve.request.keys {
-            Keys::Own => self.among_names(candidate.row, &numbers, rest),
-            Keys::Ends | Keys::Stops => self.among_links(candidate.row, &numbers),
+        let suspect = Suspect { row, numbers: self.numbers(row), next };
+        let verdict = match self.table.names(self.values, row)[..] {
+            [] => self.unnamed(&suspect),
+            ref names if names.iter().all(|name| self.table.is_named(name)) => Verdict::Data,
+            [name] if self.table.request.keys == Keys::Own => self.by_name(&suspect, name),
+            ref names => self.among_links(&suspect, names),
         };
-        if matches!(verdict, Verdict::Data | Verdict::Doubtful(None, _)) {
-            self.tally.rows += 1;
-            for (index, number) in numbers.into_iter().map(Option::unwrap_or_default).enumerate() {
-                let (sum, parts) = self.tally.sums[index];
-                self.tally.sums[index] = (sum + number, parts + usize::from(number != 0.0));
-                self.largest[index] = self.largest[index].max(number);
-            }
+        if verdict.is_data() {
+            self.sums.add(&suspect.numbers);
         } else {
-            self.start_group();
+            self.sums.start_group();
         }
         verdict
     }
@@ -107,175 +81,125 @@ impl<'s, 'a> Totals<'s, 'a> {
         self.columns.iter().map(|&column| self.values.roughly(row, column)).collect()
     }
 
-    fn start_group(&mut self) {
-        if self.starts.front().is_none_or(|start| start.rows < self.tally.rows) {
-            self.starts.push_front(self.tally.clone());
-            self.starts.truncate(GROUPS);
-            self.largest.fill(0.0);
-        }
+    /// `None` too if a number such as `1,234` cannot be tested.
+    fn agreement(&self, Suspect { row, numbers, .. }: &Suspect) -> Option<Agreement> {
+        let unread = self.columns[..self.read].iter().zip(numbers).filter(|(_, number)| number.is_none());
+        let is_unclear =
+            unread.filter_map(|(&column, _)| row.cell(column)).any(|cell| is_number(self.values.grid, cell));
+        self.sums.agreement(numbers).filter(|_| !is_unclear)
     }
 
-    /// The best of the runs that end here and of which each number that is read is the sum.
-    fn agreement(&self, numbers: &[Option<f64>]) -> Option<Agreement> {
-        let since = |start: Option<&Tally>| {
-            let mut agreement = Agreement {
-                rows: self.tally.rows - start.map_or(0, |start| start.rows),
-                ..Agreement::default()
-            };
-            for (index, number) in numbers.iter().enumerate() {
-                let Some(number) = *number else { continue };
-                let (before, now) =
-                    (start.map_or((0.0, 0), |start| start.sums[index]), self.tally.sums[index]);
-                let (sum, parts) = (now.0 - before.0, now.1 - before.1);
-                if parts > 1 && number != 0.0 && (number - sum).abs() <= EXACT * number.abs() {
-                    agreement.columns += 1;
-                    agreement.is_telling |= number.abs() >= TELLING_SUM;
-                } else if index < self.read && !is_near(number, sum) {
-                    return None;
-                }
-            }
-            Some(agreement)
-        };
-        let runs = self.starts.iter().map(Some).chain([None]).filter_map(since);
-        runs.reduce(|best, run| if run > best { run } else { best })
+    fn has_numbers(&self, suspect: &Suspect) -> bool {
+        suspect.numbers[..self.read].iter().any(Option::is_some)
     }
 
-    /// Whether each number that is read is the sum or the mean of all rows so far. Nobody sums a rate.
-    fn summarises(&self, numbers: &[Option<f64>]) -> bool {
-        let fits = |(number, &(sum, _)): (&Option<f64>, &(f64, usize))| {
-            number.is_none_or(|number| is_near(number, sum) || is_near(number, sum / self.tally.rows as f64))
-        };
-        self.tally.rows > 1 && numbers[..self.read].iter().zip(&self.tally.sums).all(fits)
-    }
-
-    /// Whether a number is there that could not be read, and so cannot be tested.
-    fn has_unclear_number(&self, row: &Row, numbers: &[Option<f64>]) -> bool {
-        let cells = self.columns[..self.read].iter().zip(numbers).filter(|entry| entry.1.is_none());
-        cells.filter_map(|entry| row.cell(*entry.0)).any(|cell| is_number(self.values.grid, cell))
-    }
-
+    /// Whether it has a text that a formula reads, as no total does.
     fn has_text(&self, row: &Row) -> bool {
-        let texts = self
-            .sieve
-            .read
-            .iter()
-            .filter(|read| read.1.holds == Holds::Anything && !self.sieve.keys.contains(&read.0));
-        texts.filter_map(|read| self.values.cell(row, read.0)).any(|cell| {
-            !is_number(self.values.grid, cell) && !super::notes::is_marked(self.values.grid.text(cell))
-        })
+        let grid = self.values.grid;
+        let is_text = |cell| !is_number(grid, cell) && !is_marked_as_note(grid.text(cell));
+        self.table.cells(self.values, row).any(|(cell, holds)| holds == Holds::Anything && is_text(cell))
     }
 
-    fn unnamed(&self, row: &Row, numbers: &[Option<f64>]) -> Verdict {
-        let is_labelled = row.seen().any(|cell| TOTAL.occur_in(self.values.grid.text(cell)));
-        let has_numbers = numbers[..self.read].iter().any(Option::is_some);
-        // The part of a routing has a name, though not where its stops are.
-        let is_part = self.sieve.request.keys == Keys::Stops
-            && row.seen().any(|cell| !is_number(self.values.grid, cell));
+    fn has_coordinates(&self, row: &Row) -> bool {
+        self.table.cells(self.values, row).any(|(_, holds)| holds == Holds::Coordinate)
+    }
+
+    /// Whatever is not skipped here is refused for its empty name.
+    fn unnamed(&self, suspect: &Suspect) -> Verdict {
+        let (grid, row, keys) = (self.values.grid, suspect.row, self.table.request.keys);
+        let agreement = self.agreement(suspect);
+        let is_labelled = row.seen().any(|cell| TOTAL.occur_in(grid.text(cell)));
         if is_labelled
-            && (self.sieve.request.keys != Keys::Own
-                || self.summarises(numbers)
-                || self.agreement(numbers).is_some())
+            && (keys != Keys::Own || agreement.is_some() || self.sums.are_summarised_by(&suspect.numbers))
         {
-            Verdict::Skip(Skip::Total)
-        } else if self.has_unclear_number(row, numbers)
-            || self.has_text(row)
-            || self.agreement(numbers).is_none_or(|sums| is_part && has_numbers && sums.columns == 0)
-        {
-            Verdict::Data
-        } else {
-            Verdict::Skip(if has_numbers { Skip::Total } else { Skip::Note })
+            return TOTAL_ROW;
+        }
+        // The part of a routing has a name, though not where its stops are.
+        let is_part = keys == Keys::Stops && row.seen().any(|cell| !is_number(grid, cell));
+        match agreement.filter(|_| !self.has_text(row)) {
+            Some(_) if !self.has_numbers(suspect) => Verdict::Skip(Skip::Note),
+            Some(sums) if !is_part || sums.columns > 0 => TOTAL_ROW,
+            _ => Verdict::Data,
         }
     }
 
-    /// A name that is no unit is an error anyway, so this only spares the user one.
-    fn among_links(&self, row: &Row, numbers: &[Option<f64>]) -> Verdict {
-        let mut unknown = self.sieve.names(self.values, row);
-        let filled = unknown.len();
-        unknown.retain(|name| !(self.sieve.request.is_named)(&normalised(name)));
-        if filled == 0 {
-            return self.unnamed(row, numbers);
-        }
-        if unknown.is_empty() {
-            return Verdict::Data;
-        }
-        let is_alone = filled == 1 && self.sieve.request.keys == Keys::Ends;
-        let is_labelled = unknown.iter().any(|name| TOTAL.occur_in(name) || ALL.occur_in(name));
-        let is_total = match self.agreement(numbers).filter(|_| !self.has_unclear_number(row, numbers)) {
-            _ if filled == 1 && (TOTAL.spell(unknown[0]) || is_alone && is_labelled) => true,
-            Some(agreement) => {
-                is_labelled && self.read > 0
-                    || unknown.iter().all(|name| TOTAL.spell(name))
-                    || is_alone && agreement.columns > 0
-            }
-            None => false,
+    /// Whatever is not skipped here is refused as an unknown unit.
+    fn among_links(&self, suspect: &Suspect, names: &[&str]) -> Verdict {
+        let unknown = || names.iter().filter(|name| !self.table.is_named(name));
+        let is_labelled = unknown().any(|name| TOTAL.occur_in(name) || ALL.occur_in(name));
+        let is_only_total = unknown().all(|name| TOTAL.spell(name));
+        let is_total = match (self.table.request.keys, names, self.agreement(suspect)) {
+            (Keys::Ends, [_], sums) => is_labelled || sums.is_some_and(|sums| sums.columns > 0),
+            (Keys::Stops, [_], _) => is_only_total,
+            (_, _, sums) => sums.is_some() && (is_only_total || is_labelled && self.has_numbers(suspect)),
         };
-        if is_total { Verdict::Skip(Skip::Total) } else { Verdict::Data }
+        if is_total { TOTAL_ROW } else { Verdict::Data }
     }
 
-    fn among_names(&self, row: &Row, numbers: &[Option<f64>], rest: &[Candidate]) -> Verdict {
-        let Some(&name) = self.sieve.names(self.values, row).first() else {
-            return self.unnamed(row, numbers);
-        };
-        if (self.sieve.request.is_named)(&normalised(name)) {
-            return Verdict::Data;
-        }
-        let agreement = self.agreement(numbers).filter(|_| !self.has_unclear_number(row, numbers));
+    fn by_name(&self, suspect: &Suspect, name: &str) -> Verdict {
+        let agreement = self.agreement(suspect);
+        let is_summary = || agreement.is_some() || self.sums.are_summarised_by(&suspect.numbers);
         let not_the_sum =
             || Verdict::Refused(format!("is called {}, but is not the sum of the rows above", ticked(name)));
         if TOTAL.spell(name) {
-            return if agreement.is_some() || self.summarises(numbers) {
-                Verdict::Skip(Skip::Total)
-            } else {
-                not_the_sum()
-            };
+            return if is_summary() { TOTAL_ROW } else { not_the_sum() };
         }
-        let (says_total, sums) = (TOTAL.occur_in(name), agreement.unwrap_or_default());
-        let is_labelled = says_total || ALL.occur_in(name);
-        if is_labelled
-            && sums.columns > 0
-            && (says_total || sums.is_telling || !self.sieve.request.knows(name))
-        {
-            return Verdict::Skip(Skip::Total);
-        }
-        let has_place = self
-            .sieve
-            .read
-            .iter()
-            .any(|read| read.1.holds == Holds::Coordinate && !self.values.is_empty(row, read.0));
-        if !is_labelled && (sums.columns == 0 || has_place) || self.sieve.request.knows(name) {
+        let (sums, says_total) = (agreement.unwrap_or_default(), TOTAL.occur_in(name) || ALL.spell(name));
+        if !says_total && sums.columns == 0 {
             return Verdict::Data;
         }
-        let has_numbers = numbers[..self.read].iter().any(Option::is_some);
-        if is_labelled {
-            let is_summary = agreement.is_some() && sums.rows > 0 || self.summarises(numbers);
-            return if has_numbers && is_summary && (says_total || ALL.spell(name)) {
-                Verdict::Skip(Skip::Total)
-            } else if has_place || self.has_text(row) {
-                Verdict::Data
-            } else if (says_total || ALL.spell(name)) && self.is_large(numbers, rest) {
-                not_the_sum()
-            } else {
-                Verdict::Data
-            };
+        if says_total && sums.columns > 0 {
+            return TOTAL_ROW;
         }
-        let ends_block = rest.first().is_none_or(|next| next.starts_block);
-        let is_sum = format!("is called {}, but is the sum of the rows above", ticked(name));
-        match (sums.columns, sums.rows, sums.is_telling) {
-            (2.., 3.., _) | (2.., _, true) => Verdict::Refused(is_sum),
-            (_, 3.., true) if ends_block => Verdict::Refused(is_sum),
-            (_, 3.., _) | (_, _, true) if ends_block => Verdict::Doubtful(None, is_sum),
-            (_, _, true) => Verdict::Doubtful(None, is_sum),
-            _ => Verdict::Data,
+        // On a grid, the coordinates of one position are often the sums of others'.
+        let is_placed = self.has_coordinates(suspect.row) && sums.columns < 3;
+        // The subtotal of a group with one row.
+        let is_only_part =
+            sums.rows > 0 && suspect.numbers.iter().flatten().any(|&number| number >= TELLING_SUM);
+        if is_placed || self.table.request.knows(name) {
+            Verdict::Data
+        } else if !says_total {
+            if ALL.occur_in(name) { TOTAL_ROW } else { unlabelled(suspect, name, sums) }
+        } else if self.has_numbers(suspect) && (is_only_part || self.sums.are_summarised_by(&suspect.numbers))
+        {
+            TOTAL_ROW
+        } else if self.has_text(suspect.row) || !self.is_large(suspect) {
+            Verdict::Data
+        } else if !self.has_numbers(suspect) {
+            let is_described =
+                suspect.row.seen().filter(|cell| !is_number(self.values.grid, cell)).count() > 1;
+            if suspect.ends_block() && !is_described { not_the_sum() } else { Verdict::Data }
+        } else if suspect.ends_block() || self.sums.is_at_start() || agreement.is_some() {
+            not_the_sum()
+        } else {
+            Verdict::ProbablyData(format!(
+                "is called {}, and may be a total that is out of date",
+                ticked(name)
+            ))
         }
     }
 
     /// Whether the row is as a total would be that is out of date, or that stands above its parts: no smaller than
     /// those next to it.
-    fn is_large(&self, numbers: &[Option<f64>], rest: &[Candidate]) -> bool {
-        let starts_group = self.starts.front().is_some_and(|start| start.rows == self.tally.rows);
-        let below = rest.first().filter(|_| starts_group).map(|next| self.numbers(next.row));
-        let floor =
-            |index: usize| below.as_ref().map_or(self.largest[index], |below| below[index].unwrap_or(0.0));
-        (0..self.read).all(|index| numbers[index].is_none_or(|number| number >= floor(index)))
+    fn is_large(&self, suspect: &Suspect) -> bool {
+        let below = suspect.next.filter(|_| self.sums.is_at_start()).map(|next| self.numbers(next.row));
+        let floor = |index: usize| {
+            below.as_ref().map_or(self.sums.largest(index), |below| below[index].unwrap_or(0.0))
+        };
+        (0..self.read).all(|index| suspect.numbers[index].is_none_or(|number| number >= floor(index)))
+    }
+}
+
+/// For a row that only its numbers show to be a total. The more of them agree, the less likely it is chance.
+fn unlabelled(suspect: &Suspect, name: &str, Agreement { columns, rows, is_telling }: Agreement) -> Verdict {
+    let ends_block = suspect.ends_block();
+    let (is_long, is_sum) =
+        (rows > 2, format!("is called {}, but is the sum of the rows above", ticked(name)));
+    if columns > 1 && (is_long || is_telling) || is_long && is_telling && ends_block {
+        Verdict::Refused(is_sum)
+    } else if is_telling || is_long && ends_block {
+        Verdict::ProbablyData(is_sum)
+    } else {
+        Verdict::Data
     }
 }

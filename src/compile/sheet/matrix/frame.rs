@@ -12,7 +12,7 @@ use crate::compile::sheet::grid::{Column, Grid, Row};
 use crate::compile::sheet::header::title::without_unit;
 use crate::compile::sheet::header::{Header, TITLE_ROWS};
 use crate::compile::sheet::summary::{Skip, Summary};
-use crate::compile::sheet::values::Values;
+use crate::compile::sheet::values::{Values, is_number};
 use crate::compile::sheet::words::folded;
 
 /// How far from the left the side is looked for.
@@ -54,13 +54,15 @@ pub(super) struct Frame<'a> {
     pub header: Header<'a>,
     /// The column of names.
     pub side: Column,
+    /// Whether the names are to the right of the values.
+    pub is_mirrored: bool,
 }
 
 /// How well a sheet suits a matrix of these names.
 pub(crate) fn fit(grid: &Grid, names: &[&str]) -> Fit {
     let labels = Labels::new(names);
     let Some(frame) = Frame::around(grid, &labels) else { return Fit::No };
-    let top = labels.count(frame.header.titles.range(frame.side + 1..).map(|title| &*title.1.text));
+    let top = labels.count(frame.top().map(|(_, title)| title));
     let side = labels.count(frame.header.body().iter().map(|row| grid.text_at(row, frame.side)));
     if top.min(side) >= names.len().min(2) { Fit::Sure } else { Fit::Possible }
 }
@@ -72,55 +74,46 @@ impl<'a> Frame<'a> {
         let left = grid.rows.iter().map(|row| row.cells[0].column).min()?;
         let down = |column| labels.count(grid.rows.iter().map(|row| grid.text_at(row, column)));
         // Where names are numbers, a column of values may have as many of them.
-        let counts: Vec<usize> = (left..left + SIDE_COLUMNS).map(down).collect();
-        let most = *counts.iter().max()?;
-        let side = left + counts.iter().position(|count| 2 * count >= most)?;
+        let right = grid.rows.iter().map(Row::last_column).max()?;
+        let counts: Vec<(Column, usize)> =
+            (left..left + SIDE_COLUMNS).chain([right]).map(|column| (column, down(column))).collect();
+        let most = counts.iter().map(|&(_, count)| count).max()?;
+        let &(side, _) = counts.iter().find(|&&(_, count)| 2 * count >= most)?;
         let is_labelled = |row: &Row| row.width() > 1 && labels.get(grid.text_at(row, side)).is_some();
         let first = grid.rows.iter().position(is_labelled);
         let across = |index: usize| {
-            let cells = grid.rows[index].seen().filter(|cell| cell.column >= side);
+            let cells = grid.rows[index].seen().filter(|cell| cell.column >= side || side == right);
             labels.count(cells.map(|cell| grid.text(cell)))
         };
         let above = 0..first.unwrap_or(grid.rows.len()).min(TITLE_ROWS);
-        let top = above.clone().min_by_key(|&index| Reverse(across(index))).filter(|&index| {
-            across(index) > 0 && (grid.rows[index].width() > 1 || grid.rows[index].cells[0].column > side)
-        });
+        let is_wide = |&index: &usize| grid.rows[index].last_column() > side || side == right;
+        let named = above
+            .clone()
+            .filter(is_wide)
+            .min_by_key(|&index| Reverse(across(index)))
+            .filter(|&top| across(top) > 0);
         // With no corner, or with a name in it, the top itself starts with one.
-        let starts_with_name = first.filter(|&first| {
-            across(first) > 1
-                && (top.is_none()
-                    || across(first) > grid.rows[first].width() / 2
-                        && first > 0
-                        && top.is_some_and(|top| across(top) == 1))
-        });
+        let starts_with_name = first.filter(|&first| named.is_none() && across(first) > 1);
         let numbered = || above.clone().rfind(|&index| grid.rows[index].last_column() > side + 1);
-        Some(Self::at(grid, starts_with_name.or(top).or_else(numbered).or(first).unwrap_or(0), side))
+        Some(Self::at(grid, named.or(starts_with_name).or_else(numbered).or(first).unwrap_or(0), side))
     }
 
     pub fn at(grid: &'a Grid, top: usize, side: Column) -> Self {
-        let (row, body) = (&grid.rows[top], &grid.rows[top + 1..]);
-        let (corner, last) = (grid.text_at(row, side), row.last_column());
-        // R's `write.table` puts no cell above the names, so the rows are one longer than the top.
-        let is_longer = |below: &Row| {
-            below.last_column() == last + 1 || below.fields == last + 2 && row.fields == last + 1
-        };
-        let is_a_name = body.iter().any(|below| grid.text_at(below, side) == corner)
-            && row.seen().filter(|cell| grid.text(cell) == corner).count() == 1;
-        let all_longer = || {
-            body.iter().all(|below| {
-                below.last_column() == last + 1
-                    && below
-                        .cell(last + 1)
-                        .is_some_and(|cell| crate::compile::sheet::values::is_number(grid, cell))
-            })
-        };
-        let lacks_corner = !corner.is_empty()
-            && body.iter().any(is_longer)
-            && (is_a_name
-                || body.len() == row.width()
-                    && all_longer()
-                    && body.iter().all(|below| grid.text_at(below, side) != grid.text_at(row, side + 1)));
-        Self { grid, header: Header::new(grid, top..top + 1, top, usize::from(lacks_corner)), side }
+        let shift = usize::from(lacks_corner(grid, top, side));
+        let header = Header::new(grid, top..top + 1, top, shift);
+        let is_mirrored = header.titles.range(side + 1..).next().is_none();
+        Self { grid, header, side, is_mirrored }
+    }
+
+    /// Whether a column is on the side of the names that the values are on.
+    pub fn is_inside(&self, column: Column) -> bool {
+        if self.is_mirrored { column < self.side } else { column > self.side }
+    }
+
+    /// The titles of those columns.
+    pub fn top(&self) -> impl Iterator<Item = (Column, &str)> {
+        let titles = self.header.titles.iter().map(|(&column, title)| (column, title.text.as_str()));
+        titles.filter(|&(column, _)| self.is_inside(column))
     }
 
     pub fn values(&self) -> Values<'a> {
@@ -144,6 +137,21 @@ impl<'a> Frame<'a> {
         summary.skipped.extend(skipped);
         Summary { rows: rows.len(), decimal_marks: values.decimal_marks(), ..summary }
     }
+}
+
+/// R's `write.table` puts no cell above the names, so the top starts with a name and is one short of the rows.
+fn lacks_corner(grid: &Grid, top: usize, side: Column) -> bool {
+    let (row, body) = (&grid.rows[top], &grid.rows[top + 1..]);
+    let (corner, last) = (grid.text_at(row, side), row.last_column());
+    let is_longer =
+        |below: &Row| below.last_column() == last + 1 || (row.fields, below.fields) == (last + 1, last + 2);
+    let is_at_side = |text: &str| body.iter().any(|below| grid.text_at(below, side) == text);
+    let stands_once = row.seen().filter(|cell| grid.text(cell) == corner).count() == 1;
+    // Where the top and the side are of different kinds, only the rows can tell.
+    let ends_in_number = |below: &Row| below.cell(last + 1).is_some_and(|cell| is_number(grid, cell));
+    let is_shifted =
+        || last > side && !is_at_side(grid.text_at(row, side + 1)) && body.iter().all(ends_in_number);
+    !corner.is_empty() && body.iter().any(is_longer) && (is_at_side(corner) && stands_once || is_shifted())
 }
 
 /// `what` is "rows" or "columns".

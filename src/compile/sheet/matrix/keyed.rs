@@ -1,21 +1,19 @@
 //! Numbers by one text, from two columns, or by two texts, from a matrix.
 
-use std::cmp::Reverse;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::frame::Frame;
+use super::frame::{Frame, Labels};
+use super::keyed_frame::{find, is_cost};
 use super::square::CROSSES;
 use crate::base::diagnostic::{Diagnostics, Fallible};
 use crate::base::limits::SHEET_CELLS;
 use crate::base::number::Number;
 use crate::compile::sheet::choice::Fit;
 use crate::compile::sheet::grid::{Column, Grid, Row};
-use crate::compile::sheet::header::{Header, TITLE_ROWS, no_header};
-use crate::compile::sheet::list::is_note;
+use crate::compile::sheet::header::no_header;
+use crate::compile::sheet::header::title::fits_a_row_of_units;
 use crate::compile::sheet::summary::{Skip, Summary};
-use crate::compile::sheet::values::is_number;
-use crate::compile::sheet::words::SERIAL;
+use crate::compile::sheet::words::{folded, is_marked_as_note};
 use crate::compile::syntax::tree::Name;
 
 pub(crate) struct Keyed {
@@ -46,9 +44,10 @@ impl Keyed {
         for row in frame.header.body() {
             let (key, has_costs) = (
                 values.text(row, frame.side),
-                row.cells.iter().any(|cell| cell.column > frame.side && is_cost(grid, row, cell.column)),
+                row.cells.iter().any(|cell| frame.is_inside(cell.column) && is_cost(grid, row, cell.column)),
             );
-            if !has_costs && (row.width() == 1 || key.is_empty() || is_note(key)) {
+            let is_units = || rows.is_empty() && row.seen().all(|cell| fits_a_row_of_units(grid.text(cell)));
+            if !has_costs && (row.width() == 1 || key.is_empty() || is_marked_as_note(key) || is_units()) {
                 skipped.push((row.number, Skip::Note));
             } else {
                 rows.push(row);
@@ -73,23 +72,15 @@ impl Keyed {
         for row in rows {
             let Some(key) = diagnostics.note(values.name(row, frame.side)) else { continue };
             for &column in &columns {
-                let is_crossed =
-                    key.text == frame.header.text(column) && CROSSES.contains(&values.text(row, column));
+                let is_crossed = CROSSES.contains(&values.text(row, column))
+                    && folded(&key.text) == folded(frame.header.text(column));
                 let is_given = !is_crossed && !values.is_blank(row, column);
                 cells.push(is_given.then(|| diagnostics.note(values.cost(row, column))).flatten());
             }
             keys.push(key);
         }
-        let top = |column: &Column| Name {
-            text: frame.header.text(*column).into(),
-            span: frame.header.titles[column].span,
-        };
-        let mut keyed = Self {
-            rows: keys,
-            columns: is_matrix.then(|| columns.iter().map(top).collect()),
-            cells,
-            summary,
-        };
+        let columns = is_matrix.then(|| top_keys(&frame, &columns, &keys));
+        let mut keyed = Self { rows: keys, columns, cells, summary };
         keyed.complete_triangle()?;
         Ok(keyed)
     }
@@ -127,61 +118,16 @@ impl Keyed {
     }
 }
 
-fn is_cost(grid: &Grid, row: &Row, column: Column) -> bool {
-    row.cell(column)
-        .is_some_and(|cell| is_number(grid, cell) || grid.text(cell).eq_ignore_ascii_case("forbidden"))
-}
-
-/// The frame, and the columns of values.
-fn find(grid: &Grid) -> Option<(Frame<'_>, Vec<Column>)> {
-    let rows = &grid.rows[..grid.rows.len().min(TITLE_ROWS)];
-    let widest = rows.iter().map(Row::width).max().filter(|&widest| widest > 1)?;
-    let starts_late = |index: usize| {
-        rows.get(index + 1).is_some_and(|next| next.cells[0].column < rows[index].cells[0].column)
-    };
-    // The top of a matrix repeats the side. Otherwise the header is the first row that is as wide as the table.
-    let repeated = |index: usize| {
-        let below =
-            rows[index + 1..].iter().flat_map(|row| row.seen().take(2)).filter(|cell| !is_number(grid, cell));
-        let below: FxHashSet<&str> = below.map(|cell| grid.text(cell)).collect();
-        rows[index]
-            .seen()
-            .map(|cell| grid.text(cell))
-            .filter(|text| text.contains(char::is_alphanumeric) && below.contains(text))
-            .collect::<FxHashSet<_>>()
-            .len()
-    };
-    let is_wide = |index: usize| {
-        rows[index].width() == widest
-            || rows[index].width() + 1 == widest
-                && (starts_late(index) || widest > 2 && grid.rows[index].fields > 1 && index == 0)
-    };
-    let top =
-        (0..rows.len()).min_by_key(|&index| Reverse(repeated(index))).filter(|&index| repeated(index) > 1);
-    let top = top.or_else(|| (0..rows.len()).find(|&index| is_wide(index)))?;
-    let first = rows[top].cells[0].column;
-    let side = if starts_late(top) { first - 1 } else { first };
-    let is_serial = SERIAL.spell(grid.text_at(&rows[top], side))
-        && rows.get(top + 1).is_some_and(|row| is_cost(grid, row, side) && !is_cost(grid, row, side + 1));
-    let frame = Frame::at(grid, top, side + usize::from(is_serial));
-    let body = frame.header.body();
-    // A column of descriptions is not part of it.
-    let holds_values = |&column: &Column| {
-        let mut cells = body
-            .iter()
-            .filter(|row| row.cell(column).is_some_and(|cell| grid.text(cell).chars().count() > 1))
-            .peekable();
-        cells.peek().is_none()
-            || body.iter().any(|row| is_cost(grid, row, column))
-            || body.iter().any(|row| grid.text_at(row, frame.side) == frame.header.text(column))
-    };
-    let titled: Vec<Column> = frame.header.titles.range(frame.side + 1..).map(|title| *title.0).collect();
-    let columns: Vec<Column> = titled.iter().copied().filter(holds_values).collect();
-    match columns[..] {
-        [] => titled.first().map(|&column| (frame, vec![column])),
-        [column] if is_cost(grid, &rows[top], column) && !starts_late(top) => {
-            Some((Frame { header: Header::none(grid, top), ..frame }, columns))
+/// A title that differs from one key at the side only in letter case is that key.
+fn top_keys(frame: &Frame, columns: &[Column], side: &[Name]) -> Vec<Name> {
+    let side: Vec<&str> = side.iter().map(|key| key.text.as_str()).collect();
+    let labels = Labels::new(&side);
+    let key = |column: &Column| {
+        let title = &frame.header.titles[column];
+        Name {
+            text: labels.get(&title.text).map_or(title.text.as_str(), |key| side[key]).into(),
+            span: title.span,
         }
-        _ => Some((frame, columns)),
-    }
+    };
+    columns.iter().map(key).collect()
 }

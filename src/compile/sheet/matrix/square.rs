@@ -1,5 +1,7 @@
 //! A value for every two positions, given in full or as a triangle.
 
+use rustc_hash::FxHashSet;
+
 use super::frame::{Frame, Labels, twice};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 use crate::base::name::listed;
@@ -31,16 +33,16 @@ impl Square {
         let labels = Labels::new(names);
         let frame = Frame::around(grid, &labels).ok_or_else(|| no_header(grid, None))?;
         let (mut values, mut columns) = (frame.values(), Vec::new());
-        let mut taken = rustc_hash::FxHashSet::default();
+        let mut taken = FxHashSet::default();
         for name in names {
-            let is_free = |column| column > frame.side && !taken.contains(&column);
+            let is_free = |column| frame.is_inside(column) && !taken.contains(&column);
             let column = frame.header.column(name, is_free, |title| labels.exactly(title).is_some())?;
             taken.extend(column);
             columns.push(column);
         }
         let (mut rows, mut skipped): (Vec<Option<&Row>>, _) = (vec![None; names.len()], Vec::new());
         let body = frame.header.body();
-        let exact: rustc_hash::FxHashSet<usize> =
+        let exact: FxHashSet<usize> =
             body.iter().filter_map(|row| labels.exactly(values.text(row, frame.side))).collect();
         for row in body {
             let name = values.text(row, frame.side);
@@ -114,7 +116,7 @@ impl Axes<'_> {
         let (columns, rows) =
             (lacking(&|index| self.columns[index].is_some()), lacking(&|index| self.rows[index].is_some()));
         if !columns.is_empty() {
-            return Err(Box::new(frame.header.missing(&columns)));
+            return Err(Box::new(frame.header.missing(&columns, |title| names.contains(&title))));
         }
         if !rows.is_empty() {
             let error = Diagnostic::new(

@@ -34,6 +34,17 @@ pub(super) fn read(text: &str) -> Option<Reading> {
     if let Ok(whole) = text.parse::<i64>() {
         return Some(Reading::Sure(Number::decimal(whole, 0), None));
     }
+    // East Asian keyboards type wide digits and signs.
+    if text.contains(|letter| ('０'..='９').contains(&letter)) {
+        let narrow = |letter| {
+            if ('！'..='～').contains(&letter) {
+                char::from((letter as u32 - 0xFEE0) as u8)
+            } else {
+                letter
+            }
+        };
+        return read(&text.chars().map(narrow).collect::<String>());
+    }
     if !text.contains(|letter: char| letter.is_ascii_digit()) {
         return is_accounting_zero(text).then_some(Reading::Sure(Number::ZERO, None));
     }
@@ -83,7 +94,7 @@ struct Undecorated<'a> {
     mark: Option<Mark>,
 }
 
-/// The most signs, brackets and currencies that a number is dressed in.
+/// The most signs, brackets and currencies around a number.
 const DECORATIONS: usize = 6;
 
 fn undecorated(mut text: &str) -> Option<Undecorated<'_>> {
@@ -104,7 +115,10 @@ fn undecorated(mut text: &str) -> Option<Undecorated<'_>> {
         } else if let Some(rest) = text.strip_suffix('%').filter(|_| places == 0) {
             (text, places) = (rest, 2);
         } else {
-            text = without_currency(text);
+            match without_currency(text) {
+                rest if rest == text => break,
+                rest => text = rest,
+            }
         }
     }
     let factor = Number::decimal(if negative { -1 } else { 1 }, places);
@@ -175,6 +189,7 @@ fn displayed_numbers_read_as_their_value() {
         ("- €", "0"),
         ("CHF –.–", "0"),
         ("1 200 Ft", "1200"),
+        ("１２．５", "12.5"),
         ("300円", "300"),
     ];
     for (text, value) in cases {

@@ -1,0 +1,70 @@
+//! What was read from each spreadsheet, as `check` shows it.
+
+use std::fmt::Write;
+
+use crate::base::name::{counted, joined, printable, ticked};
+use crate::compile::sheet::{ColumnUse, Summary, letters};
+
+pub(crate) fn text(imports: &[Summary]) -> String {
+    let mut text = String::new();
+    for import in imports {
+        let _ = writeln!(text, "  {}", printable(&headline(import)));
+        for line in details(import) {
+            let _ = writeln!(text, "    {}", printable(&line));
+        }
+    }
+    text
+}
+
+fn headline(import: &Summary) -> String {
+    let sheet = import.sheet.as_ref().map_or(String::new(), |sheet| format!(", sheet {}", ticked(sheet)));
+    let header = match import.header_rows[..] {
+        [] => "no header".into(),
+        [only] => format!("header in {}", rows(only, only)),
+        [first, .., last] => format!("header in {}", rows(first, last)),
+    };
+    let mark = match import.decimal_marks[..] {
+        [] => "no decimal mark needed",
+        ['.'] => "decimal point",
+        [_] => "decimal comma",
+        _ => "decimal point or comma by column",
+    };
+    format!(
+        "{} from `{}`{sheet}: {}, {header}, {mark}",
+        import.subject,
+        import.file,
+        counted(import.rows, "row")
+    )
+}
+
+fn details(import: &Summary) -> Vec<String> {
+    let mut lines = Vec::new();
+    let (read, unused): (Vec<_>, Vec<_>) =
+        import.columns.iter().partition(|column| !column.read_as.is_empty());
+    for (label, columns) in [("read", read), ("not used", unused)] {
+        if !columns.is_empty() {
+            lines
+                .push(format!("{label}: {}", columns.into_iter().map(column).collect::<Vec<_>>().join(", ")));
+        }
+    }
+    for run in import.skipped.chunk_by(|a, b| a.0 + 1 == b.0 && a.1 == b.1) {
+        let ((first, reason), (last, _)) = (run[0], run[run.len() - 1]);
+        lines.push(format!("skipped {}: {}", rows(first, last), reason.in_words()));
+    }
+    lines
+}
+
+fn column(ColumnUse { column, header, read_as }: &ColumnUse) -> String {
+    let mut text = letters(*column);
+    if !header.is_empty() {
+        let _ = write!(text, " {}", ticked(header));
+    }
+    if read_as.iter().any(|role| role != header) {
+        let _ = write!(text, " as {}", joined(read_as.clone(), "and"));
+    }
+    text
+}
+
+fn rows(first: usize, last: usize) -> String {
+    if first == last { format!("row {first}") } else { format!("rows {first} to {last}") }
+}
