@@ -3,10 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use super::file::{self, Workbook, bad_sheet};
-use super::grid::{Cell, Grid};
+use super::grid::{Cell, Column, Grid};
+use super::header::TITLE_ROWS;
 use super::route;
 use super::values::is_number;
-use super::words::{folded, is_marked_as_note};
+use super::words::{ROUTE, folded, is_marked_as_note};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 use crate::base::limits::{FILE_BYTES, SHEET_CELLS};
 use crate::base::name::{listed, normalised, ticked};
@@ -118,6 +119,9 @@ impl Source<'_> {
 fn names_in(grid: &Grid) -> Vec<String> {
     let (mut names, is_number) = (Vec::new(), |cell: &Cell| is_number(grid, cell));
     let top = grid.rows.iter().find(|row| row.width() > 2).map(|row| row.number);
+    let titles = grid.rows.iter().take(TITLE_ROWS).flat_map(|row| row.seen());
+    let routes: FxHashSet<Column> =
+        titles.filter(|cell| ROUTE.occur_in(grid.text(cell))).map(|cell| cell.column).collect();
     for row in &grid.rows {
         // Two files may well end in the same note.
         if is_marked_as_note(grid.text(&row.cells[0])) && !row.cells.iter().any(is_number) {
@@ -131,9 +135,7 @@ fn names_in(grid: &Grid) -> Vec<String> {
                 names.extend([left, right].map(|cell| normalised(grid.text(cell))));
             }
         }
-        for text in
-            row.seen().map(|cell| grid.text(cell)).filter(|text| text.contains(['>', '→', '-', ';', ',']))
-        {
+        for text in row.seen().filter(|cell| routes.contains(&cell.column)).map(|cell| grid.text(cell)) {
             let stops = route::stops(text, &|_| false).unwrap_or_default();
             names.extend(stops.into_iter().map(|stop| normalised(&text[stop])));
         }

@@ -54,6 +54,11 @@ pub(super) static ALL: Words = Words::new(
      mean,avg,mittelwert,durchschnitt,moyenne,promedio,media,среднее,平均",
 );
 
+/// Labels a row that describes the others without summing them.
+pub(super) static STATISTIC: Words = Words::new(
+    "max,maximum,min,minimum,count,median,anzahl,máximo,mínimo,massimo,minimo,максимум,минимум,количество",
+);
+
 /// Heads a column of remarks, or starts a note.
 pub(super) static NOTE: Words = Words::new(
     "note,notes,remark,remarks,comment,comments,nb,source,sources,legend,rev,revision,hinweis,anmerkung,\
@@ -69,7 +74,7 @@ pub(super) static ROUTE: Words = Words::new(
 
 /// Units of measure that may follow a title with no brackets, or fill a row under the header.
 pub(super) static MEASURE: Words = Words::new(
-    "m,mm,cm,km,ft,in,yd,metre,metres,meter,meters,feet,m2,m3,ft2,ft3,sqm,sqft,ha,kg,t,lb,l,h,s,min,d,a,yr,year,\
+    "m,mm,cm,km,ft,in,yd,metre,metres,meter,meters,feet,m2,m3,ft2,ft3,sqm,sqft,sq,no,nos,qty,count,ha,kg,t,lb,l,h,s,min,d,a,yr,year,\
      day,week,month,kw,mw,kwh,bar,pcs,pc,ea,each,units,unit,bays,slots,stk,stück,%,м,мм,м2,м3,кг,т,ч,шт,год",
 );
 

@@ -16,6 +16,7 @@ fn titles_may_carry_units_and_stand_on_two_rows() {
         "name,x,y,z,capacity,rent\n-,ft,ft,ft,-,USD",
         "name,x,y,z,capacity,rent\n,Meter,Meter,Meter,Stellplätze,Franken",
         "name,x,y,z,capacity,rent\nUnit,m,m,m,,€",
+        "name,x,y,z,capacity,rent\nunits,m,m,m,no.,k€/m2",
         "name,Coordinates,,,capacity,rent\n,x,y,z,,",
         "name,Coordinates,,,capacity,rent\n,x,y,z,,\n,m,m,m,,€",
         ",Coordinates,,,Limits,\nname,x,y,z,capacity,rent",

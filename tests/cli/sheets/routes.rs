@@ -44,6 +44,14 @@ fn a_slip_in_a_routing_is_an_error_at_its_cell() {
 }
 
 #[test]
+fn the_stops_tell_which_column_of_the_units_has_their_names() {
+    let folder =
+        Folder::with("shape any\nposition a\nunits from \"u\": 0\nlinks from routes \"s\": row.volume");
+    folder.write("u", "Pos,Gerät\n1,saw\n2,lathe").write("s", "Part,Volume,Route\npin,4,saw > lathe");
+    assert_eq!(outcome(&folder), "4");
+}
+
+#[test]
 fn departments_may_be_numbered() {
     let folder = Folder::with("shape any\nposition a\nunit 1, 3, 5\nlinks from routes \"s\": row.volume");
     assert_eq!(outcome(folder.write("s", "Product,Sequence,Volume\n1,1-3-5,10\n2,5 3,1")), "21");

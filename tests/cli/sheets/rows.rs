@@ -24,6 +24,15 @@ fn notes_under_a_table_are_skipped() {
 }
 
 #[test]
+fn a_short_text_with_none_of_the_values_that_formulas_need_is_skipped_with_a_warning() {
+    for (file, table, expected) in
+        [("bays", BAYS, "= doubtful-sheet@6:1"), ("units", UNITS, "= doubtful-sheet@7:1")]
+    {
+        assert_outcomes(&plant(PLANT), file, [(format!("{table}\nSurveyed 2024"), expected)]);
+    }
+}
+
+#[test]
 fn a_note_never_becomes_a_position_with_no_limit_in_silence() {
     let folder = Folder::with(
         "shape any\npositions from \"bays\"\nunit u, v\nlink u -- v: if from == to then 0 else 5",
@@ -59,6 +68,7 @@ fn totals_and_subtotals_are_skipped_or_refused_whatever_their_label() {
         ("All units,6,126", "="),
         ("Total,6,126\nAverage,1.5,31.5", "="),
         ("Whole plant,6,126", "="),
+        ("\nMax,2,51", "ambiguous-cell@7:1"),
         ("Plant,6,126", "ambiguous-cell@6:1"),
         ("Yhteenveto,,126", "ambiguous-cell@6:1"),
         ("Total equipment,7,140", "ambiguous-cell@6:1"),
@@ -82,7 +92,14 @@ fn totals_and_subtotals_are_skipped_or_refused_whatever_their_label() {
         ("No.,name,size,area\n1,mill,2,51\n2,mixer,1,20\n3,dryer,2,25\n4,press,1,30\nTotal,,6,126", "="),
     ];
     assert_outcomes(&plant(PLANT), "units", within);
-    let links = ["All lines,,105", "Piping,,105", ",Summe,105", "Total,all lines,105", ",,105"];
+    let links = [
+        "All lines,,105",
+        "Piping,,105",
+        ",Summe,105",
+        "Total,all lines,105",
+        ",,105",
+        "\nPrepared by,process group",
+    ];
     assert_outcomes(&plant(PLANT), "pipes", links.map(|row| (format!("{PIPES}{row}"), "=")));
 }
 

@@ -17,15 +17,15 @@ pub(in crate::compile::sheet) fn without_unit(title: &str) -> (String, Option<St
     let trailing = || {
         let gaps = title.match_indices([' ', '_', ',', '/']).map(|gap| gap.0);
         gaps.take(MOST_WORDS).find(|&gap| {
-            let rest = title[gap..].trim_start_matches([' ', '_', ',', '/']);
+            let rest = title[gap..].trim_start_matches([' ', '_', ',', '/', '-', '–']);
             is_measure(["in ", "en ", "в "].iter().find_map(|word| rest.strip_prefix(word)).unwrap_or(rest))
         })
     };
     match bracketed.flatten().or_else(trailing).filter(|&start| start > 0) {
         Some(start) => {
-            let unit = title[start..].trim_matches(|letter| "()[]{}（） _,/".contains(letter));
+            let unit = title[start..].trim_matches(|letter| "()[]{}（） _,/-–".contains(letter));
             let unit = unit.strip_prefix("in ").unwrap_or(unit);
-            (folded(title[..start].trim_end_matches([' ', '_', ','])), Some(folded(unit)))
+            (folded(title[..start].trim_end_matches([' ', '_', ',', ':'])), Some(folded(unit)))
         }
         None => (folded(title.trim_end_matches(['¹', '²', '³'])), None),
     }
@@ -37,7 +37,10 @@ const MOST_WORDS: usize = 12;
 /// Whether the text is a unit of measure or a currency, or a quotient of such.
 pub(in crate::compile::sheet) fn is_measure(text: &str) -> bool {
     let is_one = |part: &str| {
-        let is_currency = |part: &str| without_currency(part).is_empty();
+        // Perhaps in thousands or millions.
+        let is_currency = |part: &str| {
+            ["", "k", "K", "M", "T"].contains(&without_currency(part)) && without_currency(part) != part
+        };
         MEASURE.has(&folded(part))
             || is_currency(part)
             || part.len() == 3 && is_currency(&part.to_uppercase())
@@ -60,6 +63,9 @@ fn a_unit_comes_off_a_title_and_a_word_does_not() {
         assert_eq!(without_unit(title), ("area".into(), Some("m2".into())), "{title}");
     }
     assert_eq!(without_unit("Cost (GBP/(m.yr))").0, "cost");
+    for title in ["Cost - k€", "Cost: MEUR", "Cost $ per sq ft"] {
+        assert_eq!(without_unit(title).0, "cost", "{title}");
+    }
     assert_eq!(without_unit("Cost €/m").0, "cost");
     for title in ["area code", "size class", "(m)", "x max"] {
         assert_eq!(without_unit(title), (title.into(), None));

@@ -1,7 +1,7 @@
 //! Rows that show by themselves that they are not data: notes, headings, and the header again.
 
 use super::SAMPLE_ROWS;
-use super::request::{Holds, Keys};
+use super::request::{Holds, Keys, Need};
 use super::table::{Table, Verdict};
 use crate::base::name::ticked;
 use crate::compile::sheet::grid::{Place, Row};
@@ -55,7 +55,7 @@ impl<'s, 'a> Notes<'s, 'a> {
             notes.names.add(values.text(row, table.keys[0]));
         }
         notes.has_full_rows = !full.is_empty();
-        notes.needs_values = table.read.iter().any(|(_, want)| want.is_required());
+        notes.needs_values = table.read.iter().any(|(_, want)| want.need != Need::BuiltIn);
         notes
     }
 
@@ -132,8 +132,8 @@ impl<'s, 'a> Notes<'s, 'a> {
             let stops = route::stops(text, self.table.request.is_named);
             stops.is_none_or(|stops| stops.into_iter().any(|stop| self.table.is_named(&text[stop])))
         };
-        let reads_as_note =
-            self.names.would_not_mark(text) || stands_apart && self.names.are_unlike_sentence(text);
+        let reads_as_note = self.names.would_not_mark(text)
+            || stands_apart && (self.needs_values || self.names.are_unlike_sentence(text));
         let is_note = row.width() == 1 || reads_as_note && self.may_be_prose(row, stands_apart);
         if is_note && !(self.table.request.keys == Keys::Stops && has_stops()) {
             Verdict::Skip(Skip::Note)

@@ -69,6 +69,10 @@ impl Sums {
         self.starts.front().is_some_and(|start| start.rows == self.tally.rows)
     }
 
+    pub fn rows(&self) -> usize {
+        self.tally.rows
+    }
+
     pub fn largest(&self, column: usize) -> f64 {
         self.largest[column]
     }

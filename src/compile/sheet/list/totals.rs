@@ -7,7 +7,7 @@ use crate::base::name::ticked;
 use crate::compile::sheet::grid::{Column, Row};
 use crate::compile::sheet::summary::Skip;
 use crate::compile::sheet::values::{Values, is_number};
-use crate::compile::sheet::words::{ALL, TOTAL, is_marked_as_note};
+use crate::compile::sheet::words::{ALL, STATISTIC, TOTAL, is_marked_as_note};
 
 /// How many columns that are not read as numbers are summed too, as evidence.
 const OTHER_COLUMNS: usize = 16;
@@ -144,6 +144,13 @@ impl<'s, 'a> Totals<'s, 'a> {
         if TOTAL.spell(name) {
             return if is_summary() { TOTAL_ROW } else { not_the_sum() };
         }
+        let is_at_edge = suspect.ends_block() || self.sums.is_at_start();
+        if is_at_edge && self.sums.rows() > 1 && STATISTIC.spell(name) && !self.table.request.knows(name) {
+            return Verdict::Refused(format!(
+                "is called {}, and may only describe the rows above",
+                ticked(name)
+            ));
+        }
         let (sums, says_total) = (agreement.unwrap_or_default(), TOTAL.occur_in(name) || ALL.spell(name));
         if !says_total && sums.columns == 0 {
             return Verdict::Data;
@@ -169,7 +176,7 @@ impl<'s, 'a> Totals<'s, 'a> {
             let is_described =
                 suspect.row.seen().filter(|cell| !is_number(self.values.grid, cell)).count() > 1;
             if suspect.ends_block() && !is_described { not_the_sum() } else { Verdict::Data }
-        } else if suspect.ends_block() || self.sums.is_at_start() || agreement.is_some() {
+        } else if is_at_edge || agreement.is_some() {
             not_the_sum()
         } else {
             Verdict::ProbablyData(format!(

@@ -13,6 +13,12 @@ impl Search<'_> {
     /// The first column, unless another is plainly the one. `textual` are those that formulas read as text.
     pub(super) fn names(&self, first: Column, textual: &FxHashSet<Column>) -> Option<Column> {
         let others = || self.candidates.iter().copied().filter(|&column| column != first);
+        // The usual case is settled without reading other files.
+        let is_plain =
+            self.candidates.contains(&first) && !textual.contains(&first) && self.could_be_names(first);
+        if is_plain && !others().any(|column| self.is_headed_as_names(column)) {
+            return Some(first);
+        }
         let rival = others().filter(|&column| self.could_be_names(column)).min_by_key(|&column| {
             (Reverse(self.known(column)), !self.is_headed_as_names(column), textual.contains(&column))
         });
