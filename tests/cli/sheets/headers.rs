@@ -103,6 +103,14 @@ fn numbers_stay_the_names_if_that_is_what_links_use() {
 }
 
 #[test]
+fn numbered_positions_keep_their_numbers_beside_remarks() {
+    for bays in [",Notes,capacity\n1,new,2\n2,old,0", "No.,capacity,Owner\n1,2,stores\n2,0,works"] {
+        let folder = Folder::with("positions from \"bays\"\nunit u");
+        assert_eq!(folder.write("bays", bays).json("m.weber")["placement"]["u"], "1", "{bays}");
+    }
+}
+
+#[test]
 fn amounts_in_a_chart_do_not_make_a_running_number_the_names() {
     let folder =
         Folder::with("shape any\nposition a\nunits from \"units\": 0\nlinks from matrix \"chart\": cell");

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::Search;
 use crate::compile::sheet::grid::Column;
 use crate::compile::sheet::values::is_number;
-use crate::compile::sheet::words::NAME;
+use crate::compile::sheet::words::{NAME, NOTE};
 
 impl Search<'_> {
     /// The first column, unless another is plainly the one. `textual` are those that formulas read as text.
@@ -19,9 +19,11 @@ impl Search<'_> {
         if is_plain && !others().any(|column| self.is_headed_as_names(column)) {
             return Some(first);
         }
-        let rival = others().filter(|&column| self.could_be_names(column)).min_by_key(|&column| {
-            (Reverse(self.known(column)), !self.is_headed_as_names(column), textual.contains(&column))
-        });
+        let rival = others()
+            .filter(|&column| self.could_be_names(column) && !NOTE.spell(self.header.text(column)))
+            .min_by_key(|&column| {
+                (Reverse(self.known(column)), !self.is_headed_as_names(column), textual.contains(&column))
+            });
         if !self.candidates.contains(&first) {
             return rival.or_else(|| others().find(|&column| self.is_headed_as_names(column)));
         }
@@ -31,7 +33,8 @@ impl Search<'_> {
     fn gives_way(&self, first: Column, rival: Column, is_read: bool) -> bool {
         if self.is_running_number(first) {
             // Departments are often known by their numbers.
-            let is_only_a_count = self.known(first) == 0 && self.is_headed_as_serial(first);
+            let is_in_place = self.is_headed_as_names(rival) || rival == first + 1;
+            let is_only_a_count = is_in_place && self.known(first) == 0 && self.is_headed_as_serial(first);
             let is_rival_plainer = self.is_headed_as_names(rival) && self.is_headed_as_serial(first);
             let is_in_use = self.count(first, self.request.is_named) > 0
                 || self.known(first) > 0 && self.known(first) >= self.known(rival) && !is_rival_plainer;
