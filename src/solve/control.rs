@@ -92,6 +92,10 @@ impl Control {
     }
 
     pub(super) fn count_node(&self) {
-        self.nodes.fetch_add(1, Relaxed);
+        self.count_nodes(1);
+    }
+
+    pub(super) fn count_nodes(&self, count: u64) {
+        self.nodes.fetch_add(count, Relaxed);
     }
 }

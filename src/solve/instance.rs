@@ -1,5 +1,6 @@
 use num_integer::Integer;
 
+use crate::problem::lattice::Lattice;
 use crate::problem::site::Site;
 use crate::problem::{Cost, Extent, FORBIDDEN, PairCosts, Problem, add};
 
@@ -22,6 +23,7 @@ pub(super) struct Instance<'a> {
     pub rooms: Vec<i64>,
     /// `None` if nothing takes room.
     pub site: Option<&'a Site>,
+    pub lattice: Option<&'a Lattice>,
     /// No total is below `least` or above `most`, and any two differ by a multiple of `grain`.
     pub least: Cost,
     pub most: Cost,
@@ -79,7 +81,18 @@ impl<'a> Instance<'a> {
         };
         let rooms = problem.capacities.iter().enumerate().map(room).collect();
         let site = Some(&problem.site).filter(|site| !site.is_empty());
-        Self { units: &problem.units, edges, arcs, sizes, rooms, site, least, most, grain: grain.max(1) }
+        Self {
+            units: &problem.units,
+            edges,
+            arcs,
+            sizes,
+            rooms,
+            site,
+            lattice: problem.lattice.as_deref(),
+            least,
+            most,
+            grain: grain.max(1),
+        }
     }
 
     /// The instance in which units never compete for room: it has no capacities, and no footprints either.

@@ -2,10 +2,13 @@
 
 use super::Ending;
 use super::budget::{heuristics, pruning};
-use super::footprints::{self, Enumeration, Least, Meter, Plot, is_overcrowded};
+use super::footprints::{
+    self, Atlas, Enumeration, Ground, Least, Meter, Plot, Tabulation, Windows, is_overcrowded,
+};
 use super::method::{BranchAndBound, Heuristics, Method, Programme, RootPruning, WithoutCapacities};
-use super::method::{Enumerate, FirstBound, FirstLayout};
+use super::method::{ChooseSides, Enumerate, FirstBound, FirstLayout, Improve, Tabulate};
 use super::run::{Run, Step};
+use super::work::Work;
 use crate::problem::site::Site;
 
 /// Each `?` leaves as soon as the solve has ended, by a proof or a stop. Reaching the end is giving up.
@@ -47,24 +50,43 @@ pub(super) fn pursue(run: &mut Run) -> Step {
     Programme.apply(run)
 }
 
-/// Where units take room, every two exclude each other, so there is no programme to fall back on.
+/// Where units take room, every two exclude each other, so there is no programme to fall back on. Heuristics and the
+/// searches that suit the plot take turns, in ever longer rounds, until one has a proof.
 fn pursue_with_footprints(run: &mut Run, site: &Site) -> Step {
     use footprints::budget;
 
-    let plot = &Plot::new(run.solver.instance, site, run.domains);
+    let (plot, control) = (&Plot::new(run.solver.instance, site, run.domains), run.solver.control);
     if is_overcrowded(plot) {
         return Step::Break(Ending::Proved);
     }
-    run.offer_start();
     FirstLayout { plot }.apply(run)?;
-    let least = &Least::new(plot, &mut Meter::with_grace(run.solver.control, budget::GRACE));
+    let least = &Least::new(plot, &mut Meter::with_grace(control, budget::GRACE));
     FirstBound { least }.apply(run)?;
-    if Enumeration::bytes(plot) > run.solver.working_memory() {
-        return Step::Break(Ending::NeedsMemory(Enumeration::bytes(plot)));
-    }
-    let (search, mut work) = (&mut Enumeration::new(plot, least), budget::FIRST_ROUND);
+
+    let (memory, units) = (run.solver.working_memory(), run.domains.len());
+    let ground = (run.solver.tuning.heuristics && Ground::bytes(plot) < memory).then(|| Ground::new(plot));
+    let atlas = Atlas::new(plot, least, control);
+    let mut windows = atlas.as_ref().map(Windows::new);
+    let (cells, mut enumeration) = (Tabulation::cells(plot), None);
+    let is_small = cells < budget::MOST_CELLS && pruning::least_memory(cells) < memory;
+    let mut tabulation_due = if is_small { Work::ZERO } else { Work::UNLIMITED };
+    let mut work = budget::FIRST_ROUND;
     loop {
-        Enumerate { search, work }.apply(run)?;
+        if let Some(ground) = &ground {
+            Improve { ground, windows: windows.as_ref(), work }.apply(run)?;
+        }
+        let proving = work * budget::proving_share(units);
+        if let Some(windows) = &mut windows {
+            ChooseSides { windows, work: proving }.apply(run)?;
+        }
+        let share =
+            budget::general_share(windows.as_ref().is_some_and(Windows::may_prove), plot.most_poses());
+        Tabulate { plot, due: &mut tabulation_due, share }.apply(run)?;
+        if share > 0.0 && Enumeration::bytes(plot) < memory.min(budget::MOST_ENUMERATED) {
+            Enumerate { plot, least, search: &mut enumeration, work: proving * share }.apply(run)?;
+        } else if ground.is_none() && windows.as_ref().is_none_or(Windows::is_exhausted) {
+            return Step::Break(Ending::NeedsMemory(Enumeration::bytes(plot)));
+        }
         work = (work * budget::GROWTH).min(budget::LONGEST_ROUND);
     }
 }

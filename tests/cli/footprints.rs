@@ -115,3 +115,12 @@ fn what_is_said_of_broken_rules_conflicts_and_changes() {
     });
     insta::assert_snapshot!(shown.concat());
 }
+
+#[test]
+fn small_sites_are_proved_at_the_totals_that_other_solvers_reach() {
+    let folder = Folder::copy_of("tests/floors");
+    for (units, total) in [(6, 4829), (8, 6065), (10, 7110), (12, 10683)] {
+        let result = folder.json(&format!("site-{units}.weber"));
+        assert_eq!((&result["status"], &result["total"]), (&json!("optimal"), &json!(total)));
+    }
+}

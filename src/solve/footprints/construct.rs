@@ -10,16 +10,32 @@ use crate::solve::work::Work;
 
 /// What makes one pose better than another.
 #[derive(Clone, Copy)]
-enum Aim {
-    /// The least cost with the units so far.
-    Cheap,
+enum Aim<'a> {
+    /// Its position in the start, or else the least cost with the units so far.
+    Cheap { start: &'a [Option<usize>] },
     /// The nearest to one side of the floor, which wastes the least room.
     Tight,
 }
 
 /// Follows the links and puts each unit where it adds least. If one then finds no room, packs them by size instead.
-pub(in crate::solve) fn construct(plot: &Plot, meter: &mut Meter) -> Option<Placement> {
-    let poses = place(plot, &along_links(plot), Aim::Cheap, meter)
+/// A `start` that is allowed is taken as it is. Otherwise its units go first, each to its position if that is free.
+pub(in crate::solve) fn construct(
+    plot: &Plot,
+    start: &[Option<usize>],
+    meter: &mut Meter,
+) -> Option<Placement> {
+    let is_open =
+        |(unit, at): (usize, &Option<usize>)| at.filter(|&at| plot.poses(unit).any(|pose| pose.at() == at));
+    let whole: Option<Placement> = start.iter().enumerate().map(is_open).collect();
+    let is_allowed = |whole: &Placement| {
+        !whole.is_empty() && plot.instance.cost(whole) != FORBIDDEN && plot.instance.fits(whole)
+    };
+    if let Some(whole) = whole.filter(is_allowed) {
+        return Some(whole);
+    }
+    let mut order = along_links(plot);
+    order.sort_by_key(|&unit| (plot.choice[unit] > 1, start.get(unit).is_none_or(Option::is_none)));
+    let poses = place(plot, &order, Aim::Cheap { start }, meter)
         .or_else(|| place(plot, &by_size(plot), Aim::Tight, meter))?;
     Some(placement(&poses))
 }
@@ -69,7 +85,8 @@ fn place(plot: &Plot, order: &[usize], aim: Aim, meter: &mut Meter) -> Option<Ve
             let cost = links.fold(instance.units[unit][pose.at()], add);
             let [x, y] = plot.site.points[pose.at()].map_or([0; 2], |point| point.at);
             let rank = match aim {
-                Aim::Cheap => [cost, x, y],
+                Aim::Cheap { start } if start.get(unit) == Some(&Some(pose.at())) => [Cost::MIN, x, y],
+                Aim::Cheap { .. } => [cost, x, y],
                 Aim::Tight => [x, y, cost],
             };
             if cost == FORBIDDEN || best.is_some_and(|(least, _)| least <= rank) {

@@ -90,7 +90,7 @@ impl<'a> Enumeration<'a> {
 
     /// Goes on until it is done or the meter runs out.
     pub fn advance(&mut self, incumbent: &mut Incumbent, meter: &mut Meter) {
-        while let Some(level) = self.levels.last() {
+        while let Some(level) = self.levels.last().filter(|_| meter.spend(Work::ZERO).is_ok()) {
             let (unit, rest, trail) = (level.unit, level.rest, level.trail);
             let next = self.next(level).filter(|choice| rest + choice.cost < incumbent.cutoff);
             self.undo(trail);
@@ -99,12 +99,7 @@ impl<'a> Enumeration<'a> {
                 continue;
             };
             let waiting = (0..self.open.len()).filter(|&other| self.poses[other].is_none());
-            if meter
-                .spend(Work(waiting.map(|other| 20 + 12 * self.open[other]).sum::<usize>() as f64))
-                .is_err()
-            {
-                return;
-            }
+            meter.spent += Work(waiting.map(|other| 20 + 12 * self.open[other]).sum::<usize>() as f64);
             let depth = self.levels.len();
             self.levels[depth - 1].tried += 1;
             let Some(bound) = self.place(unit, pose, rest + cost, incumbent.cutoff) else { continue };

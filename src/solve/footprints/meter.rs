@@ -5,7 +5,7 @@ use crate::solve::work::Work;
 /// Counts a task's work, and says when it has had its share or the solve is stopped.
 pub(in crate::solve) struct Meter<'a> {
     control: &'a Control,
-    allowance: Work,
+    pub allowance: Work,
     next_check: Work,
     pub spent: Work,
 }

@@ -1,8 +1,8 @@
 //! An instance with footprints, within some domains: how each unit may stand, and how near to each other.
 
 use super::budget::MOST_TABULATED_UNITS;
-use crate::problem::Placement;
 use crate::problem::site::Site;
+use crate::problem::{Cost, Placement};
 use crate::solve::instance::{Domains, Instance};
 
 /// The least and the greatest corner of a rectangle, both inside it.
@@ -18,6 +18,33 @@ pub(in crate::solve) struct Pose {
 impl Pose {
     pub fn at(self) -> usize {
         self.position as usize
+    }
+
+    fn number(self) -> usize {
+        2 * self.at() + usize::from(self.turned)
+    }
+}
+
+/// A layout that a heuristic takes for allowed.
+#[derive(Clone)]
+pub(in crate::solve) struct Draft {
+    pub cost: Cost,
+    pub poses: Vec<Pose>,
+}
+
+impl Draft {
+    /// `None` if no choice of turns fits.
+    pub fn of(plot: &Plot, placement: &[usize]) -> Option<Self> {
+        let turns = plot.site.turns(placement, |_| false)?;
+        let pose = |(&position, turned): (&usize, bool)| Pose { position: position as u32, turned };
+        Some(Self {
+            cost: plot.instance.cost(placement),
+            poses: placement.iter().zip(turns).map(pose).collect(),
+        })
+    }
+
+    pub fn placement(&self) -> Placement {
+        placement(&self.poses)
     }
 }
 
@@ -36,6 +63,10 @@ pub(in crate::solve) struct Plot<'a> {
     pub(super) site: &'a Site,
     /// For each unit, those that have a position.
     pub(super) stances: Vec<Vec<Stance>>,
+    /// How many positions each unit had before the boundary was looked at.
+    pub(super) choice: Vec<usize>,
+    /// For each unit, a bit for each position and turn: whether that is one of its poses.
+    allowed: Vec<Vec<u64>>,
     /// Whether each unit has a footprint or a clearance.
     pub(super) takes_room: Vec<bool>,
     /// By both units and both turns; empty if there are too many units.
@@ -58,7 +89,30 @@ impl<'a> Plot<'a> {
                 reaches.push(site.reach([a / 2, b / 2], [a % 2 == 1, b % 2 == 1]).unwrap_or_default());
             }
         }
-        Self { instance, site, stances, takes_room, reaches, radii: radii(site, count) }
+        let allowed = vec![vec![0; (2 * site.points.len()).div_ceil(64)]; count];
+        let mut plot = Self {
+            instance,
+            site,
+            stances,
+            choice: domains.iter().map(Vec::len).collect(),
+            allowed,
+            takes_room,
+            reaches,
+            radii: radii(site, count),
+        };
+        for (stances, allowed) in plot.stances.iter().zip(&mut plot.allowed) {
+            for Stance { turned, positions } in stances {
+                for bit in positions.iter().map(|&position| Pose { position, turned: *turned }.number()) {
+                    allowed[bit / 64] |= 1 << (bit % 64);
+                }
+            }
+        }
+        plot
+    }
+
+    #[inline]
+    pub(super) fn allows(&self, unit: usize, pose: Pose) -> bool {
+        self.allowed[unit][pose.number() / 64] >> (pose.number() % 64) & 1 == 1
     }
 
     pub(super) fn unit_count(&self) -> usize {
@@ -73,6 +127,11 @@ impl<'a> Plot<'a> {
 
     pub(super) fn pose_count(&self, unit: usize) -> usize {
         self.stances[unit].iter().map(|stance| stance.positions.len()).sum()
+    }
+
+    /// The most that any unit has.
+    pub fn most_poses(&self) -> usize {
+        (0..self.unit_count()).map(|unit| self.pose_count(unit)).max().unwrap_or(0)
     }
 
     /// As `Site::reach`, but 0 for units that may overlap.

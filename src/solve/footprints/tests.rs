@@ -66,6 +66,142 @@ fn enumeration_keeps_a_valid_bound_at_every_pause() {
     }
 }
 
+/// Runs the search on sides in short steps, with no heuristic to hide a wrong bound. Returns the bound it ends at.
+fn sides_alone(plot: &Plot, atlas: &Atlas, expected: Option<Cost>, seed: u64) -> (Cost, Incumbent) {
+    let (mut windows, mut incumbent) = (Windows::new(atlas), Incumbent::below(plot.instance, None));
+    while windows.bound() < incumbent.cutoff && !windows.is_exhausted() {
+        windows.advance(&mut incumbent, Work(1.0), &Control::default());
+        assert!(expected.is_none_or(|best| windows.bound() <= best), "seed {seed}");
+    }
+    (windows.bound(), incumbent)
+}
+
+#[test]
+fn the_search_on_sides_equals_brute_force_wherever_it_sees_every_rule() {
+    let mut proved = 0;
+    for seed in 1000..1500 {
+        let problem = mixed(seed);
+        with_plot(&problem, |plot, least| {
+            let Some(atlas) = Atlas::new(plot, least, &Control::default()) else { return };
+            let expected = optimum(&problem);
+            let (bound, incumbent) = sides_alone(plot, &atlas, expected, seed);
+            if Windows::new(&atlas).may_prove() && !plot.instance.has_capacities() {
+                assert!(bound >= incumbent.cutoff, "seed {seed}");
+                assert_eq!(incumbent.placement.map(|_| incumbent.cutoff), expected, "seed {seed}");
+                proved += 1;
+            }
+        });
+    }
+    assert!(proved > 100, "{proved}");
+}
+
+/// Lines have the mirror images, long windows and far anchors that the mixed problems are too small for.
+#[test]
+fn the_search_on_sides_equals_enumeration_on_lines() {
+    for seed in 0..60 {
+        let problem = line(seed, 5, 6 + seed as i64 % 5);
+        with_plot(&problem, |plot, least| {
+            let (control, mut expected) = (&Control::default(), Incumbent::below(plot.instance, None));
+            Enumeration::new(plot, least).advance(&mut expected, &mut Meter::new(control, Work::UNLIMITED));
+            let atlas = Atlas::new(plot, least, control).unwrap();
+            let (bound, found) = sides_alone(plot, &atlas, expected.placement.map(|_| expected.cutoff), seed);
+            assert_eq!(
+                (bound.min(found.cutoff), found.cutoff),
+                (expected.cutoff, expected.cutoff),
+                "seed {seed}"
+            );
+        });
+    }
+}
+
+#[test]
+fn a_tabulation_has_the_plots_optimum() {
+    for seed in 1500..1700 {
+        let problem = Problem { capacities: vec![None; mixed(seed).position_count()], ..mixed(seed) };
+        with_plot(&problem, |plot, _| {
+            let tabulation = Tabulation::new(plot);
+            let layout =
+                with_job(&tabulation.problem, solve).placement.map(|layout| tabulation.positions(layout));
+            assert_eq!(
+                layout.map(|layout| problem.total(&layout).unwrap()),
+                optimum(&problem),
+                "seed {seed}"
+            );
+        });
+    }
+}
+
+#[test]
+fn annealing_and_polishing_keep_true_totals_and_every_rule() {
+    let (control, work, mut optimal, mut feasible) = (&Control::default(), Work(3e5), 0, 0);
+    for seed in 1700..1900 {
+        let problem = mixed(seed);
+        with_plot(&problem, |plot, least| {
+            let (ground, atlas, best) =
+                (&Ground::new(plot), Atlas::new(plot, least, control), optimum(&problem));
+            feasible += usize::from(best.is_some());
+            let Some(first) = anneal::afresh(ground, seed, work, control) else { return };
+            let mut drafts = vec![anneal::rework(ground, first.clone(), seed, work, control)];
+            drafts.extend(anneal::reheat(ground, &first, seed, work, control));
+            drafts.push(anneal::combine(ground, &first, &drafts));
+            optimal += usize::from(drafts.iter().map(|draft| draft.cost).min() == best);
+            let polisher = atlas.as_ref().map(Windows::new).as_ref().and_then(Polisher::new);
+            drafts.extend(polisher.map(|polisher| polisher.polish(first.clone(), seed, work, control)));
+            for draft in drafts.iter().chain([&first]) {
+                assert_eq!(problem.total(&draft.placement()), Some(draft.cost), "seed {seed}");
+            }
+        });
+    }
+    assert!(optimal * 10 > feasible * 8, "{optimal} of {feasible}");
+}
+
+#[test]
+fn polishing_improves_a_first_layout() {
+    let (problem, control) = (line(1, 12, 16), &Control::default());
+    with_plot(&problem, |plot, least| {
+        let first = construct(plot, &[], &mut Meter::new(control, Work::UNLIMITED)).unwrap();
+        let (first, atlas) = (Draft::of(plot, &first).unwrap(), Atlas::new(plot, least, control).unwrap());
+        let polished =
+            Polisher::new(&Windows::new(&atlas)).unwrap().polish(first.clone(), 0, Work(1e7), control);
+        assert!(problem.total(&polished.placement()).unwrap() < first.cost);
+    });
+}
+
+#[test]
+fn a_stop_at_any_point_leaves_a_valid_bound_and_threads_change_no_tie() {
+    for seed in 0..12 {
+        let problem = line(seed, 7, 10);
+        let on = |threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| with_job(&problem, solve))
+        };
+        let outcome = on(1);
+        assert_eq!(on(3), outcome, "seed {seed}");
+        let best = proved_total(&problem, outcome).unwrap();
+        for checks in (0..10).map(|power| 1 << power) {
+            let mut control = Control::default();
+            control.checks_left = Some(std::sync::Arc::new((checks + seed).into()));
+            let outcome = with_job(&problem, |job| solve(Job { control: &control, ..job }));
+            let total = problem.total(&outcome.placement.unwrap()).unwrap();
+            assert!(
+                outcome.bound <= best && (outcome.ending == Ending::Stopped || total == best),
+                "seed {seed}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_start_that_leaves_units_out_is_completed_around_the_others() {
+    let (problem, control) = (line(2, 10, 20), &Control::default());
+    with_plot(&problem, |plot, _| {
+        let layout = anneal::afresh(&Ground::new(plot), 0, Work(1e5), control).unwrap().placement();
+        let start: Vec<_> = (0..10).map(|unit| (unit == 4).then_some(layout[unit])).collect();
+        let completed = construct(plot, &start, &mut Meter::new(control, Work::UNLIMITED)).unwrap();
+        assert!(problem.total(&completed).is_some() && completed[4] == layout[4]);
+    });
+}
+
 #[test]
 fn regrets_rankings_and_nearest_optima_equal_brute_force() {
     for seed in 700..780 {

@@ -9,7 +9,7 @@ mod root_pruning;
 mod without_capacities;
 
 pub(super) use self::branch_and_bound::BranchAndBound;
-pub(super) use self::footprints::{Enumerate, FirstBound, FirstLayout};
+pub(super) use self::footprints::{ChooseSides, Enumerate, FirstBound, FirstLayout, Improve, Tabulate};
 pub(super) use self::heuristics::Heuristics;
 pub(super) use self::programme::Programme;
 pub(super) use self::root_pruning::RootPruning;

@@ -1,0 +1,205 @@
+//! Prices that carry the pull of far anchors into every link between them.
+//!
+//! A line that is stretched between a feed in the west and a store in the east is long, though each link alone could
+//! be short. So a price for each step along x or y is taken off one term and put on the next, round a cycle through
+//! the origin. No total changes, but the floors rise. The prices are a flow, found by cancelling cycles at ever finer
+//! scales.
+
+use super::atlas::{Atlas, MOST_MAGNITUDE, Term};
+use super::patch::Patch;
+use crate::problem::{Cost, FORBIDDEN};
+use crate::solve::control::{Control, Stopped};
+use crate::solve::footprints::budget::sides::{LEAST_TILT_GAIN, TILT, TILT_SCALES};
+use crate::solve::footprints::least::Least;
+use crate::solve::footprints::meter::Meter;
+use crate::solve::footprints::plot::Plot;
+use crate::solve::work::Work;
+
+const DIRECTIONS: [[Cost; 2]; 4] = [[1, 0], [0, 1], [1, 1], [1, -1]];
+
+/// A term as an arc between units, of which the origin is one more.
+struct Arc {
+    term: Term,
+    ends: [usize; 2],
+    /// Cells with their costs, among which the least is, or nearly, under any tilt.
+    samples: Vec<([i64; 2], Cost)>,
+    tilt: [Cost; 2],
+}
+
+impl Arc {
+    fn floor(&self, by: [Cost; 2]) -> Cost {
+        let tilt = [0, 1].map(|axis| self.tilt[axis] + by[axis]);
+        self.samples.iter().map(|&([x, y], cost)| cost - tilt[0] * x - tilt[1] * y).min().unwrap_or(0)
+    }
+
+    /// What the floor gains if the tilt goes a step forwards, or back. `None` if that would be too steep.
+    fn gains(&self, step: [Cost; 2], steepest: Cost) -> [Option<Cost>; 2] {
+        let now = self.floor([0; 2]);
+        [step, step.map(|step| -step)].map(|by| {
+            (0..2).all(|axis| (self.tilt[axis] + by[axis]).abs() <= steepest).then(|| self.floor(by) - now)
+        })
+    }
+}
+
+impl<'a> Atlas<'a> {
+    /// `None` if the positions are not on an even grid, the costs are too large, or the solve is stopped.
+    pub fn new(plot: &'a Plot<'a>, least: &Least, control: &Control) -> Option<Self> {
+        let mut atlas = Self::untilted(plot, least)?;
+        atlas.tilt(&mut Meter::new(control, TILT), control).ok()?;
+        Some(atlas)
+    }
+
+    /// Tilts the terms, if that raises their floors by enough to make up for the symmetries that it breaks.
+    fn tilt(&mut self, meter: &mut Meter, control: &Control) -> Result<(), Stopped> {
+        if self.line.iter().filter(|term| matches!(term, Term::Unit(_))).count() < 2 {
+            return Ok(());
+        }
+        let mut arcs = Vec::new();
+        let [columns, rows] = self.frame.size;
+        for &term in &self.line {
+            if meter.spend(Work(100.0 * (columns * rows) as f64)).is_err() {
+                return Ok(());
+            }
+            arcs.push(self.arc(term, control)?);
+        }
+        let instance = self.plot.instance;
+        let steepest = MOST_MAGNITUDE / (4 * (columns + rows) * arcs.len() as Cost);
+        let mut scale = ((instance.most - instance.least) / (columns + rows) / arcs.len() as Cost)
+            .clamp(1, steepest.max(1));
+        let finest = scale >> TILT_SCALES;
+        'scales: while scale > finest {
+            for direction in DIRECTIONS.into_iter().chain(DIRECTIONS) {
+                let step = direction.map(|sign| sign * scale);
+                if cancel_cycles(&mut arcs, self.plot.unit_count() + 1, step, steepest, meter).is_err() {
+                    break 'scales;
+                }
+            }
+            scale /= 2;
+        }
+        arcs.retain(|arc| arc.tilt != [0; 2]);
+        let mut floors = Vec::new();
+        for arc in &arcs {
+            floors.push(self.tilted_floor(arc, control)?);
+        }
+        let gain: Cost =
+            arcs.iter().zip(&floors).map(|(arc, floor)| floor - self.chart(arc.term).floor).sum();
+        if gain as f64 > LEAST_TILT_GAIN * (self.floor - instance.least) as f64 {
+            for (arc, floor) in arcs.iter().zip(floors) {
+                self.retilt(arc.term, floor, arc.tilt);
+            }
+        }
+        Ok(())
+    }
+
+    fn arc(&self, term: Term, control: &Control) -> Result<Arc, Stopped> {
+        let mut samples = Vec::new();
+        for table in self.tables(term) {
+            let costs = self.costs(table);
+            for (_, patch) in self.patches(table, control)? {
+                let [columns, rows] = [0, 1].map(|axis| sampled_lines(patch, axis));
+                let cells = columns.iter().flat_map(|&x| rows.iter().map(move |&y| [x, y]));
+                samples.extend(cells.map(|cell| (cell, costs(cell))).filter(|sample| sample.1 != FORBIDDEN));
+            }
+        }
+        samples.sort_unstable();
+        samples.dedup_by_key(|sample| sample.0);
+        let ends = match term {
+            Term::Unit(unit) => [self.plot.unit_count(), unit],
+            Term::Edge(edge) => self.ends(edge),
+        };
+        Ok(Arc { term, ends, samples, tilt: [0; 2] })
+    }
+
+    /// The least of a term under its arc's tilt, from every cell and not only the samples.
+    fn tilted_floor(&self, arc: &Arc, control: &Control) -> Result<Cost, Stopped> {
+        let mut floor = None;
+        for table in self.tables(arc.term) {
+            let costs = self.costs(table);
+            for (_, Patch { corners: [low, high], .. }) in self.patches(table, control)? {
+                control.check()?;
+                for [x, y] in (low[0]..=high[0]).flat_map(|x| (low[1]..=high[1]).map(move |y| [x, y])) {
+                    let cost = costs([x, y]);
+                    if cost != FORBIDDEN {
+                        let tilted = cost - arc.tilt[0] * x - arc.tilt[1] * y;
+                        floor = Some(tilted.min(floor.unwrap_or(tilted)));
+                    }
+                }
+            }
+        }
+        // With no cell there is no layout, and any floor is true.
+        Ok(floor.unwrap_or(0))
+    }
+}
+
+/// The edges of a patch and the corners of its ramp; or, if that is not exact, lines ever further from its cheapest.
+fn sampled_lines(patch: &Patch, axis: usize) -> Vec<i64> {
+    let ramp = patch.ramp(axis);
+    let mut lines = ramp.range.to_vec();
+    if patch.is_exact() {
+        lines.extend(ramp.pieces.iter().map(|piece| piece.from));
+    } else {
+        let mut away = 0;
+        while away < ramp.range[1] - ramp.range[0] {
+            lines.extend(
+                [-away, away].map(|away| (patch.cheapest[axis] + away).clamp(ramp.range[0], ramp.range[1])),
+            );
+            away += 1 + away / 3;
+        }
+    }
+    lines.sort_unstable();
+    lines.dedup();
+    lines
+}
+
+/// Adds `step` to the tilts round any cycle whose floors gain by it.
+fn cancel_cycles(
+    arcs: &mut [Arc],
+    nodes: usize,
+    step: [Cost; 2],
+    steepest: Cost,
+    meter: &mut Meter,
+) -> Result<(), Stopped> {
+    let work = |arc: &Arc| Work(6.0 * arc.samples.len() as f64);
+    meter.spend(arcs.iter().map(work).sum())?;
+    let mut gains: Vec<_> = arcs.iter().map(|arc| arc.gains(step, steepest)).collect();
+    while let Some(cycle) = gainful_cycle(arcs, &gains, nodes, meter)? {
+        for &(index, way) in &cycle {
+            let arc = &mut arcs[index];
+            arc.tilt = [0, 1].map(|axis| arc.tilt[axis] + [step[axis], -step[axis]][way]);
+            gains[index] = arc.gains(step, steepest);
+        }
+        meter.spend(cycle.iter().map(|&(index, _)| work(&arcs[index])).sum())?;
+    }
+    Ok(())
+}
+
+/// By Bellman and Ford. Each arc comes with the index of the end at which the cycle enters it.
+fn gainful_cycle(
+    arcs: &[Arc],
+    gains: &[[Option<Cost>; 2]],
+    nodes: usize,
+    meter: &mut Meter,
+) -> Result<Option<Vec<(usize, usize)>>, Stopped> {
+    let (mut best, mut through, mut last) = (vec![0i128; nodes], vec![(0, 0); nodes], None);
+    for _ in 0..nodes {
+        meter.spend(Work(10.0 * arcs.len() as f64))?;
+        last = None;
+        for (index, way) in (0..arcs.len()).flat_map(|index| [(index, 0), (index, 1)]) {
+            let (from, to) = (arcs[index].ends[way], arcs[index].ends[1 - way]);
+            if let Some(sum) =
+                gains[index][way].map(|gain| best[from] + i128::from(gain)).filter(|&sum| sum > best[to])
+            {
+                (best[to], through[to], last) = (sum, (index, way), Some(to));
+            }
+        }
+        if last.is_none() {
+            break;
+        }
+    }
+    let Some(last) = last else { return Ok(None) };
+    let before = |node: usize| arcs[through[node].0].ends[through[node].1];
+    let start = (0..nodes).fold(last, |node, _| before(node));
+    let others = std::iter::successors(Some(before(start)), |&node| Some(before(node)))
+        .take_while(|&node| node != start);
+    Ok(Some(others.chain([start]).map(|node| through[node]).collect()))
+}
