@@ -97,12 +97,8 @@ pub(super) struct Solve {
     /// Also write the layout; one that is still optimal is left as it is
     #[arg(long, value_name = "FILE.layout")]
     pub save: Option<PathBuf>,
-    /// Also write a report
-    #[arg(long, value_name = "FILE.html")]
-    pub report: Option<PathBuf>,
-    /// Also write the floor plan
-    #[arg(long, value_name = "FILE.svg")]
-    pub plan: Option<PathBuf>,
+    #[command(flatten)]
+    pub pictures: Pictures,
     #[command(flatten)]
     pub changes: WhatIf,
     #[command(flatten)]
@@ -147,6 +143,8 @@ pub(super) struct Compare {
     #[arg(long, default_value = "text")]
     pub format: PlainFormat,
     #[command(flatten)]
+    pub pictures: Pictures,
+    #[command(flatten)]
     pub changes: WhatIf,
     #[command(flatten)]
     pub resources: Resources,
@@ -161,6 +159,8 @@ pub(super) struct Diff {
     /// The form of the result
     #[arg(long, default_value = "text")]
     pub format: PlainFormat,
+    #[command(flatten)]
+    pub pictures: Pictures,
     #[command(flatten)]
     pub changes: WhatIf,
     #[command(flatten)]
@@ -206,6 +206,16 @@ pub(super) struct Generate {
     /// Give every position this capacity
     #[arg(long, value_name = "C")]
     pub capacity: Option<u32>,
+}
+
+#[derive(Args)]
+pub(super) struct Pictures {
+    /// Also write a report for a review
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+    /// Also draw the plan, as SVG or for CAD; may be repeated
+    #[arg(long, value_name = "FILE.svg|FILE.dxf")]
+    pub plan: Vec<PathBuf>,
 }
 
 #[derive(Args)]

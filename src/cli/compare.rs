@@ -1,13 +1,18 @@
 use super::args::Compare;
 use super::output::{Exit, Output};
+use super::pictures::title;
 use super::runner::Runner;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::engine::{Comparison, Review};
+use crate::report::subject::Before;
 use crate::report::{json, text};
 
 pub(super) fn run(args: &Compare, out: &mut Output) -> Result<(), Exit> {
     let runner = Runner::new(&args.changes, &args.resources, out).interruptible();
     let (mut loaded, mut diagnostics) = (runner.load(&args.model, out)?, Diagnostics::default());
+    args.pictures
+        .check(&loaded, std::slice::from_ref(&args.layout), None)
+        .map_err(|error| out.fail(*error))?;
     let Some(layout) = loaded.read_layout(&args.layout, &mut diagnostics) else {
         out.tell_all(&diagnostics, &loaded.sources);
         return Err(Exit::Invalid);
@@ -24,7 +29,21 @@ pub(super) fn run(args: &Compare, out: &mut Output) -> Result<(), Exit> {
         json.current_total = Some(review.total.map(|total| json::money(plant, total)));
         json.add_moves(plant, &moves);
     });
+    let written = solved.answer(plant).map_or(Ok(()), |answer| {
+        let before = Before {
+            name: "the saved layout",
+            plant,
+            stances: &review.stances,
+            total: review.total,
+            breaches: &review.breaches,
+            moves: &moves,
+            changes: &[],
+        };
+        let title = format!("{} → the best layout of {}", title(&args.layout), title(&args.model));
+        args.pictures.write(&title, (&loaded, answer), Some(&before), &runner, out)
+    });
     runner.add_stats(out);
+    written?;
     if args.require_optimal && !moves.is_empty() {
         let message = format!("`{}` is not an optimal layout", loaded.sources[layout.file()].name);
         let help = format!("run `weberc {} --save {}`", args.model.display(), args.layout.display());

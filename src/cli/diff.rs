@@ -1,14 +1,17 @@
 use super::args::Diff;
 use super::output::{Exit, Output};
+use super::pictures::title;
 use super::runner::Runner;
 use crate::engine::Difference;
+use crate::report::subject::Before;
 use crate::report::{json, text};
 
 pub(super) fn run(args: &Diff, out: &mut Output) -> Result<(), Exit> {
     let runner = Runner::new(&args.changes, &args.resources, out).interruptible();
     let (old, new) = (runner.load(&args.old, out), runner.load(&args.new, out));
     let (old, new) = (old?, new?);
-    let Difference { changes, before, after, moves } =
+    args.pictures.check(&new, &old.inputs, None).map_err(|error| out.fail(*error))?;
+    let Difference { changes, before, after, moves, breaches } =
         runner.ask(out, |session| session.diff(&old.plant, &new.plant));
     new.conclude(&after, out);
     out.text = text::difference(&changes, [before.answer(&old.plant), after.answer(&new.plant)], &moves);
@@ -17,6 +20,25 @@ pub(super) fn run(args: &Diff, out: &mut Output) -> Result<(), Exit> {
         json.add_changes(&changes);
         json.add_moves(&new.plant, &moves);
     });
+    let written = after.answer(&new.plant).map_or(Ok(()), |answer| {
+        let was = before.answer(&old.plant);
+        let stances: Vec<_> = (0..old.plant.units.len()).map(|unit| Some(was?.stance(unit))).collect();
+        let before = Before {
+            name: "the old layout",
+            plant: &old.plant,
+            stances: &stances,
+            total: was.map(|was| was.total),
+            breaches: &breaches,
+            moves: &moves,
+            changes: &changes,
+        };
+        // Two versions of a model often differ only in their folder or revision.
+        let mut names = [&args.old, &args.new].map(|path| title(path));
+        if names[0] == names[1] {
+            names = [&args.old, &args.new].map(|path| path.display().to_string());
+        }
+        args.pictures.write(&names.join(" → "), (&new, answer), Some(&before), &runner, out)
+    });
     runner.add_stats(out);
-    Exit::unless_done(after.status)
+    written.and(Exit::unless_done(after.status))
 }

@@ -8,6 +8,7 @@ mod diff;
 mod explain;
 mod fmt;
 mod output;
+mod pictures;
 mod progress;
 mod runner;
 mod save;

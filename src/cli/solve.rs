@@ -2,26 +2,25 @@ use std::path::Path;
 
 use super::args::{Format, Method, Solve};
 use super::output::{Exit, Output};
+use super::pictures::title;
 use super::runner::{Loaded, Runner};
 use super::save::Target;
-use crate::base::diagnostic::{Diagnostic, Diagnostics, Fallible};
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::compile::layout::Layout;
 use crate::engine::{self, Answer, Priced, Request, Review, Status};
-use crate::host::files::display_name;
-use crate::host::writing::{check_target, write_whole};
-use crate::report::{csv, html, plan, text};
-
-const MOST_HEAT_CELLS: usize = 60_000;
+use crate::host::writing::check_target;
+use crate::report::{csv, text};
 
 pub(super) fn run(args: &Solve, out: &mut Output) -> Result<(), Exit> {
     let runner = Runner::new(&args.changes, &args.resources, out).interruptible();
     let mut loaded = runner.load(&args.model, out)?;
-    // `--save` may well be the start, and a picture may not.
-    let kept: Vec<_> = loaded.inputs.iter().chain(&args.start).cloned().collect();
-    let pictures = args.report.iter().chain(&args.plan).map(|path| (path, &kept));
-    for (path, inputs) in args.save.iter().map(|path| (path, &loaded.inputs)).chain(pictures) {
-        check_target(path, inputs).map_err(|error| out.fail(*error))?;
+    if let Some(path) = &args.save {
+        check_target(path, &loaded.inputs).map_err(|error| out.fail(*error))?;
     }
+    // `--save` may well be the start, and a picture may not.
+    args.pictures
+        .check(&loaded, args.start.as_slice(), args.save.as_ref())
+        .map_err(|error| out.fail(*error))?;
     let start = args.start.as_ref().map(|path| read_start(path, &mut loaded, out)).transpose()?;
     let target = args.save.as_ref().map(|path| Target::open(path, &mut loaded, out)).transpose()?;
 
@@ -40,7 +39,10 @@ pub(super) fn run(args: &Solve, out: &mut Output) -> Result<(), Exit> {
     let mut written = Ok(());
     if let Some(answer) = solved.answer(plant) {
         print(answer, ranked.as_deref(), out);
-        written = write_files(args, target, answer, &runner, out).map_err(|error| out.fail(*error));
+        let saved =
+            target.map_or(Ok(()), |target| target.save(answer, out)).map_err(|error| out.fail(*error));
+        written = saved
+            .and_then(|()| args.pictures.write(&title(&args.model), (&loaded, answer), None, &runner, out));
     }
     runner.add_stats(out);
     written.and(Exit::unless_done(solved.status))
@@ -74,33 +76,4 @@ fn print(answer: Answer, ranked: Option<&[Priced]>, out: &mut Output) {
         (Format::Json, None) => {}
         (Format::Json, Some(ranked)) => out.json(|json| json.add_ranking(answer.plant, ranked)),
     }
-}
-
-fn write_files(
-    args: &Solve,
-    target: Option<Target>,
-    answer: Answer,
-    runner: &Runner,
-    out: &Output,
-) -> Fallible<()> {
-    if let Some(target) = target {
-        target.save(answer, out)?;
-    }
-    if let Some(path) = &args.plan {
-        write_whole(path, &plan::plan(answer))?;
-    }
-    if let Some(path) = &args.report {
-        let plant = answer.plant;
-        let regrets = if answer.bound < answer.total {
-            Err("regrets are measured from a proved optimum, and this layout is not proved")
-        } else if plant.units.len() * plant.positions.len() > MOST_HEAT_CELLS {
-            Err("there are too many units and positions to draw; weberc explain lists them")
-        } else {
-            let regrets = runner.ask(out, |session| session.quick_regrets(answer));
-            regrets.ok_or("they would take far longer than the solve; weberc explain works them out")
-        };
-        let title = display_name(args.model.file_name().map_or(&args.model, Path::new));
-        write_whole(path, &html::page(&title, answer, regrets.as_deref().map_err(|reason| *reason)))?;
-    }
-    Ok(())
 }

@@ -80,6 +80,15 @@ impl<'a> Answer<'a> {
         (0..self.placement.len()).map(|unit| self.stance(unit)).collect()
     }
 
+    /// For each position, the units that stand there, in their order.
+    pub fn tenants(&self) -> Vec<Vec<usize>> {
+        let mut tenants = vec![Vec::new(); self.plant.positions.len()];
+        for (unit, position, _) in self.units() {
+            tenants[position].push(unit);
+        }
+        tenants
+    }
+
     /// From where `before` says that each named unit stood, and whether turned.
     pub fn moves<'b>(&self, before: impl Fn(&str) -> Option<(&'b str, bool)>) -> Vec<Move> {
         let step = |unit: usize| {

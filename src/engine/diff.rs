@@ -2,6 +2,7 @@
 
 use super::answer::{Move, Solved, Status};
 use super::changes::{Change, changes};
+use super::rules::{Breach, breaches};
 use super::session::{Session, Task, stopped_before};
 use crate::plant::{Plant, Stance};
 use crate::solve::{self, Stopped};
@@ -11,6 +12,8 @@ pub(crate) struct Difference {
     pub before: Solved,
     pub after: Solved,
     pub moves: Vec<Move>,
+    /// The new model's rules that the old layout breaks.
+    pub breaches: Vec<Breach>,
 }
 
 impl Session {
@@ -36,6 +39,6 @@ impl Session {
             after.notes.push(stopped_before("every link was compared"));
             found
         });
-        Difference { changes, before, after, moves }
+        Difference { changes, before, after, moves, breaches: breaches(new, &current) }
     }
 }

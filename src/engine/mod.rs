@@ -1,7 +1,9 @@
 //! What each command means. It does no input or output, so the command line, the language server and the library
 //! all share it.
 
+mod alternatives;
 mod answer;
+mod binding;
 mod changes;
 mod compare;
 mod conflict;
@@ -12,12 +14,15 @@ mod saving;
 mod session;
 mod solving;
 
+pub(crate) use self::alternatives::{Alternatives, LoneMove, NoRegrets};
 pub(crate) use self::answer::{Answer, Move, Priced, Solved, Status};
+pub(crate) use self::binding::{Binding, TightPair, TightRule};
 pub(crate) use self::changes::Change;
 #[cfg(any(test, fuzzing))]
 pub(crate) use self::changes::changes;
 pub(crate) use self::compare::{Comparison, Review};
 pub(crate) use self::diff::Difference;
+pub(crate) use self::rules::Breach;
 pub(crate) use self::saving::{Saving, save};
 pub(crate) use self::session::{Session, Snapshot, Stats, stopped_before};
 pub(crate) use self::solving::{Method, RegretTable, Request};

@@ -46,6 +46,7 @@ pub(crate) fn beyond_the_recurrence(plant: &Plant, placement: &[usize]) -> Optio
 /// A rule that a layout breaks.
 pub(crate) struct Breach {
     pub units: Vec<usize>,
+    pub what: String,
     pub warning: Diagnostic,
 }
 
@@ -53,7 +54,7 @@ fn breach(units: &[usize], what: String, span: Span, label: &str) -> Breach {
     let warning = Diagnostic::new(Code::BrokenRule, format!("the layout breaks a rule: {what}"))
         .label(span, label)
         .help("save a new layout with `weberc solve --save`");
-    Breach { units: units.to_vec(), warning }
+    Breach { units: units.to_vec(), what, warning }
 }
 
 /// Every rule that the units with a position break.
@@ -172,9 +173,11 @@ fn too_close(plant: &Plant, pair @ [(a, first), (b, second)]: [(usize, Stance); 
     }
     let [first, second] =
         [a, b].map(|unit| plant.units[unit].footprint.as_ref().map(|footprint| footprint.span));
-    let Breach { units, warning } = breach(&[a, b], state, first?, "footprints may touch, but not overlap");
+    let Breach { units, what, warning } =
+        breach(&[a, b], state, first?, "footprints may touch, but not overlap");
     Some(Breach {
         units,
+        what,
         warning: warning.labels(second.filter(|_| second != first).map(|span| (span, "the other"))),
     })
 }

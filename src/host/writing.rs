@@ -55,3 +55,20 @@ pub(crate) fn check_target(path: &Path, inputs: &[PathBuf]) -> Fallible<()> {
     }
     Ok(())
 }
+
+/// Refuses two outputs that are one file, however each is spelled. A device may take any number of them.
+pub(crate) fn check_distinct<'a>(paths: impl Iterator<Item = &'a PathBuf>) -> Fallible<()> {
+    let mut seen = Vec::new();
+    for path in paths.filter(|path| path.is_file() || !path.exists()) {
+        let in_its_folder = || {
+            let folder = fs::canonicalize(std::path::absolute(path).ok()?.parent()?).ok()?;
+            Some(folder.join(path.file_name()?))
+        };
+        let target = fs::canonicalize(path).ok().or_else(in_its_folder).unwrap_or_else(|| path.clone());
+        if seen.contains(&target) {
+            return Err(unwritable(path, "two outputs name this file", "give each its own name"));
+        }
+        seen.push(target);
+    }
+    Ok(())
+}

@@ -6,7 +6,7 @@ mod spacing;
 use std::sync::Arc;
 
 use self::distance::Norm;
-pub(crate) use self::spacing::{Boundary, Clearance, Footprint, Scale};
+pub(crate) use self::spacing::{Boundary, Clearance, Footprint, Gap, Scale};
 use crate::base::name::{counted, natural_order};
 use crate::base::number::{Decimal, Number};
 use crate::base::source::Span;

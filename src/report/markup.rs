@@ -1,10 +1,8 @@
-//! What the SVG and HTML outputs share.
+//! Text as the SVG and HTML outputs need it.
 
-use unicode_width::UnicodeWidthStr;
+use unicode_width::UnicodeWidthChar;
 
 use crate::base::name::printable;
-use crate::engine::Answer;
-use crate::plant::LinkShare;
 
 /// Text as it can stand in an element or a quoted attribute.
 pub(super) fn escaped(text: &str) -> String {
@@ -16,10 +14,18 @@ pub(super) fn escaped(text: &str) -> String {
         .replace('\'', "&#39;")
 }
 
-/// A generous guess at the width of a label in a sans-serif font of the given size.
+/// The reader's font is not known, so this errs on the wide side of the usual sans-serif ones.
 pub(super) fn label_width(text: &str, size: f64) -> f64 {
-    let capitals = text.chars().filter(|letter| letter.is_uppercase() || matches!(letter, 'm' | 'w')).count();
-    (printable(text).width() as f64 * 0.6 + capitals as f64 * 0.2) * size
+    let em = |letter: char| match letter {
+        'i' | 'j' | 'l' | 'I' | ' ' | '.' | ',' | ':' | ';' | '\'' | '·' => 0.32,
+        'f' | 'r' | 't' | '-' | '(' | ')' | '/' => 0.39,
+        'm' | 'w' | 'M' | 'W' | '@' | '%' => 1.0,
+        'a'..='z' | '0'..='9' | '_' => 0.61,
+        _ if letter.is_ascii() => 0.76,
+        _ if letter.is_lowercase() => 0.8,
+        _ => 1.05 * letter.width().unwrap_or(1).min(1) as f64 + 0.1 * letter.width().unwrap_or(1) as f64,
+    };
+    printable(text).chars().map(em).sum::<f64>() * size
 }
 
 /// The name cut in the middle, since long names tend to differ at their ends.
@@ -31,23 +37,30 @@ pub(super) fn shortened(name: &str, most: usize) -> String {
     letters[..most / 2].iter().chain(&['…']).chain(&letters[letters.len() - (most - 1) / 2..]).collect()
 }
 
-/// Draws each link for which `path` gives a course, thicker the more it costs.
-pub(super) fn link_paths(
-    answer: Answer,
-    path: impl Fn(&LinkShare) -> Option<String>,
-    thickest: f64,
-) -> String {
-    let plant = answer.plant;
-    let shares = plant.link_shares(answer.placement);
-    let dearest = shares.iter().map(|share| share.cost.abs()).fold(1, i64::max) as f64;
-    let draw = |share: &LinkShare| {
-        let LinkShare { from, to, cost } = *share;
-        let width = 1.0 + (thickest - 1.0) * cost.abs() as f64 / dearest;
-        let title = escaped(&format!("{} -- {}: {}", plant.unit(from), plant.unit(to), plant.money(cost)));
-        Some(format!(
-            "<path class=\"link\" data-ends=\"{from} {to}\" stroke-width=\"{width:.1}\" d=\"{}\"><title>{title}</title></path>\n",
-            path(share)?
-        ))
-    };
-    shares.iter().filter_map(draw).collect()
+/// Lines that end at a space, a hyphen or an underscore. One with a word that is too long is wider than `width`.
+pub(super) fn wrapped(text: &str, size: f64, width: f64) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_inclusive([' ', '-', '_']) {
+        match lines.last_mut() {
+            Some(line) if label_width(format!("{line}{word}").trim_end(), size) <= width => *line += word,
+            _ => lines.push(word.into()),
+        }
+    }
+    lines.iter().map(|line| line.trim_end().into()).collect()
+}
+
+/// Lines that are never wider than `width`, even if a word must be cut.
+pub(super) fn paragraph(text: &str, size: f64, width: f64) -> Vec<String> {
+    let mut lines = Vec::new();
+    for whole in wrapped(text, size, width) {
+        let mut line = String::new();
+        for letter in whole.chars() {
+            if label_width(&format!("{line}{letter}"), size) > width {
+                lines.push(std::mem::take(&mut line));
+            }
+            line.push(letter);
+        }
+        lines.push(line);
+    }
+    lines
 }

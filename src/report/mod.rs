@@ -1,13 +1,16 @@
-//! From a plant and its solution to text, JSON, CSV, SVG and HTML. Knows nothing of how it was solved.
+//! From a plant and its solution to text, JSON, CSV, SVG, DXF and HTML. Knows nothing of how it was solved.
 
-mod arcs;
 pub(crate) mod csv;
+pub(crate) mod dxf;
 pub(crate) mod export;
-mod floor;
+mod figures;
+mod geometry;
 pub(crate) mod html;
 pub(crate) mod imports;
 pub(crate) mod json;
+mod kinds;
 mod markup;
 pub(crate) mod plan;
+pub(crate) mod subject;
 mod table;
 pub(crate) mod text;

@@ -11,6 +11,7 @@ const WIDEST: usize = 60;
 pub(super) struct Table<const COLUMNS: usize> {
     rows: Vec<[String; COLUMNS]>,
     to_the_right: [bool; COLUMNS],
+    is_shown: [bool; COLUMNS],
 }
 
 impl<const COLUMNS: usize> Table<COLUMNS> {
@@ -19,11 +20,17 @@ impl<const COLUMNS: usize> Table<COLUMNS> {
         Self {
             rows: vec![titles.map(|title| title.trim_start_matches('>').into())],
             to_the_right: titles.map(|title| title.starts_with('>')),
+            is_shown: [true; COLUMNS],
         }
     }
 
     pub fn row(&mut self, cells: [&dyn fmt::Display; COLUMNS]) {
         self.rows.push(cells.map(|cell| printable(&cell.to_string()).into_owned()));
+    }
+
+    pub fn without_empty_columns(self) -> Self {
+        let is_shown = std::array::from_fn(|column| self.rows[1..].iter().any(|row| !row[column].is_empty()));
+        Self { is_shown, ..self }
     }
 }
 
@@ -38,7 +45,7 @@ impl<const COLUMNS: usize> fmt::Display for Table<COLUMNS> {
         });
         for row in &self.rows {
             let mut line = String::new();
-            for (column, cell) in row.iter().enumerate() {
+            for (column, cell) in row.iter().enumerate().filter(|entry| self.is_shown[entry.0]) {
                 let padding = " ".repeat(widths[column].saturating_sub(cell.width()));
                 line.extend(if self.to_the_right[column] {
                     [padding.as_str(), cell, "  "]

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::figures::{self, stance};
 use super::table::Table;
 use crate::base::bytes::Bytes;
 use crate::base::name::{counted, listed, printable, roughly, written};
@@ -17,28 +18,24 @@ fn names<'a>(names: impl Iterator<Item = &'a str>) -> String {
     names.map(written).collect::<Vec<_>>().join(", ")
 }
 
-/// A position's name, as a layout file has it for a unit that may be turned.
-fn stance(position: &str, turned: bool) -> String {
-    if turned { format!("{position} turned") } else { position.into() }
-}
-
 pub(crate) fn solution(answer: Answer) -> String {
     let plant = answer.plant;
-    let mut units = Table::new(["unit", "position", ">cost"]);
+    let mut units = Table::new(["unit", "position", ">x", ">y", ">z", "turned", ">cost"]);
+    let has_heights = figures::has_heights(plant);
     for (unit, position, cost) in answer.units() {
-        units.row([
-            &plant.unit(unit),
-            &stance(plant.position(position), answer.turned[unit]),
-            &plant.money(cost),
-        ]);
+        let ([x, y, z], turned) =
+            (figures::coordinates(plant, position, has_heights), figures::turn(answer, unit));
+        units.row([&plant.unit(unit), &plant.position(position), &x, &y, &z, &turned, &plant.money(cost)]);
     }
-    let mut links = Table::new(["link", ">cost"]);
+    let mut links = Table::new(["link", ">length", ">cost"]);
     for share in plant.link_shares(answer.placement) {
         links.row([
             &format!("{} -- {}", plant.unit(share.from), plant.unit(share.to)),
+            &figures::length(answer, &share).as_ref().map_or(String::new(), figures::measure),
             &plant.money(share.cost),
         ]);
     }
+    let (units, links) = (units.without_empty_columns(), links.without_empty_columns());
     let mut loads = Table::new(["position", ">load", ">capacity"]);
     for (position, load, capacity) in plant.loads(answer.placement) {
         loads.row([&plant.position(position), &load, &capacity]);

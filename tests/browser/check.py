@@ -8,24 +8,27 @@ import sys
 from pathlib import Path
 from typing import Literal
 
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Locator, Page, sync_playwright
 
-MISPLACED_LABELS = """() => {
-  const plan = document.querySelector('svg');
+MISPLACED_LABELS = """() => [...document.querySelectorAll('svg')].flatMap(plan => {
   const frame = plan.getBoundingClientRect();
-  const labels = [...plan.querySelectorAll('text')].map(text => [text, text.getBoundingClientRect()]);
-  const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom - 1 && b.top < a.bottom - 1;
+  const boxes = selector => [...plan.querySelectorAll(selector)].map(it => [it, it.getBoundingClientRect()]);
+  const labels = boxes('text'), units = boxes('.unit .body');
+  const meet = (a, b) =>
+    a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom - 1 && b.top < a.bottom - 1;
+  const within = (a, b) =>
+    a.left > b.left - 1 && a.right < b.right + 1 && a.top > b.top - 1 && a.bottom < b.bottom + 1;
   return labels.filter(([text, box], index) =>
-    box.left < frame.left || box.right > frame.right || box.bottom > frame.bottom || box.height < 6
-    || box.width > (text.parentNode.querySelector(':scope > rect')?.getBoundingClientRect().width ?? Infinity)
+    !within(box, frame) || Math.max(box.width, box.height) < 6
+    || units.some(([, unit]) => meet(box, unit) && !(text.matches('.name') && within(box, unit)))
     || labels.slice(0, index).some(([, other]) => meet(box, other))
   ).map(([text]) => text.textContent);
-}"""
+})"""
 
 LINK_STATES = """() => [...document.querySelectorAll('.link')]
   .map(link => [link.dataset.ends.split(' '), getComputedStyle(link).opacity])"""
 
-TEXT_BRIGHTNESS = "() => +getComputedStyle(document.querySelector('.unit text')).fill.match(/\\d+/)[0]"
+TEXT_BRIGHTNESS = "() => +getComputedStyle(document.querySelector('.name')).fill.match(/\\d+/)[0]"
 
 
 def expect(holds: object, complaint: str) -> None:
@@ -39,8 +42,13 @@ def check_looks(page: Page, file: Path, screenshots: Path | None) -> None:
     page.goto(file.resolve().as_uri())
     expect(len(requests) == 1, f"{file} loads {requests}")
     expect(page.locator("script, parsererror").count() == 0, f"a name in {file} became markup")
-    misplaced = page.evaluate(MISPLACED_LABELS)
-    expect(not misplaced, f"labels in {file} overlap, spill or are tiny: {misplaced}")
+    # The reader may have a narrow font or a wide one.
+    for font in ("DejaVu Sans", ""):
+        page.evaluate(
+            "font => document.querySelectorAll('svg').forEach(it => it.style.fontFamily = font)", font
+        )
+        misplaced = page.evaluate(MISPLACED_LABELS)
+        expect(not misplaced, f"labels in {file} overlap, spill or are tiny in {font!r}: {misplaced}")
     views: list[tuple[Literal["screen", "print"], Literal["light", "dark"], bool]] = [
         ("print", "dark", False),
         ("screen", "dark", True),
@@ -53,12 +61,23 @@ def check_looks(page: Page, file: Path, screenshots: Path | None) -> None:
             page.screenshot(path=screenshots / f"{file.stem}-{media}-{scheme}.png", full_page=True)
 
 
+def check_card(page: Page, subject: Locator) -> None:
+    cards = page.locator(".card:visible").all_text_contents()
+    expect(cards == [subject.locator("title").text_content()], f"the figures shown are {cards}")
+
+
 def check_hover(page: Page) -> None:
-    unit = page.locator(".plan .unit").first
-    number = unit.get_attribute("data-unit")
-    unit.hover()
+    expect(page.locator(".card:visible").count() == 0, "figures are shown unasked")
+    link = page.locator(".plan .link").first
+    number = (link.get_attribute("data-ends") or "").split()[0]
+    link.locator(".head").hover(force=True)
+    check_card(page, page.locator(".plan .link:hover"))
+    unit = page.locator(f'.plan .unit[data-unit="{number}"]')
+    page.locator(f'tr[data-unit="{number}"]').first.hover()
+    check_card(page, unit)
+    unit.hover(force=True)
+    check_card(page, unit)
     states = page.evaluate(LINK_STATES)
-    expect(any(number in ends for ends, _ in states), "the unit has no link to light up")
     expect(all((opacity == "1") == (number in ends) for ends, opacity in states), "the wrong links light up")
 
 

@@ -57,11 +57,22 @@ fn every_example_gives_what_the_manual_shows() {
     assert!(commands >= 10);
 }
 
+/// To draw it again, run this test's command in `examples/process-plant`.
 #[test]
 fn the_plan_in_the_readme_is_current() {
-    let folder = Folder::copy_of("examples");
-    folder.run("bakery.weber --plan plan.svg").exits(0);
-    assert_eq!(folder.read("plan.svg"), project_text("docs/bakery.svg"));
+    let folder = Folder::copy_of("examples/process-plant");
+    folder.write("process-plant.layout", project_text("examples/process-plant/process-plant.layout"));
+    // With no time at all, a busy machine may be stopped while it is still reading.
+    for _ in (0..20).take_while(|_| !folder.path("plan.svg").exists()) {
+        folder
+            .run("process-plant.weber --start process-plant.layout --time-limit 0 --plan plan.svg")
+            .exits(4);
+    }
+    // The lower bound depends on how far the solver got.
+    let drawing = |svg: String| -> Vec<String> {
+        svg.lines().map(|line| line.split("lower bound").next().unwrap().into()).collect()
+    };
+    assert!(drawing(folder.read("plan.svg")) == drawing(project_text("docs/process-plant.svg")));
 }
 
 #[test]

@@ -15,9 +15,14 @@ const NAMES: [&str; 8] = [
 
 pub fn odd_model() -> Folder {
     let quoted = NAMES.map(|name| format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\"")));
-    let units = quoted.iter().map(|name| format!("unit {name} {{ {name}: 0, else: 1 }}\n"));
+    let units =
+        quoted.iter().map(|name| format!("unit {name} with {{ type: {name} }} {{ {name}: 0, else: 1 }}\n"));
     let links = quoted.windows(2).map(|pair| format!("link {} -- {}: 1\n", pair[0], pair[1]));
-    Folder::with(&format!("position {}\n{}", quoted.join(", "), units.chain(links).collect::<String>()))
+    Folder::with(&format!(
+        "position {}\nposition far at (0, 0)\n{}",
+        quoted.join(", "),
+        units.chain(links).collect::<String>()
+    ))
 }
 
 #[test]
@@ -62,7 +67,7 @@ fn control_characters_never_reach_the_terminal_or_a_page() {
             + "unit \u{1b}]0;x\u{7}\nlink \"\u{1b}[2j\u{9b}\" -- \u{202e}: 1 # \u{c}\u{2028}",
     );
     let runs = [
-        "m.weber --best 2 --plan m.svg --report m.html",
+        "m.weber --best 2 --plan m.svg --plan m.dxf --report m.html",
         "m.weber --format json",
         "m.weber --format csv",
         "check m.weber",
@@ -72,7 +77,8 @@ fn control_characters_never_reach_the_terminal_or_a_page() {
         "convert m.weber m.lp",
     ];
     let printed = runs.map(|arguments| folder.run(arguments)).map(|run| run.stdout + &run.stderr);
-    for text in printed.into_iter().chain(["m.svg", "m.html", "m.lp"].map(|name| folder.read(name))) {
+    for text in printed.into_iter().chain(["m.svg", "m.dxf", "m.html", "m.lp"].map(|name| folder.read(name)))
+    {
         assert!(
             !text.contains(|letter: char| (letter.is_control() && letter != '\n') || letter == '\u{202e}'),
             "{text:?}"

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::cells::{attributes, each, literal, paired, record};
 use super::{Found, Importer, Wanted, noted};
 use crate::compile::model::names::Names;
-use crate::compile::model::{Context, Cover, Description, Part, Price, Unit};
+use crate::compile::model::{Context, Cover, Datum, Description, Part, Price, Unit};
 use crate::compile::sheet::{Column, Holds, Keys, List, Need, Request, Summary, Want};
 use crate::compile::syntax::tree::{File, Formula, Name};
 
@@ -20,6 +20,9 @@ pub(in crate::compile::model) struct UnitColumns<'a> {
     /// The attributes that the statement gives itself.
     pub given: &'a [(Name, Formula)],
 }
+
+/// It colours the plan, so it is kept even if no rule reads it. Then nothing in it is a fault.
+const TYPE: &str = "type";
 
 const SIZE: Want = Want { title: "size", holds: Holds::Amount, need: Need::BuiltIn };
 
@@ -68,8 +71,10 @@ impl Importer<'_> {
         let grid = self.open(file, &|grid| List::fit(grid, &request), cx);
         let grid = grid.filter(|_| wanted.positions.is_none_or(|positions| !positions.open))?;
         let diagnostics = &mut *cx.diagnostics;
-        let List { values, keys, columns, rows, summary, .. } =
-            noted(List::read(&grid, &request, diagnostics), file, diagnostics)?;
+        let list = noted(List::read(&grid, &request, diagnostics), file, diagnostics)?;
+        let is_type_read = survey.unit_attributes.iter().any(|attribute| &*attribute.name == TYPE);
+        let type_column = list.spare_column(TYPE).filter(|_| !is_type_read);
+        let List { values, keys, columns, rows, summary, .. } = list;
         let by_position: Vec<(usize, Column)> =
             columns[..first_read].iter().flatten().copied().enumerate().collect();
         let (cells, others) =
@@ -88,13 +93,20 @@ impl Importer<'_> {
             {
                 Arc::make_mut(&mut description).costs = costs;
             }
+            let kind = type_column.filter(|&column| !values.is_blank(row, column));
+            let kind = kind.and_then(|column| values.name(row, column).ok());
+            let kind = kind.map(|kind| (TYPE.into(), Datum::text(kind.text, kind.span)));
             units.push(Unit {
                 name,
                 span: grid.row_span(row),
                 description,
                 size: diagnostics.note(literal(&values, row, size)).flatten(),
                 row: record(&values, row, &cells, diagnostics).unwrap_or_default(),
-                attributes: attributes(&values, row, &others, diagnostics),
+                attributes: attributes(&values, row, &others, diagnostics)
+                    .iter()
+                    .cloned()
+                    .chain(kind)
+                    .collect(),
                 in_doubt: diagnostics.errors() > errors,
             });
         }

@@ -83,6 +83,11 @@ impl<'a> List<'a> {
         Ok(Self { values, header, keys, columns, rows, summary })
     }
 
+    /// A column that was not asked for, so that it has had no say in how the table is read.
+    pub fn spare_column(&self, title: &str) -> Option<Column> {
+        self.header.column(title, |column| !self.keys.contains(&column), |_| false).ok()?
+    }
+
     pub fn fit(grid: &Grid, request: &Request) -> Fit {
         let Ok(Layout { header, keys, columns }) = Layout::find(grid, request) else { return Fit::No };
         let has_names =

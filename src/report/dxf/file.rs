@@ -1,0 +1,226 @@
+//! The DXF format, as AutoCAD 2007 has it: the first version whose text is UTF-8. It holds only what a reader requires.
+
+use std::collections::BTreeMap;
+use std::fmt::{Display, Write};
+
+use crate::base::name::{clipped, printable};
+use crate::report::geometry::{Point, Rect};
+
+/// The handles that others refer to. The rest are given out from `FIRST_FREE`.
+const MODEL_SPACE: u32 = 1;
+const PAPER_SPACE: u32 = 2;
+const ROOT: u32 = 3;
+const GROUPS: u32 = 4;
+const FIRST_FREE: u32 = 5;
+
+/// A layer, and the height of what is drawn on it.
+pub(super) struct Layer {
+    pub name: String,
+    /// In AutoCAD's index of colours.
+    pub colour: u8,
+    pub z: f64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Ends {
+    Open,
+    Closed,
+}
+
+#[derive(Default)]
+pub(super) struct File {
+    text: String,
+    handles: u32,
+    layers: BTreeMap<String, u8>,
+    pub extent: Option<Rect>,
+}
+
+impl File {
+    pub fn polyline(&mut self, layer: &Layer, points: &[Point], ends: Ends) {
+        self.entity("LWPOLYLINE", "AcDbPolyline", layer);
+        self.put(&[(90, &points.len()), (70, &u8::from(ends == Ends::Closed)), (38, &layer.z)]);
+        for &point @ [x, y] in points {
+            self.put(&[(10, &tidy(x)), (20, &tidy(y))]);
+            self.cover(point);
+        }
+    }
+
+    pub fn circle(&mut self, layer: &Layer, centre: Point, radius: f64) {
+        self.entity("CIRCLE", "AcDbCircle", layer);
+        self.point(10, centre, layer.z);
+        self.put(&[(40, &tidy(radius))]);
+        self.cover(centre);
+    }
+
+    /// Centred on a point, and turned by some degrees.
+    pub fn label(&mut self, layer: &Layer, centre: Point, height: f64, degrees: u8, text: &str) {
+        self.entity("TEXT", "AcDbText", layer);
+        self.point(10, centre, layer.z);
+        self.put(&[(40, &tidy(height)), (1, &literal(text)), (50, &degrees), (72, &1)]);
+        self.point(11, centre, layer.z);
+        self.put(&[(100, &"AcDbText"), (73, &2)]);
+        self.cover(centre);
+    }
+
+    fn cover(&mut self, point: Point) {
+        self.extent = Some(self.extent.map_or(Rect::at(point), |extent| extent.union(Rect::at(point))));
+    }
+
+    fn put(&mut self, groups: &[(u16, &dyn Display)]) {
+        for (code, value) in groups {
+            let _ = writeln!(self.text, "{code:>3}\n{value}");
+        }
+    }
+
+    fn point(&mut self, code: u16, [x, y]: Point, z: f64) {
+        self.put(&[(code, &tidy(x)), (code + 10, &tidy(y)), (code + 20, &z)]);
+    }
+
+    fn handle(&mut self) -> u32 {
+        self.handles += 1;
+        FIRST_FREE + self.handles - 1
+    }
+
+    fn object(&mut self, kind: &str, handle: u32, owner: u32) {
+        let code = if kind == "DIMSTYLE" { 105 } else { 5 };
+        self.put(&[(0, &kind), (code, &format!("{handle:X}")), (330, &format!("{owner:X}"))]);
+    }
+
+    fn entity(&mut self, kind: &str, class: &str, layer: &Layer) {
+        self.layers.entry(layer.name.clone()).or_insert(layer.colour);
+        let handle = self.handle();
+        self.object(kind, handle, MODEL_SPACE);
+        self.put(&[(100, &"AcDbEntity"), (8, &layer.name), (100, &class)]);
+    }
+
+    /// `fill` adds what is special to each named record.
+    fn table(&mut self, kind: &str, class: &str, names: &[&str], fill: impl Fn(&mut Self, &str)) {
+        let table = self.handle();
+        self.put(&[(0, &"TABLE"), (2, &kind), (5, &format!("{table:X}")), (330, &0)]);
+        self.put(&[(100, &"AcDbSymbolTable"), (70, &names.len())]);
+        if kind == "DIMSTYLE" {
+            self.put(&[(100, &"AcDbDimStyleTable")]);
+        }
+        for &name in names {
+            let handle = match name {
+                "*Model_Space" => MODEL_SPACE,
+                "*Paper_Space" => PAPER_SPACE,
+                _ => self.handle(),
+            };
+            self.object(kind, handle, table);
+            self.put(&[
+                (100, &"AcDbSymbolTableRecord"),
+                (100, &format!("AcDb{class}TableRecord")),
+                (2, &name),
+                (70, &0),
+            ]);
+            fill(self, name);
+        }
+        self.put(&[(0, &"ENDTAB")]);
+    }
+
+    /// Adds the tables, and returns them as text.
+    fn tables(&mut self) -> String {
+        let (view, mut layers) =
+            (self.extent.unwrap_or_default().at_least(1.0), std::mem::take(&mut self.layers));
+        layers.insert("0".into(), 7);
+        self.table("VPORT", "Viewport", &["*Active"], |file, _| {
+            let ([x, y], [width, height]) = (view.centre(), view.size());
+            file.put(&[(10, &0), (20, &0), (11, &1), (21, &1), (12, &x), (22, &y)]);
+            file.put(&[(40, &tidy(1.2 * height.max(width / 1.5))), (41, &1.5)]);
+        });
+        self.table("LTYPE", "Linetype", &["ByBlock", "ByLayer", "Continuous"], |file, _| {
+            file.put(&[(3, &""), (72, &65), (73, &0), (40, &0)]);
+        });
+        self.table("LAYER", "Layer", &layers.keys().map(String::as_str).collect::<Vec<_>>(), |file, name| {
+            file.put(&[(62, &layers[name]), (6, &"Continuous"), (390, &0)]);
+        });
+        self.table("STYLE", "TextStyle", &["Standard"], |file, _| {
+            file.put(&[(40, &0), (41, &1), (3, &"arial.ttf")])
+        });
+        self.table("VIEW", "View", &[], |_, _| {});
+        self.table("UCS", "UCS", &[], |_, _| {});
+        self.table("APPID", "RegApp", &["ACAD"], |_, _| {});
+        self.table("DIMSTYLE", "DimStyle", &["Standard"], |_, _| {});
+        self.table("BLOCK_RECORD", "Block", &["*Model_Space", "*Paper_Space"], |_, _| {});
+        std::mem::take(&mut self.text)
+    }
+
+    fn blocks(&mut self) -> String {
+        for (name, record) in [("*Model_Space", MODEL_SPACE), ("*Paper_Space", PAPER_SPACE)] {
+            let (begin, end) = (self.handle(), self.handle());
+            self.object("BLOCK", begin, record);
+            self.put(&[(100, &"AcDbEntity"), (8, &0), (100, &"AcDbBlockBegin"), (2, &name), (70, &0)]);
+            self.point(10, [0.0; 2], 0.0);
+            self.put(&[(3, &name), (1, &"")]);
+            self.object("ENDBLK", end, record);
+            self.put(&[(100, &"AcDbEntity"), (8, &0), (100, &"AcDbBlockEnd")]);
+        }
+        std::mem::take(&mut self.text)
+    }
+
+    fn objects(&mut self) -> String {
+        self.object("DICTIONARY", ROOT, 0);
+        self.put(&[(100, &"AcDbDictionary"), (3, &"ACAD_GROUP"), (350, &GROUPS)]);
+        self.object("DICTIONARY", GROUPS, ROOT);
+        self.put(&[(100, &"AcDbDictionary")]);
+        std::mem::take(&mut self.text)
+    }
+
+    /// A model does not say what its lengths are in, so the drawing has no unit either.
+    fn header(&mut self) -> String {
+        let next = format!("{:X}", self.handle());
+        self.put(&[
+            (9, &"$ACADVER"),
+            (1, &"AC1021"),
+            (9, &"$HANDSEED"),
+            (5, &next),
+            (9, &"$INSUNITS"),
+            (70, &0),
+        ]);
+        std::mem::take(&mut self.text)
+    }
+
+    pub fn finish(mut self) -> String {
+        let entities = std::mem::take(&mut self.text);
+        let (tables, blocks, objects) = (self.tables(), self.blocks(), self.objects());
+        let sections = [
+            ("HEADER", self.header()),
+            ("CLASSES", String::new()),
+            ("TABLES", tables),
+            ("BLOCKS", blocks),
+            ("ENTITIES", entities),
+            ("OBJECTS", objects),
+        ];
+        for (name, body) in sections {
+            self.put(&[(0, &"SECTION"), (2, &name)]);
+            self.text += &body;
+            self.put(&[(0, &"ENDSEC")]);
+        }
+        self.put(&[(0, &"EOF")]);
+        self.text
+    }
+}
+
+/// Without the last digits, which are the noise of floats: 0.3 and not 0.30000000000000004.
+fn tidy(number: f64) -> f64 {
+    format!("{number:.14e}").parse().unwrap_or(number)
+}
+
+/// CAD programs read `%%c`, `%<`, `\P` and `\U+` in text as codes, and do not agree on how to escape them. A zero-width
+/// non-joiner breaks each up, and is not seen. A caret has an escape of its own.
+fn literal(text: &str) -> String {
+    const MOST_LETTERS: usize = 250;
+    let text = printable(text);
+    let text = clipped(&text, MOST_LETTERS);
+    let (mut safe, mut letters) = (String::new(), text.chars().peekable());
+    while let Some(letter) = letters.next() {
+        safe.push(letter);
+        match (letter, letters.peek()) {
+            ('%', Some('%' | '<')) | ('\\', Some('P' | 'U' | 'M')) => safe.push('\u{200c}'),
+            ('^', _) => safe.push(' '),
+            _ => {}
+        }
+    }
+    safe
+}

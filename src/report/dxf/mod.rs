@@ -1,0 +1,159 @@
+//! The plan for CAD, in the model's coordinates, with a layer for each kind of thing on each storey.
+
+mod file;
+
+use self::file::{Ends, File, Layer};
+use super::geometry::{Point, Rect, arrowhead, distance};
+use super::markup::label_width;
+use super::subject::{Subject, boundary, extent, point};
+use crate::engine::Answer;
+use crate::plant::Metric;
+use crate::plant::distance::Norm;
+
+/// Letters and marks are this part of the drawing's longer side.
+const LETTER: f64 = 1.0 / 80.0;
+
+/// The height of a text is that of its capitals, which is about this part of a font's size.
+const CAPITAL: f64 = 0.7;
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Equipment,
+    Labels,
+    Pipes,
+    Boundary,
+    Previous,
+    Moves,
+    Broken,
+}
+
+impl Kind {
+    fn on(self, z: f64) -> Layer {
+        let (name, colour) = match self {
+            Self::Equipment => ("EQUIPMENT", 7),
+            Self::Labels => ("LABELS", 7),
+            Self::Pipes => ("PIPES", 150),
+            Self::Boundary => ("BOUNDARY", 30),
+            Self::Previous => ("PREVIOUS", 8),
+            Self::Moves => ("MOVES", 6),
+            Self::Broken => ("BROKEN", 1),
+        };
+        Layer { name: format!("{name}-Z{z}"), colour, z }
+    }
+}
+
+pub(crate) fn drawing(subject: Subject) -> String {
+    let (answer, plant) = (subject.answer, subject.answer.plant);
+    let points: Vec<Option<[f64; 3]>> = answer.placement.iter().map(|&at| point(plant, at)).collect();
+    let outline = |unit: usize| {
+        let [x, y, _] = points[unit]?;
+        Some(Rect::around([x, y], extent(plant, unit, answer.turned[unit]).unwrap_or_default()))
+    };
+    let whole =
+        (0..points.len()).filter_map(outline).chain(boundary(plant)).reduce(Rect::union).unwrap_or_default();
+    let side = Some(whole.size()[0].max(whole.size()[1])).filter(|&side| side > 0.0);
+    let mut drawing = Drawing { file: File::default(), letter: side.map_or(1.0, |side| LETTER * side) };
+
+    let mut heights: Vec<f64> = points.iter().flatten().map(|point| point[2]).collect();
+    heights.sort_by(f64::total_cmp);
+    heights.dedup();
+    for (z, boundary) in heights.into_iter().filter_map(|z| Some((z, boundary(plant)?))) {
+        drawing.file.polyline(&Kind::Boundary.on(z), &boundary.corners(), Ends::Closed);
+    }
+    drawing.units(answer, whole);
+    drawing.pipes(answer, &points);
+    for trace in subject.traces() {
+        let Some(old @ [x, y, z]) = trace.point else { continue };
+        drawing.outline(if trace.is_broken { Kind::Broken } else { Kind::Previous }, old, trace.extent);
+        if let Some([to_x, to_y, _]) = trace.unit.and_then(|unit| points[unit]) {
+            drawing.arrow(&Kind::Moves.on(z), vec![[x, y], [to_x, to_y]]);
+        }
+    }
+    drawing.file.finish()
+}
+
+struct Drawing {
+    file: File,
+    letter: f64,
+}
+
+impl Drawing {
+    /// A unit with no footprint is a small circle.
+    fn outline(&mut self, kind: Kind, [x, y, z]: [f64; 3], extent: Option<[f64; 2]>) {
+        match extent {
+            Some(size) => {
+                self.file.polyline(&kind.on(z), &Rect::around([x, y], size).corners(), Ends::Closed)
+            }
+            None => self.file.circle(&kind.on(z), [x, y], self.letter / 2.0),
+        }
+    }
+
+    /// Those with no coordinates are listed below `whole`.
+    fn units(&mut self, answer: Answer, whole: Rect) {
+        let (plant, line) = (answer.plant, 1.6 * self.letter);
+        let mut below = whole.low[1] - line;
+        for (position, tenants) in answer.tenants().into_iter().enumerate() {
+            let mut above = 0.0;
+            for unit in tenants {
+                let name = plant.unit(unit);
+                let Some(point @ [x, y, z]) = point(plant, position) else {
+                    below -= line;
+                    let note = format!("{name} is at {}, which has no coordinates", plant.position(position));
+                    self.file.label(&Kind::Labels.on(0.0), [whole.centre()[0], below], self.letter, 0, &note);
+                    continue;
+                };
+                let size = extent(plant, unit, answer.turned[unit]);
+                self.outline(Kind::Equipment, point, size);
+                let Some([width, depth]) = size else {
+                    above += line;
+                    self.file.label(&Kind::Labels.on(z), [x, y + above], self.letter, 0, name);
+                    continue;
+                };
+                let fitting = |along: f64, across: f64| {
+                    (CAPITAL * along / label_width(name, 1.1))
+                        .min(across / 2.0)
+                        .clamp(self.letter / 8.0, self.letter)
+                };
+                let (level, upright) = (fitting(width, depth), fitting(depth, width));
+                self.file.label(
+                    &Kind::Labels.on(z),
+                    [x, y],
+                    level.max(upright),
+                    if upright > level { 90 } else { 0 },
+                    name,
+                );
+            }
+        }
+    }
+
+    /// Every link, centre to centre, so that it is as long as it was priced. A riser is a circle on both storeys.
+    fn pipes(&mut self, answer: Answer, points: &[Option<[f64; 3]>]) {
+        let is_square = matches!(answer.plant.metric, Some(Metric::Norm(Norm::Manhattan)));
+        for link in answer.plant.link_shares(answer.placement) {
+            let (Some([x, y, z]), Some([to_x, to_y, to_z])) = (points[link.from], points[link.to]) else {
+                continue;
+            };
+            let bend = is_square.then_some([to_x, y]);
+            self.arrow(&Kind::Pipes.on(z), [[x, y]].into_iter().chain(bend).chain([[to_x, to_y]]).collect());
+            if z != to_z {
+                for z in [z, to_z] {
+                    self.file.circle(&Kind::Pipes.on(z), [to_x, to_y], self.letter / 3.0);
+                }
+            }
+        }
+    }
+
+    /// A line with an open head halfway along its longest leg, where no outline or label hides it.
+    fn arrow(&mut self, layer: &Layer, mut course: Vec<Point>) {
+        course.dedup();
+        let length = |leg: &[Point]| distance(leg[0], leg[1]);
+        let Some(leg) = course.windows(2).max_by(|a, b| length(a).total_cmp(&length(b))) else { return };
+        let middle = Rect::at(leg[0]).union(Rect::at(leg[1])).centre();
+        self.file.polyline(layer, &course, Ends::Open);
+        self.file.polyline(
+            layer,
+            &arrowhead(leg[0], middle, (0.6 * self.letter).min(length(leg) / 3.0)),
+            Ends::Open,
+        );
+    }
+}

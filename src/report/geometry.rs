@@ -1,0 +1,89 @@
+//! Points and rectangles, near enough to draw.
+
+pub(super) type Point = [f64; 2];
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Rect {
+    pub low: Point,
+    pub high: Point,
+}
+
+pub(super) fn distance(a: Point, b: Point) -> f64 {
+    libm::hypot(b[0] - a[0], b[1] - a[1])
+}
+
+/// The point that lies `along` from `from` towards `to`, and then `aside` of that line.
+pub(super) fn towards(from: Point, to: Point, along: f64, aside: f64) -> Point {
+    let length = distance(from, to).max(f64::MIN_POSITIVE);
+    let [x, y] = [0, 1].map(|axis| (to[axis] - from[axis]) / length);
+    [from[0] + x * along - y * aside, from[1] + y * along + x * aside]
+}
+
+/// The corners of an arrowhead that points from `from` to its tip.
+pub(super) fn arrowhead(from: Point, tip: Point, length: f64) -> [Point; 3] {
+    [towards(tip, from, length, 0.45 * length), tip, towards(tip, from, length, -0.45 * length)]
+}
+
+impl Rect {
+    pub fn around(centre: Point, size: [f64; 2]) -> Self {
+        let corner = |side: f64| [0, 1].map(|axis| centre[axis] + side * size[axis] / 2.0);
+        Self { low: corner(-1.0), high: corner(1.0) }
+    }
+
+    pub fn at(point: Point) -> Self {
+        Self { low: point, high: point }
+    }
+
+    pub fn centre(self) -> Point {
+        [0, 1].map(|axis| self.low[axis].midpoint(self.high[axis]))
+    }
+
+    pub fn size(self) -> [f64; 2] {
+        [0, 1].map(|axis| self.high[axis] - self.low[axis])
+    }
+
+    pub fn corners(self) -> [Point; 4] {
+        [self.low, [self.high[0], self.low[1]], self.high, [self.low[0], self.high[1]]]
+    }
+
+    pub fn grown(self, by: f64) -> Self {
+        Self { low: self.low.map(|it| it - by), high: self.high.map(|it| it + by) }
+    }
+
+    /// With no side shorter than `least`.
+    pub fn at_least(self, least: f64) -> Self {
+        Self::around(self.centre(), self.size().map(|side| side.max(least)))
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            low: [0, 1].map(|axis| self.low[axis].min(other.low[axis])),
+            high: [0, 1].map(|axis| self.high[axis].max(other.high[axis])),
+        }
+    }
+
+    /// Whether they overlap, and not merely touch.
+    pub fn meets(self, other: Self) -> bool {
+        (0..2).all(|axis| self.low[axis] < other.high[axis] && other.low[axis] < self.high[axis])
+    }
+
+    pub fn holds(self, [x, y]: Point) -> bool {
+        self.low[0] <= x && x <= self.high[0] && self.low[1] <= y && y <= self.high[1]
+    }
+
+    pub fn contains(self, other: Self) -> bool {
+        self.holds(other.low) && self.holds(other.high)
+    }
+
+    pub fn nearest(self, point: Point) -> Point {
+        [0, 1].map(|axis| point[axis].max(self.low[axis]).min(self.high[axis]))
+    }
+
+    /// Where the line from its centre to a point leaves it; the point itself if that is inside.
+    pub fn exit(self, point: Point) -> Point {
+        let (centre, size) = (self.centre(), self.size());
+        let reach = |axis: usize| size[axis] / 2.0 / (point[axis] - centre[axis]).abs();
+        let share = reach(0).min(reach(1)).min(1.0);
+        [0, 1].map(|axis| centre[axis] + share * (point[axis] - centre[axis]))
+    }
+}

@@ -1,0 +1,120 @@
+//! What it would cost to put each unit somewhere else.
+
+use std::fmt::Write;
+
+use super::table::{Table, of_unit, section};
+use crate::engine::{Alternatives, Answer, LoneMove, NoRegrets, RegretTable};
+use crate::problem::Cost;
+use crate::report::markup::{escaped, shortened};
+
+/// Up to this many positions there is a heat map, and up to this many it has room for its numbers.
+const MAPPED_POSITIONS: usize = 150;
+const NUMBERED_POSITIONS: usize = 16;
+
+pub(super) fn alternatives(answer: Answer, alternatives: &Alternatives) -> String {
+    match alternatives {
+        Alternatives::Regrets(regrets) => {
+            let next_best = |(unit, rises): &(usize, Vec<Option<Cost>>)| {
+                let others = rises.iter().enumerate().filter(|entry| entry.0 != answer.placement[*unit]);
+                let moves = others.filter_map(|(position, rise)| {
+                    Some(LoneMove { rise: (*rise)?, partner: None, position })
+                });
+                (*unit, moves.min())
+            };
+            let mut body = table(answer, regrets.iter().map(next_best));
+            if answer.plant.positions.len() <= MAPPED_POSITIONS {
+                body += &heat_map(answer, regrets);
+            }
+            let lead = "How much the best total rises if a unit must stand elsewhere, and all the others are placed anew.";
+            section("Regrets", lead, &body)
+        }
+        Alternatives::Alone(reason, moves) => {
+            let mut lead =
+                String::from("The cheapest allowed move of each unit while the others stay where they are. ");
+            lead += "These are not full regrets, which let the others move too and can only be lower: ";
+            lead += match reason {
+                NoRegrets::Unproved => "those are measured from a proved optimum.",
+                NoRegrets::TooSlow => "those would take too long here, and weberc explain works them out.",
+            };
+            if moves.len() < answer.placement.len() {
+                lead += &format!(" The model is so large that only {} of its units were tried.", moves.len());
+            }
+            section("Moving each unit alone", &lead, &table(answer, moves.iter().copied()))
+        }
+    }
+}
+
+fn table(answer: Answer, moves: impl Iterator<Item = (usize, Option<LoneMove>)>) -> String {
+    let (plant, mut moves) = (answer.plant, moves.collect::<Vec<_>>());
+    moves.sort_unstable();
+    let mut table = Table::new(["Unit", "Position", "Next best", "Changing places with", ">Change in total"]);
+    for (unit, next) in moves {
+        let there = next.map_or("nowhere else", |next| plant.position(next.position));
+        let partner = next.and_then(|next| next.partner).map_or("", |partner| plant.unit(partner));
+        let rise = next.map_or(String::new(), |next| format!("{:+}", plant.money(next.rise)));
+        table.row(
+            of_unit(unit),
+            [&plant.unit(unit), &plant.position(answer.placement[unit]), &there, &partner, &rise],
+        );
+    }
+    table.html()
+}
+
+fn heat_map(answer: Answer, regrets: &RegretTable) -> String {
+    let plant = answer.plant;
+    let mut all: Vec<Cost> = regrets.iter().flat_map(|entry| entry.1.iter().flatten().copied()).collect();
+    all.sort_unstable();
+    let numbered = plant.positions.len() <= NUMBERED_POSITIONS;
+    let column = if numbered {
+        20.0 + 8.0 * all.last().map_or(1, |&most| plant.money(most).to_string().len()) as f64
+    } else {
+        12.0
+    };
+    let zoom = (680.0 / (240.0 + column * plant.positions.len() as f64)).min(1.0);
+    let mut html =
+        String::from("<p>The same for every position. The stronger the colour, the smaller the rise. ");
+    html += "The chosen position is outlined; where a unit cannot stand is hatched.</p>\n";
+    let _ = write!(
+        html,
+        r#"<div class="scroll"><table class="heat{}" style="--print-zoom:{zoom:.2}"><thead><tr><th></th>"#,
+        if numbered { "" } else { " dense" }
+    );
+    for position in &plant.positions {
+        let _ = write!(
+            html,
+            r#"<th title="{}"><span>{}</span></th>"#,
+            escaped(&position.name),
+            escaped(&shortened(&position.name, 24))
+        );
+    }
+    html += "</tr></thead>\n";
+    for (unit, rises) in regrets {
+        let _ = write!(
+            html,
+            r#"<tr data-unit="{unit}"><th title="{}">{}</th>"#,
+            escaped(plant.unit(*unit)),
+            escaped(&shortened(plant.unit(*unit), 32))
+        );
+        for (at, rise) in rises.iter().enumerate() {
+            let position = escaped(plant.position(at));
+            let Some(rise) = *rise else {
+                let _ = write!(html, r#"<td class="never" title="{position}: not allowed"></td>"#);
+                continue;
+            };
+            // By rank, so that a few huge rises do not wash out the rest.
+            let near = 1.0 - all.partition_point(|&other| other < rise) as f64 / all.len() as f64;
+            let strength = 0.03 + near * near * if numbered { 0.5 } else { 0.9 };
+            let (class, rise) = (
+                if answer.placement[*unit] == at { " class=\"chosen\"" } else { "" },
+                plant.money(rise).to_string(),
+            );
+            let _ = write!(
+                html,
+                r#"<td{class} style="--near:{strength:.2}" title="{position}: +{rise}">{}</td>"#,
+                if numbered { &rise } else { "" }
+            );
+        }
+        html += "</tr>\n";
+    }
+    html + "</table></div>"
+}

@@ -1,0 +1,106 @@
+//! The report: one page that needs no network and no script.
+
+mod alternatives;
+mod schedules;
+mod table;
+
+use super::markup::escaped;
+use super::subject::Subject;
+use super::{figures, plan};
+use crate::base::name::counted;
+use crate::engine::{Alternatives, Answer};
+use crate::plant::LinkShare;
+
+/// Each rule for pointing is matched against the whole page, so only this many units and links get one. The rest still
+/// have their tooltips.
+const MOST_POINTED: usize = 300;
+
+pub(crate) fn page(subject: Subject, alternatives: &Alternatives) -> String {
+    let (answer, plant) = (subject.answer, subject.answer.plant);
+    let links = figures::dearest_links(answer);
+    let (cards, pointing) = pointing(answer, &links);
+    let sections = [
+        subject.before.map_or(String::new(), |before| schedules::changes(answer, before)),
+        schedules::equipment(answer),
+        schedules::pipes(answer, &links),
+        schedules::binding(subject),
+        alternatives::alternatives(answer, alternatives),
+    ];
+    format!(
+        r#"<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title>
+<style>
+{plan_style}{page_style}{pointing}</style>
+</head>
+<body>
+<h1>{title}</h1>
+<p class="verdict">Total <strong>{total}</strong>. {proof}</p>
+{change}<p>{parts}</p>
+<h2>Plan</h2>
+<p class="hint">Point at a unit or a link, here or in a table, to see its figures.</p>
+<div class="plan scroll">
+{plan}</div>
+{sections}{cards}</body>
+</html>
+"#,
+        title = escaped(subject.title),
+        plan_style = plan::STYLE,
+        page_style = include_str!("page.css"),
+        total = plant.money(answer.total),
+        proof = proof(answer),
+        change =
+            subject.change().map_or(String::new(), |change| format!("<p class=\"verdict\">{change}</p>\n")),
+        parts = parts(answer, &links),
+        plan = plan::inline(subject),
+        sections = sections.concat(),
+    )
+}
+
+fn proof(Answer { plant, total, bound, .. }: Answer) -> String {
+    if bound == total {
+        return "This is proved optimal: no layout that keeps the model’s rules costs less.".into();
+    }
+    let share = if total > 0 && bound >= 0 {
+        format!(" ({:.1}%)", 100.0 * (total - bound) as f64 / total as f64)
+    } else {
+        String::new()
+    };
+    format!(
+        "This is the best layout found, and is not proved optimal. No layout costs less than {}, so a better one could save at most {}{share}.",
+        plant.money(bound),
+        plant.money(total - bound)
+    )
+}
+
+fn parts(answer: Answer, links: &[LinkShare]) -> String {
+    let (plant, of_links) = (answer.plant, links.iter().map(|link| link.cost).sum());
+    format!(
+        "{} on {}. Of the total, {} is the units’ own costs and {} is for {}.",
+        counted(plant.units.len(), "unit"),
+        counted(plant.positions.len(), "possible position"),
+        plant.money(answer.total - of_links),
+        plant.money(of_links),
+        counted(links.len(), "link"),
+    )
+}
+
+/// A card of figures for each unit and link, and the style that shows it and lights up its subject when that is pointed at.
+fn pointing(answer: Answer, links: &[LinkShare]) -> (String, String) {
+    let units =
+        (0..answer.placement.len().min(MOST_POINTED)).map(|it| ("unit", it, figures::of_unit(answer, it)));
+    let links =
+        links.iter().take(MOST_POINTED).enumerate().map(|it| ("link", it.0, figures::of_link(answer, it.1)));
+    let (mut cards, mut selectors) = (String::new(), Vec::new());
+    for (kind, number, text) in units.chain(links) {
+        cards += &format!("<div class=\"card\" data-{kind}=\"{number}\">{}</div>\n", escaped(&text));
+        let own = format!("[data-{kind}=\"{number}\"]");
+        let its_links = if kind == "unit" { format!(", [data-ends~=\"{number}\"]") } else { String::new() };
+        selectors.push(format!("body:has({own}:hover) :is({own}{its_links})"));
+    }
+    let lit = "--card: block; --ring: 3; --dimmed: 1; --row: var(--lit-row); color: var(--lit);";
+    (cards, format!("{} {{\n  {lit}\n}}\n", selectors.join(",\n")))
+}

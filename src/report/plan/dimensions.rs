@@ -1,0 +1,121 @@
+//! The clearances and the rules that bind.
+
+use super::legend::Key;
+use super::sheet::Sheet;
+use super::svg;
+use crate::base::number::Number;
+use crate::engine::TightPair;
+use crate::report::figures::measure;
+use crate::report::geometry::{Point, Rect};
+use crate::report::subject::{extent, point};
+
+const SIZE: f64 = 10.0;
+
+const MOST_DIMENSIONS: usize = 120;
+
+/// More lines than this between pairs would hide the pipes.
+const MOST_RULES: usize = 12;
+
+/// How many places across a gap are tried for its line.
+const TRIALS: u32 = 40;
+
+impl Sheet<'_> {
+    pub fn draw_dimensions(&mut self) {
+        let clearances = &self.subject.binding.clearances;
+        let pairs: Vec<&TightPair> = clearances.iter().filter(|pair| pair.least > Number::ZERO).collect();
+        let mut drawn = 0;
+        for pair in &pairs {
+            if drawn < MOST_DIMENSIONS && self.dimension(pair).is_some() {
+                self.legend.keys.insert(Key::Dimension);
+                drawn += 1;
+            }
+        }
+        if drawn < pairs.len() {
+            let all = pairs.len();
+            self.legend.notes.push(format!("{drawn} of the {all} clearances that bind are dimensioned."));
+        }
+    }
+
+    /// `None` if it is left out.
+    fn dimension(&mut self, pair: &TightPair) -> Option<()> {
+        let (answer, axis, across) = (self.subject.answer, pair.gap.axis, 1 - pair.gap.axis);
+        let outline = |unit: usize| {
+            let [x, y, _] = point(answer.plant, answer.placement[unit])?;
+            let size = extent(answer.plant, unit, answer.turned[unit]).unwrap_or_default();
+            Some(self.floor.map.rect(Rect::around([x, y], size)))
+        };
+        let mut ends = [outline(pair.units[0])?, outline(pair.units[1])?];
+        ends.sort_by(|a, b| a.low[axis].total_cmp(&b.low[axis]));
+        let [first, second] = ends;
+        let shared = [first.low[across].max(second.low[across]), first.high[across].min(second.high[across])];
+        // Between units that stand far aslant, the extension lines would cross half the plan.
+        if shared[0] - shared[1] > (second.low[axis] - first.high[axis]) / 2.0 + 12.0 {
+            return None;
+        }
+        let line = |at: f64| -> [Point; 2] {
+            [first.high[axis], second.low[axis]]
+                .map(|along| if axis == 0 { [along, at] } else { [at, along] })
+        };
+        let extensions = |line: [Point; 2]| [0, 1].map(|end| [ends[end].nearest(line[end]), line[end]]);
+        let canvas = &mut self.canvases[self.floor.places[pair.units[0]].storey];
+        let price = |at: &f64| {
+            let reach: f64 =
+                ends.iter().map(|end| (end.low[across] - at).max(at - end.high[across]).max(-4.0)).sum();
+            let off_centre = (at - shared[0].midpoint(shared[1])).abs();
+            let hindrance =
+                [-5.0, 0.0, 0.0, 5.0].map(|aside| canvas.router.hindrance(&line(at + aside), ends));
+            hindrance.iter().sum::<u32>() / 3 + (3.0 * (reach + 8.0) + off_centre / 2.0) as u32
+        };
+        let (low, high) = (shared[0].min(shared[1]) - 8.0, shared[0].max(shared[1]) + 8.0);
+        let trials = (0..=TRIALS).map(|trial| low + (high - low) * f64::from(trial) / f64::from(TRIALS));
+        let line = line(trials.min_by_key(price)?);
+
+        let figure = measure(&pair.gap.length);
+        let (middle, size) =
+            (Rect::at(line[0]).union(Rect::at(line[1])).centre(), svg::text_size(&figure, SIZE));
+        let beside = |(slide, side): (f64, f64)| {
+            let mut centre = middle;
+            centre[axis] += slide * (line[1][axis] - line[0][axis]);
+            centre[across] += side * (size[across] / 2.0 + 1.5);
+            Rect::around(centre, size)
+        };
+        let places =
+            [0.0, 0.2, -0.2, 0.35, -0.35].into_iter().flat_map(|slide| [(slide, -1.0), (slide, 1.0)]);
+        let free = places.map(beside).filter(|place| canvas.is_free(*place));
+        let place = free.min_by_key(|place| canvas.router.lines_under(*place))?;
+        canvas.take(place);
+        canvas.router.occupy(&line);
+        canvas.labels += &svg::centred("figure", place.centre(), SIZE, &figure);
+        let extensions = extensions(line).map(|extension| svg::course(&extension)).concat();
+        let [a, b] = pair.units.map(|unit| answer.plant.unit(unit));
+        let title = format!("{a} and {b} are {figure} apart, and must be {}", measure(&pair.least));
+        canvas.lines += &svg::group(
+            "dimension",
+            "",
+            &title,
+            &(svg::path("extension", &extensions) + &svg::measure_line(line)),
+        );
+        Some(())
+    }
+
+    pub fn draw_rules(&mut self) {
+        let rules = self.subject.binding.rules.iter();
+        let pairs: Vec<_> =
+            rules.filter_map(|rule| Some((<[usize; 2]>::try_from(&*rule.units).ok()?, rule.span))).collect();
+        if pairs.len() > MOST_RULES {
+            self.legend.notes.push(format!("Rules bind {} pairs of units, too many to draw.", pairs.len()));
+            return;
+        }
+        for (units, span) in pairs {
+            let [from, to] = units.map(|unit| self.floor.places[unit]);
+            if from.storey == to.storey {
+                let canvas = &mut self.canvases[from.storey];
+                let course = canvas.router.direct([from.hull, to.hull]);
+                canvas.router.occupy(&course);
+                canvas.lines +=
+                    &svg::group("binding", "", &self.subject.quote(span).0, &svg::line("rule", &course));
+                self.legend.keys.insert(Key::Rule);
+            }
+        }
+    }
+}

@@ -1,0 +1,242 @@
+//! The scale of the plan, its storeys, and where each unit is on them, in pixels.
+
+use super::bays::Bay;
+use super::room::{Room, ring};
+use crate::engine::Answer;
+use crate::report::geometry::{Point, Rect};
+use crate::report::markup::label_width;
+use crate::report::subject::{Trace, boundary, extent, point};
+use crate::shape::ranks;
+
+/// The size of a plot plan that fills a page, and the least of one that has only boxes.
+const PAGE: [f64; 2] = [880.0, 760.0];
+const SMALLEST: [f64; 2] = [560.0, 400.0];
+
+/// A plan grows for the sake of its labels up to this side, or this much times the root of the number of units.
+const LARGEST: f64 = 1150.0;
+const SIDE_PER_UNIT: f64 = 90.0;
+
+/// Left round what is drawn, for pipes and labels.
+const MARGIN: f64 = 24.0;
+
+/// Left round boxes, which pipes and risers must often go round.
+const BAY_MARGIN: f64 = 20.0;
+
+/// A plot is cut to what stands on it if it is this many times as long.
+const EMPTY_PLOT: f64 = 3.0;
+
+/// From the model's coordinates to pixels. It is the same for every storey.
+#[derive(Clone, Copy)]
+pub(super) struct Map {
+    /// The model's point at pixel (0, 0).
+    pub origin: Point,
+    pub scale: f64,
+}
+
+impl Map {
+    pub fn point(self, [x, y]: Point) -> Point {
+        [(x - self.origin[0]) * self.scale, (self.origin[1] - y) * self.scale]
+    }
+
+    pub fn rect(self, rect: Rect) -> Rect {
+        Rect::at(self.point(rect.low)).union(Rect::at(self.point(rect.high)))
+    }
+}
+
+pub(super) struct Storey {
+    /// `None` for the positions that have no coordinates.
+    pub height: Option<f64>,
+    pub frame: Rect,
+    pub bays: Vec<Bay>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Place {
+    pub storey: usize,
+    pub rect: Rect,
+    /// Where a slanting line to it ends: at its box if it has one to itself, so that no caption hides the end.
+    pub hull: Rect,
+}
+
+impl Place {
+    pub fn new(storey: usize, rect: Rect) -> Self {
+        Self { storey, rect, hull: rect }
+    }
+}
+
+pub(super) struct Floor {
+    pub map: Map,
+    /// The highest first.
+    pub storeys: Vec<Storey>,
+    /// One for each unit.
+    pub places: Vec<Place>,
+    /// Whether an empty part of the plot, or an empty storey, is left out.
+    pub is_cut: bool,
+}
+
+fn outline([x, y, _]: [f64; 3], extent: Option<[f64; 2]>) -> Rect {
+    Rect::around([x, y], extent.unwrap_or_default())
+}
+
+impl Floor {
+    pub fn new(answer: Answer, traces: &[Trace]) -> Self {
+        let plant = answer.plant;
+        let points: Vec<_> = (0..plant.positions.len()).map(|position| point(plant, position)).collect();
+        let extents: Vec<_> = (0..plant.units.len()).map(|it| extent(plant, it, answer.turned[it])).collect();
+        let now =
+            answer.placement.iter().zip(&extents).map(|(&position, &extent)| (points[position], extent));
+        let standing: Vec<(f64, Rect)> = (now.chain(traces.iter().map(|trace| (trace.point, trace.extent))))
+            .filter_map(|(point, extent)| Some((point?[2], outline(point?, extent))))
+            .collect();
+        let heights = falling(standing.iter().map(|entry| entry.0));
+        let mut storeys: Vec<Storey> = (heights.iter())
+            .map(|&height| Storey { height: Some(height), frame: Rect::default(), bays: Vec::new() })
+            .collect();
+        let (bays, mut loose) = (Bay::all(answer), Vec::new());
+        let occupied = standing.iter().map(|entry| entry.1).reduce(Rect::union);
+        let spots = bays.iter().filter_map(|bay| Some(outline(points[bay.position]?, None)));
+        let whole =
+            spots.chain(plot(answer, &points)).chain(occupied).reduce(Rect::union).unwrap_or_default();
+        let view =
+            occupied.filter(|_| bays.iter().all(|bay| bay.caption.is_none())).and_then(|it| cut(whole, it));
+        for mut bay in bays {
+            let Some([x, y, z]) = points[bay.position] else {
+                loose.push(bay);
+                continue;
+            };
+            bay.spot = [x, y];
+            if let Some(storey) = storey_at(&heights, z) {
+                storeys[storey].bays.push(bay);
+            }
+        }
+        let has_empty_storey = points.iter().flatten().any(|point| storey_at(&heights, point[2]).is_none());
+        let (is_cut, view) = (view.is_some() || has_empty_storey, view.unwrap_or(whole));
+        let map = Map { origin: [view.low[0], view.high[1]], scale: scale(answer, view, &extents, &storeys) };
+
+        let mut places = vec![Place::default(); plant.units.len()];
+        let mut rooms: Vec<Room> = storeys.iter().map(|_| Room::default()).collect();
+        for (unit, &position) in answer.placement.iter().enumerate().filter(|it| extents[it.0].is_some()) {
+            if let Some((point, storey)) =
+                points[position].and_then(|it| Some((it, storey_at(&heights, it[2])?)))
+            {
+                places[unit] = Place::new(storey, map.rect(outline(point, extents[unit])).at_least(2.0));
+                rooms[storey].take(places[unit].rect);
+            }
+        }
+        let mut frame = map.rect(view);
+        for (storey, room) in storeys.iter_mut().zip(&mut rooms) {
+            storey.bays.sort_by_key(|bay| bay.tags.is_empty());
+            for bay in &mut storey.bays {
+                settle(bay, map.point(bay.spot), room);
+                frame = frame.union(bay.frame.grown(if bay.caption.is_some() { BAY_MARGIN } else { 0.0 }));
+            }
+        }
+        for storey in &mut storeys {
+            storey.frame = frame.grown(MARGIN);
+        }
+        storeys.extend(in_rows(answer, loose));
+        for (storey, bay) in
+            storeys.iter().enumerate().flat_map(|(at, it)| it.bays.iter().map(move |bay| (at, bay)))
+        {
+            for (index, tag) in bay.tags.iter().enumerate() {
+                let rect = bay.tag(index);
+                places[tag.0] =
+                    Place { storey, rect, hull: if bay.tags.len() == 1 { bay.frame } else { rect } };
+            }
+        }
+        Self { map, storeys, places, is_cut }
+    }
+
+    pub fn storey_at(&self, height: f64) -> Option<usize> {
+        self.storeys.iter().position(|storey| storey.height == Some(height))
+    }
+}
+
+fn falling(heights: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut heights: Vec<f64> = heights.collect();
+    heights.sort_by(|a, b| b.total_cmp(a));
+    heights.dedup();
+    heights
+}
+
+fn storey_at(heights: &[f64], height: f64) -> Option<usize> {
+    Some(heights.partition_point(|&other| other > height)).filter(|&at| heights.get(at) == Some(&height))
+}
+
+/// The boundary, or else all the positions.
+fn plot(answer: Answer, points: &[Option<[f64; 3]>]) -> Option<Rect> {
+    let positions = points.iter().flatten().map(|&point| outline(point, None)).reduce(Rect::union);
+    boundary(answer.plant).or(positions)
+}
+
+/// The part of a mostly empty plot that is worth showing.
+fn cut(whole: Rect, occupied: Rect) -> Option<Rect> {
+    let side = |rect: Rect| rect.size()[0].max(rect.size()[1]);
+    let around = occupied.grown(side(occupied) / 8.0);
+    (side(occupied) > 0.0 && side(whole) > EMPTY_PLOT * side(occupied))
+        .then(|| Rect { low: whole.nearest(around.low), high: whole.nearest(around.high) })
+}
+
+/// Large enough, if it can be, for boxes to stand clear of each other and for most footprints to hold their names.
+fn scale(answer: Answer, view: Rect, extents: &[Option<[f64; 2]>], storeys: &[Storey]) -> f64 {
+    let filling = |size: [f64; 2]| (size[0] / view.size()[0]).min(size[1] / view.size()[1]);
+    let holding_its_name = |(unit, extent): (usize, &Option<[f64; 2]>)| {
+        let [x, y] = (*extent)?;
+        let length = label_width(answer.plant.unit(unit), 10.0).min(60.0) + 4.0;
+        Some((length / x.max(y)).max(14.0 / x.min(y)))
+    };
+    let mut needs: Vec<f64> = extents.iter().enumerate().filter_map(holding_its_name).collect();
+    needs.sort_by(f64::total_cmp);
+    let page = if storeys.len() > 1 { [PAGE[0], PAGE[1] / 2.0] } else { PAGE };
+    let least = needs.get(needs.len() * 3 / 4).map_or(filling(SMALLEST), |need| need.max(filling(page)));
+    let wanted = storeys.iter().map(|storey| parting(&storey.bays)).fold(least, f64::max);
+    let scale = wanted.min(filling([LARGEST.max(SIDE_PER_UNIT * (extents.len() as f64).sqrt()); 2]));
+    if scale.is_finite() { scale } else { 1.0 }
+}
+
+/// The least scale at which there is an aisle between any two boxes, but for those on one spot.
+fn parting(bays: &[Bay]) -> f64 {
+    let mut least = 0.0f64;
+    for (index, a) in bays.iter().enumerate() {
+        for b in bays[..index].iter().filter(|b| b.spot != a.spot) {
+            // Each frame is still about the origin.
+            let along = |axis: usize| {
+                (a.frame.high[axis] + b.frame.high[axis] + a.aisle()) / (a.spot[axis] - b.spot[axis]).abs()
+            };
+            least = least.max(along(0).min(along(1)));
+        }
+    }
+    least
+}
+
+/// Puts a box on its spot, or else as near as there is room.
+fn settle(bay: &mut Bay, spot: Point, room: &mut Room) {
+    const CLEAR: f64 = 4.0;
+    let size = bay.frame.size();
+    let stride = size[0].min(size[1]);
+    let aside =
+        (0..).flat_map(|turn: u32| ring(Rect::at(spot), size, CLEAR + stride * f64::from(turn), stride));
+    let mut places = [Rect::around(spot, size)].into_iter().chain(aside);
+    (bay.spot, bay.frame) = (spot, places.find(|place| room.is_free(place.grown(CLEAR))).unwrap_or_default());
+    room.take(bay.frame);
+}
+
+/// The positions with no coordinates, in rows that run right and then left, so that units next in order are neighbours.
+fn in_rows(answer: Answer, mut bays: Vec<Bay>) -> Option<Storey> {
+    let (ranks, aisle) = (ranks(&answer.plant.shape.order), bays.first()?.aisle());
+    bays.sort_by_key(|bay| bay.tags.first().map_or(usize::MAX, |tag| ranks[tag.0]));
+    let width = bays.iter().map(|bay| bay.frame.size()[0]).fold(0.0, f64::max) + aisle;
+    let columns = ((bays.len() as f64 * 1.5).sqrt().ceil() as usize).min((LARGEST / width) as usize).max(1);
+    let mut top = 0.0;
+    for (row, bays) in bays.chunks_mut(columns).enumerate() {
+        let height = bays.iter().map(|bay| bay.frame.size()[1]).fold(0.0, f64::max);
+        for (index, bay) in bays.iter_mut().enumerate() {
+            let column = if row % 2 == 0 { index } else { columns - 1 - index };
+            bay.spot = [width * column as f64, top + bay.frame.size()[1] / 2.0];
+            bay.frame = Rect::around(bay.spot, bay.frame.size());
+        }
+        top += height + aisle;
+    }
+    let frame = bays.iter().map(|bay| bay.frame).reduce(Rect::union)?.grown(MARGIN);
+    Some(Storey { height: None, frame, bays })
+}

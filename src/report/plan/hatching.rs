@@ -1,0 +1,43 @@
+//! Each colour has a hatching of its own, so that kinds can be told apart in grey and by a reader who is colour-blind.
+
+use super::svg;
+use crate::report::geometry::Rect;
+use crate::report::kinds::COLOURS;
+
+/// Path data for a tile of 8 by 8. The colours are in plan.css.
+const HATCHES: [&str; COLOURS] = [
+    "",
+    "M-1 9L9-1M-1 1L1-1M7 9L9 7",
+    "M1.5 2h1M5.5 6h1",
+    "M0 4H8",
+    "M-1-1L9 9M-1 7L1 9M7-1L9 1",
+    "M4 0V8",
+    "M0 0L8 8M0 8L8 0",
+    "M0 4H8M4 0V8",
+    "M0 6L4 2L8 6",
+    "M2.5 2.5h3v3h-3z",
+    "M0 2H4M4 6H8",
+    "M2 0V4M6 4V8",
+];
+
+pub(super) fn patterns(colours: usize) -> String {
+    let pattern = |colour: usize| {
+        let lines = svg::path("hatch", HATCHES[colour]);
+        format!(
+            "<pattern id=\"hatch-{colour}\" width=\"8\" height=\"8\" patternUnits=\"userSpaceOnUse\">{lines}</pattern>\n"
+        )
+    };
+    (1..colours).map(pattern).collect()
+}
+
+/// The class that gives a shape its fill.
+pub(super) fn class(colour: Option<usize>) -> String {
+    colour.map_or("plain".into(), |colour| format!("kind-{colour}"))
+}
+
+/// A unit, or its sample in the legend.
+pub(super) fn block(rect: Rect, colour: Option<usize>) -> String {
+    let hatched = |colour| format!(r#"<g fill="url(#hatch-{colour})">{}</g>"#, svg::rect("hatched", rect));
+    svg::rect(&format!("body {}", class(colour)), rect)
+        + &colour.filter(|&it| it > 0).map_or(String::new(), hatched)
+}

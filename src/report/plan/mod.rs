@@ -1,0 +1,130 @@
+//! The plot plan as SVG with no script and no outside reference, which is what GitHub will show.
+
+mod axes;
+mod bays;
+mod canvas;
+mod changes;
+mod dimensions;
+mod equipment;
+mod floor;
+mod hatching;
+mod legend;
+mod pipes;
+mod room;
+mod router;
+mod sheet;
+mod svg;
+
+use self::axes::Axes;
+use self::legend::{EDGE, Key, Strip};
+use self::sheet::Sheet;
+use super::markup::escaped;
+use super::subject::{Subject, boundary};
+
+pub(super) const STYLE: &str = include_str!("plan.css");
+
+/// The legend and the heading need this much.
+const LEAST_WIDTH: f64 = 560.0;
+
+/// A file of its own.
+pub(crate) fn file(subject: Subject) -> String {
+    let Drawing { width, patterns, strips } = Drawing::of(subject);
+    let (mut heading, answer) = (Strip::new(width, 12.0), subject.answer);
+    heading.write("title", 16.0, subject.title);
+    heading.write(
+        "total",
+        13.0,
+        &format!("Total {}, {}", answer.plant.money(answer.total), answer.verdict()),
+    );
+    heading.write("total", 13.0, &subject.change().unwrap_or_default());
+    let (mut body, mut height) = (String::new(), 0.0);
+    for strip in [heading].into_iter().chain(strips) {
+        body += &format!("<g transform=\"translate(0 {height:.0})\">\n{}</g>\n", strip.body);
+        height += strip.height.ceil();
+    }
+    let paper = r#"<rect class="paper" width="100%" height="100%"/>"#;
+    element(
+        subject.title,
+        [width, height],
+        &format!("<style>\n{STYLE}</style>\n<defs>{patterns}</defs>\n{paper}\n{body}"),
+    )
+}
+
+/// For a page that has the style and a heading. Each storey is an element, so that printing can part them.
+pub(super) fn inline(subject: Subject) -> String {
+    let Drawing { width, patterns, mut strips } = Drawing::of(subject);
+    strips[0].body += &format!("<defs>{patterns}</defs>");
+    strips.iter().map(|strip| element(subject.title, [width, strip.height], &strip.body)).collect()
+}
+
+fn element(title: &str, [width, height]: [f64; 2], body: &str) -> String {
+    let size = format!(r#"width="{width:.0}" height="{height:.0}" viewBox="0 0 {width:.0} {height:.0}""#);
+    let label = format!(r#"role="img" aria-label="Plan of {}""#, escaped(title));
+    format!("<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"weberc\" {label} {size}>\n{body}</svg>\n")
+}
+
+struct Drawing {
+    width: f64,
+    patterns: String,
+    /// The storeys, then the legend.
+    strips: Vec<Strip>,
+}
+
+impl Drawing {
+    /// What is drawn first has the first choice of room.
+    fn of(subject: Subject) -> Self {
+        let traces = subject.traces();
+        let mut sheet = Sheet::blank(subject, &traces);
+        sheet.draw_positions();
+        sheet.draw_units();
+        sheet.draw_links();
+        if let Some(before) = subject.before.filter(|_| !traces.is_empty()) {
+            for canvas in &mut sheet.canvases {
+                canvas.lines = format!("<g class=\"muted\">\n{}</g>\n", canvas.lines);
+            }
+            sheet.draw_changes(before, &traces);
+            sheet.name_units();
+            sheet.name_old_places(&traces);
+        } else {
+            sheet.draw_rules();
+            sheet.name_units();
+            sheet.draw_dimensions();
+        }
+        Self::framed(sheet)
+    }
+
+    fn framed(Sheet { subject, kinds, floor, canvases, mut legend }: Sheet) -> Self {
+        let plant = subject.answer.plant;
+        let axes =
+            floor.storeys.iter().find(|it| it.height.is_some()).map(|it| Axes::new(floor.map, it.frame));
+        let [left, right] = axes.as_ref().map_or([0.0; 2], Axes::margins).map(|margin| margin + EDGE);
+        let width =
+            canvases.iter().map(|it| left + it.frame.size()[0] + right).fold(LEAST_WIDTH, f64::max).ceil();
+        let mut strips = Vec::new();
+        for (storey, canvas) in floor.storeys.iter().zip(canvases) {
+            let mut strip = Strip::new(width, 4.0);
+            match storey.height {
+                Some(height) if height == 0.0 && floor.storeys.len() == 1 => {}
+                Some(height) => strip.write("title", 12.0, &format!("z = {height}")),
+                None => strip.write("note", 12.0, "Positions with no coordinates: not to scale"),
+            }
+            let (mut under, mut depth, mut top) =
+                (svg::rect("floor", canvas.frame), 10.0, strip.height + 2.0);
+            if let Some(axes) = axes.as_ref().filter(|_| storey.height.is_some()) {
+                let [plot, fence] = boundary(plant).map(|it| axes.boundary(it)).unwrap_or_default();
+                legend.keys.extend((!fence.is_empty()).then_some(Key::Boundary));
+                under += &(plot + &axes.draw() + &fence);
+                (depth, top) = (axes::DEPTH, top + 12.0);
+            }
+            let [x, y] = [left - canvas.frame.low[0], top - canvas.frame.low[1]];
+            let layers = [under, canvas.ground, canvas.equipment, canvas.lines, canvas.labels].join("\n");
+            strip.body +=
+                &format!("<g class=\"storey\" transform=\"translate({x:.1} {y:.1})\">\n{layers}</g>\n");
+            strip.height = top + canvas.frame.size()[1] + depth;
+            strips.push(strip);
+        }
+        legend.notes.extend(floor.is_cut.then(|| "Empty storeys or parts of the plot are left out.".into()));
+        strips.push(legend.strip(&kinds, plant.units.iter().any(|unit| kinds.colour(unit).is_none()), width));
+        Self { width, patterns: hatching::patterns(kinds.values.len()), strips }
+    }
+}

@@ -1,0 +1,128 @@
+//! What a plan or a report is of.
+
+use super::geometry::Rect;
+use crate::base::name::clipped;
+use crate::base::number::Number;
+use crate::base::source::{CELL_SEPARATOR, Origin, Sources, Span};
+use crate::engine::{Answer, Binding, Breach, Change, Move};
+use crate::plant::{Plant, Stance};
+use crate::problem::Cost;
+
+/// No footprint can stand this far out, and arithmetic on floats is safe up to it.
+const BEYOND_ANY_PLOT: f64 = 1e40;
+
+const LONGEST_QUOTE: usize = 160;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Subject<'a> {
+    pub title: &'a str,
+    pub answer: Answer<'a>,
+    pub sources: &'a Sources,
+    pub binding: &'a Binding,
+    pub before: Option<&'a Before<'a>>,
+}
+
+/// The layout that `compare` or `diff` holds the answer against.
+pub(crate) struct Before<'a> {
+    /// As in "the saved layout".
+    pub name: &'a str,
+    /// Its own model, to which `stances` and `total` belong.
+    pub plant: &'a Plant,
+    pub stances: &'a [Option<Stance>],
+    pub total: Option<Cost>,
+    /// These belong to the answer's model.
+    pub breaches: &'a [Breach],
+    pub moves: &'a [Move],
+    pub changes: &'a [Change],
+}
+
+/// Where a unit stood, if it has moved, changed its size, gone, or broke a rule there.
+pub(super) struct Trace<'a> {
+    pub name: &'a str,
+    pub position: &'a str,
+    pub point: Option<[f64; 3]>,
+    /// `None` if it had no footprint.
+    pub extent: Option<[f64; 2]>,
+    /// In the answer's model, unless it is gone.
+    pub unit: Option<usize>,
+    pub has_moved: bool,
+    pub is_broken: bool,
+}
+
+/// A unit's footprint as it stands, near enough to draw.
+pub(super) fn extent(plant: &Plant, unit: usize, turned: bool) -> Option<[f64; 2]> {
+    Some(plant.units[unit].footprint.as_ref()?.standing(turned).map(|length| length.approximate()))
+}
+
+/// A position's coordinates, unless it has none that can be drawn.
+pub(super) fn point(plant: &Plant, position: usize) -> Option<[f64; 3]> {
+    plant.positions[position].point().filter(|point| point.iter().all(|it| it.abs() < BEYOND_ANY_PLOT))
+}
+
+pub(super) fn boundary(plant: &Plant) -> Option<Rect> {
+    let [low, high] =
+        plant.boundary.as_ref()?.corners.each_ref().map(|it| it.each_ref().map(Number::approximate));
+    Some(Rect { low, high }).filter(|rect| Rect::default().grown(BEYOND_ANY_PLOT).contains(*rect))
+}
+
+impl<'a> Subject<'a> {
+    pub(super) fn traces(&self) -> Vec<Trace<'a>> {
+        let (Some(before), answer) = (self.before, self.answer) else { return Vec::new() };
+        let mut is_broken = vec![false; answer.placement.len()];
+        for &unit in before.breaches.iter().flat_map(|breach| &breach.units) {
+            is_broken[unit] = true;
+        }
+        let trace = |(old, stance): (usize, &Option<Stance>)| {
+            let (Stance { position, turned }, name) = ((*stance)?, before.plant.unit(old));
+            let (at, size) = (point(before.plant, position), extent(before.plant, old, turned));
+            let (position, unit) = (before.plant.position(position), answer.plant.find_unit(name));
+            let has_moved = unit
+                .map(|unit| answer.placement[unit])
+                .is_some_and(|now| answer.plant.position(now) != position || point(answer.plant, now) != at);
+            let is_broken = unit.is_some_and(|unit| is_broken[unit]);
+            let is_alike = unit.is_some_and(|unit| extent(answer.plant, unit, answer.turned[unit]) == size);
+            (has_moved || is_broken || !is_alike).then_some(Trace {
+                name,
+                position,
+                point: at,
+                extent: size,
+                unit,
+                has_moved,
+                is_broken,
+            })
+        };
+        before.stances.iter().enumerate().filter_map(trace).collect()
+    }
+
+    /// What the answer changes, in a sentence or two.
+    pub(super) fn change(&self) -> Option<String> {
+        let (before, total) = (self.before?, self.answer.plant.money(self.answer.total));
+        let moves = match before.moves.len() {
+            0 => "No unit moves.".into(),
+            1 => "1 unit moves.".into(),
+            count => format!("{count} units move."),
+        };
+        let (name, broken) = (before.name, before.breaches.len());
+        let cost = match before.total.map(|old| before.plant.money(old)) {
+            Some(old) if old == total => format!(" The total is the same as that of {name}."),
+            Some(old) => format!(" The total of {name} is {old}, so the change is {:+}.", total.minus(old)),
+            None if broken == 0 => format!(" There is no total for {name}."),
+            None => String::new(),
+        };
+        let rules = (broken > 0).then(|| format!(" Rules that {name} breaks: {broken}."));
+        Some(moves + &cost + &rules.unwrap_or_default())
+    }
+
+    /// The line on which a rule is written, and where that is.
+    pub(super) fn quote(&self, span: Span) -> (String, String) {
+        let source = &self.sources[span.file];
+        let line = source.line_of(span.range().start);
+        let text = clipped(source.text[source.line_range(line)].trim(), LONGEST_QUOTE);
+        let place = match source.origin {
+            Origin::Text => format!("line {}", line + 1),
+            Origin::Sheet => format!("row {} of {}", line + 1, source.name),
+            Origin::CommandLine => source.name.clone(),
+        };
+        (text.replace(CELL_SEPARATOR, " | "), place)
+    }
+}

@@ -1,0 +1,43 @@
+"""Read a DXF file as a CAD program would, and print what is in it, a line for each entity.
+
+Usage: read.py PLAN.dxf
+"""
+
+import sys
+from collections.abc import Iterable
+
+from ezdxf.entities.circle import Circle
+from ezdxf.entities.dxfentity import DXFEntity
+from ezdxf.entities.lwpolyline import LWPolyline
+from ezdxf.entities.text import Text
+from ezdxf.filemanagement import readfile
+
+
+def coordinates(point: Iterable[float]) -> str:
+    return ",".join(f"{value:g}" for value in point)
+
+
+def described(entity: DXFEntity) -> str:
+    if isinstance(entity, LWPolyline):
+        points = " ".join(map(coordinates, entity.vertices_in_wcs()))
+        return f"{'closed' if entity.closed else 'open'} {points}"
+    if isinstance(entity, Text):
+        return f"text {coordinates(entity.dxf.align_point)} {entity.plain_text()}"
+    if isinstance(entity, Circle):
+        return f"circle {coordinates(entity.dxf.center)}"
+    sys.exit(f"unexpected {entity}")
+
+
+def main(path: str) -> None:
+    drawing = readfile(path)
+    audit = drawing.audit()
+    if audit.has_errors or audit.has_fixes:
+        sys.exit("\n".join(entry.message for entry in audit.errors + audit.fixes))
+    for entity in drawing.modelspace():
+        if entity.dxf.layer not in drawing.layers:
+            sys.exit(f"the layer {entity.dxf.layer} is not declared")
+        print(entity.dxf.layer, described(entity))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

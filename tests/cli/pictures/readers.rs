@@ -1,0 +1,78 @@
+//! What a browser and a CAD library make of the files.
+
+use super::SITE;
+use crate::support::{Folder, Run, project, project_text};
+
+/// The process plant with its saved layout, as `m.weber` and `m.layout`.
+fn process_plant() -> Folder {
+    let folder = Folder::copy_of("examples/process-plant");
+    folder.write("m.weber", folder.read("process-plant.weber"));
+    folder.write("m.layout", project_text("examples/process-plant/process-plant.layout"));
+    folder
+}
+
+fn python(folder: &Folder, script: &str, files: &[&str]) -> Run {
+    let python = std::env::var("WEBERC_PYTHON").unwrap_or("python3".into());
+    Run::of(folder.command(&python).arg(project(script)).args(files), b"").exits(0)
+}
+
+/// Draws what a command comes to, and has a browser look at the result.
+#[track_caller]
+fn inspect(folder: &Folder, command: &str) {
+    let run = folder.run(&format!("{command} --plan m.svg --report m.html"));
+    assert!([0, 4].contains(&run.code), "{}", run.stderr);
+    python(folder, "tests/browser/check.py", &["m.html", "m.svg"]);
+}
+
+#[test]
+#[ignore = "needs Chromium and Playwright"]
+fn pages_are_legible_safe_and_light_up() {
+    inspect(&crate::names::odd_model(), "m.weber");
+    inspect(&Folder::with(SITE), "m.weber");
+    inspect(&Folder::with(&project_text("examples/pulp-washing.weber")), "m.weber");
+    inspect(&Folder::with(&project_text("tests/floors/site-57.weber")), "m.weber --time-limit 5");
+    let folder = Folder::new();
+    folder.generate("--family plant --units 100 --positions 100 --chain 2");
+    folder.replace("m.weber", " u", " second-stage-heat-exchanger-");
+    let long = format!("{}.weber", "WWW-a-very-long-name".repeat(10));
+    inspect(folder.write(&long, folder.read("m.weber")), &long);
+
+    let folder = process_plant();
+    inspect(&folder, "m.weber --start m.layout --time-limit 2");
+    folder.write("m.layout", "H-101: plot_10_10\nT-101: plot_12_12\nP-101: plot_12_12\n");
+    inspect(&folder, "compare m.weber m.layout --time-limit 2");
+}
+
+#[test]
+#[ignore = "needs ezdxf"]
+fn cad_reads_the_plan_back() {
+    let read_back = |folder: &Folder, command: &str| {
+        folder.run(&format!("{command} --plan m.DXF")).exits(0);
+        python(folder, "tests/cad/read.py", &["m.DXF"]).stdout
+    };
+    let folder = Folder::with(SITE);
+    folder.write("m.layout", "kiln: p_3_5 turned\ntank: p_8_2\nvent: roof\n");
+    let read = read_back(&folder, "compare m.weber m.layout");
+    let expected = [
+        "BOUNDARY-Z0 closed 0,0,0 14,0,0 14,8,0 0,8,0",
+        "BOUNDARY-Z5 closed 0,0,5 14,0,5 14,8,5 0,8,5",
+        "EQUIPMENT-Z0 closed 0,0,0 4,0,0 4,8,0 0,8,0",
+        "EQUIPMENT-Z0 closed 7,3,0 11,3,0 11,5,0 7,5,0",
+        "EQUIPMENT-Z5 closed 3,3,5 5,3,5 5,5,5 3,5,5",
+        "LABELS-Z0 text 2,4,0 kiln",
+        "LABELS-Z5 text 4,4,5 vent",
+        "PIPES-Z0 open 2,4,0 9,4,0",
+        "PIPES-Z0 circle 4,4,0",
+        "PIPES-Z5 circle 4,4,5",
+        "BROKEN-Z0 closed 5,0,0 9,0,0 9,2,0 5,2,0",
+        "MOVES-Z0 open 7,1,0 9,4,0",
+    ];
+    for line in expected {
+        assert!(read.lines().any(|found| found == line), "{line}\n{read}");
+    }
+    for name in ["%%c50 %%u 5%", "a\\Pb \\U+0041", "%<x>% ^J", "печь 泵", "EOF"] {
+        let model = format!("position a at (0.1, 0.2)\nunit \"{}\"", name.replace('\\', "\\\\"));
+        let read = read_back(&Folder::with(&model), "m.weber").replace('\u{200c}', "");
+        assert!(read.lines().any(|line| line.starts_with("LABELS") && line.ends_with(name)), "{read}");
+    }
+}
