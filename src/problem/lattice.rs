@@ -1,6 +1,7 @@
 //! Positions that stand where lines along x and y cross, as those of grids do. A link whose cost depends only on the
 //! offset between its ends then has about four costs for each position, instead of one for each pair.
 
+use num_integer::Integer;
 use rustc_hash::FxHashMap;
 
 use super::Point;
@@ -25,6 +26,8 @@ pub(crate) struct Lattice {
     pub crossings: Vec<[u32; 3]>,
     /// Whether some two positions lie at each offset; empty if all count as occurring.
     occurring: Vec<bool>,
+    /// The position at each crossing, by layer, then x, then y.
+    standing: Vec<Option<u32>>,
 }
 
 #[derive(Debug)]
@@ -33,6 +36,8 @@ pub(crate) struct Axis {
     pub lines: Vec<i64>,
     /// Every difference between two lines, rising. The list mirrors itself about 0.
     pub offsets: Vec<i64>,
+    /// The greatest length that divides every offset.
+    pub pitch: i64,
     /// For each pair of lines, the index of their offset; `None` if the lines are evenly spaced.
     table: Option<Vec<u32>>,
 }
@@ -48,10 +53,11 @@ impl Axis {
     fn new(mut lines: Vec<i64>) -> Option<Self> {
         lines.sort_unstable();
         lines.dedup();
+        let pitch = lines.iter().fold(0, |pitch, line| (line - lines[0]).gcd(&pitch)).max(1);
         if lines.windows(3).all(|three| three[1] - three[0] == three[2] - three[1]) {
             let ahead = || lines.iter().map(|line| line - lines[0]);
             let offsets = ahead().rev().map(|offset| -offset).chain(ahead().skip(1)).collect();
-            return Some(Self { lines, offsets, table: None });
+            return Some(Self { lines, offsets, pitch, table: None });
         }
         if lines.len() > MOST_UNEVEN_LINES {
             return None;
@@ -62,7 +68,7 @@ impl Axis {
         offsets.dedup();
         let table =
             differences().map(|wanted| offsets.partition_point(|&offset| offset < wanted) as u32).collect();
-        Some(Self { lines, offsets, table: Some(table) })
+        Some(Self { lines, offsets, pitch, table: Some(table) })
     }
 
     /// The index in `offsets` of line `to` less line `from`.
@@ -71,6 +77,21 @@ impl Axis {
         match &self.table {
             None => to + self.lines.len() - 1 - from,
             Some(table) => table[from * self.lines.len() + to] as usize,
+        }
+    }
+
+    /// The index in `offsets` of 0.
+    #[inline]
+    pub fn zero(&self) -> usize {
+        self.offsets.len() / 2
+    }
+
+    /// The line that lies at the offset with this index from line `from`, if one does.
+    #[inline]
+    pub fn line_at(&self, from: usize, offset: usize) -> Option<usize> {
+        match self.table {
+            None => (from + offset + 1).checked_sub(self.lines.len()).filter(|&to| to < self.lines.len()),
+            Some(_) => self.lines.binary_search(&(self.lines[from] + self.offsets[offset])).ok(),
         }
     }
 }
@@ -102,7 +123,12 @@ impl Lattice {
         if !is_dense || offsets > MOST_OFFSETS.min(product(&[points.len(); 2]) / 2) {
             return None;
         }
-        let mut lattice = Self { axes, layers, crossings, occurring: Vec::new() };
+        let standing = vec![None; x.lines.len() * y.lines.len() * layers.len()];
+        let mut lattice = Self { axes, layers, crossings, occurring: Vec::new(), standing };
+        for position in 0..points.len() {
+            let cell = lattice.cell(lattice.crossings[position].map(|index| index as usize));
+            lattice.standing[cell] = Some(position as u32);
+        }
         if !lattice.is_full() && points.len() <= MOST_SURVEYED {
             lattice.occurring = vec![false; offsets];
             for (from, to) in (0..points.len()).flat_map(|from| (0..points.len()).map(move |to| (from, to))) {
@@ -113,12 +139,32 @@ impl Lattice {
         Some(lattice)
     }
 
+    /// The numbers of lines along x and y, and of layers.
+    pub fn sides(&self) -> [usize; 3] {
+        [self.axes[0].lines.len(), self.axes[1].lines.len(), self.layers.len()]
+    }
+
+    #[inline]
+    fn cell(&self, [x, y, layer]: [usize; 3]) -> usize {
+        (layer * self.axes[0].lines.len() + x) * self.axes[1].lines.len() + y
+    }
+
+    /// The position that lies so many lines along x and y, and so many layers, from another.
+    #[inline(always)]
+    pub fn shifted(&self, position: usize, by: [isize; 3]) -> Option<usize> {
+        let (from, sides) = (self.crossings[position], self.sides());
+        let to =
+            |axis: usize| (from[axis] as usize).checked_add_signed(by[axis]).filter(|&to| to < sides[axis]);
+        Some(self.standing[self.cell([to(0)?, to(1)?, to(2)?])]? as usize)
+    }
+
     /// Whether a position stands at every crossing, so that every offset occurs.
     pub fn is_full(&self) -> bool {
         self.crossings.len() == self.axes[0].lines.len() * self.axes[1].lines.len() * self.layers.len()
     }
 
     /// False only if no two positions lie at the offset with this number.
+    #[inline]
     pub fn may_occur(&self, number: usize) -> bool {
         self.occurring.get(number).copied().unwrap_or(true)
     }
@@ -145,31 +191,38 @@ impl Lattice {
     /// The same offset seen from its other end.
     pub fn reversed(&self, Offset { along, layers: [from, to] }: Offset) -> Offset {
         Offset {
-            along: [0, 1].map(|axis| self.axes[axis].offsets.len() - 1 - along[axis]),
+            along: [self.axes[0].offsets.len() - 1 - along[0], self.axes[1].offsets.len() - 1 - along[1]],
             layers: [to, from],
         }
     }
 
     /// The number of the offset from one position to another.
-    #[inline]
+    #[inline(always)]
     pub fn between(&self, from: usize, to: usize) -> usize {
         let (from, to) = (self.crossings[from], self.crossings[to]);
-        let along = [0, 1].map(|axis| self.axes[axis].offset(from[axis] as usize, to[axis] as usize));
-        self.number(Offset { along, layers: [from[2] as usize, to[2] as usize] })
+        let along = |axis: usize| self.axes[axis].offset(from[axis] as usize, to[axis] as usize);
+        self.number(Offset { along: [along(0), along(1)], layers: [from[2] as usize, to[2] as usize] })
+    }
+
+    /// Two keys for each position, if the lines are evenly spaced: the number of the offset from one position to
+    /// another is the first key of the one plus the second key of the other.
+    pub fn keys(&self) -> Option<Vec<[u32; 2]>> {
+        let last = self.axes.each_ref().map(Axis::zero);
+        let keys = |crossing: &[u32; 3]| {
+            let [x, y, layer] = crossing.map(|index| index as usize);
+            let from = Offset { along: [last[0] - x, last[1] - y], layers: [layer, 0] };
+            [from, Offset { along: [x, y], layers: [0, layer] }].map(|part| self.number(part) as u32)
+        };
+        self.axes.iter().all(|axis| axis.table.is_none()).then(|| self.crossings.iter().map(keys).collect())
     }
 
     /// Two positions that lie at an offset, if any do.
     pub fn pair_at(&self, Offset { along, layers }: Offset) -> Option<[usize; 2]> {
-        let positions: FxHashMap<[u32; 3], usize> = self.crossings.iter().copied().zip(0..).collect();
         let mut starts =
             self.crossings.iter().enumerate().filter(|(_, crossing)| crossing[2] as usize == layers[0]);
         starts.find_map(|(from, crossing)| {
-            let line = |axis: usize| {
-                let Axis { lines, offsets, .. } = &self.axes[axis];
-                Some(lines.binary_search(&(lines[crossing[axis] as usize] + offsets[along[axis]])).ok()?
-                    as u32)
-            };
-            Some([from, *positions.get(&[line(0)?, line(1)?, layers[1] as u32])?])
+            let line = |axis: usize| self.axes[axis].line_at(crossing[axis] as usize, along[axis]);
+            Some([from, self.standing[self.cell([line(0)?, line(1)?, layers[1]])]? as usize])
         })
     }
 }

@@ -5,13 +5,14 @@ pub(crate) mod lattice;
 mod pair_costs;
 #[cfg(test)]
 pub(crate) mod random;
+pub(crate) mod rates;
 pub(crate) mod site;
 
 use std::sync::Arc;
 
 pub(crate) use self::cells::Cells;
 use self::lattice::Lattice;
-pub(crate) use self::pair_costs::PairCosts;
+pub(crate) use self::pair_costs::{ByOffset, PairCosts};
 use self::site::{Point, Site};
 use crate::shape::Graph;
 

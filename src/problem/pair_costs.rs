@@ -1,9 +1,10 @@
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::lattice::{Lattice, Offset};
+use super::rates::Rates;
 use super::{Cost, Extent, FORBIDDEN, add};
 
 /// A cost for each pair of positions. Cheap to clone and to transpose.
@@ -24,7 +25,17 @@ enum Addressing {
     /// `row * strides[0] + column * strides[1]`.
     Strides([usize; 2]),
     /// The number of the offset from the row's position to the column's, or back if it is `reversed`.
-    Offsets { lattice: Arc<Lattice>, reversed: bool },
+    /// The `rates` are fitted when first asked for, in both directions.
+    Offsets { lattice: Arc<Lattice>, reversed: bool, rates: Arc<OnceLock<Option<[Rates; 2]>>> },
+}
+
+/// A table by offset laid open, for the innermost loops: the cost at an offset is `values[codes[number]]`.
+#[derive(Clone, Copy)]
+pub(crate) struct ByOffset<'a> {
+    pub codes: &'a [u32],
+    pub values: &'a [Cost],
+    /// Whether offsets go from the column's position to the row's.
+    pub reversed: bool,
 }
 
 impl PairCosts {
@@ -54,15 +65,15 @@ impl PairCosts {
     /// The cost at a pair is `values[codes[number]]`, by the number of its offset.
     pub fn by_offset(lattice: Arc<Lattice>, codes: Arc<[u32]>, values: Vec<Cost>) -> Self {
         let positions = lattice.crossings.len();
-        let addressing = Addressing::Offsets { lattice, reversed: false };
+        let addressing = Addressing::Offsets { lattice, reversed: false, rates: Arc::default() };
         Self { codes: Some(codes), addressing, ..Self::dense(positions, positions, values) }
     }
 
     pub fn transposed(&self) -> Self {
         let addressing = match &self.addressing {
             &Addressing::Strides([row, column]) => Addressing::Strides([column, row]),
-            Addressing::Offsets { lattice, reversed } => {
-                Addressing::Offsets { lattice: lattice.clone(), reversed: !reversed }
+            Addressing::Offsets { lattice, reversed, rates } => {
+                Addressing::Offsets { lattice: lattice.clone(), reversed: !reversed, rates: rates.clone() }
             }
         };
         Self { rows: self.columns, columns: self.rows, addressing, ..self.clone() }
@@ -71,7 +82,11 @@ impl PairCosts {
     /// The same table with `change` applied to every cost.
     pub fn map(&self, change: impl FnMut(Cost) -> Cost) -> Self {
         let values: Vec<Cost> = self.values.iter().copied().map(change).collect();
-        Self { extent: Extent::of(&values), values: Arc::new(values), ..self.clone() }
+        let mut changed = Self { extent: Extent::of(&values), values: Arc::new(values), ..self.clone() };
+        if let Addressing::Offsets { rates, .. } = &mut changed.addressing {
+            *rates = Arc::default();
+        }
+        changed
     }
 
     /// The sum of two tables. It has a cell for each pair only where `needs_every_pair_with` says so.
@@ -118,8 +133,40 @@ impl PairCosts {
     /// cannot occur, it may be any cost of the table.
     #[inline]
     pub fn at_offset(&self, offset: Offset) -> Option<Cost> {
-        let Addressing::Offsets { lattice, reversed } = &self.addressing else { return None };
+        let Addressing::Offsets { lattice, reversed, .. } = &self.addressing else { return None };
         Some(self.cell(lattice.number(if *reversed { lattice.reversed(offset) } else { offset })))
+    }
+
+    /// The costs as a rate times the Manhattan distance, if they are held by offset and are of that form.
+    pub fn rates(&self) -> Option<&Rates> {
+        let Addressing::Offsets { lattice, reversed, rates } = &self.addressing else { return None };
+        let fit = || {
+            let costs: Vec<Cost> = (0..lattice.offset_count()).map(|number| self.cell(number)).collect();
+            Rates::fit(lattice, &costs).map(|rates| [rates.clone(), rates.reversed()])
+        };
+        Some(&rates.get_or_init(fit).as_ref()?[usize::from(*reversed)])
+    }
+
+    pub fn as_offsets(&self) -> Option<ByOffset<'_>> {
+        let Addressing::Offsets { reversed, .. } = self.addressing else { return None };
+        Some(ByOffset { codes: self.codes.as_ref()?, values: &self.values, reversed })
+    }
+
+    /// Two tables with the same of this are equal, or each other's transpose. `None` if no other shares its codes.
+    pub fn identity(&self) -> Option<(*const u32, &[Cost])> {
+        Some((self.codes.as_ref()?.as_ptr(), &self.values))
+    }
+
+    /// Whether it allows every pair of different positions, at no cost.
+    pub fn is_free_apart(&self) -> bool {
+        let Some(lattice) = self.lattice() else {
+            return (0..self.rows)
+                .all(|row| (0..self.columns).all(|column| row == column || self.at(row, column) == 0));
+        };
+        let shared: Vec<usize> =
+            lattice.layers.iter().map(|&position| lattice.between(position, position)).collect();
+        (0..lattice.offset_count())
+            .all(|number| self.cell(number) == 0 || !lattice.may_occur(number) || shared.contains(&number))
     }
 
     fn offset_costs(&self, lattice: &Lattice) -> impl Iterator<Item = Cost> {
@@ -144,15 +191,15 @@ impl PairCosts {
         self.values[self.codes.as_ref().map_or(cell, |codes| codes[cell] as usize)]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, row: usize, column: usize) -> Cost {
         if row >= self.rows || column >= self.columns {
             return FORBIDDEN;
         }
         self.cell(match &self.addressing {
             Addressing::Strides(strides) => row * strides[0] + column * strides[1],
-            Addressing::Offsets { lattice, reversed: false } => lattice.between(row, column),
-            Addressing::Offsets { lattice, reversed: true } => lattice.between(column, row),
+            Addressing::Offsets { lattice, reversed: false, .. } => lattice.between(row, column),
+            Addressing::Offsets { lattice, reversed: true, .. } => lattice.between(column, row),
         })
     }
 
@@ -176,7 +223,7 @@ impl PairCosts {
     }
 
     /// Whether the cost can differ from row to row, and from column to column.
-    fn varies(&self) -> [bool; 2] {
+    pub fn varies(&self) -> [bool; 2] {
         match self.addressing {
             _ if self.values.iter().all(|&cost| cost == self.values[0]) => [false; 2],
             Addressing::Strides(strides) => strides.map(|stride| stride > 0),

@@ -16,6 +16,8 @@ pub(super) struct Tuning {
     pub dive_work: f64,
     /// Bounds and search may use this much whatever the memory limit.
     pub least_working_memory: Bytes,
+    /// Scales the size from which tables are avoided.
+    pub large_floor: f64,
     pub always_branch: bool,
     pub always_relax: bool,
     pub heuristics: bool,
@@ -27,6 +29,7 @@ pub(super) const TUNING: Tuning = Tuning {
     leaf_work: 5.0,
     dive_work: 1.0,
     least_working_memory: Bytes(32e6),
+    large_floor: 1.0,
     always_branch: false,
     always_relax: false,
     heuristics: true,
@@ -44,8 +47,17 @@ pub(super) mod programme {
     pub const ORDERING_PER_TERM: Work = Work(20_000.0);
     /// Another order must cut the work to this share, since estimates are no finer.
     pub const BETTER_ORDER: f64 = 0.9;
+    /// Units with no more layouts than this take it a moment, even if all of them are linked.
+    pub const FEW_LAYOUTS: f64 = 1e9;
     /// Below this much, separate lines are not worth solving separately.
     pub const SMALL: Work = Work(1e7);
+}
+
+pub(super) mod separate {
+    use super::Work;
+
+    /// What each group gets before any gets more. Most are solved in it, and the others lose little.
+    pub const FIRST_TURN: Work = Work(3e8);
 }
 
 pub(super) mod without_capacities {
@@ -53,6 +65,84 @@ pub(super) mod without_capacities {
 
     /// While the best layout breaks the capacities, more than this would only buy a weak bound.
     pub const MOST: Work = Work(2e8);
+}
+
+pub(super) mod floors {
+    use super::Work;
+
+    /// A floor is large if its tables have more cells than this, and this many for each position of each unit.
+    pub const LEAST_CELLS: f64 = 3e6;
+    pub const LEAST_CELLS_PER_CHOICE: f64 = 50.0;
+    /// Without a lattice, a message takes as long as a table does, so it pays only on this few links for each unit.
+    pub const MOST_SCANNED_LINKS: usize = 5;
+    /// What the problem along one axis may take, before the other methods have their turn.
+    pub const AXIS: Work = Work(5e9);
+    /// The share of the memory for messages. The rest is for blocks, and for the domains that are handed over.
+    pub const MESSAGE_MEMORY: f64 = 0.6;
+    /// Messages have stalled once this many rounds close less than this share of the gap, and keep this share of
+    /// the cells.
+    pub const STALL_ROUNDS: usize = 8;
+    pub const SLOW_GAIN: f64 = 0.03;
+    pub const SLOW_SHRINKING: f64 = 0.8;
+    /// Their share of all work after that.
+    pub const STALLED_SHARE: f64 = 0.03;
+    /// What tables are taken to need for each cell. They take over once as much has been spent without them.
+    pub const TABLES_PER_CELL: Work = Work(30.0);
+    pub const CAPACITY_TABLES_PER_CELL: Work = Work(100.0);
+    pub const CROWDED_TABLES_PER_CELL: Work = Work(4000.0);
+    /// With more units than this, splitting blocks seldom ends in a proof; with capacities it then gets little.
+    pub const FEW_UNITS: usize = 30;
+    pub const CROWDED_SPLIT_SHARE: f64 = 0.02;
+    /// The share of all work for heuristics, unless nothing else is due.
+    pub const HEURISTIC_SHARE: f64 = 0.2;
+    pub const CROWDED_HEURISTIC_SHARE: f64 = 0.7;
+    /// After this many rounds, messages are a good guide to where the units belong.
+    pub const GUIDING_ROUNDS: usize = 16;
+    /// The largest programme over the positions near a layout.
+    pub const NUDGE: Work = Work(2e8);
+    /// A block with no more cells than this is given to the tables, for this much.
+    pub const LEAF_CELLS: f64 = 1e5;
+    pub const LEAF: Work = Work(1e8);
+}
+
+pub(super) mod lineages {
+    use std::ops::RangeInclusive;
+
+    use super::Work;
+
+    /// The first lineage anneals all units for this many sweeps, or this much if that is less. Each later one takes
+    /// this many times as long, up to a most, and is that much more patient.
+    pub const FIRST_SWEEPS: f64 = 4000.0;
+    pub const FIRST_WORK: Work = Work(5e7);
+    pub const GROWTH: f64 = 1.3;
+    pub const MOST_GROWTH: f64 = 30.0;
+    /// The annealings of all units that start a lineage, and the regions of one round. Fixed, so that threads change
+    /// nothing.
+    pub const STARTS: u64 = 2;
+    pub const REGIONS: u64 = 8;
+    /// The units of a region, and its sweeps for each of them.
+    pub const REGION_UNITS: RangeInclusive<usize> = 24..=56;
+    pub const SWEEPS_PER_UNIT: usize = 50;
+    /// A lineage ends once its regions have covered each unit this often with no gain.
+    pub const PATIENCE: f64 = 8.0;
+    /// The best layouts of this many ended lineages are crossed with the next.
+    pub const ANCESTORS: usize = 12;
+}
+
+pub(super) mod split {
+    use super::Bytes;
+
+    /// The blocks that a round splits. Fixed, so that threads change nothing.
+    pub const AT_ONCE: usize = 2;
+    /// The memory must hold this many copies of the root.
+    pub const LEAST_COPIES: f64 = 8.0;
+    /// Past the first share of the memory, or this much, the search goes deep. Past the second it stands still.
+    pub const POOL_MEMORY: f64 = 0.25;
+    pub const MOST_POOL: Bytes = Bytes(256e6);
+    pub const FULL_MEMORY: f64 = 0.75;
+    /// A block is split after this many rounds, or once one closes less than this share of its gap.
+    pub const MOST_ROUNDS: usize = 20;
+    pub const LEAST_GAIN: f64 = 0.05;
 }
 
 pub(super) mod heuristics {
@@ -190,6 +280,8 @@ pub(super) mod regrets {
     pub const MOST_PASSES: Work = Work(3e11);
     /// The solves that share the memory. Fixed, so that threads change nothing.
     pub const AT_ONCE: usize = 4;
+    /// The layouts kept as head starts for later solves hold at most this many positions together.
+    pub const MOST_KNOWN: usize = 1_000_000;
 }
 
 pub(super) mod ranking {
@@ -204,6 +296,8 @@ pub(super) mod ranking {
     pub const ROUNDS: usize = 12;
     pub const TRIANGLES: Work = Work(1e8);
     pub const TRIANGLE_MEMORY: f64 = 0.5;
+    /// On a large floor, messages prune first, for at most this many rounds.
+    pub const MESSAGE_ROUNDS: usize = 60;
 }
 
 pub(super) mod conflict {
@@ -215,6 +309,10 @@ pub(super) mod conflict {
 }
 
 pub(super) mod nearest {
+    use super::Work;
+
+    /// On a large floor the second solve can be far harder than the first, so it gets only this.
+    pub const ON_LARGE_FLOORS: Work = Work(5e9);
     /// After a solve that took more than this, a second one is not worth the wait.
     pub const MOST_RELAXATIONS: u64 = 20_000_000_000;
     pub const MOST_NODES: u64 = 20_000;

@@ -33,10 +33,10 @@ pub(crate) fn minimal_conflict(
         let domains = instance.domains();
         let outcome = solver.run(&domains, Incumbent::below(&instance, None));
         let proved = outcome.ending == Ending::Proved;
-        // With footprints, no table over pairs of positions is built.
-        let cells = match instance.site {
-            Some(_) => 10.0 * domains.iter().map(Vec::len).sum::<usize>() as f64,
-            None => instance.cells(&domains),
+        // With footprints or on a large floor, no table over pairs of positions is built.
+        let cells = match instance.site.is_some() || solver.is_large(&domains) {
+            true => 10.0 * domains.iter().map(Vec::len).sum::<usize>() as f64,
+            false => instance.cells(&domains),
         };
         work += if proved { Work(3.0 * cells + 300.0 * order.len() as f64) } else { budget::TRIAL };
         proved && outcome.placement.is_none()

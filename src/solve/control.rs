@@ -2,6 +2,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
+use crate::base::bytes::Bytes;
 use crate::problem::Cost;
 
 /// The line between a running solve and its caller: a way to stop it, and what it has done so far.
@@ -29,6 +30,8 @@ pub(crate) struct Progress {
     pub stretch: Option<(u64, u64)>,
     pub best: Option<Cost>,
     pub bound: Option<Cost>,
+    /// Set once no proof is in reach: the table memory that a search for one would need to start.
+    pub proof_needs: Option<Bytes>,
     pub peak_table_bytes: u64,
     /// The lane type of the largest dynamic programme, and that programme's relaxations.
     pub lane: Option<(&'static str, f64)>,
@@ -89,6 +92,15 @@ impl Control {
 
     pub(super) fn count_relaxations(&self, count: usize) {
         self.relaxations.fetch_add(count as u64, Relaxed);
+    }
+
+    /// Takes note of a dynamic programme's lane type, relaxations and memory.
+    pub(super) fn record_programme(&self, lane: &'static str, relaxations: f64, bytes: u64) {
+        self.update(|report| {
+            report.peak_table_bytes = report.peak_table_bytes.max(bytes);
+            report.lane =
+                report.lane.filter(|largest| largest.1 >= relaxations).or(Some((lane, relaxations)));
+        });
     }
 
     pub(super) fn count_node(&self) {

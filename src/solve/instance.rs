@@ -1,8 +1,11 @@
 use num_integer::Integer;
 
+use super::apart::{AsCapacities, as_capacities};
+use super::budget::programme::FEW_LAYOUTS;
 use crate::problem::lattice::Lattice;
 use crate::problem::site::Site;
-use crate::problem::{Cost, Extent, FORBIDDEN, PairCosts, Problem, add};
+use crate::problem::{Cost, Extent, FORBIDDEN, Link, PairCosts, Problem, add};
+use crate::shape::{self, Demand, Graph, Kind};
 
 /// The positions still open to each unit, in rising order.
 pub(super) type Domains = Vec<Vec<usize>>;
@@ -23,7 +26,10 @@ pub(super) struct Instance<'a> {
     pub rooms: Vec<i64>,
     /// `None` if nothing takes room.
     pub site: Option<&'a Site>,
+    /// The grid that the positions stand on, if it is known.
     pub lattice: Option<&'a Lattice>,
+    /// An elimination order of its own, if links of the problem have become capacities.
+    pub order: Option<Vec<usize>>,
     /// No total is below `least` or above `most`, and any two differ by a multiple of `grain`.
     pub least: Cost,
     pub most: Cost,
@@ -52,7 +58,31 @@ pub(super) struct Arc {
 
 impl<'a> Instance<'a> {
     pub fn new(problem: &'a Problem) -> Self {
-        let edges = merged_edges(problem);
+        Self::with_rules_as_capacities(problem, FEW_LAYOUTS)
+    }
+
+    /// Rules against sharing positions become capacities, if their units have more than `least_layouts` layouts.
+    pub fn with_rules_as_capacities(problem: &'a Problem, least_layouts: f64) -> Self {
+        let rooms = binding(&problem.units, &problem.sizes, &problem.capacities);
+        let Some(AsCapacities { sizes, capacities, links }) = as_capacities(problem, &rooms, least_layouts)
+        else {
+            return Self::of(problem, problem.links.iter().collect(), &problem.sizes, &rooms);
+        };
+        let graph = Graph::new(sizes.len(), links.iter().map(|link| (link.from, link.to)));
+        let counts: Vec<usize> = graph.vertices().map(|unit| problem.allowed(unit).count()).collect();
+        let shape = shape::check(&graph, Demand { kind: Kind::Chain, n: None }, &counts);
+        let order = Some(shape.unwrap_or_else(|_| shape::any(&graph, &counts)).order);
+        Self { order, ..Self::of(problem, links, &sizes, &binding(&problem.units, &sizes, &capacities)) }
+    }
+
+    /// With every link as it is written, and no capacities or footprints: what the plain recurrence solves.
+    pub fn plain(problem: &'a Problem) -> Self {
+        let rooms = vec![None; problem.position_count()];
+        Self { site: None, ..Self::of(problem, problem.links.iter().collect(), &problem.sizes, &rooms) }
+    }
+
+    fn of(problem: &'a Problem, links: Vec<&Link>, sizes: &[i64], rooms: &[Option<i64>]) -> Self {
+        let edges = merged_edges(links);
         let mut arcs = vec![Vec::new(); problem.units.len()];
         for Edge { first, second, costs } in &edges {
             arcs[*first].push(Arc { other: *second, costs: costs.clone() });
@@ -71,24 +101,21 @@ impl<'a> Instance<'a> {
                 grain = (cost - extent.least).gcd(&grain);
             }
         }
-        let factor = problem.sizes.iter().fold(0, |factor, size| size.gcd(&factor)).max(1);
-        let sizes: Vec<i64> = problem.sizes.iter().map(|size| size / factor).collect();
-        let room = |(position, capacity): (usize, &Option<i64>)| {
-            let wanted =
-                || (problem.units.iter().zip(&sizes)).filter(|(costs, _)| costs[position] != FORBIDDEN);
-            let room = capacity.map(|capacity| capacity / factor);
-            room.filter(|&room| room < wanted().map(|(_, size)| size).sum()).unwrap_or(UNLIMITED)
-        };
-        let rooms = problem.capacities.iter().enumerate().map(room).collect();
+        let factor = sizes.iter().fold(0, |factor, size| size.gcd(&factor)).max(1);
+        let sizes: Vec<i64> = sizes.iter().map(|size| size / factor).collect();
+        let rooms = rooms.iter().map(|room| room.map_or(UNLIMITED, |room| room / factor)).collect();
         let site = Some(&problem.site).filter(|site| !site.is_empty());
+        let lattice =
+            problem.lattice.as_ref().or_else(|| problem.links.iter().find_map(|link| link.costs.lattice()));
         Self {
             units: &problem.units,
+            lattice: lattice.map(|lattice| &**lattice),
             edges,
             arcs,
             sizes,
             rooms,
             site,
-            lattice: problem.lattice.as_deref(),
+            order: None,
             least,
             most,
             grain: grain.max(1),
@@ -159,8 +186,13 @@ impl<'a> Instance<'a> {
 
     /// The cells of all tables over `domains`: the work of one pass over the problem.
     pub fn cells(&self, domains: &Domains) -> f64 {
-        let pairs = self.edges.iter().map(|edge| domains[edge.first].len() * domains[edge.second].len());
-        pairs.chain(domains.iter().map(Vec::len)).sum::<usize>() as f64
+        self.cells_by(|unit| domains[unit].len())
+    }
+
+    /// The same, from each unit's number of positions.
+    pub fn cells_by(&self, count: impl Fn(usize) -> usize) -> f64 {
+        let pairs = self.edges.iter().map(|edge| count(edge.first) * count(edge.second));
+        pairs.chain((0..self.units.len()).map(&count)).sum::<usize>() as f64
     }
 }
 
@@ -172,8 +204,19 @@ pub(super) fn excess(cost: Cost, least: Cost) -> Option<Cost> {
     (cost != FORBIDDEN).then_some(cost.wrapping_sub(least))
 }
 
-fn merged_edges(problem: &Problem) -> Vec<Edge> {
-    let mut edges: Vec<Edge> = (problem.links.iter())
+/// The capacities that the units allowed at their positions could exceed.
+fn binding(units: &[Vec<Cost>], sizes: &[i64], capacities: &[Option<i64>]) -> Vec<Option<i64>> {
+    let binds = |position: usize, mut room: i64| {
+        units.iter().zip(sizes).filter(|(costs, _)| costs[position] != FORBIDDEN).any(|(_, size)| {
+            room -= size;
+            room < 0
+        })
+    };
+    capacities.iter().enumerate().map(|(position, room)| room.filter(|&room| binds(position, room))).collect()
+}
+
+fn merged_edges(links: Vec<&Link>) -> Vec<Edge> {
+    let mut edges: Vec<Edge> = (links.into_iter())
         .map(|link| Edge { first: link.from, second: link.to, costs: link.costs.clone() })
         .map(|edge| if edge.first < edge.second { edge } else { edge.turned() })
         .collect();

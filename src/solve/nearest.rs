@@ -1,7 +1,8 @@
 //! Among optimal layouts, one that moves few units from where they are.
 
-use super::budget::nearest::{MOST_NODES, MOST_RELAXATIONS};
-use super::{Ending, Job, footprints, solve};
+use super::budget::nearest::{MOST_NODES, MOST_RELAXATIONS, ON_LARGE_FLOORS};
+use super::work::Work;
+use super::{Ending, Job, Role, footprints, solve_as};
 use crate::problem::{Cost, FORBIDDEN, Link, MAX_TOTAL, Placement, Problem};
 
 /// `optimal` is what the job's solve just gave, and `current` is where units stand now, if anywhere.
@@ -43,6 +44,8 @@ pub(crate) fn nearest_optimum(job: Job, optimal: &[usize], current: &[Option<usi
         lattice: problem.lattice.clone(),
     };
     weighted.ceiling = weighted.total(optimal);
-    let outcome = solve(Job { problem: &weighted, start: None, ..job });
+    let most_work =
+        if problem.lattice.is_some() && problem.site.is_empty() { ON_LARGE_FLOORS } else { Work::UNLIMITED };
+    let outcome = solve_as(Job { problem: &weighted, start: None, ..job }, Role::Aside(most_work));
     outcome.placement.filter(|_| outcome.ending == Ending::Proved).unwrap_or_else(|| optimal.to_vec())
 }

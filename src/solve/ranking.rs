@@ -4,8 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::bound::{End, Network, Until};
 use super::budget::ranking as budget;
+use super::budget::{floors, pruning};
+use super::heuristic::cheapest_moves;
 use super::incumbent::Incumbent;
 use super::instance::{Domains, Instance};
+use super::lattice::Messages;
 use super::regrets::{by_passes, neighbours};
 use super::{Ending, Job, Solver, Stopped};
 use crate::problem::{Cost, Placement};
@@ -48,6 +51,10 @@ fn rank(
             piece[unit].retain(|&position| position != taken[unit]);
             part[unit] = vec![taken[unit]];
             let last = candidates.last_key_value().filter(|_| candidates.len() >= wanted);
+            if last.is_some_and(|last| last.0.0 == instance.cost(taken)) {
+                // Enough layouts tie with this one, and none that is left is cheaper.
+                break;
+            }
             let outcome =
                 solver.run(&piece, Incumbent::below(instance, Some(last.map_or(cutoff, |last| last.0.0))));
             if outcome.ending != Ending::Proved {
@@ -74,13 +81,15 @@ fn narrow(
     mut cutoff: Cost,
 ) -> Result<(Domains, Cost), Stopped> {
     let (instance, mut domains) = (solver.instance, solver.instance.domains());
-    let optimum = instance.cost(optimal);
+    let (optimum, is_large) = (instance.cost(optimal), solver.is_large(&domains));
     let mut known = BTreeSet::from([(optimum, optimal.to_vec())]);
     // A sample of the units is enough for a first cutoff on a long chain.
     for unit in (0..domains.len()).step_by(domains.len().div_ceil(budget::SAMPLED_UNITS)) {
         solver.control.check()?;
+        let positions =
+            if is_large { &cheapest_moves(instance, &domains, optimal, unit, count) } else { &domains[unit] };
         for layout in
-            domains[unit].iter().flat_map(|&position| neighbours(instance, &domains, optimal, unit, position))
+            positions.iter().flat_map(|&position| neighbours(instance, &domains, optimal, unit, position))
         {
             let total = instance.cost(&layout);
             let is_cheap = known.len() < count || known.last().is_some_and(|last| total <= last.0);
@@ -96,18 +105,11 @@ fn narrow(
     if instance.site.is_some() {
         return Ok((domains, cutoff));
     }
-    let pruned =
-        Network::new(instance, &domains, solver.order, cutoff, solver.control).and_then(|mut network| {
-            network.tighten(0..budget::PAIR_ROUNDS, Until::LastRound, solver.control)?;
-            network.add_triangles(budget::TRIANGLES, solver.working_memory() * budget::TRIANGLE_MEMORY);
-            network.tighten(budget::PAIR_ROUNDS..budget::ROUNDS, Until::LastRound, solver.control)?;
-            Ok(network.domains())
-        });
-    match pruned {
-        Ok(pruned) => domains = pruned,
+    domains = match pruned(solver, domains, cutoff) {
+        Ok(pruned) => pruned,
         Err(End::Stopped) => return Err(Stopped),
         Err(End::Closed) => unreachable!("the optimum is below the cutoff"),
-    }
+    };
     if let Some(table) = by_passes(solver, &domains, budget::MOST_PASSES)? {
         // Different regrets belong to different layouts.
         let regrets: BTreeSet<Cost> = table.iter().flatten().flatten().copied().collect();
@@ -119,4 +121,31 @@ fn narrow(
         }
     }
     Ok((domains, cutoff))
+}
+
+/// Drops positions that are in no layout below `cutoff`: by messages while tables are large, then by a network.
+fn pruned(solver: Solver, mut domains: Domains, cutoff: Cost) -> Result<Domains, End> {
+    let Solver { instance, order, control, .. } = solver;
+    if let Some(mut floor) = solver.large_floor(&domains) {
+        floor.thin_to(solver.working_memory() * floors::MESSAGE_MEMORY);
+        let (mut messages, mut cells) = (Messages::new(&floor, control)?, Vec::new());
+        let has_stalled = |cells: &[f64]| match cells.last_chunk::<{ floors::STALL_ROUNDS }>() {
+            Some([old, .., new]) => *new >= floors::SLOW_SHRINKING * old,
+            None => false,
+        };
+        while cells.len() < budget::MESSAGE_ROUNDS && !has_stalled(&cells) {
+            messages.tighten(&Incumbent::below(instance, Some(cutoff)), control)?;
+            cells.push(messages.cells());
+        }
+        domains = messages.domains();
+    }
+    if solver.is_large(&domains) || pruning::least_memory(instance.cells(&domains)) > solver.working_memory()
+    {
+        return Ok(domains);
+    }
+    let mut network = Network::new(instance, &domains, order, cutoff, control)?;
+    network.tighten(0..budget::PAIR_ROUNDS, Until::LastRound, control)?;
+    network.add_triangles(budget::TRIANGLES, solver.working_memory() * budget::TRIANGLE_MEMORY);
+    network.tighten(budget::PAIR_ROUNDS..budget::ROUNDS, Until::LastRound, control)?;
+    Ok(network.domains())
 }

@@ -2,10 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::budget::regrets::{AT_ONCE, MOST_PASSES};
+use super::budget::regrets::{AT_ONCE, MOST_KNOWN, MOST_PASSES};
 use super::dp::{Order, Plan, Regrets, Terms};
 use super::incumbent::Incumbent;
 use super::instance::{Domains, Instance};
+use super::lattice::{Axes, Forest};
 use super::work::Work;
 use super::{Ending, Job, Outcome, Solver, Stopped, solve};
 use crate::base::bytes::Bytes;
@@ -32,8 +33,7 @@ pub(crate) fn explain(job: Job, units: &[usize]) -> (Outcome, Option<Vec<Regrets
         }
         None => solve(job),
     };
-    let regrets =
-        (outcome.ending == Ending::Proved).then(|| units.iter().map(|&unit| all[unit].clone()).collect());
+    let regrets = (outcome.ending == Ending::Proved).then(|| picked(all, units));
     (outcome, regrets)
 }
 
@@ -43,13 +43,45 @@ pub(crate) fn regrets(job: Job, optimal: &[usize], units: &[usize]) -> Result<Ve
     let (solver, domains) = (Solver::new(job, &instance), instance.domains());
     let headroom = job.problem.ceiling.map(|ceiling| ceiling.saturating_sub(instance.cost(optimal)));
     let mut table = match by_passes(solver, &domains, MOST_PASSES)? {
-        Some(all) => units.iter().map(|&unit| all[unit].clone()).collect(),
-        None => by_search(solver, &domains, optimal, units)?,
+        Some(all) => picked(all, units),
+        None => match by_axes(job, solver, &domains, optimal, units)? {
+            Some(table) => table,
+            None => by_search(solver, &domains, optimal, units)?,
+        },
     };
     for regret in table.iter_mut().flatten() {
         *regret = regret.filter(|&regret| headroom.is_none_or(|most| regret < most));
     }
     Ok(table)
+}
+
+/// The rows of `units`, which are all different.
+fn picked(mut all: Vec<Regrets>, units: &[usize]) -> Vec<Regrets> {
+    units.iter().map(|&unit| std::mem::take(&mut all[unit])).collect()
+}
+
+/// On a large floor whose costs separate, a regret is the sum of one along each axis.
+fn by_axes(
+    job: Job,
+    solver: Solver,
+    domains: &Domains,
+    optimal: &[usize],
+    units: &[usize],
+) -> Result<Option<Vec<Regrets>>, Stopped> {
+    let Some(floor) = solver.large_floor(domains) else { return Ok(None) };
+    let Some(axes) = Axes::of(&floor, job.control)?.filter(|axes| axes.is_exact) else { return Ok(None) };
+    let nodes: Vec<usize> = units.iter().filter_map(|&unit| axes.node(unit)).collect();
+    let mut parts = Vec::new();
+    for (axis, problem) in axes.parts.iter().enumerate() {
+        let order = &Vec::from_iter(0..problem.units.len());
+        parts.push(regrets(Job { problem, order, ..job }, &axes.projected(optimal, axis), &nodes)?);
+    }
+    let mut free = (0..nodes.len()).map(|row| axes.regrets([0, 1, 2].map(|axis| &parts[axis][row])));
+    let row = |&unit: &usize| match domains[unit][..] {
+        [only] => Some((0..job.problem.position_count()).map(|at| (at == only).then_some(0)).collect()),
+        _ => free.next(),
+    };
+    Ok(units.iter().map(row).collect())
 }
 
 /// Every unit's regrets from a forward and a backward pass, where those apply and fit.
@@ -61,17 +93,18 @@ pub(super) fn by_passes(
     if solver.instance.has_capacities() || solver.instance.site.is_some() {
         return Ok(None);
     }
-    let terms = Terms::new(solver.instance, domains);
-    let plan = Plan::within(&terms, Order::Cheapest(solver.order), most_work, Bytes::UNLIMITED);
-    let Some(found) = plan.map(|plan| plan.regrets(solver.memory, solver.control)).transpose()?.flatten()
-    else {
-        return Ok(None);
+    let found = if let Some(forest) = solver.large_floor(domains).as_ref().and_then(Forest::of) {
+        forest.regrets(solver.control)?
+    } else {
+        let terms = Terms::new(solver.instance, domains);
+        let plan = Plan::within(&terms, Order::Cheapest(solver.order), most_work, Bytes::UNLIMITED);
+        plan.map(|plan| plan.regrets(solver.memory, solver.control)).transpose()?.flatten()
     };
-    let mut table = vec![vec![None; solver.instance.rooms.len()]; domains.len()];
-    for (domain, regrets) in domains.iter().zip(&mut table) {
-        regrets[domain[0]] = Some(0);
-    }
-    for (unit, regrets) in found {
+    let Some(found) = found else { return Ok(None) };
+    let (mut table, positions) = (vec![Vec::new(); domains.len()], solver.instance.rooms.len());
+    let fixed = (0..domains.len()).filter(|&unit| domains[unit].len() == 1).map(|unit| (unit, vec![Some(0)]));
+    for (unit, regrets) in found.into_iter().chain(fixed) {
+        table[unit] = vec![None; positions];
         for (&position, regret) in domains[unit].iter().zip(regrets) {
             table[unit][position] = regret;
         }
@@ -93,6 +126,7 @@ pub(super) fn by_search(
     for &unit in units {
         let mut regrets = vec![None; instance.rooms.len()];
         for positions in domains[unit].chunks(AT_ONCE) {
+            solver.control.check()?;
             let pinned = |&position: &usize| {
                 // Layouts met so far give each solve a head start, and one that ties with the optimum ends it.
                 let mut incumbent = Incumbent::below(instance, None);
@@ -114,7 +148,9 @@ pub(super) fn by_search(
             let found: Vec<Option<Placement>> = positions.par_iter().map(pinned).collect::<Result<_, _>>()?;
             for layout in found.into_iter().flatten() {
                 regrets[layout[unit]] = Some(instance.cost(&layout) - optimum);
-                known.push(layout);
+                if known.len() * layout.len() < MOST_KNOWN {
+                    known.push(layout);
+                }
             }
         }
         table.push(regrets);

@@ -9,6 +9,7 @@ use super::incumbent::Incumbent;
 use super::instance::{Domains, Instance};
 use super::work::Work;
 use super::{Ending, Outcome, Solver, Stopped};
+use crate::base::bytes::Bytes;
 use crate::problem::{Cost, Placement};
 
 /// Either the solve has ended, or it goes on with a `T`.
@@ -75,6 +76,17 @@ impl<'a> Run<'a> {
         Outcome { placement: self.incumbent.placement, bound, ending }
     }
 
+    /// Goes on by another strategy within `domains`, which hold every layout better than the incumbent.
+    pub fn within(&mut self, domains: &Domains, strategy: Strategy) -> Step {
+        let solver = Solver { most_work: self.solver.most_work - self.work, start: None, ..self.solver };
+        let mut inner = Run::new(solver, domains, self.incumbent.clone());
+        (inner.with_capacities, inner.lower_bound) = (self.with_capacities, self.lower_bound);
+        let outcome = inner.follow(strategy);
+        self.offer(outcome.placement);
+        self.raise_lower_bound(outcome.bound);
+        Step::Break(outcome.ending)
+    }
+
     /// Offers each placement to the incumbent.
     pub fn offer(&mut self, placements: impl IntoIterator<Item = Placement>) {
         for placement in placements {
@@ -106,6 +118,17 @@ impl<'a> Run<'a> {
 
     pub fn gap_is_closed(&self) -> bool {
         self.lower_bound >= self.incumbent.cutoff
+    }
+
+    pub fn end_if_closed(&self) -> Step {
+        if self.gap_is_closed() { Step::Break(Ending::Proved) } else { Step::Continue(()) }
+    }
+
+    /// Tells whoever watches that no proof is in reach without this much memory, or that one is again.
+    pub fn note_proof_needs(&self, bytes: Option<Bytes>) {
+        if self.solver.reports {
+            self.solver.control.update(|report| report.proof_needs = bytes);
+        }
     }
 
     /// The share of the programme's work that may go into making it smaller.

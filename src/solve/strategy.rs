@@ -5,7 +5,11 @@ use super::budget::{heuristics, pruning};
 use super::footprints::{
     self, Atlas, Enumeration, Ground, Least, Meter, Plot, Tabulation, Windows, is_overcrowded,
 };
-use super::method::{BranchAndBound, Heuristics, Method, Programme, RootPruning, WithoutCapacities};
+use super::lattice::Floor;
+use super::method::{
+    AlongAxes, AlongTrees, BranchAndBound, Heuristics, MessagePassing, Method, Programme, RootPruning,
+    WithoutCapacities,
+};
 use super::method::{ChooseSides, Enumerate, FirstBound, FirstLayout, Improve, Tabulate};
 use super::run::{Run, Step};
 use super::work::Work;
@@ -17,6 +21,32 @@ pub(super) fn pursue(run: &mut Run) -> Step {
         return pursue_with_footprints(run, site);
     }
 
+    if run.solver.is_large(run.domains) { on_large_floor(run) } else { with_tables(run) }
+}
+
+/// Tables over pairs of positions wait until few positions are left.
+fn on_large_floor(run: &mut Run) -> Step {
+    if run.solver.instance.has_capacities() {
+        WithoutCapacities { strategy: exactly_by_transforms }.apply(run)?;
+    } else {
+        exactly_by_transforms(run)?;
+    }
+    run.offer_start();
+    without_tables(run)
+}
+
+fn exactly_by_transforms(run: &mut Run) -> Step {
+    let floor = &Floor::new(run.solver.instance, run.domains, run.solver.order);
+    AlongTrees { floor }.apply(run)?;
+    AlongAxes { floor }.apply(run)
+}
+
+fn without_tables(run: &mut Run) -> Step {
+    MessagePassing { with_tables }.apply(run)?;
+    run.pruned_domains.take().map_or(Step::Continue(()), |domains| run.within(&domains, with_tables))
+}
+
+fn with_tables(run: &mut Run) -> Step {
     // The optimum without capacities is a lower bound, and the answer if it happens to fit.
     if run.solver.instance.has_capacities() {
         WithoutCapacities { strategy: pursue }.apply(run)?;
@@ -26,8 +56,7 @@ pub(super) fn pursue(run: &mut Run) -> Step {
     run.programme_work = Programme::estimate(run.solver, run.domains);
     let cells = run.solver.instance.cells(run.domains);
     let least_work = pruning::least_work(cells, run.domains.len()) * run.solver.tuning.least_pruning;
-    let least_memory = pruning::least_memory(cells);
-    let cramped = least_memory > run.solver.working_memory();
+    let cramped = pruning::least_memory(cells) > run.solver.working_memory();
     if let Some(work) = run.programme_work {
         if (work * pruning::TRIAL_SHARE..work * pruning::FULL_SHARE).contains(&least_work) {
             run.prunes_well = RootPruning::prunes_a_sample_well(run)?;
@@ -42,7 +71,7 @@ pub(super) fn pursue(run: &mut Run) -> Step {
     run.offer_start();
     Heuristics { work: (heuristics::FIRST_PER_CELL * cells).min(heuristics::MOST) }.apply(run)?;
     if cramped {
-        return Step::Break(Ending::NeedsMemory(least_memory));
+        return without_tables(run);
     }
 
     RootPruning.apply(run)?;

@@ -1,3 +1,5 @@
+mod apart;
+mod floors;
 mod limits;
 
 use rand::RngExt;
@@ -106,7 +108,7 @@ fn separate_lines_equal_the_plain_programme() {
         .collect();
     let random = &mut seeded(3);
     let problem = with_costs(25, 30, &links, || random.random_range(-50..50));
-    let separately = with_job(&problem, 4e6, separate::solve_groups).unwrap();
+    let separately = with_job(&problem, 4e6, |job| separate::solve_groups(job, Role::Main)).unwrap();
     assert_eq!(
         proved_total(&problem, separately),
         proved_total(&problem, with_job(&problem, 1e9, solve_in_order))

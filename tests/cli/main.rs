@@ -6,6 +6,7 @@ mod cases;
 mod commands;
 mod convert;
 mod diagnostics;
+mod floors;
 mod footprints;
 mod formatting;
 mod formulas;

@@ -14,7 +14,7 @@ use crate::base::diagnostic::Fallible;
 use crate::base::name::natural_order;
 use crate::base::source::Span;
 use crate::compile::model::formula::{Expression, Operator, Step};
-use crate::compile::model::{Model, Record, Table, Text};
+use crate::compile::model::{Metric, Model, Record, Table, Text};
 use crate::problem::lattice::Lattice;
 
 /// About how many plain operations a power takes that is not whole.
@@ -228,6 +228,10 @@ impl<'a> Evaluator<'a> {
         if let Some(field) = name.as_ref().and_then(|name| self.measured.get(name)) {
             return Ok(field.clone());
         }
+        if let Some(field) = self.distance_by_offset(&measure, [a, b], span)? {
+            self.measured.extend(name.map(|name| (name, field.clone())));
+            return Ok(field);
+        }
         let (ruler, value) = (&self.ruler, |key| self.lengths.value(key));
         let settled = |key: Result<Key, Fault>| key.unwrap_or_else(|fault| Key::Value(fault.at(span)));
         let field = match (frame, &self.lattice, a.place, b.place) {
@@ -249,6 +253,34 @@ impl<'a> Evaluator<'a> {
         };
         self.measured.extend(name.map(|name| (name, field.clone())));
         Ok(field)
+    }
+
+    /// On a lattice, the distance from an end to a named position is read from the distances by offset, which is
+    /// several times quicker than measuring it.
+    fn distance_by_offset(
+        &mut self,
+        measure: &Measure,
+        ends: [&Operand; 2],
+        span: Span,
+    ) -> Fallible<Option<Field>> {
+        const MOST_OFFSETS_PER_POSITION: usize = 16;
+        let is_even = |lattice: &Arc<Lattice>| {
+            lattice.offset_count() <= MOST_OFFSETS_PER_POSITION * lattice.crossings.len()
+        };
+        let (Measure::Distance, Some(Metric::Norm(_)), Some(lattice)) =
+            (measure, self.model.metric, self.lattice.clone().filter(is_even))
+        else {
+            return Ok(None);
+        };
+        let ([Some(Place::End(end)), Some(Place::Named(named))]
+        | [Some(Place::Named(named)), Some(Place::End(end))]) = ends.map(|end| end.place)
+        else {
+            return Ok(None);
+        };
+        let both = [0, 1].map(|end| Operand { field: self.ends[end].clone(), place: Some(Place::End(end)) });
+        let all = self.measure(Frame::Offsets, Measure::Distance, &both, span)?;
+        let class = |first, second| all.classes.code(lattice.between(named, [first, second][end]), 0);
+        self.fields.tabulate(self.ends[end].classes.over, class, |class| all.values[class].clone()).map(Some)
     }
 }
 

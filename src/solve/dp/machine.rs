@@ -157,10 +157,7 @@ impl<'a, L: Lane> Machine<'a, L> {
 
 impl<L> Drop for Machine<'_, L> {
     fn drop(&mut self) {
-        let lane = (self.programme.width.name(), self.programme.relaxations());
-        self.control.update(|report| {
-            report.peak_table_bytes = report.peak_table_bytes.max(self.peak_bytes as u64);
-            report.lane = report.lane.filter(|largest| largest.1 >= lane.1).or(Some(lane));
-        });
+        let (lane, relaxations) = (self.programme.width.name(), self.programme.relaxations());
+        self.control.record_programme(lane, relaxations, self.peak_bytes as u64);
     }
 }

@@ -34,6 +34,8 @@ use crate::shape::min_fill;
 pub(super) struct Plan<'a> {
     programme: Programme<'a>,
     memory: Stretch,
+    /// What it takes besides, for the tables of links.
+    link_bytes: Bytes,
     level: Level,
 }
 
@@ -88,20 +90,21 @@ impl<'a> Plan<'a> {
 
     fn new(terms: &'a Terms<'a>, variables: &[usize], most_work: Work) -> Option<Self> {
         let programme = Programme::new(terms, variables, Self::most_relaxations(most_work))?;
-        Some(Self { memory: Stretch::new(&programme, 0..variables.len()), programme, level: Level::new() })
+        let (memory, link_bytes) = (Stretch::new(&programme, 0..variables.len()), programme.link_bytes());
+        Some(Self { programme, memory, link_bytes, level: Level::new() })
     }
 
     pub fn needs(&self) -> Needs {
         Needs {
             relaxations: self.programme.relaxations(),
-            bytes: self.memory.useful(self.memory.all_bytes()),
-            least_bytes: self.memory.least_bytes(),
+            bytes: self.memory.useful(self.memory.all_bytes()) + self.link_bytes,
+            least_bytes: self.memory.least_bytes() + self.link_bytes,
             lane: self.programme.width.name(),
         }
     }
 
     pub fn fits(&self, memory: Bytes) -> bool {
-        self.memory.least_bytes() <= memory
+        self.memory.least_bytes() + self.link_bytes <= memory
     }
 
     /// The work of one forward pass. It does not depend on the machine, so choices made by it do not either.
@@ -111,7 +114,7 @@ impl<'a> Plan<'a> {
 
     /// How many forward passes `memory` makes necessary.
     pub fn passes(&self, memory: Bytes) -> f64 {
-        self.memory.passes(memory)
+        self.memory.passes(memory - self.link_bytes)
     }
 
     /// A cheapest placement, if any is allowed. The plan must fit in `memory`.
@@ -122,7 +125,7 @@ impl<'a> Plan<'a> {
         }
         possible(with_lane!(programme.width, L => {
             let mut machine = Machine::<L>::new(programme, *level, control);
-            checkpoints::decide(&mut machine, 0..programme.operations.len(), self.memory.useful(memory))
+            checkpoints::decide(&mut machine, 0..programme.operations.len(), self.memory.useful(memory - self.link_bytes))
                 .map(|()| programme.terms.placement(&machine.chosen))
         }))
     }
@@ -134,9 +137,10 @@ impl<'a> Plan<'a> {
         memory: Bytes,
         control: &Control,
     ) -> Result<Option<Vec<(usize, Regrets)>>, Stopped> {
-        if self.programme.terms.impossible {
+        if self.programme.terms.impossible || self.link_bytes > memory {
             return Ok(None);
         }
+        let memory = memory - self.link_bytes;
         let regrets =
             possible(Marginals::new(self.programme.clone()).run(memory, self.level, control))?.flatten();
         let costs = |regrets: Vec<u64>| {

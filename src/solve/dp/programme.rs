@@ -129,6 +129,17 @@ impl<'a> Programme<'a> {
         footprint(Bytes(self.cells(axes) * self.width.bytes()))
     }
 
+    /// The most that one operation holds of links' tables, which it builds for itself; 0 if that is little.
+    pub fn link_bytes(&self) -> Bytes {
+        const LITTLE: Bytes = Bytes(32e6);
+        let bytes = |input: &Source| match *input {
+            Source::Pair(pair) => self.bytes(self.terms.pairs[pair].variables),
+            _ => Bytes::ZERO,
+        };
+        let most = self.operations.iter().map(|operation| operation.inputs.iter().map(bytes).sum());
+        most.filter(|&bytes| bytes > LITTLE).fold(Bytes::ZERO, Bytes::max)
+    }
+
     /// How many values the operation minimises over.
     pub fn depth(&self, operation: &Operation) -> usize {
         self.terms.sizes.get(operation.variable).copied().unwrap_or(1)

@@ -2,6 +2,8 @@ use crate::problem::{Cost, Extent, FORBIDDEN, Placement, add};
 use crate::shape::Graph;
 use crate::solve::instance::{Domains, Edge, Instance};
 
+const MOST_COMPARED: usize = 1_000_000;
+
 /// What a dynamic programme minimises. Its variables are the units that still have a choice; the links of the
 /// other units are folded into the variables' own costs.
 pub(in crate::solve) struct Terms<'a> {
@@ -117,6 +119,14 @@ impl<'a> Terms<'a> {
 fn is_level(instance: &Instance, edge: &Edge, domains: &Domains) -> bool {
     let (rows, columns) = (&domains[edge.first], &domains[edge.second]);
     let first = edge.costs.at(rows[0], columns[0]);
+    let [rows, columns] = match edge.costs.varies() {
+        // A table by offset can have far more pairs than there is time to look at.
+        [true, true] if edge.costs.lattice().is_some() && rows.len() * columns.len() > MOST_COMPARED => {
+            return false;
+        }
+        varies => [(rows, varies[0]), (columns, varies[1])]
+            .map(|(all, varies)| if varies { all } else { &all[..1] }),
+    };
     first != FORBIDDEN
         && rows.iter().all(|&row| columns.iter().all(|&column| edge.costs.at(row, column) == first))
         && instance.clashes(edge, domains).next().is_none()

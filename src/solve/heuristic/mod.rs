@@ -2,11 +2,19 @@
 
 mod anneal;
 mod beam;
+mod crossing;
+mod lineages;
+mod moves;
+mod reheat;
+#[cfg(test)]
+mod tests;
 
 pub(super) use anneal::anneal;
 pub(super) use beam::beam;
+pub(super) use lineages::Lineages;
 
 use super::instance::{Domains, Instance};
+use crate::problem::lattice::Lattice;
 use crate::problem::{Cost, FORBIDDEN, Placement};
 
 /// Puts each unit in turn where it adds least, the most constrained first if there are capacities. The result fits
@@ -56,4 +64,41 @@ fn added(instance: &Instance, placed: &[Option<usize>], unit: usize, position: u
         FORBIDDEN => (broken + 1, sum),
         _ => (broken, sum + cost),
     })
+}
+
+/// For each unit: its position, those `stride` lines around it and on the next layers, and the hint's.
+pub(super) fn nearby(
+    lattice: &Lattice,
+    domains: &Domains,
+    layout: &[usize],
+    stride: isize,
+    hint: &[Option<usize>],
+) -> Domains {
+    let around = |((domain, &position), &hinted): ((&Vec<usize>, &usize), &Option<usize>)| {
+        let level = (0..9).map(|way| [(way / 3 - 1) * stride, (way % 3 - 1) * stride, 0]);
+        let near = level.chain([[0, 0, -1], [0, 0, 1]]).filter_map(|by| lattice.shifted(position, by));
+        let mut open: Vec<usize> =
+            near.chain(hinted).filter(|at| *at == position || domain.binary_search(at).is_ok()).collect();
+        open.sort_unstable();
+        open.dedup();
+        open
+    };
+    domains.iter().zip(layout).zip(hint).map(around).collect()
+}
+
+/// Up to `count` positions with room to which a unit can move most cheaply while the others stand still.
+pub(super) fn cheapest_moves(
+    instance: &Instance,
+    domains: &Domains,
+    layout: &[usize],
+    unit: usize,
+    count: usize,
+) -> Vec<usize> {
+    let (placed, spare): (Vec<_>, _) = (layout.iter().copied().map(Some).collect(), instance.spare(layout));
+    let open = domains[unit].iter().filter(|&&at| at != layout[unit] && spare[at] >= instance.sizes[unit]);
+    let mut moves: Vec<_> = open.map(|&at| (added(instance, &placed, unit, at), at)).collect();
+    if moves.len() > count {
+        moves.select_nth_unstable(count);
+    }
+    moves.iter().take(count).map(|entry| entry.1).collect()
 }

@@ -4,15 +4,20 @@
 mod branch_and_bound;
 mod footprints;
 mod heuristics;
+mod improvement;
+mod message_passing;
 mod programme;
 mod root_pruning;
+mod transforms;
 mod without_capacities;
 
 pub(super) use self::branch_and_bound::BranchAndBound;
 pub(super) use self::footprints::{ChooseSides, Enumerate, FirstBound, FirstLayout, Improve, Tabulate};
 pub(super) use self::heuristics::Heuristics;
+pub(super) use self::message_passing::MessagePassing;
 pub(super) use self::programme::Programme;
 pub(super) use self::root_pruning::RootPruning;
+pub(super) use self::transforms::{AlongAxes, AlongTrees};
 pub(super) use self::without_capacities::WithoutCapacities;
 use super::run::{Run, Step};
 

@@ -66,7 +66,7 @@ impl RootPruning {
         for &unit in &order[..order.len() / budget::SAMPLE_ONE_IN] {
             domains[unit].clone_from(&run.domains[unit]);
         }
-        let solver = Solver { reports: false, ..run.solver };
+        let solver = run.solver.aside();
         let mut sample = Run::new(solver, &domains, Incumbent::below(instance, None));
         sample.offer([start]);
         // A proof for the sample is none for the run: it only means that no cell is left.
@@ -85,6 +85,7 @@ fn cells_after_one_round(run: &mut Run) -> Step<f64> {
 /// Sweeps there and back, runs heuristics if they are due, and drops what the incumbent then rules out.
 fn prune_once(run: &mut Run, network: &mut Network, next_heuristics: &mut Work) -> Step {
     network.sweep(Sweep::Backward, run.solver.control).or_end()?;
+    run.raise_lower_bound(network.bound());
     network.sweep(Sweep::Forward, run.solver.control).or_end()?;
     run.work += std::mem::take(&mut network.work);
     run.raise_lower_bound(network.bound());

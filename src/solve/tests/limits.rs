@@ -15,7 +15,7 @@ fn dense(seed: u64) -> Problem {
 }
 
 /// Asserts that bound <= optimum <= total, with equality under a proof.
-fn assert_brackets(problem: &Problem, outcome: &Outcome, optimum: Cost, case: &str) {
+pub(super) fn assert_brackets(problem: &Problem, outcome: &Outcome, optimum: Cost, case: &str) {
     let total = outcome.placement.as_ref().map(|found| problem.total(found).expect("the layout is allowed"));
     assert!(outcome.bound <= optimum && total.is_none_or(|total| optimum <= total), "{case}: {outcome:?}");
     if outcome.ending == Ending::Proved {
@@ -24,7 +24,7 @@ fn assert_brackets(problem: &Problem, outcome: &Outcome, optimum: Cost, case: &s
 }
 
 /// The outcome with a stop after `checks` checks, the nodes visited, and the checks made.
-fn stop_after(problem: &Problem, tuning: Tuning, checks: u64) -> (Outcome, u64, u64) {
+pub(super) fn stop_after(problem: &Problem, tuning: Tuning, checks: u64) -> (Outcome, u64, u64) {
     let mut control = Control::default();
     control.checks_left = Some(AtomicU64::new(checks).into());
     let outcome = with_job(problem, 1e9, |job| run_tuned(Job { control: &control, ..job }, tuning));

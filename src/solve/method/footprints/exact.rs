@@ -76,8 +76,9 @@ impl Method for Tabulate<'_> {
             return Step::Continue(());
         }
         let tabulation = Tabulation::new(self.plot);
-        let instance = &Instance::new(&tabulation.problem);
-        let solver = Solver { instance, most_work, reports: false, start: None, ..run.solver };
+        // Its collisions say far more than a capacity would, so they stay links.
+        let instance = &Instance::with_rules_as_capacities(&tabulation.problem, f64::INFINITY);
+        let solver = Solver { instance, most_work, ..run.solver.aside() };
         let outcome = solver.run(&instance.domains(), Incumbent::below(instance, Some(run.incumbent.cutoff)));
         let has_no_layout = outcome.ending == Ending::Proved && outcome.placement.is_none();
         run.offer(outcome.placement.map(|layout| tabulation.positions(layout)));

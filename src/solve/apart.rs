@@ -1,0 +1,97 @@
+//! Recognising rules that keep every two of some units off each other's position. They say what a capacity of 1
+//! says, which the solver can price; as links they would only join every unit to every other.
+
+use rustc_hash::FxHashMap;
+
+use crate::problem::{FORBIDDEN, Link, PairCosts, Problem};
+use crate::shape::Graph;
+
+/// The same problem, said with capacities.
+pub(super) struct AsCapacities<'a> {
+    pub sizes: Vec<i64>,
+    pub capacities: Vec<Option<i64>>,
+    /// The links that say more than the capacities do.
+    pub links: Vec<&'a Link>,
+}
+
+/// What a link says about its units sharing a position.
+#[derive(Clone, Copy, PartialEq)]
+enum Sharing {
+    Allowed,
+    Forbidden,
+    /// It is forbidden, and the link says nothing else.
+    AllThatIsForbidden,
+}
+
+/// `None` unless such rules are the problem's main rules against sharing, and their units have more than
+/// `least_layouts` layouts, too many for the programme. `rooms` are the problem's capacities that can bind.
+pub(super) fn as_capacities<'a>(
+    problem: &'a Problem,
+    rooms: &[Option<i64>],
+    least_layouts: f64,
+) -> Option<AsCapacities<'a>> {
+    let (units, mut known) = (problem.units.len(), FxHashMap::default());
+    let mut classify = |costs: &'a PairCosts| match costs.identity() {
+        _ if !costs.extent().forbids => Sharing::Allowed,
+        Some(identity) => *known.entry(identity).or_insert_with(|| sharing(costs, problem.position_count())),
+        None => sharing(costs, problem.position_count()),
+    };
+    let kinds: Vec<Sharing> = problem.links.iter().map(|link| classify(&link.costs)).collect();
+    let links = || problem.links.iter().zip(kinds.iter().copied());
+    if !problem.site.is_empty() || links().all(|(_, kind)| kind == Sharing::Allowed) {
+        return None;
+    }
+    let apart = Graph::new(
+        units,
+        links().filter(|link| link.1 != Sharing::Allowed).map(|(link, _)| (link.from, link.to)),
+    );
+    let members = clique(&apart);
+    let mut sizes = vec![0; units];
+    for &unit in &members {
+        sizes[unit] = 1;
+    }
+    let is_inside = |link: &Link| sizes[link.from] + sizes[link.to] == 2;
+    let (implied, kept): (Vec<_>, Vec<_>) =
+        links().partition(|&(link, kind)| kind == Sharing::AllThatIsForbidden && is_inside(link));
+    let pairs = members.len() * (members.len() - 1) / 2;
+    let layouts: f64 = members.iter().map(|&unit| problem.allowed(unit).count() as f64).product();
+    // In a chain with a rule on each link, the programme copes with the rules better than with a capacity.
+    let is_main = 2 * pairs > apart.edge_count() && (members.len() == units || 2 * implied.len() >= pairs);
+    if members.len() < 3 || !is_main || layouts <= least_layouts {
+        return None;
+    }
+    let capacity = |(position, room): (usize, &Option<i64>)| {
+        let Some(room) = *room else { return Some(Some(1)) };
+        // A position has one capacity, which cannot also tell who fits there or count the units that may share.
+        let mut fits = (0..units)
+            .filter(|&unit| problem.units[unit][position] != FORBIDDEN)
+            .map(|unit| problem.sizes[unit] <= room);
+        let first = fits.next().unwrap_or(true);
+        (members.len() == units && fits.all(|fits| fits == first)).then_some(Some(i64::from(first)))
+    };
+    let capacities = rooms.iter().enumerate().map(capacity).collect::<Option<_>>()?;
+    Some(AsCapacities { sizes, capacities, links: kept.into_iter().map(|link| link.0).collect() })
+}
+
+fn sharing(costs: &PairCosts, positions: usize) -> Sharing {
+    if costs.dimensions() != (positions, positions) || (0..positions).any(|at| costs.at(at, at) != FORBIDDEN)
+    {
+        Sharing::Allowed
+    } else if costs.is_free_apart() {
+        Sharing::AllThatIsForbidden
+    } else {
+        Sharing::Forbidden
+    }
+}
+
+/// A large set of vertices that are all linked, taken greedily by degree.
+fn clique(graph: &Graph) -> Vec<usize> {
+    let (mut by_degree, mut members) = (Vec::from_iter(graph.vertices()), Vec::new());
+    by_degree.sort_by_key(|&vertex| std::cmp::Reverse(graph.degree(vertex)));
+    for vertex in by_degree {
+        if members.iter().all(|&member| graph.linked(vertex, member)) {
+            members.push(vertex);
+        }
+    }
+    members
+}
