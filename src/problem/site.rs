@@ -121,19 +121,27 @@ impl Site {
     /// Every rule is on at most two units, so this is 2-satisfiability, and a stance that forces no contradiction is
     /// safe to keep (Even, Itai and Shamir, 1976).
     pub fn turns(&self, placement: &[usize], preferred: impl Fn(usize) -> bool) -> Option<Vec<bool>> {
-        let occupants = self.occupants();
+        let (occupants, furthest) = (self.occupants(), self.furthest_reach());
         let mut turned = vec![None; placement.len()];
         for &unit in &occupants {
             let may_turn = self.footprint(unit).is_some_and(|footprint| footprint.turns);
             let first = may_turn && preferred(unit);
             let mut stances = [first, !first].into_iter().filter(|&stance| may_turn || !stance);
             if turned[unit].is_none()
-                && !stances.any(|stance| self.force(unit, stance, &occupants, placement, &mut turned))
+                && !stances
+                    .any(|stance| self.force(unit, stance, &occupants, furthest, placement, &mut turned))
             {
                 return None;
             }
         }
         Some(turned.into_iter().map(|turned| turned == Some(true)).collect())
+    }
+
+    /// No two units reach further.
+    fn furthest_reach(&self) -> i64 {
+        let half = self.footprints.iter().flatten().flat_map(|footprint| footprint.half).max().unwrap_or(0);
+        let clearance = self.clearances.values().copied().fold(self.clearance, Length::max);
+        ticks((2 * half + clearance) / self.tick.max(1) + 1)
     }
 
     /// Sets a unit's stance and all that follow from it, or nothing if they contradict each other.
@@ -142,6 +150,7 @@ impl Site {
         unit: usize,
         stance: bool,
         occupants: &[usize],
+        furthest: i64,
         placement: &[usize],
         turned: &mut [Option<bool>],
     ) -> bool {
@@ -150,7 +159,11 @@ impl Site {
         while let Some(&a) = forced.get(done) {
             let own = turned[a] == Some(true);
             let mut holds = self.is_inside(a, own, placement[a]);
-            for &b in occupants.iter().filter(|&&b| b != a) {
+            let is_near = |b: usize| match [a, b].map(|unit| self.points[placement[unit]]) {
+                [Some(a), Some(b)] => (0..2).all(|axis| (a.at[axis] - b.at[axis]).abs() < furthest),
+                _ => false,
+            };
+            for &b in occupants.iter().filter(|&&b| b != a && is_near(b)) {
                 let fits = |stance: bool| {
                     self.are_apart([a, b], [own, stance], [placement[a], placement[b]])
                         && self.is_inside(b, stance, placement[b])

@@ -113,8 +113,11 @@ fn pursue_with_footprints(run: &mut Run, site: &Site) -> Step {
         Tabulate { plot, due: &mut tabulation_due, share }.apply(run)?;
         if share > 0.0 && Enumeration::bytes(plot) < memory.min(budget::MOST_ENUMERATED) {
             Enumerate { plot, least, search: &mut enumeration, work: proving * share }.apply(run)?;
-        } else if ground.is_none() && windows.as_ref().is_none_or(Windows::is_exhausted) {
-            return Step::Break(Ending::NeedsMemory(Enumeration::bytes(plot)));
+        } else if windows.as_ref().is_none_or(Windows::is_exhausted)
+            && !(run.solver.persists && ground.is_some())
+        {
+            // No proof is in reach, and nobody gains by going on.
+            return Step::Break(Ending::Stopped);
         }
         work = (work * budget::GROWTH).min(budget::LONGEST_ROUND);
     }

@@ -29,7 +29,7 @@ fn solve_tuned(problem: &Problem, memory: f64, tuning: Tuning) -> Outcome {
     with_job(problem, memory, |job| run_tuned(job, tuning))
 }
 
-fn proved_total(problem: &Problem, outcome: Outcome) -> Option<Cost> {
+pub(super) fn proved_total(problem: &Problem, outcome: Outcome) -> Option<Cost> {
     assert_eq!(outcome.ending, Ending::Proved);
     let total = outcome.placement.map(|placement| problem.total(&placement).expect("the layout is allowed"));
     assert!(total.is_none_or(|total| total == outcome.bound));

@@ -13,6 +13,9 @@ pub const GROWTH: f64 = 2.0;
 pub const LONGEST_ROUND: Work = Work(2e9);
 /// Up to this many units, the reach of every pair is worked out beforehand.
 pub const MOST_TABULATED_UNITS: usize = 200;
+/// With more poses than this in all, a first layout looks near a linked unit first, from so many steps.
+pub const MOST_SCANNED_POSES: usize = 2_000_000;
+pub const FIRST_RADIUS: usize = 8;
 /// A link that is not held by offset is read pair by pair only up to this many.
 pub const MOST_PAIRS: usize = 30_000_000;
 /// Areas are compared in this many of the regions that units are held to.
@@ -95,10 +98,10 @@ pub mod sides {
     pub const LEAST_TASK: Work = Work(1e4);
     pub const SHARED_TASK: Work = Work(2e6);
     pub const MOST_TASK: Work = Work(2e7);
-    /// The bound is shown this often.
+    /// The bound is shown this often, and a batch makes no more patches than this pays for.
     pub const BETWEEN_REPORTS: Work = Work(1e8);
     /// Tilts are looked for with this much, at so many scales, and kept if they add this share to the floors.
-    pub const TILT: Work = Work(3e8);
+    pub const TILT: Work = Work(1e9);
     pub const TILT_SCALES: u32 = 10;
     pub const LEAST_TILT_GAIN: f64 = 0.02;
 }

@@ -3,9 +3,12 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::budget::{FIRST_RADIUS, MOST_SCANNED_POSES};
 use super::meter::Meter;
 use super::plot::{Plot, Pose, placement};
+use super::raster::Raster;
 use crate::problem::{Cost, FORBIDDEN, Placement, add};
+use crate::solve::control::Stopped;
 use crate::solve::work::Work;
 
 /// What makes one pose better than another.
@@ -24,8 +27,7 @@ pub(in crate::solve) fn construct(
     start: &[Option<usize>],
     meter: &mut Meter,
 ) -> Option<Placement> {
-    let is_open =
-        |(unit, at): (usize, &Option<usize>)| at.filter(|&at| plot.poses(unit).any(|pose| pose.at() == at));
+    let is_open = |(unit, at): (usize, &Option<usize>)| at.filter(|&at| plot.is_open(unit, at));
     let whole: Option<Placement> = start.iter().enumerate().map(is_open).collect();
     let is_allowed = |whole: &Placement| {
         !whole.is_empty() && plot.instance.cost(whole) != FORBIDDEN && plot.instance.fits(whole)
@@ -45,7 +47,7 @@ fn by_size(plot: &Plot) -> Vec<usize> {
     let mut order: Vec<usize> = (0..plot.unit_count()).collect();
     order.sort_by_cached_key(|&unit| {
         let [x, y] = plot.site.half(unit, false);
-        let choice = plot.stances[unit].iter().map(|stance| stance.positions.len()).max();
+        let choice = plot.stances[unit].iter().map(|stance| stance.places.positions.len()).max();
         (choice, Reverse((x + y, plot.instance.sizes[unit])))
     });
     order
@@ -53,7 +55,7 @@ fn by_size(plot: &Plot) -> Vec<usize> {
 
 /// Obstacles first; then always the unit with the dearest link to one that is placed.
 fn along_links(plot: &Plot) -> Vec<usize> {
-    let is_fixed = |&unit: &usize| plot.stances[unit].iter().all(|stance| stance.positions.len() == 1);
+    let is_fixed = |&unit: &usize| plot.stances[unit].iter().all(|stance| stance.places.positions.len() == 1);
     let starts = by_size(plot);
     let mut next: BinaryHeap<_> =
         starts.iter().copied().filter(is_fixed).map(|unit| (Cost::MAX, Reverse(unit))).collect();
@@ -72,38 +74,99 @@ fn along_links(plot: &Plot) -> Vec<usize> {
 }
 
 fn place(plot: &Plot, order: &[usize], aim: Aim, meter: &mut Meter) -> Option<Vec<Pose>> {
-    let instance = plot.instance;
-    let (mut poses, mut spare) = (vec![None::<Pose>; order.len()], instance.rooms.clone());
-    let mut standing: Vec<(usize, Pose)> = Vec::new();
+    let is_large = (0..order.len()).map(|unit| plot.pose_count(unit)).sum::<usize>() > MOST_SCANNED_POSES;
+    let raster = (is_large && matches!(aim, Aim::Cheap { .. })).then(|| Raster::new(plot.site));
+    let mut layout = Layout {
+        plot,
+        aim,
+        poses: vec![None; order.len()],
+        spare: plot.instance.rooms.clone(),
+        standing: Vec::new(),
+    };
     for &unit in order {
-        let links: Vec<_> =
-            instance.arcs[unit].iter().filter_map(|arc| Some((&arc.costs, poses[arc.other]?.at()))).collect();
-        meter.spend(Work((plot.pose_count(unit) * (10 + 5 * links.len())) as f64)).ok()?;
+        let nearby =
+            raster.as_ref().map_or(Ok(None), |raster| layout.best_nearby(unit, raster, meter)).ok()?;
+        let pose = nearby.or_else(|| layout.best(unit, plot.poses(unit), meter).ok()?)?;
+        layout.poses[unit] = Some(pose);
+        layout.spare[pose.at()] -= plot.instance.sizes[unit];
+        if plot.takes_room[unit] {
+            layout.standing.push((unit, pose));
+        }
+    }
+    layout.poses.into_iter().collect()
+}
+
+/// The units that are placed so far.
+struct Layout<'a> {
+    plot: &'a Plot<'a>,
+    aim: Aim<'a>,
+    poses: Vec<Option<Pose>>,
+    spare: Vec<i64>,
+    /// Those that take room, with the one that was last in the way first.
+    standing: Vec<(usize, Pose)>,
+}
+
+impl Layout<'_> {
+    fn hint(&self, unit: usize) -> Option<usize> {
+        let Aim::Cheap { start } = self.aim else { return None };
+        *start.get(unit)?
+    }
+
+    /// Looks in ever larger squares about the unit's position in the start, or about a unit that it is linked to.
+    fn best_nearby(
+        &mut self,
+        unit: usize,
+        raster: &Raster,
+        meter: &mut Meter,
+    ) -> Result<Option<Pose>, Stopped> {
+        let plot = self.plot;
+        let linked = || plot.instance.arcs[unit].iter().find_map(|arc| Some(self.poses[arc.other]?.at()));
+        let Some(centre) = self.hint(unit).or_else(linked) else { return Ok(None) };
+        let mut radius = FIRST_RADIUS;
+        while 4 * radius * radius * raster.storeys < plot.choice[unit] {
+            let turns = |position| [false, true].map(|turned| Pose { position, turned });
+            let poses = raster.around(raster.spots[centre], radius).flat_map(turns);
+            if let Some(pose) = self.best(unit, poses.filter(|&pose| plot.allows(unit, pose)), meter)? {
+                return Ok(Some(pose));
+            }
+            radius *= 2;
+        }
+        Ok(None)
+    }
+
+    fn best(
+        &mut self,
+        unit: usize,
+        poses: impl Iterator<Item = Pose>,
+        meter: &mut Meter,
+    ) -> Result<Option<Pose>, Stopped> {
+        let (plot, instance, hint) = (self.plot, self.plot.instance, self.hint(unit));
+        let links: Vec<_> = instance.arcs[unit]
+            .iter()
+            .filter_map(|arc| Some((&arc.costs, self.poses[arc.other]?.at())))
+            .collect();
         let mut best = None;
-        for pose in plot.poses(unit).filter(|pose| spare[pose.at()] >= instance.sizes[unit]) {
+        for pose in poses.filter(|pose| self.spare[pose.at()] >= instance.sizes[unit]) {
+            meter.spend(Work((10 + 5 * links.len()) as f64))?;
             let links = links.iter().map(|&(costs, other)| costs.at(pose.at(), other));
             let cost = links.fold(instance.units[unit][pose.at()], add);
             let [x, y] = plot.site.points[pose.at()].map_or([0; 2], |point| point.at);
-            let rank = match aim {
-                Aim::Cheap { start } if start.get(unit) == Some(&Some(pose.at())) => [Cost::MIN, x, y],
-                Aim::Cheap { .. } => [cost, x, y],
+            let rank = match self.aim {
+                Aim::Cheap { .. } => [if hint == Some(pose.at()) { Cost::MIN } else { cost }, x, y],
                 Aim::Tight => [x, y, cost],
             };
             if cost == FORBIDDEN || best.is_some_and(|(least, _)| least <= rank) {
                 continue;
             }
-            match standing.iter().position(|&(other, at)| plot.collide([unit, other], [pose, at])) {
+            let blocker =
+                self.standing.iter().position(|&(other, at)| plot.collide([unit, other], [pose, at]));
+            meter.spent += Work(3.0 * blocker.unwrap_or(self.standing.len()) as f64);
+            match blocker {
                 // What blocks one pose is likely to block the next.
-                Some(blocker) => standing[..=blocker].rotate_right(1),
+                Some(blocker) => self.standing[..=blocker].rotate_right(1),
                 None => best = Some((rank, pose)),
             }
         }
-        let (_, pose) = best?;
-        poses[unit] = Some(pose);
-        spare[pose.at()] -= instance.sizes[unit];
-        if plot.takes_room[unit] {
-            standing.push((unit, pose));
-        }
+        Ok(best.map(|(_, pose)| pose))
     }
-    poses.into_iter().collect()
 }

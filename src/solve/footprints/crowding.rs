@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use num_bigint::BigInt;
 
 use super::budget::MOST_REGIONS;
-use super::plot::{Corners, Plot, Stance};
+use super::places::{Corners, hull};
+use super::plot::Plot;
 
 /// Where a unit's centre can be: for each stance a rectangle, on some of the storeys.
 struct Range {
@@ -29,29 +30,24 @@ pub(in crate::solve) fn is_overcrowded(plot: &Plot) -> bool {
 impl Range {
     /// `None` if the unit may stand where there are no coordinates.
     fn of(plot: &Plot, unit: usize) -> Option<Self> {
-        let (mut centres, mut storeys, mut last) = (Vec::new(), BTreeSet::new(), None);
-        for Stance { turned, positions } in &plot.stances[unit] {
-            let mut corners = [[i64::MAX; 2], [i64::MIN; 2]];
-            for &position in positions {
-                let point = plot.site.points[position as usize]?;
-                corners = hull(corners, [point.at; 2]);
-                if last.replace(point.storey) != Some(point.storey) {
-                    storeys.insert(point.storey);
-                }
-            }
-            centres.push((*turned, corners));
-        }
-        Some(Self { unit, centres, storeys })
+        let stances = || plot.stances[unit].iter();
+        let centres =
+            stances().map(|stance| Some((stance.turned, stance.places.corners?))).collect::<Option<_>>()?;
+        Some(Self {
+            unit,
+            centres,
+            storeys: stances().flat_map(|stance| &stance.places.storeys).copied().collect(),
+        })
     }
 
     fn can_avoid(&self, other: &Self, plot: &Plot) -> bool {
         let clears = |&(turned, a): &(bool, Corners), &(other_turned, b): &(bool, Corners)| {
-            let reach = plot.reach([self.unit, other.unit], [turned, other_turned]);
-            (0..2).any(|axis| (a[1][axis] - b[0][axis]).max(b[1][axis] - a[0][axis]) >= reach[axis])
+            let furthest = [0, 1].map(|axis| (a[1][axis] - b[0][axis]).max(b[1][axis] - a[0][axis]));
+            plot.clears([self.unit, other.unit], [turned, other_turned], furthest)
         };
-        self.storeys.len() > 1
+        self.centres.iter().any(|a| other.centres.iter().any(|b| clears(a, b)))
+            || self.storeys.len() > 1
             || self.storeys != other.storeys
-            || self.centres.iter().any(|a| other.centres.iter().any(|b| clears(a, b)))
     }
 
     /// The rectangle that the footprint stays in, in the site's lengths.
@@ -65,11 +61,6 @@ impl Range {
         };
         self.centres.iter().map(edges).reduce(hull).expect("every unit has a stance")
     }
-}
-
-fn hull<T: Ord>([[left, bottom], [right, top]]: [[T; 2]; 2], other: [[T; 2]; 2]) -> [[T; 2]; 2] {
-    let [[other_left, other_bottom], [other_right, other_top]] = other;
-    [[left.min(other_left), bottom.min(other_bottom)], [right.max(other_right), top.max(other_top)]]
 }
 
 /// Footprints that are grown by half of the clearance still do not overlap, so their areas add up.

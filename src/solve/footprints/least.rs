@@ -18,7 +18,10 @@ impl Least {
     /// Once the meter runs out, the remaining links count at the least of their tables.
     pub fn new(plot: &Plot, meter: &mut Meter) -> Self {
         let instance = plot.instance;
-        let unit = |unit: usize| plot.poses(unit).map(|pose| instance.units[unit][pose.at()]).min();
+        let unit = |unit: usize| {
+            plot.level_costs[unit]
+                .or_else(|| plot.poses(unit).map(|pose| instance.units[unit][pose.at()]).min())
+        };
         let mut edge = |edge: &Edge| {
             let pairs = plot.pose_count(edge.first) * plot.pose_count(edge.second);
             let lattice = edge.costs.lattice().filter(|lattice| lattice.offset_count() < pairs);

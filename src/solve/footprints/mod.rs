@@ -8,9 +8,11 @@ mod crowding;
 mod enumerate;
 mod least;
 mod meter;
+mod places;
 mod plot;
 #[cfg(test)]
 mod random;
+mod raster;
 mod sides;
 mod tabulate;
 #[cfg(test)]

@@ -1,12 +1,14 @@
 //! An instance with footprints, within some domains: how each unit may stand, and how near to each other.
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
 use super::budget::MOST_TABULATED_UNITS;
+use super::places::Places;
 use crate::problem::site::Site;
 use crate::problem::{Cost, Placement};
 use crate::solve::instance::{Domains, Instance};
-
-/// The least and the greatest corner of a rectangle, both inside it.
-pub(super) type Corners = [[i64; 2]; 2];
 
 /// Where a unit stands, and which way.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -18,10 +20,6 @@ pub(in crate::solve) struct Pose {
 impl Pose {
     pub fn at(self) -> usize {
         self.position as usize
-    }
-
-    fn number(self) -> usize {
-        2 * self.at() + usize::from(self.turned)
     }
 }
 
@@ -55,7 +53,7 @@ pub(super) fn placement(poses: &[Pose]) -> Placement {
 /// One way for a unit to stand, and the positions at which it then lies within the boundary.
 pub(super) struct Stance {
     pub turned: bool,
-    pub positions: Vec<u32>,
+    pub places: Arc<Places>,
 }
 
 pub(in crate::solve) struct Plot<'a> {
@@ -65,8 +63,8 @@ pub(in crate::solve) struct Plot<'a> {
     pub(super) stances: Vec<Vec<Stance>>,
     /// How many positions each unit had before the boundary was looked at.
     pub(super) choice: Vec<usize>,
-    /// For each unit, a bit for each position and turn: whether that is one of its poses.
-    allowed: Vec<Vec<u64>>,
+    /// Each unit's cost, if that is the same throughout its domain.
+    pub(super) level_costs: Vec<Option<Cost>>,
     /// Whether each unit has a footprint or a clearance.
     pub(super) takes_room: Vec<bool>,
     /// By both units and both turns; empty if there are too many units.
@@ -82,37 +80,35 @@ impl<'a> Plot<'a> {
         for unit in site.occupants() {
             takes_room[unit] = true;
         }
-        let stances = domains.iter().enumerate().map(|(unit, domain)| stances(site, unit, domain)).collect();
         let mut reaches = Vec::new();
         if count <= MOST_TABULATED_UNITS {
             for (a, b) in (0..2 * count).flat_map(|a| (0..2 * count).map(move |b| (a, b))) {
                 reaches.push(site.reach([a / 2, b / 2], [a % 2 == 1, b % 2 == 1]).unwrap_or_default());
             }
         }
-        let allowed = vec![vec![0; (2 * site.points.len()).div_ceil(64)]; count];
-        let mut plot = Self {
+        let level = |(domain, costs): (&Vec<usize>, &Vec<Cost>)| {
+            Some(costs[*domain.first()?]).filter(|&first| domain.iter().all(|&at| costs[at] == first))
+        };
+        Self {
             instance,
             site,
-            stances,
+            stances: stances(site, domains),
             choice: domains.iter().map(Vec::len).collect(),
-            allowed,
+            level_costs: domains.iter().zip(instance.units).map(level).collect(),
             takes_room,
             reaches,
             radii: radii(site, count),
-        };
-        for (stances, allowed) in plot.stances.iter().zip(&mut plot.allowed) {
-            for Stance { turned, positions } in stances {
-                for bit in positions.iter().map(|&position| Pose { position, turned: *turned }.number()) {
-                    allowed[bit / 64] |= 1 << (bit % 64);
-                }
-            }
         }
-        plot
     }
 
     #[inline]
     pub(super) fn allows(&self, unit: usize, pose: Pose) -> bool {
-        self.allowed[unit][pose.number() / 64] >> (pose.number() % 64) & 1 == 1
+        self.stances[unit].iter().any(|stance| stance.turned == pose.turned && stance.places.has(pose.at()))
+    }
+
+    /// Whether a unit may stand at a position in some stance.
+    pub(super) fn is_open(&self, unit: usize, position: usize) -> bool {
+        self.stances[unit].iter().any(|stance| stance.places.has(position))
     }
 
     pub(super) fn unit_count(&self) -> usize {
@@ -120,13 +116,13 @@ impl<'a> Plot<'a> {
     }
 
     pub(super) fn poses(&self, unit: usize) -> impl Iterator<Item = Pose> + '_ {
-        self.stances[unit].iter().flat_map(|Stance { turned, positions }| {
-            positions.iter().map(|&position| Pose { position, turned: *turned })
+        self.stances[unit].iter().flat_map(|Stance { turned, places }| {
+            places.positions.iter().map(|&position| Pose { position, turned: *turned })
         })
     }
 
     pub(super) fn pose_count(&self, unit: usize) -> usize {
-        self.stances[unit].iter().map(|stance| stance.positions.len()).sum()
+        self.stances[unit].iter().map(|stance| stance.places.positions.len()).sum()
     }
 
     /// The most that any unit has.
@@ -147,23 +143,45 @@ impl<'a> Plot<'a> {
     #[inline]
     pub(super) fn collide(&self, units: [usize; 2], poses: [Pose; 2]) -> bool {
         let [Some(a), Some(b)] = poses.map(|pose| &self.site.points[pose.at()]) else { return false };
-        let [x, y] = [0, 1].map(|axis| (a.at[axis] - b.at[axis]).abs());
-        if a.storey != b.storey || x.max(y) >= self.radii[units[0]] + self.radii[units[1]] {
-            return false;
+        let apart = [0, 1].map(|axis| (a.at[axis] - b.at[axis]).abs());
+        a.storey == b.storey && !self.clears(units, poses.map(|pose| pose.turned), apart)
+    }
+
+    /// Whether two units on one storey are clear of each other with their centres so far apart along x and y.
+    #[inline]
+    pub(super) fn clears(&self, units: [usize; 2], turned: [bool; 2], [x, y]: [i64; 2]) -> bool {
+        x.max(y) >= self.radii[units[0]] + self.radii[units[1]] || {
+            let reach = self.reach(units, turned);
+            x >= reach[0] || y >= reach[1]
         }
-        let reach = self.reach(units, poses.map(|pose| pose.turned));
-        x < reach[0] && y < reach[1]
     }
 }
 
-fn stances(site: &Site, unit: usize, domain: &[usize]) -> Vec<Stance> {
-    let stance = |&turned: &bool| {
-        let [low, high] = site.room(unit, turned).unwrap_or([[i64::MIN; 2], [i64::MAX; 2]]);
-        let is_inside = |at: [i64; 2]| (0..2).all(|axis| low[axis] <= at[axis] && at[axis] <= high[axis]);
-        let inside = domain.iter().filter(|&&at| site.points[at].is_none_or(|point| is_inside(point.at)));
-        Stance { turned, positions: inside.map(|&at| at as u32).collect() }
-    };
-    site.stances(unit).iter().map(stance).filter(|stance| !stance.positions.is_empty()).collect()
+fn stances(site: &Site, domains: &Domains) -> Vec<Vec<Stance>> {
+    let (mut all, mut shared) = (Vec::new(), FxHashMap::default());
+    for (unit, domain) in domains.iter().enumerate() {
+        let stance = |&turned: &bool| {
+            let room = site.room(unit, turned);
+            let places = || Arc::new(Places::new(site, domain, room));
+            let is_anywhere = domain.len() == site.points.len();
+            Stance {
+                turned,
+                places: if is_anywhere {
+                    shared.entry(room).or_insert_with(places).clone()
+                } else {
+                    places()
+                },
+            }
+        };
+        all.push(
+            site.stances(unit)
+                .iter()
+                .map(stance)
+                .filter(|stance| !stance.places.positions.is_empty())
+                .collect(),
+        );
+    }
+    all
 }
 
 fn radii(site: &Site, count: usize) -> Vec<i64> {

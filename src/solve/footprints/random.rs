@@ -51,7 +51,8 @@ pub(super) fn line(seed: u64, units: usize, side: i64) -> Problem {
         ..Site::default()
     };
     for unit in (0..units).filter(|_| !seed.is_multiple_of(3)).step_by(3) {
-        let (rate, source) = (random.random_range(1..9), [0, random.random_range(0..side)]);
+        let (rate, source) =
+            (random.random_range(1..30), [unit as i64 % 2 * side, random.random_range(0..side)]);
         let cost = |[x, y]: [i64; 2]| rate * ((x - source[0]).abs() + (y - source[1]).abs());
         problem.units[unit] = problem.site.points.iter().flatten().map(|point| cost(point.at)).collect();
     }

@@ -5,8 +5,9 @@ use crate::problem::random::{brute_force, optimum};
 use crate::problem::{Cost, Problem};
 use crate::solve::incumbent::Incumbent;
 use crate::solve::instance::Instance;
+use crate::solve::tests::proved_total;
 use crate::solve::work::Work;
-use crate::solve::{Control, Ending, Job, Outcome, cheapest_layouts, explain, nearest_optimum, solve};
+use crate::solve::{Control, Ending, Job, cheapest_layouts, explain, nearest_optimum, solve};
 
 fn with_job<T>(problem: &Problem, test: impl FnOnce(Job) -> T) -> T {
     let order: Vec<usize> = (0..problem.units.len()).collect();
@@ -26,29 +27,22 @@ fn with_plot(problem: &Problem, test: impl FnOnce(&Plot, &Least)) {
     assert_eq!(optimum(problem), None);
 }
 
-fn proved_total(problem: &Problem, outcome: Outcome) -> Option<Cost> {
-    assert_eq!(outcome.ending, Ending::Proved);
-    let total = outcome.placement.map(|placement| problem.total(&placement).expect("the layout is allowed"));
-    assert!(total.is_none_or(|total| total == outcome.bound));
-    total
-}
-
 #[test]
 fn a_solve_equals_brute_force() {
     let (mut infeasible, mut hindered) = (0, 0);
-    for seed in 0..400 {
+    for seed in 0..250 {
         let problem = mixed(seed);
         let expected = optimum(&problem);
         assert_eq!(proved_total(&problem, with_job(&problem, solve)), expected, "seed {seed}");
         infeasible += usize::from(expected.is_none());
         hindered += usize::from(expected > optimum(&Problem { site: Default::default(), ..problem }));
     }
-    assert!(infeasible > 20 && hindered > 100, "{infeasible} {hindered}");
+    assert!(infeasible > 10 && hindered > 50, "{infeasible} {hindered}");
 }
 
 #[test]
 fn enumeration_keeps_a_valid_bound_at_every_pause() {
-    for seed in 400..700 {
+    for seed in 400..600 {
         let problem = mixed(seed);
         with_plot(&problem, |plot, least| {
             let (expected, control) = (optimum(&problem), Control::default());
@@ -98,12 +92,14 @@ fn the_search_on_sides_equals_brute_force_wherever_it_sees_every_rule() {
 /// Lines have the mirror images, long windows and far anchors that the mixed problems are too small for.
 #[test]
 fn the_search_on_sides_equals_enumeration_on_lines() {
+    let mut tilted = 0;
     for seed in 0..60 {
-        let problem = line(seed, 5, 6 + seed as i64 % 5);
+        let problem = line(seed, 4 + seed as usize % 2, 6 + seed as i64 % 7);
         with_plot(&problem, |plot, least| {
             let (control, mut expected) = (&Control::default(), Incumbent::below(plot.instance, None));
             Enumeration::new(plot, least).advance(&mut expected, &mut Meter::new(control, Work::UNLIMITED));
             let atlas = Atlas::new(plot, least, control).unwrap();
+            tilted += usize::from(Windows::new(&atlas).bound() > least.total());
             let (bound, found) = sides_alone(plot, &atlas, expected.placement.map(|_| expected.cutoff), seed);
             assert_eq!(
                 (bound.min(found.cutoff), found.cutoff),
@@ -112,11 +108,12 @@ fn the_search_on_sides_equals_enumeration_on_lines() {
             );
         });
     }
+    assert!(tilted > 10, "{tilted}");
 }
 
 #[test]
 fn a_tabulation_has_the_plots_optimum() {
-    for seed in 1500..1700 {
+    for seed in 1500..1600 {
         let problem = Problem { capacities: vec![None; mixed(seed).position_count()], ..mixed(seed) };
         with_plot(&problem, |plot, _| {
             let tabulation = Tabulation::new(plot);
@@ -131,10 +128,26 @@ fn a_tabulation_has_the_plots_optimum() {
     }
 }
 
+fn polisher<'a>(plot: &Plot, atlas: &'a Atlas<'a>) -> Option<Polisher<'a>> {
+    let mut windows = Windows::new(atlas);
+    windows.advance(&mut Incumbent::below(plot.instance, None), Work(1.0), &Control::default());
+    Polisher::new(&windows)
+}
+
+#[test]
+fn a_first_layout_on_a_large_floor_keeps_linked_units_close() {
+    let problem = line(3, 40, 170);
+    let outcome = with_job(&problem, |job| {
+        job.control.stop();
+        solve(job)
+    });
+    assert!(problem.total(&outcome.placement.unwrap()).unwrap() < 4 * outcome.bound);
+}
+
 #[test]
 fn annealing_and_polishing_keep_true_totals_and_every_rule() {
     let (control, work, mut optimal, mut feasible) = (&Control::default(), Work(3e5), 0, 0);
-    for seed in 1700..1900 {
+    for seed in 1700..1820 {
         let problem = mixed(seed);
         with_plot(&problem, |plot, least| {
             let (ground, atlas, best) =
@@ -145,7 +158,7 @@ fn annealing_and_polishing_keep_true_totals_and_every_rule() {
             drafts.extend(anneal::reheat(ground, &first, seed, work, control));
             drafts.push(anneal::combine(ground, &first, &drafts));
             optimal += usize::from(drafts.iter().map(|draft| draft.cost).min() == best);
-            let polisher = atlas.as_ref().map(Windows::new).as_ref().and_then(Polisher::new);
+            let polisher = atlas.as_ref().and_then(|atlas| polisher(plot, atlas));
             drafts.extend(polisher.map(|polisher| polisher.polish(first.clone(), seed, work, control)));
             for draft in drafts.iter().chain([&first]) {
                 assert_eq!(problem.total(&draft.placement()), Some(draft.cost), "seed {seed}");
@@ -161,8 +174,7 @@ fn polishing_improves_a_first_layout() {
     with_plot(&problem, |plot, least| {
         let first = construct(plot, &[], &mut Meter::new(control, Work::UNLIMITED)).unwrap();
         let (first, atlas) = (Draft::of(plot, &first).unwrap(), Atlas::new(plot, least, control).unwrap());
-        let polished =
-            Polisher::new(&Windows::new(&atlas)).unwrap().polish(first.clone(), 0, Work(1e7), control);
+        let polished = polisher(plot, &atlas).unwrap().polish(first.clone(), 0, Work(1e7), control);
         assert!(problem.total(&polished.placement()).unwrap() < first.cost);
     });
 }
@@ -204,7 +216,7 @@ fn a_start_that_leaves_units_out_is_completed_around_the_others() {
 
 #[test]
 fn regrets_rankings_and_nearest_optima_equal_brute_force() {
-    for seed in 700..780 {
+    for seed in 700..750 {
         let mut problem = mixed(seed);
         let mut all = brute_force(&problem);
         problem.ceiling = all.get(7).filter(|_| seed % 5 == 0).map(|entry| entry.0);

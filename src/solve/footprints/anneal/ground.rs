@@ -4,10 +4,10 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use super::overlaps::{LANES, Lanes};
-use super::raster::Raster;
 use crate::base::bytes::Bytes;
 use crate::problem::{FORBIDDEN, PairCosts};
 use crate::solve::footprints::plot::{Plot, Pose};
+use crate::solve::footprints::raster::Raster;
 use crate::solve::instance::Arc;
 
 /// The clearance of two units that may overlap.
@@ -99,7 +99,7 @@ impl<'a> Ground<'a> {
         let stances = &self.plot.stances[unit];
         let stance = &stances[random.random_range(0..stances.len())];
         Pose {
-            position: stance.positions[random.random_range(0..stance.positions.len())],
+            position: stance.places.positions[random.random_range(0..stance.places.positions.len())],
             turned: stance.turned,
         }
     }

@@ -4,7 +4,6 @@
 mod ground;
 mod moves;
 mod overlaps;
-mod raster;
 mod walk;
 
 use std::sync::LazyLock;

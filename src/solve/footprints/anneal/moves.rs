@@ -3,9 +3,9 @@
 use rand::Rng;
 use rand::rngs::Xoshiro256PlusPlus;
 
-use super::raster::Spot;
 use super::walk::{Move, Walk};
 use crate::solve::footprints::plot::Pose;
+use crate::solve::footprints::raster::Spot;
 use crate::solve::work::Work;
 
 #[derive(Clone, Copy)]

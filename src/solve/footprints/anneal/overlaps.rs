@@ -1,7 +1,7 @@
 //! How deep units stand in each other. Depths are whole steps, so their sums are exact in any order.
 
 use super::ground::Ground;
-use super::raster::Spot;
+use crate::solve::footprints::raster::Spot;
 
 /// Units are held in blocks of this many, so that a loop over a block becomes vector code.
 pub(super) const LANES: usize = 8;

@@ -2,9 +2,9 @@
 
 use super::ground::Ground;
 use super::overlaps::{Body, Overlaps};
-use super::raster::Spot;
 use crate::problem::{Cost, FORBIDDEN, PairCosts};
 use crate::solve::footprints::plot::Pose;
+use crate::solve::footprints::raster::Spot;
 use crate::solve::work::Work;
 
 /// A broken rule on a pair, or an over-full position, counts as an overlap this deep.

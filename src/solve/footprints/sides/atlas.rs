@@ -9,7 +9,8 @@ use super::patch::Patch;
 use crate::problem::{Cost, FORBIDDEN};
 use crate::solve::control::{Control, Stopped};
 use crate::solve::footprints::least::Least;
-use crate::solve::footprints::plot::{Plot, Pose};
+use crate::solve::footprints::plot::{Plot, Pose, Stance};
+use crate::solve::work::Work;
 
 /// The most that the magnitudes of all tables may add up to, which leaves room for sums of slopes and of flows.
 pub(super) const MOST_MAGNITUDE: Cost = 1 << 55;
@@ -31,7 +32,7 @@ pub(super) struct Attitude {
 }
 
 /// A term with the attitudes of its units chosen: a table by a unit's crossing, or by an edge's offset.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Table {
     pub term: Term,
     /// Indices into the units' attitudes. A unit's term has 0 for the second.
@@ -49,6 +50,8 @@ pub(super) struct Chart {
     pub tilt: [Cost; 2],
     /// For each table, a patch for each side.
     patches: Vec<OnceLock<Vec<Side>>>,
+    /// For each table of an edge, one patch over all offsets. Only those of `Atlas::alike` are used.
+    wholes: Vec<OnceLock<Option<Patch>>>,
     symmetries: OnceLock<Symmetries>,
 }
 
@@ -95,7 +98,8 @@ impl<'a> Atlas<'a> {
 
     fn blank_chart(&self, term: Term, floor: Cost, tilt: [Cost; 2]) -> Chart {
         let patches = self.tables(term).map(|_| OnceLock::new()).collect();
-        Chart { floor, tilt, patches, symmetries: OnceLock::new() }
+        let wholes = self.tables(term).map(|_| OnceLock::new()).collect();
+        Chart { floor, tilt, patches, wholes, symmetries: OnceLock::new() }
     }
 
     fn index(&self, term: Term) -> usize {
@@ -171,24 +175,50 @@ impl<'a> Atlas<'a> {
     /// Patches that hold every cell of a table that a layout can have.
     pub(super) fn patches(&self, table: Table, control: &Control) -> Result<&[Side], Stopped> {
         let Table { term, attitudes } = table;
-        let patches = &self.chart(term).patches[attitudes[0] * self.attitude_counts(term)[1] + attitudes[1]];
+        let patches = &self.chart(term).patches[self.number(table)];
         if patches.get().is_none() {
             control.check()?;
         }
         Ok(patches.get_or_init(|| {
-            let parts = match term {
-                Term::Unit(_) => vec![(None, self.frame.all_crossings())],
-                Term::Edge(edge) => match self.reach(self.ends(edge), attitudes) {
-                    [0, 0] => vec![(None, self.frame.all_offsets())],
-                    reach => self.frame.sides(reach).map(|(axis, corners)| (Some(axis), corners)).to_vec(),
-                },
-            };
             let costs = self.costs(table);
+            let Term::Edge(edge) = term else {
+                return Vec::from_iter(
+                    Patch::new(self.frame.all_crossings(), &costs).map(|patch| (None, patch)),
+                );
+            };
+            let whole = &self.chart(term).wholes[self.number(self.alike(table))];
+            let Some(whole) = whole.get_or_init(|| Patch::new(self.frame.all_offsets(), &costs)) else {
+                return Vec::new();
+            };
+            let parts = match self.reach(self.ends(edge), attitudes) {
+                [0, 0] => vec![(None, self.frame.all_offsets())],
+                reach => self.frame.sides(reach).map(|(axis, corners)| (Some(axis), corners)).to_vec(),
+            };
             parts
                 .into_iter()
-                .filter_map(|(axis, corners)| Some((axis, Patch::new(corners, &costs)?)))
+                .filter_map(|(axis, corners)| Some((axis, whole.part(corners, &costs)?)))
                 .collect()
         }))
+    }
+
+    /// About what making a term's patches takes.
+    pub(super) fn charting(&self) -> Work {
+        let layers = self.frame.layer_count() as f64;
+        Work(100.0 * (self.frame.size[0] * self.frame.size[1]) as f64 * layers * layers)
+    }
+
+    fn number(&self, Table { term, attitudes }: Table) -> usize {
+        attitudes[0] * self.attitude_counts(term)[1] + attitudes[1]
+    }
+
+    /// The first table with the same costs. Those of an edge depend on the layers, but not on the turns.
+    fn alike(&self, table: Table) -> Table {
+        let Term::Edge(edge) = table.term else { return table };
+        let first = |end: usize| {
+            let attitudes = &self.attitudes[self.ends(edge)[end]];
+            attitudes.iter().take_while(|own| own.layer != attitudes[table.attitudes[end]].layer).count()
+        };
+        Table { attitudes: [first(0), first(1)], ..table }
     }
 
     /// A unit's tables are mirrored about the middle of the frame. Its diagonal is not looked at.
@@ -200,15 +230,7 @@ impl<'a> Atlas<'a> {
         Ok(*symmetries.get_or_init(|| {
             let is_edge = matches!(term, Term::Edge(_));
             let [low, high] = if is_edge { self.frame.all_offsets() } else { self.frame.all_crossings() };
-            // An edge's costs do not depend on turns, so one table for each pair of layers is enough.
-            let mut layers = BTreeSet::new();
-            let is_new = |table: &Table| match term {
-                Term::Unit(_) => true,
-                Term::Edge(edge) => layers.insert(
-                    [0, 1].map(|end| self.attitudes[self.ends(edge)[end]][table.attitudes[end]].layer),
-                ),
-            };
-            let tables: Vec<Table> = self.tables(term).filter(is_new).collect();
+            let tables: Vec<Table> = self.tables(term).filter(|&table| self.alike(table) == table).collect();
             let keeps = |image: &dyn Fn([i64; 2]) -> [i64; 2]| {
                 tables.iter().map(|&table| self.costs(table)).all(|costs| {
                     (low[0]..=high[0]).all(|x| {
@@ -246,7 +268,12 @@ impl<'a> Atlas<'a> {
 
 fn attitudes(plot: &Plot, frame: &Frame, unit: usize) -> Vec<Attitude> {
     let (mut attitudes, mut last) = (BTreeSet::new(), None);
-    for pose in plot.poses(unit) {
+    // With one layer, any pose of a stance tells all.
+    let enough = if frame.layer_count() == 1 { 1 } else { usize::MAX };
+    let poses = plot.stances[unit].iter().flat_map(|Stance { turned, places }| {
+        places.positions.iter().take(enough).map(|&position| Pose { position, turned: *turned })
+    });
+    for pose in poses {
         let storey = plot.site.points[pose.at()].map_or(0, |point| point.storey);
         let attitude = Attitude { turned: pose.turned, layer: frame.layer(pose.at()), storey };
         if last.replace(attitude) != Some(attitude) {

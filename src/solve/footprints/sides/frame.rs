@@ -1,9 +1,13 @@
 //! The evenly spaced grid on which all poses lie. Its crossings are counted from 0 along each axis.
 
+use std::sync::Arc;
+
 use num_integer::Integer;
+use rustc_hash::FxHashSet;
 
 use crate::problem::lattice::{Lattice, Offset};
-use crate::solve::footprints::plot::{Corners, Plot};
+use crate::solve::footprints::places::Corners;
+use crate::solve::footprints::plot::Plot;
 
 /// With more crossings than this for each position, most of a search would go into avoiding the empty ones.
 const MOST_CROSSINGS: f64 = 16.0;
@@ -22,8 +26,10 @@ pub(super) struct Frame<'a> {
 impl<'a> Frame<'a> {
     pub fn new(plot: &Plot, lattice: &'a Lattice) -> Option<Self> {
         let mut is_used = vec![false; lattice.crossings.len()];
-        for stance in plot.stances.iter().flatten() {
-            for &position in &stance.positions {
+        let mut seen = FxHashSet::default();
+        for stance in plot.stances.iter().flatten().filter(|stance| seen.insert(Arc::as_ptr(&stance.places)))
+        {
+            for &position in &stance.places.positions {
                 is_used[position as usize] = true;
             }
         }
@@ -51,6 +57,10 @@ impl<'a> Frame<'a> {
             frame.positions[index] = Some(position as u32);
         }
         Some(frame)
+    }
+
+    pub fn layer_count(&self) -> usize {
+        self.lattice.layers.len()
     }
 
     pub fn layer(&self, position: usize) -> usize {

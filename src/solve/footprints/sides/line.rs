@@ -32,10 +32,7 @@ pub(super) fn line_up(plot: &Plot) -> Vec<Term> {
 
 /// Whether a unit's own costs vary, or it has links and is held to a small part of the floor.
 fn is_anchored(plot: &Plot, unit: usize, is_linked: bool) -> bool {
-    let costs = &plot.instance.units[unit];
-    let mut own = plot.poses(unit).map(|pose| costs[pose.at()]);
-    let first = own.next();
-    own.any(|cost| Some(cost) != first) || (is_linked && 2 * plot.choice[unit] < costs.len())
+    plot.level_costs[unit].is_none() || (is_linked && 2 * plot.choice[unit] < plot.site.points.len())
 }
 
 /// Each group of linked units depth first, from one of its far ends, and the smaller branch first.

@@ -6,7 +6,8 @@ use super::plan::{Footing, Member, ORIGIN, Plan};
 use super::ramp::Ramp;
 use super::tension::{self, Tension};
 use crate::problem::Cost;
-use crate::solve::footprints::plot::{Corners, Pose};
+use crate::solve::footprints::places::Corners;
+use crate::solve::footprints::plot::Pose;
 use crate::solve::work::Work;
 
 /// A term's patch, as an arc of both tensions.

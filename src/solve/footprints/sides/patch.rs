@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 
 use super::ramp::{Piece, Ramp, pieces_below};
 use crate::problem::{Cost, FORBIDDEN};
-use crate::solve::footprints::plot::Corners;
+use crate::solve::footprints::places::Corners;
 
 /// A split leaves this share of the way from the cheapest cell to the edge with the cheapest cell.
 const NEAR_PARTS: i64 = 4;
@@ -64,6 +64,36 @@ impl Patch {
         }
         patch.cut = patch.cheapest_misfit(&cells, &values).map(|cell| patch.cut_towards(cell));
         Some(patch)
+    }
+
+    /// The patch of its cells within a rectangle. An exact one needs no second look at them.
+    pub fn part(&self, [low, high]: Corners, table: &impl Fn([i64; 2]) -> Cost) -> Option<Self> {
+        let corners = [
+            [0, 1].map(|axis| low[axis].max(self.corners[0][axis])),
+            [0, 1].map(|axis| high[axis].min(self.corners[1][axis])),
+        ];
+        if (0..2).any(|axis| corners[0][axis] > corners[1][axis]) {
+            return None;
+        }
+        if !self.is_exact() {
+            return Self::new(corners, table);
+        }
+        let cheapest = [0, 1].map(|axis| self.cheapest[axis].clamp(corners[0][axis], corners[1][axis]));
+        let pieces = [0, 1].map(|axis| {
+            let (ramp, lines) = (self.ramp(axis), corners[0][axis]..=corners[1][axis]);
+            pieces_below(
+                corners[0][axis],
+                &Vec::from_iter(lines.map(|at| ramp.value(at) - ramp.value(cheapest[axis]))),
+            )
+        });
+        Some(Self {
+            corners,
+            base: self.bound(cheapest),
+            cheapest,
+            pieces,
+            cut: None,
+            halves: OnceLock::new(),
+        })
     }
 
     #[inline]

@@ -23,12 +23,14 @@ pub(in crate::solve) struct Polisher<'a> {
 }
 
 impl<'a> Polisher<'a> {
-    /// `None` if the plant is too large to be searched as a whole.
+    /// `None` if the plant is too large to be searched as a whole, or its patches are still to be made.
     pub fn new(windows: &Windows<'a>) -> Option<Self> {
         let (atlas, count) = (windows.atlas, windows.atlas.line.len());
         let bounds = || (0..count).map(|first| windows.excess_before(first..count)).collect();
-        (atlas.plot.unit_count() <= budget::MOST_UNITS && (1..=budget::MOST_TERMS).contains(&count))
-            .then(|| Self { atlas, bounds: bounds() })
+        (windows.is_charted()
+            && atlas.plot.unit_count() <= budget::MOST_UNITS
+            && (1..=budget::MOST_TERMS).contains(&count))
+        .then(|| Self { atlas, bounds: bounds() })
     }
 
     pub fn polish(&self, mut draft: Draft, seed: u64, work: Work, control: &Control) -> Draft {

@@ -9,7 +9,8 @@ use super::plan::{Footing, Member, Plan, Stage};
 use crate::problem::Cost;
 use crate::solve::control::{Control, Stopped};
 use crate::solve::footprints::meter::Meter;
-use crate::solve::footprints::plot::{Corners, Pose};
+use crate::solve::footprints::places::Corners;
+use crate::solve::footprints::plot::Pose;
 use crate::solve::work::Work;
 
 /// Some branches that are still to be searched: from the root, the branch of each number but the last; and there,

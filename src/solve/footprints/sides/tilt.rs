@@ -5,6 +5,8 @@
 //! the origin. No total changes, but the floors rise. The prices are a flow, found by cancelling cycles at ever finer
 //! scales.
 
+use rayon::prelude::*;
+
 use super::atlas::{Atlas, MOST_MAGNITUDE, Term};
 use super::patch::Patch;
 use crate::problem::{Cost, FORBIDDEN};
@@ -54,14 +56,12 @@ impl<'a> Atlas<'a> {
         if self.line.iter().filter(|term| matches!(term, Term::Unit(_))).count() < 2 {
             return Ok(());
         }
-        let mut arcs = Vec::new();
-        let [columns, rows] = self.frame.size;
-        for &term in &self.line {
-            if meter.spend(Work(100.0 * (columns * rows) as f64)).is_err() {
-                return Ok(());
-            }
-            arcs.push(self.arc(term, control)?);
+        if meter.spend(self.charting() * self.line.len() as f64).is_err() {
+            return Ok(());
         }
+        let mut arcs =
+            self.line.par_iter().map(|&term| self.arc(term, control)).collect::<Result<Vec<Arc>, _>>()?;
+        let [columns, rows] = self.frame.size;
         let instance = self.plot.instance;
         let steepest = MOST_MAGNITUDE / (4 * (columns + rows) * arcs.len() as Cost);
         let mut scale = ((instance.most - instance.least) / (columns + rows) / arcs.len() as Cost)
@@ -110,14 +110,18 @@ impl<'a> Atlas<'a> {
         Ok(Arc { term, ends, samples, tilt: [0; 2] })
     }
 
-    /// The least of a term under its arc's tilt, from every cell and not only the samples.
+    /// The least of a term under its arc's tilt, from every cell that could have it.
     fn tilted_floor(&self, arc: &Arc, control: &Control) -> Result<Cost, Stopped> {
         let mut floor = None;
         for table in self.tables(arc.term) {
             let costs = self.costs(table);
-            for (_, Patch { corners: [low, high], .. }) in self.patches(table, control)? {
+            for (_, patch) in self.patches(table, control)? {
                 control.check()?;
-                for [x, y] in (low[0]..=high[0]).flat_map(|x| (low[1]..=high[1]).map(move |y| [x, y])) {
+                let [columns, rows] = [0, 1].map(|axis| match patch.ramp(axis).range {
+                    [low, high] if !patch.is_exact() => (low..=high).collect(),
+                    _ => sampled_lines(patch, axis),
+                });
+                for [x, y] in columns.iter().flat_map(|&x| rows.iter().map(move |&y| [x, y])) {
                     let cost = costs([x, y]);
                     if cost != FORBIDDEN {
                         let tilted = cost - arc.tilt[0] * x - arc.tilt[1] * y;

@@ -23,6 +23,8 @@ pub(in crate::solve) struct Windows<'a> {
     /// By first term, then by length less one.
     stretches: Vec<Vec<Window>>,
     whole: Window,
+    /// How many of the first terms have been let into windows. Each must first have its patches made.
+    charted: usize,
     pub spent: Work,
 }
 
@@ -53,7 +55,7 @@ impl<'a> Windows<'a> {
         if is_too_large(atlas) {
             whole.upper = 0;
         }
-        Self { atlas, stretches, whole, spent: Work::ZERO }
+        Self { atlas, stretches, whole, charted: 0, spent: Work::ZERO }
     }
 
     /// No layout that beats the incumbent costs less.
@@ -86,6 +88,10 @@ impl<'a> Windows<'a> {
                 return;
             }
         }
+    }
+
+    pub(super) fn is_charted(&self) -> bool {
+        self.charted == self.stretches.len()
     }
 
     fn window(&mut self, scope: &Scope) -> &mut Window {
@@ -123,7 +129,12 @@ impl<'a> Windows<'a> {
     /// The windows to search next, each with its work.
     fn choose(&mut self, incumbent: &Incumbent) -> Vec<(Scope, Work)> {
         let count = self.stretches.len();
+        let more =
+            ((budget::BETWEEN_REPORTS / self.atlas.charting()) as usize).max(1).min(count - self.charted);
+        self.charted += more;
+        self.spent += self.atlas.charting() * more as f64;
         let mut ranked = self.rank(incumbent);
+        ranked.retain(|candidate| candidate.range.end <= self.charted);
         self.spent += Work((100 * budget::LONGEST * (count + 1)) as f64);
         ranked.sort_by(|a, b| a.rank.total_cmp(&b.rank));
         let last = ranked.first().map_or(0.0, |first| first.rank * budget::BATCH_SPREAD);
@@ -136,7 +147,7 @@ impl<'a> Windows<'a> {
         self.whole.upper = self.whole.upper.min(incumbent.cutoff - self.atlas.floor);
         let due =
             if batch.is_empty() { self.spent } else { self.spent * budget::WHOLE_SHARE - self.whole.spent };
-        if !self.whole.is_settled() && due > Work::ZERO {
+        if self.is_charted() && !self.whole.is_settled() && due > Work::ZERO {
             let most = budget::MOST_TASK * budget::TASKS as f64;
             batch.insert(0, (Scope::Whole, due.max(budget::LEAST_TASK).min(most)));
         }

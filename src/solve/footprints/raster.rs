@@ -66,6 +66,16 @@ impl Raster {
         self.cells[self.cell(spot)]
     }
 
+    /// The positions of the cells within so many steps of a spot, on every storey. Some may come twice.
+    pub fn around(&self, spot: Spot, steps: usize) -> impl Iterator<Item = u32> + '_ {
+        let ([columns, rows], cell) = (self.size, self.cell(spot));
+        let near = |line: usize, count: usize| line.saturating_sub(steps)..count.min(line + steps + 1);
+        let (near_columns, near_rows) = (near(cell / rows % columns, columns), near(cell % rows, rows));
+        let columns =
+            (0..self.storeys).flat_map(move |storey| near_columns.clone().map(move |x| storey * columns + x));
+        columns.flat_map(move |column| &self.cells[column * rows..][near_rows.clone()]).copied()
+    }
+
     #[inline]
     fn cell(&self, spot: Spot) -> usize {
         let line =
