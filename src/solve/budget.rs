@@ -84,8 +84,9 @@ pub(super) mod floors {
     pub const STALL_ROUNDS: usize = 8;
     pub const SLOW_GAIN: f64 = 0.03;
     pub const SLOW_SHRINKING: f64 = 0.8;
-    /// Their share of all work after that.
+    /// Their share of all work after that. On a crowded floor, better prices still lead to better layouts.
     pub const STALLED_SHARE: f64 = 0.03;
+    pub const CROWDED_STALLED_SHARE: f64 = 0.12;
     /// What tables are taken to need for each cell. They take over once as much has been spent without them.
     pub const TABLES_PER_CELL: Work = Work(30.0);
     pub const CAPACITY_TABLES_PER_CELL: Work = Work(100.0);
@@ -111,20 +112,20 @@ pub(super) mod lineages {
     use super::Work;
 
     /// The first lineage anneals all units for this many sweeps, or this much if that is less. Each later one takes
-    /// this many times as long, up to a most, and is that much more patient.
+    /// this many times as long, up to so many sweeps for each unit that there is.
     pub const FIRST_SWEEPS: f64 = 4000.0;
     pub const FIRST_WORK: Work = Work(5e7);
-    pub const GROWTH: f64 = 1.3;
-    pub const MOST_GROWTH: f64 = 30.0;
-    /// The annealings of all units that start a lineage, and the regions of one round. Fixed, so that threads change
-    /// nothing.
-    pub const STARTS: u64 = 2;
+    pub const GROWTH: f64 = 2.0;
+    pub const MOST_SWEEPS_PER_UNIT: f64 = 200.0;
+    /// The regions of one round. Fixed, so that threads change nothing.
     pub const REGIONS: u64 = 8;
     /// The units of a region, and its sweeps for each of them.
     pub const REGION_UNITS: RangeInclusive<usize> = 24..=56;
     pub const SWEEPS_PER_UNIT: usize = 50;
-    /// A lineage ends once its regions have covered each unit this often with no gain.
-    pub const PATIENCE: f64 = 8.0;
+    /// A lineage ends once its regions have covered each unit this often with no gain, or have taken this many
+    /// times the work of its start.
+    pub const PATIENCE: f64 = 12.0;
+    pub const LIFE: f64 = 1.3;
     /// The best layouts of this many ended lineages are crossed with the next.
     pub const ANCESTORS: usize = 12;
 }

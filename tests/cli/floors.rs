@@ -38,7 +38,10 @@ fn every_command_works_in_little_memory() {
 
     folder.write("m.weber", format!("{YARD}link feed -- silo: distance\n"));
     assert_eq!(folder.total("m.weber --memory 64M"), "1110");
-    assert_eq!(codes(&folder.json("m.weber --method chain --memory 64M")), ["needs-memory"]);
+    assert_eq!(
+        codes(&folder.run("m.weber --method chain --memory 64M --format json").exits(4).json()),
+        ["needs-memory"]
+    );
     folder.write(
         "m.weber",
         format!("{YARD}link feed -- silo: distance\nrequire feed -- mill: distance >= 100\n"),
@@ -54,7 +57,7 @@ require silo at p_200_200
 require feed -- mill: distance <= 150
 require mill -- silo: distance <= 150
 ";
-    let result = Folder::with(&format!("{YARD}{rules}")).json("m.weber --memory 64M");
+    let result = Folder::with(&format!("{YARD}{rules}")).run("m.weber --memory 64M --format json").json();
     assert_eq!((&result["status"], codes(&result)), (&json!("infeasible"), vec!["infeasible"]));
 }
 

@@ -17,9 +17,14 @@ use crate::solve::control::Control;
 use crate::solve::instance::{Domains, Instance};
 use crate::solve::work::Work;
 
-/// Temperatures, as shares of the cost of a step: the range that an annealing starts in, and where it ends.
+/// Temperatures, as shares of the cost of a step: the range that a region starts in, and where all annealing ends.
 const HOT: std::ops::Range<f64> = 0.3..0.6;
-const COLD: f64 = 0.06;
+const COLD: f64 = 0.05;
+
+/// A lineage is started twice, this factor cooler and hotter than the last one's better start, within these limits.
+/// A good guide is best kept, and a poor one melted.
+const START_FACTOR: f64 = 1.35;
+const STARTS: std::ops::Range<f64> = 0.2..0.7;
 
 /// With this many positions for each unit, whole groups have far to go, and an annealing may start much hotter.
 const ROOMY: usize = 16;
@@ -38,12 +43,16 @@ pub(in crate::solve) struct Lineages<'a> {
     current: Option<Lineage>,
     /// The layouts that lineages ended with, cheapest first.
     ancestors: Vec<(i128, Placement)>,
-    /// How many lineages have started, and how much longer the next is than the first.
+    /// How many lineages have started, and how the last fresh one did: its temperature and its work.
     count: u64,
-    growth: f64,
+    start_heat: f64,
+    start_work: Work,
     /// Work done since it was last taken.
     pub work: Work,
 }
+
+/// Some units, and how to anneal them.
+type Task = (Vec<usize>, Cooling);
 
 struct Lineage {
     layout: Placement,
@@ -51,6 +60,7 @@ struct Lineage {
     step_cost: f64,
     /// The units of all regions since the total last fell.
     tried_in_vain: usize,
+    work: Work,
 }
 
 impl<'a> Lineages<'a> {
@@ -62,7 +72,8 @@ impl<'a> Lineages<'a> {
             current: None,
             ancestors: Vec::new(),
             count: 0,
-            growth: 1.0,
+            start_heat: STARTS.start.midpoint(STARTS.end),
+            start_work: Work::ZERO,
             work: Work::ZERO,
         }
     }
@@ -73,7 +84,7 @@ impl<'a> Lineages<'a> {
         let cooling =
             Cooling { hot: 2.0 * cold, cold, stretches_above: f64::INFINITY, sweeps: QUENCH_SWEEPS };
         let mut best = layout.to_vec();
-        self.anneal(&mut best, vec![(self.units.clone(), cooling)], control);
+        self.anneal(&mut best, &[(self.units.clone(), cooling)], control);
         best
     }
 
@@ -94,38 +105,47 @@ impl<'a> Lineages<'a> {
             return Some(self.current.insert(lineage).layout.clone());
         };
         let size = self.random.random_range(budget::REGION_UNITS).min(self.units.len());
-        let tasks = (0..budget::REGIONS)
-            .map(|_| {
-                (
-                    self.region(&lineage.layout, size),
-                    self.cooling(lineage.step_cost, budget::SWEEPS_PER_UNIT * size),
-                )
-            })
-            .collect();
-        self.anneal(&mut lineage.layout, tasks, control);
+        let mut tasks = Vec::new();
+        for _ in 0..budget::REGIONS {
+            let hot = self.random.random_range(HOT);
+            let cooling = self.cooling(lineage.step_cost, hot, budget::SWEEPS_PER_UNIT * size);
+            tasks.push((self.region(&lineage.layout, size), cooling));
+        }
+        lineage.work += self.work_of(&tasks);
+        self.anneal(&mut lineage.layout, &tasks, control);
         let total = self.total(&lineage.layout);
         let tried = lineage.tried_in_vain + size * budget::REGIONS as usize;
         (lineage.tried_in_vain, lineage.total) = (if total < lineage.total { 0 } else { tried }, total);
-        if lineage.tried_in_vain as f64 >= budget::PATIENCE * self.growth.sqrt() * self.units.len() as f64 {
+        let is_stuck = lineage.tried_in_vain as f64 >= budget::PATIENCE * self.units.len() as f64;
+        if is_stuck || lineage.work > self.start_work * budget::LIFE {
             return Some(self.retire(lineage.layout));
         }
         Some(self.current.insert(lineage).layout.clone())
     }
 
     fn found(&mut self, guide: &[usize], control: &Control) -> Lineage {
-        let sweeps =
-            budget::FIRST_SWEEPS.min(budget::FIRST_WORK / Walk::sweep_work(&self.moves, &self.units));
-        let (sweeps, step_cost) = ((sweeps * self.growth) as usize + 1, self.step_cost(guide));
-        self.growth = (self.growth * budget::GROWTH).min(budget::MOST_GROWTH);
-        let tasks =
-            (0..budget::STARTS).map(|_| (self.units.clone(), self.cooling(step_cost, sweeps))).collect();
+        let sweep = Walk::sweep_work(&self.moves, &self.units).max(Work(1.0));
+        let most = budget::MOST_SWEEPS_PER_UNIT * self.units.len() as f64;
+        let first = budget::FIRST_SWEEPS.min(budget::FIRST_WORK / sweep);
+        let sweeps = (first * libm::pow(budget::GROWTH, (self.count / 2) as f64)).min(most) as usize + 1;
+        let (heats, step_cost) =
+            ([self.start_heat / START_FACTOR, self.start_heat * START_FACTOR], self.step_cost(guide));
+        let tasks = heats.map(|hot| (self.units.clone(), self.cooling(step_cost, hot, sweeps)));
         let mut layout = guide.to_vec();
-        self.anneal(&mut layout, tasks, control);
+        let better = self.anneal(&mut layout, &tasks, control);
+        (self.start_heat, self.start_work) =
+            (heats[better].clamp(STARTS.start, STARTS.end), self.work_of(&tasks));
         self.lineage(layout)
     }
 
     fn lineage(&mut self, layout: Placement) -> Lineage {
-        Lineage { total: self.total(&layout), step_cost: self.step_cost(&layout), layout, tried_in_vain: 0 }
+        Lineage {
+            total: self.total(&layout),
+            step_cost: self.step_cost(&layout),
+            layout,
+            tried_in_vain: 0,
+            work: Work::ZERO,
+        }
     }
 
     /// Keeps a lineage's layout, and returns the best that crossing it with the others gives.
@@ -141,27 +161,37 @@ impl<'a> Lineages<'a> {
         crossed
     }
 
-    /// Anneals each set of units from the same layout, and crosses the results into it.
-    fn anneal(&mut self, layout: &mut [usize], tasks: Vec<(Vec<usize>, Cooling)>, control: &Control) {
-        let (moves, seed, start) = (&self.moves, self.random.next_u64() / 2, &*layout);
-        let setting_up = Work((20 * start.len() + 2 * moves.instance.rooms.len()) as f64);
-        for (units, cooling) in &tasks {
-            self.work += setting_up + Walk::sweep_work(moves, units) * cooling.sweeps as f64;
-        }
-        let anneal = |(index, (units, cooling)): (usize, &(Vec<usize>, Cooling))| {
-            Walk::new(moves, start, units, seed + index as u64).anneal(units, *cooling, control)
+    /// Anneals each task from the same layout, and crosses the results into it. Returns which was cheapest.
+    fn anneal(&mut self, layout: &mut [usize], tasks: &[Task], control: &Control) -> usize {
+        self.work += self.work_of(tasks);
+        let (seed, start) = (self.random.next_u64() / 2, &*layout);
+        let anneal = |(index, (units, cooling)): (usize, &Task)| {
+            let result =
+                Walk::new(&self.moves, start, units, seed + index as u64).anneal(units, *cooling, control);
+            (self.total(&result), result)
         };
-        let results: Vec<Placement> = tasks.par_iter().enumerate().with_max_len(1).map(anneal).collect();
-        for result in results {
-            cross(moves.instance, layout, &result);
+        let results: Vec<_> = tasks.par_iter().enumerate().with_max_len(1).map(anneal).collect();
+        for (_, result) in &results {
+            cross(self.moves.instance, layout, result);
         }
+        (0..results.len()).min_by_key(|&index| results[index].0).unwrap_or(0)
     }
 
-    fn cooling(&mut self, step_cost: f64, sweeps: usize) -> Cooling {
+    fn work_of(&self, tasks: &[Task]) -> Work {
+        let instance = self.moves.instance;
+        let setting_up =
+            Work((30 * instance.units.len() + 5 * instance.edges.len() + 2 * instance.rooms.len()) as f64);
+        tasks
+            .iter()
+            .map(|(units, cooling)| setting_up + Walk::sweep_work(&self.moves, units) * cooling.sweeps as f64)
+            .sum()
+    }
+
+    fn cooling(&mut self, step_cost: f64, hot: f64, sweeps: usize) -> Cooling {
         let roominess = self.moves.instance.rooms.len() / self.units.len().max(1) / ROOMY;
         let boost = 1 << self.random.random_range(0..=(roominess + 1).ilog2().div_ceil(2));
-        let hot = step_cost * self.random.random_range(HOT) * f64::from(boost);
-        Cooling { hot, cold: step_cost * COLD, stretches_above: step_cost * HOT.end, sweeps }
+        let hot = step_cost * hot * f64::from(boost);
+        Cooling { hot, cold: step_cost * COLD, stretches_above: step_cost * STARTS.end, sweeps }
     }
 
     /// The `size` units that are nearest to a random one: on the floor, or by links and then on the floor.

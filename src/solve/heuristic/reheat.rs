@@ -11,8 +11,9 @@ use crate::solve::control::Control;
 use crate::solve::instance::UNLIMITED;
 use crate::solve::work::Work;
 
-/// Of 256 moves, so many start from a linked unit's position, take a long step, and go anywhere.
-const BESIDE_A_NEIGHBOUR: u8 = 128;
+/// Of 256 moves, so many start from a linked unit's position, take a long step, and go anywhere. The first kind
+/// cannot be undone as easily as it is made, so more of it would skew the walk.
+const BESIDE_A_NEIGHBOUR: u8 = 32;
 const LONG: u8 = 30;
 const ANYWHERE: u8 = 4;
 

@@ -39,8 +39,9 @@ impl Method for MessagePassing {
         let (mut improvement, mut split) = (Improvement::new(solver.instance, run.domains), None::<Split>);
         let has_many_units = root.messages.free_units() > budget::FEW_UNITS;
         let is_crowded = solver.instance.has_capacities() && has_many_units;
+        let stalled_share = if is_crowded { budget::CROWDED_STALLED_SHARE } else { budget::STALLED_SHARE };
         while !run.gives_up(Work::ZERO) {
-            if !root.has_stalled || root.work < run.work * budget::STALLED_SHARE {
+            if !root.has_stalled || root.work < run.work * stalled_share {
                 root.tighten(run)?;
             }
             if root.has_stalled && split.is_none() && has_all_links {
@@ -50,7 +51,7 @@ impl Method for MessagePassing {
             let split = split.as_mut().filter(|split| !split.is_stuck());
             let is_hopeless = root.has_stalled && (split.is_none() || has_many_units);
             match root.work_of_tables(run) {
-                Some(work) if work <= run.work || (is_hopeless && !(is_crowded && solver.persists)) => {
+                Some(work) if work <= run.work || (root.has_stalled && split.is_none() && !is_crowded) => {
                     run.note_proof_needs(None);
                     run.pruned_domains = Some(root.messages.domains());
                     break;
