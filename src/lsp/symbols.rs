@@ -147,17 +147,19 @@ impl Symbol {
                 let [x, y] = footprint.extent.each_ref().map(|length| length.brief());
                 note(format!("takes {x} by {y}{}", if footprint.turns { ", and may turn" } else { "" }));
             }
-            best.inspect(|best| {
+            if let Some(best) = best {
                 note(format!(
                     "best at {}, where it costs {}",
                     standing(plant, best[unit]),
                     plant.money(plant.problem.units[unit][best[unit].position])
-                ))
-            });
+                ));
+            }
         } else if let Some(position) =
             plant.find_position(&name.text).filter(|_| *namespace == Namespace::Position)
         {
-            plant.positions[position].point().inspect(|[x, y, z]| note(format!("at ({x}, {y}, {z})")));
+            if let Some([x, y, z]) = &plant.positions[position].at {
+                note(format!("at ({x}, {y}, {z})"));
+            }
             let units: Vec<&str> = best
                 .into_iter()
                 .flatten()

@@ -169,7 +169,9 @@ fn long_chains_are_recognised_and_single_slips_are_named() {
         );
         assert_true_witness(&slipped, &witness, n_of);
         let rough = near_chain(seed, vertices, n - 1, 3);
-        checked(&rough, CHAIN).err().inspect(|witness| assert_true_witness(&rough, witness, n_of));
+        if let Err(witness) = checked(&rough, CHAIN) {
+            assert_true_witness(&rough, &witness, n_of);
+        }
     }
 }
 

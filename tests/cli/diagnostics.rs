@@ -59,6 +59,8 @@ fn rules_over_many_units() {
         "lookup k { pumps: 1, tank: 2 }\nlookup m {\n  tank\n  pump 1\n}\nlink each p -- q: k[p.type] + m[p.type, q.type]\nlink u -- v: m[\"pump\", \"tnak\"]",
         "lookup k { x: 1, x: 2 }\nlookup n { x: 1 }\nlink u -- v: n[from, to] + n + cell\nlink u -- v: \"Cost\" * 2\ndistance n",
         "lookup k { x: 1 y: 2 }\nlookup m { x: y }\nrequire each p where: 1\nlink each p: 1\nunit w turns\nclearance u -- v\nboundary (0, 0) (1, 1)",
+        "require each p\n  where p.kw > 1: here == a\nlet big = p.kw > 3",
+        "require each p where\n  p.type != \"\": here.zone == \"hot\" and here == a",
         "unit w with { name: \"W\", t: 1, t: 2 }\nunit x: (0 - 8) ^ 0.5\nunit y: 0 ^ -1\nunit z: 9 ^ 9 ^ 9",
     ];
     let cases = cases.map(|case| format!("{plant}{case}"));

@@ -77,7 +77,9 @@ fn workbooks_that_are_vast() {
             zip::write::SimpleFileOptions::default().compression_level(Some(1)),
         )
         .unwrap();
-    (0..210).for_each(|_| archive.write_all(&vec![b' '; 1_000_000]).unwrap());
+    for _ in 0..210 {
+        archive.write_all(&vec![b' '; 1_000_000]).unwrap();
+    }
     archive.finish().unwrap();
     assert_refused(&folder, "m.weber", "once unpacked");
 

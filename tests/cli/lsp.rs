@@ -108,9 +108,9 @@ impl Client {
             .collect();
         edits.sort_by_key(|edit| !edit.0);
         let mut units = lines.concat();
-        edits.into_iter().for_each(|(start, end, new)| {
-            drop(units.splice(start..end, new.as_str().unwrap().encode_utf16()))
-        });
+        for (start, end, new) in edits {
+            drop(units.splice(start..end, new.as_str().unwrap().encode_utf16()));
+        }
         String::from_utf16(&units).unwrap()
     }
 }

@@ -81,7 +81,9 @@ fn the_manual_and_the_editor_grammar_are_complete() {
     for command in ["solve", "check", "explain", "compare", "diff", "fmt", "convert", "generate"] {
         let help = folder.run(&format!("{command} --help")).exits(0).stdout;
         let flags = help.split_whitespace().filter(|word| word.starts_with("--") && *word != "--help");
-        flags.for_each(|flag| assert!(manual.contains(flag), "{flag}"));
+        for flag in flags {
+            assert!(manual.contains(flag), "{flag}");
+        }
     }
     let highlighting: serde_json::Value =
         serde_json::from_str(&project_text("grammar/weber.tmLanguage.json")).unwrap();

@@ -116,7 +116,8 @@ impl Describer<'_, '_, '_> {
         let checked =
             self.scope.check(formula, Usage { import: self.import, subject: self.subject, ..usage }, self.cx);
         self.sound &= checked.is_some();
-        checked.inspect(|checked| self.needs.read(checked.signature.needs.columns.values().cloned()))
+        self.needs.read(checked.iter().flat_map(|checked| checked.signature.needs.columns.values().cloned()));
+        checked
     }
 
     fn quantity(&mut self, formula: &Formula, usage: Usage) -> Option<Quantity> {

@@ -77,7 +77,7 @@ impl Builder {
         match node.rule() {
             Rule::number => self.push(Term::Number(node.literal()?.value), 0, span),
             Rule::identifier => self.push(Term::Word(unquoted(node.as_str())), 0, span),
-            Rule::quoted => self.push(Term::Quoted(node.name()?.text), 0, span),
+            Rule::quoted => self.push(Term::Quoted(unquoted(node.as_str())), 0, span),
             Rule::call => self.push(Term::Call { function: head()?, arguments: inner }, inner, span),
             Rule::index => self.push(Term::Index { table: head()?, keys: inner }, inner, span),
             Rule::field => {

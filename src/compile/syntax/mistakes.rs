@@ -42,7 +42,11 @@ pub(super) fn explain(text: Text, statement: Range<usize>, error: &Error<Rule>) 
             Some(keyword) => {
                 error.help(format!("did you mean `{keyword}`?")).fix(Fix::Replace(span, keyword.into()))
             }
-            None if matches!(word, "+" | "-" | "*" | "/" | "^" | "and" | "or" | "then" | "else") => {
+            None if matches!(
+                word,
+                "+" | "-" | "*" | "/" | "^" | "and" | "or" | "then" | "else" | "where"
+            ) =>
+            {
                 error.help("move it to the end of the line before, so that the statement runs on")
             }
             None => error

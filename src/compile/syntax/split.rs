@@ -80,6 +80,7 @@ fn statement(text: Text, start: usize) -> Piece {
         if word == "\n" {
             let is_sign = matches!(last, "," | ":" | "+" | "-" | "*" | "/" | "^" | "<" | ">" | "=");
             let is_word = formula.is_some() && matches!(last, "and" | "or" | "not" | "if" | "then" | "else");
+            let is_word = is_word || (last == "where" && formula == Some((0, 0)));
             let brace = next_token(source, offset)
                 .filter(|next| &source[next.clone()] == "{" && open.is_empty() && formula.is_none());
             if let Some(brace) = brace {

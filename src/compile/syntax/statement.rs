@@ -190,7 +190,7 @@ fn details(parts: &Nodes) -> Fallible<Details> {
     let attribute = |node: Node| {
         let value = node.children().last().expect("an attribute ends with its value");
         let value = match value.rule() {
-            Rule::quoted => Attribute::Text(value.name()?),
+            Rule::quoted => Attribute::Text(value.text.name(value.range())),
             _ => Attribute::Number(value.literal()?),
         };
         Ok((identifier(&mut node.children())?, value))

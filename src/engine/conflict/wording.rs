@@ -25,16 +25,13 @@ pub(super) fn tell(plant: &Plant, rules: &[Rule]) -> Diagnostic {
             }
             Rule::Restriction(index) => {
                 let restriction = &plant.restrictions[index];
-                let verb = if restriction.negated { "keeps" } else { "holds" };
-                let towards = if restriction.negated { "off" } else { "to" };
-                labels.push((
-                    restriction.span,
-                    format!(
-                        "{verb} {} {towards} {}",
-                        ticked(plant.unit(restriction.unit)),
-                        names(&restriction.positions)
-                    ),
-                ));
+                let (unit, places) = (ticked(plant.unit(restriction.unit)), names(&restriction.positions));
+                let label = match restriction.negated {
+                    true => format!("keeps {unit} off {places}"),
+                    false if places.is_empty() => format!("holds at no position for {unit}"),
+                    false => format!("holds {unit} to {places}"),
+                };
+                labels.push((restriction.span, label));
                 units.insert(restriction.unit);
             }
             Rule::Link(index) => {

@@ -78,6 +78,9 @@ impl Checker<'_, '_, '_> {
             Some(Some(Table::Lookup(_))) => format!("a lookup is read as `{word}[KEY]`"),
             Some(_) => format!("a table is read as `{word}[from, to]`"),
             None if !error.fixes.is_empty() => return error,
+            None if has_field && self.usage.wanted.is_none() => {
+                "a `let` cannot read the unit of an `each`; write that part in the rule itself".into()
+            }
             None if has_field && !self.usage.variables.is_empty() => {
                 format!("this `each` calls its unit `{}`", self.usage.variables[0].text)
             }
