@@ -1,20 +1,18 @@
 //! Compiling and solving a document, away from the thread that answers the editor.
 
-use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
-use lsp_types::{
-    self as lsp, CodeAction, CodeActionKind, DiagnosticRelatedInformation, DiagnosticSeverity, Location,
-    NumberOrString, TextEdit, WorkspaceEdit,
-};
+use lsp_types::{self as lsp, CodeActionKind, DiagnosticSeverity, TextEdit};
+use serde_json::{Value, json};
 
-use super::document::{Document, range};
+use super::document::Document;
+use super::location::{Location, in_text_file};
 use crate::base::bytes::Bytes;
 use crate::base::diagnostic::{Diagnostic, Fix};
 use crate::base::source::{FileId, Sources, Span};
 use crate::compile::{Compiled, NoFiles, compile};
 use crate::engine::{Request, Session, Status};
-use crate::host::files::Folder;
+use crate::host::files::{Folder, read_file};
 use crate::plant::{Plant, Stance};
 
 /// What "solves in a moment" means.
@@ -54,13 +52,15 @@ impl Analysis {
     }
 
     pub fn location(&self, document: &Document, span: Span) -> Option<Location> {
-        let source = &self.sources[span.file];
-        let uri = if span.file == FileId::default() {
-            document.uri.clone()
-        } else {
-            super::uri::uri_of(self.path_of(span.file).as_ref())?
-        };
-        Some(Location::new(uri, range(source, span.range())))
+        if span.file == FileId::default() {
+            return Some(document.location(span));
+        }
+        let (sheet, path) = (&self.sources[span.file], self.path_of(span.file));
+        // No editor has lines in a workbook.
+        let bytes =
+            Some(path).filter(|path| *path == sheet.name).and_then(|path| read_file(path.as_ref()).ok());
+        let range = bytes.and_then(|bytes| in_text_file(sheet, span, bytes)).unwrap_or_default();
+        Some(Location { uri: super::uri::uri_of(path.as_ref())?, range })
     }
 
     /// A workbook's source is named with its sheet in brackets.
@@ -85,33 +85,27 @@ impl Analysis {
         own.or_else(import).map_or(lsp::Range::default(), |span| document.range(span.range()))
     }
 
-    pub fn convert(&self, document: &Document, diagnostic: &Diagnostic) -> lsp::Diagnostic {
+    pub fn convert(&self, document: &Document, diagnostic: &Diagnostic) -> Value {
+        const MOST_RELATED: usize = 16;
         let related = |(span, text): &(Span, String)| {
-            Some(DiagnosticRelatedInformation {
-                location: self.location(document, *span)?,
-                message: text.clone(),
-            })
+            Some(json!({ "location": self.location(document, *span)?, "message": text }))
         };
-        lsp::Diagnostic {
-            range: self.anchor(document, diagnostic),
-            severity: Some(if diagnostic.code.is_error() {
-                DiagnosticSeverity::ERROR
-            } else {
-                DiagnosticSeverity::WARNING
-            }),
-            code: Some(NumberOrString::String(diagnostic.code.name().into())),
-            source: Some("weberc".into()),
-            message: diagnostic
-                .help
-                .iter()
-                .fold(diagnostic.message.clone(), |message, help| format!("{message}\nhelp: {help}")),
-            related_information: Some(diagnostic.labels.iter().take(50).filter_map(related).collect()),
-            ..Default::default()
-        }
+        let message = diagnostic
+            .help
+            .iter()
+            .fold(diagnostic.message.clone(), |message, help| format!("{message}\nhelp: {help}"));
+        json!({
+            "range": self.anchor(document, diagnostic),
+            "severity": if diagnostic.code.is_error() { DiagnosticSeverity::ERROR } else { DiagnosticSeverity::WARNING },
+            "code": diagnostic.code.name(),
+            "source": "weberc",
+            "message": message,
+            "relatedInformation": diagnostic.labels.iter().take(MOST_RELATED).filter_map(related).collect::<Value>(),
+        })
     }
 
     /// The fixes of every diagnostic that has a label on the lines asked about.
-    pub fn quick_fixes(&self, document: &Document, asked: lsp::Range) -> Vec<CodeAction> {
+    pub fn quick_fixes(&self, document: &Document, asked: lsp::Range) -> Vec<Value> {
         let touches = |span: &Span| {
             let lines = document.range(span.range());
             lines.start.line <= asked.end.line && asked.start.line <= lines.end.line
@@ -131,13 +125,12 @@ impl Analysis {
             .flat_map(|diagnostic| diagnostic.fixes.iter().map(move |fix| (diagnostic, fix)));
         let action = |(diagnostic, fix): (&Diagnostic, &Fix)| {
             let (title, edit) = edit(document, fix)?;
-            Some(CodeAction {
-                title,
-                kind: Some(CodeActionKind::QUICKFIX),
-                diagnostics: Some(vec![self.convert(document, diagnostic)]),
-                edit: Some(WorkspaceEdit::new(HashMap::from([(document.uri.clone(), vec![edit])]))),
-                ..Default::default()
-            })
+            Some(json!({
+                "title": title,
+                "kind": CodeActionKind::QUICKFIX,
+                "diagnostics": [self.convert(document, diagnostic)],
+                "edit": { "changes": { &document.uri: [edit] } },
+            }))
         };
         fixes.filter_map(action).collect()
     }
@@ -146,7 +139,7 @@ impl Analysis {
 /// A new link goes at the end, and any other line before the first statement.
 fn edit(document: &Document, fix: &Fix) -> Option<(String, TextEdit)> {
     let text = &document.source().text;
-    let insert = |at: usize, new: String| TextEdit::new(document.range(at..at), new);
+    let insert = |at: usize, new: String| TextEdit::new(document.range(at..at), document.in_its_style(&new));
     Some(match fix {
         Fix::Replace(span, _) if span.file != FileId::default() => return None,
         Fix::Replace(span, new) => {

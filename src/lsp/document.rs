@@ -3,19 +3,22 @@
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-use lsp_types::{Position, Range, Uri};
+use lsp_types::{Position, Range};
 
 use super::analysis::Analysis;
+use super::location::Location;
 use crate::base::decode::with_plain_line_ends;
-use crate::base::source::{FileId, Origin, Source, Sources};
+use crate::base::source::{FileId, Origin, Source, Sources, Span};
 use crate::compile::syntax::tree::Statement;
 use crate::plant::Stance;
 use crate::solve::Control;
 
 /// One version of a file. It never changes, so the analysis thread can share it.
 pub(super) struct Document {
-    pub uri: Uri,
+    pub uri: String,
     pub version: i32,
+    /// Its text here has plain line ends, and edits get these.
+    line_end: &'static str,
     sources: Sources,
     statements: OnceLock<Vec<Statement>>,
     /// Set by the analysis thread.
@@ -27,17 +30,27 @@ pub(super) struct Document {
 }
 
 impl Document {
-    pub fn new(uri: Uri, version: i32, text: String) -> Arc<Self> {
+    pub fn new(uri: String, version: i32, text: String) -> Arc<Self> {
         let mut sources = Sources::default();
         // A space stands in for a byte-order mark, so that the editor's columns still hold.
         let text = text.strip_prefix('\u{FEFF}').map(|rest| format!(" {rest}")).unwrap_or(text);
-        sources.add(uri.as_str(), with_plain_line_ends(text), Origin::Text);
+        let line_end = if text.contains("\r\n") { "\r\n" } else { "\n" };
+        sources.add(&uri, with_plain_line_ends(text), Origin::Text);
         let (statements, analysis, best, control) = Default::default();
-        Arc::new(Self { uri, version, sources, statements, analysis, best, control })
+        Arc::new(Self { uri, version, line_end, sources, statements, analysis, best, control })
     }
 
     pub fn source(&self) -> &Source {
         &self.sources[FileId::default()]
+    }
+
+    /// The text with the document's own line ends.
+    pub fn in_its_style(&self, text: &str) -> String {
+        text.replace('\n', self.line_end)
+    }
+
+    pub fn location(&self, span: Span) -> Location {
+        Location { uri: self.uri.clone(), range: self.range(span.range()) }
     }
 
     pub fn path(&self) -> Option<PathBuf> {
@@ -45,7 +58,7 @@ impl Document {
     }
 
     pub fn is_layout(&self) -> bool {
-        self.uri.as_str().ends_with(".layout")
+        self.uri.split('?').next().is_some_and(|path| path.ends_with(".layout"))
     }
 
     pub fn statements(&self) -> &[Statement] {
@@ -64,19 +77,16 @@ impl Document {
         reached.map_or(line.end, |(offset, _)| line.start + offset)
     }
 
+    /// Columns count UTF-16 units.
     pub fn range(&self, bytes: std::ops::Range<usize>) -> Range {
-        range(self.source(), bytes)
+        let source = self.source();
+        let position = |offset: usize| {
+            let line = source.line_of(offset);
+            Position::new(
+                line as u32,
+                source.text[source.line_range(line).start..offset].encode_utf16().count() as u32,
+            )
+        };
+        Range::new(position(bytes.start), position(bytes.end))
     }
-}
-
-/// Columns count UTF-16 units.
-pub(super) fn range(source: &Source, bytes: std::ops::Range<usize>) -> Range {
-    let position = |offset: usize| {
-        let line = source.line_of(offset);
-        Position::new(
-            line as u32,
-            source.text[source.line_range(line).start..offset].encode_utf16().count() as u32,
-        )
-    };
-    Range::new(position(bytes.start), position(bytes.end))
 }

@@ -1,18 +1,17 @@
-//! The language server, over the same core as the command line.
+//! The language server, a client of the engine.
 
 mod analysis;
 mod completion;
 mod document;
+mod location;
 mod requests;
 mod server;
 mod symbols;
+mod transport;
 mod uri;
 mod worker;
 
-use lsp_server::Connection;
-
 /// Serves on standard input and output. Returns whether the client ended the session in good order.
 pub(crate) fn serve() -> bool {
-    let (connection, _threads) = Connection::stdio();
-    server::run(connection).unwrap_or(false)
+    server::run(transport::connect()).unwrap_or(false)
 }

@@ -45,9 +45,10 @@ pub(super) fn answer(document: Option<&Document>, method: &str, params: Value) -
         let text = &document.source().text;
         let formatted = crate::compile::syntax::format(FileId::default(), text, &mut Default::default())
             .filter(|formatted| formatted != text);
-        return Ok(json!(Vec::from_iter(
-            formatted.map(|formatted| TextEdit::new(document.range(0..text.len()), formatted))
-        )));
+        return Ok(json!(Vec::from_iter(formatted.map(|formatted| TextEdit::new(
+            document.range(0..text.len()),
+            document.in_its_style(&formatted)
+        )))));
     }
     wait(document, || document.analysis.get().is_some());
     let analysis = document.analysis.get();
@@ -80,7 +81,7 @@ pub(super) fn answer(document: Option<&Document>, method: &str, params: Value) -
                     let edits = symbol
                         .rename(document, params["newName"].as_str().unwrap_or(""))
                         .map_err(|why| (ErrorCode::RequestFailed, why))?;
-                    json!({ "changes": { document.uri.as_str(): edits } })
+                    json!({ "changes": { &document.uri: edits } })
                 }
             }
         }

@@ -8,16 +8,14 @@ use std::sync::Arc;
 use std::sync::mpsc::Sender;
 use std::time::Duration;
 
-use lsp_server::{Connection, Message, Notification, Request, Response};
-use lsp_types::{
-    CodeActionKind, DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams,
-    TextDocumentSyncKind,
-};
+use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
+use lsp_types::{CodeActionKind, TextDocumentContentChangeEvent, TextDocumentSyncKind};
 use serde_json::{Value, from_value, json};
 
 use super::document::Document;
 use super::requests::answer;
 use super::worker::{Post, publish, start_analysis};
+use crate::base::decode::with_plain_line_ends;
 
 /// Returns whether the client asked to shut down before it left.
 pub(super) fn run(connection: Connection) -> Option<bool> {
@@ -48,12 +46,17 @@ pub(super) fn run(connection: Connection) -> Option<bool> {
     let mut shut_down = false;
     for message in &connection.receiver {
         match message {
+            Message::Request(request) if shut_down => {
+                let why = "the server has been shut down".into();
+                (server.send)(Response::new_err(request.id, ErrorCode::InvalidRequest as i32, why).into());
+            }
             Message::Request(request) if request.method == "shutdown" => {
                 shut_down = true;
                 (server.send)(Response::new_ok(request.id, ()).into());
             }
             Message::Request(request) => server.request(request),
             Message::Notification(notification) if notification.method == "exit" => break,
+            Message::Notification(_) if shut_down => {}
             Message::Notification(notification) => drop(server.notice(notification)),
             Message::Response(_) => {}
         }
@@ -85,34 +88,39 @@ struct Server {
 
 impl Server {
     fn notice(&mut self, Notification { method, params }: Notification) -> Option<()> {
+        let item = &params["textDocument"];
+        let (uri, version) = (item["uri"].as_str(), item["version"].as_i64().map(|version| version as i32));
         match method.as_str() {
             "textDocument/didOpen" => {
-                let item = from_value::<DidOpenTextDocumentParams>(params).ok()?.text_document;
-                self.replace(Document::new(item.uri, item.version, item.text));
+                self.replace(Document::new(uri?.into(), version?, item["text"].as_str()?.into()))
             }
             "textDocument/didChange" => {
-                let DidChangeTextDocumentParams { text_document: file, content_changes } =
-                    from_value(params).ok()?;
-                let mut document = self.documents.get(file.uri.as_str())?.clone();
+                let content_changes: Vec<TextDocumentContentChangeEvent> =
+                    from_value(params["contentChanges"].clone()).ok()?;
+                let mut document = self.documents.get(uri?)?.clone();
                 for change in content_changes {
                     let mut text = document.source().text.clone();
                     let range = change.range.map_or(0..text.len(), |range| {
                         document.offset(range.start.min(range.end))..document.offset(range.end)
                     });
                     text.replace_range(range, &change.text);
-                    document = Document::new(file.uri.clone(), file.version, text);
+                    let text = if change.range.is_some() {
+                        document.in_its_style(&with_plain_line_ends(text))
+                    } else {
+                        text
+                    };
+                    document = Document::new(uri?.into(), version?, text);
                 }
                 self.replace(document);
             }
             "textDocument/didClose" => {
-                let uri = from_value::<DidCloseTextDocumentParams>(params).ok()?.text_document.uri;
-                self.documents.remove(uri.as_str())?.control.stop();
-                publish(&self.send, uri, None, Vec::new());
+                self.documents.remove(uri?)?.control.stop();
+                publish(&self.send, uri?, None, Vec::new());
             }
             // A spreadsheet may have changed.
             "textDocument/didSave" | "workspace/didChangeWatchedFiles" => {
                 let again = |old: &Arc<Document>| {
-                    Document::new(old.uri.clone(), old.version, old.source().text.clone())
+                    Document::new(old.uri.clone(), old.version, old.in_its_style(&old.source().text))
                 };
                 for document in self.documents.values().map(again).collect::<Vec<_>>() {
                     self.replace(document);
@@ -127,8 +135,10 @@ impl Server {
         if document.is_layout() {
             return;
         }
-        let old = self.documents.insert(document.uri.as_str().into(), document.clone());
-        old.filter(|old| !Arc::ptr_eq(old, &document)).inspect(|old| old.control.stop());
+        let old = self.documents.insert(document.uri.clone(), document.clone());
+        if let Some(old) = old.filter(|old| !Arc::ptr_eq(old, &document)) {
+            old.control.stop();
+        }
         let _ = self.queue.send(document);
     }
 

@@ -1,8 +1,9 @@
 //! The names in a document: what is under the cursor, where it is declared and used, and renaming it.
 
-use lsp_types::{InlayHint, InlayHintLabel, Location, TextEdit};
+use lsp_types::{InlayHint, InlayHintLabel, TextEdit};
 
 use super::document::Document;
+use super::location::Location;
 use crate::base::name::{normalised, written};
 use crate::compile::model::formula::{CELL, RESERVED};
 use crate::compile::syntax::tree::{Kind, LinkForm, Name};
@@ -92,7 +93,7 @@ impl Symbol {
     /// In the document, or else in a grid or a spreadsheet.
     pub fn definition(&self, document: &Document) -> Option<Location> {
         if let Some(declaration) = self.declaration() {
-            return Some(Location::new(document.uri.clone(), document.range(declaration.name.span.range())));
+            return Some(document.location(declaration.name.span));
         }
         let (analysis, Mention { namespace, name, .. }) = (document.analysis.get()?, &self.mentions[0]);
         let (_, declared) =
@@ -108,10 +109,7 @@ impl Symbol {
             .map(|mention| mention.name.span)
             .collect();
         spans.sort_unstable();
-        spans
-            .into_iter()
-            .map(|span| Location::new(document.uri.clone(), document.range(span.range())))
-            .collect()
+        spans.into_iter().map(|span| document.location(span)).collect()
     }
 
     /// Markdown.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 
 use lsp_server::{Message, Notification, Request};
-use lsp_types::{Diagnostic, PublishDiagnosticsParams, Uri};
+use serde_json::{Value, json};
 
 use super::analysis::Analysis;
 use super::document::Document;
@@ -12,14 +12,12 @@ use super::document::Document;
 /// Sends a message to the editor.
 pub(super) type Post = Arc<dyn Fn(Message) + Send + Sync>;
 
-pub(super) fn publish(send: &Post, uri: Uri, version: Option<i32>, diagnostics: Vec<Diagnostic>) {
-    send(
-        Notification::new(
-            "textDocument/publishDiagnostics".into(),
-            PublishDiagnosticsParams { uri, diagnostics, version },
-        )
-        .into(),
-    );
+pub(super) fn publish(send: &Post, uri: &str, version: Option<i32>, diagnostics: Vec<Value>) {
+    let mut params = json!({ "uri": uri, "diagnostics": diagnostics });
+    if let Some(version) = version {
+        params["version"] = version.into();
+    }
+    send(Notification::new("textDocument/publishDiagnostics".into(), params).into());
 }
 
 /// The documents that arrive on a channel and are still the latest.
@@ -40,7 +38,7 @@ pub(super) fn start_analysis(send: Post, refreshes_hints: bool) -> Sender<Arc<Do
             .map(|diagnostic| analysis.convert(document, diagnostic))
             .collect();
         if document.control.check().is_ok() {
-            publish(send, document.uri.clone(), Some(document.version), diagnostics);
+            publish(send, &document.uri, Some(document.version), diagnostics);
         }
     };
     let compiler_send = send.clone();
