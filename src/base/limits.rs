@@ -43,6 +43,11 @@ pub(crate) const WRITTEN_CELLS: Limit = limit(
     "cells of link tables in a converted file",
     "use fewer positions; a formula on a grid becomes a cell for every pair of them",
 );
+pub(crate) const LP_VARIABLES: Limit = limit(
+    10_000_000,
+    "link variables in an .lp file, at about 90 bytes each",
+    "use fewer positions, or convert to .wcsp",
+);
 pub(crate) const FORMULA_STEPS: Limit = limit(
     500_000_000,
     "operations to evaluate all formulas",
@@ -92,6 +97,7 @@ fn the_manual_states_every_limit() {
         CLEARANCES,
         TABLE_CELLS,
         WRITTEN_CELLS,
+        LP_VARIABLES,
         FORMULA_STEPS,
         SHEET_CELLS,
         WORKBOOK_BYTES,

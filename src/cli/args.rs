@@ -31,6 +31,9 @@ pub(super) struct Cli {
     /// When to use colour
     #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
     pub color: ColorChoice,
+    /// Start CSV with a byte-order mark, which Excel needs for names outside ASCII
+    #[arg(long, global = true)]
+    pub bom: bool,
 }
 
 #[derive(Subcommand)]
@@ -72,6 +75,9 @@ pub(super) enum Command {
         /// Accepted because many editors pass it
         #[arg(long, hide = true)]
         stdio: bool,
+        /// Likewise. The server ends when its input does
+        #[arg(long = "clientProcessId", hide = true)]
+        client_process_id: Option<u64>,
     },
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(weberc completions bash)")]
@@ -156,6 +162,9 @@ pub(super) struct Diff {
     pub old: PathBuf,
     /// Likewise
     pub new: PathBuf,
+    /// Print and solve nothing if there is no change in meaning, and else name the model first
+    #[arg(long)]
+    pub only_changed: bool,
     /// The form of the result
     #[arg(long, default_value = "text")]
     pub format: PlainFormat,
@@ -248,6 +257,7 @@ impl WhatIf {
                 .map(|(name, value)| (name.into(), value.into()))
                 .collect(),
             pins: self.pin.iter().map(|text| Pin { text: text.clone(), equals: None }).collect(),
+            memory: None,
         }
     }
 }

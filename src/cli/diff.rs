@@ -2,6 +2,7 @@ use super::args::Diff;
 use super::output::{Exit, Output};
 use super::pictures::title;
 use super::runner::Runner;
+use crate::base::name::printable;
 use crate::engine::Difference;
 use crate::report::subject::Before;
 use crate::report::{json, text};
@@ -11,10 +12,20 @@ pub(super) fn run(args: &Diff, out: &mut Output) -> Result<(), Exit> {
     let (old, new) = (runner.load(&args.old, out), runner.load(&args.new, out));
     let (old, new) = (old?, new?);
     args.pictures.check(&new, &old.inputs, None).map_err(|error| out.fail(*error))?;
+    if args.only_changed && runner.ask(out, |session| session.means_the_same(&old.plant, &new.plant)) {
+        out.json(|json| (json.status, json.changes) = (json::schema::Status::Valid, Some(Vec::new())));
+        return Ok(());
+    }
     let Difference { changes, before, after, moves, breaches } =
         runner.ask(out, |session| session.diff(&old.plant, &new.plant));
     new.conclude(&after, out);
-    out.text = text::difference(&changes, [before.answer(&old.plant), after.answer(&new.plant)], &moves);
+    let heading = if args.only_changed {
+        format!("{}\n", printable(&args.new.to_string_lossy()))
+    } else {
+        String::new()
+    };
+    out.text =
+        heading + &text::difference(&changes, [before.answer(&old.plant), after.answer(&new.plant)], &moves);
     out.json(|json| {
         json.old_total = Some(before.best.as_ref().map(|best| json::money(&old.plant, best.total)));
         json.add_changes(&changes);

@@ -31,7 +31,8 @@ pub(crate) type Server = fn() -> bool;
 
 pub(crate) fn main(server: Option<Server>) -> ExitCode {
     let started = Instant::now();
-    let arguments = with_command(std::env::args_os().collect());
+    // On Windows the shell leaves wildcards to the program.
+    let arguments = with_command(wild::args_os().collect());
     let exit = match Cli::try_parse_from(&arguments) {
         Ok(cli) => run(cli, started, server),
         Err(error) => refuse(&error, &arguments),
@@ -39,8 +40,8 @@ pub(crate) fn main(server: Option<Server>) -> ExitCode {
     ExitCode::from(exit as u8)
 }
 
-fn run(Cli { command, color }: Cli, started: Instant, server: Option<Server>) -> Exit {
-    let output = |format: Format| Output::new(format, color, started);
+fn run(Cli { command, color, bom }: Cli, started: Instant, server: Option<Server>) -> Exit {
+    let output = |format: Format| Output::new(format, color, started).marked(bom);
     match command {
         Command::Solve(args) => output(args.format).with(|out| solve::run(&args, out)),
         Command::Check(args) => output(args.format.into()).with(|out| check::run(&args, out)),

@@ -36,6 +36,8 @@ pub(super) struct Output {
     pub format: Format,
     pub started: Instant,
     colour: bool,
+    /// Whether CSV starts with a byte-order mark.
+    is_marked: bool,
     /// The result as text or CSV.
     pub text: String,
     document: Document,
@@ -47,13 +49,20 @@ impl Output {
             || std::env::var_os("TERM").is_some_and(|term| term == "dumb");
         let colour = colour == ColorChoice::Always
             || (colour == ColorChoice::Auto && !refused && io::stderr().is_terminal());
-        Self { format, started, colour, text: String::new(), document: Document::default() }
+        Self { format, started, colour, is_marked: false, text: String::new(), document: Document::default() }
+    }
+
+    pub fn marked(self, is_marked: bool) -> Self {
+        Self { is_marked, ..self }
     }
 
     pub fn with(mut self, command: impl FnOnce(&mut Self) -> Result<(), Exit>) -> Exit {
         let result = command(&mut self);
         if self.format == Format::Json {
             self.text = json::text(&self.document);
+        }
+        if self.format == Format::Csv && self.is_marked && !self.text.is_empty() {
+            self.text.insert(0, '\u{FEFF}');
         }
         let text = std::mem::take(&mut self.text);
         self.stream(|stdout| stdout.write_all(text.as_bytes())).and(result).err().unwrap_or(Exit::Done)

@@ -1,8 +1,12 @@
 //! What the commands that read and solve a model share: threads, limits, signals and the progress display.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
+
+use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::args::{Format, Resources, WhatIf};
 use super::output::{Exit, Output};
@@ -27,7 +31,8 @@ const STACK_BYTES: usize = 8 << 20;
 
 pub(super) struct Runner<'a> {
     session: Session,
-    control: Control,
+    /// Set by a signal.
+    stop: Arc<AtomicBool>,
     overrides: Overrides,
     resources: &'a Resources,
 }
@@ -47,15 +52,18 @@ impl<'a> Runner<'a> {
             .num_threads(resources.threads.unwrap_or(0).into())
             .stack_size(STACK_BYTES)
             .build_global();
+        let stop = Arc::<AtomicBool>::default();
         let control = Control::until(resources.time_limit.and_then(|limit| out.started.checked_add(limit)));
-        let session = Session::new(control.clone(), resources.memory.unwrap_or_else(default_memory));
-        Self { session, control, overrides: changes.overrides(), resources }
+        let memory = resources.memory.unwrap_or_else(default_memory);
+        let overrides = Overrides { memory: Some(memory), ..changes.overrides() };
+        Self { session: Session::new(control.stopped_by(stop.clone()), memory), stop, overrides, resources }
     }
 
-    /// Makes Ctrl-C stop the solve instead of the program.
+    /// Makes Ctrl-C, and the SIGTERM that CI runners and `timeout` send, stop the solve instead of the program.
     pub fn interruptible(self) -> Self {
-        let control = self.control.clone();
-        let _ = ctrlc::set_handler(move || control.stop());
+        for signal in [SIGINT, SIGTERM] {
+            let _ = signal_hook::flag::register(signal, self.stop.clone());
+        }
         self
     }
 
@@ -81,6 +89,14 @@ impl<'a> Runner<'a> {
         let loaded = match plant {
             Some(plant) => Ok(Loaded { plant, sources, inputs }),
             None if diagnostics.shown().iter().any(in_flag) => Err(Exit::Usage),
+            None if diagnostics
+                .shown()
+                .iter()
+                .all(|found| found.code == Code::NeedsMemory || !found.code.is_error()) =>
+            {
+                out.json(|json| json.status = Status::Stopped.into());
+                Err(Exit::Stopped)
+            }
             None => Err(Exit::Invalid),
         };
         (loaded, imports)

@@ -11,6 +11,7 @@ mod wrong_shape;
 
 use std::time::{Duration, Instant};
 
+use crate::base::bytes::Bytes;
 use crate::base::decode::decode;
 use crate::base::diagnostic::Diagnostics;
 use crate::base::source::{FileId, Sources};
@@ -51,7 +52,9 @@ impl Stages {
 /// The format is told by the name's extension.
 pub(crate) fn compile(name: &str, bytes: Vec<u8>, loader: &dyn Loader, overrides: &Overrides) -> Compiled {
     let mut compiled = Compiled::default();
-    compiled.plant = compiled.read(name, bytes, loader, overrides).and_then(|model| compiled.check(model));
+    compiled.plant = compiled
+        .read(name, bytes, loader, overrides)
+        .and_then(|model| compiled.check(model, overrides.memory));
     compiled
 }
 
@@ -60,7 +63,7 @@ fn from_statements(statements: Vec<Statement>, sources: Sources, diagnostics: Di
     let mut compiled = Compiled { sources, diagnostics, ..Compiled::default() };
     let cx = &mut Context { sources: &mut compiled.sources, diagnostics: &mut compiled.diagnostics };
     let model = model::build(FileId::default(), statements, &Overrides::default(), &NoFiles, cx);
-    compiled.plant = compiled.check(model);
+    compiled.plant = compiled.check(model, None);
     compiled
 }
 
@@ -73,6 +76,8 @@ impl Compiled {
         overrides: &Overrides,
     ) -> Option<Model> {
         let Self { sources, diagnostics, stages, .. } = self;
+        diagnostics.note(formats::refuse_foreign(name, &bytes))?;
+        diagnostics.extend(formats::ignored_evidence(name, loader));
         let file = diagnostics.note(decode(sources, name, bytes))?;
         if let Some(read) = Format::of(name).and_then(Format::reader) {
             let model = diagnostics.note(stages.time("parse", || read(file, &sources[file].text)))?;
@@ -84,7 +89,7 @@ impl Compiled {
         }))
     }
 
-    fn check(&mut self, mut model: Model) -> Option<Plant> {
+    fn check(&mut self, mut model: Model, memory: Option<Bytes>) -> Option<Plant> {
         self.imports = std::mem::take(&mut model.imports);
         self.imports.sort_by_key(|import| import.statement);
         let Self { sources, diagnostics, stages, declared, .. } = self;
@@ -94,7 +99,7 @@ impl Compiled {
         if model.positions.is_empty() {
             return None;
         }
-        let lowered = stages.time("lower", || lower::lower(model, sources, diagnostics));
+        let lowered = stages.time("lower", || lower::lower(model, memory, sources, diagnostics));
         let mut plant = diagnostics.note(lowered).filter(|_| !in_doubt)?;
         let shape = stages.time("order", || {
             let graph = plant.graph();

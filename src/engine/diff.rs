@@ -17,6 +17,10 @@ pub(crate) struct Difference {
 }
 
 impl Session {
+    pub fn means_the_same(&self, old: &Plant, new: &Plant) -> bool {
+        changes(old, new, &self.control).is_ok_and(|changes| changes.is_empty())
+    }
+
     pub fn diff(&self, old: &Plant, new: &Plant) -> Difference {
         let changes = changes(old, new, &self.control);
         // The old model gets half of the time, or a hard one would leave the new model none.

@@ -1,36 +1,121 @@
 //! Writing files whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
 
 use super::files::cause;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 
-/// Writes beside the file and renames, keeping its permissions and any link that leads to it.
+/// As many as the system itself follows.
+const MOST_LINKS: usize = 40;
+
 pub(crate) fn write_whole(path: &Path, text: &str) -> Fallible<()> {
-    let write = || -> io::Result<()> {
-        let old = fs::metadata(path).ok();
-        // A device or a pipe cannot be replaced, only written to.
-        if old.as_ref().is_some_and(|old| !old.is_file()) {
-            return File::options().write(true).open(path)?.write_all(text.as_bytes());
-        }
-        if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
-            return Err(io::ErrorKind::PermissionDenied.into());
-        }
-        let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-        let create = |path: &Path| File::options().write(true).create_new(true).open(path);
-        let mut file = tempfile::Builder::new()
-            .prefix(".weberc")
-            .make_in(target.parent().unwrap_or(Path::new(".")), create)?;
-        file.write_all(text.as_bytes())?;
-        old.into_iter().try_for_each(|old| file.as_file().set_permissions(old.permissions()))?;
-        file.as_file().sync_all()?;
-        file.persist(&target).map(drop).map_err(|error| error.error)
-    };
-    write().map_err(|error| {
+    write_streamed(path, |out| out.write_all(text.as_bytes()))
+}
+
+/// Writes beside the file and renames. The file keeps its permissions, its owner and every link that leads to it.
+pub(crate) fn write_streamed(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Fallible<()> {
+    write(path, fill).map_err(|error| {
         unwritable(path, &cause(&error), "check that the folder exists and may be written to")
     })
+}
+
+fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let (old, hops) = (fs::metadata(path).ok(), hops(path)?);
+    let buffered = |out: &mut dyn Write| {
+        let mut out = BufWriter::with_capacity(1 << 16, out);
+        fill(&mut out).and_then(|()| out.flush())
+    };
+    // A stream, a device or a pipe is not ours to replace, only to add to.
+    let is_descriptor = hops.iter().any(|hop| hop.starts_with("/dev/fd") || hop.starts_with("/proc"));
+    match &old {
+        Some(old) if platform::is_open_as(old, io::stdout()) => return buffered(&mut io::stdout().lock()),
+        Some(old) if platform::is_open_as(old, io::stderr()) => return buffered(&mut io::stderr().lock()),
+        Some(old) if is_descriptor || !old.is_file() => {
+            return buffered(&mut File::options().append(true).open(path)?);
+        }
+        Some(old) if old.permissions().readonly() => return Err(io::ErrorKind::PermissionDenied.into()),
+        _ => {}
+    }
+    let target = &hops[hops.len() - 1];
+    let create = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
+    let mut new = tempfile::Builder::new()
+        .prefix(".weberc")
+        .make_in(target.parent().unwrap_or(Path::new(".")), create)?;
+    let may_replace = old.as_ref().is_none_or(|old| platform::can_stand_for(new.as_file(), old));
+    if let Some(old) = &old {
+        new.as_file().set_permissions(old.permissions())?;
+    }
+    buffered(new.as_file_mut())?;
+    new.as_file().sync_all()?;
+    if may_replace {
+        new.persist(target).map(drop).map_err(|error| error.error)
+    } else {
+        overwrite(target, new)
+    }
+}
+
+/// The path, and each symbolic link's target in turn. The last need not exist.
+fn hops(path: &Path) -> io::Result<Vec<PathBuf>> {
+    let mut hops = vec![std::path::absolute(path)?];
+    while let Ok(next) = fs::read_link(&hops[hops.len() - 1]) {
+        if hops.len() > MOST_LINKS {
+            return Err(io::Error::other("its symbolic links go round in a circle"));
+        }
+        hops.push(hops[hops.len() - 1].parent().unwrap_or(Path::new("/")).join(next));
+    }
+    Ok(hops)
+}
+
+/// For a file that a new one cannot stand for. If this fails half way, the whole text is left beside it.
+fn overwrite(target: &Path, mut whole: NamedTempFile) -> io::Result<()> {
+    let mut file = File::options().write(true).open(target)?;
+    whole.rewind()?;
+    let copied = io::copy(&mut whole, &mut file)
+        .and_then(|length| file.set_len(length))
+        .and_then(|()| file.sync_all());
+    copied.map_err(|error| match whole.keep() {
+        Ok((_, kept)) => {
+            io::Error::other(format!("{}; its whole text is in {}", cause(&error), kept.display()))
+        }
+        Err(_) => error,
+    })
+}
+
+#[cfg(unix)]
+mod platform {
+    use std::fs::{File, Metadata};
+    use std::os::fd::AsFd;
+    use std::os::unix::fs::{MetadataExt, fchown};
+
+    pub fn is_open_as(file: &Metadata, stream: impl AsFd) -> bool {
+        let open = stream.as_fd().try_clone_to_owned().and_then(|handle| File::from(handle).metadata());
+        open.is_ok_and(|open| (open.dev(), open.ino()) == (file.dev(), file.ino()))
+    }
+
+    /// Gives `new` the old file's owner. False if that cannot be done, or the old file has another name too.
+    pub fn can_stand_for(new: &File, old: &Metadata) -> bool {
+        old.nlink() == 1 && fchown(new, Some(old.uid()), Some(old.gid())).is_ok()
+    }
+}
+
+#[cfg(not(unix))]
+mod platform {
+    use std::fs::{File, Metadata};
+
+    pub fn is_open_as<T>(_: &Metadata, _: T) -> bool {
+        false
+    }
+
+    pub fn can_stand_for(_: &File, _: &Metadata) -> bool {
+        true
+    }
 }
 
 pub(crate) fn unwritable(path: &Path, cause: &str, help: &str) -> Box<Diagnostic> {

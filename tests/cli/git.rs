@@ -22,7 +22,7 @@ fn repository() -> Folder {
 
 #[test]
 #[ignore = "needs git"]
-fn difftool_reads_each_side_with_its_own_spreadsheets() {
+fn the_alias_reads_each_side_with_its_own_spreadsheets() {
     let folder = repository();
     folder.replace("site/pipes.csv", "kettle,4", "kettle,5");
     folder.replace("site/brewery.weber", "haulage = 2", "haulage = 3");
@@ -34,8 +34,18 @@ fn difftool_reads_each_side_with_its_own_spreadsheets() {
     );
 
     folder.shell("git commit -qam second").exits(0);
+    assert_eq!(folder.shell("git weber-diff").exits(0).stdout, "");
     folder.replace("site/pipes.csv", "fermenter,3", "fermenter,99");
-    assert_eq!(folder.shell("git weber-diff HEAD~1 HEAD").exits(0).stdout, edited);
+    assert!(
+        folder
+            .shell("git weber-diff")
+            .exits(0)
+            .stdout
+            .starts_with("./site/brewery.weber\nlink kettle -- fermenter")
+    );
+    assert_ne!(folder.shell("git weber-diff no-such-branch").code, 0);
+    let edited = edited.split_once('\n').unwrap().1;
+    assert!(folder.shell("git weber-diff HEAD~1 HEAD").exits(0).stdout.ends_with(edited));
     assert_eq!(
         folder.shell("cd site && weberc diff HEAD~1:brewery.weber HEAD:brewery.weber").exits(0).stdout,
         edited
@@ -53,4 +63,24 @@ fn the_gate_fails_on_a_stale_layout_or_an_unformatted_model() {
     folder.shell(&gate).exits(0);
     folder.replace("site/brewery.weber", " = ", "=");
     assert!(folder.shell(&gate).exits(1).stderr.contains("not-formatted"));
+}
+
+#[test]
+#[ignore = "needs git"]
+fn the_gate_sees_every_name_and_fails_when_git_does() {
+    let (folder, gate) = (repository(), documented("sh"));
+    folder.write("-цех \"1\".weber", "position a\nunit  u\n").shell("git add .").exits(0);
+    assert!(folder.shell(&gate).exits(1).stderr.contains("not-formatted"));
+    folder.write("-цех \"1\".weber", "position a\nunit u\n").shell(&gate).exits(0);
+    assert_ne!(folder.write(".git/index", "damaged").shell(&gate).code, 0);
+}
+
+#[test]
+#[ignore = "needs git"]
+fn a_revision_follows_symbolic_links() {
+    let folder = repository();
+    folder.shell("cd site && mv pipes.csv real.csv && ln -s real.csv pipes.csv && ln -s brewery.weber now.weber && ln -s gone lost.weber && git add . && git commit -qm links").exits(0);
+    assert_eq!(folder.total("HEAD:site/now.weber"), "335");
+    assert!(folder.run("HEAD:site/lost.weber").exits(1).stderr.contains("leads to no file"));
+    assert!(folder.run("HEAD:site/none.weber").exits(1).stderr.contains("git has no such file"));
 }

@@ -113,3 +113,26 @@ fn what_is_just_inside_the_limits_is_solved() {
     );
     assert!(capped(&Folder::with(&model), "m.weber").exits(0).stdout.contains("total 30001"));
 }
+
+#[test]
+fn the_costs_count_against_the_memory_limit_and_a_huge_conversion_is_refused() {
+    let units: String = (0..2000).map(|unit| format!("unit u{unit}\n")).collect();
+    let folder =
+        Folder::with(&format!("shape any\ndistance manhattan\ngrid g 100 x 100 step (1, 1)\n{units}"));
+    for command in
+        ["m.weber", "check m.weber", "explain m.weber", "compare m.weber none.layout", "diff m.weber m.weber"]
+    {
+        let said = folder.run(&format!("{command} --memory 100M")).exits(4).stderr;
+        assert!(said.contains("need at least 152.6 MiB, and the memory limit is 100.0 MiB"), "{said}");
+    }
+    folder.write(
+        "m.weber",
+        "distance manhattan\ngrid g 100 x 100 step (1, 1)\nunit a, b\nlink a -- b: distance",
+    );
+    for (name, limit) in [("m.lp", "10,000,000"), ("m.wcsp", "50,000,000"), ("n.weber", "50,000,000")] {
+        assert!(
+            folder.run(&format!("convert m.weber {name}")).exits(1).stderr.contains(limit)
+                && !folder.path(name).exists()
+        );
+    }
+}

@@ -25,8 +25,13 @@ struct Client {
 impl Client {
     fn new() -> Self {
         let folder = Folder::new();
-        let mut server =
-            folder.command(WEBERC).arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut server = folder
+            .command(WEBERC)
+            .args(["lsp", "--stdio", "--clientProcessId=1"])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
         let (replies, uri) = (
             BufReader::new(server.stdout.take().unwrap()),
             format!(
@@ -272,4 +277,50 @@ fn rules_over_many_units_are_understood() {
     client.set(&model.replace("== \"fan\"", "== \"fna\""));
     let fixes = client.ask("codeAction", [0, 0], "").unwrap();
     assert_eq!(client.edited(&fixes[0]["edit"]["changes"][&client.uri]), model);
+}
+
+#[test]
+fn uris_are_taken_as_editors_write_them() {
+    let mut client = Client::new();
+    client.folder.write("a [1] b/costs.csv", "\"unit\", a\r\n\"big\r\ntank\",1\r\n\"pump\",  \"x\"\r\n");
+    let folder = client.folder.path("a [1] b").display().to_string();
+    for uri in [format!("file://{folder}/m.weber"), format!("git:{folder}/m.weber?{{\"ref\":\"HEAD\"}}")] {
+        (client.uri, client.version) = (uri, 0);
+        let errors = client.set("position a\nshape any\nunits from \"costs.csv\"\nrequire pump at a");
+        let cell = &errors[0]["relatedInformation"][0]["location"];
+        assert_eq!((&errors[0]["code"], start(cell)), (&json!("bad-cell"), [3, 10]));
+        assert_eq!(client.ask("definition", [3, 16], "").unwrap()["uri"], client.uri);
+    }
+}
+
+#[test]
+fn formatting_keeps_windows_line_ends() {
+    let mut client = Client::new();
+    client.set("position a\r\nunit u\r\n");
+    assert_eq!(client.ask("formatting", [0, 0], "").unwrap(), json!([]));
+    client.set("position  a\r\nunit u\r\n");
+    assert_eq!(client.ask("formatting", [0, 0], "").unwrap()[0]["newText"], "position a\r\nunit u\r\n");
+}
+
+#[test]
+fn malformed_and_late_requests_get_the_specified_errors() {
+    let bodies = [
+        r#"{"jsonrpc":"2.0","id":1,"method":"initialize","params":{"capabilities":{}}}"#,
+        r#"{"jsonrpc":"2.0","method":"initialized","params":{}}"#,
+        r#"{"jsonrpc":"2.0","id":"#,
+        r#"{"jsonrpc":"2.0","id":2}"#,
+        r#"{"jsonrpc":"2.0","id":3,"method":"shutdown"}"#,
+        r#"{"jsonrpc":"2.0","id":4,"method":"textDocument/hover","params":{}}"#,
+        r#"{"jsonrpc":"2.0","method":"exit"}"#,
+    ];
+    let input = bodies.map(|body| format!("Content-Length: {}\r\n\r\n{body}", body.len())).concat();
+    let printed = Folder::new().run_with(&["lsp"], input.as_bytes()).exits(0).stdout;
+    let answers =
+        printed.split("Content-Length").skip(1).map(|message| message.split_once("\r\n\r\n").unwrap().1);
+    let answers = answers.map(|body| serde_json::from_str::<Value>(body).unwrap());
+    let errors: Vec<String> = answers
+        .filter(|answer| answer["error"].is_object())
+        .map(|answer| format!("{} {}", answer["id"], answer["error"]["code"]))
+        .collect();
+    assert_eq!(errors, ["null -32700", "2 -32600", "4 -32600"]);
 }

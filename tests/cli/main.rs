@@ -6,6 +6,8 @@ mod cases;
 mod commands;
 mod convert;
 mod diagnostics;
+#[cfg(unix)]
+mod files;
 mod floors;
 mod footprints;
 mod formatting;

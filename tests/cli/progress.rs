@@ -36,9 +36,9 @@ fn a_start_that_is_not_allowed_is_a_hint() {
     );
 }
 
-/// Sends Ctrl-C to a long run once it has said something, and returns that line.
+/// Sends a signal to a long run once it has said something, and returns that line.
 #[cfg(unix)]
-fn first_word_of(flags: &[&str]) -> String {
+fn first_word_of(signal: &str, flags: &[&str]) -> String {
     use std::io::BufRead;
     use std::process::Stdio;
 
@@ -47,7 +47,7 @@ fn first_word_of(flags: &[&str]) -> String {
     command.args(["m.weber", "--threads", "1"]).args(flags).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut run = command.spawn().unwrap();
     let said = std::io::BufReader::new(run.stderr.take().unwrap()).lines().next().unwrap().unwrap();
-    folder.shell(&format!("kill -INT {}", run.id())).exits(0);
+    folder.shell(&format!("kill -{signal} {}", run.id())).exits(0);
     let ended = run.wait_with_output().unwrap();
     assert_eq!(ended.status.code(), Some(4));
     assert!(String::from_utf8(ended.stdout).unwrap().contains("not proved optimal: lower bound"));
@@ -57,7 +57,7 @@ fn first_word_of(flags: &[&str]) -> String {
 #[test]
 #[cfg(unix)]
 fn progress_off_a_terminal_is_plain_lines_and_only_if_asked_for() {
-    let said = first_word_of(&["--progress", "always", "--time-limit", "600"]);
+    let said = first_word_of("TERM", &["--progress", "always", "--time-limit", "600"]);
     assert!(said.contains(" s: b") && !said.contains(char::is_control), "{said}");
     assert_eq!(hard().run("m.weber --time-limit 1.2").exits(4).stderr, "");
 }
@@ -65,5 +65,5 @@ fn progress_off_a_terminal_is_plain_lines_and_only_if_asked_for() {
 #[test]
 #[cfg(unix)]
 fn a_run_with_no_time_limit_says_how_to_stop_it() {
-    assert!(first_word_of(&[]).contains("Ctrl-C stops, and keeps the best layout"));
+    assert!(first_word_of("INT", &[]).contains("Ctrl-C stops, and keeps the best layout"));
 }

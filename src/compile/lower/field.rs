@@ -9,8 +9,12 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::value::Value;
-use crate::base::diagnostic::{Diagnostic, Fallible};
+use crate::base::bytes::Bytes;
+use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::limits::{FORMULA_STEPS, TABLE_CELLS};
+
+/// Costs may take this much whatever the memory limit, as the solver's bounds may.
+const ALWAYS_ALLOWED: Bytes = Bytes(32e6);
 
 /// What a field's value can differ with.
 #[derive(Clone, Copy, PartialEq)]
@@ -74,6 +78,8 @@ pub(super) struct Fields {
     products: FxHashMap<(usize, usize), Product>,
     ids: usize,
     cells: usize,
+    /// What the cells may take.
+    pub memory: Option<Bytes>,
     /// The cells of the small fields made since they were last let go.
     scratch: usize,
     steps: usize,
@@ -88,6 +94,7 @@ impl Fields {
             offsets,
             single,
             scratch: 0,
+            memory: None,
             products: FxHashMap::default(),
             ids: 0,
             cells: 0,
@@ -98,7 +105,15 @@ impl Fields {
     /// Counts cells that will be held until the end.
     pub fn hold(&mut self, cells: usize) -> Fallible<()> {
         self.cells += cells;
-        TABLE_CELLS.check(self.cells)
+        TABLE_CELLS.check(self.cells)?;
+        let needed = Bytes(8.0 * self.cells as f64);
+        let Some(limit) = self.memory.filter(|&limit| needed > limit.max(ALWAYS_ALLOWED)) else {
+            return Ok(());
+        };
+        let message = format!("the model's costs need at least {needed}, and the memory limit is {limit}");
+        Err(Box::new(
+            Diagnostic::new(Code::NeedsMemory, message).help("raise `--memory`, or use fewer positions"),
+        ))
     }
 
     /// Lets go of the small products once they have piled up. If it does, the caller should drop its small fields.
@@ -243,5 +258,6 @@ pub(super) fn every_pair(error: Diagnostic, positions: usize) -> Box<Diagnostic>
         "on a grid, a formula of `distance`, `to.x - from.x`, `to.y - from.y` and heights needs no such table".into(),
         "move what depends on one end alone to that unit's own cost or `require each`, or use fewer positions".into(),
     ];
-    Box::new(Diagnostic { help, ..error })
+    let kept = if error.code == Code::NeedsMemory { error.help.clone() } else { Vec::new() };
+    Box::new(Diagnostic { help: [help, kept].concat(), ..error })
 }

@@ -26,6 +26,7 @@ use self::floor::Floor;
 use self::links::Priced;
 use self::precision::Precision;
 use self::units::Described;
+use crate::base::bytes::Bytes;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Fallible};
 use crate::base::source::Sources;
 use crate::compile::model::{self, Datum, LinkCost, Metric, Model, Table};
@@ -35,7 +36,12 @@ use crate::shape::{Kind, Shape};
 
 /// Lowers as much as it can, so that one run finds every mistake. The plant's shape is still to be found, and its
 /// costs mean something only if there was no error.
-pub(crate) fn lower(mut model: Model, sources: &Sources, diagnostics: &mut Diagnostics) -> Fallible<Plant> {
+pub(crate) fn lower(
+    mut model: Model,
+    memory: Option<Bytes>,
+    sources: &Sources,
+    diagnostics: &mut Diagnostics,
+) -> Fallible<Plant> {
     let take = |link: &mut model::Link| match &mut link.cost {
         LinkCost::Matrix(cells, _) => Some(std::mem::replace(cells, Cells::Exact(Vec::new()))),
         _ => None,
@@ -44,6 +50,7 @@ pub(crate) fn lower(mut model: Model, sources: &Sources, diagnostics: &mut Diagn
     let (model, floor) = (&model, Floor::of(&model));
     let (evaluator, precision) = (Evaluator::new(model, &floor)?, Precision::new(model.precision));
     let mut pricer = Pricer { model, evaluator, precision, faults: Faults::new(model, sources, diagnostics) };
+    pricer.evaluator.fields.memory = memory;
     pricer.evaluator.fields.hold(model.units.len() * model.positions.len())?;
 
     let described: Vec<_> =

@@ -4,6 +4,7 @@
 use super::names::{Names, unknown_name};
 use super::passes::Context;
 use super::relations::restriction;
+use crate::base::bytes::Bytes;
 use crate::base::name::normalised;
 use crate::base::source::{FileId, Origin, Sources, Span};
 use crate::compile::syntax::tree::{Kind, Let, Name, RequireAt, Statement};
@@ -17,6 +18,8 @@ pub(crate) struct Overrides {
     /// Each is the name of a `let`, and a formula.
     pub sets: Vec<(String, String)>,
     pub pins: Vec<Pin>,
+    /// What the model's cost tables may take.
+    pub memory: Option<Bytes>,
 }
 
 /// `UNIT=POSITION`.

@@ -1,10 +1,11 @@
 //! The integer programme in CPLEX LP format, on the tight linearisation: `x_U_P` is 1 if unit U stands at position
 //! P, and `y_L_P_Q` is 1 if link L runs from P to Q.
 
-use std::fmt::Write;
+use std::io::{self, Write};
 
 use super::{Written, binding_ceiling, check_fits_tables};
 use crate::base::diagnostic::Fallible;
+use crate::base::limits::LP_VARIABLES;
 use crate::base::name::{printable, written};
 use crate::base::number::Decimal;
 use crate::plant::Plant;
@@ -16,8 +17,12 @@ const COMMENT_LETTERS: usize = 50;
 
 type Term = (Decimal, String);
 
-pub(super) fn write(plant: &Plant) -> Fallible<Written> {
-    check_fits_tables(plant, "an .lp")?;
+pub(super) fn prepare(plant: &Plant) -> Fallible<Written<'_>> {
+    check_fits_tables(plant, "an .lp", LP_VARIABLES)?;
+    Ok(Written { write: Box::new(|out| write(plant, out)), notes: Vec::new() })
+}
+
+fn write(plant: &Plant, out: &mut dyn Write) -> io::Result<()> {
     let problem = &plant.problem;
     let domains: Vec<Vec<usize>> =
         (0..problem.units.len()).map(|unit| problem.allowed(unit).collect()).collect();
@@ -39,18 +44,18 @@ pub(super) fn write(plant: &Plant) -> Fallible<Written> {
         terms.filter(|term| term.0 != 0).map(|(cost, variable)| (plant.money(cost).trimmed(), variable))
     };
 
-    let mut out = String::from("\\ x_U_P is 1 if unit U stands at position P.\n");
+    writeln!(out, "\\ x_U_P is 1 if unit U stands at position P.")?;
     for (index, unit) in plant.units.iter().enumerate() {
-        comment(&mut out, "unit", index, &unit.name);
+        comment(out, "unit", index, &unit.name)?;
     }
     for (index, position) in plant.positions.iter().enumerate() {
-        comment(&mut out, "position", index, &position.name);
+        comment(out, "position", index, &position.name)?;
     }
-    out += "Minimize\n";
-    row(&mut out, "total", total(), "");
-    out += "Subject To\n";
+    writeln!(out, "Minimize")?;
+    row(out, "total", total(), "")?;
+    writeln!(out, "Subject To")?;
     for (unit, domain) in domains.iter().enumerate() {
-        row(&mut out, &format!("place_{unit}"), domain.iter().map(|&at| (one, x(unit, at))), " = 1");
+        row(out, &format!("place_{unit}"), domain.iter().map(|&at| (one, x(unit, at))), " = 1")?;
     }
     for (index, link) in problem.links.iter().enumerate() {
         let mut by_end = [vec![Vec::new(); plant.positions.len()], vec![Vec::new(); plant.positions.len()]];
@@ -62,7 +67,7 @@ pub(super) fn write(plant: &Plant) -> Fallible<Written> {
             for &at in &domains[unit] {
                 let terms =
                     runs[at].iter().map(|&run| (one, y(index, run))).chain([(minus_one, x(unit, at))]);
-                row(&mut out, &format!("{end}_{index}_{at}"), terms, " = 0");
+                row(out, &format!("{end}_{index}_{at}"), terms, " = 0")?;
             }
         }
     }
@@ -71,42 +76,43 @@ pub(super) fn write(plant: &Plant) -> Fallible<Written> {
     {
         let units = (0..domains.len()).filter(|&unit| problem.units[unit][at] != FORBIDDEN);
         let terms = units.map(|unit| (plant.amount(problem.sizes[unit]), x(unit, at)));
-        row(&mut out, &format!("capacity_{at}"), terms, &format!(" <= {}", plant.amount(capacity)));
+        row(out, &format!("capacity_{at}"), terms, &format!(" <= {}", plant.amount(capacity)))?;
     }
     if let Some(ceiling) = binding_ceiling(plant) {
-        row(&mut out, "upper_bound", total(), &format!(" <= {}", plant.money(ceiling - 1)));
+        row(out, "upper_bound", total(), &format!(" <= {}", plant.money(ceiling - 1)))?;
     }
-    out += "Binary\n";
+    writeln!(out, "Binary")?;
     for (unit, at) in choices() {
-        let _ = writeln!(out, " {}", x(unit, at));
+        writeln!(out, " {}", x(unit, at))?;
     }
-    out += "End\n";
-    Ok((out, Vec::new()))
+    writeln!(out, "End")?;
+    Ok(())
 }
 
-fn comment(out: &mut String, kind: &str, index: usize, name: &str) {
+fn comment(out: &mut dyn Write, kind: &str, index: usize, name: &str) -> io::Result<()> {
     let letters: Vec<char> = printable(&written(name)).chars().collect();
     for (line, piece) in letters.chunks(COMMENT_LETTERS).enumerate() {
-        let _ = writeln!(
+        writeln!(
             out,
             "\\ {kind} {index}{} {}",
             if line == 0 { ":" } else { " continued:" },
             String::from_iter(piece)
-        );
+        )?;
     }
+    Ok(())
 }
 
-fn row(out: &mut String, name: &str, terms: impl Iterator<Item = Term>, end: &str) {
-    let _ = write!(out, " {name}:");
+fn row(out: &mut dyn Write, name: &str, terms: impl Iterator<Item = Term>, end: &str) -> io::Result<()> {
+    write!(out, " {name}:")?;
     let mut terms = terms.peekable();
     // A row needs a term.
     if terms.peek().is_none() {
-        *out += " 0 nothing";
+        write!(out, " 0 nothing")?;
     }
     for (index, (factor, variable)) in terms.enumerate() {
         let gap = if index > 0 && index % TERMS_PER_LINE == 0 { "\n  " } else { " " };
         let size = Decimal::new(factor.digits().abs(), factor.places());
-        let _ = write!(out, "{gap}{} {size} {variable}", if factor.digits() < 0 { '-' } else { '+' });
+        write!(out, "{gap}{} {size} {variable}", if factor.digits() < 0 { '-' } else { '+' })?;
     }
-    let _ = writeln!(out, "{end}");
+    writeln!(out, "{end}")
 }

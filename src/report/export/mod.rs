@@ -4,32 +4,36 @@ mod lp;
 mod wcsp;
 mod weber;
 
+use std::io;
+
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
-use crate::base::limits::WRITTEN_CELLS;
+use crate::base::limits::Limit;
 use crate::compile::formats::Format;
 use crate::plant::Plant;
 use crate::problem::Cost;
 
-/// A file's text, and what did not survive as it was.
-pub(crate) type Written = (String, Vec<Diagnostic>);
+/// A conversion that has passed every check.
+pub(crate) struct Written<'a> {
+    /// Writes the file, holding little of it at a time.
+    pub write: Writing<'a>,
+    /// What does not survive as it was.
+    pub notes: Vec<Diagnostic>,
+}
+
+type Writing<'a> = Box<dyn FnOnce(&mut dyn io::Write) -> io::Result<()> + 'a>;
 
 /// `None` for a format that can only be read.
-pub(crate) fn writer(format: Format) -> Option<fn(&Plant) -> Fallible<Written>> {
+pub(crate) fn writer(format: Format) -> Option<fn(&Plant) -> Fallible<Written<'_>>> {
     match format {
-        Format::Weber => Some(weber::write),
-        Format::Wcsp => Some(wcsp::write),
-        Format::Lp => Some(lp::write),
+        Format::Weber => Some(weber::prepare),
+        Format::Wcsp => Some(wcsp::prepare),
+        Format::Lp => Some(lp::prepare),
         Format::Uai | Format::Qaplib => None,
     }
 }
 
-/// Refuses, before any is made, more cells than a file can sensibly hold.
-fn check_size(cells: impl Iterator<Item = usize>) -> Fallible<()> {
-    WRITTEN_CELLS.check(cells.fold(0, usize::saturating_add))
-}
-
 /// For the formats that know only tables of costs.
-fn check_fits_tables(plant: &Plant, format: &str) -> Fallible<()> {
+fn check_fits_tables(plant: &Plant, format: &str, limit: Limit) -> Fallible<()> {
     let problem = &plant.problem;
     if let Some(&unit) = problem.site.occupants().first() {
         let footprint = plant.units[unit].footprint.as_ref().map(|footprint| footprint.span);
@@ -44,7 +48,7 @@ fn check_fits_tables(plant: &Plant, format: &str) -> Fallible<()> {
         ));
     }
     let choices: Vec<usize> = (0..plant.units.len()).map(|unit| problem.allowed(unit).count()).collect();
-    check_size(problem.links.iter().map(|link| choices[link.from] * choices[link.to]))
+    limit.check(problem.links.iter().map(|link| choices[link.from] * choices[link.to]).sum())
 }
 
 /// The plant's ceiling, unless no layout can reach it.

@@ -1,66 +1,21 @@
 //! A plant as a weighted constraint problem in toulbar2's .wcsp format.
 
-use std::fmt::Write;
+use std::io::{self, Write};
 
 use super::{Written, binding_ceiling, check_fits_tables};
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
+use crate::base::limits::WRITTEN_CELLS;
 use crate::base::name::ticked;
 use crate::plant::Plant;
 use crate::problem::{Cost, FORBIDDEN, Problem};
 
-pub(super) fn write(plant: &Plant) -> Fallible<Written> {
-    check_fits_tables(plant, "a .wcsp")?;
+pub(super) fn prepare(plant: &Plant) -> Fallible<Written<'_>> {
+    check_fits_tables(plant, "a .wcsp", WRITTEN_CELLS)?;
     let problem = &plant.problem;
     let clashes = clashes(plant)?;
     // The format has no negative costs, so each table that has some is raised until its least is 0.
     let lows: Vec<Cost> = problem.extents().map(|extent| extent.least.min(0)).collect();
     let offset: Cost = lows.iter().sum();
-    let top = binding_ceiling(plant).unwrap_or(problem.extents().map(|extent| extent.most).sum::<Cost>() + 1)
-        - offset;
-    let sizes: Vec<usize> = (0..problem.units.len())
-        .map(|unit| problem.allowed(unit).last().map_or(1, |last| last + 1))
-        .collect();
-    let name = if (plant.places, offset) == (0, 0) {
-        "weberc".into()
-    } else {
-        format!("weberc_scale_1e{}_offset_{}", plant.places, plant.money(offset).trimmed())
-    };
-    let (largest, functions) = (sizes.iter().max().unwrap_or(&1), lows.len() + clashes.len());
-    let domains: Vec<String> = sizes.iter().map(usize::to_string).collect();
-    let mut out = format!("{name} {} {largest} {functions} {top}\n{}\n", sizes.len(), domains.join(" "));
-    let mut function = |scope: &[usize], low: Cost, cost: &dyn Fn(usize, usize) -> Cost| {
-        let columns = scope.get(1).map(|&unit| sizes[unit]);
-        let (mut tuples, mut count) = (String::new(), 0);
-        for (row, column) in
-            (0..sizes[scope[0]]).flat_map(|row| (0..columns.unwrap_or(1)).map(move |column| (row, column)))
-        {
-            let cost =
-                Some(cost(row, column)).filter(|&cost| cost != FORBIDDEN).map_or(top, |cost| cost - low);
-            if cost != 0 {
-                let _ = if columns.is_some() {
-                    writeln!(tuples, "{row} {column} {cost}")
-                } else {
-                    writeln!(tuples, "{row} {cost}")
-                };
-                count += 1;
-            }
-        }
-        let variables: String = scope.iter().map(|unit| format!(" {unit}")).collect();
-        let _ = write!(out, "{}{variables} 0 {count}\n{tuples}", scope.len());
-    };
-    for (unit, costs) in problem.units.iter().enumerate() {
-        function(&[unit], lows[unit], &|at, _| {
-            if exceeds(problem, &[unit], at) { FORBIDDEN } else { costs[at] }
-        });
-    }
-    for (link, &low) in problem.links.iter().zip(&lows[sizes.len()..]) {
-        function(&[link.from, link.to], low, &|row, column| link.costs.at(row, column));
-    }
-    for pair in clashes {
-        function(&pair, 0, &|row, column| {
-            if row == column && exceeds(problem, &pair, row) { FORBIDDEN } else { 0 }
-        });
-    }
     let mut notes = Vec::new();
     if (plant.places, offset) != (0, 0) {
         let message = format!(
@@ -73,7 +28,7 @@ pub(super) fn write(plant: &Plant) -> Fallible<Written> {
                 .help("the model's total is the file's total divided by the scale, plus the offset"),
         );
     }
-    if (0..sizes.len()).any(|unit| plant.unit(unit) != format!("x{unit}")) {
+    if (0..plant.units.len()).any(|unit| plant.unit(unit) != format!("x{unit}")) {
         let names =
             format!("{} is variable 0, and {} is value 0", ticked(plant.unit(0)), ticked(plant.position(0)));
         notes.push(
@@ -81,7 +36,56 @@ pub(super) fn write(plant: &Plant) -> Fallible<Written> {
                 .help(format!("units and positions are numbered in the order of their names: {names}")),
         );
     }
-    Ok((out, notes))
+    Ok(Written { write: Box::new(move |out| write(plant, &lows, clashes, out)), notes })
+}
+
+/// `lows` are what each unit's and each link's costs are lowered by.
+fn write(plant: &Plant, lows: &[Cost], clashes: Vec<[usize; 2]>, out: &mut dyn Write) -> io::Result<()> {
+    let (problem, offset) = (&plant.problem, lows.iter().sum::<Cost>());
+    let top = binding_ceiling(plant).unwrap_or(problem.extents().map(|extent| extent.most).sum::<Cost>() + 1)
+        - offset;
+    let sizes: Vec<usize> = (0..problem.units.len())
+        .map(|unit| problem.allowed(unit).last().map_or(1, |last| last + 1))
+        .collect();
+    let name = if (plant.places, offset) == (0, 0) {
+        "weberc".into()
+    } else {
+        format!("weberc_scale_1e{}_offset_{}", plant.places, plant.money(offset).trimmed())
+    };
+    let (largest, functions) = (sizes.iter().max().unwrap_or(&1), lows.len() + clashes.len());
+    let domains: Vec<String> = sizes.iter().map(usize::to_string).collect();
+    writeln!(out, "{name} {} {largest} {functions} {top}\n{}", sizes.len(), domains.join(" "))?;
+    let mut function = |scope: &[usize], low: Cost, cost: &dyn Fn(usize, usize) -> Cost| {
+        let columns = scope.get(1).map(|&unit| sizes[unit]);
+        let cells =
+            (0..sizes[scope[0]]).flat_map(|row| (0..columns.unwrap_or(1)).map(move |column| (row, column)));
+        let shifted = |cost: Cost| if cost == FORBIDDEN { top } else { cost - low };
+        let tuples =
+            cells.map(|(row, column)| (row, column, shifted(cost(row, column)))).filter(|tuple| tuple.2 != 0);
+        let variables: String = scope.iter().map(|unit| format!(" {unit}")).collect();
+        writeln!(out, "{}{variables} 0 {}", scope.len(), tuples.clone().count())?;
+        for (row, column, cost) in tuples {
+            match columns {
+                Some(_) => writeln!(out, "{row} {column} {cost}")?,
+                None => writeln!(out, "{row} {cost}")?,
+            }
+        }
+        io::Result::Ok(())
+    };
+    for (unit, costs) in problem.units.iter().enumerate() {
+        function(&[unit], lows[unit], &|at, _| {
+            if exceeds(problem, &[unit], at) { FORBIDDEN } else { costs[at] }
+        })?;
+    }
+    for (link, &low) in problem.links.iter().zip(&lows[sizes.len()..]) {
+        function(&[link.from, link.to], low, &|row, column| link.costs.at(row, column))?;
+    }
+    for pair in clashes {
+        function(&pair, 0, &|row, column| {
+            if row == column && exceeds(problem, &pair, row) { FORBIDDEN } else { 0 }
+        })?;
+    }
+    Ok(())
 }
 
 fn exceeds(problem: &Problem, units: &[usize], position: usize) -> bool {

@@ -1,0 +1,70 @@
+//! No file is lost, whatever an output's path leads to.
+
+use std::os::unix::fs::MetadataExt;
+
+use crate::support::{Folder, codes};
+
+const MODEL: &str = "position a\nunit  u: 1\n";
+
+#[test]
+fn a_stream_is_added_to() {
+    let folder = Folder::with(MODEL);
+    for command in [
+        "--plan /dev/stdout >> log",
+        "--plan log >> log",
+        "--plan /dev/stderr 2>> log",
+        "--plan /dev/fd/3 3>> log",
+    ] {
+        folder.write("log", "earlier\n").shell(&format!("weberc m.weber {command}")).exits(0);
+        assert!(folder.read("log").starts_with("earlier\n<svg"), "{command}");
+    }
+    folder.shell("weberc m.weber --plan /dev/stdout > log").exits(0);
+    assert!(folder.read("log").starts_with("<svg") && folder.read("log").ends_with("proved optimal\n"));
+}
+
+#[test]
+fn links_and_owners_are_kept() {
+    let folder = Folder::with(MODEL);
+    folder.shell("ln m.weber twin.weber && ln -s later.layout link.layout && ln -s round round").exits(0);
+    folder.run("fmt m.weber").exits(0);
+    assert_eq!(folder.read("twin.weber"), "position a\nunit u: 1\n");
+    folder.run("m.weber --save link.layout").exits(0);
+    assert!(folder.path("link.layout").is_symlink() && folder.read("later.layout") == "u: a\n");
+    assert!(folder.run("m.weber --plan round").exits(1).stderr.contains("in a circle"));
+
+    // Only root can give a file away, so for anyone else this checks the mode alone.
+    folder.write("own.weber", MODEL).shell("chmod 640 own.weber; chown 1:1 own.weber; true").exits(0);
+    let owner = || {
+        std::fs::metadata(folder.path("own.weber")).map(|file| (file.uid(), file.gid(), file.mode())).unwrap()
+    };
+    let before = owner();
+    folder.run("fmt own.weber").exits(0);
+    assert_eq!((owner(), folder.read("own.weber")), (before, folder.read("twin.weber")));
+    assert_eq!(folder.shell("ls -A | grep -c '^.weberc'").stdout, "0\n");
+}
+
+#[test]
+fn a_file_of_another_kind_is_called_what_it_is() {
+    let folder = Folder::new();
+    for (name, bytes, what) in [
+        ("m.wcsp.gz", &b"\x1F\x8B\x08\0"[..], "compressed with gzip"),
+        ("m.uai", b"\xFD7zXZ\0\0", "compressed with xz"),
+        ("m.cfn", b"{ problem: {} }", "toulbar2's JSON format"),
+        ("m.LG", b"MARKOV\n1\n", "logarithms"),
+        ("m.xlsx", b"PK\x03\x04", "a spreadsheet, not a model"),
+    ] {
+        assert!(folder.write(name, bytes).run(name).exits(1).stderr.contains(what), "{name}");
+    }
+    folder.write("sub/n.uai", "MARKOV\n1\n2\n1\n1 0\n2\n0.5 0.2\n");
+    for (evidence, expected) in [("0\n", vec![]), ("1 0 1\n", vec!["unused"])] {
+        assert_eq!(codes(&folder.write("sub/n.uai.evid", evidence).json("sub/n.uai")), expected);
+    }
+}
+
+#[test]
+fn csv_has_a_byte_order_mark_only_if_asked() {
+    let folder = Folder::with(MODEL);
+    let plain = folder.run("m.weber --format csv").exits(0).stdout;
+    assert!(plain.starts_with("kind,"));
+    assert_eq!(folder.run("--bom m.weber --format csv").exits(0).stdout, format!("\u{FEFF}{plain}"));
+}
