@@ -83,3 +83,12 @@ fn a_diff_of_large_floors_goes_by_offset() {
     let change = &folder.json("diff m.weber new.weber")["changes"][0]["change"];
     assert_eq!(change, "4 of 3481 offsets changed, the most at p_30_30 -- p_1_1: 7 → 8");
 }
+
+#[test]
+fn an_equipment_list_with_no_cost_is_told_how_to_say_so() {
+    let folder = Folder::with("shape any\ngrid p 2 x 2 step (9, 9)\nunits from \"e.csv\" footprint (1, 1)");
+    folder.write("e.csv", "Unit\nsaw\nLine 2: saw\nmill\n");
+    assert!(folder.run("m.weber").exits(1).stderr.contains("end the statement with `: 0`"));
+    folder.replace("m.weber", "(1, 1)", "(1, 1): 0");
+    assert_eq!(folder.json("m.weber")["units"].as_array().unwrap().len(), 3);
+}

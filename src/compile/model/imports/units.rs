@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::cells::{attributes, each, literal, paired, record};
 use super::{Found, Importer, Wanted, noted};
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::compile::model::names::Names;
 use crate::compile::model::{Context, Cover, Datum, Description, Part, Price, Unit};
 use crate::compile::sheet::{Column, Holds, Keys, List, Need, Request, Summary, Want};
@@ -23,6 +24,9 @@ pub(in crate::compile::model) struct UnitColumns<'a> {
 
 /// It colours the plan, so it is kept even if no rule reads it. Then nothing in it is a fault.
 const TYPE: &str = "type";
+
+const NO_COSTS: &str = "with no cost after it, `units from` reads a cost for each position; if the units cost the same \
+                        anywhere, end the statement with `: 0`";
 
 const SIZE: Want = Want { title: "size", holds: Holds::Amount, need: Need::BuiltIn };
 
@@ -70,8 +74,12 @@ impl Importer<'_> {
         };
         let grid = self.open(file, &|grid| List::fit(grid, &request), cx);
         let grid = grid.filter(|_| wanted.positions.is_none_or(|positions| !positions.open))?;
+        let or_a_formula = |error: Box<Diagnostic>| {
+            let lacks_costs = wanted.positions.is_some() && error.code == Code::MissingColumn;
+            if lacks_costs { Box::new(error.help(NO_COSTS)) } else { error }
+        };
         let diagnostics = &mut *cx.diagnostics;
-        let list = noted(List::read(&grid, &request, diagnostics), file, diagnostics)?;
+        let list = noted(List::read(&grid, &request, diagnostics).map_err(or_a_formula), file, diagnostics)?;
         let is_type_read = survey.unit_attributes.iter().any(|attribute| &*attribute.name == TYPE);
         let type_column = list.spare_column(TYPE).filter(|_| !is_type_read);
         let List { values, keys, columns, rows, summary, .. } = list;

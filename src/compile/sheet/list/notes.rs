@@ -180,12 +180,13 @@ impl<'s, 'a> Notes<'s, 'a> {
             return Verdict::Data;
         }
         let may_be_name = !stands_apart && !self.needs_values && is_marked && has_only_a_colon(name);
-        if may_be_name && row.width() > 1 {
-            return Verdict::Data;
+        if may_be_name {
+            let doubt = format!("is called {}, and may be a note", ticked(name));
+            return if row.width() > 1 { Verdict::Data } else { Verdict::ProbablyData(doubt) };
         }
         let only = format!("has only {} in the columns that are read", ticked(name));
         let is_bare = stands_apart || !self.has_values(row);
-        if is_marked && is_bare && !may_be_name || stands_apart && is_sentence && self.has_full_rows {
+        if is_marked && is_bare || stands_apart && is_sentence && self.has_full_rows {
             Verdict::Skip(Skip::Note)
         } else if is_marked || self.needs_values || stands_apart && is_sentence {
             Verdict::ProbablyNote(format!(
