@@ -288,6 +288,9 @@ pub(super) mod regrets {
 pub(super) mod ranking {
     use super::Work;
 
+    /// The first cutoff is sure to hold this many layouts, and each later one this many times those ranked.
+    pub const FIRST_SURE: usize = 100;
+    pub const SURE_GROWTH: usize = 4;
     /// Up to this much work, exact regrets are the best way to find the positions worth keeping.
     pub const MOST_PASSES: Work = Work(3e9);
     /// Moves of this many units are enough for a first cutoff on a long chain.

@@ -21,25 +21,36 @@ pub(crate) fn cheapest_layouts(
     count: usize,
 ) -> Result<Vec<Placement>, Vec<Placement>> {
     let instance = Instance::new(job.problem);
-    let mut ranked = vec![optimal.to_vec()];
-    match rank(Solver::new(job, &instance), job.problem.ceiling, &mut ranked, count) {
-        Ok(()) => Ok(ranked),
-        Err(Stopped) => Err(ranked),
+    let (solver, mut longest) = (Solver::new(job, &instance), vec![optimal.to_vec()]);
+    // A cutoff that is sure to hold a few layouts prunes far more, and most often holds many.
+    let mut sure = count.min(budget::FIRST_SURE);
+    while longest.len() < count {
+        let mut ranked = vec![optimal.to_vec()];
+        let ended = rank(solver, job.problem.ceiling, &mut ranked, sure, count);
+        let is_all = ranked.len() < sure;
+        longest = std::cmp::max_by_key(longest, ranked, Vec::len);
+        match ended {
+            Err(Stopped) => return Err(longest),
+            Ok(()) if is_all => break,
+            Ok(()) => sure = count.min(longest.len().saturating_mul(budget::SURE_GROWTH)),
+        }
     }
+    Ok(longest)
 }
 
+/// Ranks up to `count` layouts, and at least `sure` if there are that many.
 fn rank(
     solver: Solver,
     ceiling: Option<Cost>,
     ranked: &mut Vec<Placement>,
+    sure: usize,
     count: usize,
 ) -> Result<(), Stopped> {
     let instance = solver.instance;
-    if count == 1 {
-        return Ok(());
-    }
-    let (mut part, cutoff) = narrow(solver, &ranked[0], count, Incumbent::below(instance, ceiling).cutoff)?;
-    let mut candidates: BTreeMap<(Cost, Placement), Domains> = BTreeMap::new();
+    let (whole, cutoff) = narrow(solver, &ranked[0], sure, Incumbent::below(instance, ceiling).cutoff)?;
+    let mut part = whole.clone();
+    // A piece is one unit's positions: earlier units stand as in its best layout, and later ones are free.
+    let mut candidates: BTreeMap<(Cost, Placement), (usize, Vec<usize>)> = BTreeMap::new();
     while let Some(taken) = ranked.last().filter(|_| ranked.len() < count) {
         let wanted = count - ranked.len();
         for unit in 0..part.len() {
@@ -60,14 +71,16 @@ fn rank(
             if outcome.ending != Ending::Proved {
                 return Err(Stopped);
             }
+            let piece = (unit, piece.swap_remove(unit));
             candidates.extend(outcome.placement.map(|placement| ((outcome.bound, placement), piece)));
             if candidates.len() > wanted {
                 candidates.pop_last();
             }
         }
-        let Some(((_, placement), piece)) = candidates.pop_first() else { break };
+        let Some(((_, placement), (unit, positions))) = candidates.pop_first() else { break };
+        let fixed = placement[..unit].iter().map(|&position| vec![position]);
+        part = fixed.chain([positions]).chain(whole[unit + 1..].iter().cloned()).collect();
         ranked.push(placement);
-        part = piece;
     }
     Ok(())
 }

@@ -171,7 +171,8 @@ fn regrets_and_rankings_equal_brute_force() {
                 "seed {seed}"
             );
 
-            let count = 1 + seed as usize % 15;
+            // Long lists take several cutoffs.
+            let count = if seed % 16 == 0 { 450 } else { 1 + seed as usize % 15 };
             let mut ranked = cheapest_layouts(job, optimal, count).unwrap();
             let totals: Vec<Cost> = ranked.iter().map(|layout| problem.total(layout).unwrap()).collect();
             assert_eq!(

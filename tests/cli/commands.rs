@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{Folder, WEBERC, codes, project_text, utf16};
+use crate::support::{Folder, codes, project_text, utf16};
 
 fn mill() -> Folder {
     Folder::with(&project_text("tests/cases/core-mill.weber"))
@@ -149,42 +149,6 @@ fn units_that_cannot_be_packed_are_told_at_once() {
     let result = Folder::with(&format!("shape any\ngrid bay 4 x 3 step (1, 1) capacity 10\n{units}"))
         .run("m.weber --format json");
     assert_eq!(codes(&result.exits(3).json()), ["over-capacity"]);
-}
-
-fn assert_stopped_with_a_layout(result: &serde_json::Value) {
-    assert_eq!((result["status"].as_str(), result["units"].as_array().unwrap().len()), (Some("stopped"), 60));
-    assert!(result["lower_bound"].as_i64().unwrap() < result["total"].as_i64().unwrap());
-}
-
-const HOPELESS: &str = "--units 60 --positions 12 --chain 12";
-
-#[test]
-fn a_time_limit_gives_the_best_layout_and_a_bound() {
-    assert_stopped_with_a_layout(
-        &Folder::new().generate(HOPELESS).run("m.weber --time-limit 2 --format json").exits(4).json(),
-    );
-}
-
-#[test]
-#[cfg(unix)]
-fn ctrl_c_gives_the_best_layout_and_a_bound() {
-    use std::io::{BufRead, BufReader};
-    use std::process::Stdio;
-    let folder = Folder::new();
-    folder.write("m.weber", folder.generate(HOPELESS).read("m.weber") + "let unused = 1");
-    let mut child = folder
-        .command(WEBERC)
-        .args(["m.weber", "--format", "json"])
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
-    // The warning shows that the model is read and the solve is next.
-    BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
-    folder.shell(&format!("kill -INT {}", child.id())).exits(0);
-    let output = child.wait_with_output().unwrap();
-    assert_eq!(output.status.code(), Some(4));
-    assert_stopped_with_a_layout(&serde_json::from_slice(&output.stdout).unwrap());
 }
 
 #[test]

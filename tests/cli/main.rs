@@ -25,4 +25,6 @@ mod public_data;
 mod released;
 mod rules;
 mod sheets;
+#[cfg(unix)]
+mod stopping;
 mod support;
