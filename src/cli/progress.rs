@@ -16,9 +16,12 @@ const SECOND: Duration = Duration::from_secs(1);
 /// Off a terminal, a run with no time limit says after this long how to end it.
 const PATIENCE: Duration = Duration::from_secs(3);
 const HOW_TO_STOP: &str = "Ctrl-C stops, and keeps the best layout so far.";
+const NO_PROOF: &str =
+    "No search for a proof fits in `--memory`, so only the layout and the bound can improve.";
 
-/// It is said once in a run, however many tasks that has.
+/// Each is said once in a run, however many tasks that has.
 static TOLD_HOW_TO_STOP: AtomicBool = AtomicBool::new(false);
+static TOLD_NO_PROOF: AtomicBool = AtomicBool::new(false);
 
 pub(super) struct Display {
     started: Instant,
@@ -68,16 +71,24 @@ impl Display {
                 if *is_endless && elapsed >= PATIENCE && !TOLD_HOW_TO_STOP.swap(true, Ordering::Relaxed) {
                     let _ = writeln!(io::stderr(), "Still working. {HOW_TO_STOP} So does `--time-limit`.");
                 }
+                if *is_endless
+                    && elapsed >= PATIENCE
+                    && snapshot.lacks_memory
+                    && !TOLD_NO_PROOF.swap(true, Ordering::Relaxed)
+                {
+                    let _ = writeln!(io::stderr(), "{NO_PROOF}");
+                }
             }
         }
     }
 }
 
-fn draw(bar: &ProgressBar, Snapshot { task, done, .. }: Snapshot, figures: String) {
+fn draw(bar: &ProgressBar, Snapshot { task, done, lacks_memory, .. }: Snapshot, figures: String) {
     let gauge = if done.is_some() { "[{bar:20}] {percent}%" } else { "{spinner}" };
-    if let Ok(style) =
-        ProgressStyle::with_template(&format!("{task} {{elapsed}} {gauge} {{wide_msg}}\n{HOW_TO_STOP}"))
-    {
+    let outlook = if lacks_memory { format!("\n{NO_PROOF}") } else { String::new() };
+    if let Ok(style) = ProgressStyle::with_template(&format!(
+        "{task} {{elapsed}} {gauge} {{wide_msg}}{outlook}\n{HOW_TO_STOP}"
+    )) {
         bar.set_style(style.progress_chars("=> "));
     }
     if let Some(done) = done {

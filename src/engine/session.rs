@@ -62,6 +62,8 @@ pub(crate) struct Snapshot {
     pub bound: Option<Decimal>,
     /// The share that is done of a long dynamic programme.
     pub done: Option<f64>,
+    /// Whether no proof fits in the memory, so that the solve may not end unless it is stopped.
+    pub lacks_memory: bool,
 }
 
 pub(crate) struct Stats {
@@ -129,6 +131,7 @@ impl Session {
             total: progress.best.and_then(money),
             bound: progress.bound.and_then(money),
             done: progress.stretch.map(done),
+            lacks_memory: progress.proof_needs.is_some(),
         })
     }
 

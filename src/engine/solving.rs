@@ -60,6 +60,14 @@ impl Session {
         {
             return Solved { status: Status::Invalid, best: None, bound: outcome.bound, notes: vec![error] };
         }
+        if let (Method::Chain, Ending::NeedsMemory(tables)) = (request.method, outcome.ending) {
+            let help = format!(
+                "{}use fewer positions; without `--method chain`, weberc prunes and branches to fit",
+                raise_memory(plant, tables)
+            );
+            let solved = Solved::new(plant, outcome, |_| false);
+            return Solved { notes: vec![self.needs_memory(tables).help(help)], ..solved };
+        }
         let mut solved = self.conclude(plant, outcome, |_| false);
         if let (Status::Optimal, Some(best)) = (solved.status, &solved.best) {
             solved.notes.extend(rules::piled_up(plant, &best.placement));
@@ -118,32 +126,49 @@ impl Session {
 
     /// Prices the outcome's layout, and says why there is none if there is none.
     fn conclude(&self, plant: &Plant, outcome: Outcome, preferred_turn: impl Fn(usize) -> bool) -> Solved {
-        let ending = outcome.ending;
+        let (ending, proof_needs) = (outcome.ending, self.control.progress().proof_needs);
         let mut solved = Solved::new(plant, outcome, preferred_turn);
         solved.notes.extend(match (solved.status, ending) {
             (Status::Infeasible, _) => {
                 Some(self.work(plant, Task::Conflict, |job| conflict::no_layout(plant, job)))
             }
-            (_, Ending::NeedsMemory(bytes)) => Some(self.needs_memory(plant, bytes)),
-            _ => solved.best.is_none().then(|| stopped_before("any layout was found")),
+            (_, Ending::NeedsMemory(tables)) => Some(
+                self.needs_memory(tables).help(format!("{}use fewer positions", raise_memory(plant, tables))),
+            ),
+            _ if solved.best.is_none() => Some(stopped_before("any layout was found")),
+            (Status::Stopped, _) => proof_needs.map(|tables| {
+                let memory = self.memory;
+                stopped_before(&format!("a proof, whose tables need at least {tables}; the memory limit is {memory}"))
+                    .help(format!(
+                        "more time may still give a better layout; for the search for a proof to start, {}use fewer positions",
+                        raise_memory(plant, tables)
+                    ))
+            }),
+            _ => None,
         });
         solved
     }
 
-    fn needs_memory(&self, plant: &Plant, tables: Bytes) -> Diagnostic {
-        const BEYOND_ANY_MACHINE: Bytes = Bytes(1e15);
-        let enough = (tables * 2.0).min(tables + resident(plant));
-        let raise = match enough < BEYOND_ANY_MACHINE {
-            true => format!("pass `--memory {}M`, or ", (enough / Bytes(1_048_576.0)).ceil()),
-            false => String::new(),
+    fn needs_memory(&self, tables: Bytes) -> Diagnostic {
+        let need = if tables < Bytes::UNLIMITED {
+            format!("at least {tables}")
+        } else {
+            "more than can be counted".into()
         };
         Diagnostic::new(
             Code::NeedsMemory,
-            format!("the tables need at least {tables}, and the memory limit is {}", self.memory),
+            format!("the tables need {need}, and the memory limit is {}", self.memory),
         )
-        .help(format!(
-            "{raise}use fewer positions; without `--method chain`, weberc prunes and branches to fit"
-        ))
+    }
+}
+
+/// The first half of a piece of advice, or nothing if no machine has that much.
+fn raise_memory(plant: &Plant, tables: Bytes) -> String {
+    const BEYOND_ANY_MACHINE: Bytes = Bytes(1e15);
+    let enough = (tables * 2.0).min(tables + resident(plant));
+    match enough < BEYOND_ANY_MACHINE {
+        true => format!("pass `--memory {}M`, or ", (enough / Bytes(1_048_576.0)).ceil()),
+        false => String::new(),
     }
 }
 

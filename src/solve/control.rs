@@ -49,7 +49,7 @@ impl Control {
 
     /// Forgets the total and the bound of an earlier solve.
     pub fn begin(&self) {
-        self.update(|progress| (progress.best, progress.bound) = (None, None));
+        self.update(|progress| (progress.best, progress.bound, progress.proof_needs) = (None, None, None));
     }
 
     /// The same line for a side task, which also stops at its own deadline.

@@ -5,7 +5,7 @@ use std::process::Stdio;
 
 use serde_json::Value;
 
-use crate::support::{Folder, WEBERC};
+use crate::support::{Folder, WEBERC, codes};
 
 const COMMANDS: [&str; 7] = [
     "m.weber",
@@ -78,4 +78,19 @@ fn a_time_limit_ends_a_programme_that_is_too_long() {
         &folder.run("m.weber --time-limit 2 --format json").exits(4).json(),
         "solve",
     );
+}
+
+#[test]
+fn a_run_with_no_room_for_a_proof_says_so_and_goes_on() {
+    let folder = Folder::new();
+    folder.generate("--units 30 --positions 200 --chain 29");
+    let mut run = folder.command(WEBERC);
+    run.args(["m.weber", "--memory", "32M", "--format", "json"]);
+    let mut run = run.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut said = BufReader::new(run.stderr.take().unwrap()).lines();
+    assert!(said.any(|line| line.unwrap().contains("No search for a proof fits")));
+    folder.shell(&format!("kill -INT {}", run.id())).exits(0);
+    let result: Value = serde_json::from_slice(&run.wait_with_output().unwrap().stdout).unwrap();
+    assert_eq!((result["status"].as_str(), codes(&result)), (Some("stopped"), vec!["stopped"]));
+    assert!(result["diagnostics"][0].to_string().contains("pass `--memory "), "{result}");
 }
