@@ -11,8 +11,8 @@ use crate::solve::instance::UNLIMITED;
 const PRICE_TOTAL: f64 = (1u64 << 55) as f64;
 
 /// The spread, as a share of the gap for each unit: at first, its fall with each step, and at last.
-const FIRST_SPREAD: f64 = 0.6;
-const NARROWING: f64 = 0.97;
+const FIRST_SPREAD: f64 = 1.6;
+const NARROWING: f64 = 0.99;
 const LAST_SPREAD: f64 = 0.15;
 
 /// A position that lifts the bound by more than this many spreads gets no load.
