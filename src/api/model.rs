@@ -28,9 +28,9 @@ pub fn compile(source: &str) -> Result<Problem, Error> {
 /// let problem = Model::file("examples/steel-line/steel-line.weber").compile()?;
 /// assert_eq!(problem.solve(&Default::default()).total().unwrap().to_string(), "2189");
 ///
-/// let model = Model::text("position a, b\nlet rent = 2\nunit pump { a: rent, b: 10 * rent }");
+/// let model = Model::text("position a, b\nlet rent = 2\nunit pump { a: rent, b: 3 * rent }");
 /// let problem = model.set("rent", "3.5").pin("pump", "b").compile()?;
-/// assert_eq!(problem.solve(&Default::default()).total().unwrap().to_string(), "35");
+/// assert_eq!(problem.solve(&Default::default()).total().unwrap().to_string(), "10.5");
 /// # Ok::<(), weberc::Error>(())
 /// ```
 #[derive(Clone, Debug)]

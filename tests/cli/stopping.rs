@@ -83,9 +83,9 @@ fn a_time_limit_ends_a_programme_that_is_too_long() {
 #[test]
 fn a_run_with_no_room_for_a_proof_says_so_and_goes_on() {
     let folder = Folder::new();
-    folder.generate("--units 30 --positions 200 --chain 29");
+    folder.generate("--units 30 --positions 100 --chain 29");
     let mut run = folder.command(WEBERC);
-    run.args(["m.weber", "--memory", "32M", "--format", "json"]);
+    run.args(["m.weber", "--memory", "64M", "--format", "json"]);
     let mut run = run.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut said = BufReader::new(run.stderr.take().unwrap()).lines();
     assert!(said.any(|line| line.unwrap().contains("No search for a proof fits")));
