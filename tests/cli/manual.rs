@@ -57,7 +57,7 @@ fn every_example_gives_what_the_manual_shows() {
     assert!(commands >= 10);
 }
 
-/// To draw it again, run this test's command in `examples/process-plant`.
+/// To draw it again, run this test's command in `examples/process-plant` with no time limit.
 #[test]
 fn the_plan_in_the_readme_is_current() {
     let folder = Folder::copy_of("examples/process-plant");
@@ -68,9 +68,11 @@ fn the_plan_in_the_readme_is_current() {
             .run("process-plant.weber --start process-plant.layout --time-limit 0 --plan plan.svg")
             .exits(4);
     }
-    // The lower bound depends on how far the solver got.
+    // What follows the total depends on how far the solver got.
     let drawing = |svg: String| -> Vec<String> {
-        svg.lines().map(|line| line.split("lower bound").next().unwrap().into()).collect()
+        svg.lines()
+            .map(|line| line.split(", not proved").next().unwrap().split(", proved").next().unwrap().into())
+            .collect()
     };
     assert!(drawing(folder.read("plan.svg")) == drawing(project_text("docs/process-plant.svg")));
 }
