@@ -38,6 +38,13 @@ pub(crate) const CLEARANCES: Limit =
     limit(4_000_000, "clearances, those of each pair included", "narrow the `each` with `where`");
 pub(crate) const TABLE_CELLS: Limit =
     limit(150_000_000, "cells in all cost tables together", "use fewer positions");
+pub(crate) const FUNCTIONS: Limit =
+    limit(2_000_000, "functions in a .wcsp or .uai file", "split the problem");
+pub(crate) const VALUES: Limit =
+    limit(15_000_000, "variables times values of the largest domain", "split the problem");
+/// Lower than `TABLE_CELLS`, since a few bytes can announce a whole table.
+pub(crate) const FUNCTION_CELLS: Limit =
+    limit(50_000_000, "cells in the tables of a .wcsp or .uai file", "split the problem");
 pub(crate) const WRITTEN_CELLS: Limit = limit(
     50_000_000,
     "cells of link tables in a converted file",
@@ -55,6 +62,11 @@ pub(crate) const FORMULA_STEPS: Limit = limit(
 );
 pub(crate) const SHEET_CELLS: Limit =
     limit(10_000_000, "cells in a spreadsheet", "save only the columns that the model reads");
+pub(crate) const SHEET_TEXT: Limit = limit(
+    256_000_000,
+    "bytes of text in a spreadsheet's cells",
+    "save only the columns that the model reads",
+);
 pub(crate) const WORKBOOK_BYTES: Limit =
     limit(200_000_000, "bytes in a workbook once unpacked", "save the sheet as CSV");
 
@@ -96,10 +108,14 @@ fn the_manual_states_every_limit() {
         OCCUPANTS,
         CLEARANCES,
         TABLE_CELLS,
+        FUNCTIONS,
+        VALUES,
+        FUNCTION_CELLS,
         WRITTEN_CELLS,
         LP_VARIABLES,
         FORMULA_STEPS,
         SHEET_CELLS,
+        SHEET_TEXT,
         WORKBOOK_BYTES,
     ];
     for Limit { most, what, .. } in all {

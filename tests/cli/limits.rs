@@ -56,7 +56,9 @@ fn headers_that_claim_too_much() {
     for (name, text, cause) in [
         ("m.wcsp", "p 1000000000 2 0 9\n2 2", "1,000,000 units"),
         ("m.wcsp", "p 2 2 1 9\n2 2\n2 0 1 0 1000000000000\n", "the file ends"),
-        ("m.wcsp", "p 2 2 9 9\n10000 10000\n2 0 1 0 0\n2 0 1 0 0\n", "cells in all cost tables"),
+        ("m.wcsp", "p 2 2 9 9\n10000 10000\n2 0 1 0 0\n2 0 1 0 0\n", "50,000,000 cells in the tables"),
+        ("m.wcsp", "p 2 2 3000000 9\n2 2\n", "2,000,000 functions"),
+        ("m.wcsp", &format!("p 100 200000 0 9\n{}", "200000 ".repeat(100)), "15,000,000 variables times"),
         ("m.uai", "MARKOV\n1000000000\n2", "1,000,000 units"),
         ("m.uai", "MARKOV\n1\n1000000000\n", "250,000 positions"),
         ("m.uai", "MARKOV\n1\n2\n1\n1000000000 0", "the file ends"),

@@ -2,7 +2,7 @@
 
 use super::tokens::Tokens;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
-use crate::base::limits::{POSITIONS, TABLE_CELLS};
+use crate::base::limits::{FUNCTION_CELLS, Limit, POSITIONS, VALUES};
 use crate::base::name::listed;
 use crate::base::number::Number;
 use crate::base::source::Span;
@@ -23,9 +23,7 @@ pub(super) struct Network {
 impl Network {
     pub fn with_domains(domains: Vec<(usize, Span)>) -> Fallible<Self> {
         let (largest, span) = domains.iter().copied().max().unwrap_or_default();
-        TABLE_CELLS
-            .check(domains.len() * largest * 10)
-            .map_err(|error| error.label(span, "with this many values"))?;
+        VALUES.check(domains.len() * largest).map_err(|error| error.label(span, "with this many values"))?;
         let variables = domains.into_iter().map(|(size, span)| (vec![Some(0); size], span)).collect();
         Ok(Self { variables, links: Vec::new(), cells: 0 })
     }
@@ -63,14 +61,13 @@ impl Network {
                     .help("a link joins two units, so only functions of up to two variables can be read"),
             ));
         }
-        // A few bytes can announce a whole table, so its cells count for more than written ones.
-        self.hold(3 * self.table_cells(&scope), span)?;
+        self.hold(self.table_cells(&scope), FUNCTION_CELLS, span)?;
         Ok((scope, span))
     }
 
-    pub fn hold(&mut self, cells: usize, span: Span) -> Fallible<()> {
+    pub fn hold(&mut self, cells: usize, limit: Limit, span: Span) -> Fallible<()> {
         self.cells += cells;
-        TABLE_CELLS.check(self.cells).map_err(|error| Box::new(error.label(span, "from here on")))
+        limit.check(self.cells).map_err(|error| Box::new(error.label(span, "from here on")))
     }
 
     pub fn table_cells(&self, scope: &[usize]) -> usize {

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use super::network::Network;
 use super::tokens::Tokens;
 use crate::base::diagnostic::Fallible;
-use crate::base::limits::POSITIONS;
+use crate::base::limits::{POSITIONS, TABLE_CELLS};
 use crate::base::number::Number;
 use crate::base::source::{FileId, Span};
 use crate::compile::model::{Link, LinkCost, Model};
@@ -51,7 +51,7 @@ pub(super) fn read(file: FileId, text: &str) -> Fallible<Model> {
     }
     for (i, j) in linked_pairs(&flows, n) {
         let (there, back, span) = (flows.cells[i * n + j], flows.cells[j * n + i], flows.row_spans[i]);
-        network.hold(kinds.len() + 20, span)?;
+        network.hold(kinds.len() + 20, TABLE_CELLS, span)?;
         let values = kinds
             .iter()
             .map(|&(out, home)| cost(product(there, out).saturating_add(product(back, home))))

@@ -3,7 +3,7 @@
 use super::network::Network;
 use super::tokens::Tokens;
 use crate::base::diagnostic::Fallible;
-use crate::base::limits::{LINKS, UNITS};
+use crate::base::limits::{FUNCTIONS, UNITS};
 use crate::base::source::FileId;
 use crate::compile::model::Model;
 use crate::problem::{Cost, FORBIDDEN};
@@ -19,7 +19,7 @@ pub(super) fn read(file: FileId, text: &str) -> Fallible<Model> {
     let variables = tokens.count("the number of variables", 1, UNITS)?;
     let mut network = Network::read_domains(&mut tokens, variables)?;
     let mut scopes = Vec::new();
-    for number in 0..tokens.count("the number of functions", 0, LINKS)? {
+    for number in 0..tokens.count("the number of functions", 0, FUNCTIONS)? {
         let arity = tokens.whole("the number of a function's variables")?;
         scopes.push(network.read_scope(&mut tokens, number, arity)?);
     }

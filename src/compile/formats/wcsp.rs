@@ -3,7 +3,7 @@
 use super::network::Network;
 use super::tokens::Tokens;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
-use crate::base::limits::{LINKS, UNITS};
+use crate::base::limits::{FUNCTIONS, UNITS};
 use crate::base::name::ticked;
 use crate::base::source::FileId;
 use crate::compile::model::Model;
@@ -16,7 +16,7 @@ pub(super) fn read(file: FileId, text: &str) -> Fallible<Model> {
     tokens.read("the problem's name", Some)?;
     let variables = tokens.count("the number of variables", 1, UNITS)?;
     tokens.whole::<u64>("the largest domain size")?;
-    let functions = tokens.count("the number of functions", 0, LINKS)?;
+    let functions = tokens.count("the number of functions", 0, FUNCTIONS)?;
     let (top, top_span) = (tokens.whole::<u128>("the upper bound")?, tokens.span);
     let mut network = Network::read_domains(&mut tokens, variables)?;
     // Lowering refuses what is cut off here.

@@ -9,7 +9,7 @@ use super::route;
 use super::values::is_number;
 use super::words::{ROUTE, folded, is_marked_as_note};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
-use crate::base::limits::{FILE_BYTES, SHEET_CELLS};
+use crate::base::limits::{SHEET_CELLS, SHEET_TEXT};
 use crate::base::name::{listed, normalised, ticked};
 use crate::base::source::{Origin, Sources};
 
@@ -152,7 +152,7 @@ fn shown(workbook: &mut Workbook) -> impl Iterator<Item = Fallible<Grid>> {
         let grid = workbook.grid(tab)?;
         bytes += grid.text.len();
         cells += grid.rows.iter().map(|row| row.cells.len()).sum::<usize>();
-        FILE_BYTES.check(bytes).and(SHEET_CELLS.check(cells)).map(|()| grid)
+        SHEET_TEXT.check(bytes).and(SHEET_CELLS.check(cells)).map(|()| grid)
     });
     grids.filter(|grid| !grid.as_ref().is_ok_and(|grid| grid.rows.is_empty()))
 }

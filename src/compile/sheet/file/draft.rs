@@ -6,7 +6,7 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::diagnostic::Fallible;
-use crate::base::limits::{FILE_BYTES, SHEET_CELLS};
+use crate::base::limits::{SHEET_CELLS, SHEET_TEXT};
 use crate::base::source::CELL_SEPARATOR;
 use crate::compile::sheet::grid::{Cell, Content, Grid, Place, Row, Runs};
 
@@ -53,7 +53,7 @@ impl Draft {
             return Ok(());
         }
         SHEET_CELLS.check(self.entries.len() + 1)?;
-        FILE_BYTES.check(self.texts.len() + text.len())?;
+        SHEET_TEXT.check(self.texts.len() + text.len())?;
         let start = self.texts.len() as u32;
         self.texts += &text;
         self.entries.push(Entry { at, text: (start, self.texts.len() as u32), content });
