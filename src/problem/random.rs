@@ -1,5 +1,7 @@
 //! Seeded random problems, and the brute force that every solver path is tested against.
 
+use std::sync::Arc;
+
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -99,6 +101,37 @@ pub(crate) fn symmetric(seed: u64) -> Problem {
     }
     if random.random_bool(0.3) {
         problem.units[0][random.random_range(0..positions)] = -2;
+    }
+    problem
+}
+
+/// One unit a position, and each link a flow times one distance. For three seeds in five that is exact; the others'
+/// costs are rounded, or too large for 32 bits. Some have spare positions, one-way distances or negative flows.
+pub(crate) fn assignment(seed: u64) -> Problem {
+    let random = &mut seeded(seed);
+    let (units, positions) = [(4, 4), (5, 5), (6, 6), (4, 7), (5, 6)][random.random_range(0..5)];
+    let (size, divisor) = [(1, 1), (1, 1), (30, 1), (1000, 7), (1 << 44, 1)][seed as usize % 5];
+    let (own, forbidden) =
+        ([0, 20 * size][random.random_range(0..2)], [0.0, 0.15][random.random_range(0..2)]);
+    let mut problem = with_costs(units, positions, &[], || match random.random_bool(forbidden) {
+        true => FORBIDDEN,
+        false => random.random_range(-own..=own),
+    });
+    problem.capacities.fill(Some(1));
+    let (is_one_way, least_flow) = (random.random_bool(0.25), if random.random_bool(0.15) { -2 } else { 0 });
+    let distances: Vec<Cost> = (0..positions * positions).map(|_| random.random_range(0..30)).collect();
+    let cell =
+        |p: usize, q: usize| if is_one_way { p * positions + q } else { p.min(q) * positions + p.max(q) };
+    let codes: Arc<[u32]> =
+        (0..positions * positions).map(|at| cell(at / positions, at % positions) as u32).collect();
+    for (from, to) in chain_links(units, units).into_iter().flat_map(|(a, b)| [(a, b), (b, a)]) {
+        if random.random_bool(0.6) {
+            let (flow, fixed) =
+                (random.random_range(least_flow * size..=5 * size), random.random_range(-3..3));
+            let values = distances.iter().map(|distance| fixed + flow * distance / divisor).collect();
+            let costs = PairCosts::coded(positions, codes.clone(), [positions, 1], values);
+            problem.links.push(Link { from, to, costs });
+        }
     }
     problem
 }

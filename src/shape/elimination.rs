@@ -77,8 +77,10 @@ fn score(neighbours: &[FxHashSet<usize>], sizes: &[usize], vertex: usize, most_c
     if cells as f64 > most_cells {
         return hopeless;
     }
-    let pairs = around.iter().flat_map(|&a| around.iter().filter(move |&&b| a < b).map(move |&b| (a, b)));
-    let fill =
-        pairs.filter(|(a, b)| !neighbours[*a].contains(b)).map(|(a, b)| (sizes[a] * sizes[b]) as u64).sum();
+    let (around, mut fill) = (Vec::from_iter(around.iter().copied()), 0);
+    for (index, &a) in around.iter().enumerate() {
+        let unlinked = around[..index].iter().filter(|b| !neighbours[a].contains(b));
+        fill += (sizes[a] * unlinked.map(|&b| sizes[b]).sum::<usize>()) as u64;
+    }
     Score { too_large: false, fill, cells }
 }

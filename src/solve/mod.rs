@@ -1,12 +1,15 @@
 //! From a `Problem` to positions, a bound and a status. Knows nothing of names, spans, files or terminals.
 //!
 //! `strategy` says what is tried, `method` how, and `budget` for how long. Methods share a `Run`, and are built from
-//! `dp`, `bound`, `search`, `lattice` and `heuristic`.
+//! the other folders.
 
 mod apart;
+mod assignment;
+mod block;
 mod bound;
 mod budget;
 mod conflict;
+mod consistency;
 mod control;
 mod dp;
 mod footprints;
@@ -22,12 +25,14 @@ mod regrets;
 mod run;
 mod search;
 mod separate;
+mod sparse;
 mod start;
 mod strategy;
 #[cfg(test)]
 mod tests;
 mod work;
 
+use self::assignment::Flows;
 use self::budget::{TUNING, Tuning, floors};
 pub(crate) use self::conflict::minimal_conflict;
 pub(crate) use self::control::{Control, Progress, Stopped};
@@ -195,6 +200,16 @@ impl<'a> Solver<'a> {
         instance.site.is_none()
             && instance.cells(domains) > least
             && (instance.edges.iter().all(needs_no_table) || (instance.has_capacities() && is_sparse))
+    }
+
+    /// The problem as flows and distances, if it has that form and so many units are linked that no order helps.
+    fn dense_flows(&self, domains: &Domains) -> Option<Flows> {
+        let (instance, links) = (self.instance, self.instance.edges.len());
+        let units = instance.arcs.iter().filter(|arcs| !arcs.is_empty()).count();
+        let pairs = units * units.saturating_sub(1) / 2;
+        let is_dense = links > units && links as f64 >= self.tuning.assignment_density * pairs as f64;
+        (instance.has_capacities() && is_dense)
+            .then(|| Flows::of(instance, domains, self.working_memory(), self.control))?
     }
 
     fn large_floor(&self, domains: &'a Domains) -> Option<Floor<'a>> {

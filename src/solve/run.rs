@@ -2,8 +2,10 @@
 
 use std::ops::ControlFlow;
 
+use super::assignment::Population;
 use super::bound::{End, Network};
 use super::budget::{pruning, without_capacities};
+use super::consistency::ArcSearch;
 use super::heuristic::{completed, greedy};
 use super::incumbent::Incumbent;
 use super::instance::{Domains, Instance};
@@ -38,6 +40,11 @@ pub(super) struct Run<'a> {
     /// The heuristics that were started from scratch, and their work.
     pub heuristic_runs: u64,
     pub heuristic_work: Work,
+    /// The heuristic of an assignment problem, which takes the place of the others.
+    pub population: Option<Population>,
+    /// The search that takes turns with the other methods, and its work.
+    pub arc_search: Option<ArcSearch<'a>>,
+    pub arc_work: Work,
 }
 
 impl<'a> Run<'a> {
@@ -55,6 +62,9 @@ impl<'a> Run<'a> {
             root: None,
             heuristic_runs: 0,
             heuristic_work: Work::ZERO,
+            population: None,
+            arc_search: None,
+            arc_work: Work::ZERO,
         }
     }
 
@@ -81,10 +91,30 @@ impl<'a> Run<'a> {
         let solver = Solver { most_work: self.solver.most_work - self.work, start: None, ..self.solver };
         let mut inner = Run::new(solver, domains, self.incumbent.clone());
         (inner.with_capacities, inner.lower_bound) = (self.with_capacities, self.lower_bound);
+        inner.population = self.population.take();
         let outcome = inner.follow(strategy);
         self.offer(outcome.placement);
         self.raise_lower_bound(outcome.bound);
         Step::Break(outcome.ending)
+    }
+
+    /// Gives another strategy a turn.
+    pub fn for_about(&mut self, work: Work, strategy: Strategy) -> Step {
+        let solver = self.solver;
+        self.solver = Solver { most_work: solver.most_work.min(self.work + work), persists: false, ..solver };
+        let step = strategy(self);
+        (self.solver, self.root) = (solver, None);
+        self.note_proof_needs(None);
+        if step == Step::Break(Ending::Proved) { step } else { solver.control.check().or_end() }
+    }
+
+    /// The positions that pruning has left.
+    pub fn open_domains(&self) -> &Domains {
+        self.pruned_domains.as_ref().unwrap_or(self.domains)
+    }
+
+    pub fn lower_bound(&self) -> Cost {
+        self.lower_bound
     }
 
     /// Offers each placement to the incumbent.

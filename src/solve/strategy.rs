@@ -1,7 +1,8 @@
 //! The strategy of `--method auto`: what is tried, in what order, on what budget.
 
 use super::Ending;
-use super::budget::{heuristics, pruning};
+use super::assignment::{Flows, Population};
+use super::budget::{assignment, consistency, heuristics, pruning};
 use super::footprints::{
     self, Atlas, Enumeration, Ground, Least, Meter, Plot, Tabulation, Windows, is_overcrowded,
 };
@@ -10,6 +11,7 @@ use super::method::{
     AlongAxes, AlongTrees, BranchAndBound, Heuristics, MessagePassing, Method, Programme, RootPruning,
     WithoutCapacities,
 };
+use super::method::{ArcConsistency, CheapBranching, GilmoreLawler, SparseProgramme, TabuSearch};
 use super::method::{ChooseSides, Enumerate, FirstBound, FirstLayout, Improve, Tabulate};
 use super::run::{Run, Step};
 use super::work::Work;
@@ -20,7 +22,22 @@ pub(super) fn pursue(run: &mut Run) -> Step {
     if let Some(site) = run.solver.instance.site {
         return pursue_with_footprints(run, site);
     }
+    if let Some(flows) = run.solver.dense_flows(run.domains) {
+        as_assignment(run, &flows)?;
+    }
+    in_general(run)
+}
 
+/// One unit a position on dense flows. The tabu search goes on as the heuristic of whatever follows.
+fn as_assignment(run: &mut Run, flows: &Flows) -> Step {
+    run.offer_start();
+    GilmoreLawler { flows }.apply(run)?;
+    run.population = run.solver.tuning.heuristics.then(|| Population::new(flows));
+    TabuSearch { work: assignment::FIRST_TABU }.apply(run)?;
+    CheapBranching { flows, rival: in_general }.apply(run)
+}
+
+fn in_general(run: &mut Run) -> Step {
     if run.solver.is_large(run.domains) { on_large_floor(run) } else { with_tables(run) }
 }
 
@@ -74,7 +91,17 @@ fn with_tables(run: &mut Run) -> Step {
         return without_tables(run);
     }
 
-    RootPruning.apply(run)?;
+    // On small tables, building a network can take as long as the whole of a search by arc consistency.
+    if cells < consistency::FEW_CELLS && run.programme_work.is_none_or(|work| work > consistency::LONG) {
+        ArcConsistency { others: Work::ZERO }.apply(run)?;
+    }
+    RootPruning::WhileQuick.apply(run)?;
+    if !run.solver.instance.has_capacities() {
+        SparseProgramme.apply(run)?;
+        let head_start = consistency::HEAD_START_PER_CELL * run.solver.instance.cells(run.open_domains());
+        ArcConsistency { others: run.work.max(head_start) }.apply(run)?;
+    }
+    RootPruning::ToTheEnd.apply(run)?;
     BranchAndBound { allowance: run.allowance() }.apply(run)?;
     Programme.apply(run)
 }

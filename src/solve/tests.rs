@@ -8,13 +8,24 @@ use rand::seq::SliceRandom;
 use super::*;
 use crate::problem::random::{self, brute_force, chain_links, optimum, seeded, with_costs};
 
-const FAMILIES: [fn(u64) -> Problem; 3] = [random::small, random::small_with_capacities, random::symmetric];
+const FAMILIES: [fn(u64) -> Problem; 4] =
+    [random::small, random::small_with_capacities, random::symmetric, random::assignment];
 
-/// Heuristics would find these small optima by themselves and hide a wrong bound.
-const BLIND: Tuning = Tuning { heuristics: false, least_pruning: 0.0, ..TUNING };
+/// Heuristics would find these small optima by themselves and hide a wrong bound, as would the quickest methods.
+const BLIND: Tuning = Tuning {
+    heuristics: false,
+    least_pruning: 0.0,
+    assignment_density: 2.0,
+    arc_share: 0.0,
+    sparse: false,
+    ..TUNING
+};
 const BRANCHING: Tuning = Tuning { always_branch: true, leaf_work: 0.0, dive_work: 0.01, ..BLIND };
+const SPARSE: Tuning = Tuning { sparse: true, first_width: 2.0, ..BRANCHING };
+const ARCS: Tuning = Tuning { arc_share: 1.0, dive_work: 1e-3, ..BRANCHING };
+const ASSIGNMENT: Tuning = Tuning { assignment_density: 0.0, ..BRANCHING };
 
-fn with_job<T>(problem: &Problem, memory: f64, test: impl FnOnce(Job) -> T) -> T {
+pub(super) fn with_job<T>(problem: &Problem, memory: f64, test: impl FnOnce(Job) -> T) -> T {
     let order: Vec<usize> = (0..problem.units.len()).collect();
     test(Job { problem, order: &order, memory: Bytes(memory), control: &Control::default(), start: None })
 }
@@ -36,6 +47,10 @@ pub(super) fn proved_total(problem: &Problem, outcome: Outcome) -> Option<Cost> 
     total
 }
 
+pub(super) fn plain_optimum(problem: &Problem) -> Option<Cost> {
+    proved_total(problem, with_job(problem, 1e9, solve_in_order))
+}
+
 #[test]
 fn every_method_forced_on_equals_brute_force() {
     let tunings = [
@@ -45,6 +60,9 @@ fn every_method_forced_on_equals_brute_force() {
         BRANCHING,
         Tuning { leaf_work: 1.0, ..BRANCHING },
         Tuning { always_relax: true, ..BRANCHING },
+        SPARSE,
+        ARCS,
+        ASSIGNMENT,
     ];
     for (family, make) in FAMILIES.into_iter().enumerate() {
         for seed in 0..300 {
@@ -87,11 +105,17 @@ fn medium(seed: u64) -> Problem {
 fn pruning_branching_and_scarce_memory_equal_the_plain_programme() {
     for seed in 0..40 {
         let problem = medium(seed);
-        let expected = proved_total(&problem, with_job(&problem, 1e9, solve_in_order));
+        let expected = plain_optimum(&problem);
         let cold = Tuning { least_working_memory: Bytes(40e3), ..BRANCHING };
-        for (memory, tuning) in
-            [(1e9, BLIND), (1e9, BRANCHING), (100.0, TUNING), (5e3, TUNING), (100.0, cold)]
-        {
+        for (memory, tuning) in [
+            (1e9, BLIND),
+            (1e9, BRANCHING),
+            (1e9, SPARSE),
+            (1e9, ARCS),
+            (100.0, TUNING),
+            (5e3, TUNING),
+            (100.0, cold),
+        ] {
             assert_eq!(
                 proved_total(&problem, solve_tuned(&problem, memory, tuning)),
                 expected,
@@ -109,10 +133,7 @@ fn separate_lines_equal_the_plain_programme() {
     let random = &mut seeded(3);
     let problem = with_costs(25, 30, &links, || random.random_range(-50..50));
     let separately = with_job(&problem, 4e6, |job| separate::solve_groups(job, Role::Main)).unwrap();
-    assert_eq!(
-        proved_total(&problem, separately),
-        proved_total(&problem, with_job(&problem, 1e9, solve_in_order))
-    );
+    assert_eq!(proved_total(&problem, separately), plain_optimum(&problem));
 }
 
 #[test]
@@ -124,10 +145,7 @@ fn a_long_chain_that_prunes_well_equals_the_plain_programme() {
     }
     let (pruned, relaxations) =
         with_job(&problem, 1e9, |job| (solve(job), job.control.progress().relaxations));
-    assert_eq!(
-        proved_total(&problem, pruned),
-        proved_total(&problem, with_job(&problem, 1e9, solve_in_order))
-    );
+    assert_eq!(proved_total(&problem, pruned), plain_optimum(&problem));
     let plain_relaxations = 57 * 80u64.pow(4);
     assert!(relaxations < plain_relaxations / 10, "{relaxations}");
 }
@@ -137,9 +155,14 @@ fn ties_do_not_depend_on_threads_or_on_the_order_of_links() {
     for seed in 0..30 {
         let mut problem = medium(2 * seed);
         problem.capacities.fill((seed % 2 == 0).then_some(4));
+        if seed % 3 == 2 {
+            problem = random::assignment(seed);
+        }
         let solve = |problem: &Problem, threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            pool.install(|| [TUNING, BRANCHING].map(|tuning| solve_tuned(problem, 1e9, tuning)))
+            pool.install(|| {
+                [TUNING, BRANCHING, SPARSE, ARCS, ASSIGNMENT].map(|tuning| solve_tuned(problem, 1e9, tuning))
+            })
         };
         let expected = solve(&problem, 1);
         problem.links.shuffle(&mut seeded(seed));

@@ -20,7 +20,9 @@ use rayon::prelude::*;
 pub(super) use self::fixed::{Fixed, INFINITE, sum};
 use self::fixed::{LARGE, shifted, sum_of_three};
 pub(super) use self::tighten::{Sweep, Until};
+pub(super) use self::transport::Transport;
 use self::triangles::Triangle;
+use super::block::members;
 use super::control::{Control, Stopped};
 use super::index::strided;
 use super::instance::{Domains, Instance, excess};
@@ -305,11 +307,6 @@ impl Network {
         for Pair { nodes: [a, b], .. } in &self.pairs {
             (neighbours[*a], neighbours[*b]) = (neighbours[*a] | 1 << b, neighbours[*b] | 1 << a);
         }
-        let members = |set: u128| {
-            std::iter::successors(Some(set), |set| Some(set & set.saturating_sub(1)))
-                .take_while(|&set| set != 0)
-                .map(|set| set.trailing_zeros() as usize)
-        };
         let (mut left, mut cells) = (all, 0.0);
         while let Some(node) = members(left).min_by_key(|&node| (neighbours[node] & left).count_ones()) {
             let around = neighbours[node] & left;

@@ -12,7 +12,7 @@ const UNSEEN: i64 = i64::MAX;
 /// Costs are within `±INFINITE`, and no price passes `climb`, which stops at `LARGE`. So the distance to a settled
 /// position is within twice `INFINITE`, and no sum along a path passes five times it. Debug builds assert that.
 #[derive(Default)]
-pub(super) struct Transport {
+pub(in crate::solve) struct Transport {
     /// For each position, the price of one unit of size.
     pub prices: Vec<i64>,
     pub work: Work,

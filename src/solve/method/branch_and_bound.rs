@@ -1,4 +1,4 @@
-use super::{Heuristics, Method};
+use super::{ArcConsistency, Heuristics, Method};
 use crate::solve::Ending;
 use crate::solve::budget::{self, heuristics};
 use crate::solve::run::{OrEnd, Run, Step};
@@ -25,7 +25,11 @@ impl Method for BranchAndBound {
                 return Step::Break(Ending::Proved);
             }
             run.solver.control.check().or_end()?;
-            if run.heuristic_work < heuristics::during_search(search.work) {
+            ArcConsistency { others: run.work + search.work }.apply(run)?;
+            let is_unsure = run.population.as_ref().is_some_and(|population| !population.agrees());
+            if run.heuristic_work
+                < if is_unsure { search.work } else { heuristics::during_search(search.work) }
+            {
                 Heuristics { work: run.heuristic_work.min(heuristics::MOST) }.apply(run)?;
             }
         }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::Method;
+use super::{Method, TabuSearch};
 use crate::base::bytes::Bytes;
 use crate::solve::Solver;
 use crate::solve::bound::{Network, Node};
@@ -24,6 +24,9 @@ pub(in crate::solve) struct Heuristics {
 impl Method for Heuristics {
     fn apply(self, run: &mut Run) -> Step {
         let Solver { instance, order, control, tuning, .. } = run.solver;
+        if run.population.is_some() {
+            return TabuSearch { work: self.work }.apply(run);
+        }
         run.heuristic_work += self.work.max(LEAST);
         if !tuning.heuristics {
             return Step::Continue(());

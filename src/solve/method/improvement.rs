@@ -1,5 +1,6 @@
 //! The heuristics of large floors, which go on from one round to the next.
 
+use super::{Method, TabuSearch};
 use crate::problem::Placement;
 use crate::solve::Solver;
 use crate::solve::budget::{floors, heuristics};
@@ -35,7 +36,11 @@ impl<'a> Improvement<'a> {
     pub fn advance(&mut self, run: &mut Run, hint: Hint) -> Step {
         let (Solver { instance, order, control, tuning, .. }, before) = (run.solver, run.work);
         run.work += heuristics::LEAST;
-        if tuning.heuristics {
+        if run.population.is_some() {
+            let spent = run.heuristic_work;
+            TabuSearch { work: Work::ZERO }.apply(run)?;
+            run.work += run.heuristic_work - spent;
+        } else if tuning.heuristics {
             let (Hint::Early(layout) | Hint::Settled(layout), domains) = (hint, run.domains);
             let guide = || completed(instance, domains, order, layout);
             let found = match hint {

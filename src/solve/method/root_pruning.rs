@@ -1,7 +1,7 @@
 //! How long to tighten the root before the programme or the search takes over.
 
 use super::heuristics::GuidedHeuristics;
-use super::{Method, Programme};
+use super::{ArcConsistency, Method, Programme};
 use crate::solve::Solver;
 use crate::solve::bound::{Network, Sweep};
 use crate::solve::budget::pruning as budget;
@@ -11,21 +11,32 @@ use crate::solve::instance::Domains;
 use crate::solve::run::{OrEnd, Run, Step};
 use crate::solve::work::Work;
 
-/// Tightens by pairs and then triangles for as long as that pays. Its budget is the run's allowance, which falls
-/// as the programme gets smaller.
-pub(in crate::solve) struct RootPruning;
+/// Tightens the run's root for as long as that pays. Its budget is the run's allowance, which falls as the programme
+/// gets smaller.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::solve) enum RootPruning {
+    /// Ends once a round drops few positions.
+    WhileQuick,
+    /// Goes on from there, with triangles once pairs stall, in turns with the search by arc consistency.
+    ToTheEnd,
+}
 
 impl Method for RootPruning {
     fn apply(self, run: &mut Run) -> Step {
-        let mut network = run.network(run.domains).or_end()?;
-        let (mut cells_at_last_try, mut next_heuristics) = (None, Work::ZERO);
+        let mut network = run.root.take().map_or_else(|| run.network(run.domains), Ok).or_end()?;
+        let (mut cells_at_last_try, mut next_heuristics) = (None, run.work);
         let all_cells = run.solver.instance.cells(run.domains);
-        for round in 0..budget::MOST_ROUNDS {
+        let is_quick = self == Self::WhileQuick;
+        let is_spent = !is_quick && (run.allowance() < Work::ZERO || run.gives_up(Work::ZERO));
+        let mut cells_at_last_estimate = network.cells();
+        for round in 0..if is_spent { 0 } else { budget::MOST_ROUNDS } {
             let (slack, cells, started, before) =
                 (network.slack(), network.cells(), run.work, run.programme_work);
             prune_once(run, &mut network, &mut next_heuristics)?;
-            if network.cells() < cells {
-                run.programme_work = Programme::estimate(run.solver, &network.domains());
+            let least_change = if before.is_some() { 1.0 } else { budget::SLOW_SHRINKING };
+            if network.cells() < least_change * cells_at_last_estimate {
+                (run.pruned_domains, cells_at_last_estimate) = (Some(network.domains()), network.cells());
+                run.programme_work = Programme::estimate(run.solver, run.open_domains());
             }
             run.prunes_well |= network.cells() < budget::WELL_PRUNED * all_cells;
             let overdrawn =
@@ -33,8 +44,15 @@ impl Method for RootPruning {
             if overdrawn || run.gives_up(Work::ZERO) {
                 break;
             }
+            if (is_quick && round == 0) || network.cells() < budget::SLOW_SHRINKING * cells {
+                continue;
+            }
+            if is_quick {
+                break;
+            }
+            ArcConsistency { others: run.work }.apply(run)?;
             let gain = (slack - network.slack()) as f64 / slack.max(1) as f64;
-            if round == 0 || gain >= budget::SLOW_GAIN || network.cells() < budget::SLOW_SHRINKING * cells {
+            if gain >= budget::SLOW_GAIN {
                 continue;
             }
             if !network.has_triangles() && cells_at_last_try.is_none_or(|last| network.cells() < last / 2.0) {

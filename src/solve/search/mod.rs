@@ -18,7 +18,7 @@ use rayon::prelude::*;
 use self::dive::Dive;
 use self::lagrange::Effort;
 use self::open::{Open, State};
-use self::symmetry::Symmetry;
+pub(super) use self::symmetry::Symmetry;
 use super::Solver;
 use super::bound::{End, Network};
 use super::budget::{lagrange as pricing, search as budget};

@@ -12,7 +12,7 @@ use crate::solve::budget::symmetry::TWIN_CLASSES;
 use crate::solve::instance::{Domains, Instance};
 
 #[derive(Clone, Default)]
-pub(super) struct Symmetry {
+pub(in crate::solve) struct Symmetry {
     /// Permutations of the positions that change no cost, capacity or domain.
     pub automorphisms: Vec<Arc<[usize]>>,
     /// Sets of units that can trade places in any placement.
@@ -30,6 +30,10 @@ impl Symmetry {
             twins: twins(instance, domains),
             copies,
         }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.automorphisms.is_empty() && self.twins.is_empty() && self.copies.is_empty()
     }
 
     /// The units and positions whose every combination is as good as `unit` at `position`.

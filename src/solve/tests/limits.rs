@@ -37,15 +37,16 @@ fn a_stop_at_any_point_leaves_the_optimum_between_the_bound_and_the_total() {
     // On one thread, the checks come in the same order in every run.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     let mut stops_in_search = 0;
-    for seed in 0..24 {
-        let problem = dense(seed);
-        let expected = optimum(&problem).unwrap();
-        for tuning in [TUNING, BRANCHING, Tuning { heuristics: true, always_relax: true, ..BRANCHING }] {
+    let relaxing = Tuning { heuristics: true, always_relax: true, ..BRANCHING };
+    for seed in 0..36 {
+        let problem = if seed < 24 { dense(seed) } else { random::assignment(seed) };
+        let Some(expected) = optimum(&problem) else { continue };
+        for tuning in [TUNING, BRANCHING, relaxing, SPARSE, ARCS, ASSIGNMENT] {
             let (_, _, all_checks) = pool.install(|| stop_after(&problem, tuning, u64::MAX));
             for checks in (0..all_checks).step_by(1 + all_checks as usize / 20) {
                 let (outcome, nodes, _) = pool.install(|| stop_after(&problem, tuning, checks));
                 assert_brackets(&problem, &outcome, expected, &format!("seed {seed}, {checks} checks"));
-                assert!(outcome.placement.is_some(), "seed {seed}, {checks} checks");
+                assert!(outcome.placement.is_some() || seed >= 24, "seed {seed}, {checks} checks");
                 stops_in_search += usize::from(outcome.ending == Ending::Stopped && nodes > 1);
             }
         }

@@ -2,6 +2,10 @@
 //!
 //! A *cell* is one entry of a cost table, so a number of cells measures one pass over a problem.
 
+pub(super) mod assignment;
+pub(super) mod consistency;
+pub(super) mod sparse;
+
 use super::work::Work;
 use crate::base::bytes::Bytes;
 
@@ -18,6 +22,13 @@ pub(super) struct Tuning {
     pub least_working_memory: Bytes,
     /// Scales the size from which tables are avoided.
     pub large_floor: f64,
+    /// The least share of all pairs that are linked in a model for the methods of assignment problems.
+    pub assignment_density: f64,
+    /// Scales the share of the search by arc consistency.
+    pub arc_share: f64,
+    /// The width of the sparse programme's first pass.
+    pub first_width: f64,
+    pub sparse: bool,
     pub always_branch: bool,
     pub always_relax: bool,
     pub heuristics: bool,
@@ -30,6 +41,10 @@ pub(super) const TUNING: Tuning = Tuning {
     dive_work: 1.0,
     least_working_memory: Bytes(32e6),
     large_floor: 1.0,
+    assignment_density: 0.2,
+    arc_share: 1.0,
+    first_width: 512.0,
+    sparse: true,
     always_branch: false,
     always_relax: false,
     heuristics: true,

@@ -1,0 +1,150 @@
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng};
+
+use super::tabu::Landscape;
+use super::*;
+use crate::base::bytes::Bytes;
+use crate::problem::random::{self, chain_links, seeded, with_costs};
+use crate::problem::{Cost, FORBIDDEN, Link, PairCosts, Problem};
+use crate::solve::Solver;
+use crate::solve::budget::{TUNING, Tuning};
+use crate::solve::control::Control;
+use crate::solve::incumbent::Incumbent;
+use crate::solve::instance::Instance;
+use crate::solve::tests::with_job;
+
+/// Tries every way to put the units on different positions.
+fn optimum(problem: &Problem) -> Option<Cost> {
+    fn least(problem: &Problem, placed: &mut Vec<usize>) -> Option<Cost> {
+        if placed.len() == problem.units.len() {
+            return problem.total(placed);
+        }
+        let free: Vec<usize> = problem.allowed(placed.len()).filter(|at| !placed.contains(at)).collect();
+        let totals = free.into_iter().filter_map(|at| {
+            placed.push(at);
+            let total = least(problem, placed);
+            placed.pop();
+            total
+        });
+        totals.min()
+    }
+    least(problem, &mut Vec::new())
+}
+
+fn prepared<T>(problem: &Problem, test: impl FnOnce(&Instance, &Vec<Vec<usize>>, &Flows) -> T) -> Option<T> {
+    let instance = &Instance::new(problem);
+    let domains =
+        &Some(instance.domains()).filter(|domains| domains.iter().all(|domain| !domain.is_empty()))?;
+    Some(test(instance, domains, &Flows::of(instance, domains, Bytes::UNLIMITED, &Control::default())?))
+}
+
+/// Searches with no first layout, in short rounds. Returns whether the search applies.
+fn check(problem: &Problem, case: &str) -> Option<bool> {
+    prepared(problem, |instance, domains, flows| {
+        let (expected, mut incumbent) = (optimum(problem), Incumbent::below(instance, None));
+        let bound = gilmore_lawler(flows, instance, domains, &Control::default()).unwrap();
+        assert!(bound <= expected.unwrap_or(FORBIDDEN), "{case}");
+        with_job(problem, 1e9, |job| {
+            let solver =
+                Solver { tuning: Tuning { dive_work: 0.02, ..TUNING }, ..Solver::new(job, instance) };
+            let Some(mut search) = FlowSearch::new(solver, flows, domains, bound.min(instance.most)) else {
+                return false;
+            };
+            while search.bound() < incumbent.cutoff {
+                assert!(
+                    search.bound() <= expected.unwrap_or(FORBIDDEN) || Some(incumbent.cutoff) == expected,
+                    "{case}"
+                );
+                search.advance(&mut incumbent);
+            }
+            assert_eq!(incumbent.placement.and_then(|found| problem.total(&found)), expected, "{case}");
+            true
+        })
+    })
+}
+
+#[test]
+fn the_bound_and_the_search_agree_with_brute_force() {
+    let outcomes: Vec<_> =
+        (0..500).map(|seed| check(&random::assignment(seed), &format!("seed {seed}"))).collect();
+    let count = |outcome| outcomes.iter().filter(|&&other| other == outcome).count();
+    assert!(count(Some(true)) > 200 && count(Some(false)) > 100, "{outcomes:?}");
+}
+
+#[test]
+fn symmetric_floors_and_twins_equal_brute_force() {
+    let searched =
+        (0..400).filter(|&seed| check(&random::symmetric(seed), &format!("seed {seed}")) == Some(true));
+    assert!(searched.count() > 80);
+}
+
+/// Each unit has only a few positions, so that brute force can follow the search through wide and narrow frames.
+#[test]
+fn many_units_with_few_positions_each_equal_brute_force() {
+    for seed in 0..12 {
+        let (random, units) = (&mut seeded(seed), 17 + seed as usize % 4);
+        let positions = units + seed as usize % 3 / 2;
+        let mut problem = flows_on_a_grid(units, positions, seed);
+        let mut homes: Vec<usize> = (0..positions).collect();
+        homes.shuffle(random);
+        for (unit, costs) in problem.units.iter_mut().enumerate() {
+            for (step, &at) in homes.iter().enumerate() {
+                costs[at] = if step.abs_diff(unit) <= 1 { random.random_range(0..20) } else { FORBIDDEN };
+            }
+        }
+        assert_eq!(check(&problem, &format!("seed {seed}")), Some(true));
+    }
+}
+
+fn flows_on_a_grid(units: usize, positions: usize, seed: u64) -> Problem {
+    let (random, mut problem) = (&mut seeded(seed), with_costs(units, positions, &[], || 0));
+    problem.capacities.fill(Some(1));
+    for (from, to) in chain_links(units, units) {
+        let (flow, distance) = (random.random_range(0..6), |p: usize, q: usize| {
+            (p / 5).abs_diff(q / 5) + (p % 5).abs_diff(q % 5)
+        });
+        let costs = PairCosts::from_fn(positions, positions, |p, q| flow * distance(p, q) as Cost);
+        problem.links.push(Link { from, to, costs });
+    }
+    problem
+}
+
+#[test]
+fn the_bound_is_exact_where_every_layout_costs_the_same() {
+    let mut problem = flows_on_a_grid(10, 10, 0);
+    let costs = PairCosts::from_fn(10, 10, |p, q| 7 + 3 * p.abs_diff(q) as Cost);
+    for link in &mut problem.links {
+        link.costs = costs.clone();
+    }
+    let bound = prepared(&problem, |instance, domains, flows| {
+        gilmore_lawler(flows, instance, domains, &Control::default())
+    });
+    assert_eq!(bound.unwrap().ok(), problem.total(&Vec::from_iter(0..10)));
+}
+
+#[test]
+fn tabu_search_keeps_its_cost_exact_and_finds_small_optima() {
+    let small = (0..200).filter(|seed| seed % 5 < 3).map(random::assignment);
+    let (mut exact, mut found) = (0, 0);
+    for problem in small.chain([flows_on_a_grid(35, 35, 1), flows_on_a_grid(20, 37, 2)]) {
+        prepared(&problem, |_, _, flows| {
+            let (start, random) =
+                ((0..flows.positions.len()).collect(), &mut Xoshiro256PlusPlus::seed_from_u64(0));
+            let best = Landscape::new(flows).improve(start, 600, random, &Control::default());
+            let Some(total) = problem.total(&flows.placement(best.places)) else { return };
+            assert_eq!(flows.total(2 * best.cost), total);
+            exact += 1;
+            found += usize::from(problem.units.len() < 10 && optimum(&problem) == Some(total));
+        });
+    }
+    assert!(exact > 100 && found > exact * 9 / 10, "{found} of {exact}");
+}
+
+#[test]
+fn links_that_share_no_distance_do_not_fit() {
+    let random = &mut seeded(0);
+    let mut problem = with_costs(6, 6, &chain_links(6, 6), || random.random_range(0..100));
+    problem.capacities.fill(Some(1));
+    assert!(prepared(&problem, |_, _, _| ()).is_none());
+}
