@@ -5,6 +5,7 @@
 mod cases;
 mod commands;
 mod convert;
+mod dense;
 mod diagnostics;
 #[cfg(unix)]
 mod files;

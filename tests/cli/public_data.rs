@@ -32,6 +32,26 @@ fn every_known_optimum_is_proved() {
 
 #[test]
 #[ignore = "needs the public data"]
+fn dense_instances_are_proved_or_bounded_as_by_gilmore_and_lawler() {
+    let solve = |file: &str, limit: &str| {
+        let file = data(file);
+        Folder::new()
+            .run_with(&[file.to_str().unwrap(), "--format", "json", "--time-limit", limit], b"")
+            .json()
+    };
+    for (file, optimum) in
+        [("qaplib/had16.dat", 3720), ("wcsp/CELAR7-SUB0.wcsp", 10310), ("wcsp/CELAR6-SUB1.wcsp", 2669)]
+    {
+        let result = solve(file, "600");
+        assert!(result["status"] == "optimal" && result["total"] == optimum, "{file}: {}", result["total"]);
+    }
+    // Its Gilmore-Lawler bound and its best known total, from QAPLIB.
+    let bound = solve("qaplib/sko100a.dat", "10")["lower_bound"].as_i64().unwrap();
+    assert!((98_953..=152_002).contains(&bound), "{bound}");
+}
+
+#[test]
+#[ignore = "needs the public data"]
 fn the_carbon_capture_sheets_read_as_saved() {
     let result = Folder::new()
         .run_with(&[data("carbon-capture/plant.weber").to_str().unwrap(), "--format", "json"], b"")

@@ -27,6 +27,7 @@ pub(in crate::solve) struct Flows {
     pub(super) parts: Vec<Part>,
     constant: i128,
     scale: i32,
+    is_exact: bool,
     grain: Cost,
     least: Cost,
 }
@@ -46,8 +47,11 @@ impl Flows {
         Self::within(instance, domains, positions, bits, control)
     }
 
-    /// The same problem with next to no rounding, for the bound.
+    /// The same problem with next to no rounding, for the bound; `None` if this will do.
     pub(super) fn fine(&self, instance: &Instance, domains: &Domains, control: &Control) -> Option<Self> {
+        if self.is_exact {
+            return None;
+        }
         Self::within(instance, domains, self.positions.clone(), BOUND_BITS, control)
     }
 
@@ -118,6 +122,7 @@ impl Flows {
             parts,
             constant,
             scale,
+            is_exact: scale >= 0 && links.iter().all(|link| link.spread == 0),
             grain: instance.grain,
             least: instance.least,
         }

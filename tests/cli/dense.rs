@@ -1,0 +1,29 @@
+//! Models on which the plain programme is slow, and another method finds the proof.
+
+use serde_json::{Value, json};
+
+use crate::support::Folder;
+
+fn solved(recipe: &str, flags: &str) -> Value {
+    let folder = Folder::new();
+    folder.generate(recipe);
+    folder.json(&format!("m.weber --stats {flags}"))
+}
+
+#[test]
+fn more_memory_does_not_start_a_long_programme() {
+    for memory in ["32M", "12G"] {
+        let result = solved("--units 10 --positions 11 --chain 9 --seed 1", &format!("--memory {memory}"));
+        assert_eq!(result["total"], json!(15245));
+        assert!(result["stats"]["peak_table_bytes"].as_u64().unwrap() < 32_000_000, "{memory}");
+    }
+}
+
+#[test]
+fn a_chain_on_random_costs_is_proved_with_few_of_the_plain_relaxations() {
+    let recipe = "--units 40 --positions 40 --chain 4 --seed 1";
+    let [sparse, plain] = ["auto", "chain"].map(|method| solved(recipe, &format!("--method {method}")));
+    assert_eq!(sparse["total"], plain["total"]);
+    let [sparse, plain] = [sparse, plain].map(|result| result["stats"]["relaxations"].as_u64().unwrap());
+    assert!(sparse < plain / 5, "{sparse} of {plain}");
+}
