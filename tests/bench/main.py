@@ -6,13 +6,14 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+import dense
 import floors
 import scaling
 from race import SOLVERS, Cell, advantage, race
 from weberc import ROOT, Recipe
 
 PAGE = ROOT / "docs/performance.md"
-SECTIONS = ["kernel", "scaling", "open", "paper", "plant", "floors"]
+SECTIONS = ["kernel", "scaling", "open", "largest", "networks", "flows", "paper", "plant", "floors"]
 PLANTS = [
     *(Recipe("plant", 100, 100, n) for n in (2, 3, 4, 5)),
     Recipe("plant", 60, 60, 8),
@@ -87,6 +88,13 @@ def main() -> None:
         if "open" in sections:
             header = ["grid", "status", "seconds", "MB", "positions, time and memory over the first"]
             publish("open", table(header, floors.open_floors(Path(folder))))
+        if "largest" in sections:
+            header = ["model", "seconds to a proof", "MB", "`--method chain`", "stopped: total", "bound"]
+            publish("largest", table(header, scaling.largest_cells(Path(folder), arguments.limit)))
+        if "networks" in sections:
+            publish("networks", table(dense.NETWORK_HEADER, dense.networks(Path(folder))))
+        if "flows" in sections:
+            publish("flows", table(dense.FLOW_HEADER, dense.flows(Path(folder), arguments.limit)))
         for section, measure in (("paper", paper), ("plant", plant), ("floors", real_floors)):
             if section in sections:
                 publish(section, measure(arguments.limit, Path(folder)))

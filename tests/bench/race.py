@@ -13,8 +13,8 @@ from peers import PEERS
 from weberc import Recipe
 
 INSTANCES = 30
-SLOW_SECONDS = 5
-"""A cell ends with the first instance that takes longer than this."""
+CELL_SECONDS = 20
+"""weberc starts no further instance of a cell after this long."""
 PEER_SECONDS = 5
 """A peer starts no further instance of a cell after this long, loading included."""
 MOST_MIP_VARIABLES = 500_000
@@ -38,43 +38,43 @@ class Entry:
 Cell = dict[str, Entry]
 
 
-def run_weberc(recipe: Recipe, limit: int, model: Path) -> tuple[Entry, list[int | None]]:
-    entry, totals = Entry(), list[int | None]()
-    beyond_reach = recipe == Recipe("uniform", 100, 100, 5)
-    for seed in range(1, INSTANCES + 1):
-        run = weberc.run(
-            recipe.write(seed, model), "--memory", "2G", "--time-limit", str(limit if beyond_reach else 600)
-        )
-        if run.result["status"] != "optimal":
-            entry.unproved = f"> {limit}: best {run.result['total']}, bound {run.result['lower_bound']}"
-            return entry, [*totals, None]
+def run_weberc(recipe: Recipe, model: Path) -> tuple[Entry, list[int]]:
+    entry, totals = Entry(), list[int]()
+    while len(totals) < INSTANCES and sum(entry.seconds) < CELL_SECONDS:
+        run = weberc.prove(recipe.write(len(totals) + 1, model))
         entry.seconds.append(run.seconds)
         totals.append(run.result["total"])
-        if run.seconds > SLOW_SECONDS:
-            break
     return entry, totals
 
 
-def run_peer(name: str, recipe: Recipe, totals: list[int | None], limit: int, model: Path) -> Entry:
+def prove_by_peer(name: str, file: Path, limit: int, total: int, all_different: bool = False) -> float | None:
+    """The seconds to a proof, if there is one in time. It must be of weberc's `total`."""
+    command = [sys.executable, str(Path(__file__).with_name("peers.py")), name, str(file), str(limit)]
+    options = ["one-a-position"] if all_different else []
+    try:
+        ended = subprocess.run(
+            command + options, capture_output=True, text=True, timeout=limit + 15, check=True
+        )
+    except subprocess.TimeoutExpired:
+        return None
+    if "proved [" not in ended.stdout:
+        return None
+    seconds, proved = json.loads(ended.stdout.rpartition("proved ")[2])
+    if proved != total:
+        raise SystemExit(f"{file}: weberc proves {total}, but {name} proves {proved}")
+    return float(seconds)
+
+
+def run_peer(name: str, recipe: Recipe, totals: list[int], limit: int, model: Path) -> Entry:
     entry, start = Entry(), time.perf_counter()
     for seed, expected in enumerate(totals, start=1):
         # Only the .lp file carries the capacities; the others get an all-different constraint.
         source = (recipe if name == "HiGHS" else replace(recipe, capacity=None)).write(seed, model)
         file = weberc.convert(source, ".lp" if name == "HiGHS" else ".wcsp")
-        command = [sys.executable, str(Path(__file__).with_name("peers.py")), name, str(file), str(limit)]
-        try:
-            options = ["one-a-position"] if recipe.capacity else []
-            printed = subprocess.run(
-                command + options, capture_output=True, text=True, timeout=limit + 15, check=True
-            ).stdout
-        except subprocess.TimeoutExpired:
-            printed = ""
-        if "proved [" not in printed:
+        seconds = prove_by_peer(name, file, limit, expected, bool(recipe.capacity))
+        if seconds is None:
             entry.unproved = f"> {limit}"
             break
-        seconds, total = json.loads(printed.rpartition("proved ")[2])
-        if expected not in (None, total):
-            raise SystemExit(f"{recipe}, seed {seed}: weberc proves {expected}, but {name} proves {total}")
         entry.seconds.append(seconds)
         if time.perf_counter() - start > PEER_SECONDS:
             break
@@ -84,7 +84,7 @@ def run_peer(name: str, recipe: Recipe, totals: list[int | None], limit: int, mo
 def race(recipe: Recipe, limit: int, folder: Path, smaller: Cell | None = None) -> Cell:
     """Leave out a peer that proved nothing in the `smaller` cell."""
     model = folder / "model.weber"
-    own, totals = run_weberc(recipe, limit, model)
+    own, totals = run_weberc(recipe, model)
     cell = {"weberc": own}
     for name in PEERS:
         too_large = (
@@ -97,16 +97,16 @@ def race(recipe: Recipe, limit: int, folder: Path, smaller: Cell | None = None) 
 
 
 def advantage(cell: Cell, limit: int) -> str:
-    """The best peer's time over weberc's on the same instances. An unproved one counts as the limit."""
+    """The best peer's time over weberc's on the same instances, and their number. No proof is the limit."""
     ratios = []
-    for name in PEERS:
-        seconds = cell[name].seconds + [limit] * bool(cell[name].unproved)
-        if seconds and len(seconds) <= len(cell["weberc"].seconds):
-            ratios.append(
-                (sum(seconds) / sum(cell["weberc"].seconds[: len(seconds)]), bool(cell[name].unproved))
-            )
+    for name, entry in cell.items():
+        seconds = entry.seconds + [limit] * bool(entry.unproved)
+        if name != "weberc" and seconds:
+            own = sum(cell["weberc"].seconds[: len(seconds)])
+            ratios.append((sum(seconds) / own, bool(entry.unproved), len(seconds)))
     if not ratios:
         return ""
-    ratio, at_least = min(ratios)
+    ratio, at_least, count = min(ratios)
     text = f"{ratio:.0f}" if ratio >= 10 else f"{ratio:.2g}"
-    return f"> {text}" if at_least else text if ratio >= 1 else f"**{text}, a loss**"
+    verdict = f"> {text}" if at_least else text if ratio >= 1 else f"**{text}, a loss**"
+    return f"{verdict} ({count})"

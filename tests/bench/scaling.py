@@ -42,6 +42,8 @@ def rows(folder: Path, peak: float) -> list[list[str]]:
 
     main, long, short, wide = model(100, 100, 3), model(1000, 50, 3), model(100, 50, 3), model(60, 60, 4)
     many, fewer = model(100_000, 2, 2, "plant"), model(10_000, 2, 2, "plant")
+    complete = model(10, 11, 9)
+    plain: list[str | Path] = [wide, "--method", "chain"]
     flows = model(501, 100, 1, "plant")
     lines = flows.read_text().splitlines()
     flows.write_text(
@@ -62,11 +64,27 @@ def rows(folder: Path, peak: float) -> list[list[str]]:
         ratio("the same, finding the order alone", ["check", many], ["check", fewer], stage("order")),
         ratio("the same, memory", ["check", many], ["check", fewer], lambda run: run.megabytes, "MB"),
         ratio("solving 1,000 units over 100 (uniform, V = 50, n = 3)", [long], [short]),
-        ratio("one thread over two (uniform 60, n = 4)", [wide, "--threads", "1"], [wide, "--threads", "2"]),
+        ratio("one thread over two (uniform 60, n = 4, `--method chain`)", [*plain, "--threads", "1"], plain),
+        ratio("`--method auto` over that", [wide], plain),
+        ratio("`explain` over that", ["explain", wide], plain),
         ratio(
-            "`--method auto` over `chain`, where pruning removes nothing (the same)",
-            [wide],
-            [wide, "--method", "chain"],
+            "`--memory 12G` over `32M` (uniform, 10 units all linked, V = 11)",
+            [complete, "--memory", "12G"],
+            [complete, "--memory", "32M"],
         ),
-        ratio("`explain` over a plain solve (the same)", ["explain", wide], [wide, "--method", "chain"]),
     ]
+
+
+def largest_cells(folder: Path, limit: int) -> list[list[str]]:
+    """The paper's two hardest cells, one seed a row: the proof, and a run that is stopped."""
+    rows = []
+    for n, seed in ((4, 1), (5, 2), (5, 3)):
+        model = Recipe("uniform", 100, 100, n).write(seed, folder / "largest.weber")
+        proved, stopped = weberc.prove(model), weberc.run(model, "--time-limit", str(limit))
+        total = proved.result["total"]
+        plain = f"{weberc.run(model, '--method', 'chain').seconds:.3g}" if n == 4 else "too large"
+        shares = [f"{stopped.result[field] / total:.1%}" for field in ("total", "lower_bound")]
+        rows.append(
+            [f"n = {n}, seed {seed}", f"{proved.seconds:.3g}", f"{proved.megabytes:.0f}", plain, *shares]
+        )
+    return rows

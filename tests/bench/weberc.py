@@ -50,6 +50,13 @@ def run(*arguments: str | Path) -> Run:
     return Run(seconds, usage.ru_maxrss * 1024 / 1e6, result)
 
 
+def prove(model: Path) -> Run:
+    proved = run(model, "--memory", "4G", "--time-limit", "600")
+    if proved.result["status"] != "optimal":
+        raise SystemExit(f"{model}: weberc has no proof")
+    return proved
+
+
 def convert(model: Path, suffix: str) -> Path:
     target = model.with_suffix(suffix)
     subprocess.run([BINARY, "convert", model, target], stderr=subprocess.DEVNULL, check=True)
