@@ -92,3 +92,13 @@ fn an_equipment_list_with_no_cost_is_told_how_to_say_so() {
     folder.replace("m.weber", "(1, 1)", "(1, 1): 0");
     assert_eq!(folder.json("m.weber")["units"].as_array().unwrap().len(), 3);
 }
+
+#[test]
+fn a_cell_that_says_forbidden_equals_that_text() {
+    let folder = Folder::with(
+        "positions from \"p.csv\"\nunit u: here.rent\nrequire each a: here.access != \"forbidden\"",
+    );
+    let result =
+        folder.write("p.csv", "name,access,rent\nnorth,forbidden,1\nsouth,open,10\n").json("m.weber");
+    assert_eq!((&result["total"], codes(&result)), (&json!(10), vec![]));
+}

@@ -8,6 +8,7 @@ use crate::base::diagnostic::{Code, Diagnostic, Fix, closest};
 use crate::base::name::{listed, quoted, ticked};
 use crate::base::source::Span;
 use crate::compile::model::{Comparison, Datum, Each, Effect, Holder, Model, Record};
+use crate::compile::sheet::is_forbidden;
 
 /// `idle` are the `each` statements that admit nothing.
 pub(super) fn warnings(model: &Model, units: &[Described], idle: &[&Each]) -> Vec<Diagnostic> {
@@ -54,6 +55,7 @@ fn unmatched(
     for record in records {
         match record.get(attribute) {
             Some(Datum::Text(value)) if value.text == text.text => return None,
+            Some(Datum::Forbidden) if is_forbidden(&text.text) => return None,
             Some(Datum::Text(value)) => values.extend([value.text.as_str()]),
             _ => {}
         }

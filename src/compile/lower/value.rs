@@ -6,6 +6,7 @@ use crate::base::number::{NoPower, Number, Rounding};
 use crate::base::source::Span;
 use crate::compile::model::formula::{Function, Operator};
 use crate::compile::model::{Datum, Text};
+use crate::compile::sheet::is_forbidden;
 
 /// A fault is a value, so that one in the branch that an `if` does not take does no harm.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -113,7 +114,7 @@ impl Value {
         }
     }
 
-    /// Two cells that both hold numbers compare as numbers.
+    /// Two cells that both hold numbers compare as numbers. One that says `forbidden` still equals that text.
     fn equals(&self, other: &Self) -> Result<bool, Fault> {
         match (self, other) {
             (Self::Text(a), Self::Text(b)) => {
@@ -124,6 +125,9 @@ impl Value {
                     Some(own) => Ok(own == number),
                     None => Err(Fault::Unlike(text.clone(), number.clone())),
                 }
+            }
+            (Self::Text(text), Self::Forbidden) | (Self::Forbidden, Self::Text(text)) => {
+                Ok(is_forbidden(&text.text))
             }
             _ => Ok(self == other),
         }

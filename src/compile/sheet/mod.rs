@@ -17,4 +17,4 @@ pub(crate) use self::choice::{Fit, Source};
 pub(crate) use self::grid::{Column, Grid, Row, letters};
 pub(crate) use self::list::{Holds, Keys, List, Need, Request, Want};
 pub(crate) use self::summary::{ColumnUse, Summary};
-pub(crate) use self::values::Values;
+pub(crate) use self::values::{Values, is_forbidden};

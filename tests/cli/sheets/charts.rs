@@ -52,6 +52,7 @@ fn ratings_under_a_misspelt_name_are_no_note() {
     let cases = [
         (",v,w\n*u*,A,\nv,,A", "unknown-name@2:1"),
         (",v,ww\nu,high,\nv,,medium", "unknown-name@1:3"),
+        (",v,ww\nu,A,\nv,,Forbidden", "unknown-name@1:3"),
         (",v,w\nu,A,\nv,,A\nNote: by the team, in March", "2"),
     ];
     assert_outcomes(Folder::with(model).write("s", ",v,w\nu,A,\nv,,A"), "s", cases);

@@ -8,7 +8,7 @@ use crate::base::diagnostic::{Code, Diagnostics};
 use crate::compile::sheet::grid::{Cell, Column, Place, Row};
 use crate::compile::sheet::list::is_near;
 use crate::compile::sheet::summary::Skip;
-use crate::compile::sheet::values::{Values, is_number};
+use crate::compile::sheet::values::{Values, is_forbidden, is_number};
 use crate::compile::sheet::words::{NOTE, TOTAL, is_marked_as_note};
 use crate::compile::syntax::tree::Name;
 
@@ -37,7 +37,7 @@ impl Edges<'_, '_> {
             |cell: &Cell| !is_number(grid, cell) && grid.text(cell).chars().count() > RATING_LETTERS;
         let has_words =
             || self.rows.iter().flat_map(|row| &row.cells).any(|cell| self.is_named(cell) && is_word(cell));
-        is_word(cell) && grid.text(cell) != "forbidden" && !*self.has_words.get_or_init(has_words)
+        is_word(cell) && !is_forbidden(grid.text(cell)) && !*self.has_words.get_or_init(has_words)
     }
 
     /// The titles of the other columns that have values.

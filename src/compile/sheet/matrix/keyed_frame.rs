@@ -8,12 +8,11 @@ use super::frame::Frame;
 use crate::compile::sheet::grid::{Cell, Column, Grid, Row};
 use crate::compile::sheet::header::title::fits_a_row_of_units;
 use crate::compile::sheet::header::{Header, TITLE_ROWS};
-use crate::compile::sheet::values::is_number;
+use crate::compile::sheet::values::{is_forbidden, is_number};
 use crate::compile::sheet::words::{SERIAL, folded};
 
 pub(super) fn is_cost(grid: &Grid, row: &Row, column: Column) -> bool {
-    row.cell(column)
-        .is_some_and(|cell| is_number(grid, cell) || grid.text(cell).eq_ignore_ascii_case("forbidden"))
+    row.cell(column).is_some_and(|cell| is_number(grid, cell) || is_forbidden(grid.text(cell)))
 }
 
 /// The frame, and the columns of values.
@@ -44,7 +43,7 @@ fn side_at_the_right(grid: &Grid, top: usize) -> Option<Column> {
     let (row, body) = (&grid.rows[top], &grid.rows[top + 1..]);
     let last = body.first()?.last_column();
     let is_text = |cell: &Cell| {
-        grid.text(cell).chars().count() > 1 && !is_number(grid, cell) && grid.text(cell) != "forbidden"
+        grid.text(cell).chars().count() > 1 && !is_number(grid, cell) && !is_forbidden(grid.text(cell))
     };
     let has_key_last = |below: &Row| {
         below.last_column() == last

@@ -28,6 +28,11 @@ pub(super) fn is_number(grid: &Grid, cell: &Cell) -> bool {
     numbers::read(grid.text(cell)).is_some()
 }
 
+/// In any letter case, since spreadsheets capitalise what is typed.
+pub(crate) fn is_forbidden(text: &str) -> bool {
+    text.eq_ignore_ascii_case("forbidden")
+}
+
 impl<'a> Values<'a> {
     pub(super) fn new(grid: &'a Grid, keys: Vec<Column>, titles: Vec<(Column, String)>) -> Self {
         Self { grid, keys, titles, marks: Marks::default() }
@@ -75,7 +80,7 @@ impl<'a> Values<'a> {
 
     /// `None` if the cell says `forbidden`.
     pub fn cost(&self, row: &Row, column: Column) -> Fallible<Option<Number>> {
-        if self.text(row, column).eq_ignore_ascii_case("forbidden") {
+        if is_forbidden(self.text(row, column)) {
             return Ok(None);
         }
         self.number(row, column)?
