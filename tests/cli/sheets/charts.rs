@@ -81,6 +81,8 @@ fn a_table_may_give_each_pair_once() {
         ("km;A;B;C\na;-;1;2\nb;-;-;3\nc;-;-;-", "="),
         ("c,b,a,\n2,1,0,a\n3,0,1,b\n0,3,2,c", "="),
         (",a,b\nb,1\nc,2,3", "="),
+        (",a,b\na,0\nb,1,0\nc,2,3,0", "="),
+        (",a,b,c\na,0,1,5,2\nb,1,0,3\nc,2,3,0", "ambiguous-cell@2:1"),
         ("a,b,c\na,0,1,2\nb,,0,3\nc,,,0", "="),
         ("Distances\n\n,c,d,a,b\nb,3,9,1,0\nd,9,0,9,9\na,2,9,0,1\nc,0,9,2,3\n\nby road", "="),
         ("a,a,b,c\na,0,1,2\nb,1,0,3\nc,2,3,0", "="),

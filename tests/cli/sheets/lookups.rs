@@ -16,6 +16,7 @@ fn two_columns_give_numbers_by_one_text() {
         ("Key,Weight\nrating,value\nA,16\nX,-4", "="),
         ("No.,rating,value\n1,A,16\n2,X,-4", "="),
         ("rating,value\nA,16\nX,much", "bad-cell@3:2"),
+        ("rating,value\nA,16,5\nX,-4", "ambiguous-cell@2:1"),
         ("rating,value\nA,16\nX,-4\nA,8", "duplicate@4:1"),
     ];
     assert_outcomes(&folder, "s", cases);

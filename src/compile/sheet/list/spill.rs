@@ -3,16 +3,15 @@
 use rustc_hash::FxHashSet;
 
 use super::table::Table;
-use crate::base::diagnostic::{Code, Diagnostic, Fallible};
+use crate::base::diagnostic::{Code, Fallible};
 use crate::base::name::ticked;
-use crate::compile::sheet::grid::{Cell, Column, Grid, Row};
+use crate::compile::sheet::grid::{Column, Grid, Row};
+use crate::compile::sheet::header::Header;
 use crate::compile::sheet::values::{Values, is_number, numbers};
 use crate::compile::sheet::words::NOTE;
 
 #[derive(Default)]
 pub(super) struct Spills {
-    /// How many fields the header has. `None` if commas part nothing.
-    fields: Option<usize>,
     /// The columns of numbers that have, to their right, one in which a number is out of place.
     before_strays: Vec<Column>,
     /// The first column that is no name.
@@ -25,8 +24,7 @@ impl Spills {
             return Self::default();
         }
         let read: FxHashSet<Column> = table.read.iter().map(|&(column, _)| column).collect();
-        let header =
-            table.header.main.fields.max(table.header.titles.keys().last().map_or(0, |last| last + 1));
+        let fields = table.header.fields();
         let shortest = rows.iter().map(|row| row.fields).min().unwrap_or(0);
         let is_stray = |column: Column| {
             let holding =
@@ -41,33 +39,18 @@ impl Spills {
                     || NOTE.occur_in(title) && holding().all(|row| joined(grid, row, column - 1).is_some()))
         };
         let mut before_strays: Vec<Column> =
-            read.iter().copied().filter(|column| column + 1 < header && is_stray(column + 1)).collect();
+            read.iter().copied().filter(|column| column + 1 < fields && is_stray(column + 1)).collect();
         before_strays.sort_unstable();
         let first_value = (0..)
             .find(|column| read.contains(column) || table.keys.iter().all(|key| key < column))
             .unwrap_or(0);
-        Self { fields: Some(header), before_strays, first_value }
+        Self { before_strays, first_value }
     }
 
-    pub fn check(&self, values: &Values, row: &Row) -> Fallible<()> {
-        let (Some(header), grid) = (self.fields, values.grid) else { return Ok(()) };
-        let could_be_one = |pair: &[Cell]| {
-            let is_digit = |letter: char| letter.is_ascii_digit();
-            pair[0].column >= self.first_value
-                && pair[0].column + 1 == pair[1].column
-                && grid.text(&pair[0]).ends_with(is_digit)
-                && grid.text(&pair[1]).starts_with(is_digit)
-        };
-        if row.last_column() >= header && row.cells.windows(2).any(could_be_one) {
-            let message = format!("row {} of `{}` has more cells than the header", row.number, grid.name);
-            let error = Diagnostic::new(Code::AmbiguousCell, message)
-                .label(grid.row_span(row), "a comma inside a number may have split it");
-            return Err(Box::new(
-                error.help("put such numbers in double quotes, or give the extra column a header"),
-            ));
-        }
+    pub fn check(&self, header: &Header, values: &Values, row: &Row) -> Fallible<()> {
+        header.check_width(row, self.first_value)?;
         for &column in &self.before_strays {
-            if let Some(number) = joined(grid, row, column) {
+            if let Some(number) = joined(values.grid, row, column) {
                 let cause =
                     format!("and the next may be one number, {}, that its comma has split", ticked(&number));
                 let help = "put the number in double quotes; if they are two, put a word before the second";

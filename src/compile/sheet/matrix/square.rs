@@ -56,6 +56,10 @@ impl Square {
                 ));
                 continue;
             };
+            // In a triangle, the name with no column may have its diagonal beyond the header.
+            if columns[index].is_some() {
+                diagnostics.note(frame.header.check_width(row, frame.side + 1));
+            }
             if let Some(first) = rows[index].replace(row) {
                 diagnostics.push(twice(
                     name,
