@@ -102,3 +102,13 @@ fn a_cell_that_says_forbidden_equals_that_text() {
         folder.write("p.csv", "name,access,rent\nnorth,forbidden,1\nsouth,open,10\n").json("m.weber");
     assert_eq!((&result["total"], codes(&result)), (&json!(10), vec![]));
 }
+
+#[test]
+fn a_mistyped_attribute_of_many_units_is_one_error() {
+    let units: Vec<String> = (0..4000).map(|unit| format!("u{unit}")).collect();
+    let folder = Folder::with(&format!(
+        "shape any\nposition p\nunit {} with {{ type: 1 }}\nlink each a -- b where a.tpye == 1: 1",
+        units.join(", ")
+    ));
+    assert_eq!(codes(&folder.run("m.weber --format json").exits(1).json()), ["missing-attribute"]);
+}

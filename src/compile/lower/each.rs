@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use super::costs::{Owner, Pricer, is_free};
 use super::evaluate::Bindings;
@@ -146,12 +146,13 @@ fn pairs([firsts, seconds]: [&[usize]; 2]) -> impl Iterator<Item = [usize; 2]> {
     firsts.iter().flat_map(move |&a| seconds.iter().filter(move |&&b| a != b).map(move |&b| [a, b]))
 }
 
-/// A unit that lacks an attribute is a group of its own, so that an error can name it.
+/// A unit that lacks an attribute that others have is a group of its own, so that an error can name it.
 fn groups(each: &Each, units: &[Described]) -> Vec<Vec<usize>> {
     let steps = each.filter.iter().chain([&each.body]).flat_map(|formula| &formula.expression);
-    let read: Vec<&str> = steps
+    let mut read: IndexSet<&str> = steps
         .filter_map(|(step, _)| if let Step::UnitAttribute(_, name) = step { Some(&**name) } else { None })
         .collect();
+    read.retain(|name| units.iter().any(|unit| unit.attributes.get(name).is_some()));
     let mut groups: IndexMap<Vec<_>, Vec<usize>> = IndexMap::new();
     for (index, unit) in units.iter().enumerate() {
         if each.effect != Effect::Clearance || unit.footprint.is_some() {

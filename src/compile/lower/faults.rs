@@ -1,7 +1,9 @@
 //! Telling of a fault that a formula meets for some unit or position.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use super::value::Fault;
@@ -18,11 +20,13 @@ pub(super) struct Faults<'a> {
     pub diagnostics: &'a mut Diagnostics,
     /// Each sub-expression whose fault has been reported, with the unit or text at fault if each is to be told of.
     reported: FxHashSet<(Span, String)>,
+    /// Those that any unit has. An `each` may ask for them once for every pair.
+    unit_attributes: OnceCell<IndexSet<&'a str>>,
 }
 
 impl<'a> Faults<'a> {
     pub fn new(model: &'a Model, sources: &'a Sources, diagnostics: &'a mut Diagnostics) -> Self {
-        Self { model, sources, diagnostics, reported: FxHashSet::default() }
+        Self { model, sources, diagnostics, reported: FxHashSet::default(), unit_attributes: OnceCell::new() }
     }
 
     /// Reports a fault unless it repeats one. `place` says for what the formula was evaluated.
@@ -34,7 +38,7 @@ impl<'a> Faults<'a> {
             Fault::NoUnitAttribute(unit, _) if model.units[*unit].in_doubt => return,
             // If no unit has it, it is one mistake and not many.
             Fault::NoUnitAttribute(unit, name)
-                if self.diagnostics.has_room() && self.unit_attributes().any(|known| known == &**name) =>
+                if self.diagnostics.has_room() && self.unit_attributes().contains(&**name) =>
             {
                 unit.to_string()
             }
@@ -141,17 +145,18 @@ impl<'a> Faults<'a> {
         self.sources[span.file].origin == Origin::Sheet
     }
 
-    fn unit_attributes(&self) -> impl Iterator<Item = &'a str> + use<'a> {
-        self.model.units.iter().flat_map(|unit| {
+    fn unit_attributes(&self) -> &IndexSet<&'a str> {
+        let all = self.model.units.iter().flat_map(|unit| {
             let given = unit.description.with.iter().map(|entry| &*entry.0);
             given.chain(unit.attributes.iter().map(|entry| &*entry.0))
-        })
+        });
+        self.unit_attributes.get_or_init(|| all.collect())
     }
 
     fn no_unit_attribute(&self, unit: usize, name: &str, span: Span) -> Diagnostic {
         let unit = &self.model.units[unit];
-        let is_known = self.unit_attributes().any(|known| known == name);
-        let help = match closest(name, self.unit_attributes().chain(["name"])) {
+        let is_known = self.unit_attributes().contains(name);
+        let help = match closest(name, self.unit_attributes().iter().copied().chain(["name"])) {
             Some(near) if near != name => format!("did you mean {}?", ticked(near)),
             _ if self.is_in_sheet(unit.span) && is_known => {
                 format!("fill its cell in the column {}", ticked(name))
