@@ -112,3 +112,11 @@ fn a_mistyped_attribute_of_many_units_is_one_error() {
     ));
     assert_eq!(codes(&folder.run("m.weber --format json").exits(1).json()), ["missing-attribute"]);
 }
+
+#[test]
+fn an_attribute_may_take_the_text_of_an_imported_position() {
+    let folder = Folder::with(
+        "positions from \"p.csv\"\nunit u with { zone: south.zone }: here.rent\nrequire each a: here.zone == a.zone",
+    );
+    assert_eq!(folder.write("p.csv", "name,zone,rent\nnorth,near,1\nsouth,far,10\n").total("m.weber"), "10");
+}

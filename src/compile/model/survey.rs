@@ -70,7 +70,7 @@ impl Survey {
         for Statement { kind, .. } in statements {
             let contents = kind.contents();
             known.extend(contents.names().into_iter().map(|(_, name)| name.text).take(NAMES_PER_STATEMENT));
-            for formula in &contents.formulas {
+            for (number, formula) in contents.formulas.iter().enumerate() {
                 for (index, consumer) in consumers(formula).into_iter().enumerate() {
                     let (Term::Field(name), span) = &formula[index] else { continue };
                     known.insert(name.text.clone());
@@ -82,7 +82,7 @@ impl Survey {
                     let wanted = Wanted { name: name.text.as_str().into(), span: *span, numeric: false };
                     attributes.entry(&name.text).or_insert(wanted).numeric |= match consumer {
                         Some(consumer) => takes_numbers(&formula[consumer].0),
-                        None => !matches!(kind, Kind::Let(_)),
+                        None => !matches!(kind, Kind::Let(_)) && !contents.is_attribute(number),
                     };
                 }
             }

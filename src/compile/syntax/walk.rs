@@ -140,6 +140,11 @@ impl<'a> Contents<'a> {
         }
     }
 
+    /// Whether the formula of this number is the value of an attribute, and so may be text.
+    pub fn is_attribute(&self, number: usize) -> bool {
+        self.attributes.contains(&number)
+    }
+
     /// Whether the term at `index` is one of the names after `each`, with an attribute after it.
     pub fn is_variable(&self, formula: &Formula, index: usize) -> bool {
         matches!(&formula[index..], [(Term::Word(word), _), (Term::Field(_), _), ..]
@@ -158,8 +163,7 @@ impl<'a> Contents<'a> {
                     Term::Word(word) => found.push((Role::Word, name(word))),
                     Term::Quoted(text) => {
                         let parents = parents.get_or_insert_with(|| consumers(formula));
-                        let is_text =
-                            self.attributes.contains(&number) || is_plainly_text(formula, parents, index);
+                        let is_text = self.is_attribute(number) || is_plainly_text(formula, parents, index);
                         found.push((if is_text { Role::Text } else { Role::Quoted }, name(text)));
                     }
                     Term::Index { table, .. } => found.push((Role::Uses(Namespace::Table), table.clone())),
