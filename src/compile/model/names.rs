@@ -1,3 +1,5 @@
+//! Declaring and resolving names, and the errors that several passes share.
+
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 

@@ -4,7 +4,9 @@ use super::Effect;
 use super::names::Names;
 use crate::base::source::Span;
 use crate::compile::syntax::Keyword;
-use crate::compile::syntax::tree::{self, Corner, File, ForPair, Formula, Kind, Literal, Name, Statement};
+use crate::compile::syntax::tree::{
+    self, Corner, File, ForPair, Formula, Kind, Literal, Name, SALVAGED_NAMES, Statement,
+};
 
 #[derive(Default)]
 pub(super) struct Sections {
@@ -111,6 +113,7 @@ impl Doubts {
     fn excuse(&mut self, keyword: Option<Keyword>, names: &[Name]) {
         let texts = |count: usize| names.iter().take(count).map(|name| name.text.clone());
         let is_import = names.first().is_some_and(|name| name.text == "from");
+        let hides_names = is_import || names.len() >= SALVAGED_NAMES;
         let Some(keyword) = keyword else {
             for names in [&mut self.positions, &mut self.units, &mut self.lets, &mut self.tables] {
                 names.possible.extend(texts(usize::MAX));
@@ -122,11 +125,11 @@ impl Doubts {
             Keyword::Grid => self.positions.open = true,
             Keyword::Position | Keyword::Positions => {
                 self.positions.possible.extend(texts(usize::MAX));
-                self.positions.open |= is_import || names.len() >= 1000;
+                self.positions.open |= hides_names;
             }
             Keyword::Unit | Keyword::Units => {
                 self.units.possible.extend(texts(usize::MAX));
-                self.units.open |= is_import || names.len() >= 1000;
+                self.units.open |= hides_names;
                 self.graph |= keyword == Keyword::Units;
             }
             Keyword::Let => self.lets.possible.extend(texts(1)),

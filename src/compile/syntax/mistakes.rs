@@ -6,8 +6,8 @@ use pest::error::{Error, ErrorVariant, InputLocation};
 
 use super::Keyword;
 use super::parser::{Rule, Text, matched};
-use super::split::next_token;
-use super::tree::Kind;
+use super::split::{next_token, tokens};
+use super::tree::{Kind, SALVAGED_NAMES};
 use crate::base::diagnostic::{Code, Diagnostic, Fix};
 use crate::base::name::{joined, ticked};
 
@@ -123,8 +123,7 @@ fn wanted(expected: &[Rule]) -> String {
 
 /// How to write what the statement seems meant to be.
 fn usage(statement: &str) -> &'static str {
-    let tokens = std::iter::successors(next_token(statement, 0), |token| next_token(statement, token.end));
-    let words: Vec<&str> = tokens.map(|token| &statement[token]).take(200).collect();
+    let words: Vec<&str> = tokens(statement, 0).take(200).collect();
     let has = |any: &[&str]| words.iter().skip(2).any(|word| any.contains(word));
     match (words.first().and_then(|word| Keyword::of(word)), words.get(1).copied()) {
         (Some(Keyword::Require), Some("each")) => {
@@ -196,9 +195,12 @@ pub(super) fn pasted_character(text: Text, range: Range<usize>) -> Option<Diagno
     })
 }
 
+fn is_badly_quoted(token: &str) -> bool {
+    token.starts_with('"') && matched(Rule::quoted, token).is_none()
+}
+
 fn bad_quote(text: Text, token: Range<usize>) -> Option<Diagnostic> {
-    let word = Some(&text.text[token.clone()])
-        .filter(|word| word.starts_with('"') && matched(Rule::quoted, word).is_none())?;
+    let word = Some(&text.text[token.clone()]).filter(|word| is_badly_quoted(word))?;
     if let Some(at) = word.find(SMART_QUOTES).filter(|_| !word[1..].ends_with('"')) {
         return pasted_character(text, token.start + at..token.end);
     }
@@ -214,11 +216,7 @@ fn bad_quote(text: Text, token: Range<usize>) -> Option<Diagnostic> {
 
 /// Whether a statement has an unclosed quote, which is then the likelier cause of an unclosed bracket.
 pub(super) fn has_quote_trouble(statement: &str) -> bool {
-    let mut tokens =
-        std::iter::successors(next_token(statement, 0), |token| next_token(statement, token.end));
-    tokens.any(|token| {
-        statement[token.clone()].starts_with('"') && matched(Rule::quoted, &statement[token]).is_none()
-    })
+    tokens(statement, 0).any(is_badly_quoted)
 }
 
 /// What can still be told of a statement that does not parse, so that its names cause no further errors.
@@ -230,7 +228,7 @@ pub(super) fn salvage(text: Text, range: Range<usize>) -> Kind {
     let keyword = letters.next().and_then(Keyword::like);
     let mut names = Vec::new();
     let mut offset = first.end;
-    while let Some(token) = next_token(source, offset).filter(|_| names.len() < 1000) {
+    while let Some(token) = next_token(source, offset).filter(|_| names.len() < SALVAGED_NAMES) {
         let length = matched(Rule::name, &source[token.start..source.floor_char_boundary(token.end + 200)]);
         offset = length.map_or(token.end, |length| token.start + length);
         names.extend(length.map(|_| text.name(token.start..offset)));

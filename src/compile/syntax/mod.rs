@@ -20,7 +20,7 @@ pub(crate) use self::layout::{LayoutLine, parse_layout};
 use self::parser::Text;
 pub(crate) use self::parser::{is_identifier, unquoted};
 use self::tree::{Kind, Statement};
-use crate::base::diagnostic::Diagnostics;
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Fallible};
 use crate::base::source::{FileId, Span};
 
 /// Parses every statement. One that is wrong is reported and kept as `Broken`.
@@ -51,13 +51,12 @@ pub(crate) fn parse(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> 
 }
 
 /// Parses a formula that stands alone, such as the value of `--set`.
-pub(crate) fn parse_formula(span: Span, text: &str) -> crate::base::diagnostic::Fallible<tree::Formula> {
+pub(crate) fn parse_formula(span: Span, text: &str) -> Fallible<tree::Formula> {
     let text = Text { file: span.file, text };
+    // The limits on length and nesting are checked while splitting, and hold for what follows a colon.
     let pieces = split::statements(Text { text: &format!("x:{}", &text.text[span.range()]), ..text })?;
     if let Some(fault) = pieces.into_iter().find_map(|piece| piece.fault) {
-        return Err(Box::new(
-            crate::base::diagnostic::Diagnostic { labels: Vec::new(), ..*fault }.label(span, "in this value"),
-        ));
+        return Err(Box::new(Diagnostic { labels: Vec::new(), ..*fault }.label(span, "in this value")));
     }
     let mut nodes = text.parse(parser::Rule::lone_formula, span.range())?;
     formula::parse(nodes.next().expect("the grammar gives one formula"))

@@ -68,6 +68,12 @@ pub(super) fn next_token(text: &str, mut start: usize) -> Option<Range<usize>> {
     Some(start..end)
 }
 
+/// The text of each token from `start` on.
+pub(super) fn tokens(text: &str, start: usize) -> impl Iterator<Item = &str> {
+    std::iter::successors(next_token(text, start), |token| next_token(text, token.end))
+        .map(|token| &text[token])
+}
+
 fn statement(text: Text, start: usize) -> Piece {
     let source = text.text;
     let (mut end, mut offset, mut fault) = (start, start, None);
@@ -132,9 +138,7 @@ fn opens_matrix(keyword: Option<Keyword>, source: &str, offset: usize) -> bool {
     match keyword {
         Some(Keyword::Link | Keyword::Table) => true,
         Some(Keyword::Lookup) => {
-            let tokens =
-                std::iter::successors(next_token(source, offset), |token| next_token(source, token.end));
-            let words = tokens.map(|token| &source[token]).skip_while(|&word| word == "\n");
+            let words = tokens(source, offset).skip_while(|&word| word == "\n");
             !words.take_while(|&word| !matches!(word, "\n" | "}")).any(|word| word == ":")
         }
         _ => false,

@@ -6,6 +6,9 @@ use crate::base::source::Span;
 use crate::problem::Cells;
 use crate::shape::Kind as ShapeKind;
 
+/// The most names that are kept of a broken statement.
+pub(crate) const SALVAGED_NAMES: usize = 1000;
+
 pub(crate) struct Statement {
     pub span: Span,
     pub kind: Kind,

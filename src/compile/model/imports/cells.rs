@@ -40,7 +40,7 @@ fn datum(values: &Values, row: &Row, column: Column, numeric: bool) -> Fallible<
 
 /// What `read` makes of each of a row's cells, or `None` once the faulty ones are reported. A row with all of them
 /// empty has one fault, not many.
-pub(super) fn each<C, T>(
+pub(super) fn read_all<C, T>(
     values: &Values,
     row: &Row,
     columns: &[(C, Column)],
@@ -63,7 +63,7 @@ pub(super) fn record(
 ) -> Option<Record> {
     let entry =
         |wanted: &&Wanted, column| Ok((wanted.name.clone(), datum(values, row, column, wanted.numeric)?));
-    each(values, row, columns, diagnostics, entry).map(Record::from_iter)
+    read_all(values, row, columns, diagnostics, entry).map(Record::from_iter)
 }
 
 /// A row's cells in `columns`, but for the empty and the faulty ones.

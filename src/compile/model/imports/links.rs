@@ -53,7 +53,7 @@ impl Importer<'_> {
         };
         let found = reader.found;
         let Some(summary) = noted(summary, file, cx.diagnostics) else { return Found::default() };
-        self.record("links", file, summary);
+        self.add_summary("links", file, summary);
         found
     }
 }

@@ -127,7 +127,7 @@ impl<'a> Importer<'a> {
             .collect()
     }
 
-    fn record(&mut self, subject: &'static str, file: &File, summary: Summary) {
+    fn add_summary(&mut self, subject: &'static str, file: &File, summary: Summary) {
         self.summaries.push(Summary {
             statement: file.path.span,
             subject,

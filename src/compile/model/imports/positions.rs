@@ -20,7 +20,7 @@ const BUILT_IN: [Want; 4] = [
 impl Importer<'_> {
     pub fn positions(&mut self, file: &File, cx: &mut Context) -> Found<Position> {
         let Some((found, summary)) = self.position_rows(file, cx) else { return Found::default() };
-        self.record("positions", file, summary);
+        self.add_summary("positions", file, summary);
         found
     }
 

@@ -17,7 +17,7 @@ impl Importer<'_> {
             .check(names.len() * names.len())
             .and_then(|()| Square::read(&grid, &names, cx.diagnostics));
         let Square { cells, summary } = noted(square, file, cx.diagnostics)?;
-        self.record("table", file, summary);
+        self.add_summary("table", file, summary);
         (cx.diagnostics.errors() == errors).then_some(Cells::Exact(cells))
     }
 
@@ -26,7 +26,7 @@ impl Importer<'_> {
         let grid = self.open(file, &Keyed::fit, cx)?;
         let Keyed { rows, columns, cells, summary } =
             noted(Keyed::read(&grid, cx.diagnostics), file, cx.diagnostics)?;
-        self.record("lookup", file, summary);
+        self.add_summary("lookup", file, summary);
         let rows = distinct_keys(&rows, cx.diagnostics);
         let columns = columns.and_then(|columns| distinct_keys(&columns, cx.diagnostics));
         let cells = cells.into_iter().map(|cell| cell.map(Datum::cost)).collect();

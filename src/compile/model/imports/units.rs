@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::cells::{attributes, each, literal, paired, record};
+use super::cells::{attributes, literal, paired, read_all, record};
 use super::{Found, Importer, Wanted, noted};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::compile::model::names::Names;
@@ -43,7 +43,7 @@ impl Importer<'_> {
         let Some((rows, summary)) = self.unit_rows(file, columns, description, cx) else {
             return Found::default();
         };
-        self.record("units", file, summary);
+        self.add_summary("units", file, summary);
         Found { rows, whole: cx.diagnostics.errors() == errors }
     }
 
@@ -97,7 +97,7 @@ impl Importer<'_> {
                 Ok(Part { positions: Cover::One(position), cost, span: values.span(row, column) })
             };
             if let Some(costs) =
-                each(&values, row, &by_position, diagnostics, part).filter(|costs| !costs.is_empty())
+                read_all(&values, row, &by_position, diagnostics, part).filter(|costs| !costs.is_empty())
             {
                 Arc::make_mut(&mut description).costs = costs;
             }
