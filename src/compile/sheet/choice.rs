@@ -3,15 +3,12 @@
 use rustc_hash::FxHashSet;
 
 use super::file::{self, Workbook, bad_sheet};
-use super::grid::{Cell, Column, Grid};
-use super::header::TITLE_ROWS;
-use super::route;
-use super::values::is_number;
-use super::words::{ROUTE, folded, is_marked_as_note};
+use super::grid::Grid;
+use super::references::names_in;
+use super::words::folded;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 use crate::base::limits::{SHEET_CELLS, SHEET_TEXT};
-use crate::base::name::{listed, normalised, ticked};
-use crate::base::source::{Origin, Sources};
+use crate::base::name::{listed, ticked};
 
 /// How many sheets are searched for the table.
 const MOST_SHEETS: usize = 32;
@@ -106,7 +103,7 @@ impl Source<'_> {
         Ok(grid)
     }
 
-    /// The texts that stand as the ends of a link do: next to another of their kind, or along a route.
+    /// The names that the file seems to refer to, on the sheet that is named or else on all that are shown.
     pub fn names(&self) -> FxHashSet<String> {
         let grids: Vec<Grid> = match (self.sheet, Workbook::open(self.name, self.bytes)) {
             (None, Ok(Some(mut workbook))) => shown(&mut workbook).map_while(Result::ok).collect(),
@@ -114,33 +111,6 @@ impl Source<'_> {
         };
         grids.iter().flat_map(names_in).collect()
     }
-}
-
-fn names_in(grid: &Grid) -> Vec<String> {
-    let (mut names, is_number) = (Vec::new(), |cell: &Cell| is_number(grid, cell));
-    let top = grid.rows.iter().find(|row| row.width() > 2).map(|row| row.number);
-    let titles = grid.rows.iter().take(TITLE_ROWS).flat_map(|row| row.seen());
-    let routes: FxHashSet<Column> =
-        titles.filter(|cell| ROUTE.occur_in(grid.text(cell))).map(|cell| cell.column).collect();
-    for row in &grid.rows {
-        // Two files may well end in the same note.
-        if is_marked_as_note(grid.text(&row.cells[0])) && !row.cells.iter().any(is_number) {
-            continue;
-        }
-        // After a text, numbers are amounts, unless they head columns.
-        let has_numbered_names = is_number(&row.cells[0]) || top == Some(row.number);
-        for [left, right] in row.cells.array_windows() {
-            let is_alike = is_number(left) == is_number(right) && (has_numbered_names || !is_number(left));
-            if left.column + 1 == right.column && left.text != right.text && is_alike {
-                names.extend([left, right].map(|cell| normalised(grid.text(cell))));
-            }
-        }
-        for text in row.seen().filter(|cell| routes.contains(&cell.column)).map(|cell| grid.text(cell)) {
-            let stops = route::stops(text, &|_| false).unwrap_or_default();
-            names.extend(stops.into_iter().map(|stop| normalised(&text[stop])));
-        }
-    }
-    names
 }
 
 /// The sheets that are shown and not empty, for as long as they fit in memory together.
@@ -155,11 +125,4 @@ fn shown(workbook: &mut Workbook) -> impl Iterator<Item = Fallible<Grid>> {
         SHEET_TEXT.check(bytes).and(SHEET_CELLS.check(cells)).map(|()| grid)
     });
     grids.filter(|grid| !grid.as_ref().is_ok_and(|grid| grid.rows.is_empty()))
-}
-
-impl Grid {
-    /// Adds the text to `sources`, so that errors can point into it.
-    pub fn register(&mut self, sources: &mut Sources) {
-        self.file = sources.add(self.name.clone(), self.text.clone(), Origin::Sheet);
-    }
 }

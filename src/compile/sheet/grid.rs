@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::base::source::{CELL_SEPARATOR, FileId, Span};
+use crate::base::source::{CELL_SEPARATOR, FileId, Origin, Sources, Span};
 
 /// From 0.
 pub(crate) type Column = usize;
@@ -112,6 +112,11 @@ impl Row {
 }
 
 impl Grid {
+    /// Adds the text to `sources`, so that errors can point into it.
+    pub fn register(&mut self, sources: &mut Sources) {
+        self.file = sources.add(self.name.clone(), self.text.clone(), Origin::Sheet);
+    }
+
     pub(super) fn text(&self, cell: &Cell) -> &str {
         &self.text[cell.text.0 as usize..cell.text.1 as usize]
     }

@@ -8,6 +8,7 @@ mod grid;
 mod header;
 mod list;
 pub(crate) mod matrix;
+mod references;
 pub(crate) mod route;
 mod summary;
 mod values;
