@@ -99,7 +99,11 @@ impl Compiled {
         if model.positions.is_empty() {
             return None;
         }
+        let makes_links = model.relations.eaches.iter().any(|each| each.effect == model::Effect::Link);
+        let errors = diagnostics.errors();
         let lowered = stages.time("lower", || lower::lower(model, memory, sources, diagnostics));
+        // A fault in a `link each` leaves its links out.
+        let in_doubt = in_doubt || makes_links && diagnostics.errors() > errors;
         let mut plant = diagnostics.note(lowered).filter(|_| !in_doubt)?;
         let shape = stages.time("order", || {
             let graph = plant.graph();

@@ -107,7 +107,7 @@ fn a_cell_that_says_forbidden_equals_that_text() {
 fn a_mistyped_attribute_of_many_units_is_one_error() {
     let units: Vec<String> = (0..4000).map(|unit| format!("u{unit}")).collect();
     let folder = Folder::with(&format!(
-        "shape any\nposition p\nunit {} with {{ type: 1 }}\nlink each a -- b where a.tpye == 1: 1",
+        "position p\nunit {} with {{ type: 1 }}\nlink each a -- b where a.tpye == 1: 1",
         units.join(", ")
     ));
     assert_eq!(codes(&folder.run("m.weber --format json").exits(1).json()), ["missing-attribute"]);

@@ -41,6 +41,8 @@ fn a_slip_in_a_chart_is_an_error_at_its_cell() {
         (CHART.replace("11", "x"), "bad-cell@3:4"),
         (CHART.replace(",dryer,press", ",,press"), "bad-cell@2:4"),
         (format!("{CHART}mill,,1,,"), "duplicate@6:1"),
+        (CHART.replace("35,", "35,,"), "= doubtful-sheet@2:1"),
+        (CHART.replace('\n', ",\n").replacen(",\n", "\n", 1), "="),
         (format!("To \\ From{CHART}"), "= doubtful-sheet@1:1"),
     ];
     assert_outcomes(&charted(), "pipes", cases);

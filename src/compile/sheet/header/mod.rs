@@ -2,7 +2,9 @@
 
 mod find;
 pub(super) mod title;
+mod width;
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -25,6 +27,8 @@ pub(crate) struct Header<'a> {
     pub(super) titles: BTreeMap<Column, Title>,
     /// The columns by each way to spell their title, folded; and then with no unit as well.
     by_title: [FxHashMap<String, Vec<Column>>; 2],
+    /// Whether all rows have more fields than it, as when a program ends each with a comma.
+    has_padded_rows: OnceCell<bool>,
 }
 
 pub(super) struct Title {
@@ -57,6 +61,7 @@ impl<'a> Header<'a> {
             main: &grid.rows[main],
             titles: BTreeMap::new(),
             by_title: Default::default(),
+            has_padded_rows: OnceCell::new(),
         };
         for (column, parts) in parts {
             let texts: Vec<String> = parts.iter().map(|part| normalised(grid.text(part.1))).collect();
@@ -105,34 +110,6 @@ impl<'a> Header<'a> {
 
     pub fn span(&self) -> Span {
         self.grid.row_span(self.main)
-    }
-
-    /// How many fields it has in a text file, a missing corner included.
-    pub(super) fn fields(&self) -> usize {
-        self.main.fields.max(self.titles.keys().last().map_or(0, |last| last + 1))
-    }
-
-    /// Refuses a row that runs past the header, if a comma from `first_value` on may have split a number.
-    pub(super) fn check_width(&self, row: &Row, first_value: Column) -> Fallible<()> {
-        let (grid, is_digit) = (self.grid, |letter: char| letter.is_ascii_digit());
-        let could_be_one = |pair: &[Cell]| {
-            pair[0].column >= first_value
-                && pair[0].column + 1 == pair[1].column
-                && grid.text(&pair[0]).ends_with(is_digit)
-                && grid.text(&pair[1]).starts_with(is_digit)
-        };
-        if grid.delimiter == Some(b',')
-            && row.last_column() >= self.fields()
-            && row.cells.windows(2).any(could_be_one)
-        {
-            let message = format!("row {} of `{}` has more cells than the header", row.number, grid.name);
-            let error = Diagnostic::new(Code::AmbiguousCell, message)
-                .label(grid.row_span(row), "a comma inside a number may have split it");
-            return Err(Box::new(
-                error.help("put such numbers in double quotes, or give the extra column a header"),
-            ));
-        }
-        Ok(())
     }
 
     /// Empty if the column has no title.

@@ -32,7 +32,7 @@ pub(super) fn data<'a>(
     for (index, candidate @ &Candidate { row, .. }) in candidates.iter().enumerate() {
         let verdict = totals.judge(candidate, candidates.get(index + 1));
         if keeps(grid, row, verdict, skipped, diagnostics)
-            && diagnostics.note(spills.check(table.header, values, row)).is_some()
+            && spills.admit(table.header, values, row, diagnostics)
         {
             data.push(row);
         }

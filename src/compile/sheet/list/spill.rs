@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::table::Table;
-use crate::base::diagnostic::{Code, Fallible};
+use crate::base::diagnostic::{Code, Diagnostics, Fallible};
 use crate::base::name::ticked;
 use crate::compile::sheet::grid::{Column, Grid, Row};
 use crate::compile::sheet::header::Header;
@@ -47,8 +47,12 @@ impl Spills {
         Self { before_strays, first_value }
     }
 
-    pub fn check(&self, header: &Header, values: &Values, row: &Row) -> Fallible<()> {
-        header.check_width(row, self.first_value)?;
+    pub fn admit(&self, header: &Header, values: &Values, row: &Row, diagnostics: &mut Diagnostics) -> bool {
+        header.admits_width(row, self.first_value, diagnostics)
+            && diagnostics.note(self.check_strays(values, row)).is_some()
+    }
+
+    fn check_strays(&self, values: &Values, row: &Row) -> Fallible<()> {
         for &column in &self.before_strays {
             if let Some(number) = joined(values.grid, row, column) {
                 let cause =

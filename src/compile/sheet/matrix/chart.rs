@@ -78,6 +78,10 @@ impl<'a> Chart<'a> {
         let tops: FxHashMap<Column, usize> = columns.iter().map(|&(to, column)| (column, to)).collect();
         let mut cells = Vec::new();
         for &(from, row) in &rows {
+            // A value past the header has been reported as one with no name above it.
+            if row.last_column() < frame.header.fields() {
+                frame.header.admits_width(row, frame.side + 1, diagnostics);
+            }
             let filled = row.cells.iter().filter(|cell| !values.is_blank(row, cell.column));
             let linked = filled.filter_map(|cell| Some(([from, *tops.get(&cell.column)?], row, cell.column)));
             cells.extend(linked.filter(|cell| cell.0[0] != cell.0[1]));

@@ -70,7 +70,7 @@ impl Keyed {
         SHEET_CELLS.check(rows.len() * columns.len())?;
         let (mut keys, mut cells) = (Vec::new(), Vec::new());
         for row in rows {
-            diagnostics.note(frame.header.check_width(row, frame.side + 1));
+            frame.header.admits_width(row, frame.side + 1, diagnostics);
             let Some(key) = diagnostics.note(values.name(row, frame.side)) else { continue };
             for &column in &columns {
                 let is_crossed = CROSSES.contains(&values.text(row, column))

@@ -58,7 +58,7 @@ impl Square {
             };
             // In a triangle, the name with no column may have its diagonal beyond the header.
             if columns[index].is_some() {
-                diagnostics.note(frame.header.check_width(row, frame.side + 1));
+                frame.header.admits_width(row, frame.side + 1, diagnostics);
             }
             if let Some(first) = rows[index].replace(row) {
                 diagnostics.push(twice(
