@@ -96,7 +96,11 @@ mod platform {
 
     pub fn is_open_as(file: &Metadata, stream: impl AsFd) -> bool {
         let open = stream.as_fd().try_clone_to_owned().and_then(|handle| File::from(handle).metadata());
-        open.is_ok_and(|open| (open.dev(), open.ino()) == (file.dev(), file.ino()))
+        open.is_ok_and(|open| is_same(&open, file))
+    }
+
+    pub fn is_same(a: &Metadata, b: &Metadata) -> bool {
+        (a.dev(), a.ino()) == (b.dev(), b.ino())
     }
 
     /// Gives `new` the old file's owner. False if that cannot be done, or the old file has another name too.
@@ -113,6 +117,10 @@ mod platform {
         false
     }
 
+    pub fn is_same(_: &Metadata, _: &Metadata) -> bool {
+        false
+    }
+
     pub fn can_stand_for(_: &File, _: &Metadata) -> bool {
         true
     }
@@ -126,8 +134,7 @@ pub(crate) fn unwritable(path: &Path, cause: &str, help: &str) -> Box<Diagnostic
 
 /// Refuses, before any work is done, a path that would replace an input or has no folder.
 pub(crate) fn check_target(path: &Path, inputs: &[PathBuf]) -> Fallible<()> {
-    let target = fs::canonicalize(path).ok();
-    if inputs.iter().any(|input| target.is_some() && fs::canonicalize(input).ok() == target) {
+    if path.exists() && inputs.iter().any(|input| is_one_file(input, path)) {
         return Err(unwritable(path, "the model is read from it", "choose another name"));
     }
     if path.is_dir() || path.parent().is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir())
@@ -143,17 +150,29 @@ pub(crate) fn check_target(path: &Path, inputs: &[PathBuf]) -> Fallible<()> {
 
 /// Refuses two outputs that are one file, however each is spelled. A device may take any number of them.
 pub(crate) fn check_distinct<'a>(paths: impl Iterator<Item = &'a PathBuf>) -> Fallible<()> {
-    let mut seen = Vec::new();
+    let mut seen: Vec<&Path> = Vec::new();
     for path in paths.filter(|path| path.is_file() || !path.exists()) {
-        let in_its_folder = || {
-            let folder = fs::canonicalize(std::path::absolute(path).ok()?.parent()?).ok()?;
-            Some(folder.join(path.file_name()?))
-        };
-        let target = fs::canonicalize(path).ok().or_else(in_its_folder).unwrap_or_else(|| path.clone());
-        if seen.contains(&target) {
+        if seen.iter().any(|other| is_one_file(other, path)) {
             return Err(unwritable(path, "two outputs name this file", "give each its own name"));
         }
-        seen.push(target);
+        seen.push(path);
     }
     Ok(())
+}
+
+/// Whether two paths lead to one file, by hard or symbolic links, or will once it is written.
+fn is_one_file(a: &Path, b: &Path) -> bool {
+    match (fs::metadata(a), fs::metadata(b)) {
+        (Ok(a), Ok(b)) if a.is_file() && platform::is_same(&a, &b) => true,
+        _ => resolved(a) == resolved(b),
+    }
+}
+
+/// The canonical path, also of a file that is not there yet.
+fn resolved(path: &Path) -> PathBuf {
+    let in_its_folder = || {
+        let target = hops(path).ok()?.pop()?;
+        Some(fs::canonicalize(target.parent()?).ok()?.join(target.file_name()?))
+    };
+    fs::canonicalize(path).ok().or_else(in_its_folder).unwrap_or_else(|| path.into())
 }

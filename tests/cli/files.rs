@@ -44,6 +44,22 @@ fn links_and_owners_are_kept() {
 }
 
 #[test]
+fn no_link_leads_an_output_over_an_input_or_another_output() {
+    let folder = Folder::with(MODEL);
+    folder.write("a.svg", "").shell("ln m.weber twin.weber && ln a.svg b.svg && ln -s d.svg c.svg").exits(0);
+    for (command, cause) in [
+        ("m.weber --plan twin.weber", "the model is read from it"),
+        ("convert m.weber twin.weber", "the model is read from it"),
+        ("m.weber --plan a.svg --report b.svg", "two outputs name this file"),
+        ("m.weber --plan c.svg --report d.svg", "two outputs name this file"),
+    ] {
+        assert!(folder.run(command).exits(1).stderr.contains(cause), "{command}");
+    }
+    assert_eq!(folder.read("m.weber"), MODEL);
+    assert!(folder.read("a.svg").is_empty() && !folder.path("d.svg").exists());
+}
+
+#[test]
 fn a_file_of_another_kind_is_called_what_it_is() {
     let folder = Folder::new();
     for (name, bytes, what) in [
