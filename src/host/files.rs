@@ -20,10 +20,13 @@ pub(crate) fn display_name(path: &Path) -> String {
     if is_standard_input(path) { "<stdin>".into() } else { path.display().to_string() }
 }
 
-/// The error without its number.
+/// The system's error in lower case and without its number. Any other stays as it is, since it may name a file.
 pub(super) fn cause(error: &io::Error) -> String {
     let text = error.to_string();
-    text.split(" (os error").next().unwrap_or(&text).to_lowercase()
+    match text.split_once(" (os error") {
+        Some((words, _)) => words.to_lowercase(),
+        None => text,
+    }
 }
 
 pub(crate) fn read_limited(reader: impl Read, expected: u64) -> Result<Vec<u8>, String> {
@@ -114,4 +117,12 @@ impl Loader for Folder {
         };
         (path.display().to_string(), bytes)
     }
+}
+
+#[test]
+fn a_cause_keeps_the_case_of_a_file_name() {
+    let rescued = "its whole text is in /Plant/.webercXy12Zq";
+    assert_eq!(cause(&io::Error::other(rescued)), rescued);
+    #[cfg(unix)]
+    assert_eq!(cause(&io::Error::from_raw_os_error(2)), "no such file or directory");
 }
