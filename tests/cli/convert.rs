@@ -42,6 +42,19 @@ fn capacities_that_pairs_can_state_survive_in_wcsp() {
 }
 
 #[test]
+fn wcsp_counts_the_cells_that_it_writes() {
+    let floor = "shape any\ndistance manhattan\ngrid g 100 x 100 step (1, 1) capacity 1\nunit a, b\n";
+    // A pinned unit's domain still runs up to its position.
+    let folder = Folder::with(&format!("{floor}link a -- b: distance\nrequire a at g_100_100"));
+    assert!(folder.run("convert m.weber m.wcsp").exits(1).stderr.contains("50,000,000"));
+    // A capacity has only a diagonal.
+    folder.write("m.weber", floor).run("convert m.weber m.wcsp").exits(0);
+    let diagonal: String = (0..10_000).map(|at| format!("{at} {at} 1\n")).collect();
+    let head = "weberc 2 10000 3 1\n10000 10000\n1 0 0 0\n1 1 0 0\n2 0 1 0 10000\n";
+    assert_eq!(folder.read("m.wcsp"), format!("{head}{diagonal}"));
+}
+
+#[test]
 fn wcsp_reads_constants_defaults_shared_tables_and_unequal_domains() {
     let folder = Folder::new();
     folder.write(

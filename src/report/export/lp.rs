@@ -18,7 +18,9 @@ const COMMENT_LETTERS: usize = 50;
 type Term = (Decimal, String);
 
 pub(super) fn prepare(plant: &Plant) -> Fallible<Written<'_>> {
-    check_fits_tables(plant, "an .lp", LP_VARIABLES)?;
+    let domains: Vec<usize> =
+        (0..plant.units.len()).map(|unit| plant.problem.allowed(unit).count()).collect();
+    check_fits_tables(plant, "an .lp", &domains, LP_VARIABLES)?;
     Ok(Written { write: Box::new(|out| write(plant, out)), notes: Vec::new() })
 }
 

@@ -32,8 +32,8 @@ pub(crate) fn writer(format: Format) -> Option<fn(&Plant) -> Fallible<Written<'_
     }
 }
 
-/// For the formats that know only tables of costs.
-fn check_fits_tables(plant: &Plant, format: &str, limit: Limit) -> Fallible<()> {
+/// For the formats that know only tables of costs. `domains` has the number of values that is written for each unit.
+fn check_fits_tables(plant: &Plant, format: &str, domains: &[usize], limit: Limit) -> Fallible<()> {
     let problem = &plant.problem;
     if let Some(&unit) = problem.site.occupants().first() {
         let footprint = plant.units[unit].footprint.as_ref().map(|footprint| footprint.span);
@@ -47,8 +47,7 @@ fn check_fits_tables(plant: &Plant, format: &str, limit: Limit) -> Fallible<()> 
             error.labels(span.map(|span| (span, "such as this"))).help("convert to .weber, which keeps them"),
         ));
     }
-    let choices: Vec<usize> = (0..plant.units.len()).map(|unit| problem.allowed(unit).count()).collect();
-    limit.check(problem.links.iter().map(|link| choices[link.from] * choices[link.to]).sum())
+    limit.check(problem.links.iter().map(|link| domains[link.from] * domains[link.to]).sum())
 }
 
 /// The plant's ceiling, unless no layout can reach it.

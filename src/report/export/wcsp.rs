@@ -10,8 +10,8 @@ use crate::plant::Plant;
 use crate::problem::{Cost, FORBIDDEN, Problem};
 
 pub(super) fn prepare(plant: &Plant) -> Fallible<Written<'_>> {
-    check_fits_tables(plant, "a .wcsp", WRITTEN_CELLS)?;
     let problem = &plant.problem;
+    check_fits_tables(plant, "a .wcsp", &domain_sizes(problem), WRITTEN_CELLS)?;
     let clashes = clashes(plant)?;
     // The format has no negative costs, so each table that has some is raised until its least is 0.
     let lows: Vec<Cost> = problem.extents().map(|extent| extent.least.min(0)).collect();
@@ -39,14 +39,17 @@ pub(super) fn prepare(plant: &Plant) -> Fallible<Written<'_>> {
     Ok(Written { write: Box::new(move |out| write(plant, &lows, clashes, out)), notes })
 }
 
+/// A value is its position's number, so a domain runs up to the last position that is allowed.
+fn domain_sizes(problem: &Problem) -> Vec<usize> {
+    (0..problem.units.len()).map(|unit| problem.allowed(unit).last().map_or(1, |last| last + 1)).collect()
+}
+
 /// `lows` are what each unit's and each link's costs are lowered by.
 fn write(plant: &Plant, lows: &[Cost], clashes: Vec<[usize; 2]>, out: &mut dyn Write) -> io::Result<()> {
     let (problem, offset) = (&plant.problem, lows.iter().sum::<Cost>());
     let top = binding_ceiling(plant).unwrap_or(problem.extents().map(|extent| extent.most).sum::<Cost>() + 1)
         - offset;
-    let sizes: Vec<usize> = (0..problem.units.len())
-        .map(|unit| problem.allowed(unit).last().map_or(1, |last| last + 1))
-        .collect();
+    let sizes = domain_sizes(problem);
     let name = if (plant.places, offset) == (0, 0) {
         "weberc".into()
     } else {
@@ -55,35 +58,38 @@ fn write(plant: &Plant, lows: &[Cost], clashes: Vec<[usize; 2]>, out: &mut dyn W
     let (largest, functions) = (sizes.iter().max().unwrap_or(&1), lows.len() + clashes.len());
     let domains: Vec<String> = sizes.iter().map(usize::to_string).collect();
     writeln!(out, "{name} {} {largest} {functions} {top}\n{}", sizes.len(), domains.join(" "))?;
-    let mut function = |scope: &[usize], low: Cost, cost: &dyn Fn(usize, usize) -> Cost| {
-        let columns = scope.get(1).map(|&unit| sizes[unit]);
-        let cells =
-            (0..sizes[scope[0]]).flat_map(|row| (0..columns.unwrap_or(1)).map(move |column| (row, column)));
-        let shifted = |cost: Cost| if cost == FORBIDDEN { top } else { cost - low };
-        let tuples =
-            cells.map(|(row, column)| (row, column, shifted(cost(row, column)))).filter(|tuple| tuple.2 != 0);
-        let variables: String = scope.iter().map(|unit| format!(" {unit}")).collect();
-        writeln!(out, "{}{variables} 0 {}", scope.len(), tuples.clone().count())?;
-        for (row, column, cost) in tuples {
-            match columns {
-                Some(_) => writeln!(out, "{row} {column} {cost}")?,
-                None => writeln!(out, "{row} {cost}")?,
-            }
-        }
-        io::Result::Ok(())
-    };
+    let shifted = |cost: Cost, low: Cost| if cost == FORBIDDEN { top } else { cost - low };
     for (unit, costs) in problem.units.iter().enumerate() {
-        function(&[unit], lows[unit], &|at, _| {
-            if exceeds(problem, &[unit], at) { FORBIDDEN } else { costs[at] }
-        })?;
+        let cost = |at: usize| if exceeds(problem, &[unit], at) { FORBIDDEN } else { costs[at] };
+        function(out, [unit], (0..sizes[unit]).map(|at| ([at], shifted(cost(at), lows[unit]))))?;
     }
     for (link, &low) in problem.links.iter().zip(&lows[sizes.len()..]) {
-        function(&[link.from, link.to], low, &|row, column| link.costs.at(row, column))?;
+        let cells =
+            (0..sizes[link.from]).flat_map(|row| (0..sizes[link.to]).map(move |column| [row, column]));
+        let tuples = cells.map(|[row, column]| ([row, column], shifted(link.costs.at(row, column), low)));
+        function(out, [link.from, link.to], tuples)?;
     }
-    for pair in clashes {
-        function(&pair, 0, &|row, column| {
-            if row == column && exceeds(problem, &pair, row) { FORBIDDEN } else { 0 }
-        })?;
+    for pair @ [a, b] in clashes {
+        let overfull = (0..sizes[a].min(sizes[b])).filter(|&at| exceeds(problem, &pair, at));
+        function(out, pair, overfull.map(|at| ([at, at], top)))?;
+    }
+    Ok(())
+}
+
+/// A cost function whose default is 0, so that only the other tuples are listed.
+fn function<const ARITY: usize>(
+    out: &mut dyn Write,
+    scope: [usize; ARITY],
+    tuples: impl Iterator<Item = ([usize; ARITY], Cost)> + Clone,
+) -> io::Result<()> {
+    let tuples = tuples.filter(|&(_, cost)| cost != 0);
+    let variables: String = scope.iter().map(|unit| format!(" {unit}")).collect();
+    writeln!(out, "{ARITY}{variables} 0 {}", tuples.clone().count())?;
+    for (values, cost) in tuples {
+        for value in values {
+            write!(out, "{value} ")?;
+        }
+        writeln!(out, "{cost}")?;
     }
     Ok(())
 }
