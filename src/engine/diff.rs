@@ -36,7 +36,8 @@ impl Session {
         let current: Vec<_> = new.units.iter().map(|unit| stance(stood(&unit.name)?)).collect();
         let mut after = self.solve_near(new, &current);
         let moves = after.answer(new).map_or(Vec::new(), |answer| answer.moves(stood));
-        if before.status == Status::Stopped || changes.is_err() {
+        // A model that has no layout has none, however much else was left undone.
+        if after.status == Status::Optimal && (before.status == Status::Stopped || changes.is_err()) {
             after.status = Status::Stopped;
         }
         let changes = changes.unwrap_or_else(|(found, Stopped)| {

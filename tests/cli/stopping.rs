@@ -55,6 +55,14 @@ fn the_time_and_memory_limits_end_every_command_with_a_layout() {
 }
 
 #[test]
+fn a_new_model_with_no_layout_is_infeasible_though_the_old_one_was_stopped() {
+    let folder = hopeless();
+    folder.write("n.weber", "position a, b\nunit u\nrequire u at a\nrequire u at b");
+    let result = folder.run("diff m.weber n.weber --time-limit 4 --format json").exits(3).json();
+    assert_eq!((result["status"].as_str(), &result["lower_bound"]), (Some("infeasible"), &Value::Null));
+}
+
+#[test]
 fn a_signal_ends_every_command_with_a_layout() {
     let folder = hopeless();
     for (command, signal) in COMMANDS.into_iter().flat_map(|command| [(command, "INT"), (command, "TERM")]) {
