@@ -59,6 +59,16 @@ pub(super) fn point(plant: &Plant, position: usize) -> Option<[f64; 3]> {
     plant.positions[position].point().filter(|point| point.iter().all(|it| it.abs() < BEYOND_ANY_PLOT))
 }
 
+/// Of a unit as it stands, which is a point if it has no footprint.
+pub(super) fn outline([x, y, _]: [f64; 3], extent: Option<[f64; 2]>) -> Rect {
+    Rect::around([x, y], extent.unwrap_or_default())
+}
+
+/// `None` for a unit whose position cannot be drawn.
+pub(super) fn unit_outline(Answer { plant, placement, turned, .. }: Answer, unit: usize) -> Option<Rect> {
+    Some(outline(point(plant, placement[unit])?, extent(plant, unit, turned[unit])))
+}
+
 pub(super) fn boundary(plant: &Plant) -> Option<Rect> {
     let [low, high] =
         plant.boundary.as_ref()?.corners.each_ref().map(|it| it.each_ref().map(Number::approximate));

@@ -5,7 +5,7 @@ mod file;
 use self::file::{Ends, File, Layer};
 use super::geometry::{Point, Rect, arrowhead, distance};
 use super::markup::label_width;
-use super::subject::{Subject, boundary, extent, point};
+use super::subject::{Subject, boundary, extent, point, unit_outline};
 use crate::engine::Answer;
 use crate::plant::Metric;
 use crate::plant::distance::Norm;
@@ -45,12 +45,8 @@ impl Kind {
 pub(crate) fn drawing(subject: Subject) -> String {
     let (answer, plant) = (subject.answer, subject.answer.plant);
     let points: Vec<Option<[f64; 3]>> = answer.placement.iter().map(|&at| point(plant, at)).collect();
-    let outline = |unit: usize| {
-        let [x, y, _] = points[unit]?;
-        Some(Rect::around([x, y], extent(plant, unit, answer.turned[unit]).unwrap_or_default()))
-    };
-    let whole =
-        (0..points.len()).filter_map(outline).chain(boundary(plant)).reduce(Rect::union).unwrap_or_default();
+    let outlines = (0..points.len()).filter_map(|unit| unit_outline(answer, unit));
+    let whole = outlines.chain(boundary(plant)).reduce(Rect::union).unwrap_or_default();
     let side = Some(whole.size()[0].max(whole.size()[1])).filter(|&side| side > 0.0);
     let mut drawing = Drawing { file: File::default(), letter: side.map_or(1.0, |side| LETTER * side) };
 

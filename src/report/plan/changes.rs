@@ -8,7 +8,7 @@ use super::sheet::Sheet;
 use super::svg;
 use crate::report::geometry::{Rect, distance, towards};
 use crate::report::markup::shortened;
-use crate::report::subject::{Before, Trace};
+use crate::report::subject::{Before, Trace, outline};
 
 /// The report lists the rest.
 const LISTED_BREACHES: usize = 6;
@@ -85,8 +85,8 @@ impl Sheet<'_> {
                 return Some(Place::new(storey, bay.frame.grown(3.0)));
             }
         }
-        let [x, y, z] = trace.point?;
-        let rect = self.floor.map.rect(Rect::around([x, y], trace.extent.unwrap_or_default()));
+        let point @ [.., z] = trace.point?;
+        let rect = self.floor.map.rect(outline(point, trace.extent));
         Some(Place::new(
             self.floor.storey_at(z)?,
             rect.at_least(if trace.extent.is_some() { 2.0 } else { 14.0 }),

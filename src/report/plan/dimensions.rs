@@ -7,7 +7,7 @@ use crate::base::number::Number;
 use crate::engine::TightPair;
 use crate::report::figures::measure;
 use crate::report::geometry::{Point, Rect};
-use crate::report::subject::{extent, point};
+use crate::report::subject::unit_outline;
 
 const SIZE: f64 = 10.0;
 
@@ -39,11 +39,7 @@ impl Sheet<'_> {
     /// `None` if it is left out.
     fn dimension(&mut self, pair: &TightPair) -> Option<()> {
         let (answer, axis, across) = (self.subject.answer, pair.gap.axis, 1 - pair.gap.axis);
-        let outline = |unit: usize| {
-            let [x, y, _] = point(answer.plant, answer.placement[unit])?;
-            let size = extent(answer.plant, unit, answer.turned[unit]).unwrap_or_default();
-            Some(self.floor.map.rect(Rect::around([x, y], size)))
-        };
+        let outline = |unit: usize| Some(self.floor.map.rect(unit_outline(answer, unit)?));
         let mut ends = [outline(pair.units[0])?, outline(pair.units[1])?];
         ends.sort_by(|a, b| a.low[axis].total_cmp(&b.low[axis]));
         let [first, second] = ends;

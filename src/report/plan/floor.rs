@@ -5,7 +5,7 @@ use super::room::{Room, ring};
 use crate::engine::Answer;
 use crate::report::geometry::{Point, Rect};
 use crate::report::markup::label_width;
-use crate::report::subject::{Trace, boundary, extent, point};
+use crate::report::subject::{Trace, boundary, extent, outline, point};
 use crate::shape::ranks;
 
 /// The size of a plot plan that fills a page, and the least of one that has only boxes.
@@ -72,10 +72,6 @@ pub(super) struct Floor {
     pub places: Vec<Place>,
     /// Whether an empty part of the plot, or an empty storey, is left out.
     pub is_cut: bool,
-}
-
-fn outline([x, y, _]: [f64; 3], extent: Option<[f64; 2]>) -> Rect {
-    Rect::around([x, y], extent.unwrap_or_default())
 }
 
 impl Floor {
