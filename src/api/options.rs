@@ -19,7 +19,7 @@ pub struct Options {
     pub(super) watcher: Option<Watcher>,
 }
 
-/// `Options` has always been unwind-safe, and a solve leaves nothing of its own half changed in a watcher.
+/// `Options` is promised to be unwind-safe, and a solve leaves nothing of its own half changed in a watcher.
 pub(super) struct Watcher(pub AssertUnwindSafe<Arc<dyn Fn(Progress) + Send + Sync>>);
 
 impl Clone for Watcher {

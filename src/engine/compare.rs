@@ -20,13 +20,10 @@ pub(crate) struct Review {
 
 impl Review {
     pub fn of(layout: &Layout, plant: &Plant) -> Self {
-        Self { staleness: layout.staleness(plant), ..Self::of_stances(layout.stances(plant), plant) }
-    }
-
-    pub(super) fn of_stances(stances: Vec<Option<Stance>>, plant: &Plant) -> Self {
+        let stances = layout.stances(plant);
         let whole: Option<Vec<Stance>> = stances.iter().copied().collect();
         let total = whole.and_then(|whole| plant.total(&whole));
-        Self { breaches: breaches(plant, &stances), stances, total, staleness: Vec::new() }
+        Self { breaches: breaches(plant, &stances), stances, total, staleness: layout.staleness(plant) }
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = &Diagnostic> {

@@ -60,7 +60,9 @@ pub(crate) fn generate(recipe: &Recipe, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "link u{from} -- u{to} {{\n  {}", names.join(" "))?;
         for name in &names {
             write!(out, "  {name}")?;
-            (0..positions).try_for_each(|_| write!(out, " {}", draw(1000)))?;
+            for _ in 0..positions {
+                write!(out, " {}", draw(1000))?;
+            }
             writeln!(out)?;
         }
         writeln!(out, "}}")?;

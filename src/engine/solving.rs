@@ -9,6 +9,7 @@ use crate::base::bytes::Bytes;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::compile::layout::Layout;
 use crate::plant::{Plant, Stance};
+use crate::problem::FORBIDDEN;
 use crate::solve::{self, Ending, Job, Needs, Outcome, Regrets};
 
 /// Regrets that come on the side get this long, or several times the solve if that is longer.
@@ -47,7 +48,7 @@ impl Session {
         let total = |start: &Vec<Option<usize>>| {
             plant.problem.total(&start.iter().copied().collect::<Option<Vec<_>>>()?)
         };
-        let start = starts.min_by_key(|start| total(start).unwrap_or(crate::problem::FORBIDDEN));
+        let start = starts.min_by_key(|start| total(start).unwrap_or(FORBIDDEN));
         let outcome = self.work(plant, Task::Solve, |job| {
             let job = Job { start: start.as_deref(), ..job };
             if request.method == Method::Chain { solve::solve_in_order(job) } else { solve::solve(job) }
@@ -114,7 +115,7 @@ impl Session {
     }
 
     /// Every unit's regrets about a proved optimum, unless they would take far longer than its solve did.
-    pub fn quick_regrets(&self, answer: Answer) -> Option<Box<RegretTable>> {
+    pub(super) fn quick_regrets(&self, answer: Answer) -> Option<Box<RegretTable>> {
         let solving_time = self.stats().times.get("solve").copied().unwrap_or_default();
         let control = self.control.sooner(Instant::now() + SIDE_TIME.max(SIDE_SHARE * solving_time));
         let order = &answer.plant.shape.order;

@@ -10,6 +10,8 @@ use super::location::{Location, in_text_file};
 use crate::base::bytes::Bytes;
 use crate::base::diagnostic::{Diagnostic, Fix};
 use crate::base::source::{FileId, Sources, Span};
+use crate::compile::syntax::tree::Name;
+use crate::compile::syntax::walk::Namespace;
 use crate::compile::{Compiled, NoFiles, compile};
 use crate::engine::{Request, Session, Status};
 use crate::host::files::{Folder, read_file};
@@ -24,7 +26,7 @@ pub(super) struct Analysis {
     pub diagnostics: Vec<Diagnostic>,
     pub plant: Option<Plant>,
     /// The units and positions, also of a model with mistakes.
-    pub declared: Vec<(crate::compile::syntax::walk::Namespace, crate::compile::syntax::tree::Name)>,
+    pub declared: Vec<(Namespace, Name)>,
 }
 
 impl Analysis {

@@ -4,7 +4,7 @@ use lsp_types::{InlayHint, InlayHintLabel, TextEdit};
 
 use super::document::Document;
 use super::location::Location;
-use crate::base::name::{normalised, written};
+use crate::base::name::{clipped, listed, normalised, quoted, written};
 use crate::compile::model::formula::{CELL, RESERVED};
 use crate::compile::syntax::tree::{Kind, LinkForm, Name};
 use crate::compile::syntax::walk::{Namespace, Role};
@@ -124,10 +124,7 @@ impl Symbol {
         // An indented block cannot be closed early by anything in a name.
         let mut text: String = lines
             .map(|(index, line)| {
-                format!(
-                    "    {}\n",
-                    if index < LINES { crate::base::name::clipped(line, 160) } else { "…".into() }
-                )
+                format!("    {}\n", if index < LINES { clipped(line, 160) } else { "…".into() })
             })
             .collect();
         let Some(plant) = document.analysis.get().and_then(|analysis| analysis.plant.as_ref()) else {
@@ -166,7 +163,7 @@ impl Symbol {
                 .map(|entry| plant.unit(entry.0))
                 .collect();
             if !units.is_empty() {
-                note(format!("in the best layout it holds {}", crate::base::name::listed(units)));
+                note(format!("in the best layout it holds {}", listed(units)));
             }
         }
         text
@@ -213,18 +210,14 @@ impl Symbol {
         {
             return Err(format!("`{}` is also used in {file}; rename it there and here by hand", name.text));
         }
-        let quoted = format!("\"{}\"", written(&new).trim_matches('"'));
-        let text = |mention: &Mention| match written(&new) {
-            spelled if mention.in_formula && !is_word && !spelled.starts_with('"') => quoted.clone(),
-            // Inside a formula, quotes that were there may be needed still.
-            spelled
-                if !is_word
-                    && !spelled.starts_with('"')
-                    && document.source().text[mention.name.span.range()].starts_with('"') =>
-            {
-                quoted.clone()
+        let text = |mention: &Mention| {
+            // A formula takes only a word bare, and quotes that were there may be needed still.
+            let was_quoted = document.source().text[mention.name.span.range()].starts_with('"');
+            if !is_word && (mention.in_formula || was_quoted) {
+                quoted(&new)
+            } else {
+                written(&new).into_owned()
             }
-            spelled => spelled.into_owned(),
         };
         Ok(self
             .mentions

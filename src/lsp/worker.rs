@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::analysis::Analysis;
 use super::document::Document;
+use crate::base::diagnostic::Diagnostic;
 
 /// Sends a message to the editor.
 pub(super) type Post = Arc<dyn Fn(Message) + Send + Sync>;
@@ -20,6 +21,15 @@ pub(super) fn publish(send: &Post, uri: &str, version: Option<i32>, diagnostics:
     send(Notification::new("textDocument/publishDiagnostics".into(), params).into());
 }
 
+/// Publishes the analysis's diagnostics and the solve's note, unless the document is out of date.
+fn report(send: &Post, document: &Document, analysis: &Analysis, note: Option<Diagnostic>) {
+    let all = analysis.diagnostics.iter().chain(&note);
+    let diagnostics = all.map(|diagnostic| analysis.convert(document, diagnostic)).collect();
+    if document.control.check().is_ok() {
+        publish(send, &document.uri, Some(document.version), diagnostics);
+    }
+}
+
 /// The documents that arrive on a channel and are still the latest.
 fn current(documents: Receiver<Arc<Document>>) -> impl Iterator<Item = Arc<Document>> {
     documents.into_iter().filter(|document| document.control.check().is_ok())
@@ -27,29 +37,11 @@ fn current(documents: Receiver<Arc<Document>>) -> impl Iterator<Item = Arc<Docum
 
 pub(super) fn start_analysis(send: Post, refreshes_hints: bool) -> Sender<Arc<Document>> {
     let ((queue, to_compile), (compiled, to_solve)) = (mpsc::channel(), mpsc::channel());
-    let report = |send: &Post,
-                  document: &Document,
-                  analysis: &Analysis,
-                  finding: Option<crate::base::diagnostic::Diagnostic>| {
-        let diagnostics = analysis
-            .diagnostics
-            .iter()
-            .chain(&finding)
-            .map(|diagnostic| analysis.convert(document, diagnostic))
-            .collect();
-        if document.control.check().is_ok() {
-            publish(send, &document.uri, Some(document.version), diagnostics);
-        }
-    };
     let compiler_send = send.clone();
     std::thread::spawn(move || {
         for document in current(to_compile) {
-            report(
-                &compiler_send,
-                &document,
-                document.analysis.get_or_init(|| Analysis::of(&document)),
-                None,
-            );
+            let analysis = document.analysis.get_or_init(|| Analysis::of(&document));
+            report(&compiler_send, &document, analysis, None);
             let _ = compiled.send(document);
         }
     });
@@ -58,9 +50,9 @@ pub(super) fn start_analysis(send: Post, refreshes_hints: bool) -> Sender<Arc<Do
         let Ok(pool) = rayon::ThreadPoolBuilder::new().build() else { return };
         for (count, document) in current(to_solve).enumerate() {
             let Some(analysis) = document.analysis.get() else { continue };
-            let (best, finding) = pool.install(|| analysis.solve(&document));
-            if finding.is_some() {
-                report(&send, &document, analysis, finding);
+            let (best, note) = pool.install(|| analysis.solve(&document));
+            if note.is_some() {
+                report(&send, &document, analysis, note);
             }
             if !document.best.get_or_init(|| best).is_empty() && refreshes_hints {
                 send(

@@ -97,7 +97,7 @@ fn every_code_is_in_the_manual_and_in_a_snapshot() {
     let snapshots: String =
         folder.map(|entry| std::fs::read_to_string(entry.unwrap().path()).unwrap()).collect();
     for code in Code::ALL {
-        let (name, severity) = (code.name(), if code.is_error() { "error" } else { "warning" });
+        let (name, severity) = (code.name(), code.severity());
         assert!(include_str!("../../../docs/diagnostics.md").contains(&format!("| `{name}` |")), "{name}");
         assert!(snapshots.contains(&format!("{severity}[{name}]")), "{name}");
     }

@@ -10,7 +10,7 @@ use ariadne::{Color, Config, Fmt, IndexType, Label, Report, ReportKind};
 
 use super::Diagnostic;
 use crate::base::name::{clipped, is_unsafe, printable};
-use crate::base::source::{CELL_SEPARATOR, FileId, Source, Sources, Span};
+use crate::base::source::{CELL_SEPARATOR, FileId, Origin, Source, Sources, Span};
 
 const MOST_LABELS: usize = 16;
 
@@ -110,7 +110,7 @@ impl Excerpt {
         for (offset, letter) in source.text[range.clone()].char_indices() {
             self.offsets.insert(range.start + offset, self.text.len());
             self.text.push(match letter {
-                CELL_SEPARATOR if source.origin == crate::base::source::Origin::Sheet => '¦',
+                CELL_SEPARATOR if source.origin == Origin::Sheet => '¦',
                 '\t' => ' ',
                 _ if is_unsafe(letter) => char::REPLACEMENT_CHARACTER,
                 _ => letter,

@@ -3,7 +3,7 @@
 use crate::report::markup::escaped;
 
 /// Nobody reads more rows than this on a page.
-pub(super) const MOST_ROWS: usize = 2000;
+const MOST_ROWS: usize = 2000;
 
 pub(super) struct Table<const COLUMNS: usize> {
     titles: [&'static str; COLUMNS],
