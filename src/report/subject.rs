@@ -8,7 +8,7 @@ use crate::engine::{Answer, Binding, Breach, Change, Move};
 use crate::plant::{Plant, Stance};
 use crate::problem::Cost;
 
-/// No footprint can stand this far out, and arithmetic on floats is safe up to it.
+/// Arithmetic on floats is safe up to this. A position farther out is drawn as one with no coordinates.
 const BEYOND_ANY_PLOT: f64 = 1e40;
 
 const LONGEST_QUOTE: usize = 160;
@@ -67,6 +67,11 @@ pub(super) fn outline([x, y, _]: [f64; 3], extent: Option<[f64; 2]>) -> Rect {
 /// `None` for a unit whose position cannot be drawn.
 pub(super) fn unit_outline(Answer { plant, placement, turned, .. }: Answer, unit: usize) -> Option<Rect> {
     Some(outline(point(plant, placement[unit])?, extent(plant, unit, turned[unit])))
+}
+
+/// Whether a unit is drawn as its footprint, and not as a tag.
+pub(super) fn is_to_scale(Answer { plant, placement, .. }: Answer, unit: usize) -> bool {
+    plant.units[unit].footprint.is_some() && point(plant, placement[unit]).is_some()
 }
 
 pub(super) fn boundary(plant: &Plant) -> Option<Rect> {

@@ -3,6 +3,7 @@
 use crate::engine::Answer;
 use crate::report::geometry::{Point, Rect};
 use crate::report::markup::{label_width, shortened};
+use crate::report::subject::is_to_scale;
 
 pub(super) const CAPTION_SIZE: f64 = 10.0;
 pub(super) const TAG_SIZE: f64 = 12.0;
@@ -38,7 +39,7 @@ impl Bay {
     /// Every box of the plan, each about the origin.
     pub fn all(answer: Answer) -> Vec<Self> {
         let plant = answer.plant;
-        let is_point = |unit: &usize| plant.units[*unit].footprint.is_none();
+        let is_point = |unit: &usize| !is_to_scale(answer, *unit);
         let is_named =
             plant.positions.len() <= NAMED_POSITIONS && (0..plant.units.len()).all(|it| is_point(&it));
         let (letters, height) = if plant.units.len() > ROOMY_UNITS { (14, 20.0) } else { (30, 28.0) };

@@ -7,7 +7,7 @@ use crate::base::name::counted;
 use crate::report::figures;
 use crate::report::geometry::{Rect, distance};
 use crate::report::markup::{label_width, shortened, wrapped};
-use crate::report::subject::point;
+use crate::report::subject::{is_to_scale, point};
 
 /// More positions than this are a fine grid, which dots would only turn grey.
 const DOTTED_POSITIONS: usize = 1000;
@@ -81,7 +81,7 @@ impl Sheet<'_> {
         }
         let mut unnamed = 0;
         for (unit, place) in
-            self.floor.places.iter().enumerate().filter(|it| plant.units[it.0].footprint.is_some())
+            self.floor.places.iter().enumerate().filter(|it| is_to_scale(self.subject.answer, it.0))
         {
             let (canvas, name) = (&mut self.canvases[place.storey], plant.unit(unit));
             if let Some(label) = within(place.rect, &shortened(name, MOST_LETTERS), &class(unit)) {

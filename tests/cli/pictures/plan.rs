@@ -97,6 +97,7 @@ fn odd_floors_are_drawn() {
         "position a at (0, 0)\nposition b",
         "boundary (0, 0) to (1, 1)\nposition a at (0, 0)\nposition b at (1, 0)\nposition c at (1e12, 0)",
         "position a at (0, 0)\nposition b at (1e9, 0)\nunit w footprint (0, 0)\nunit x footprint (1e-3, 1e6)",
+        "position a at (0, 0, 1e50)\nposition b at (5, 0, 1e50)\nunit w footprint (1, 1)",
     ] {
         let folder = Folder::with(&format!(
             "shape any\n{floor}\nunit u, v\nlink u -- v: 1\nrequire u -- v: from != to"
