@@ -117,7 +117,7 @@ impl<'a> Run<'a> {
         self.lower_bound
     }
 
-    /// Offers each placement to the incumbent.
+    /// Offers each placement to the incumbent. That checks rules and capacities, but not the domains that were asked about.
     pub fn offer(&mut self, placements: impl IntoIterator<Item = Placement>) {
         for placement in placements {
             self.incumbent.offer(self.solver.instance, placement);

@@ -154,6 +154,11 @@ impl Flows {
         limit.clamp((i64::MIN / 2).into(), (i64::MAX / 2).into()) as i64
     }
 
+    /// Whether each unit's place, an index into `positions`, is in its domain.
+    pub(super) fn allows(&self, places: &[usize]) -> bool {
+        self.own.chunks(self.positions.len()).zip(places).all(|(own, &place)| own[place].is_some())
+    }
+
     /// From an index into `positions` for each unit.
     pub(super) fn placement(&self, places: impl IntoIterator<Item = usize>) -> Placement {
         places.into_iter().take(self.units).map(|place| self.positions[place]).collect()

@@ -35,8 +35,8 @@ impl Population {
         self.record.1 >= budget::AGREEING
     }
 
-    /// Breeds one generation, and returns its best layout and its work.
-    pub fn advance(&mut self, control: &Control) -> (Placement, Work) {
+    /// Breeds one generation, and returns its best layout within the domains and its work.
+    pub fn advance(&mut self, control: &Control) -> (Option<Placement>, Work) {
         let step = self.landscape.step_work();
         let steps = (budget::STEPS_PER_UNIT * self.flows.units).min((budget::MOST_CHILD / step) as usize);
         let is_founding = self.members.len() < budget::MEMBERS;
@@ -55,7 +55,9 @@ impl Population {
             (self.births..self.births + budget::CHILDREN).into_par_iter().map(child).collect();
         children.sort();
         self.births += budget::CHILDREN;
-        let best = self.flows.placement(children[0].places.iter().copied());
+        // To the tabu search a domain is only a penalty, and the incumbent does not know of it.
+        let best = children.iter().find(|child| self.flows.allows(&child.places));
+        let best = best.map(|child| self.flows.placement(child.places.iter().copied()));
         self.stale += 1;
         for child in children {
             let is_new = self.members.iter().all(|member| member.cost != child.cost);

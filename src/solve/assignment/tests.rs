@@ -7,12 +7,12 @@ use super::*;
 use crate::base::bytes::Bytes;
 use crate::problem::random::{self, chain_links, seeded, with_costs};
 use crate::problem::{Cost, FORBIDDEN, Link, PairCosts, Problem};
-use crate::solve::Solver;
 use crate::solve::budget::{TUNING, Tuning};
 use crate::solve::control::Control;
 use crate::solve::incumbent::Incumbent;
 use crate::solve::instance::Instance;
 use crate::solve::tests::with_job;
+use crate::solve::{Solver, cheapest_layouts, regrets};
 
 /// Tries every way to put the units on different positions.
 fn optimum(problem: &Problem) -> Option<Cost> {
@@ -147,4 +147,22 @@ fn links_that_share_no_distance_do_not_fit() {
     let mut problem = with_costs(6, 6, &chain_links(6, 6), || random.random_range(0..100));
     problem.capacities.fill(Some(1));
     assert!(prepared(&problem, |_, _, _| ()).is_none());
+}
+
+/// Each unit stands at home or one further round a ring, so there are two layouts. The second costs more than the tabu
+/// search charges for leaving a domain.
+#[test]
+fn regrets_and_rankings_keep_to_their_domains_however_dear() {
+    let count = 34;
+    let mut problem = flows_on_a_grid(count, count, 0);
+    let [home, further] = [0, 1].map(|step| Vec::from_iter((0..count).map(|unit| (unit + step) % count)));
+    for (unit, costs) in problem.units.iter_mut().enumerate() {
+        costs.fill(FORBIDDEN);
+        (costs[home[unit]], costs[further[unit]]) = (0, 16_000_000);
+    }
+    let regret = problem.total(&further).unwrap() - problem.total(&home).unwrap();
+    with_job(&problem, 1e9, |job| {
+        assert_eq!(regrets(job, &home, &[0]).unwrap()[0][..3], [Some(0), Some(regret), None]);
+        assert_eq!(cheapest_layouts(job, &home, 2), Ok(vec![home.clone(), further]));
+    });
 }

@@ -32,7 +32,7 @@ impl Method for TabuSearch {
             let (found, work) = population.advance(control);
             let agrees = population.agrees();
             run.heuristic_work += work;
-            run.offer([found]);
+            run.offer(found);
             run.report();
             run.end_if_closed()?;
             control.check().or_end()?;
