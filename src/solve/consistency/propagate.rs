@@ -8,15 +8,16 @@ use super::links::{among, at_most};
 use super::state::State;
 use super::tables::{Arc, DEAD, Tables, Term, Values};
 use crate::solve::block::{Block, LANES, members};
+use crate::solve::bound::End;
+use crate::solve::control::Control;
 
 const MOST_BLOCKS: usize = Values::BITS as usize / LANES;
 /// Gains can be tiny beside the costs, so a node gathers to each variable only this often on average.
 const GATHERINGS: usize = 3;
+/// The rows that are read between two looks at the stop.
+pub(super) const ROWS_PER_CHECK: usize = 200_000;
 
 type Row = [Block; MOST_BLOCKS];
-
-/// The node holds no placement within the limit.
-pub(super) struct Closed;
 
 /// Variables that wait for something, the last one first.
 #[derive(Clone)]
@@ -85,9 +86,10 @@ impl Propagator {
         simd: S,
         tables: &Tables,
         branch: Option<(usize, Values)>,
-    ) -> Result<(), Closed> {
+        control: &Control,
+    ) -> Result<(), End> {
         self.last_link = None;
-        let result = self.propagate(simd, tables, branch);
+        let result = self.propagate(simd, tables, branch, control);
         for queue in [&mut self.shrunk, &mut self.risen, &mut self.doubted] {
             while queue.pop().is_some() {}
         }
@@ -100,13 +102,15 @@ impl Propagator {
         simd: S,
         tables: &Tables,
         branch: Option<(usize, Values)>,
-    ) -> Result<(), Closed> {
+        control: &Control,
+    ) -> Result<(), End> {
         let count = tables.variables.len();
         for index in branch.map_or(0..count, |(index, _)| index..index + 1) {
             self.keep(simd, tables, index, branch.map_or(Values::MAX, |branch| branch.1));
             self.level(simd, tables, index)?;
         }
         let (mut pruned_at, mut gatherings) = (None, GATHERINGS * count);
+        let mut checked_at = self.rows;
         loop {
             if let Some(index) = self.shrunk.pop() {
                 let variable = &tables.variables[index];
@@ -120,6 +124,11 @@ impl Propagator {
             } else if pruned_at != Some(self.state.bound) {
                 pruned_at = Some(self.state.bound);
                 self.prune(simd, tables)?;
+                // Each rise of the bound looks at every variable, so the root of a large problem can take minutes.
+                if self.rows >= checked_at + ROWS_PER_CHECK {
+                    checked_at = self.rows;
+                    control.check()?;
+                }
             } else if let Some(index) = self.risen.pop() {
                 let variable = &tables.variables[index];
                 if self.state.domains[index].is_settled {
@@ -155,7 +164,7 @@ impl Propagator {
 
     /// Moves a variable's least cost to the bound, and drops the values that are then too dear.
     #[inline(always)]
-    fn level<S: Simd>(&mut self, simd: S, tables: &Tables, index: usize) -> Result<(), Closed> {
+    fn level<S: Simd>(&mut self, simd: S, tables: &Tables, index: usize) -> Result<(), End> {
         let (variable, live) = (&tables.variables[index], self.state.domains[index].live);
         let row = variable.start..variable.start + variable.own.len();
         let mut least = i32x16::splat(simd, DEAD);
@@ -165,7 +174,7 @@ impl Propagator {
         let least = least.reduce_min();
         debug_assert!(least >= 0);
         if least > self.limit - self.state.bound {
-            return Err(Closed);
+            return Err(End::Closed);
         }
         if least > 0 {
             self.state.bound += least;
@@ -192,9 +201,9 @@ impl Propagator {
     }
 
     #[inline(always)]
-    fn prune<S: Simd>(&mut self, simd: S, tables: &Tables) -> Result<(), Closed> {
+    fn prune<S: Simd>(&mut self, simd: S, tables: &Tables) -> Result<(), End> {
         if self.state.bound > self.limit {
-            return Err(Closed);
+            return Err(End::Closed);
         }
         for index in 0..tables.variables.len() {
             if !self.state.domains[index].is_settled {
@@ -214,7 +223,7 @@ impl Propagator {
         index: usize,
         arc: &Arc,
         is_full: bool,
-    ) -> Result<(), Closed> {
+    ) -> Result<(), End> {
         let (other, back) = (arc.other, &tables.variables[arc.other].arcs[arc.back]);
         if self.state.domains[other].is_settled || !self.find_gains(simd, tables, other, back, is_full) {
             return Ok(());
@@ -227,7 +236,7 @@ impl Propagator {
     /// If every value of a variable pays something for itself or a neighbour, moves it all there. Returns whether so.
     /// The later neighbours have already given all they can.
     #[inline(always)]
-    fn gather<S: Simd>(&mut self, simd: S, tables: &Tables, index: usize) -> Result<bool, Closed> {
+    fn gather<S: Simd>(&mut self, simd: S, tables: &Tables, index: usize) -> Result<bool, End> {
         let variable = &tables.variables[index];
         if self.state.domains[index].is_settled || self.is_supported(simd, tables, index) {
             return Ok(false);

@@ -3,16 +3,16 @@
 use fearless_simd::{Level, Simd, dispatch};
 
 use super::branching::Brancher;
-use super::propagate::Propagator;
+use super::propagate::{Propagator, ROWS_PER_CHECK};
 use super::state::Mark;
 use super::tables::{Tables, Values};
 use crate::problem::Cost;
+use crate::solve::bound::End;
 use crate::solve::control::Control;
 use crate::solve::incumbent::Incumbent;
 use crate::solve::work::Work;
 
 const ROW: Work = Work(2.0);
-const ROWS_PER_CHECK: usize = 200_000;
 
 #[derive(Clone)]
 pub(super) struct Searcher {
@@ -67,7 +67,7 @@ impl Searcher {
         while !self.is_done() && self.node.rows < most_rows && control.check().is_ok() {
             let (until, mut nodes) = (most_rows.min(self.node.rows + ROWS_PER_CHECK), 0);
             dispatch!(level, simd => while self.node.rows < until && let Some(branch) = self.open.pop() {
-                self.visit(simd, tables, branch, incumbent);
+                self.visit(simd, tables, branch, incumbent, control);
                 nodes += 1;
             });
             control.count_nodes(nodes);
@@ -76,13 +76,22 @@ impl Searcher {
     }
 
     #[inline(always)]
-    fn visit<S: Simd>(&mut self, simd: S, tables: &Tables, branch: Branch, incumbent: &mut Incumbent) {
+    fn visit<S: Simd>(
+        &mut self,
+        simd: S,
+        tables: &Tables,
+        branch: Branch,
+        incumbent: &mut Incumbent,
+        control: &Control,
+    ) {
         let node = &mut self.node;
         node.state.undo(branch.from);
         node.limit = tables.limit(incumbent.cutoff);
         node.rows += 100;
-        if node.enforce(simd, tables, branch.choice).is_err() {
-            if let Some((variable, _)) = branch.choice {
+        if let Err(end) = node.enforce(simd, tables, branch.choice, control) {
+            if end == End::Stopped {
+                self.open.push(branch);
+            } else if let Some((variable, _)) = branch.choice {
                 self.brancher.fail(variable, node.last_link);
             }
         } else if let Some((variable, first)) = self.brancher.choose(tables, node) {

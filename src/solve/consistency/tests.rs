@@ -1,9 +1,12 @@
+use std::sync::atomic::AtomicU64;
+
 use rand::RngExt;
 
 use super::*;
 use crate::problem::random::{self, chain_links, optimum, seeded, with_costs};
 use crate::problem::{FORBIDDEN, Link, PairCosts, Problem};
 use crate::solve::budget::{TUNING, Tuning};
+use crate::solve::control::Control;
 use crate::solve::instance::Instance;
 use crate::solve::tests::{plain_optimum, with_job};
 
@@ -63,4 +66,22 @@ fn margins_on_many_positions_equal_the_plain_recurrence() {
         }
         check(&problem, plain_optimum(&problem), &format!("seed {seed}"));
     }
+}
+
+#[test]
+fn a_stop_within_a_long_node_leaves_that_node_open() {
+    let random = &mut seeded(0);
+    let problem = with_costs(2000, 2, &chain_links(2000, 2), || random.random_range(0..100));
+    let instance = &Instance::new(&problem);
+    let mut incumbent = Incumbent::below(instance, None);
+    let mut search = ArcSearch::new(Tables::new(instance, &instance.domains(), incumbent.cutoff));
+    with_job(&problem, 1e9, |job| {
+        let (solver, mut stopping) = (Solver::new(job, instance), Control::default());
+        stopping.checks_left = Some(AtomicU64::new(1).into());
+        search.advance(&mut incumbent, &Solver { control: &stopping, ..solver });
+        assert_eq!(search.bound(), instance.least);
+        search.advance(&mut incumbent, &solver);
+    });
+    let bound = search.bound().min(incumbent.cutoff);
+    assert!(instance.least < bound && bound <= plain_optimum(&problem).unwrap());
 }
