@@ -15,7 +15,7 @@ pub const LEAP: f64 = 256.0;
 /// What the first passes are taken to need, for each state and for each cell.
 pub const STATE: Work = Work(400.0);
 pub const TABLES_PER_CELL: Work = Work(6.0);
-/// Its share of the memory, and the most states that a layer can number.
+/// The states' share of the memory, if the links' rows leave that much, and the most states that a layer can number.
 pub const MEMORY: f64 = 0.8;
 pub const WIDEST: f64 = 1e9;
 

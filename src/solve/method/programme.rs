@@ -28,6 +28,8 @@ impl Method for Programme {
             return Step::Continue(());
         }
         let Solver { instance, order, memory, .. } = run.solver;
+        // The plan counts on all of the memory.
+        run.arc_search = None;
         // Fewer positions can favour an order that takes more memory. Then the estimate was for all of them.
         for domains in run.pruned_domains.take().iter().chain([run.domains]) {
             let terms = Terms::new(instance, domains);

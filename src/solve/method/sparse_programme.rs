@@ -1,6 +1,7 @@
 //! How wide to make the passes of the sparse programme, and when to leave off.
 
 use super::Method;
+use crate::base::bytes::Bytes;
 use crate::solve::Solver;
 use crate::solve::budget::sparse as budget;
 use crate::solve::run::{OrEnd, Run, Step};
@@ -17,8 +18,13 @@ impl Method for SparseProgramme {
         let Some(n) = Band::span(instance, domains, order).filter(|_| tuning.sparse) else {
             return Step::Continue(());
         };
+        let memory = run.solver.working_memory();
+        let left = (memory - Band::bytes(instance, domains, n)).min(memory * budget::MEMORY);
+        if left < Bytes::ZERO {
+            return Step::Continue(());
+        }
         let (cutoff, known_bound) = (run.incumbent.cutoff, run.lower_bound());
-        let widest = (run.solver.working_memory() * budget::MEMORY / STATE_BYTES).clamp(1.0, budget::WIDEST);
+        let widest = (left / STATE_BYTES).clamp(1.0, budget::WIDEST);
         let width = tuning.first_width.min(widest);
         let states = budget::STATE * width * order.len() as f64;
         let expected = states + budget::TABLES_PER_CELL * instance.cells(domains);

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::row::{Block, LANES, lane, padded};
+use crate::base::bytes::Bytes;
 use crate::problem::{Cost, Extent, PairCosts, Placement};
 use crate::solve::instance::{Domains, Instance, excess};
 
@@ -88,6 +89,14 @@ impl<'a> Band<'a> {
         (bits <= Code::BITS as usize && n * bits <= u64::BITS as usize).then_some(n)
     }
 
+    /// What `new` takes. Every row is as long as the largest domain, so that can be far more than the tables' cells.
+    pub fn bytes(instance: &Instance, domains: &Domains, n: usize) -> Bytes {
+        let (codes, most) = (|unit: usize| 1 + domains[unit].len(), most_positions(domains));
+        let link_rows: usize = instance.edges.iter().map(|edge| codes(edge.first) + codes(edge.second)).sum();
+        let blocks = (link_rows + domains.len() + 1 + most) * most.div_ceil(LANES);
+        Bytes((blocks * size_of::<Block>() + domains.len() * (2 * n + 1) * size_of::<Table>()) as f64)
+    }
+
     /// `n` is what `span` gave. `cutoff` only sets the scale.
     pub fn new(
         instance: &'a Instance,
@@ -96,8 +105,8 @@ impl<'a> Band<'a> {
         n: usize,
         cutoff: Cost,
     ) -> Self {
-        let most_codes = 1 + domains.iter().map(Vec::len).max().unwrap_or(0);
-        let blocks = (most_codes - 1).div_ceil(LANES);
+        let most = most_positions(domains);
+        let (most_codes, blocks) = (1 + most, most.div_ceil(LANES));
         let typical = cutoff.abs_diff(instance.least) / (order.len() / n).max(1) as u64;
         let shift = (u64::BITS - typical.leading_zeros()).saturating_sub(TYPICAL_BITS);
         let ranks = crate::shape::ranks(order);
@@ -159,8 +168,12 @@ impl<'a> Band<'a> {
     }
 }
 
+fn most_positions(domains: &Domains) -> usize {
+    domains.iter().map(Vec::len).max().unwrap_or(1)
+}
+
 fn code_bits(domains: &Domains) -> usize {
-    (usize::BITS - domains.iter().map(Vec::len).max().unwrap_or(1).leading_zeros()) as usize
+    (usize::BITS - most_positions(domains).leading_zeros()) as usize
 }
 
 /// A band as a pass meets it, from one end or the other.

@@ -59,3 +59,16 @@ fn chains_and_bands_of_many_positions_equal_the_plain_recurrence() {
         check(&problem, plain_optimum(&problem), &[30, 3000], &format!("seed {seed}"));
     }
 }
+
+#[test]
+fn a_band_counts_every_row_at_the_length_of_the_largest_domain() {
+    let mut problem = with_costs(3, 320, &chain_links(3, 2), || 0);
+    for costs in &mut problem.units[1..] {
+        costs[2..].fill(FORBIDDEN);
+    }
+    let instance = &Instance::new(&problem);
+    // Each link both ways, the units' own costs, and the table that stands for no link.
+    let rows = f64::from(2 * (321 + 3) + (3 + 3) + 3 + 321);
+    let bytes = Band::bytes(instance, &instance.domains(), 2).0;
+    assert!((0.0..2000.0).contains(&(bytes - rows * 640.0)), "{bytes}");
+}
