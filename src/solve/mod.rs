@@ -23,6 +23,7 @@ mod nearest;
 mod ranking;
 mod regrets;
 mod run;
+mod scale;
 mod search;
 mod separate;
 mod sparse;
@@ -45,6 +46,7 @@ pub(crate) use self::nearest::nearest_optimum;
 pub(crate) use self::ranking::cheapest_layouts;
 pub(crate) use self::regrets::{explain, regrets};
 use self::run::Run;
+use self::search::Symmetry;
 use self::work::Work;
 use crate::base::bytes::Bytes;
 use crate::problem::{Cost, Placement, Problem};
@@ -215,6 +217,10 @@ impl<'a> Solver<'a> {
     fn large_floor(&self, domains: &'a Domains) -> Option<Floor<'a>> {
         (self.is_large(domains) && !domains.iter().any(Vec::is_empty))
             .then(|| Floor::new(self.instance, domains, self.order))
+    }
+
+    fn symmetry(&self, domains: &Domains) -> Symmetry {
+        if self.tuning.symmetry { Symmetry::find(self.instance, domains) } else { Symmetry::default() }
     }
 
     fn working_memory(&self) -> Bytes {

@@ -146,7 +146,7 @@ impl<'a> Run<'a> {
         }
     }
 
-    pub fn gap_is_closed(&self) -> bool {
+    fn gap_is_closed(&self) -> bool {
         self.lower_bound >= self.incumbent.cutoff
     }
 
@@ -179,6 +179,11 @@ impl<'a> Run<'a> {
         let work = self.work + more;
         work > self.solver.most_work
             || self.with_capacities.is_some_and(|instance| work > without_capacities::MOST && !fits(instance))
+    }
+
+    /// The network that pruning has left, or else a fresh one.
+    pub fn take_root(&mut self) -> Step<Network> {
+        self.root.take().map_or_else(|| self.network(self.domains), Ok).or_end()
     }
 
     /// A fresh network of the layouts within `domains` that beat the incumbent.

@@ -14,7 +14,6 @@ use crate::solve::budget::assignment::{self as budget, MOST_SEARCHED};
 use crate::solve::budget::search;
 use crate::solve::incumbent::Incumbent;
 use crate::solve::instance::Domains;
-use crate::solve::search::Symmetry;
 use crate::solve::work::Work;
 
 pub(in crate::solve) struct FlowSearch<'a> {
@@ -34,11 +33,7 @@ impl<'a> FlowSearch<'a> {
         if flows.positions.len() > MOST_SEARCHED || part.flows.iter().any(|&flow| flow < 0) {
             return None;
         }
-        let symmetry = if solver.tuning.symmetry {
-            Symmetry::find(solver.instance, domains)
-        } else {
-            Symmetry::default()
-        };
+        let symmetry = solver.symmetry(domains);
         let root = Open { bound: 0, path: Vec::new(), banned: [0; MOST_SEARCHED], symmetry };
         Some(Self {
             solver,

@@ -16,7 +16,7 @@ pub(in crate::solve) type Fixed = i64;
 pub(in crate::solve) const INFINITE: Fixed = 1 << 60;
 
 /// Allowed values are below this, and `INFINITE` less any of them is not.
-pub(super) const LARGE: Fixed = INFINITE / 2;
+pub(in crate::solve) const LARGE: Fixed = INFINITE / 2;
 
 #[inline(always)]
 fn in_range(value: Fixed) -> Fixed {

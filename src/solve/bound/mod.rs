@@ -17,8 +17,8 @@ mod triangles;
 use fearless_simd::Level;
 use rayon::prelude::*;
 
-pub(super) use self::fixed::{Fixed, INFINITE, sum};
-use self::fixed::{LARGE, shifted, sum_of_three};
+pub(super) use self::fixed::{Fixed, INFINITE, LARGE, sum};
+use self::fixed::{shifted, sum_of_three};
 pub(super) use self::tighten::{Sweep, Until};
 pub(super) use self::transport::Transport;
 use self::triangles::Triangle;
@@ -26,6 +26,7 @@ use super::block::members;
 use super::control::{Control, Stopped};
 use super::index::strided;
 use super::instance::{Domains, Instance, excess};
+use super::scale::Scale;
 use super::work::Work;
 use crate::base::bytes::Bytes;
 use crate::problem::{Cost, Extent};
@@ -117,34 +118,6 @@ impl Pair {
     }
 }
 
-/// Costs above `base` are shifted left by `shift` bits, or right and rounded down, which keeps a bound a bound.
-#[derive(Clone, Copy)]
-struct Scale {
-    base: Cost,
-    shift: i32,
-    grain: Cost,
-}
-
-impl Scale {
-    /// A shift drops high bits without a check, so `excess` must be within the gap that `shift` was chosen for.
-    fn apply(self, excess: Cost) -> Fixed {
-        debug_assert!(excess == 0 || (excess > 0 && excess.ilog2() as i32 + self.shift < GAP_BITS));
-        if self.shift >= 0 { excess << self.shift } else { excess >> -self.shift }
-    }
-
-    /// The most that a total below `cutoff` can be above `base`.
-    fn gap(self, cutoff: Cost) -> Cost {
-        (cutoff - 1 - self.base).div_euclid(self.grain) * self.grain
-    }
-
-    /// The least total that scales to `scaled` or more.
-    fn total(self, scaled: i64) -> Cost {
-        let scaled = scaled.max(0) as u64;
-        let excess = if self.shift >= 0 { scaled.div_ceil(1 << self.shift) } else { scaled << -self.shift };
-        self.base + excess.next_multiple_of(self.grain as u64) as Cost
-    }
-}
-
 impl Network {
     /// The placements within `domains` that cost less than `cutoff`, which is at most `instance.most + 1`.
     pub fn new(
@@ -157,7 +130,7 @@ impl Network {
         if cutoff <= instance.least || domains.iter().any(Vec::is_empty) {
             return Err(End::Closed);
         }
-        let mut scale = Scale { base: instance.least, shift: 0, grain: instance.grain };
+        let mut scale = Scale::new(instance, 0);
         let gap = scale.gap(cutoff);
         scale.shift = (GAP_BITS - (Cost::BITS - gap.leading_zeros()) as i32).min(FRACTION_BITS);
         let scaled = |least: Cost| {
@@ -218,10 +191,10 @@ impl Network {
 
     /// Keeps only the placements that cost less than `cutoff`, which is no more than the first one.
     pub fn lower_cutoff(&mut self, cutoff: Cost) -> Result<(), End> {
-        if cutoff <= self.scale.base {
+        if self.scale.gap(cutoff) < 0 {
             return Err(End::Closed);
         }
-        self.limit = self.limit.min(self.scale.apply(self.scale.gap(cutoff)));
+        self.limit = self.limit.min(self.scale.limit(cutoff));
         self.raise_lower_bound(0)
     }
 

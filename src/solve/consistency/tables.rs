@@ -7,6 +7,7 @@ use crate::base::bytes::Bytes;
 use crate::problem::{Cost, Extent, Placement};
 use crate::solve::block::{Block, LANES};
 use crate::solve::instance::{Domains, Instance, excess};
+use crate::solve::scale::Scale;
 use crate::solve::work::Work;
 
 /// A cost above the least of its table, cut off just above the gap, and shifted right until the largest of all tables
@@ -142,9 +143,7 @@ impl<'a> Tables<'a> {
 
     /// The most that the terms of a placement below `cutoff` add up to.
     pub(super) fn limit(&self, cutoff: Cost) -> Term {
-        let Instance { least, grain, .. } = *self.instance;
-        let gap = (cutoff - 1 - least).div_euclid(grain) * grain;
-        (gap.max(-1) >> self.shift).min(1 << SUM_BITS) as Term
+        Scale::new(self.instance, -(self.shift as i32)).limit(cutoff).clamp(-1, 1 << SUM_BITS) as Term
     }
 
     /// The least total of a placement whose terms add up to `sum` or more.

@@ -12,7 +12,7 @@ pub(in crate::solve) struct BranchAndBound {
 
 impl Method for BranchAndBound {
     fn apply(self, run: &mut Run) -> Step {
-        let root = run.root.take().map_or_else(|| run.network(run.domains), Ok).or_end()?;
+        let root = run.take_root()?;
         if self.allowance < budget::search::LEAST_PER_CELL * root.cells() || run.gives_up(Work::ZERO) {
             return Step::Continue(());
         }

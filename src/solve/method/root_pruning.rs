@@ -23,7 +23,7 @@ pub(in crate::solve) enum RootPruning {
 
 impl Method for RootPruning {
     fn apply(self, run: &mut Run) -> Step {
-        let mut network = run.root.take().map_or_else(|| run.network(run.domains), Ok).or_end()?;
+        let mut network = run.take_root()?;
         let (mut cells_at_last_try, mut next_heuristics) = (None, run.work);
         let all_cells = run.solver.instance.cells(run.domains);
         let is_quick = self == Self::WhileQuick;

@@ -61,11 +61,7 @@ impl<'a> Search<'a> {
                 relaxed.apply(&mut root, &open, incumbent.cutoff)?;
             }
         }
-        let symmetry = if solver.tuning.symmetry {
-            Symmetry::find(solver.instance, domains)
-        } else {
-            Symmetry::default()
-        };
+        let symmetry = solver.symmetry(domains);
         let first = Open { bound, depth: 0, symmetry, prices, state: State::Warm(Box::new(root.clone())) };
         let mut search = Self {
             solver,

@@ -3,7 +3,6 @@
 use rayon::prelude::*;
 
 use super::settle;
-use crate::solve::Ending;
 use crate::solve::footprints::budget::{GRACE, layouts as budget};
 use crate::solve::footprints::{Draft, Ground, Meter, Plot, Polisher, Windows, anneal, construct};
 use crate::solve::method::Method;
@@ -23,7 +22,7 @@ impl Method for FirstLayout<'_> {
             run.report();
         }
         // Even a solve that is stopped goes on to a first bound.
-        if run.gap_is_closed() { Step::Break(Ending::Proved) } else { Step::Continue(()) }
+        run.end_if_closed()
     }
 }
 

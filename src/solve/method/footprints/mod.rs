@@ -13,9 +13,7 @@ use crate::solve::work::Work;
 fn settle(run: &mut Run, spent: Work) -> Step {
     run.work += spent;
     run.report();
-    if run.gap_is_closed() {
-        return Step::Break(Ending::Proved);
-    }
+    run.end_if_closed()?;
     run.solver.control.check().or_end()?;
     if run.gives_up(Work::ZERO) { Step::Break(Ending::Stopped) } else { Step::Continue(()) }
 }
