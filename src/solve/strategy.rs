@@ -8,11 +8,10 @@ use super::footprints::{
 };
 use super::lattice::Floor;
 use super::method::{
-    AlongAxes, AlongTrees, BranchAndBound, Heuristics, MessagePassing, Method, Programme, RootPruning,
-    WithoutCapacities,
+    AlongAxes, AlongTrees, ArcConsistency, BranchAndBound, CheapBranching, ChooseSides, Enumerate,
+    FirstBound, FirstLayout, GilmoreLawler, Heuristics, Improve, MessagePassing, Method, Programme,
+    RootPruning, SparseProgramme, TabuSearch, Tabulate, WithoutCapacities,
 };
-use super::method::{ArcConsistency, CheapBranching, GilmoreLawler, SparseProgramme, TabuSearch};
-use super::method::{ChooseSides, Enumerate, FirstBound, FirstLayout, Improve, Tabulate};
 use super::run::{Run, Step};
 use super::work::Work;
 use crate::problem::site::Site;

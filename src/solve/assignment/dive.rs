@@ -17,6 +17,13 @@ use crate::solve::work::Work;
 
 /// Building a node from its path.
 const OPENING: Work = Work(8000.0);
+/// Choosing where to branch.
+const BRANCHING: Work = Work(200.0);
+/// A probe takes a tree to grow with this power of its slack, and even one with none to have this share of the root's.
+const SIZE_POWER: usize = 4;
+const LEAST_SIZE: f64 = 0.001;
+/// No rise comes to this, so more slack rules out nothing either.
+const MOST_SLACK: i64 = 1 << 29;
 
 /// A node that is still to do.
 #[derive(Clone)]
@@ -64,8 +71,8 @@ impl Dive<'_> {
             estimate += (self.work - before - OPENING) * weight;
             let limit = self.flows.limit(self.incumbent.cutoff);
             let size = |open: &Open| {
-                0.001
-                    + (0..4).fold(1.0, |size, _| {
+                LEAST_SIZE
+                    + (0..SIZE_POWER).fold(1.0, |size, _| {
                         size * (limit - open.bound) as f64 / (1 + limit - self.root_bound) as f64
                     })
             };
@@ -133,14 +140,14 @@ impl<const N: usize> Descent<'_, '_, N> {
         if node.units == 0 {
             return self.offer();
         }
-        let slack = (self.limit - node.bound).min(1 << 29) as i32;
+        let slack = (self.limit - node.bound).min(MOST_SLACK) as i32;
         let is_near_root =
             f64::from(slack) > budget::STRONG_SHARE * (self.limit - self.dive.root_bound) as f64;
         if is_near_root && node.units.count_ones() > budget::STRONG_UNITS {
             self.try_every_child(node, &mut below[0], slack);
         }
         let mut children = dispatch!(self.level, simd => node.children(simd, slack));
-        self.dive.work += Work(200.0);
+        self.dive.work += BRANCHING;
         let children = &mut children.all[..children.count];
         children.sort_unstable();
         for &(rise, lanes) in &*children {

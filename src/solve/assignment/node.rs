@@ -121,7 +121,7 @@ impl<const N: usize> Node<N> {
         }
     }
 
-    /// Works out `bound` and `rises`, unless the bound passes `limit` first. Returns whether it did.
+    /// Works out `bound` and `rises`, and returns true; or false as soon as the bound passes `limit`.
     #[inline(always)]
     pub fn is_within<S: Simd>(&mut self, simd: S, limit: i64) -> bool {
         let (open, others) = (self.places, (self.units.count_ones() as usize).saturating_sub(1));

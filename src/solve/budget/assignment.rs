@@ -8,6 +8,8 @@ pub const MOST_POSITIONS: usize = 1000;
 pub const PAIR_BYTES: Bytes = Bytes(200.0);
 /// What tabu search may take before any search for a proof, if its population does not agree sooner.
 pub const FIRST_TABU: Work = Work(2e10);
+/// Of a solve with a limit on its work, one turn takes at most this share, so that a proof keeps most.
+pub const TABU_SHARE: f64 = 0.25;
 /// The population, and the children of a generation. Fixed, so that threads change nothing.
 pub const MEMBERS: usize = 16;
 pub const CHILDREN: u64 = 8;

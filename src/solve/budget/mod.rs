@@ -1,4 +1,5 @@
-//! Every budget of the solver, with its reason. What one operation costs is estimated beside its loop instead.
+//! The solver's budgets, each with its reason. Those for footprints are in `footprints::budget`, and what one
+//! operation costs is estimated beside its loop.
 //!
 //! A *cell* is one entry of a cost table, so a number of cells measures one pass over a problem.
 
@@ -119,6 +120,10 @@ pub(super) mod floors {
     /// A block with no more cells than this is given to the tables, for this much.
     pub const LEAF_CELLS: f64 = 1e5;
     pub const LEAF: Work = Work(1e8);
+    /// Its share of the memory, since several run at once beside the messages.
+    pub const LEAF_MEMORY: f64 = 0.125;
+    /// One that the tables finish is taken to have cost this many times their least work.
+    pub const FINISHED_LEAF: f64 = 3.0;
 }
 
 pub(super) mod lineages {
@@ -219,6 +224,8 @@ pub(super) mod pruning {
     /// Triangles need several sweeps, so one is held to this, and to this share of the allowance.
     pub const MOST_TRIANGLES: Work = Work(1e9);
     pub const TRIANGLE_SHARE: f64 = 0.25;
+    /// Triangles that were too dear are tried again once only this share of the cells is left.
+    pub const TRIANGLES_AGAIN: f64 = 0.5;
     /// A network with triangles stays within this share of the memory, so that a search can copy it.
     pub const TRIANGLE_MEMORY: f64 = 0.125;
 

@@ -12,6 +12,8 @@ pub const GROWTH: f64 = 8.0;
 pub const WORK_GROWTH: f64 = 4.0;
 pub const FEW_CUTS: f64 = 0.5;
 pub const LEAP: f64 = 256.0;
+/// The beam before a leap grows this many times as fast as the work, since the thresholds rest on it.
+pub const BEAM_LEAD: f64 = 1.5;
 /// What the first passes are taken to need, for each state and for each cell.
 pub const STATE: Work = Work(400.0);
 pub const TABLES_PER_CELL: Work = Work(6.0);

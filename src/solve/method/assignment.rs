@@ -26,8 +26,10 @@ pub(in crate::solve) struct TabuSearch {
 
 impl Method for TabuSearch {
     fn apply(self, run: &mut Run) -> Step {
-        let (control, end) =
-            (run.solver.control, run.heuristic_work + self.work.min(run.solver.most_work / 4.0));
+        let (control, end) = (
+            run.solver.control,
+            run.heuristic_work + self.work.min(run.solver.most_work * budget::TABU_SHARE),
+        );
         while let Some(population) = &mut run.population {
             let (found, work) = population.advance(control);
             let agrees = population.agrees();

@@ -88,8 +88,11 @@ impl Method for MessagePassing {
 
 impl MessagePassing {
     fn advance(&self, run: &mut Run, split: &mut Split) -> Step {
-        let solver =
-            Solver { most_work: budget::LEAF, memory: run.solver.memory / 8.0, ..run.solver.aside() };
+        let solver = Solver {
+            most_work: budget::LEAF,
+            memory: run.solver.memory * budget::LEAF_MEMORY,
+            ..run.solver.aside()
+        };
         let finish = |domains: &Domains, incumbent: &mut Incumbent| {
             let outcome = Run::new(solver, domains, incumbent.clone()).follow(self.with_tables);
             if let Some(placement) = outcome.placement {
@@ -97,7 +100,7 @@ impl MessagePassing {
             }
             let least = pruning::least_work(solver.instance.cells(domains), domains.len());
             let is_done = outcome.ending == Ending::Proved;
-            (is_done, if is_done { least * 3.0 } else { budget::LEAF })
+            (is_done, if is_done { least * budget::FINISHED_LEAF } else { budget::LEAF })
         };
         let before = split.work;
         split.advance(&mut run.incumbent, &finish, solver.control).or_end()?;

@@ -55,7 +55,9 @@ impl Method for RootPruning {
             if gain >= budget::SLOW_GAIN {
                 continue;
             }
-            if !network.has_triangles() && cells_at_last_try.is_none_or(|last| network.cells() < last / 2.0) {
+            if !network.has_triangles()
+                && cells_at_last_try.is_none_or(|last| network.cells() < last * budget::TRIANGLES_AGAIN)
+            {
                 cells_at_last_try = Some(network.cells());
                 add_triangles(run, &mut network);
                 if network.has_triangles() {

@@ -66,7 +66,11 @@ impl Round {
     fn next(self, cut: f64, work: Work, widest: f64) -> Self {
         let (beam, width, expected) = if cut < budget::FEW_CUTS {
             let growth = budget::leap_growth(cut);
-            (self.beam * (1.5 * growth).min(budget::GROWTH), self.width * budget::LEAP, work * growth)
+            (
+                self.beam * (budget::BEAM_LEAD * growth).min(budget::GROWTH),
+                self.width * budget::LEAP,
+                work * growth,
+            )
         } else {
             (self.width, self.width * budget::GROWTH, work * budget::WORK_GROWTH)
         };
