@@ -70,7 +70,7 @@ pub(super) struct Landscape {
     /// The step until which each swap is tabu at the start: for ever if it changes nothing.
     tabu: Matrix,
     /// For each block of a row, the least that a change counts as: the most in lanes that are no unit.
-    floors: Matrix,
+    clamps: Matrix,
 }
 
 impl Landscape {
@@ -95,7 +95,7 @@ impl Landscape {
             tabu: Matrix::new(count, 0, |a, b| {
                 if a.min(b) >= flows.units || are_twins(a, b) { i32::MAX } else { 0 }
             }),
-            floors: Matrix::new(count, i32::MAX, |_, _| i32::MIN),
+            clamps: Matrix::new(count, i32::MAX, |_, _| i32::MIN),
         }
     }
 
@@ -213,12 +213,12 @@ impl<'a> Walk<'a> {
         let aspiration = (record - self.layout.cost).max(i32::MIN.into()) as i32;
         let (stride, none) = (self.changes.stride, i32x16::splat(simd, i32::MAX));
         let (mut least, mut found) = (none, none);
-        for (block, floor) in self.land.floors.row(0).iter().enumerate() {
-            let (floor, mut index) = (floor.load(simd), i32x16::splat(simd, block as i32));
+        for (block, clamp) in self.land.clamps.row(0).iter().enumerate() {
+            let (clamp, mut index) = (clamp.load(simd), i32x16::splat(simd, block as i32));
             let rows = self.land.units.min((block + 1) * LANES);
             let cells = self.changes.blocks.chunks_exact(stride).zip(self.tabu.blocks.chunks_exact(stride));
             for (changes, tabu) in cells.take(rows) {
-                let changes = changes[block].load(simd).max(floor);
+                let changes = changes[block].load(simd).max(clamp);
                 let changes = (tabu[block].load(simd).simd_le(self.step) | changes.simd_lt(aspiration))
                     .select(changes, none);
                 found = changes.simd_lt(least).select(index, found);

@@ -100,7 +100,7 @@ pub mod sides {
     pub const MOST_TASK: Work = Work(2e7);
     /// The bound is shown this often, and a batch makes no more patches than this pays for.
     pub const BETWEEN_REPORTS: Work = Work(1e8);
-    /// Tilts are looked for with this much, at so many scales, and kept if they add this share to the floors.
+    /// Tilts are looked for with this much, at so many scales, and kept if they add this share to the minima.
     pub const TILT: Work = Work(1e9);
     pub const TILT_SCALES: u32 = 10;
     pub const LEAST_TILT_GAIN: f64 = 0.02;

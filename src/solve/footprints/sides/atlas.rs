@@ -45,7 +45,7 @@ pub(super) type Side = (Option<usize>, Patch);
 /// What is known of one term.
 pub(super) struct Chart {
     /// No layout has less for it, with the tilt.
-    pub floor: Cost,
+    pub minimum: Cost,
     /// Taken off its costs for each step along x and y. The tilts of all terms cancel in every layout.
     pub tilt: [Cost; 2],
     /// For each table, a patch for each side.
@@ -69,8 +69,8 @@ pub(in crate::solve) struct Atlas<'a> {
     pub(super) attitudes: Vec<Vec<Attitude>>,
     /// The terms that matter to a window, with those that belong together near each other.
     pub(super) line: Vec<Term>,
-    /// The sum of all floors.
-    pub(super) floor: Cost,
+    /// The sum of all minima.
+    pub(super) minimum: Cost,
     /// The units', then the edges'.
     charts: Vec<Chart>,
 }
@@ -88,18 +88,18 @@ impl<'a> Atlas<'a> {
         let frame = Frame::new(plot, instance.lattice?)?;
         let attitudes = (0..plot.unit_count()).map(|unit| attitudes(plot, &frame, unit)).collect();
         let mut atlas =
-            Self { plot, frame, attitudes, line: line_up(plot), floor: least.total(), charts: Vec::new() };
+            Self { plot, frame, attitudes, line: line_up(plot), minimum: least.total(), charts: Vec::new() };
         let terms = (0..least.units.len()).map(Term::Unit).chain((0..least.edges.len()).map(Term::Edge));
-        for (term, &floor) in terms.zip(least.units.iter().chain(&least.edges)) {
-            atlas.charts.push(atlas.blank_chart(term, floor, [0; 2]));
+        for (term, &minimum) in terms.zip(least.units.iter().chain(&least.edges)) {
+            atlas.charts.push(atlas.blank_chart(term, minimum, [0; 2]));
         }
         Some(atlas)
     }
 
-    fn blank_chart(&self, term: Term, floor: Cost, tilt: [Cost; 2]) -> Chart {
+    fn blank_chart(&self, term: Term, minimum: Cost, tilt: [Cost; 2]) -> Chart {
         let patches = self.tables(term).map(|_| OnceLock::new()).collect();
         let wholes = self.tables(term).map(|_| OnceLock::new()).collect();
-        Chart { floor, tilt, patches, wholes, symmetries: OnceLock::new() }
+        Chart { minimum, tilt, patches, wholes, symmetries: OnceLock::new() }
     }
 
     fn index(&self, term: Term) -> usize {
@@ -113,11 +113,11 @@ impl<'a> Atlas<'a> {
         &self.charts[self.index(term)]
     }
 
-    /// Tilts a term, whose least is then `floor`.
-    pub(super) fn retilt(&mut self, term: Term, floor: Cost, tilt: [Cost; 2]) {
+    /// Tilts a term, which then has this `minimum`.
+    pub(super) fn retilt(&mut self, term: Term, minimum: Cost, tilt: [Cost; 2]) {
         let index = self.index(term);
-        self.floor += floor - self.charts[index].floor;
-        self.charts[index] = self.blank_chart(term, floor, tilt);
+        self.minimum += minimum - self.charts[index].minimum;
+        self.charts[index] = self.blank_chart(term, minimum, tilt);
     }
 
     pub(super) fn ends(&self, edge: usize) -> [usize; 2] {
@@ -249,18 +249,18 @@ impl<'a> Atlas<'a> {
         }))
     }
 
-    /// What a term of a layout costs above its floor.
+    /// What a term of a layout costs above its minimum.
     pub(super) fn excess(&self, term: Term, placement: &[usize]) -> Cost {
-        let (instance, Chart { floor, tilt, .. }) = (self.plot.instance, self.chart(term));
+        let (instance, Chart { minimum, tilt, .. }) = (self.plot.instance, self.chart(term));
         let lift = |unit: usize| {
             let [x, y] = self.frame.crossing(placement[unit]);
             tilt[0] * x + tilt[1] * y
         };
         match term {
-            Term::Unit(unit) => instance.units[unit][placement[unit]] - lift(unit) - floor,
+            Term::Unit(unit) => instance.units[unit][placement[unit]] - lift(unit) - minimum,
             Term::Edge(edge) => {
                 let [a, b] = self.ends(edge);
-                instance.edges[edge].costs.at(placement[a], placement[b]) - (lift(b) - lift(a)) - floor
+                instance.edges[edge].costs.at(placement[a], placement[b]) - (lift(b) - lift(a)) - minimum
             }
         }
     }

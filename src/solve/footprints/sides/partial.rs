@@ -33,7 +33,7 @@ pub(super) enum Branch<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Node {
     pub stages: usize,
-    /// The sum of the patches' bases, less their floors.
+    /// The sum of the patches' bases, less their minima.
     pub base: Cost,
     /// The axes along which all choices so far are their own mirror images.
     pub mirrors: [bool; 2],
@@ -200,7 +200,7 @@ impl<'a> Partial<'a> {
     /// Adds a term. A `loose` end has no arc yet, and starts where the term is cheapest.
     fn lay(&mut self, node: &mut Node, laid: Laid<'a>, loose: Option<usize>) -> Option<()> {
         let Laid { table, patch, ends, .. } = laid;
-        node.base += patch.base - self.atlas.chart(table.term).floor;
+        node.base += patch.base - self.atlas.chart(table.term).minimum;
         (self.tension() < self.limit(*node)).then_some(())?;
         if let Some(loose) = loose {
             self.put(loose, ends, patch.cheapest);

@@ -45,11 +45,11 @@ impl<'a> Polisher<'a> {
             let excess: Cost = atlas.line.iter().map(|&term| atlas.excess(term, &layout)).sum();
             let goal = Goal { cutoff: excess, lower: 0, tolerance: excess / budget::TOLERANCE_PARTS };
             let allowance = (planning * budget::SEARCH_PER_PLAN).max(budget::LEAST_SEARCH).min(work);
-            let finding = search(atlas, &plan, goal, vec![Path::new()], allowance, control);
+            let searched = search(atlas, &plan, goal, vec![Path::new()], allowance, control);
             // The size settles where about half of the searches finish.
-            size = if finding.open.is_empty() { (size + 1).min(count) } else { (size - 1).max(1) };
-            meter.spent += finding.spent;
-            if let Some(poses) = finding.layout {
+            size = if searched.open.is_empty() { (size + 1).min(count) } else { (size - 1).max(1) };
+            meter.spent += searched.spent;
+            if let Some(poses) = searched.layout {
                 let layout = placement(&poses);
                 if instance.cost(&layout) < draft.cost
                     && instance.spare(&layout).iter().all(|&spare| spare >= 0)

@@ -1,4 +1,4 @@
-//! Depth-first search for the least excess of a window: the cost of its terms above their floors.
+//! Depth-first search for the least excess of a window: the cost of its terms above their minima.
 //!
 //! A node takes up the plan's next stage, parts two units that overlap, or splits a patch that is too cheap where
 //! the units stand. The branches of a node depend only on the way to it, so a search can be resumed from a `Path`.
@@ -29,7 +29,7 @@ pub(super) struct Goal {
 }
 
 /// What a search came to.
-pub(super) struct Finding {
+pub(super) struct Searched {
     /// The least that it found below the cutoff.
     pub excess: Option<Cost>,
     /// The layout that has it, if the window is charged for every unit.
@@ -47,7 +47,7 @@ pub(super) fn search(
     mut open: Vec<Path>,
     work: Work,
     control: &Control,
-) -> Finding {
+) -> Searched {
     let mut search = Search {
         atlas,
         plan,
@@ -73,7 +73,7 @@ pub(super) fn search(
     }
     control.count_nodes(search.nodes);
     let excess = Some(search.partial.cutoff).filter(|&excess| excess < goal.cutoff);
-    Finding { excess, layout: search.layout, open, spent: search.meter.spent }
+    Searched { excess, layout: search.layout, open, spent: search.meter.spent }
 }
 
 struct Search<'a> {

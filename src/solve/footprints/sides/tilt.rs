@@ -2,7 +2,7 @@
 //!
 //! A line that is stretched between a feed in the west and a store in the east is long, though each link alone could
 //! be short. So a price for each step along x or y is taken off one term and put on the next, round a cycle through
-//! the origin. No total changes, but the floors rise. The prices are a flow, found by cancelling cycles at ever finer
+//! the origin. No total changes, but the minima rise. The prices are a flow, found by cancelling cycles at ever finer
 //! scales.
 
 use rayon::prelude::*;
@@ -29,16 +29,16 @@ struct Arc {
 }
 
 impl Arc {
-    fn floor(&self, by: [Cost; 2]) -> Cost {
+    fn minimum(&self, by: [Cost; 2]) -> Cost {
         let tilt = [0, 1].map(|axis| self.tilt[axis] + by[axis]);
         self.samples.iter().map(|&([x, y], cost)| cost - tilt[0] * x - tilt[1] * y).min().unwrap_or(0)
     }
 
-    /// What the floor gains if the tilt goes a step forwards, or back. `None` if that would be too steep.
+    /// What the minimum gains if the tilt goes a step forwards, or back. `None` if that would be too steep.
     fn gains(&self, step: [Cost; 2], steepest: Cost) -> [Option<Cost>; 2] {
-        let now = self.floor([0; 2]);
+        let now = self.minimum([0; 2]);
         [step, step.map(|step| -step)].map(|by| {
-            (0..2).all(|axis| (self.tilt[axis] + by[axis]).abs() <= steepest).then(|| self.floor(by) - now)
+            (0..2).all(|axis| (self.tilt[axis] + by[axis]).abs() <= steepest).then(|| self.minimum(by) - now)
         })
     }
 }
@@ -51,7 +51,7 @@ impl<'a> Atlas<'a> {
         Some(atlas)
     }
 
-    /// Tilts the terms, if that raises their floors by enough to make up for the symmetries that it breaks.
+    /// Tilts the terms, if that raises their minima by enough to make up for the symmetries that it breaks.
     fn tilt(&mut self, meter: &mut Meter, control: &Control) -> Result<(), Stopped> {
         if self.line.iter().filter(|term| matches!(term, Term::Unit(_))).count() < 2 {
             return Ok(());
@@ -77,15 +77,15 @@ impl<'a> Atlas<'a> {
             scale /= 2;
         }
         arcs.retain(|arc| arc.tilt != [0; 2]);
-        let mut floors = Vec::new();
+        let mut minima = Vec::new();
         for arc in &arcs {
-            floors.push(self.tilted_floor(arc, control)?);
+            minima.push(self.tilted_minimum(arc, control)?);
         }
         let gain: Cost =
-            arcs.iter().zip(&floors).map(|(arc, floor)| floor - self.chart(arc.term).floor).sum();
-        if gain as f64 > LEAST_TILT_GAIN * (self.floor - instance.least) as f64 {
-            for (arc, floor) in arcs.iter().zip(floors) {
-                self.retilt(arc.term, floor, arc.tilt);
+            arcs.iter().zip(&minima).map(|(arc, minimum)| minimum - self.chart(arc.term).minimum).sum();
+        if gain as f64 > LEAST_TILT_GAIN * (self.minimum - instance.least) as f64 {
+            for (arc, minimum) in arcs.iter().zip(minima) {
+                self.retilt(arc.term, minimum, arc.tilt);
             }
         }
         Ok(())
@@ -111,8 +111,8 @@ impl<'a> Atlas<'a> {
     }
 
     /// The least of a term under its arc's tilt, from every cell that could have it.
-    fn tilted_floor(&self, arc: &Arc, control: &Control) -> Result<Cost, Stopped> {
-        let mut floor = None;
+    fn tilted_minimum(&self, arc: &Arc, control: &Control) -> Result<Cost, Stopped> {
+        let mut minimum = None;
         for table in self.tables(arc.term) {
             let costs = self.costs(table);
             for (_, patch) in self.patches(table, control)? {
@@ -125,13 +125,13 @@ impl<'a> Atlas<'a> {
                     let cost = costs([x, y]);
                     if cost != FORBIDDEN {
                         let tilted = cost - arc.tilt[0] * x - arc.tilt[1] * y;
-                        floor = Some(tilted.min(floor.unwrap_or(tilted)));
+                        minimum = Some(tilted.min(minimum.unwrap_or(tilted)));
                     }
                 }
             }
         }
-        // With no cell there is no layout, and any floor is true.
-        Ok(floor.unwrap_or(0))
+        // With no cell there is no layout, and any minimum is true.
+        Ok(minimum.unwrap_or(0))
     }
 }
 
@@ -155,7 +155,7 @@ fn sampled_lines(patch: &Patch, axis: usize) -> Vec<i64> {
     lines
 }
 
-/// Adds `step` to the tilts round any cycle whose floors gain by it.
+/// Adds `step` to the tilts round any cycle whose minima gain by it.
 fn cancel_cycles(
     arcs: &mut [Arc],
     nodes: usize,

@@ -60,7 +60,7 @@ impl<'a> Windows<'a> {
 
     /// No layout that beats the incumbent costs less.
     pub fn bound(&self) -> Cost {
-        self.atlas.floor + self.whole.lower.max(self.least_excess(0..self.stretches.len()))
+        self.atlas.minimum + self.whole.lower.max(self.least_excess(0..self.stretches.len()))
     }
 
     /// Whether no search could raise the bound.
@@ -144,7 +144,7 @@ impl<'a> Windows<'a> {
             .map(|chosen| (Scope::Stretch(chosen.range), chosen.effort.min(budget::MOST_TASK)))
             .collect();
         self.whole.lower = self.whole.lower.max(self.least_excess(0..count));
-        self.whole.upper = self.whole.upper.min(incumbent.cutoff - self.atlas.floor);
+        self.whole.upper = self.whole.upper.min(incumbent.cutoff - self.atlas.minimum);
         let due =
             if batch.is_empty() { self.spent } else { self.spent * budget::WHOLE_SHARE - self.whole.spent };
         if self.is_charted() && !self.whole.is_settled() && due > Work::ZERO {
@@ -158,7 +158,7 @@ impl<'a> Windows<'a> {
     fn rank(&mut self, incumbent: &Incumbent) -> Vec<Candidate> {
         let (atlas, count) = (self.atlas, self.stretches.len());
         let (before, from, gap) =
-            (self.excess_before(0..count), self.excess_from(), incumbent.cutoff - atlas.floor);
+            (self.excess_before(0..count), self.excess_from(), incumbent.cutoff - atlas.minimum);
         let excesses: Option<Vec<Cost>> = (incumbent.placement.as_ref())
             .map(|placement| atlas.line.iter().map(|&term| atlas.excess(term, placement)).collect());
         let typical = (from[0] as f64 / count.max(1) as f64).max(1.0);
@@ -224,14 +224,14 @@ impl<'a> Windows<'a> {
         let run = |Task { scope, plan, goal, paths, work }| {
             (scope, search(atlas, plan, goal, paths, work, control))
         };
-        let findings: Vec<_> = tasks.into_par_iter().with_max_len(1).map(run).collect();
-        for (scope, finding) in findings {
-            self.spent += finding.spent;
+        let results: Vec<_> = tasks.into_par_iter().with_max_len(1).map(run).collect();
+        for (scope, searched) in results {
+            self.spent += searched.spent;
             let window = self.window(scope);
-            window.spent += finding.spent;
-            window.open.extend(finding.open);
-            window.upper = window.upper.min(finding.excess.unwrap_or(Cost::MAX));
-            if let Some(layout) = finding.layout {
+            window.spent += searched.spent;
+            window.open.extend(searched.open);
+            window.upper = window.upper.min(searched.excess.unwrap_or(Cost::MAX));
+            if let Some(layout) = searched.layout {
                 incumbent.offer(atlas.plot.instance, placement(&layout));
             }
         }
