@@ -8,7 +8,7 @@ use crate::base::diagnostic::{Diagnostics, Fallible};
 use crate::base::name::printable;
 use crate::compile::layout::Layout;
 use crate::engine::{self, Answer, Saving};
-use crate::host::writing::{unwritable, write_whole};
+use crate::host::writing::{is_stream, unwritable, write_whole};
 
 /// A layout file, with what it holds now.
 pub(super) struct Target<'a> {
@@ -19,7 +19,7 @@ pub(super) struct Target<'a> {
 impl<'a> Target<'a> {
     /// Refuses a file that is there but is no layout, since saving would destroy it.
     pub fn open(path: &'a Path, loaded: &mut Loaded, out: &mut Output) -> Result<Self, Exit> {
-        if !path.is_file() {
+        if !path.is_file() || is_stream(path) {
             return Ok(Self { path, layout: None });
         }
         let mut diagnostics = Diagnostics::default();

@@ -32,14 +32,10 @@ fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io
         let mut out = BufWriter::with_capacity(1 << 16, out);
         fill(&mut out).and_then(|()| out.flush())
     };
-    // A stream, a device or a pipe is not ours to replace, only to add to.
-    let is_descriptor = hops.iter().any(|hop| hop.starts_with("/dev/fd") || hop.starts_with("/proc"));
     match &old {
         Some(old) if platform::is_open_as(old, io::stdout()) => return buffered(&mut io::stdout().lock()),
         Some(old) if platform::is_open_as(old, io::stderr()) => return buffered(&mut io::stderr().lock()),
-        Some(old) if is_descriptor || !old.is_file() => {
-            return buffered(&mut File::options().append(true).open(path)?);
-        }
+        Some(_) if is_stream(path) => return buffered(&mut File::options().append(true).open(path)?),
         Some(old) if old.permissions().readonly() => return Err(io::ErrorKind::PermissionDenied.into()),
         _ => {}
     }
@@ -59,6 +55,17 @@ fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io
     } else {
         overwrite(target, new)
     }
+}
+
+/// A stream, a device or a pipe is not ours to read or replace, only to add to.
+pub(crate) fn is_stream(path: &Path) -> bool {
+    let is_descriptor = |hop: &PathBuf| hop.starts_with("/dev/fd") || hop.starts_with("/proc");
+    fs::metadata(path).is_ok_and(|file| {
+        !file.is_file()
+            || platform::is_open_as(&file, io::stdout())
+            || platform::is_open_as(&file, io::stderr())
+            || hops(path).is_ok_and(|hops| hops.iter().any(is_descriptor))
+    })
 }
 
 /// The path, and each symbolic link's target in turn. The last need not exist.

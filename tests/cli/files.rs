@@ -18,6 +18,8 @@ fn a_stream_is_added_to() {
         folder.write("log", "earlier\n").shell(&format!("weberc m.weber {command}")).exits(0);
         assert!(folder.read("log").starts_with("earlier\n<svg"), "{command}");
     }
+    folder.write("log", "earlier\n").shell("weberc m.weber --save /dev/fd/3 3>> log").exits(0);
+    assert_eq!(folder.read("log"), "earlier\nu: a\n");
     folder.shell("weberc m.weber --plan /dev/stdout > log").exits(0);
     assert!(folder.read("log").starts_with("<svg") && folder.read("log").ends_with("proved optimal\n"));
 }
