@@ -70,6 +70,7 @@ impl<'a> Run<'a> {
 
     /// Follows a strategy to its end. One that gives up counts as stopped.
     pub fn follow(mut self, strategy: Strategy) -> Outcome {
+        let cutoff = self.incumbent.cutoff;
         let mut ending = if self.domains.iter().any(Vec::is_empty) {
             Ending::Proved
         } else {
@@ -82,6 +83,8 @@ impl<'a> Run<'a> {
         if self.gap_is_closed() {
             ending = Ending::Proved;
         }
+        let found = self.incumbent.placement.as_ref().filter(|_| self.incumbent.cutoff < cutoff);
+        debug_assert!(found.is_none_or(|found| self.covers(found)));
         let bound = if ending == Ending::Proved { self.incumbent.cutoff } else { self.lower_bound };
         Outcome { placement: self.incumbent.placement, bound, ending }
     }
@@ -117,11 +120,17 @@ impl<'a> Run<'a> {
         self.lower_bound
     }
 
-    /// Offers each placement to the incumbent. That checks rules and capacities, but not the domains that were asked about.
+    /// Offers the incumbent each placement that lies within the domains, which it does not know of.
     pub fn offer(&mut self, placements: impl IntoIterator<Item = Placement>) {
         for placement in placements {
-            self.incumbent.offer(self.solver.instance, placement);
+            if self.covers(&placement) {
+                self.incumbent.offer(self.solver.instance, placement);
+            }
         }
+    }
+
+    fn covers(&self, placement: &Placement) -> bool {
+        self.domains.iter().zip(placement).all(|(domain, at)| domain.binary_search(at).is_ok())
     }
 
     /// Offers the caller's layout, completed and repaired if it must be.

@@ -55,7 +55,7 @@ impl Population {
             (self.births..self.births + budget::CHILDREN).into_par_iter().map(child).collect();
         children.sort();
         self.births += budget::CHILDREN;
-        // To the tabu search a domain is only a penalty, and the incumbent does not know of it.
+        // To the tabu search a domain is only a penalty.
         let best = children.iter().find(|child| self.flows.allows(&child.places));
         let best = best.map(|child| self.flows.placement(child.places.iter().copied()));
         self.stale += 1;
