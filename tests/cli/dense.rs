@@ -21,7 +21,7 @@ fn more_memory_does_not_start_a_long_programme() {
 
 #[test]
 fn a_chain_on_random_costs_is_proved_with_few_of_the_plain_relaxations() {
-    let recipe = "--units 40 --positions 40 --chain 4 --seed 1";
+    let recipe = "--units 30 --positions 60 --chain 4 --seed 1";
     let [sparse, plain] = ["auto", "chain"].map(|method| solved(recipe, &format!("--method {method}")));
     assert_eq!(sparse["total"], plain["total"]);
     let [sparse, plain] = [sparse, plain].map(|result| result["stats"]["relaxations"].as_u64().unwrap());
