@@ -1,8 +1,9 @@
 //! Among optimal layouts, one that moves few units from where they are.
 
+use super::budget::footprints;
 use super::budget::nearest::{MOST_NODES, MOST_RELAXATIONS, ON_LARGE_FLOORS};
 use super::work::Work;
-use super::{Ending, Job, Role, footprints, solve_as};
+use super::{Ending, Job, Role, solve_as};
 use crate::problem::{Cost, FORBIDDEN, Link, MAX_TOTAL, Placement, Problem};
 
 /// `optimal` is what the job's solve just gave, and `current` is where units stand now, if anywhere.
@@ -21,7 +22,7 @@ pub(crate) fn nearest_optimum(job: Job, optimal: &[usize], current: &[Option<usi
     let magnitude: u128 = problem.extents().map(|extent| u128::from(extent.magnitude()) + 1).sum();
     if magnitude * scale as u128 > MAX_TOTAL as u128
         || effort.relaxations > MOST_RELAXATIONS
-        || effort.nodes > if problem.site.is_empty() { MOST_NODES } else { footprints::budget::NEAREST_NODES }
+        || effort.nodes > if problem.site.is_empty() { MOST_NODES } else { footprints::NEAREST_NODES }
     {
         return optimal.to_vec();
     }

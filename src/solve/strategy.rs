@@ -4,7 +4,7 @@ use super::Ending;
 use super::assignment::{Flows, Population};
 use super::budget::{assignment, consistency, heuristics, pruning};
 use super::footprints::{
-    self, Atlas, Enumeration, Ground, Least, Meter, Plot, Tabulation, Windows, is_overcrowded,
+    Atlas, Enumeration, Ground, Least, Meter, Plot, Tabulation, Windows, is_overcrowded,
 };
 use super::lattice::Floor;
 use super::method::{
@@ -108,7 +108,7 @@ fn with_tables(run: &mut Run) -> Step {
 /// Where units take room, every two exclude each other, so there is no programme to fall back on. Heuristics and the
 /// searches that suit the plot take turns, in ever longer rounds, until one has a proof.
 fn pursue_with_footprints(run: &mut Run, site: &Site) -> Step {
-    use footprints::budget;
+    use super::budget::footprints as budget;
 
     let (plot, control) = (&Plot::new(run.solver.instance, site, run.domains), run.solver.control);
     if is_overcrowded(plot) {

@@ -1,10 +1,10 @@
-//! The solver's budgets, each with its reason. Those for footprints are in `footprints::budget`, and what one
-//! operation costs is estimated beside its loop.
+//! The solver's budgets, each with its reason. What one operation costs is estimated beside its loop.
 //!
 //! A *cell* is one entry of a cost table, so a number of cells measures one pass over a problem.
 
 pub(super) mod assignment;
 pub(super) mod consistency;
+pub(super) mod footprints;
 pub(super) mod sparse;
 
 use super::work::Work;

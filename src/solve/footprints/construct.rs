@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::budget::{FIRST_RADIUS, MOST_SCANNED_POSES};
 use super::meter::Meter;
 use super::plot::{Plot, Pose, placement};
 use super::raster::Raster;
 use crate::problem::{Cost, FORBIDDEN, Placement, add};
+use crate::solve::budget::footprints::{FIRST_RADIUS, MOST_SCANNED_POSES};
 use crate::solve::control::Stopped;
 use crate::solve::work::Work;
 

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use num_bigint::BigInt;
 
-use super::budget::MOST_REGIONS;
 use super::places::{Corners, hull};
 use super::plot::Plot;
+use crate::solve::budget::footprints::MOST_REGIONS;
 
 /// Where a unit's centre can be: for each stance a rectangle, on some of the storeys.
 struct Range {

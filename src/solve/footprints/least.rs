@@ -1,10 +1,10 @@
 //! The first bound: each unit at its cheapest position, and each link as cheap as its own two units can make it.
 
-use super::budget::MOST_PAIRS;
 use super::meter::Meter;
 use super::plot::Plot;
 use crate::problem::lattice::{Lattice, Offset};
 use crate::problem::{Cost, FORBIDDEN, add};
+use crate::solve::budget::footprints::MOST_PAIRS;
 use crate::solve::instance::Edge;
 use crate::solve::work::Work;
 

@@ -1,4 +1,4 @@
-use super::budget::BETWEEN_CHECKS;
+use crate::solve::budget::footprints::BETWEEN_CHECKS;
 use crate::solve::control::{Control, Stopped};
 use crate::solve::work::Work;
 

@@ -2,7 +2,6 @@
 //! table for a pair: an exclusion is four comparisons.
 
 pub(super) mod anneal;
-pub(super) mod budget;
 mod construct;
 mod crowding;
 mod enumerate;

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::budget::MOST_TABULATED_UNITS;
 use super::places::Places;
 use crate::problem::site::Site;
 use crate::problem::{Cost, Placement};
+use crate::solve::budget::footprints::MOST_TABULATED_UNITS;
 use crate::solve::instance::{Domains, Instance};
 
 /// Where a unit stands, and which way.

@@ -14,9 +14,9 @@ use rand::{Rng, RngExt, SeedableRng};
 pub(in crate::solve) use self::ground::Ground;
 use self::moves::Mover;
 use self::walk::{Move, Walk};
-use super::budget::layouts::{PART, PART_PER_PAIR};
 use super::meter::Meter;
 use super::plot::{Draft, Pose};
+use crate::solve::budget::footprints::layouts::{PART, PART_PER_PAIR};
 use crate::solve::control::Control;
 use crate::solve::work::Work;
 

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use super::atlas::{Atlas, Symmetries, Term};
 use crate::problem::Cost;
+use crate::solve::budget::footprints::sides::{MOST_OBSTACLES, NEAR_STEPS};
 use crate::solve::control::{Control, Stopped};
-use crate::solve::footprints::budget::sides::{MOST_OBSTACLES, NEAR_STEPS};
 
 /// The node that stands at the frame's first crossing. Member `n` is node `n + 1`.
 pub(super) const ORIGIN: usize = 0;

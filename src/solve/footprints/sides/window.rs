@@ -5,7 +5,7 @@
 
 use super::search::{Goal, Path};
 use crate::problem::Cost;
-use crate::solve::footprints::budget::sides::{FIRST_STRIDES, PASS_GROWTH, TOLERANCE_PARTS};
+use crate::solve::budget::footprints::sides::{FIRST_STRIDES, PASS_GROWTH, TOLERANCE_PARTS};
 use crate::solve::work::Work;
 
 #[derive(Clone)]

@@ -1,8 +1,8 @@
 //! Bounds and proofs.
 
 use super::settle;
-use crate::solve::footprints::budget::sides::BETWEEN_REPORTS;
-use crate::solve::footprints::budget::{GROWTH, PER_CELL};
+use crate::solve::budget::footprints::sides::BETWEEN_REPORTS;
+use crate::solve::budget::footprints::{GROWTH, PER_CELL};
 use crate::solve::footprints::{Enumeration, Least, Meter, Plot, Tabulation, Windows};
 use crate::solve::incumbent::Incumbent;
 use crate::solve::instance::Instance;

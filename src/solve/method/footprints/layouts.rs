@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::settle;
-use crate::solve::footprints::budget::{GRACE, layouts as budget};
+use crate::solve::budget::footprints::{GRACE, layouts as budget};
 use crate::solve::footprints::{Draft, Ground, Meter, Plot, Polisher, Windows, anneal, construct};
 use crate::solve::method::Method;
 use crate::solve::run::{Run, Step};
