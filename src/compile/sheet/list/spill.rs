@@ -48,8 +48,10 @@ impl Spills {
     }
 
     pub fn admit(&self, header: &Header, values: &Values, row: &Row, diagnostics: &mut Diagnostics) -> bool {
-        header.admits_width(row, self.first_value, diagnostics)
-            && diagnostics.note(self.check_strays(values, row)).is_some()
+        // A row that runs past the header has its own error; within it, a split number is the likelier cause.
+        let strays =
+            if row.last_column() < header.fields() { self.check_strays(values, row) } else { Ok(()) };
+        diagnostics.note(strays).is_some() && header.admits_width(row, self.first_value, diagnostics)
     }
 
     fn check_strays(&self, values: &Values, row: &Row) -> Fallible<()> {
