@@ -27,3 +27,12 @@ fn a_chain_on_random_costs_is_proved_with_few_of_the_plain_relaxations() {
     let [sparse, plain] = [sparse, plain].map(|result| result["stats"]["relaxations"].as_u64().unwrap());
     assert!(sparse < plain / 5, "{sparse} of {plain}");
 }
+
+#[test]
+fn a_short_plain_programme_is_not_replaced_by_the_sparse_one() {
+    let recipe = "--units 40 --positions 40 --chain 4 --seed 2";
+    let [auto, plain] = ["auto", "chain"].map(|method| solved(recipe, &format!("--method {method}")));
+    assert_eq!(auto["total"], plain["total"]);
+    let [auto, plain] = [auto, plain].map(|result| result["stats"]["relaxations"].as_u64().unwrap());
+    assert!(auto > plain / 2, "{auto} of {plain}");
+}

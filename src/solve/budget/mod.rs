@@ -13,7 +13,7 @@ use crate::base::bytes::Bytes;
 /// When each method takes over. Tests change these to force a method on problems small enough for brute force.
 #[derive(Clone, Copy)]
 pub(super) struct Tuning {
-    /// Scales the size from which pruning is tried.
+    /// Scales the sizes from which pruning and the sparse programme are tried.
     pub least_pruning: f64,
     /// How many times a node's own work the dynamic programme may take to finish it.
     pub leaf_work: f64,

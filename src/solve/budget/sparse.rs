@@ -2,6 +2,8 @@
 
 use super::Work;
 
+/// A plain programme of less work is as quick or quicker, as measured on random costs.
+pub const LEAST_PROGRAMME: Work = Work(1.5e8);
 /// Its share of the plain programme's work: little until a pass has had to cut only some of its layers.
 pub const TRIAL_SHARE: f64 = 0.1;
 pub const FULL_SHARE: f64 = 0.6;

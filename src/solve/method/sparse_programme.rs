@@ -14,6 +14,9 @@ pub(in crate::solve) struct SparseProgramme;
 impl Method for SparseProgramme {
     fn apply(self, run: &mut Run) -> Step {
         let Solver { instance, order, control, tuning, .. } = run.solver;
+        if run.programme_work.is_some_and(|work| work < budget::LEAST_PROGRAMME * tuning.least_pruning) {
+            return Step::Continue(());
+        }
         let domains = &run.open_domains().clone();
         let Some(n) = Band::span(instance, domains, order).filter(|_| tuning.sparse) else {
             return Step::Continue(());
