@@ -25,7 +25,7 @@ impl Header<'_> {
                 && grid.text(&pair[0]).ends_with(is_digit)
                 && grid.text(&pair[1]).starts_with(is_digit)
         };
-        let runs_past = row.last_column() >= self.fields();
+        let runs_past = self.is_overrun_by(row);
         if grid.delimiter == Some(b',')
             && (runs_past || row.fields > self.fields() && !self.has_padded_rows())
             && row.cells.windows(2).any(could_be_one)
@@ -41,6 +41,10 @@ impl Header<'_> {
             return !runs_past;
         }
         true
+    }
+
+    pub(in crate::compile::sheet) fn is_overrun_by(&self, row: &Row) -> bool {
+        row.last_column() >= self.fields()
     }
 
     fn has_padded_rows(&self) -> bool {

@@ -49,8 +49,7 @@ impl Spills {
 
     pub fn admit(&self, header: &Header, values: &Values, row: &Row, diagnostics: &mut Diagnostics) -> bool {
         // A row that runs past the header has its own error; within it, a split number is the likelier cause.
-        let strays =
-            if row.last_column() < header.fields() { self.check_strays(values, row) } else { Ok(()) };
+        let strays = if header.is_overrun_by(row) { Ok(()) } else { self.check_strays(values, row) };
         diagnostics.note(strays).is_some() && header.admits_width(row, self.first_value, diagnostics)
     }
 
