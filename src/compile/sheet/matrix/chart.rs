@@ -79,7 +79,7 @@ impl<'a> Chart<'a> {
         let mut cells = Vec::new();
         for &(from, row) in &rows {
             // A value past the header has been reported as one with no name above it.
-            if row.last_column() < frame.header.fields() {
+            if !frame.header.is_overrun_by(row) {
                 frame.header.admits_width(row, frame.side + 1, diagnostics);
             }
             let filled = row.cells.iter().filter(|cell| !values.is_blank(row, cell.column));
