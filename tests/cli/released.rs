@@ -19,9 +19,18 @@ fn keeps(old: &Value, new: &Value) -> bool {
 
 #[test]
 fn version_1_models_and_layouts_mean_what_they_meant() {
-    let (release, folder) = (project("tests/released/v1"), Folder::copy_of("tests/released/v1"));
+    check_release("tests/released/v1", 7);
+}
+
+#[test]
+fn version_1_with_footprints_means_what_it_meant() {
+    check_release("tests/released/v1-footprints", 10);
+}
+
+fn check_release(path: &str, model_count: usize) {
+    let (release, folder) = (project(path), Folder::copy_of(path));
     let models = files_in(&release, "weber");
-    assert_eq!(models.len(), 7);
+    assert_eq!(models.len(), model_count);
     for model in models {
         let name = model.strip_prefix(&release).unwrap().to_str().unwrap();
         let beside = |extension| std::fs::read_to_string(model.with_extension(extension)).unwrap();
