@@ -40,6 +40,7 @@ mod problem;
 #[cfg(feature = "cli")]
 mod report;
 mod shape;
+mod sheet;
 mod solve;
 
 pub use api::{

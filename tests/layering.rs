@@ -12,12 +12,12 @@ const LAYERS: [&str; 27] = [
     "base::decode",
     "base::limits",
     "base::number",
+    "sheet",
     "shape",
     "problem",
     "solve",
     "plant",
     "compile::syntax",
-    "compile::sheet",
     "compile::layout",
     "compile::model",
     "compile::formats",
@@ -141,6 +141,12 @@ fn no_module_imports_a_higher_one_and_no_client_another() {
         }
     }
     assert!(crossings > 500, "the imports were not found");
+}
+
+#[test]
+fn only_the_command_replaces_the_panic_hook() {
+    let replaces = modules().into_iter().filter(|(_, code)| code.contains("set_hook"));
+    assert_eq!(replaces.map(|(module, _)| module).collect::<Vec<_>>(), ["cli"]);
 }
 
 #[test]

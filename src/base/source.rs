@@ -16,6 +16,13 @@ pub(crate) struct Span {
     end: u32,
 }
 
+/// A name and where it is written. It is in NFC, without its quotes.
+#[derive(Clone, Debug)]
+pub(crate) struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
 impl FileId {
     pub fn span(self, range: std::ops::Range<usize>) -> Span {
         Span { file: self, start: range.start as u32, end: range.end as u32 }

@@ -31,6 +31,7 @@ pub(crate) type Server = fn() -> bool;
 
 pub(crate) fn main(server: Option<Server>) -> ExitCode {
     let started = Instant::now();
+    hush_caught_panics();
     // On Windows the shell leaves wildcards to the program.
     let arguments = with_command(wild::args_os().collect());
     let exit = match Cli::try_parse_from(&arguments) {
@@ -38,6 +39,16 @@ pub(crate) fn main(server: Option<Server>) -> ExitCode {
         Err(error) => refuse(&error, &arguments),
     };
     ExitCode::from(exit as u8)
+}
+
+/// A panic that the spreadsheet reader turns into an error is reported as that error alone.
+fn hush_caught_panics() {
+    let print = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !crate::sheet::catches_panics() {
+            print(panic);
+        }
+    }));
 }
 
 fn run(Cli { command, color, bom }: Cli, started: Instant, server: Option<Server>) -> Exit {

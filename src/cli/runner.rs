@@ -16,13 +16,13 @@ use crate::base::source::{Origin, Sources};
 use crate::compile::Compiled;
 use crate::compile::layout::Layout;
 use crate::compile::model::Overrides;
-use crate::compile::sheet::Summary;
 use crate::engine::{Session, Solved, Status, stopped_before};
 use crate::host::files::{self, Folder, compile_read};
 use crate::host::git::Revision;
 use crate::host::memory::default_memory;
 use crate::plant::Plant;
 use crate::report::text;
+use crate::sheet::Summary;
 use crate::solve::Control;
 
 /// How long reading may go on after a stop, so that a small model still gets a layout.

@@ -5,7 +5,6 @@ pub(crate) mod formats;
 pub(crate) mod layout;
 mod lower;
 pub(crate) mod model;
-pub(crate) mod sheet;
 pub(crate) mod syntax;
 mod wrong_shape;
 
@@ -22,6 +21,7 @@ use crate::compile::syntax::walk::Namespace;
 use crate::plant::Plant;
 use crate::problem::FORBIDDEN;
 use crate::shape::{self, Demand, Kind};
+use crate::sheet;
 
 #[derive(Default)]
 pub(crate) struct Compiled {

@@ -18,6 +18,11 @@ pub fn run(target: &str, bytes: &[u8]) {
     }
 }
 
+/// Whether a panic on this thread would now become an error, and so is no finding.
+pub fn catches_panics() -> bool {
+    crate::sheet::catches_panics()
+}
+
 /// Gives the same bytes for every path.
 struct OneFile<'a>(&'a [u8]);
 

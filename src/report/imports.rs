@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::base::name::{counted, joined, printable, ticked};
-use crate::compile::sheet::{ColumnUse, Summary, letters};
+use crate::sheet::{ColumnUse, Summary, letters};
 
 pub(crate) fn text(imports: &[Summary]) -> String {
     let mut text = String::new();

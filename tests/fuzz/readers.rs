@@ -7,4 +7,16 @@ use std::sync::LazyLock;
 static TARGET: LazyLock<String> =
     LazyLock::new(|| std::env::var("WEBERC_FUZZ").expect("WEBERC_FUZZ names a target"));
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| weberc::fuzzing::run(&TARGET, bytes));
+/// libFuzzer's hook aborts at every panic, even one that the library is about to catch.
+fn let_caught_panics_unwind() {
+    let abort = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !weberc::fuzzing::catches_panics() {
+            abort(panic);
+        }
+    }));
+}
+
+libfuzzer_sys::fuzz_target!(init: let_caught_panics_unwind(), |bytes: &[u8]| {
+    weberc::fuzzing::run(&TARGET, bytes)
+});

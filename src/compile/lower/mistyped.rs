@@ -8,7 +8,7 @@ use crate::base::diagnostic::{Code, Diagnostic, Fix, closest};
 use crate::base::name::{listed, quoted, ticked};
 use crate::base::source::Span;
 use crate::compile::model::{Comparison, Datum, Each, Effect, Holder, Model, Record};
-use crate::compile::sheet::is_forbidden;
+use crate::sheet::is_forbidden;
 
 /// `idle` are the `each` statements that admit nothing.
 pub(super) fn warnings(model: &Model, units: &[Described], idle: &[&Each]) -> Vec<Diagnostic> {

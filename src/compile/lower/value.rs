@@ -6,7 +6,7 @@ use crate::base::number::{NoPower, Number, Rounding};
 use crate::base::source::Span;
 use crate::compile::model::formula::{Function, Operator};
 use crate::compile::model::{Datum, Text};
-use crate::compile::sheet::is_forbidden;
+use crate::sheet::is_forbidden;
 
 /// A fault is a value, so that one in the branch that an `if` does not take does no harm.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -34,12 +34,12 @@ pub(crate) use self::typing::{Comparison, Holder};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::number::Number;
 use crate::base::source::Span;
-use crate::compile::sheet::Summary;
 use crate::compile::syntax::tree::{Literal, Name};
 use crate::plant::Restriction;
 use crate::plant::distance::Norm;
 use crate::problem::{Cells, Cost, PairCosts};
 use crate::shape::Demand;
+use crate::sheet::Summary;
 
 /// Fetches the files that a model imports.
 pub(crate) trait Loader {

@@ -2,6 +2,7 @@
 
 use super::Keyword;
 use crate::base::number::Number;
+pub(crate) use crate::base::source::Name;
 use crate::base::source::Span;
 use crate::problem::Cells;
 use crate::shape::Kind as ShapeKind;
@@ -153,13 +154,6 @@ pub(crate) enum LookupContent {
 pub(crate) struct Let {
     pub name: Name,
     pub formula: Formula,
-}
-
-/// In NFC, without its quotes.
-#[derive(Clone, Debug)]
-pub(crate) struct Name {
-    pub text: String,
-    pub span: Span,
 }
 
 #[derive(Clone, Debug)]

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::compile::sheet::{ColumnUse, Summary, letters};
+use crate::sheet::{ColumnUse, Summary, letters};
 
 #[derive(Serialize, Clone)]
 pub(crate) struct Import {

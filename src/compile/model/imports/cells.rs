@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::Wanted;
 use crate::base::diagnostic::{Code, Diagnostics, Fallible};
 use crate::compile::model::{Datum, Record, Text};
-use crate::compile::sheet::{Column, Row, Values};
 use crate::compile::syntax::tree::Literal;
+use crate::sheet::{Column, Row, Values};
 
 /// Those of `wanted` that the table has, with their columns.
 pub(super) fn paired<'w>(

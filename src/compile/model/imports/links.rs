@@ -8,9 +8,9 @@ use crate::base::name::{listed, normalised, ticked};
 use crate::base::source::Span;
 use crate::compile::model::names::Names;
 use crate::compile::model::{Context, Record};
-use crate::compile::sheet::matrix::{self, Chart};
-use crate::compile::sheet::{Grid, Keys, List, Request, Row, Summary, route};
 use crate::compile::syntax::tree::{File, LinkForm, Name};
+use crate::sheet::matrix::{self, Chart};
+use crate::sheet::{Grid, Keys, List, Request, Row, Summary, route};
 
 pub(in crate::compile::model) struct LinkRow {
     pub ends: [usize; 2],

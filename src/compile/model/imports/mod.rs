@@ -17,8 +17,8 @@ use super::passes::Context;
 use super::survey::Survey;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 use crate::base::source::Span;
-use crate::compile::sheet::{Fit, Grid, Holds, Need, Source, Summary, Want};
 use crate::compile::syntax::tree::File;
+use crate::sheet::{Fit, Grid, Holds, Need, Source, Summary, Want};
 
 pub(super) struct Importer<'a> {
     loader: &'a dyn Loader,

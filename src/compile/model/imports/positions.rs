@@ -7,8 +7,8 @@ use crate::base::limits::POSITIONS;
 use crate::base::number::Number;
 use crate::compile::model::formula::AXES;
 use crate::compile::model::{Context, Position};
-use crate::compile::sheet::{Column, Holds, Keys, List, Need, Request, Row, Summary, Want};
 use crate::compile::syntax::tree::File;
+use crate::sheet::{Column, Holds, Keys, List, Need, Request, Row, Summary, Want};
 
 const BUILT_IN: [Want; 4] = [
     Want { title: AXES[0], holds: Holds::Coordinate, need: Need::BuiltIn },

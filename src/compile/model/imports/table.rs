@@ -5,9 +5,9 @@ use crate::base::limits::TABLE_CELLS;
 use crate::compile::model::names::Names;
 use crate::compile::model::tables::distinct_keys;
 use crate::compile::model::{Context, Datum, Lookup};
-use crate::compile::sheet::matrix::{self, Keyed, Square};
 use crate::compile::syntax::tree::{File, Name};
 use crate::problem::Cells;
+use crate::sheet::matrix::{self, Keyed, Square};
 
 impl Importer<'_> {
     pub fn table(&mut self, file: &File, positions: &Names, cx: &mut Context) -> Option<Cells> {

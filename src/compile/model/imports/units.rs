@@ -7,8 +7,8 @@ use super::{Found, Importer, Wanted, noted};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::compile::model::names::Names;
 use crate::compile::model::{Context, Cover, Datum, Description, Part, Price, Unit};
-use crate::compile::sheet::{Column, Holds, Keys, List, Need, Request, Summary, Want};
 use crate::compile::syntax::tree::{File, Formula, Name};
+use crate::sheet::{Column, Holds, Keys, List, Need, Request, Summary, Want};
 
 /// What a statement reads of its file, besides the attributes that rules read.
 pub(in crate::compile::model) struct UnitColumns<'a> {

@@ -1,0 +1,117 @@
+//! Text files of cells: their delimiter and their quotes.
+
+use std::collections::BTreeMap;
+
+use super::bad_sheet;
+use super::draft::Draft;
+use crate::base::diagnostic::Fallible;
+use crate::sheet::grid::{Content, Grid};
+
+/// In order of preference when they fit equally well, since commas also turn up inside numbers.
+const DELIMITERS: [u8; 4] = *b"\t;,|";
+
+pub(super) fn read(name: &str, text: &str) -> Fallible<Grid> {
+    let (first_line, rest) = text.split_once('\n').unwrap_or((text, ""));
+    let (delimiter, text, mut row) = match first_line.trim_matches('"').as_bytes() {
+        [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', delimiter, ..] if delimiter.is_ascii() => {
+            (*delimiter, rest, 1)
+        }
+        _ => (likeliest_delimiter(text), text, 0),
+    };
+    let text = with_strict_quotes(text, char::from(delimiter));
+    let (mut reader, mut record) = (reader(&text, delimiter), csv::StringRecord::new());
+    let (mut draft, mut start) = (Draft::default(), 0);
+    while reader.read_record(&mut record).map_err(|error| bad_sheet(name, error, "save it again as CSV"))? {
+        let end = reader.position().byte() as usize;
+        let raw = &text[start..end];
+        row += raw.bytes().take_while(|&byte| byte == b'\n').count() as u32;
+        if record.iter().any(|field| field.contains('\n')) && raw.matches('"').count() % 2 == 1 {
+            return Err(bad_sheet(
+                name,
+                format!("a quote in row {} is never closed", row + 1),
+                "close the quote, or double it",
+            ));
+        }
+        for (column, field) in (0..).zip(&record) {
+            // `="007"` is how a CSV file keeps a spreadsheet from reading a name as a number.
+            let field = field.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"')).unwrap_or(field);
+            draft.push((row, column), field, Content::Text)?;
+        }
+        if record.iter().any(|field| !field.trim().is_empty()) {
+            draft.fields.insert(row, record.len());
+        }
+        (start, row) = (end, row + 1);
+    }
+    Ok(Grid { name: name.into(), delimiter: Some(delimiter), ..draft.finish()? })
+}
+
+fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
+    csv::ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(delimiter)
+        .from_reader(text.as_bytes())
+}
+
+/// People type `a, "b, c"`, where the csv crate takes a quote after a space as plain text, and a lone `"` as a ditto
+/// mark, where it swallows the rows up to the next quote.
+fn with_strict_quotes(text: &str, delimiter: char) -> String {
+    let (mut out, mut rest) = (String::with_capacity(text.len()), text);
+    while let Some((before, after)) = rest.split_once('"') {
+        let padless = before.trim_end_matches(' ');
+        if !(padless.ends_with([delimiter, '\n']) || padless.is_empty() && out.is_empty()) {
+            out.extend([before, "\""]);
+            rest = after;
+        } else if is_ditto(after, delimiter) {
+            out.extend([padless, "\"\"\"\""]);
+            rest = after;
+        } else {
+            let (quoted, after) = after.split_at(end_of_quotes(after));
+            out.extend([padless, "\"", quoted]);
+            rest = after;
+        }
+    }
+    out + rest
+}
+
+/// Just past the first quote that is not doubled.
+fn end_of_quotes(text: &str) -> usize {
+    let mut end = 0;
+    while let Some(offset) = text[end..].find('"') {
+        end += offset + 1;
+        if !text[end..].starts_with('"') {
+            return end;
+        }
+        end += 1;
+    }
+    text.len()
+}
+
+/// Whether the quote that starts a field, and that `after` follows, is all of the field.
+fn is_ditto(after: &str, delimiter: char) -> bool {
+    let ends = [delimiter, '\n'];
+    if !after.is_empty() && !after.trim_start_matches(' ').starts_with(ends) {
+        return false;
+    }
+    // Otherwise the next quote closes this one.
+    after.split_once('"').is_none_or(|(between, _)| {
+        between.contains('\n') && between.contains(delimiter) && between.trim_end_matches(' ').ends_with(ends)
+    })
+}
+
+/// The delimiter that cuts the most rows into the same number of fields.
+fn likeliest_delimiter(text: &str) -> u8 {
+    let sample = &text[..text.floor_char_boundary(2_000_000)];
+    let score = |&delimiter: &u8| {
+        let mut widths: BTreeMap<usize, usize> = BTreeMap::new();
+        let records = reader(sample, delimiter).into_byte_records().take(200).flatten();
+        for record in records.filter(|record| record.len() > 1) {
+            *widths.entry(record.len()).or_default() += 1;
+        }
+        (
+            widths.values().sum::<usize>() + widths.into_values().max().unwrap_or(0),
+            delimiter == b',' && !sample.contains(['\t', ';']),
+        )
+    };
+    DELIMITERS.into_iter().rev().max_by_key(score).unwrap_or(b',')
+}
