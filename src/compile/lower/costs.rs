@@ -1,16 +1,16 @@
 //! The cost table of one unit or link, and the value of one formula that depends on no position.
 
 use super::evaluate::{Bindings, Evaluator};
-use super::faults::Faults;
-use super::field::{Field, Over};
+use super::field::{Classes, Field, Over};
 use super::precision::Precision;
-use super::value::Value;
 use crate::base::diagnostic::Fallible;
 use crate::base::name::ticked;
 use crate::base::number::Number;
 use crate::base::source::Span;
 use crate::compile::model::formula::Expression;
-use crate::compile::model::{Cover, Link, LinkCost, Model, Part, Price, Quantity, Unit, bad_value};
+use crate::compile::model::{
+    Cover, Faults, Link, LinkCost, Model, Part, Price, Quantity, Unit, Value, bad_value,
+};
 use crate::problem::{Cells, Cost, PairCosts};
 
 /// So many offsets of a faulty class are tried for a pair of positions to name.
@@ -40,7 +40,7 @@ pub(super) fn parts(unit: &Unit, positions: usize) -> Vec<Option<&Part>> {
 }
 
 /// `None` is forbidden. A fault counts as 0, so that lowering can go on.
-fn cost(value: &Value) -> Option<&Number> {
+pub(super) fn cost(value: &Value) -> Option<&Number> {
     static ZERO: Number = Number::ZERO;
     match value {
         Value::Number(number) => Some(number),
@@ -187,15 +187,17 @@ impl Pricer<'_> {
     pub fn table(&mut self, field: &Field, statement: Span) -> Fallible<Option<Rounded<PairCosts>>> {
         self.evaluator.fields.hold(field.values.len())?;
         let rounded = self.precision.round(field.values.iter().map(cost), |_| statement);
-        let (codes, count) = (field.classes.codes.clone(), self.model.positions.len());
-        Ok(self.faults.diagnostics.note(rounded).map(|(costs, places)| {
-            match (field.classes.over, &self.evaluator.lattice) {
-                (Over::Offsets, Some(lattice)) => {
-                    (PairCosts::by_offset(lattice.clone(), codes, costs), places)
-                }
-                _ => (PairCosts::coded(count, codes, field.classes.strides, costs), places),
-            }
-        }))
+        let rounded = self.faults.diagnostics.note(rounded);
+        Ok(rounded.map(|(costs, places)| (self.by_class(&field.classes, costs), places)))
+    }
+
+    /// The table that has one of `costs` for each class.
+    pub fn by_class(&self, classes: &Classes, costs: Vec<Cost>) -> PairCosts {
+        let codes = classes.codes.clone();
+        match (classes.over, &self.evaluator.lattice) {
+            (Over::Offsets, Some(lattice)) => PairCosts::by_offset(lattice.clone(), codes, costs),
+            _ => PairCosts::coded(self.model.positions.len(), codes, classes.strides, costs),
+        }
     }
 
     /// `None` once its fault is reported.

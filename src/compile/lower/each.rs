@@ -11,13 +11,12 @@ use super::costs::{Owner, Pricer, is_free};
 use super::evaluate::Bindings;
 use super::links::Priced;
 use super::units::Described;
-use super::value::Value;
 use crate::base::diagnostic::Fallible;
 use crate::base::limits::{CLEARANCES, LINKS};
 use crate::base::name::listed;
 use crate::base::number::Number;
 use crate::compile::model::formula::Step;
-use crate::compile::model::{Each, Effect};
+use crate::compile::model::{Each, Effect, Value};
 use crate::plant::{Clearance, LinkKind, Restriction};
 
 /// About how many plain operations it takes to set about evaluating a formula.

@@ -9,12 +9,11 @@ use super::field::{Field, Fields, Over};
 use super::floor::Floor;
 use super::measure::{Key, Lengths, Measure, Ruler};
 use super::motion::Motion;
-use super::value::{Fault, Value};
 use crate::base::diagnostic::Fallible;
 use crate::base::name::natural_order;
 use crate::base::source::Span;
 use crate::compile::model::formula::{Expression, Operator, Step};
-use crate::compile::model::{Metric, Model, Record, Table, Text};
+use crate::compile::model::{Fault, Metric, Model, Record, Text, Value};
 use crate::problem::lattice::Lattice;
 
 /// About how many plain operations a power takes that is not whole.
@@ -72,17 +71,13 @@ impl<'a> Evaluator<'a> {
             fields.tabulate(Over::Positions([true, false]), |first, _| first, Value::Position)?,
             fields.tabulate(Over::Positions([false, true]), |_, second| second, Value::Position)?,
         ];
-        let (mut motions, mut reads_row) = (Vec::new(), Vec::<bool>::new());
+        let (mut motions, reads_row) = (Vec::new(), lets_reading_row(&model.lets));
         for expression in &model.lets {
             motions.push(
                 expression
                     .as_ref()
                     .map_or(Motion::Unknown, |steps| Motion::of(steps, &motions, model.metric)),
             );
-            reads_row.push(expression.iter().flatten().any(|(step, _)| match *step {
-                Step::Let(used) => reads_row[used],
-                _ => matches!(step, Step::Column(_)),
-            }));
         }
         let (ruler, lengths, measured, lets) =
             (Ruler::new(model, floor), Lengths::default(), FxHashMap::default(), FxHashMap::default());
@@ -200,8 +195,10 @@ impl<'a> Evaluator<'a> {
                 })),
                 _ => value.clone(),
             }),
-            Step::Lookup { table, keys } => fields
-                .zip(a, b, |a, b| look_up(model, table, &[a, b][..keys], span).unwrap_or_else(|fault| fault)),
+            Step::Lookup { table, keys } => {
+                fields.zip(a, b, |a, b| Value::looked_up(&model.tables, table, &[a, b][..keys], span))
+            }
+            Step::Default => fields.zip(a, b, Value::or_default),
             Step::Choice => {
                 // No position has this number, so it can stand for "take the other branch".
                 let other = Value::Position(usize::MAX);
@@ -284,6 +281,15 @@ impl<'a> Evaluator<'a> {
     }
 }
 
+/// For each `let`, whether it reads the imported row.
+pub(super) fn lets_reading_row(lets: &[Option<Expression>]) -> Vec<bool> {
+    let mut found = Vec::new();
+    for expression in lets {
+        found.push(expression.iter().flatten().any(|(step, _)| step.reads_row(&found)));
+    }
+    found
+}
+
 /// The value of a step with no operands that is not a position or a `let`.
 fn leaf(step: &Step, span: Span, bindings: Bindings) -> Value {
     match step {
@@ -306,15 +312,4 @@ fn named_position(model: &Model, name: &Value, span: Span) -> Result<Value, Valu
     let name = name.as_text(span)?;
     let found = model.positions.binary_search_by(|position| natural_order(&position.name.text, &name.text));
     found.map(Value::Position).map_err(|_| Fault::NotAPosition(name).at(span))
-}
-
-fn look_up(model: &Model, table: usize, keys: &[&Value], span: Span) -> Result<Value, Value> {
-    let Some(Table::Lookup(lookup)) = &model.tables[table] else { return Err(Fault::InDoubt.at(span)) };
-    let keys: Vec<Arc<Text>> = keys.iter().map(|key| key.as_text(span)).collect::<Result<_, _>>()?;
-    let missing = |side| Fault::NoKey { table, side, keys: keys.clone() }.at(span);
-    let mut cell = 0;
-    for (side, (known, key)) in lookup.sides().zip(&keys).enumerate() {
-        cell = cell * known.len() + known.get_index_of(&key.text).ok_or_else(|| missing(Some(side)))?;
-    }
-    lookup.cells[cell].as_ref().map(Value::from).ok_or_else(|| missing(None))
 }

@@ -8,10 +8,10 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::value::Value;
 use crate::base::bytes::Bytes;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::limits::{FORMULA_STEPS, TABLE_CELLS};
+use crate::compile::model::Value;
 
 /// Costs may take this much whatever the memory limit, as the solver's bounds may.
 const ALWAYS_ALLOWED: Bytes = Bytes(32e6);
@@ -42,7 +42,8 @@ impl Over {
 /// The class of the pair (first, second) is `codes[first * strides[0] + second * strides[1]]`.
 #[derive(Clone)]
 pub(super) struct Classes {
-    id: usize,
+    /// The same for two fields only if they have the same classes.
+    pub id: usize,
     pub over: Over,
     pub codes: Arc<[u32]>,
     pub strides: [usize; 2],

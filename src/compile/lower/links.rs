@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::costs::Pricer;
 use super::field::every_pair;
+use super::parallel;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::limits::TABLE_CELLS;
 use crate::base::name::{listed, ticked};
@@ -21,7 +22,7 @@ pub(super) struct Priced<'a> {
     pub kind: LinkKind,
     pub costs: PairCosts,
     pub places: u32,
-    /// `None` if it comes of an `each`.
+    /// `None` if it comes of an `each`, or of many rows.
     pub written: Option<&'a model::Link>,
 }
 
@@ -31,27 +32,45 @@ pub(super) fn price<'a>(
     matrices: Vec<Option<Cells>>,
     pricer: &mut Pricer,
 ) -> Fallible<Vec<Priced<'a>>> {
-    let mut links = Vec::new();
-    for (link, matrix) in model.relations.links.iter().zip(matrices) {
-        let (ends, span) = (link.ends, link.span);
-        let (costs, places) =
-            match pricer.link(link, matrix).map_err(|error| error.label(span, "at this link"))? {
-                Some(_) if ends[0] == ends[1] => {
-                    // Only a spreadsheet's row gets this far.
-                    let help = vec!["name another unit in one of its cells, or empty its values".into()];
-                    let error = self_link(&model.units[ends[0]].name.text, span);
-                    pricer.faults.diagnostics.push(Diagnostic { help, ..error });
-                    continue;
-                }
-                Some(costs) => costs,
-                // A link with a mistake still counts for the shape.
-                None if link.row.is_none() => (PairCosts::dense(0, 0, Vec::new()), 0),
-                None => continue,
-            };
-        let kind = if matches!(link.cost, LinkCost::Condition(_)) { LinkKind::Rule } else { LinkKind::Cost };
-        links.push(Priced { ends, span, kind, costs, places, written: Some(link) });
+    let (mut links, mut matrices) = (Vec::new(), matrices.into_iter());
+    for statement in model.relations.links.chunk_by(parallel::share_a_sheet) {
+        let matrices: Vec<_> = matrices.by_ref().take(statement.len()).collect();
+        if let Some(formula) = parallel::formula_of_large(statement) {
+            links.extend(parallel::merge(statement, formula, pricer)?);
+            continue;
+        }
+        for (link, matrix) in statement.iter().zip(matrices) {
+            links.extend(price_one(link, matrix, pricer)?);
+        }
     }
     Ok(links)
+}
+
+fn price_one<'a>(
+    link: &'a model::Link,
+    matrix: Option<Cells>,
+    pricer: &mut Pricer,
+) -> Fallible<Option<Priced<'a>>> {
+    let (ends, span) = (link.ends, link.span);
+    let (costs, places) =
+        match pricer.link(link, matrix).map_err(|error| error.label(span, "at this link"))? {
+            Some(_) if ends[0] == ends[1] => {
+                pricer.faults.diagnostics.push(row_to_itself(pricer.model, link));
+                return Ok(None);
+            }
+            Some(costs) => costs,
+            // A link with a mistake still counts for the shape.
+            None if link.row.is_none() => (PairCosts::dense(0, 0, Vec::new()), 0),
+            None => return Ok(None),
+        };
+    let kind = if matches!(link.cost, LinkCost::Condition(_)) { LinkKind::Rule } else { LinkKind::Cost };
+    Ok(Some(Priced { ends, span, kind, costs, places, written: Some(link) }))
+}
+
+/// For a spreadsheet's row that costs something. No other link to itself gets this far.
+pub(super) fn row_to_itself(model: &Model, link: &model::Link) -> Diagnostic {
+    let help = vec!["name another unit in one of its cells, or empty its values".into()];
+    Diagnostic { help, ..self_link(&model.units[link.ends[0]].name.text, link.span) }
 }
 
 /// The links between two units are solved as their sum. On a large floor that, too, must go by offset.

@@ -5,9 +5,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::floor::Floor;
-use super::value::{Fault, Value};
 use crate::base::number::Number;
-use crate::compile::model::{Metric, Model, Table};
+use crate::compile::model::{Fault, Metric, Model, Table, Value};
 use crate::plant::distance::{self, COORDINATE_PLACES, Norm};
 use crate::problem::lattice::{Lattice, Offset};
 

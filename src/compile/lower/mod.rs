@@ -3,25 +3,23 @@
 mod costs;
 mod each;
 mod evaluate;
-mod faults;
 mod field;
 mod floor;
 mod links;
 mod measure;
 mod mistyped;
 mod motion;
+mod parallel;
 mod precision;
 mod spacing;
 #[cfg(test)]
 mod tests;
 mod total;
 mod units;
-mod value;
 
 use self::costs::Pricer;
 use self::each::Expanded;
 use self::evaluate::Evaluator;
-use self::faults::Faults;
 use self::floor::Floor;
 use self::links::Priced;
 use self::precision::Precision;
@@ -29,7 +27,7 @@ use self::units::Described;
 use crate::base::bytes::Bytes;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Fallible};
 use crate::base::source::Sources;
-use crate::compile::model::{self, Datum, LinkCost, Metric, Model, Table};
+use crate::compile::model::{self, Datum, Faults, LinkCost, Metric, Model, Subjects, Table};
 use crate::plant::{self, Plant};
 use crate::problem::{Cells, Cost, FORBIDDEN, Link, Problem};
 use crate::shape::{Kind, Shape};
@@ -47,9 +45,12 @@ pub(crate) fn lower(
         _ => None,
     };
     let matrices = model.relations.links.iter_mut().map(take).collect();
+    parallel::hoist_shared_terms(&mut model);
     let (model, floor) = (&model, Floor::of(&model));
     let (evaluator, precision) = (Evaluator::new(model, &floor)?, Precision::new(model.precision));
-    let mut pricer = Pricer { model, evaluator, precision, faults: Faults::new(model, sources, diagnostics) };
+    let subjects = Subjects { positions: &model.positions, units: &model.units, tables: &model.tables };
+    let faults = Faults::new(subjects, sources, diagnostics);
+    let mut pricer = Pricer { model, evaluator, precision, faults };
     pricer.evaluator.fields.memory = memory;
     pricer.evaluator.fields.hold(model.units.len() * model.positions.len())?;
 
@@ -86,6 +87,7 @@ pub(crate) fn lower(
     };
     let warnings: Vec<Diagnostic> = match diagnostics.errors() {
         0 => (links::twins(model, &all.links, &problem.links).into_iter())
+            .chain(parallel::repeated_rows(model))
             .chain(precision.warning())
             .chain(mistyped::warnings(model, &described, &idle))
             .chain(model.unused.iter().cloned())

@@ -3,13 +3,12 @@
 use super::costs::{Owner, Pricer};
 use super::evaluate::Bindings;
 use super::floor::Floor;
-use super::value::Value;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::limits::OCCUPANTS;
 use crate::base::name::{listed, ticked};
 use crate::base::number::Number;
 use crate::base::source::Span;
-use crate::compile::model::bad_value;
+use crate::compile::model::{Value, bad_value};
 use crate::plant::{Boundary, Clearance, Plant, Scale};
 use crate::problem::site::Site;
 

@@ -2,11 +2,10 @@
 
 use super::costs::{Owner, Pricer};
 use super::evaluate::Bindings;
-use super::value::Value;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::name::ticked;
 use crate::base::number::{Number, Rounding};
-use crate::compile::model::{Datum, Model, Record, Unit, bad_value};
+use crate::compile::model::{Datum, Model, Record, Unit, Value, bad_value};
 use crate::compile::syntax::tree::Literal;
 use crate::plant::Footprint;
 use crate::problem::MAX_TOTAL;

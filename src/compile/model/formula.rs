@@ -49,6 +49,8 @@ pub(crate) enum Step {
     Greatest,
     /// Of a condition and two values.
     Choice,
+    /// The first value, or the second if the first is empty.
+    Default,
 }
 
 impl Step {
@@ -74,11 +76,22 @@ impl Step {
             | Self::Table(_)
             | Self::Same(_)
             | Self::Operator(_)
+            | Self::Default
             | Self::Least
             | Self::Greatest => 2,
             Self::Choice => 3,
             Self::Lookup { keys, .. } => *keys,
         }
+    }
+
+    /// `lets` says it of each `let`.
+    pub fn reads_row(&self, lets: &[bool]) -> bool {
+        matches!(self, Self::Column(_)) || matches!(*self, Self::Let(index) if lets[index])
+    }
+
+    /// Whether it may do without the value of an operand.
+    pub fn is_guard(&self) -> bool {
+        matches!(self, Self::Choice | Self::Default | Self::Operator(Operator::And | Operator::Or))
     }
 }
 
@@ -96,7 +109,7 @@ pub(crate) enum Function {
 pub(crate) const RESERVED: [&str; 11] =
     ["here", "from", "to", "distance", "forbidden", "if", "then", "else", "and", "or", "not"];
 
-pub(crate) const FUNCTIONS: [&str; 7] = ["min", "max", "abs", "sqrt", "ceil", "floor", "distance"];
+pub(crate) const FUNCTIONS: [&str; 8] = ["min", "max", "abs", "sqrt", "ceil", "floor", "distance", "default"];
 
 pub(crate) const AXES: [&str; 3] = ["x", "y", "z"];
 

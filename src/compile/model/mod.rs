@@ -2,6 +2,8 @@
 //! Knows nothing of ordering, solving or the file system.
 
 mod checker;
+mod defaults;
+mod faults;
 pub(crate) mod formula;
 mod imports;
 mod lets;
@@ -20,9 +22,11 @@ mod tables;
 mod typing;
 mod units;
 mod unused;
+mod value;
 
 use std::sync::Arc;
 
+pub(crate) use self::faults::{Faults, Subjects};
 use self::formula::Expression;
 pub(crate) use self::names::{bad_value, unknown_name};
 pub(crate) use self::overrides::{Overrides, Pin};
@@ -31,6 +35,7 @@ pub(crate) use self::record::{Datum, Record, Text};
 pub(crate) use self::relations::self_link;
 pub(crate) use self::tables::{Lookup, Table};
 pub(crate) use self::typing::{Comparison, Holder};
+pub(crate) use self::value::{Fault, Value};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::number::Number;
 use crate::base::source::Span;
@@ -104,6 +109,14 @@ pub(crate) struct Unit {
     pub attributes: Record,
     /// Whether a mistake may have cost it a part or an attribute.
     pub in_doubt: bool,
+}
+
+impl Unit {
+    /// Of those that its statement gives, and those in its row.
+    fn attribute_names(&self) -> impl Iterator<Item = &str> {
+        let given = self.description.with.iter().map(|entry| &*entry.0);
+        given.chain(self.attributes.iter().map(|entry| &*entry.0))
+    }
 }
 
 #[derive(Clone, Default)]

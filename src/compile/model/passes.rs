@@ -4,7 +4,9 @@ use super::imports::Importer;
 use super::scope::Scope;
 use super::sections::{Doubts, Sections};
 use super::survey::Survey;
-use super::{Loader, Model, Overrides, lets, positions, relations, settings, tables, units, unused};
+use super::{
+    Loader, Model, Overrides, defaults, lets, positions, relations, settings, tables, units, unused,
+};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::source::{FileId, Sources};
 use crate::compile::syntax::tree::Statement;
@@ -36,6 +38,7 @@ pub(crate) fn build(
     let units = units::declare(units, doubts.units, file, scope, importer, cx);
     let (mut relations, links_in_doubt) = relations::resolve(relations, &units.names, scope, importer, cx);
     relations.restrictions.extend(overrides.restrictions(&units.names, &positions.names, cx));
+    defaults::check(&scope.defaulted, &positions, &units, &importer.summaries, cx.diagnostics);
 
     Model {
         graph_in_doubt: doubts.graph || settings.shape_in_doubt || units.names.in_doubt() || links_in_doubt,

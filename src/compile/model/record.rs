@@ -3,6 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+use crate::base::diagnostic::Diagnostic;
 use crate::base::number::Number;
 use crate::base::source::Span;
 
@@ -11,6 +12,14 @@ pub(crate) enum Datum {
     Number(Number),
     Forbidden,
     Text(Arc<Text>),
+    Bad(Arc<BadCell>),
+}
+
+/// A cell that is empty or cannot be read. That is an error only if a formula comes to need it.
+#[derive(Debug)]
+pub(crate) struct BadCell {
+    pub error: Diagnostic,
+    pub is_empty: bool,
 }
 
 #[derive(Debug)]
@@ -47,8 +56,22 @@ impl Hash for Text {
     }
 }
 
+impl PartialEq for BadCell {
+    fn eq(&self, other: &Self) -> bool {
+        self.is_empty == other.is_empty
+    }
+}
+
+impl Eq for BadCell {}
+
+impl Hash for BadCell {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.is_empty.hash(state);
+    }
+}
+
 /// Cheap to clone.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Record(Arc<[(Arc<str>, Datum)]>);
 
 impl Record {

@@ -1,10 +1,12 @@
 //! The names that a formula may use, and whether it suits the place where it stands.
 
+use std::sync::Arc;
+
 use super::checker::Checker;
 use super::names::{Declared, Names};
 use super::passes::Context;
 use super::settings::Settings;
-use super::typing::{Checked, Comparison, Need, Signature, Type};
+use super::typing::{Checked, Comparison, Holder, Need, Signature, Type};
 use super::{Metric, Quantity, Table};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::name::ticked;
@@ -22,6 +24,8 @@ pub(super) struct Scope<'a> {
     pub signatures: Vec<Option<(usize, Signature)>>,
     /// Those of the formulas checked so far.
     pub comparisons: Vec<Comparison>,
+    /// What those formulas give a `default` for.
+    pub defaulted: Vec<(Holder, Arc<str>, Span)>,
 }
 
 /// Where a formula stands.
@@ -80,6 +84,7 @@ impl<'a> Scope<'a> {
             lets,
             signatures: Vec::new(),
             comparisons: Vec::new(),
+            defaulted: Vec::new(),
         }
     }
 

@@ -79,7 +79,7 @@ impl Survey {
                         Term::Word(word) if word == "row" => continue,
                         _ => &mut of_positions,
                     };
-                    let wanted = Wanted { name: name.text.as_str().into(), span: *span, numeric: false };
+                    let wanted = Wanted::new(name.text.as_str().into(), *span);
                     attributes.entry(&name.text).or_insert(wanted).numeric |= match consumer {
                         Some(consumer) => takes_numbers(&formula[consumer].0),
                         None => !matches!(kind, Kind::Let(_)) && !contents.is_attribute(number),
@@ -103,7 +103,7 @@ impl Survey {
 fn takes_numbers(term: &Term) -> bool {
     match term {
         Term::Operator(operator) => !matches!(operator, Operator::Equal | Operator::Unequal),
-        Term::Call { function, .. } => function.text != "distance",
+        Term::Call { function, .. } => !matches!(&*function.text, "distance" | "default"),
         _ => matches!(term, Term::Negate),
     }
 }

@@ -51,7 +51,7 @@ pub(super) enum Origin {
 }
 
 /// What has attributes.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Holder {
     Position,
     Unit,
@@ -102,8 +102,10 @@ impl Needs {
 
     pub fn read(&mut self, columns: impl IntoIterator<Item = Wanted>) {
         for wanted in columns {
-            let numeric = wanted.numeric;
-            self.columns.entry(wanted.name.clone()).or_insert(wanted).numeric |= numeric;
+            let (numeric, guarded) = (wanted.numeric, wanted.guarded);
+            let column = self.columns.entry(wanted.name.clone()).or_insert(wanted);
+            column.numeric |= numeric;
+            column.guarded |= guarded;
         }
     }
 }

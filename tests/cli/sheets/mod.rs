@@ -1,8 +1,10 @@
 //! Spreadsheets as people keep them.
 
 mod charts;
+mod empty_cells;
 mod habits;
 mod headers;
+mod large;
 mod lookups;
 mod numbers;
 mod routes;

@@ -70,6 +70,9 @@ impl<'a, 'scope, 'cx> Checker<'a, 'scope, 'cx> {
         if let Some(wanted) = usage.wanted {
             checker.convert(&result, wanted);
         }
+        if checker.steps.iter().any(|(step, _)| step.is_guard()) {
+            checker.needs.columns.values_mut().for_each(|column| column.guarded = true);
+        }
         let signature = Signature { of: result.of, origin: result.origin, needs: checker.needs };
         Some(Checked { expression: checker.steps, signature })
     }

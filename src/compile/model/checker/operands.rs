@@ -1,6 +1,7 @@
 //! Fitting operands to the types that their operators take.
 
 use super::{Checker, Found, Operand};
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Span;
 use crate::compile::model::formula::{Operator, Step};
 use crate::compile::model::typing::{Comparison, Holder, Origin, Type, mismatch};
@@ -90,6 +91,24 @@ impl Checker<'_, '_, '_> {
             _ => Step::Operator(operator),
         };
         self.emit(step, span, Type::Truth)
+    }
+
+    pub(super) fn default(&mut self, span: Span) -> Option<Found> {
+        let (second, first) = (self.pop(), self.pop());
+        match &first.origin {
+            _ if first.of == Type::Unknown => return None,
+            Origin::Read(holder, name) => self.scope.defaulted.push((*holder, name.clone(), first.span)),
+            _ => {
+                let error =
+                    Diagnostic::new(Code::TypeMismatch, "`default` takes a cell or an attribute first");
+                let error = error.label(first.span, "this is never empty");
+                return self.fail(error.help("write `default(row.flow, 0)` or `default(here.rent, 0)`"));
+            }
+        }
+        let of = self.unite(&first, &second)?;
+        // The second may be empty in its turn, and have a default around it.
+        let origin = if matches!(second.origin, Origin::Read(..)) { second.origin } else { Origin::Computed };
+        self.emit(Step::Default, span, Found { of, origin })
     }
 
     pub(super) fn choice(&mut self, span: Span) -> Option<Found> {

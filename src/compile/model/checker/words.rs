@@ -106,7 +106,7 @@ impl Checker<'_, '_, '_> {
 
     fn column(&mut self, name: &str, span: Span) -> Option<Found> {
         let name: Arc<str> = name.into();
-        self.needs.read([Wanted { name: name.clone(), span, numeric: false }]);
+        self.needs.read([Wanted::new(name.clone(), span)]);
         self.emit(
             Step::Column(name.clone()),
             span,
@@ -198,18 +198,25 @@ impl Checker<'_, '_, '_> {
             "ceil" => (Step::Function(Function::Ceil), 1),
             "floor" => (Step::Function(Function::Floor), 1),
             "distance" => (Step::Distance, 2),
+            "default" if arguments == 2 => return self.default(span),
+            "default" => (Step::Default, 2),
             _ => {
                 self.stack.truncate(self.stack.len() - arguments);
                 return self.fail(unknown_name("function", function, FUNCTIONS.into_iter()));
             }
         };
-        self.take(arguments, if name == "distance" { Type::Position } else { Type::Number });
+        let operands = match step {
+            Step::Distance => Type::Position,
+            Step::Default => Type::Datum,
+            _ => Type::Number,
+        };
+        self.take(arguments, operands);
         if arguments != wanted {
             let message = format!("`{name}` takes {}, but is given {arguments}", counted(wanted, "value"));
-            let help = if wanted == 1 {
-                format!("write `{name}(VALUE)`; a number takes a decimal point, not a comma")
-            } else {
-                "write `distance(here, gate)`".into()
+            let help = match step {
+                Step::Distance => "write `distance(here, gate)`".into(),
+                Step::Default => "write `default(row.flow, 0)`".into(),
+                _ => format!("write `{name}(VALUE)`; a number takes a decimal point, not a comma"),
             };
             return self
                 .fail(Diagnostic::new(Code::TypeMismatch, message).label(span, "this call").help(help));

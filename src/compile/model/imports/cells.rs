@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Wanted;
 use crate::base::diagnostic::{Code, Diagnostics, Fallible};
+use crate::compile::model::record::BadCell;
 use crate::compile::model::{Datum, Record, Text};
 use crate::compile::syntax::tree::Literal;
 use crate::sheet::{Column, Row, Values};
@@ -61,9 +62,21 @@ pub(super) fn record(
     columns: &[(&Wanted, Column)],
     diagnostics: &mut Diagnostics,
 ) -> Option<Record> {
-    let entry =
-        |wanted: &&Wanted, column| Ok((wanted.name.clone(), datum(values, row, column, wanted.numeric)?));
-    read_all(values, row, columns, diagnostics, entry).map(Record::from_iter)
+    let entry = |wanted: &Wanted, column| {
+        let datum = match datum(values, row, column, wanted.numeric) {
+            Err(error) if wanted.guarded => {
+                Datum::Bad(Arc::new(BadCell { error: *error, is_empty: values.is_empty(row, column) }))
+            }
+            datum => datum?,
+        };
+        Ok((wanted.name.clone(), datum))
+    };
+    if columns.iter().all(|(wanted, _)| !wanted.guarded) {
+        return read_all(values, row, columns, diagnostics, |wanted, column| entry(wanted, column))
+            .map(Record::from_iter);
+    }
+    let cells = columns.iter().map(|&(wanted, column)| diagnostics.note(entry(wanted, column)));
+    cells.collect::<Vec<_>>().into_iter().collect()
 }
 
 /// A row's cells in `columns`, but for the empty and the faulty ones.

@@ -38,9 +38,15 @@ pub(super) struct Wanted {
     pub span: Span,
     /// Whether it is plainly used as a number. Otherwise it may hold text.
     pub numeric: bool,
+    /// Whether a formula may do without its value, as in one branch of an `if`.
+    pub guarded: bool,
 }
 
 impl Wanted {
+    pub fn new(name: Arc<str>, span: Span) -> Self {
+        Self { name, span, numeric: false, guarded: false }
+    }
+
     /// As `row.NAME`, which the file must have.
     fn required(&self) -> Want<'_> {
         Want { need: Need::Formula(self.span), ..self.optional() }

@@ -7,15 +7,23 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use super::value::Fault;
+use super::{Lookup, Position, Table, Text, Unit, unknown_name};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fix, closest};
 use crate::base::limits::DIGITS;
 use crate::base::name::{listed, quoted, ticked};
 use crate::base::source::{Origin, Sources, Span};
-use crate::compile::model::{Lookup, Model, Table, Text, unknown_name};
 use crate::compile::syntax::tree::Name;
 
-pub(super) struct Faults<'a> {
-    model: &'a Model,
+/// What a fault may refer to by number.
+#[derive(Clone, Copy)]
+pub(crate) struct Subjects<'a> {
+    pub positions: &'a [Position],
+    pub units: &'a [Unit],
+    pub tables: &'a [Option<Table>],
+}
+
+pub(crate) struct Faults<'a> {
+    model: Subjects<'a>,
     sources: &'a Sources,
     pub diagnostics: &'a mut Diagnostics,
     /// Each sub-expression whose fault has been reported, with the unit or text at fault if each is to be told of.
@@ -25,7 +33,7 @@ pub(super) struct Faults<'a> {
 }
 
 impl<'a> Faults<'a> {
-    pub fn new(model: &'a Model, sources: &'a Sources, diagnostics: &'a mut Diagnostics) -> Self {
+    pub fn new(model: Subjects<'a>, sources: &'a Sources, diagnostics: &'a mut Diagnostics) -> Self {
         Self { model, sources, diagnostics, reported: FxHashSet::default(), unit_attributes: OnceCell::new() }
     }
 
@@ -34,6 +42,12 @@ impl<'a> Faults<'a> {
         let model = self.model;
         let culprit = match fault {
             Fault::InDoubt => return,
+            Fault::Cell(cell) => {
+                if self.reported.insert((*span, cell.error.message.clone())) {
+                    self.diagnostics.push(cell.error.clone());
+                }
+                return;
+            }
             Fault::NoCoordinates(at) | Fault::NoAttribute(at, _) if model.positions[*at].in_doubt => return,
             Fault::NoUnitAttribute(unit, _) if model.units[*unit].in_doubt => return,
             // If no unit has it, it is one mistake and not many.
@@ -137,7 +151,7 @@ impl<'a> Faults<'a> {
                     .labels((!span.holds(text.span)).then_some((text.span, "this is text")))
                     .help("write both as numbers, or both as text in quotes")
             }
-            Fault::InDoubt => unreachable!("it is not reported"),
+            Fault::InDoubt | Fault::Cell(_) => unreachable!("it needs no explaining"),
         }
     }
 
@@ -146,11 +160,7 @@ impl<'a> Faults<'a> {
     }
 
     fn unit_attributes(&self) -> &IndexSet<&'a str> {
-        let all = self.model.units.iter().flat_map(|unit| {
-            let given = unit.description.with.iter().map(|entry| &*entry.0);
-            given.chain(unit.attributes.iter().map(|entry| &*entry.0))
-        });
-        self.unit_attributes.get_or_init(|| all.collect())
+        self.unit_attributes.get_or_init(|| self.model.units.iter().flat_map(Unit::attribute_names).collect())
     }
 
     fn no_unit_attribute(&self, unit: usize, name: &str, span: Span) -> Diagnostic {

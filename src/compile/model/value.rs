@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
+use super::formula::{Function, Operator};
+use super::record::BadCell;
+use super::{Datum, Table, Text};
 use crate::base::number::{NoPower, Number, Rounding};
 use crate::base::source::Span;
-use crate::compile::model::formula::{Function, Operator};
-use crate::compile::model::{Datum, Text};
 use crate::sheet::is_forbidden;
 
 /// A fault is a value, so that one in the branch that an `if` does not take does no harm.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Value {
+pub(crate) enum Value {
     Number(Number),
     Forbidden,
     Truth(bool),
@@ -21,7 +22,7 @@ pub(super) enum Value {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Fault {
+pub(crate) enum Fault {
     DivisionByZero,
     NegativeRoot,
     NegativePower,
@@ -35,6 +36,7 @@ pub(super) enum Fault {
         side: Option<usize>,
         keys: Vec<Arc<Text>>,
     },
+    Cell(Arc<BadCell>),
     NotANumber(Arc<Text>),
     NotAPosition(Arc<Text>),
     /// Text is compared with a number.
@@ -55,6 +57,7 @@ impl From<&Datum> for Value {
             Datum::Number(number) => Self::Number(number.clone()),
             Datum::Forbidden => Self::Forbidden,
             Datum::Text(text) => Self::Text(text.clone()),
+            Datum::Bad(cell) => Fault::Cell(cell.clone()).at(cell.error.span().unwrap_or_default()),
         }
     }
 }
@@ -66,6 +69,35 @@ impl From<Option<Number>> for Value {
 }
 
 impl Value {
+    /// The number that one of `tables`, a lookup, has for these keys.
+    pub fn looked_up(tables: &[Option<Table>], table: usize, keys: &[&Self], span: Span) -> Self {
+        let Some(Table::Lookup(lookup)) = &tables[table] else { return Fault::InDoubt.at(span) };
+        let keys: Vec<Arc<Text>> = match keys.iter().map(|key| key.as_text(span)).collect() {
+            Ok(keys) => keys,
+            Err(fault) => return fault,
+        };
+        let missing = |side| Fault::NoKey { table, side, keys: keys.clone() }.at(span);
+        let mut cell = 0;
+        for (side, (known, key)) in lookup.sides().zip(&keys).enumerate() {
+            let Some(index) = known.get_index_of(&key.text) else { return missing(Some(side)) };
+            cell = cell * known.len() + index;
+        }
+        lookup.cells[cell].as_ref().map_or_else(|| missing(None), Self::from)
+    }
+
+    /// Whether it comes of a cell that is empty, or of an attribute that this unit or position lacks.
+    pub fn is_empty(&self) -> bool {
+        let Self::Fault(fault) = self else { return false };
+        match &fault.0 {
+            Fault::Cell(cell) => cell.is_empty,
+            other => matches!(other, Fault::NoAttribute(..) | Fault::NoUnitAttribute(..)),
+        }
+    }
+
+    pub fn or_default(&self, default: &Self) -> Self {
+        (if self.is_empty() { default } else { self }).clone()
+    }
+
     fn checked(number: Number, span: Span) -> Self {
         if number.is_past_the_limit() { Fault::TooManyDigits.at(span) } else { Self::Number(number) }
     }
