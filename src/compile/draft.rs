@@ -3,9 +3,10 @@
 use indexmap::IndexMap;
 
 use super::model::unknown_name;
+use super::syntax::PartWord;
 use super::syntax::tree::{
-    Details, Entry, Formula, Kind, Link, LinkCost, Literal, Matrix, Name, Parts, Positions, Shape, Statement,
-    Term, UnitCost, Units,
+    Argument, Details, Entry, Formula, Kind, Link, LinkCost, Literal, Matrix, Name, Part, Parts, Positions,
+    Shape, Statement, Term, UnitCost, Units,
 };
 use super::{Compiled, from_statements};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
@@ -113,7 +114,8 @@ impl DraftUnit {
                 cost.map_or_else(|| vec![(Term::Word("forbidden".into()), span)], |cost| number(cost.into()));
             Entry { key: key.clone(), is_rest: false, cost }
         };
-        let parts = Parts { size: Some(number(self.size.into())), footprint: None, with: Vec::new() };
+        let size = vec![Argument::Formula(number(self.size.into()))];
+        let parts = Parts(vec![Part { word: PartWord::Size, span, arguments: size }]);
         let cost = UnitCost::Entries(positions.iter().zip(self.costs).map(entry).collect());
         Statement { span, kind: Kind::Units(Box::new(Units { names: vec![name], parts, cost })) }
     }

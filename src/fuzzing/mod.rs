@@ -60,6 +60,9 @@ fn sheet(bytes: &[u8]) {
         "position p\nunit a\nunit b\nlinks from \"f\": row.flow",
         "position p\nunit a, b\nlinks from matrix \"f\": cell",
         "position p\nunit a, b\nlinks from routes \"f\": row.flow",
+        "position a\nunits from \"f\" range \"B2:F\" named row.name where row.area > 1: default(row.flow, 0)",
+        "position p\nunit a, b\nlinks from routes \"f\" by row.name via row.a order row.b: row.flow",
+        "position p\nlookup k from \"f\" where row.flow != \"a\"\nunit u: k[\"a\"]",
         "position p\nlookup k from \"f\"\nunit u: k[\"a\", \"b\"]",
         "position a, b\ntable t from \"f\"\nunit u: t[here, a]",
     ] {

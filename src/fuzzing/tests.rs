@@ -4,7 +4,8 @@ use rand::RngExt;
 
 use crate::problem::random::{Random, seeded};
 
-const MODELS: [&str; 10] = [
+const MODELS: [&str; 11] = [
+    include_str!("../../tests/sheets/say-steps/model.weber"),
     include_str!("../../examples/dairy.weber"),
     include_str!("../../examples/machine-shop.weber"),
     include_str!("../../examples/bakery.weber"),
@@ -59,6 +60,9 @@ fn damaged_files_give_errors_and_no_panic() {
         super::model("m.wcsp", &damaged("p 2 3 2 9\n2 3\n1 0 0 1\n1 4\n2 0 1 2 1\n1 2 9\n"));
         super::model("m.uai", &damaged("MARKOV\n2\n2 2\n1\n2 0 1\n4\n1 0 0.5 2\n"));
         super::model("m.dat", &damaged("2\n0 1\n2 0\n0 3\n4 5\n"));
+        super::sheet(&damaged(
+            "<table><tr><td colspan=2>name, <td>area <tr class=a><td rowspan=2>a <td><s>1, </s>2 </table>",
+        ));
         super::layout(&damaged("# top\n\n# above\nb: \"x y\" # beside\na: z\n# end\n"));
         super::sheet(&damaged("Title\nname,a,b,rent,area,flow\na,b,1,\"1,5\",2,3\nb,3,4,5,6,7\nTotal,3,5\n"));
     }
@@ -68,14 +72,15 @@ fn damaged_files_give_errors_and_no_panic() {
 fn tables_of_any_shape_give_errors_and_no_panic() {
     let cells = [
         "", "", "a", "b", "1", "2", "3", "-", "\"", "name", "from", "to", "flow", "area", "x", "Total",
-        "route", "a>b", "m", "Op 1", "Op 2", "Note: é", "(m)", "No.", "1,-",
+        "route", "a>b", "m", "Op 1", "Op 2", "Note: é", "(m)", "No.", "1,-", "Old", "2 m", "$1", "0", "#N/A",
+        "a/b", "\"4",
     ];
     let random = &mut seeded(3);
     for _ in 0..1000 {
         let mut text = String::new();
-        for _ in 0..random.random_range(0..6) {
+        for _ in 0..random.random_range(0..12) {
             let row: Vec<&str> =
-                (0..random.random_range(0..5)).map(|_| cells[random.random_range(0..cells.len())]).collect();
+                (0..random.random_range(0..7)).map(|_| cells[random.random_range(0..cells.len())]).collect();
             text += &(row.join(",") + "\n");
         }
         super::sheet(text.as_bytes());

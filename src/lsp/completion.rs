@@ -8,7 +8,7 @@ use crate::base::name::written;
 use crate::compile::model::formula::{AXES, FUNCTIONS, RESERVED};
 use crate::compile::syntax::tree::{Kind, Name};
 use crate::compile::syntax::walk::Namespace;
-use crate::compile::syntax::{Keyword, is_identifier};
+use crate::compile::syntax::{Keyword, PartWord, Takes, is_identifier};
 
 /// `declared` are the names from the last analysis, which include those of grids and spreadsheets.
 pub(super) fn complete(
@@ -18,13 +18,16 @@ pub(super) fn complete(
 ) -> Vec<CompletionItem> {
     let text = &document.source().text;
     let line_start = document.source().line_range(document.source().line_of(offset)).start;
-    let enclosing = document
-        .statements()
-        .iter()
-        .map(|statement| statement.span.range())
-        .find(|range| range.start < offset && offset <= range.end);
-    let before = &text[enclosing.map_or(line_start, |range| range.start.min(line_start))..offset];
     let line = &text[line_start..offset];
+    let ranges = || document.statements().iter().map(|statement| statement.span.range());
+    // An indented line may go on with the statement above, though its first word does not say so yet.
+    let is_indented = line.starts_with([' ', '\t']) && !line.trim_start().contains(' ');
+    let above = ranges().rfind(|range| range.start < line_start).filter(|range| {
+        let words: Vec<&str> = text[range.clone()].split_whitespace().take(3).collect();
+        range.end >= line_start
+            || is_indented && range.end + 1 == line_start && !PartWord::after(&words).is_empty()
+    });
+    let before = &text[above.map_or(line_start, |range| range.start)..offset];
     let open_quote = line.rfind('"').filter(|_| line.replace("\\\"", "").matches('"').count() % 2 == 1);
     if open_quote.is_none() && line.rsplit('"').next().is_some_and(|rest| rest.contains('#')) {
         return Vec::new();
@@ -32,7 +35,9 @@ pub(super) fn complete(
     let in_formula = before
         .rsplit_once('{')
         .map_or(before, |parts| parts.1.rsplit(['\n', ',']).next().unwrap_or(""))
-        .contains([':', '='])
+        .split('"')
+        .step_by(2)
+        .any(|unquoted| unquoted.contains([':', '=']))
         || (!variables(before).is_empty() && before.contains(" where "))
         || before.matches('(').count() > before.matches(')').count();
     let is_part = |letter: char| letter.is_alphanumeric() || letter == '_' || (letter == '-' && !in_formula);
@@ -49,46 +54,50 @@ pub(super) fn complete(
     let mut words = |words: &mut dyn Iterator<Item = &str>, kind: ItemKind| {
         items.extend(words.map(|word| (word.to_owned(), (word.to_owned(), kind))))
     };
-    let (keywords, namespaces): (&[&str], &[Namespace]) =
-        match context.split_whitespace().collect::<Vec<_>>()[..] {
-            [] => {
-                words(&mut Keyword::ALL.iter().map(|keyword| keyword.name()), ItemKind::KEYWORD);
-                (&[], &[])
-            }
-            _ if context.ends_with('.') => {
-                let owner = context[..context.len() - 1]
-                    .rsplit(|letter: char| !letter.is_alphanumeric() && letter != '_')
-                    .next();
-                let is_unit = owner.is_some_and(|owner| variables(context).contains(&owner));
-                let built_in: &[&str] = if is_unit { &["name"] } else { &AXES };
-                words(&mut built_in.iter().copied().chain(attributes(document, is_unit)), ItemKind::FIELD);
-                (&[], &[])
-            }
-            _ if in_formula => {
-                words(&mut FUNCTIONS.into_iter(), ItemKind::FUNCTION);
-                words(&mut variables(context).into_iter(), ItemKind::VARIABLE);
-                (&RESERVED, &[Namespace::Let, Namespace::Position, Namespace::Table])
-            }
-            ["shape"] => (&["chain", "band", "any"], &[]),
-            ["distance"] => (&["manhattan", "euclidean", "chebyshev"], &[Namespace::Table]),
-            ["unit", ..] if context.contains('{') => (&["else"], &[Namespace::Position]),
-            ["link" | "table", ..] if context.contains('{') => (&["forbidden"], &[Namespace::Position]),
-            ["link" | "require" | "clearance"] => (&["each"], &[Namespace::Unit]),
-            ["link" | "require" | "clearance", "each", _, ..] if !variables(context).is_empty() => {
-                (&["where"], &[])
-            }
-            ["boundary", _, ..] => (&["to"], &[]),
-            ["link" | "clearance", ..] => (&[], &[Namespace::Unit]),
-            ["require", ..] if context.ends_with("--") => (&[], &[Namespace::Unit]),
-            ["require", _, .., "at"] => (&[], &[Namespace::Position]),
-            ["require", ..] if context.ends_with(',') => (&[], &[Namespace::Position]),
-            ["require", ..] => (&["at", "not"], &[]),
-            ["unit", _, ..] | ["units", "from", _, ..] => (&["size", "footprint", "turns", "with"], &[]),
-            ["links", "from"] => (&["matrix", "routes"], &[]),
-            ["position" | "grid", _, ..] => (&["at", "capacity", "step"], &[]),
-            ["positions" | "units" | "links"] | ["table" | "lookup", _] => (&["from"], &[]),
-            _ => (&[], &[]),
-        };
+    let so_far: Vec<&str> = context.split_whitespace().collect();
+    words(&mut open_parts(&so_far, context).map(PartWord::name), ItemKind::KEYWORD);
+    let last_part = so_far.iter().skip(2).rev().find_map(|word| PartWord::of(word)).map(PartWord::takes);
+    let is_import = so_far.get(1) == Some(&"from");
+    let (keywords, namespaces): (&[&str], &[Namespace]) = match so_far[..] {
+        [] => {
+            words(&mut Keyword::ALL.iter().map(|keyword| keyword.name()), ItemKind::KEYWORD);
+            (&[], &[])
+        }
+        _ if context.ends_with('.') => {
+            let owner = context[..context.len() - 1]
+                .rsplit(|letter: char| !letter.is_alphanumeric() && letter != '_')
+                .next();
+            let is_unit = owner.is_some_and(|owner| variables(context).contains(&owner));
+            let built_in: &[&str] = if is_unit { &["name"] } else { &AXES };
+            let fields = built_in.iter().copied().chain(attributes(document, is_unit));
+            words(&mut fields.filter(|_| owner != Some("row")), ItemKind::FIELD);
+            (&[], &[])
+        }
+        _ if !in_formula && last_part == Some(Takes::Columns) => (&["row"], &[]),
+        _ if in_formula || last_part == Some(Takes::Formulas) && wants_value(context) => {
+            words(&mut is_import.then_some("row").into_iter(), ItemKind::VARIABLE);
+            words(&mut FUNCTIONS.into_iter(), ItemKind::FUNCTION);
+            words(&mut variables(context).into_iter(), ItemKind::VARIABLE);
+            (&RESERVED, &[Namespace::Let, Namespace::Position, Namespace::Table])
+        }
+        ["shape"] => (&["chain", "band", "any"], &[]),
+        ["distance"] => (&["manhattan", "euclidean", "chebyshev"], &[Namespace::Table]),
+        ["unit", ..] if context.contains('{') => (&["else"], &[Namespace::Position]),
+        ["link" | "table", ..] if context.contains('{') => (&["forbidden"], &[Namespace::Position]),
+        ["link" | "require" | "clearance"] => (&["each"], &[Namespace::Unit]),
+        ["link" | "require" | "clearance", "each", _, ..] if !variables(context).is_empty() => {
+            (&["where"], &[])
+        }
+        ["boundary", _, ..] => (&["to"], &[]),
+        ["link" | "clearance", ..] => (&[], &[Namespace::Unit]),
+        ["require", ..] if context.ends_with("--") => (&[], &[Namespace::Unit]),
+        ["require", _, .., "at"] => (&[], &[Namespace::Position]),
+        ["require", ..] if context.ends_with(',') => (&[], &[Namespace::Position]),
+        ["require", ..] => (&["at", "not"], &[]),
+        ["links", "from"] => (&["matrix", "routes"], &[]),
+        ["positions" | "units" | "links"] | ["table" | "lookup", _] => (&["from"], &[]),
+        _ => (&[], &[]),
+    };
     words(&mut keywords.iter().copied(), ItemKind::KEYWORD);
     for (namespace, name) in known.iter().filter(|entry| namespaces.contains(&entry.0)) {
         let spelled = written(&name.text);
@@ -108,6 +117,29 @@ pub(super) fn complete(
         ..Default::default()
     };
     items.into_iter().map(item).collect()
+}
+
+/// The parts that may come next and are not yet there. `words` are those of `statement`, the text so far.
+fn open_parts(words: &[&str], statement: &str) -> impl Iterator<Item = PartWord> {
+    let signs: String = statement.split('"').step_by(2).collect();
+    let is_closed = |open, close| signs.matches(open).count() == signs.matches(close).count();
+    let is_past_cost = signs.split(['{', '}']).step_by(2).any(|outside| outside.contains(':'));
+    let has_subject = match words {
+        ["unit" | "position" | "grid", _, ..] => true,
+        _ => statement.contains('"'),
+    };
+    let may_come =
+        has_subject && is_closed('(', ')') && is_closed('{', '}') && !is_past_cost && !wants_value(statement);
+    let all = if may_come { PartWord::after(words) } else { &[] };
+    all.iter().copied().filter(move |part| !words[2..].contains(&part.name()))
+}
+
+/// Whether the text ends in a sign or a word that something must follow.
+fn wants_value(statement: &str) -> bool {
+    let last = statement.split_whitespace().skip(2).last().unwrap_or("");
+    statement.ends_with(['.', ',', '=', '<', '>', '+', '-', '*', '/', '^'])
+        || matches!(last, "and" | "or" | "not" | "if" | "then" | "else")
+        || PartWord::of(last).is_some_and(|part| part != PartWord::Turns)
 }
 
 /// The names after `each`, in the text of a statement so far.
@@ -132,7 +164,7 @@ fn attributes(document: &Document, of_units: bool) -> impl Iterator<Item = &str>
             Kind::Positions(listed) => (Some(&listed.details), None),
             Kind::Grid(grid) => (Some(&grid.details), None),
             Kind::Units(listed) => (None, Some(&listed.parts)),
-            Kind::UnitsFrom(import) => (None, Some(&import.parts)),
+            Kind::UnitsFrom(import) => (None, Some(&import.file.parts)),
             Kind::PositionsFrom(_)
             | Kind::Link(_)
             | Kind::LinkEach(_)
@@ -154,7 +186,11 @@ fn attributes(document: &Document, of_units: bool) -> impl Iterator<Item = &str>
             | Kind::Unreadable => (None, None),
         };
         match of_units {
-            true => parts.iter().flat_map(|parts| &parts.with).map(|entry| entry.0.text.as_str()).collect(),
+            true => parts
+                .iter()
+                .flat_map(|parts| parts.properties(PartWord::With))
+                .map(|entry| entry.0.text.as_str())
+                .collect(),
             false => details
                 .iter()
                 .flat_map(|details| &details.attributes)

@@ -38,7 +38,12 @@ fn headline(import: &Summary) -> String {
 }
 
 fn details(import: &Summary) -> Vec<String> {
-    let mut lines = Vec::new();
+    let direction = if import.is_transposed { ", from the top to the side" } else { "" };
+    let mut lines = vec![format!("range: {}{direction}", import.area)];
+    if !import.left.is_empty() {
+        let left: Vec<String> = import.left.iter().map(ToString::to_string).collect();
+        lines.push(format!("other tables, not read: {}", left.join(", ")));
+    }
     let (read, unused): (Vec<_>, Vec<_>) =
         import.columns.iter().partition(|column| !column.read_as.is_empty());
     for (label, columns) in [("read", read), ("not used", unused)] {

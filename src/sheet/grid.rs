@@ -1,7 +1,10 @@
 //! The cells of one sheet as a person sees them, whatever the file's format.
 
 use std::ops::Range;
+use std::rc::Rc;
 
+use super::area::Area;
+use super::summary::Skip;
 use crate::base::source::{CELL_SEPARATOR, FileId, Origin, Sources, Span};
 
 /// From 0.
@@ -16,15 +19,32 @@ pub(crate) struct Grid {
     /// The source that holds `text`, once the sheet is chosen.
     pub file: FileId,
     /// What errors point into: a line for each row.
-    pub(super) text: String,
+    pub(super) text: Rc<str>,
     /// The rows that are not empty.
     pub(super) rows: Vec<Row>,
     /// `None` for a workbook.
     pub(super) delimiter: Option<u8>,
     pub(super) hidden_rows: Runs,
     pub(super) hidden_columns: Runs,
+    /// The currencies and units of measure that number formats show.
+    pub(super) units: Rc<[String]>,
+    /// The rows of a text file in which a quote may have been misread.
+    pub(super) stray_quotes: Rc<[StrayQuote]>,
+    /// The sheet's other tables.
+    pub(super) left: Vec<Area>,
+    /// Where the area starts that the rows were cut to.
+    pub(super) first_column: Column,
 }
 
+/// A quote that opens a cell, and whose match is on a later line, past what look like rows.
+pub(super) struct StrayQuote {
+    /// From 1.
+    pub row: usize,
+    /// Whether it was read as a plain character, and those lines as rows.
+    pub is_plain: bool,
+}
+
+#[derive(Clone)]
 pub(crate) struct Row {
     /// From 1, as a spreadsheet shows it.
     pub number: usize,
@@ -34,6 +54,10 @@ pub(crate) struct Row {
     pub(super) cells: Vec<Cell>,
     /// How many fields the row has in a text file, empty ones included.
     pub(super) fields: usize,
+    /// Why it is no data, if that was plain before its cells were read.
+    pub(super) aside: Option<Skip>,
+    /// Under a repeated header in another order: each column as it is read, and as it is on the sheet.
+    pub(super) moved: Option<Rc<[(Column, Column)]>>,
 }
 
 #[derive(Clone, Copy)]
@@ -43,6 +67,10 @@ pub(super) struct Cell {
     pub text: (u32, u32),
     pub content: Content,
     pub place: Place,
+    pub is_struck: bool,
+    pub is_formula: bool,
+    /// Which of the grid's `units` its number format shows.
+    pub unit: Option<u8>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -73,8 +101,8 @@ pub(super) enum Place {
 }
 
 /// A set of rows or columns, counted from 0.
-#[derive(Default)]
-pub(super) struct Runs(Vec<Range<usize>>);
+#[derive(Clone, Default)]
+pub(super) struct Runs(Rc<[Range<usize>]>);
 
 impl Runs {
     pub fn new(mut runs: Vec<Range<usize>>) -> Self {
@@ -84,7 +112,7 @@ impl Runs {
             reach = reach.max(run.end);
             run.end = reach;
         }
-        Self(runs)
+        Self(runs.into())
     }
 
     pub fn contains(&self, index: usize) -> bool {
@@ -95,6 +123,18 @@ impl Runs {
 impl Row {
     pub(super) fn cell(&self, column: Column) -> Option<&Cell> {
         self.cells.binary_search_by_key(&column, |cell| cell.column).ok().map(|index| &self.cells[index])
+    }
+
+    pub(super) fn cells_in(&self, columns: &Range<Column>) -> &[Cell] {
+        let [start, end] =
+            [columns.start, columns.end].map(|edge| self.cells.partition_point(|cell| cell.column < edge));
+        &self.cells[start..end]
+    }
+
+    /// Where a column that is read is on the sheet.
+    pub(super) fn on_sheet(&self, column: Column) -> Column {
+        let moved = self.moved.as_deref().and_then(|moved| moved.iter().find(|pair| pair.0 == column));
+        moved.map_or(column, |pair| pair.1)
     }
 
     /// The cells that a person would count: one for each that is merged across columns.
@@ -114,7 +154,53 @@ impl Row {
 impl Grid {
     /// Adds the text to `sources`, so that errors can point into it.
     pub fn register(&mut self, sources: &mut Sources) {
-        self.file = sources.add(self.name.clone(), self.text.clone(), Origin::Sheet);
+        self.file = sources.add(self.name.clone(), self.text.to_string(), Origin::Sheet);
+    }
+
+    /// Those that have more than a title or a note would.
+    pub fn wide_rows(&self) -> impl Iterator<Item = &Row> {
+        self.rows.iter().filter(|row| row.width() > 1)
+    }
+
+    pub(super) fn rows_in(&self, rows: &Range<usize>) -> &[Row] {
+        let [start, end] =
+            [rows.start, rows.end].map(|edge| self.rows.partition_point(|row| row.number <= edge));
+        &self.rows[start..end]
+    }
+
+    /// The cells in an area. They keep their rows and columns.
+    pub(super) fn cropped(&self, area: &Area) -> Self {
+        let crop = |row: &Row| {
+            let cells = row.cells_in(&area.columns);
+            let own = cells
+                .iter()
+                .filter(|cell| cell.place == Place::Own)
+                .map(|cell| cell.text.1 as usize)
+                .max()?;
+            let end =
+                if cells.last()?.column < row.last_column() { own.max(row.line.start) } else { row.line.end };
+            let (fields, moved) = (row.fields.min(area.columns.end), row.moved.clone());
+            Some(Row { line: row.line.start..end, cells: cells.into(), fields, moved, ..*row })
+        };
+        Self {
+            name: self.name.clone(),
+            tab: self.tab.clone(),
+            text: self.text.clone(),
+            rows: self.rows_in(&area.rows).iter().filter_map(crop).collect(),
+            hidden_rows: self.hidden_rows.clone(),
+            hidden_columns: self.hidden_columns.clone(),
+            units: self.units.clone(),
+            stray_quotes: self.stray_quotes.clone(),
+            left: Vec::new(),
+            first_column: self.first_column.max(area.columns.start),
+            ..*self
+        }
+    }
+
+    /// The row in which a place in the text lies.
+    pub(super) fn row_at(&self, span: Span) -> Option<&Row> {
+        let before = &self.rows[..self.rows.partition_point(|row| row.line.start <= span.range().start)];
+        before.last().filter(|_| span.file == self.file)
     }
 
     pub(super) fn text(&self, cell: &Cell) -> &str {
@@ -131,7 +217,7 @@ impl Grid {
     }
 
     pub fn row_span(&self, row: &Row) -> Span {
-        self.file.span(row.line.clone())
+        self.file.span(self.place_of(row, self.first_column).min(row.line.end)..row.line.end)
     }
 
     /// The cell's text, or the place where it would be.
@@ -139,11 +225,24 @@ impl Grid {
         if let Some(cell) = row.cell(column) {
             return self.span(cell);
         }
-        let line = self.text[row.line.start..].split('\n').next().unwrap_or("");
-        let before = line.split_inclusive(CELL_SEPARATOR).take(column);
-        let start = row.line.start + before.map(str::len).sum::<usize>();
+        let start = self.place_of(row, row.on_sheet(column));
         self.file.span(start..start)
     }
+
+    /// Where a column starts in the text of a row.
+    fn place_of(&self, row: &Row, column: Column) -> usize {
+        let line = self.text[row.line.start..].split('\n').next().unwrap_or("");
+        row.line.start + line.split_inclusive(CELL_SEPARATOR).take(column).map(str::len).sum::<usize>()
+    }
+}
+
+/// The smallest area that holds the rows' cells in these columns.
+pub(super) fn extent<'a>(rows: impl IntoIterator<Item = &'a Row>, columns: &Range<Column>) -> Option<Area> {
+    let of_row = |row: &Row| {
+        let sheet = row.cells_in(columns).iter().map(|cell| row.on_sheet(cell.column));
+        Some(Area { rows: row.number - 1..row.number, columns: sheet.clone().min()?..sheet.max()? + 1 })
+    };
+    rows.into_iter().filter_map(of_row).reduce(|all, row| all.with(&row))
 }
 
 /// As a spreadsheet heads the column: `A`, `B`, … `AA`.

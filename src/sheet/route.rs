@@ -18,7 +18,7 @@ const PIECES_IN_A_NAME: usize = 8;
 
 /// Where each stop is in the text. Names may hold separators, as `M-2` does, so the text is cut into units if it can
 /// be, and else at the plainest separator. `None` if it can be cut into units in two ways.
-pub(crate) fn stops(text: &str, is_unit: &dyn Fn(&str) -> bool) -> Option<Vec<Range<usize>>> {
+pub(super) fn stops(text: &str, is_unit: &dyn Fn(&str) -> bool) -> Option<Vec<Range<usize>>> {
     let is_unit = |range: Range<usize>| is_unit(&normalised(&text[range]));
     let all = SEPARATORS.concat();
     let mut plainest = None;
@@ -35,6 +35,44 @@ pub(crate) fn stops(text: &str, is_unit: &dyn Fn(&str) -> bool) -> Option<Vec<Ra
         }
     }
     Some(plainest.unwrap_or_else(|| pieces(text, SEPARATORS[0])))
+}
+
+/// Which kinds of sign stand between the stops in a cell: arrows, dashes, commas, slashes or bars, and spaces.
+#[derive(Clone, Copy)]
+pub(super) struct Signs([bool; 5]);
+
+impl Signs {
+    pub fn between(text: &str, stops: &[Range<usize>]) -> Self {
+        let mut kinds = [false; 5];
+        for [before, after] in stops.array_windows() {
+            let sign = text[before.end..after.start].trim();
+            kinds[match sign {
+                _ if SEPARATORS[0].iter().any(|arrow| sign.contains(arrow)) => 0,
+                _ if sign.contains(['/', '|']) => 3,
+                _ if sign.contains(['-', '–', '—']) => 1,
+                "" => 4,
+                _ => 2,
+            }] = true;
+        }
+        Self(kinds)
+    }
+
+    pub fn is_mixed(self) -> bool {
+        self.0.iter().filter(|&&is_there| is_there).count() > 1
+    }
+
+    pub fn has_slash(self) -> bool {
+        self.0[3]
+    }
+}
+
+/// Whether a stop that is no unit offers a choice in words, as `mixer or dryer` does.
+pub(super) fn says_or(text: &str, stops: &[Range<usize>], is_unit: &dyn Fn(&str) -> bool) -> bool {
+    let is_or = |word: &str| ["or", "oder", "ou", "или"].contains(&&*word.to_lowercase());
+    stops
+        .iter()
+        .map(|stop| &text[stop.clone()])
+        .any(|stop| stop.split(' ').any(is_or) && !is_unit(&normalised(stop)))
 }
 
 /// What is between the separators, without padding.

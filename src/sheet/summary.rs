@@ -1,7 +1,11 @@
 //! What an import read, for a person to hold against the sheet.
 
+use rustc_hash::FxHashSet;
+
+use super::area::Area;
 use super::grid::Column;
-use crate::base::source::Span;
+use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::source::{FileId, Sources, Span};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Summary {
@@ -11,16 +15,50 @@ pub(crate) struct Summary {
     pub subject: &'static str,
     pub file: String,
     pub sheet: Option<String>,
+    /// From the header to the last row of data.
+    pub area: Area,
+    /// The tables on the sheet that were not read.
+    pub left: Vec<Area>,
     /// From 1. Empty if the table has no header.
     pub header_rows: Vec<usize>,
     /// Those that have a header or are read.
     pub columns: Vec<ColumnUse>,
     /// The marks of the numbers that are written as text: none, one, or both if columns differ.
     pub decimal_marks: Vec<char>,
+    /// Whether the captions of a chart say that it runs from its top to its side.
+    pub is_transposed: bool,
     /// How many rows were data.
     pub rows: usize,
     /// Each row that is neither empty, header nor data, from 1.
     pub skipped: Vec<(usize, Skip)>,
+    /// The columns that could hold the names as well as the one that was taken for them.
+    pub(super) other_names: Vec<OtherNames>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct OtherNames {
+    pub file: FileId,
+    /// What to add to the statement to read them.
+    pub advice: String,
+    /// Those in the first rows.
+    pub names: FxHashSet<String>,
+}
+
+impl Summary {
+    /// Adds help to the first error that the wrong column of names would explain.
+    pub fn advise_on_names(&self, diagnostics: &mut [Diagnostic], sources: &Sources) {
+        for error in diagnostics {
+            let Some(span) = error.span() else { continue };
+            let explains = |other: &&OtherNames| match error.code {
+                Code::Duplicate => span.file == other.file,
+                Code::UnknownName => other.names.contains(sources.text(span).trim_matches('"')),
+                _ => false,
+            };
+            if let Some(other) = self.other_names.iter().find(explains) {
+                return error.help.push(other.advice.clone());
+            }
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -42,6 +80,10 @@ pub(crate) enum Skip {
     Total,
     Diagonal,
     NotInModel,
+    Filtered,
+    Struck,
+    ColumnNumbers,
+    Spare,
 }
 
 impl Skip {
@@ -56,6 +98,10 @@ impl Skip {
             Self::Total => "total",
             Self::Diagonal => "diagonal",
             Self::NotInModel => "not-in-model",
+            Self::Filtered => "where",
+            Self::Struck => "struck",
+            Self::ColumnNumbers => "column-numbers",
+            Self::Spare => "spare",
         }
     }
 
@@ -69,6 +115,10 @@ impl Skip {
             Self::Total => "a total",
             Self::Diagonal => "from a unit to itself, with no value",
             Self::NotInModel => "not a position of the model",
+            Self::Filtered => "left out by `where`",
+            Self::Struck => "struck out",
+            Self::ColumnNumbers => "the numbers of the columns",
+            Self::Spare => "a template's spare row",
         }
     }
 }

@@ -30,6 +30,10 @@ pub(super) static SERIAL: Words = Words::new(
      序号,番号",
 );
 
+/// Heads the number of a link.
+pub(super) static LINK: Words =
+    Words::new("stream,pipe,link,flow,connection,conveyor,cable,edge,arc,id,ref,strom,leitung");
+
 pub(super) static FROM: Words = Words::new(
     "from,source,src,origin,upstream,sender,start,von,quelle,de,depuis,départ,origine,desde,origen,origem,da,van,\
      bron,från,fra,od,z,skąd,odkud,откуда,из,от,источник,звідки,nereden,从,起点,自",
@@ -71,6 +75,33 @@ pub(super) static ROUTE: Words = Words::new(
     "route,routing,sequence,routings,routes,arbeitsfolge,reihenfolge,ablauf,gamme,séquence,ruta,secuencia,rota,\
      roteiro,percorso,маршрут,工艺路线",
 );
+
+/// Stands where a value is missing, and so is no title.
+pub(super) static PLACEHOLDER: Words = Words::new(
+    "n/a,na,n.a,none,nil,null,nan,tbd,tba,tbc,hold,x,forbidden,unknown,later,k.a,kein,keine,entfällt,нет,н/д",
+);
+
+/// Marks the row that shows how to fill in a template.
+pub(super) static EXAMPLE: Words = Words::new(
+    "example,examples,e.g,eg,sample row,sample data,sample entry,beispiel,beispiel-,z.b,bsp,muster,exemple,ejemplo,\
+     exemplo,esempio,voorbeeld,exempel,eksempel,przykład,příklad,пример,например,образец,例,示例,記入例",
+);
+
+/// In a title, says that the table under it no longer holds.
+static SUPERSEDED: Words = Words::new(
+    "superseded,superceded,obsolete,outdated,deprecated,withdrawn,cancelled,canceled,deleted,archived,previous,void,\
+     veraltet,ungültig,überholt,vorherige,obsolète,périmé,annulé,précédente,obsoleto,anulado,vervallen,устарело,\
+     устаревшая,аннулировано,отменено,предыдущая,作废,旧版",
+);
+
+/// May say so too, or may name a part of the plant.
+static OLD: Words = Words::new(
+    "old,older,former,earlier,prior,last,original,archive,backup,history,alt,alte,alter,altes,ancien,ancienne,\
+     anterior,antiguo,oud,oude,старая,старый,旧",
+);
+
+static CURRENT: Words =
+    Words::new("current,new,latest,supersedes,replaces,aktuell,neu,neue,ersetzt,actuel,actual");
 
 /// Units of measure that may follow a title with no brackets, or fill a row under the header.
 pub(super) static MEASURE: Words = Words::new(
@@ -114,6 +145,13 @@ pub(super) fn folded(text: &str) -> String {
 /// The words of a text that is folded.
 pub(super) fn words(folded: &str) -> impl DoubleEndedIterator<Item = &str> {
     folded.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty())
+}
+
+/// Whether a title says that its table is out of date. Less will do if the table `repeats` the names of another.
+pub(super) fn is_superseded(title: &str, repeats: bool) -> bool {
+    let says_so =
+        SUPERSEDED.occur_in(title) || folded(title).contains("do not use") || repeats && OLD.occur_in(title);
+    says_so && (!CURRENT.occur_in(title) || folded(title).contains("superseded"))
 }
 
 /// Whether the text starts or ends as notes do: `Note: …`, `* estimated`, `(1) …`, `# …` or `Ground floor:`.

@@ -60,3 +60,38 @@ fn the_examples_are_formatted_and_solve_with_no_warning() {
         );
     }
 }
+
+const LONG: &str = r#"units from "equipment.xlsx" turns range "B4:K200" where row.status != "deleted" footprint (row.length, row.width): row.area
+units from "more.csv"
+    # why
+    size 2
+
+    named row.tag
+    : 0
+links from routes "routings of the whole shop.csv" by row.part via row.machine order row.op: row.volume * distance
+links from "lines.csv" between row.source, row.sink: if row.material == "stainless steel" then 12.5 * row.bore * distance else if row.bore > 100 then 4 * distance else distance
+link a -- b
+  : if distance > 3
+  then 1
+  else 2
+position p capacity 2
+  at (0, 0) { rent: 1 }
+"#;
+
+#[test]
+fn a_long_statement_has_a_line_for_each_part() {
+    let format = |text: &str| Folder::new().run_with(&["fmt", "-"], text.as_bytes()).exits(0).stdout;
+    let formatted = format(LONG);
+    assert_eq!(format(&formatted), formatted);
+    insta::assert_snapshot!(formatted);
+}
+
+#[test]
+fn parts_come_in_any_order_and_their_words_are_still_names() {
+    let model = "shape any\ndistance manhattan\ngrid by 2 x 1 capacity 2\n  step (5, 1)\nposition via capacity 0 at (1, 0)\n\
+        let order = 2\nlet range = 3\nunit named, between\n  turns with { where: 1 }\n\n  # wide\n  footprint (order, range) size order\n  : order\n\
+        link named -- between\n  : if distance > 0\n  then range * distance\n  else 0";
+    assert_eq!(Folder::with(model).total("m.weber"), "19");
+    let twice = Folder::with("position a\nunit u size 1\n  size 2").run("m.weber").exits(1).stderr;
+    assert!(twice.contains("`size` is given twice"), "{twice}");
+}

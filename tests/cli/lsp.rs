@@ -198,17 +198,26 @@ fn completion_and_formatting_work_on_what_is_being_typed() {
         ("unit x { ", "цех", "печь"),
         ("unit x: 2 * ", "k", "link"),
         ("shape ", "band", "k"),
+        ("units from \"f\" size 2\n  wh", "where", "size"),
         ("cl", "clearance", "k"),
         ("clearance ", "печь", "цех"),
         ("unit x ", "footprint", "k"),
-        ("links from ", "routes", "k"),
+        ("links from ", "routes", "where"),
+        ("links from \"f\" ", "between", "via"),
+        ("links from routes \"f\" by row.part ", "via", "by"),
+        ("links from matrix \"f\" ", "range", "between"),
+        ("positions from \"f\" range \"A1:C9\" ", "named", "k"),
+        ("units from \"f\" named ", "row", "where"),
+        ("units from \"f\" where ", "k", "named"),
+        ("units from \"f\" where row.a == 1 ", "footprint", "where"),
+        ("units from \"f\": 2 * ", "default", "named"),
         ("require each u ", "where", "k"),
         ("require each u where u.", "name", "x"),
         ("link each a -- b: 2 * ", "b", "link"),
         ("require each u: here.", "x", "name"),
     ] {
         client.set(&format!("{MODEL}{typed}"));
-        let items = client.ask("completion", [5, 99], "").unwrap();
+        let items = client.ask("completion", [4 + typed.lines().count() as u32, 99], "").unwrap();
         let has = |label: &str| items.as_array().unwrap().iter().any(|item| item["label"] == label);
         assert!(has(offered) && !has(absent), "{typed}: {items}");
     }

@@ -104,6 +104,11 @@ impl Diagnostics {
         (self.errors, self.warnings) = (errors, warnings);
     }
 
+    /// In the order that they came, for a later stage to add help to.
+    pub fn kept(&mut self) -> &mut [Diagnostic] {
+        &mut self.kept
+    }
+
     pub fn errors(&self) -> usize {
         self.errors
     }

@@ -1,6 +1,6 @@
 //! `let` statements: their order and their cycles.
 
-use super::formula::{Expression, RESERVED};
+use super::formula::RESERVED;
 use super::names::{Names, bad_value};
 use super::passes::Context;
 use super::scope::Scope;
@@ -15,8 +15,8 @@ enum Visit {
     Done,
 }
 
-/// Brings the `let`s into scope. Each expression comes after those that it uses, and is `None` if it has a mistake.
-pub(super) fn declare(lets: Vec<Let>, scope: &mut Scope, cx: &mut Context) -> Vec<Option<Expression>> {
+/// Brings the `let`s into scope.
+pub(super) fn declare(lets: &[Let], scope: &mut Scope, cx: &mut Context) {
     let mut formulas = Vec::new();
     for Let { name, formula } in lets {
         if RESERVED.contains(&name.text.as_str()) {
@@ -32,24 +32,22 @@ pub(super) fn declare(lets: Vec<Let>, scope: &mut Scope, cx: &mut Context) -> Ve
                 .label(scope.positions.at(position).1, "the position")
                 .help("rename one, since a formula could mean either"),
             );
-            scope.lets.possible.insert(name.text);
-        } else if scope.lets.declare(&name, cx.diagnostics) {
+            scope.lets.possible.insert(name.text.clone());
+        } else if scope.lets.declare(name, cx.diagnostics) {
             formulas.push(formula);
         }
     }
     scope.signatures = vec![None; formulas.len()];
-    let mut expressions = Vec::new();
     for index in dependency_order(&formulas, &mut scope.lets, cx.diagnostics) {
-        let checked = scope.check_let(&formulas[index], cx);
+        let checked = scope.check_let(formulas[index], cx);
         scope.signatures[index] =
-            checked.as_ref().map(|checked| (expressions.len(), checked.signature.clone()));
-        expressions.push(checked.map(|checked| checked.expression));
+            checked.as_ref().map(|checked| (scope.expressions.len(), checked.signature.clone()));
+        scope.expressions.push(checked.map(|checked| checked.expression));
     }
-    expressions
 }
 
 /// Each `let` after those that it uses. The walk keeps its own stack, since the chain may be long.
-fn dependency_order(formulas: &[Formula], lets: &mut Names, diagnostics: &mut Diagnostics) -> Vec<usize> {
+fn dependency_order(formulas: &[&Formula], lets: &mut Names, diagnostics: &mut Diagnostics) -> Vec<usize> {
     let (mut visits, mut order) = (vec![Visit::New; formulas.len()], Vec::new());
     for root in 0..formulas.len() {
         let mut path: Vec<(usize, usize)> =

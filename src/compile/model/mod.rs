@@ -2,6 +2,7 @@
 //! Knows nothing of ordering, solving or the file system.
 
 mod checker;
+mod constant;
 mod defaults;
 mod faults;
 pub(crate) mod formula;

@@ -1,15 +1,18 @@
 //! The order in which a model is put together. Each pass takes what it reads and returns what it makes.
 
 use super::imports::Importer;
+use super::names::{Declared, Names};
 use super::scope::Scope;
 use super::sections::{Doubts, Sections};
+use super::settings::Settings;
 use super::survey::Survey;
 use super::{
     Loader, Model, Overrides, defaults, lets, positions, relations, settings, tables, units, unused,
 };
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::source::{FileId, Sources};
-use crate::compile::syntax::tree::Statement;
+use crate::compile::syntax::PartWord;
+use crate::compile::syntax::tree::{File, Statement};
 
 /// Where every pass finds source text and leaves its diagnostics.
 pub(crate) struct Context<'a> {
@@ -26,23 +29,40 @@ pub(crate) fn build(
 ) -> Model {
     let unused = unused::warnings(&statements);
     overrides.apply_sets(&mut statements, cx);
-    let importer = &mut Importer::new(loader, Survey::of(&statements));
+    let is_filtered = |file: &File| file.parts.get(PartWord::Where).is_some();
+    let survey = Survey::of(&statements);
+    let has_filter =
+        survey.imports && statements.iter().any(|it| it.kind.contents().file.is_some_and(is_filtered));
+    let importer = &mut Importer::new(loader, survey);
     let Sections { positions, tables, settings, lets, units, relations, doubts } = Sections::of(statements);
 
-    let positions = positions::declare(positions, doubts.positions, file, importer, cx);
-    let tables = tables::declare(tables, doubts.tables, &positions.names, importer, cx);
+    // The `where` of positions or of a table reads `let`s before there are either. What is wrong with them is told later.
+    let (no_positions, no_tables) =
+        (Names::new("position"), Declared { names: Names::new("table"), items: Vec::new() });
+    let early = &mut Scope::new(&no_positions, &no_tables, &Settings::default(), Names::new("`let`"), true);
+    if has_filter {
+        lets::declare(
+            &lets,
+            early,
+            &mut Context { sources: cx.sources, diagnostics: &mut Diagnostics::default() },
+        );
+    }
+    let positions = positions::declare(positions, doubts.positions, file, early, importer, cx);
+    let tables = tables::declare(tables, doubts.tables, &positions.names, early, importer, cx);
     let settings = settings::read(settings, &tables, cx.diagnostics);
     let demand = overrides.demand(cx.sources).or(settings.demand);
     let scope = &mut Scope::new(&positions.names, &tables, &settings, doubts.lets, doubts.metric);
-    let lets = lets::declare(lets, scope, cx);
+    lets::declare(&lets, scope, cx);
     let units = units::declare(units, doubts.units, file, scope, importer, cx);
     let (mut relations, links_in_doubt) = relations::resolve(relations, &units.names, scope, importer, cx);
     relations.restrictions.extend(overrides.restrictions(&units.names, &positions.names, cx));
+    importer.finish(cx);
     defaults::check(&scope.defaulted, &positions, &units, &importer.summaries, cx.diagnostics);
 
     Model {
         graph_in_doubt: doubts.graph || settings.shape_in_doubt || units.names.in_doubt() || links_in_doubt,
         comparisons: std::mem::take(&mut scope.comparisons),
+        lets: std::mem::take(&mut scope.expressions),
         positions: positions.items,
         units: units.items,
         tables: tables.items,
@@ -50,7 +70,6 @@ pub(crate) fn build(
         precision: settings.precision,
         ceiling: None,
         relations,
-        lets,
         demand,
         unused,
         imports: std::mem::take(&mut importer.summaries),

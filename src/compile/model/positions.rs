@@ -1,9 +1,10 @@
 //! `position`, `grid` and `positions from`.
 
 use super::formula::AXES;
-use super::imports::Importer;
+use super::imports::{Importer, Selection};
 use super::names::{Declared, Names, bad_value, twice};
 use super::passes::{Context, empty_model};
+use super::scope::Scope;
 use super::sections::PositionSource;
 use super::{Datum, Position, Record};
 use crate::base::diagnostic::Diagnostics;
@@ -17,6 +18,7 @@ pub(super) fn declare(
     sources: Vec<(Span, PositionSource)>,
     mut names: Names,
     file: FileId,
+    scope: &mut Scope,
     importer: &mut Importer,
     cx: &mut Context,
 ) -> Declared<Position> {
@@ -29,7 +31,8 @@ pub(super) fn declare(
                 None => names.open = true,
             },
             PositionSource::Imported(file) => {
-                let found = importer.positions(&file, cx);
+                let selection = Selection::early(&file, scope, cx);
+                let found = selection.map(|selection| importer.positions(&selection, cx)).unwrap_or_default();
                 names.open |= !found.whole;
                 for mut position in found.rows {
                     position.capacity =

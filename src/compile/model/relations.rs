@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::formula::RESERVED;
-use super::imports::{Importer, Wanted};
+use super::imports::{Importer, Selection, Wanted};
 use super::matrix::arrange;
 use super::names::{Names, bad_value, second_statement, twice};
 use super::passes::Context;
@@ -104,8 +104,9 @@ impl Resolver<'_, '_, '_> {
             return;
         };
         let columns: Vec<Wanted> = checked.signature.needs.columns.into_values().collect();
-        let (found, expression) =
-            (importer.links(*form, file, &columns, self.units, self.cx), Arc::new(checked.expression));
+        let found = Selection::of(file, self.scope, self.cx)
+            .map(|selection| importer.links(*form, &selection, &columns, self.units, self.cx));
+        let (found, expression) = (found.unwrap_or_default(), Arc::new(checked.expression));
         for row in found.rows {
             self.add(
                 row.ends.map(Some),

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::checker::Checker;
+use super::formula::Expression;
 use super::names::{Declared, Names};
 use super::passes::Context;
 use super::settings::Settings;
@@ -22,6 +23,8 @@ pub(super) struct Scope<'a> {
     pub lets: Names,
     /// For each `let`, its number in the model and its type; `None` if it has a mistake.
     pub signatures: Vec<Option<(usize, Signature)>>,
+    /// By that number. Each comes after those that it uses.
+    pub expressions: Vec<Option<Expression>>,
     /// Those of the formulas checked so far.
     pub comparisons: Vec<Comparison>,
     /// What those formulas give a `default` for.
@@ -83,6 +86,7 @@ impl<'a> Scope<'a> {
             metric_wanted,
             lets,
             signatures: Vec::new(),
+            expressions: Vec::new(),
             comparisons: Vec::new(),
             defaulted: Vec::new(),
         }

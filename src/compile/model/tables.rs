@@ -5,10 +5,11 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 
 use super::Datum;
-use super::imports::Importer;
+use super::imports::{Importer, Selection};
 use super::matrix::arrange;
 use super::names::{Declared, Names, twice};
 use super::passes::Context;
+use super::scope::Scope;
 use super::sections::TableSource;
 use crate::base::diagnostic::Diagnostics;
 use crate::base::name::ticked;
@@ -42,6 +43,7 @@ pub(super) fn declare(
     sources: Vec<TableSource>,
     mut names: Names,
     positions: &Names,
+    scope: &mut Scope,
     importer: &mut Importer,
     cx: &mut Context,
 ) -> Declared<Option<Table>> {
@@ -53,13 +55,15 @@ pub(super) fn declare(
                     TableContent::Matrix(matrix) => {
                         matrix.and_then(|matrix| Some(arrange(*matrix, positions, cx.diagnostics)?.0))
                     }
-                    TableContent::File(file) => importer.table(&file, positions, cx),
+                    TableContent::File(file) => Selection::early(&file, scope, cx)
+                        .and_then(|selection| importer.table(&selection, positions, cx)),
                 };
                 (table.name, cells.map(|cells| Table::Positions(Arc::new(cells))))
             }
-            TableSource::Lookup(written) => {
-                (written.name.clone(), lookup(written.name, written.content, importer, cx).map(Table::Lookup))
-            }
+            TableSource::Lookup(written) => (
+                written.name.clone(),
+                lookup(written.name, written.content, scope, importer, cx).map(Table::Lookup),
+            ),
         };
         if names.declare(&name, cx.diagnostics) {
             items.push(table);
@@ -68,7 +72,13 @@ pub(super) fn declare(
     Declared { names, items }
 }
 
-fn lookup(name: Name, content: LookupContent, importer: &mut Importer, cx: &mut Context) -> Option<Lookup> {
+fn lookup(
+    name: Name,
+    content: LookupContent,
+    scope: &mut Scope,
+    importer: &mut Importer,
+    cx: &mut Context,
+) -> Option<Lookup> {
     match content {
         LookupContent::Keys(entries) => {
             let rows = distinct_keys(entries.iter().map(|entry| &entry.0), cx.diagnostics)?;
@@ -83,7 +93,9 @@ fn lookup(name: Name, content: LookupContent, importer: &mut Importer, cx: &mut 
                 (0..rows.len() * matrix.columns.len()).map(|cell| Some(Datum::cost(matrix.cells.get(cell))));
             Some(Lookup { name, cells: cells.collect(), rows, columns: Some(columns?) })
         }
-        LookupContent::Table(TableContent::File(file)) => importer.lookup(name, &file, cx),
+        LookupContent::Table(TableContent::File(file)) => {
+            importer.lookup(name, &Selection::early(&file, scope, cx)?, cx)
+        }
     }
 }
 

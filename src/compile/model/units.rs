@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::formula::{Expression, Function, Step};
-use super::imports::{Found, Importer, UnitColumns};
+use super::imports::{Found, Importer, Selection, UnitColumns};
 use super::matrix::place_all;
 use super::names::{Declared, Names, bad_value, twice};
 use super::passes::{Context, empty_model};
@@ -18,6 +18,7 @@ use crate::base::limits::{TABLE_CELLS, UNITS};
 use crate::base::name::{listed, ticked, written};
 use crate::base::number::Number;
 use crate::base::source::{FileId, Span};
+use crate::compile::syntax::PartWord;
 use crate::compile::syntax::tree::{Entry, Formula, Name, Parts, UnitCost, Units, UnitsFrom};
 
 pub(super) fn declare(
@@ -91,21 +92,19 @@ impl Describer<'_, '_, '_> {
         })
     }
 
-    fn imported(
-        mut self,
-        UnitsFrom { file, parts, cost }: &UnitsFrom,
-        importer: &mut Importer,
-    ) -> Found<Unit> {
+    fn imported(mut self, UnitsFrom { file, cost }: &UnitsFrom, importer: &mut Importer) -> Found<Unit> {
+        let parts = &file.parts;
         self.import = Import::Row;
         let mut description = self.parts(parts);
         description.costs.extend(cost.as_ref().and_then(|cost| self.cost(Some(Cover::Rest), cost)));
         let columns = UnitColumns {
             read: self.needs.columns.into_values().collect(),
             positions: cost.is_none().then_some(self.scope.positions),
-            size: parts.size.is_none(),
-            given: &parts.with,
+            size: parts.get(PartWord::Size).is_none(),
+            given: parts.properties(PartWord::With).map(|(name, _)| &*name.text).collect(),
         };
-        let mut found = importer.units(file, &columns, &Arc::new(description), self.cx);
+        let Some(selection) = Selection::of(file, self.scope, self.cx) else { return Found::default() };
+        let mut found = importer.units(&selection, &columns, &Arc::new(description), self.cx);
         for unit in &mut found.rows {
             unit.in_doubt |= !self.sound;
         }
@@ -124,15 +123,21 @@ impl Describer<'_, '_, '_> {
         Some(self.check(formula, usage)?.into_quantity(formula))
     }
 
-    fn parts(&mut self, Parts { size, footprint, with }: &Parts) -> Description {
-        let size = size.as_ref().and_then(|size| self.quantity(size, Usage::amount("a size")));
-        let footprint = footprint.as_ref().and_then(|footprint| {
-            let [x, y] =
-                footprint.extent.each_ref().map(|length| self.quantity(length, Usage::amount("a footprint")));
-            Some(Footprint { extent: [x?, y?], turns: footprint.turns, span: footprint.span })
+    fn amounts(&mut self, parts: &Parts, word: PartWord, what: &'static str) -> Vec<Quantity> {
+        parts.formulas(word).filter_map(|formula| self.quantity(formula, Usage::amount(what))).collect()
+    }
+
+    fn parts(&mut self, parts: &Parts) -> Description {
+        let size = self.amounts(parts, PartWord::Size, "a size").pop();
+        let extent = self.amounts(parts, PartWord::Footprint, "a footprint").try_into().ok();
+        let footprint = parts.get(PartWord::Footprint).zip(extent).map(|(part, extent)| {
+            let turns = parts.get(PartWord::Turns).map(|turns| turns.span);
+            let span =
+                turns.filter(|&turns| turns > part.span).map_or(part.span, |turns| part.span.to(turns));
+            Footprint { extent, turns: turns.is_some(), span }
         });
         let (mut seen, mut attributes) = (IndexMap::new(), Vec::new());
-        for (name, formula) in with {
+        for (name, formula) in parts.properties(PartWord::With) {
             if name.text == "name" {
                 let message = "a unit's `name` is the one that it is declared by";
                 self.cx.diagnostics.push(bad_value(

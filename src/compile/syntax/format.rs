@@ -4,15 +4,35 @@ use std::ops::Range;
 
 use unicode_width::UnicodeWidthStr;
 
+use super::PartWord;
 use super::matrix::Lines;
 use super::parser::{Node, Rule, Text};
-use super::tree::Kind;
 use crate::base::diagnostic::Diagnostics;
 use crate::base::source::FileId;
 
-/// A statement longer than this puts each of its entries or names on a line of its own.
+/// A statement that is wider than this goes over lines.
 const WIDTH: usize = 100;
 const INDENT: &str = "  ";
+
+/// What starts a line of its own.
+#[derive(Clone, Copy, Default)]
+struct Breaks {
+    /// Each entry in braces, and each name of a list.
+    items: bool,
+    /// Each part, and the colon after them.
+    parts: bool,
+    /// Each `then` and `else` outside brackets.
+    branches: bool,
+}
+
+/// A statement takes the first that fits, or else the last.
+const LAYOUTS: [Breaks; 5] = [
+    Breaks { items: false, parts: false, branches: false },
+    Breaks { items: true, parts: false, branches: false },
+    Breaks { items: false, parts: true, branches: false },
+    Breaks { items: true, parts: true, branches: false },
+    Breaks { items: true, parts: true, branches: true },
+];
 
 /// `None` if the text does not parse.
 pub(crate) fn format(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Option<String> {
@@ -22,53 +42,20 @@ pub(crate) fn format(file: FileId, text: &str, diagnostics: &mut Diagnostics) ->
         return None;
     }
     let text = Text { file, text };
-    let mut printer = Printer { text, out: String::new(), done: 0, depth: 0, tall: false, glued: false };
+    let mut printer = Printer::new(text);
     for statement in statements {
         let range = statement.span.range();
         printer.between_statements(range.start);
         let node = diagnostics.note(text.parse(Rule::statement, range.clone()))?.next()?;
-        let (start, mut comments) = (printer.out.len(), false);
-        printer.tall = false;
-        printer.node(&node, Rule::statement, &mut comments);
-        let is_long = printer.out[start..].lines().next().is_some_and(|line| line.width() > WIDTH);
-        if (comments || is_long) && has_list(&statement.kind) {
-            printer.out.truncate(start);
-            (printer.tall, printer.done) = (true, range.start);
-            printer.node(&node, Rule::statement, &mut comments);
-        }
+        printer.statement(&node);
     }
     printer.between_statements(text.text.len());
     let formatted = printer.out.trim_matches('\n');
     Some(if formatted.is_empty() { String::new() } else { format!("{formatted}\n") })
 }
 
-/// Whether a statement may have names or entries to put on lines of their own.
-fn has_list(kind: &Kind) -> bool {
-    match kind {
-        Kind::Positions(_)
-        | Kind::Grid(_)
-        | Kind::Units(_)
-        | Kind::UnitsFrom(_)
-        | Kind::RequireAt(_)
-        | Kind::Lookup(_) => true,
-        Kind::PositionsFrom(_)
-        | Kind::Link(_)
-        | Kind::LinkEach(_)
-        | Kind::LinksFrom(_)
-        | Kind::RequirePair(_)
-        | Kind::RequireEach(_)
-        | Kind::Clearance(_)
-        | Kind::ClearancePair(_)
-        | Kind::ClearanceEach(_)
-        | Kind::Boundary(_)
-        | Kind::Shape(_)
-        | Kind::Precision(_)
-        | Kind::Distance(_)
-        | Kind::Table(_)
-        | Kind::Let(_)
-        | Kind::Broken { .. }
-        | Kind::Unreadable => false,
-    }
+fn word_of(part: &Node) -> Option<PartWord> {
+    PartWord::of(part.children().next()?.as_str())
 }
 
 struct Printer<'a> {
@@ -78,12 +65,59 @@ struct Printer<'a> {
     done: usize,
     /// The indentation of a line that starts now.
     depth: usize,
-    tall: bool,
+    breaks: Breaks,
+    /// Of the statement in hand: how many brackets are open, the last part, and whether a comment parts two.
+    brackets: usize,
+    last_part: Option<PartWord>,
+    has_commented_part: bool,
     /// Whether the next token follows with no space.
     glued: bool,
 }
 
-impl Printer<'_> {
+impl<'a> Printer<'a> {
+    fn new(text: Text<'a>) -> Self {
+        let (out, breaks) = (String::new(), Breaks::default());
+        Self {
+            text,
+            out,
+            done: 0,
+            depth: 0,
+            breaks,
+            brackets: 0,
+            last_part: None,
+            has_commented_part: false,
+            glued: false,
+        }
+    }
+
+    fn statement(&mut self, node: &Node) {
+        let (start, done, has_matrix) = (self.out.len(), self.done, node.children().has(Rule::matrix));
+        for breaks in LAYOUTS {
+            self.out.truncate(start);
+            (self.breaks, self.done, self.last_part, self.has_commented_part) = (breaks, done, None, false);
+            let mut commented = false;
+            self.node(node, Rule::statement, &mut commented);
+            let fits = self.out[start..].lines().all(|line| line.width() <= WIDTH);
+            if has_matrix
+                || fits && (breaks.items || !commented) && (breaks.parts || !self.has_commented_part)
+            {
+                return;
+            }
+        }
+    }
+
+    /// Whether the layout starts a line with this node, which is not an item.
+    fn breaks_before(&self, node: &Node) -> bool {
+        let group = |part: Option<PartWord>| part.map(|part| part.leader().unwrap_or(part));
+        self.brackets == 0
+            && match node.rule() {
+                Rule::part => self.breaks.parts && group(word_of(node)) != group(self.last_part),
+                Rule::colon => self.breaks.parts && self.last_part.is_some(),
+                Rule::THEN | Rule::ELSE => self.breaks.branches,
+                _ => false,
+            }
+    }
+
     /// Copies comments, and blank lines one at a time.
     fn between_statements(&mut self, end: usize) {
         let lines: Vec<&str> = self.text.text[self.done..end].split('\n').map(str::trim).collect();
@@ -143,21 +177,26 @@ impl Printer<'_> {
             return self.matrix(range);
         }
         let starts_item = rule.is_item() || (rule == Rule::name && parent == Rule::names);
-        if !self.tall && in_braces && starts_item && !self.out.ends_with('{') {
+        if !self.breaks.items && in_braces && starts_item && !self.out.ends_with('{') {
             self.out.push(',');
         }
-        *commented |= self.comments(range.start);
-        if self.tall
-            && ((starts_item && (in_braces || self.out.ends_with(',')))
-                || (rule == Rule::close_brace && in_braces))
-        {
+        let follows_comment = self.comments(range.start);
+        *commented |= follows_comment;
+        let is_listed =
+            starts_item && (in_braces || self.out.ends_with(',')) || rule == Rule::close_brace && in_braces;
+        if self.breaks.items && is_listed || self.breaks_before(node) {
             self.end_line();
+        }
+        if rule == Rule::part {
+            self.last_part = word_of(node);
+            self.has_commented_part |= follows_comment;
         }
         if node.children().next().is_some() {
             let depth = self.depth;
             for (index, child) in node.children().enumerate() {
-                // Whatever runs on is indented one step beyond the line on which its statement or entry starts.
-                let indents = index > 0 && (parent == Rule::statement || in_braces);
+                // Whatever runs on is indented one step beyond the line on which its statement, part or entry starts.
+                let is_own_line = rule == Rule::part && self.breaks.parts;
+                let indents = index > 0 && (parent == Rule::statement || in_braces || is_own_line);
                 self.depth = if child.rule() == Rule::close_brace {
                     depth.max(1)
                 } else {
@@ -169,6 +208,8 @@ impl Printer<'_> {
             return;
         }
         self.depth -= usize::from(rule == Rule::close_brace);
+        self.brackets += usize::from(matches!(rule, Rule::open | Rule::open_square | Rule::open_brace));
+        self.brackets -= usize::from(matches!(rule, Rule::close | Rule::close_square | Rule::close_brace));
         self.glued |= matches!(
             rule,
             Rule::comma | Rule::colon | Rule::dot | Rule::close | Rule::open_square | Rule::close_square

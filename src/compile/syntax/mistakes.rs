@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use pest::error::{Error, ErrorVariant, InputLocation};
 
-use super::Keyword;
 use super::parser::{Rule, Text, matched};
 use super::split::{next_token, tokens};
 use super::tree::{Kind, SALVAGED_NAMES};
+use super::{Keyword, PartWord};
 use crate::base::diagnostic::{Code, Diagnostic, Fix};
 use crate::base::name::{joined, ticked};
 
@@ -42,11 +42,7 @@ pub(super) fn explain(text: Text, statement: Range<usize>, error: &Error<Rule>) 
             Some(keyword) => {
                 error.help(format!("did you mean `{keyword}`?")).fix(Fix::Replace(span, keyword.into()))
             }
-            None if matches!(
-                word,
-                "+" | "-" | "*" | "/" | "^" | "and" | "or" | "then" | "else" | "where"
-            ) =>
-            {
+            None if matches!(word, "+" | "-" | "*" | "/" | "^" | "and" | "or") => {
                 error.help("move it to the end of the line before, so that the statement runs on")
             }
             None => error
@@ -54,12 +50,13 @@ pub(super) fn explain(text: Text, statement: Range<usize>, error: &Error<Rule>) 
         };
     }
     let found = if word.is_empty() { "the line ends".to_owned() } else { format!("found {}", ticked(word)) };
-    Diagnostic::new(Code::Syntax, format!("expected {}, but {found}", wanted(expected)))
-        .label(span, "here")
-        .help(usage(&text.text[statement]))
+    let words: Vec<&str> = tokens(&text.text[statement], 0).take(200).collect();
+    let message = format!("expected {}, but {found}", wanted(expected, PartWord::after(&words)));
+    Diagnostic::new(Code::Syntax, message).label(span, "here").help(usage(&words))
 }
 
-fn wanted(expected: &[Rule]) -> String {
+/// `parts` are those that the statement takes.
+fn wanted(expected: &[Rule], parts: &[PartWord]) -> String {
     let wants_value = expected.iter().any(|rule| matches!(rule, Rule::formula | Rule::negate));
     let after_value = expected.contains(&Rule::operator);
     let words = |rule: &Rule| match rule {
@@ -91,53 +88,50 @@ fn wanted(expected: &[Rule]) -> String {
         Rule::ANY_SHAPE => "`any`",
         Rule::AT => "`at`",
         Rule::BAND => "`band`",
-        Rule::BY => "`x`",
-        Rule::CAPACITY => "`capacity`",
+        Rule::TIMES => "`x`",
         Rule::CHAIN => "`chain`",
         Rule::ELSE => "`else`",
         Rule::NOT => "`not`",
-        Rule::SHEET => "`sheet`",
-        Rule::size | Rule::SIZE => "`size`",
-        Rule::STEP => "`step`",
         Rule::THEN => "`then`",
-        Rule::footprint | Rule::FOOTPRINT => "`footprint`",
         Rule::FORBIDDEN => "`forbidden`",
         Rule::MATRIX => "`matrix`",
         Rule::ROUTES => "`routes`",
         Rule::TO => "`to`",
         Rule::TURNED => "`turned`",
-        Rule::TURNS => "`turns`",
         Rule::WHERE => "`where`",
-        Rule::WITH => "`with`",
         Rule::EOI => "the end of the line",
         _ => "something else",
     };
-    let mut words: indexmap::IndexSet<&str> = expected.iter().map(words).collect();
+    let spelled = |rule: &Rule| match rule {
+        Rule::part if !wants_value => parts.iter().map(|part| format!("`{}`", part.name())).collect(),
+        _ => vec![words(rule).to_owned()],
+    };
+    let mut words: indexmap::IndexSet<String> = expected.iter().flat_map(spelled).collect();
     words.sort_by_key(|word| *word == "the end of the line");
-    if words.is_empty() {
-        "something else".into()
-    } else {
-        joined(words.into_iter().map(String::from).collect(), "or")
-    }
+    if words.is_empty() { "something else".into() } else { joined(words.into_iter().collect(), "or") }
 }
 
 /// How to write what the statement seems meant to be.
-fn usage(statement: &str) -> &'static str {
-    let words: Vec<&str> = tokens(statement, 0).take(200).collect();
-    let has = |any: &[&str]| words.iter().skip(2).any(|word| any.contains(word));
-    match (words.first().and_then(|word| Keyword::of(word)), words.get(1).copied()) {
+fn usage(words: &[&str]) -> String {
+    let parts = PartWord::after(words);
+    let has_part =
+        words.iter().skip(2).filter_map(|word| PartWord::of(word)).any(|part| parts.contains(&part));
+    let usage = match (words.first().and_then(|word| Keyword::of(word)), words.get(1).copied()) {
         (Some(Keyword::Require), Some("each")) => {
             "write `require each u where u.type == \"furnace\": here.x >= 50`, or `require each a -- b: distance >= 5`"
         }
         (Some(Keyword::Link), Some("each")) => {
             "write `link each a -- b where a.type == b.type: 2 * distance`"
         }
-        (Some(Keyword::Unit | Keyword::Units), _) if has(&["footprint", "turns", "with"]) => {
-            "the parts come in this order, each optional: `size 3 footprint (12, 4) turns with { type: \"pump\" }: COST`"
+        (Some(keyword @ (Keyword::Position | Keyword::Grid)), _) => keyword.usage(),
+        _ if has_part => {
+            let examples = parts.iter().map(|part| format!("`{}`", part.example())).collect();
+            return format!("its parts come in any order: {}", joined(examples, "and"));
         }
         (Some(keyword), _) => keyword.usage(),
         (None, _) => "write a number or a formula, such as `4 * distance`",
-    }
+    };
+    usage.into()
 }
 
 /// The mistake, if the byte at `at` is a comma between digits.

@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
-use super::Keyword;
 use super::parser::Text;
+use super::{Keyword, PartWord, Takes};
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::limits::{FORMULA_TOKENS, LINE_BYTES, Limit, NESTING, STATEMENT_TOKENS, STATEMENTS};
 
@@ -93,8 +93,11 @@ fn statement(text: Text, start: usize) -> Piece {
                 let error = Diagnostic::new(Code::Syntax, "a `{` must stand on the line of its statement")
                     .label(text.file.span(brace), "here");
                 fault = fault.or(Some(error.help("move it to the end of the line before")));
-            } else if (open.is_empty() && !is_sign && !is_word) || starts_statement(source, offset, last) {
+            } else if starts_statement(source, offset, last) {
                 break;
+            } else if open.is_empty() && !is_sign && !is_word {
+                let Some(next) = continuation(source, offset) else { break };
+                offset = next;
             }
             continue;
         }
@@ -150,10 +153,17 @@ fn starts_formula(keyword: Option<Keyword>, count: usize, last: &str, word: &str
     let is_name = count == 2 || matches!(last, "," | "-");
     match keyword {
         Some(Keyword::Boundary | Keyword::Clearance) => true,
-        Some(Keyword::Unit | Keyword::Units) => !is_name && matches!(word, "size" | "footprint"),
         Some(Keyword::Link | Keyword::Require) => !is_name && last != "at" && word == "where",
-        _ => false,
+        _ => !is_name && PartWord::of(word).is_some_and(|part| part.takes() != Takes::Literals),
     }
+}
+
+/// Where the next line that is not empty starts, if it goes on with the statement above. No statement starts so.
+fn continuation(source: &str, offset: usize) -> Option<usize> {
+    let mut tokens = std::iter::successors(next_token(source, offset), |token| next_token(source, token.end));
+    let first = tokens.find(|token| &source[token.clone()] != "\n")?;
+    let word = &source[first.clone()];
+    (matches!(word, ":" | "then" | "else") || PartWord::of(word).is_some()).then_some(first.start)
 }
 
 fn unclosed(text: Text, at: usize) -> Diagnostic {
@@ -177,7 +187,7 @@ fn starts_statement(source: &str, line_start: usize, last: &str) -> bool {
     next_token(source, first.end).map(|second| &source[second]).is_some_and(|second| {
         second.starts_with(|letter: char| letter.is_alphanumeric() || matches!(letter, '_' | '"'))
             && !matches!(second, "and" | "or" | "then" | "else" | "at" | "capacity")
-            && !(last == "," && matches!(second, "size" | "footprint" | "with"))
+            && !(last == "," && PartWord::of(second).is_some())
     })
 }
 

@@ -4,180 +4,203 @@ use std::ops::Range;
 
 use super::parser::{Node, Nodes, Rule, Text};
 use super::tree::{
-    Attribute, Corner, Details, Each, Entry, File, Footprint, ForPair, Formula, Grid, Kind, Let, Link,
-    LinkCost, LinkForm, LinksFrom, Lookup, LookupContent, Matrix, Name, Parts, Point, Positions, RequireAt,
-    Shape, Table, TableContent, UnitCost, Units, UnitsFrom,
+    Argument, Attribute, Corner, Details, Each, Entry, File, ForPair, Formula, Grid, Kind, Let, Link,
+    LinkCost, LinkForm, LinksFrom, Lookup, LookupContent, Matrix, Name, Part, Parts, Point, Positions,
+    RequireAt, Shape, Table, TableContent, UnitCost, Units, UnitsFrom,
 };
-use super::{Keyword, formula, matrix};
+use super::{Keyword, PartWord, formula, matrix};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 use crate::shape::Kind as ShapeKind;
 
 /// Mistakes inside a matrix go to `diagnostics` and leave the rest of the statement standing.
 pub(super) fn parse(text: Text, range: Range<usize>, diagnostics: &mut Diagnostics) -> Fallible<Kind> {
     let statement = text.parse(Rule::statement, range)?.next().expect("the grammar gives one statement");
-    let mut parts = statement.children();
-    let keyword = parts.next().and_then(|node| Keyword::of(node.as_str()));
-    let parts = &mut parts;
-    let is_each = |parts: &Nodes| parts.has(Rule::each_pair) || parts.has(Rule::each_unit);
-    Ok(match keyword.expect("a statement starts with its keyword") {
+    let mut nodes = statement.children();
+    let keyword = nodes.next().and_then(|node| Keyword::of(node.as_str()));
+    let (keyword, nodes) = (keyword.expect("a statement starts with its keyword"), &mut nodes);
+    let parts = parts(keyword, nodes)?;
+    let is_each = |nodes: &Nodes| nodes.has(Rule::each_pair) || nodes.has(Rule::each_unit);
+    Ok(match keyword {
         Keyword::Position => {
-            Kind::Positions(Box::new(Positions { names: names(parts)?, details: details(parts)? }))
+            Kind::Positions(Box::new(Positions { names: names(nodes)?, details: details(&parts, nodes)? }))
         }
         Keyword::Grid => Kind::Grid(Box::new(Grid {
-            name: parts.expect(Rule::name).name()?,
-            counts: [parts.expect(Rule::count).literal()?, parts.expect(Rule::count).literal()?],
-            step: point(parts.expect(Rule::point))?,
-            details: details(parts)?,
+            name: nodes.expect(Rule::name).name()?,
+            counts: [nodes.expect(Rule::count).literal()?, nodes.expect(Rule::count).literal()?],
+            step: parts.point(PartWord::Step).cloned().ok_or_else(|| no_step(&statement))?,
+            details: details(&parts, nodes)?,
         })),
-        Keyword::Positions => Kind::PositionsFrom(Box::new(file(parts)?)),
-        Keyword::Unit => Kind::Units(Box::new(Units {
-            names: names(parts)?,
-            parts: unit_parts(parts)?,
-            cost: unit_cost(parts)?,
-        })),
-        Keyword::Units => Kind::UnitsFrom(Box::new(UnitsFrom {
-            file: file(parts)?,
-            parts: unit_parts(parts)?,
-            cost: optional_formula(parts)?,
-        })),
-        Keyword::Link if is_each(parts) => Kind::LinkEach(each(parts)?),
-        Keyword::Link => Kind::Link(link(parts, diagnostics)?),
+        Keyword::Positions => Kind::PositionsFrom(Box::new(file(nodes, parts)?)),
+        Keyword::Unit => {
+            Kind::Units(Box::new(Units { names: names(nodes)?, parts, cost: unit_cost(nodes)? }))
+        }
+        Keyword::Units => {
+            Kind::UnitsFrom(Box::new(UnitsFrom { file: file(nodes, parts)?, cost: optional_formula(nodes)? }))
+        }
+        Keyword::Link if is_each(nodes) => Kind::LinkEach(each(nodes)?),
+        Keyword::Link => Kind::Link(link(nodes, diagnostics)?),
         Keyword::Links => Kind::LinksFrom(Box::new(LinksFrom {
-            form: link_form(parts),
-            file: file(parts)?,
-            cost: next_formula(parts)?,
+            form: link_form(nodes),
+            file: file(nodes, parts)?,
+            cost: next_formula(nodes)?,
         })),
-        Keyword::Require if is_each(parts) => Kind::RequireEach(each(parts)?),
-        Keyword::Require if parts.has(Rule::dashes) => Kind::RequirePair(for_pair(parts)?),
+        Keyword::Require if is_each(nodes) => Kind::RequireEach(each(nodes)?),
+        Keyword::Require if nodes.has(Rule::dashes) => Kind::RequirePair(for_pair(nodes)?),
         Keyword::Require => Kind::RequireAt(Box::new(RequireAt {
-            unit: parts.expect(Rule::name).name()?,
-            negated: parts.has(Rule::NOT),
-            positions: names(parts)?,
+            unit: nodes.expect(Rule::name).name()?,
+            negated: nodes.has(Rule::NOT),
+            positions: names(nodes)?,
         })),
-        Keyword::Clearance if is_each(parts) => Kind::ClearanceEach(each(parts)?),
-        Keyword::Clearance if parts.has(Rule::dashes) => Kind::ClearancePair(for_pair(parts)?),
-        Keyword::Clearance => Kind::Clearance(next_formula(parts)?),
-        Keyword::Boundary => Kind::Boundary(Box::new([corner(parts)?, corner(parts)?])),
-        Keyword::Shape => Kind::Shape(Box::new(shape(parts)?)),
-        Keyword::Precision => Kind::Precision(parts.expect(Rule::signed).literal()?),
-        Keyword::Distance => Kind::Distance(identifier(parts)?),
+        Keyword::Clearance if is_each(nodes) => Kind::ClearanceEach(each(nodes)?),
+        Keyword::Clearance if nodes.has(Rule::dashes) => Kind::ClearancePair(for_pair(nodes)?),
+        Keyword::Clearance => Kind::Clearance(next_formula(nodes)?),
+        Keyword::Boundary => Kind::Boundary(Box::new([corner(nodes)?, corner(nodes)?])),
+        Keyword::Shape => Kind::Shape(Box::new(shape(nodes)?)),
+        Keyword::Precision => Kind::Precision(nodes.expect(Rule::signed).literal()?),
+        Keyword::Distance => Kind::Distance(identifier(nodes)?),
         Keyword::Table => Kind::Table(Box::new(Table {
-            name: identifier(parts)?,
-            content: table_content(parts, "position", diagnostics)?,
+            name: identifier(nodes)?,
+            content: table_content(nodes, parts, "position", diagnostics)?,
         })),
         Keyword::Lookup => Kind::Lookup(Box::new(Lookup {
-            name: identifier(parts)?,
-            content: lookup_content(parts, diagnostics)?,
+            name: identifier(nodes)?,
+            content: lookup_content(nodes, parts, diagnostics)?,
         })),
-        Keyword::Let => Kind::Let(Box::new(Let { name: identifier(parts)?, formula: next_formula(parts)? })),
+        Keyword::Let => Kind::Let(Box::new(Let { name: identifier(nodes)?, formula: next_formula(nodes)? })),
     })
 }
 
-fn identifier(parts: &mut Nodes) -> Fallible<Name> {
-    parts.expect(Rule::identifier).name()
+fn identifier(nodes: &mut Nodes) -> Fallible<Name> {
+    nodes.expect(Rule::identifier).name()
 }
 
-fn next_formula(parts: &mut Nodes) -> Fallible<Formula> {
-    formula::parse(parts.expect(Rule::formula))
+fn next_formula(nodes: &mut Nodes) -> Fallible<Formula> {
+    formula::parse(nodes.expect(Rule::formula))
 }
 
-fn optional_formula(parts: &Nodes) -> Fallible<Option<Formula>> {
-    parts.peek(Rule::formula).map(formula::parse).transpose()
+fn optional_formula(nodes: &Nodes) -> Fallible<Option<Formula>> {
+    nodes.peek(Rule::formula).map(formula::parse).transpose()
 }
 
-fn corner(parts: &mut Nodes) -> Fallible<Corner> {
-    let parts = &mut parts.expect(Rule::corner).children();
-    Ok([next_formula(parts)?, next_formula(parts)?])
+fn corner(nodes: &mut Nodes) -> Fallible<Corner> {
+    coordinates(nodes.expect(Rule::corner))
 }
 
-fn unit_parts(parts: &Nodes) -> Fallible<Parts> {
-    let footprint = |node: Node| -> Fallible<_> {
-        let last = node.children().last().expect("a footprint has its extent");
-        let (turns, span) = (last.rule() == Rule::TURNS, node.span().to(last.span()));
-        Ok(Box::new(Footprint { extent: corner(&mut node.children())?, turns, span }))
-    };
+fn coordinates(corner: Node) -> Fallible<Corner> {
+    let nodes = &mut corner.children();
+    Ok([next_formula(nodes)?, next_formula(nodes)?])
+}
+
+/// The parts among a statement's nodes, or after its file.
+fn parts(keyword: Keyword, nodes: &Nodes) -> Fallible<Parts> {
+    let holder = nodes.peek(Rule::file).map_or(nodes.clone(), |file| file.children());
+    let parts = Parts(holder.all_of(Rule::part).map(part).collect::<Fallible<_>>()?);
+    parts.check(PartWord::of_statement(keyword, link_form(nodes)))?;
+    Ok(parts)
+}
+
+fn part(node: Node) -> Fallible<Part> {
+    let (mut nodes, mut arguments) = (node.children(), Vec::new());
+    let word = nodes.next().expect("a part starts with its word");
     let property = |node: Node| {
-        let parts = &mut node.children();
-        Ok((identifier(parts)?, next_formula(parts)?))
+        let nodes = &mut node.children();
+        Ok(Argument::Property(identifier(nodes)?, next_formula(nodes)?))
     };
-    let with = parts.peek(Rule::properties).map(|node| items(node, property));
-    Ok(Parts {
-        size: parts.peek(Rule::size).map(|node| next_formula(&mut node.children())).transpose()?,
-        footprint: parts.peek(Rule::footprint).map(footprint).transpose()?,
-        with: with.transpose()?.unwrap_or_default(),
-    })
+    for node in nodes {
+        match node.rule() {
+            Rule::quoted => arguments.push(Argument::Text(node.name()?)),
+            Rule::signed => arguments.push(Argument::Number(node.literal()?)),
+            Rule::point => arguments.push(Argument::Point(point(node)?)),
+            Rule::formula => arguments.push(Argument::Formula(formula::parse(node)?)),
+            Rule::corner => arguments.extend(coordinates(node)?.map(Argument::Formula)),
+            Rule::properties => arguments.extend(items(node, property)?),
+            _ => {}
+        }
+    }
+    let span = word.span().to(node.last_token().span());
+    Ok(Part { word: PartWord::of(word.as_str()).expect("the grammar has only these words"), span, arguments })
 }
 
-fn unit_cost(parts: &Nodes) -> Fallible<UnitCost> {
-    match parts.peek(Rule::entries) {
+fn no_step(grid: &Node) -> Diagnostic {
+    let error = Diagnostic::new(Code::Syntax, "a grid needs `step`").label(grid.span(), "this grid");
+    error.help(Keyword::Grid.usage())
+}
+
+fn unit_cost(nodes: &Nodes) -> Fallible<UnitCost> {
+    match nodes.peek(Rule::entries) {
         Some(node) => entries(node).map(UnitCost::Entries),
-        None => Ok(optional_formula(parts)?.map_or(UnitCost::Free, UnitCost::Formula)),
+        None => Ok(optional_formula(nodes)?.map_or(UnitCost::Free, UnitCost::Formula)),
     }
 }
 
-fn link(parts: &Nodes, diagnostics: &mut Diagnostics) -> Fallible<Link> {
-    let cost = match optional_formula(parts)? {
+fn link(nodes: &Nodes, diagnostics: &mut Diagnostics) -> Fallible<Link> {
+    let cost = match optional_formula(nodes)? {
         Some(formula) => LinkCost::Formula(formula),
-        None => LinkCost::Matrix(next_matrix(&mut parts.clone(), "position", diagnostics)),
+        None => LinkCost::Matrix(next_matrix(&mut nodes.clone(), "position", diagnostics)),
     };
-    let stops = parts.clone().all_of(Rule::name).map(|node| node.name()).collect::<Fallible<_>>()?;
+    let stops = nodes.clone().all_of(Rule::name).map(|node| node.name()).collect::<Fallible<_>>()?;
     Ok(Link { stops, cost })
 }
 
-fn link_form(parts: &Nodes) -> LinkForm {
-    match (parts.has(Rule::MATRIX), parts.has(Rule::ROUTES)) {
+fn link_form(nodes: &Nodes) -> LinkForm {
+    match (nodes.has(Rule::MATRIX), nodes.has(Rule::ROUTES)) {
         (true, _) => LinkForm::Matrix,
         (_, true) => LinkForm::Routes,
         _ => LinkForm::List,
     }
 }
 
-fn for_pair(parts: &mut Nodes) -> Fallible<Box<ForPair>> {
-    let ends = [parts.expect(Rule::name).name()?, parts.expect(Rule::name).name()?];
-    Ok(Box::new(ForPair { ends, formula: next_formula(parts)? }))
+fn for_pair(nodes: &mut Nodes) -> Fallible<Box<ForPair>> {
+    let ends = [nodes.expect(Rule::name).name()?, nodes.expect(Rule::name).name()?];
+    Ok(Box::new(ForPair { ends, formula: next_formula(nodes)? }))
 }
 
-fn each(parts: &mut Nodes) -> Fallible<Box<Each>> {
-    let head = parts.next().expect("`each` follows the keyword").children();
+fn each(nodes: &mut Nodes) -> Fallible<Box<Each>> {
+    let head = nodes.next().expect("`each` follows the keyword").children();
     let variables = head.clone().all_of(Rule::identifier).map(|node| node.name()).collect::<Fallible<_>>()?;
-    Ok(Box::new(Each { variables, filter: optional_formula(&head)?, formula: next_formula(parts)? }))
+    Ok(Box::new(Each { variables, filter: optional_formula(&head)?, formula: next_formula(nodes)? }))
 }
 
-fn shape(parts: &mut Nodes) -> Fallible<Shape> {
-    let kind = match parts.next().map(|node| node.rule()) {
+fn shape(nodes: &mut Nodes) -> Fallible<Shape> {
+    let kind = match nodes.next().map(|node| node.rule()) {
         Some(Rule::CHAIN) => ShapeKind::Chain,
         Some(Rule::BAND) => ShapeKind::Band,
         _ => ShapeKind::Any,
     };
-    Ok(Shape { kind, n: parts.peek(Rule::signed).map(|node| node.literal()).transpose()? })
+    Ok(Shape { kind, n: nodes.peek(Rule::signed).map(|node| node.literal()).transpose()? })
 }
 
 /// `noun` is what the rows and columns are named for.
-fn next_matrix(parts: &mut Nodes, noun: &str, diagnostics: &mut Diagnostics) -> Option<Box<Matrix>> {
-    let body = parts.expect(Rule::matrix).children().expect(Rule::matrix_body);
+fn next_matrix(nodes: &mut Nodes, noun: &str, diagnostics: &mut Diagnostics) -> Option<Box<Matrix>> {
+    let body = nodes.expect(Rule::matrix).children().expect(Rule::matrix_body);
     matrix::parse(body.text, body.range(), noun, diagnostics)
 }
 
-fn table_content(parts: &mut Nodes, noun: &str, diagnostics: &mut Diagnostics) -> Fallible<TableContent> {
-    match parts.has(Rule::matrix) {
-        true => Ok(TableContent::Matrix(next_matrix(parts, noun, diagnostics))),
-        false => file(parts).map(TableContent::File),
+fn table_content(
+    nodes: &mut Nodes,
+    parts: Parts,
+    noun: &str,
+    diagnostics: &mut Diagnostics,
+) -> Fallible<TableContent> {
+    match nodes.has(Rule::matrix) {
+        true => Ok(TableContent::Matrix(next_matrix(nodes, noun, diagnostics))),
+        false => file(nodes, parts).map(TableContent::File),
     }
 }
 
-fn lookup_content(parts: &mut Nodes, diagnostics: &mut Diagnostics) -> Fallible<LookupContent> {
+fn lookup_content(nodes: &mut Nodes, parts: Parts, diagnostics: &mut Diagnostics) -> Fallible<LookupContent> {
     let key = |node: Node| {
         let number = node.children().peek(Rule::signed).map(|node| node.literal()).transpose()?;
         Ok((node.children().expect(Rule::name).name()?, number.map(|literal| literal.value)))
     };
-    match parts.peek(Rule::keys) {
+    match nodes.peek(Rule::keys) {
         Some(node) => items(node, key).map(LookupContent::Keys),
-        None => table_content(parts, "key", diagnostics).map(LookupContent::Table),
+        None => table_content(nodes, parts, "key", diagnostics).map(LookupContent::Table),
     }
 }
 
-fn names(parts: &mut Nodes) -> Fallible<Vec<Name>> {
-    parts.expect(Rule::names).children().all_of(Rule::name).map(|node| node.name()).collect()
+fn names(nodes: &mut Nodes) -> Fallible<Vec<Name>> {
+    nodes.expect(Rule::names).children().all_of(Rule::name).map(|node| node.name()).collect()
 }
 
 fn point(node: Node) -> Fallible<Point> {
@@ -186,7 +209,7 @@ fn point(node: Node) -> Fallible<Point> {
     Ok(Point { coordinates, span: node.span() })
 }
 
-fn details(parts: &Nodes) -> Fallible<Details> {
+fn details(parts: &Parts, nodes: &Nodes) -> Fallible<Details> {
     let attribute = |node: Node| {
         let value = node.children().last().expect("an attribute ends with its value");
         let value = match value.rule() {
@@ -195,22 +218,22 @@ fn details(parts: &Nodes) -> Fallible<Details> {
         };
         Ok((identifier(&mut node.children())?, value))
     };
-    let attributes = parts.peek(Rule::attributes).map(|node| items(node, attribute));
+    let attributes = nodes.peek(Rule::attributes).map(|node| items(node, attribute));
     Ok(Details {
-        at: parts.peek(Rule::point).map(point).transpose()?,
-        capacity: parts.peek(Rule::signed).map(|node| node.literal()).transpose()?,
+        at: parts.point(PartWord::At).cloned(),
+        capacity: parts.number(PartWord::Capacity).cloned(),
         attributes: attributes.transpose()?.unwrap_or_default(),
     })
 }
 
 fn entries(node: Node) -> Fallible<Vec<Entry>> {
     let entry = |node: Node| {
-        let mut parts = node.children();
-        let key = parts.next().expect("an entry starts with its key");
+        let mut nodes = node.children();
+        let key = nodes.next().expect("an entry starts with its key");
         Ok(Entry {
             key: key.name()?,
             is_rest: key.rule() == Rule::ELSE,
-            cost: formula::parse(parts.expect(Rule::formula))?,
+            cost: formula::parse(nodes.expect(Rule::formula))?,
         })
     };
     items(node, entry)
@@ -232,10 +255,8 @@ fn items<T>(braces: Node, item: impl Fn(Node) -> Fallible<T>) -> Fallible<Vec<T>
     Ok(items)
 }
 
-fn file(parts: &mut Nodes) -> Fallible<File> {
-    let mut parts = parts.expect(Rule::file).children();
+fn file(nodes: &mut Nodes, parts: Parts) -> Fallible<File> {
     // A path is not a name: the file system may tell its spellings apart.
-    let path = parts.expect(Rule::quoted);
-    let path = Name { text: super::parser::unescaped(path.as_str()), ..path.name()? };
-    Ok(File { path, sheet: parts.peek(Rule::quoted).map(|node| node.name()).transpose()? })
+    let path = nodes.expect(Rule::file).children().expect(Rule::quoted);
+    Ok(File { path: Name { text: super::parser::unescaped(path.as_str()), ..path.name()? }, parts })
 }

@@ -1,6 +1,7 @@
 //! The syntax tree.
 
 use super::Keyword;
+pub(crate) use super::part::{Argument, Part, Parts};
 use crate::base::number::Number;
 pub(crate) use crate::base::source::Name;
 use crate::base::source::Span;
@@ -67,22 +68,8 @@ pub(crate) struct Units {
 
 pub(crate) struct UnitsFrom {
     pub file: File,
-    pub parts: Parts,
     /// With none, the file has a column for each position.
     pub cost: Option<Formula>,
-}
-
-/// What may stand between a unit's name and its cost.
-pub(crate) struct Parts {
-    pub size: Option<Formula>,
-    pub footprint: Option<Box<Footprint>>,
-    pub with: Vec<(Name, Formula)>,
-}
-
-pub(crate) struct Footprint {
-    pub extent: Corner,
-    pub turns: bool,
-    pub span: Span,
 }
 
 /// Along x and along y.
@@ -162,6 +149,7 @@ pub(crate) struct Literal {
     pub span: Span,
 }
 
+#[derive(Clone)]
 pub(crate) struct Point {
     /// Two or three.
     pub coordinates: Vec<Literal>,
@@ -215,7 +203,8 @@ pub(crate) struct Matrix {
 #[derive(Clone)]
 pub(crate) struct File {
     pub path: Name,
-    pub sheet: Option<Name>,
+    /// All that its statement has.
+    pub parts: Parts,
 }
 
 /// In postfix order, so that no walk over it needs recursion. Each span covers the term's whole sub-expression.

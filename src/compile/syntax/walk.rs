@@ -1,8 +1,8 @@
 //! What a statement holds, for the passes that treat all statements alike: its file, its formulas and its names.
 
 use super::tree::{
-    Each, File, Formula, Kind, LinkCost, LookupContent, Matrix, Name, Operator, Parts, TableContent, Term,
-    UnitCost,
+    Argument, Each, File, Formula, Kind, LinkCost, LookupContent, Matrix, Name, Operator, Parts,
+    TableContent, Term, UnitCost,
 };
 
 /// The kinds of name. Each has its own namespace, but a word in a formula may be a `let` or a position.
@@ -38,7 +38,7 @@ pub(crate) struct Contents<'a> {
     /// Those outside its formulas.
     names: Vec<(Role, &'a Name)>,
     /// Which of the formulas are the values of attributes.
-    attributes: std::ops::Range<usize>,
+    attributes: Vec<usize>,
 }
 
 impl Kind {
@@ -48,7 +48,7 @@ impl Kind {
         let mut found = Contents::default();
         match self {
             Self::Positions(positions) => found.add(Declares(Of::Position), &positions.names),
-            Self::PositionsFrom(file) => found.file = Some(file),
+            Self::PositionsFrom(file) => found.add_file(file),
             Self::Units(units) => {
                 found.add(Declares(Of::Unit), &units.names);
                 found.add_parts(&units.parts);
@@ -63,8 +63,7 @@ impl Kind {
                 }
             }
             Self::UnitsFrom(import) => {
-                found.file = Some(&import.file);
-                found.add_parts(&import.parts);
+                found.add_file(&import.file);
                 found.formulas.extend(&import.cost);
             }
             Self::Link(link) => {
@@ -75,7 +74,7 @@ impl Kind {
                 }
             }
             Self::LinksFrom(import) => {
-                found.file = Some(&import.file);
+                found.add_file(&import.file);
                 found.formulas.push(&import.cost);
             }
             Self::RequireAt(rule) => {
@@ -120,11 +119,22 @@ impl<'a> Contents<'a> {
         self.names.extend(names.into_iter().map(|name| (role, name)));
     }
 
+    fn add_file(&mut self, file: &'a File) {
+        self.file = Some(file);
+        self.add_parts(&file.parts);
+    }
+
     fn add_parts(&mut self, parts: &'a Parts) {
-        self.formulas.extend(&parts.size);
-        self.formulas.extend(parts.footprint.iter().flat_map(|footprint| &footprint.extent));
-        self.attributes = self.formulas.len()..self.formulas.len() + parts.with.len();
-        self.formulas.extend(parts.with.iter().map(|property| &property.1));
+        for argument in parts.0.iter().flat_map(|part| &part.arguments) {
+            match argument {
+                Argument::Formula(formula) => self.formulas.push(formula),
+                Argument::Property(_, formula) => {
+                    self.attributes.push(self.formulas.len());
+                    self.formulas.push(formula);
+                }
+                Argument::Text(_) | Argument::Number(_) | Argument::Point(_) => {}
+            }
+        }
     }
 
     fn add_matrix(&mut self, role: Role, matrix: Option<&'a Matrix>) {
@@ -136,13 +146,13 @@ impl<'a> Contents<'a> {
     fn add_table(&mut self, role: Role, content: &'a TableContent) {
         match content {
             TableContent::Matrix(matrix) => self.add_matrix(role, matrix.as_deref()),
-            TableContent::File(file) => self.file = Some(file),
+            TableContent::File(file) => self.add_file(file),
         }
     }
 
     /// Whether the formula of this number is the value of an attribute, and so may be text.
     pub fn is_attribute(&self, number: usize) -> bool {
-        self.attributes.contains(&number)
+        self.attributes.binary_search(&number).is_ok()
     }
 
     /// Whether the term at `index` is one of the names after `each`, with an attribute after it.

@@ -14,6 +14,9 @@ pub(crate) struct Import {
     decimal_marks: Vec<char>,
     rows: usize,
     skipped: Vec<Skipped>,
+    range: String,
+    other_tables: Vec<String>,
+    transposed: bool,
 }
 
 #[derive(Serialize, Clone)]
@@ -31,6 +34,8 @@ struct Skipped {
 
 impl From<Summary> for Import {
     fn from(summary: Summary) -> Self {
+        let (range, transposed) = (summary.area.to_string(), summary.is_transposed);
+        let other_tables = summary.left.iter().map(ToString::to_string).collect();
         let Summary { subject, file, sheet, header_rows, columns, decimal_marks, rows, skipped, .. } =
             summary;
         let column =
@@ -38,6 +43,18 @@ impl From<Summary> for Import {
         let columns = columns.into_iter().map(column).collect();
         let skipped =
             skipped.into_iter().map(|(row, reason)| Skipped { row, reason: reason.name() }).collect();
-        Self { kind: subject, file, sheet, header_rows, columns, decimal_marks, rows, skipped }
+        Self {
+            kind: subject,
+            file,
+            sheet,
+            header_rows,
+            columns,
+            decimal_marks,
+            rows,
+            skipped,
+            range,
+            other_tables,
+            transposed,
+        }
     }
 }

@@ -27,6 +27,14 @@ fn plain(path: &str) -> String {
     path.replace('\\', "/").trim_start_matches('/').to_ascii_lowercase()
 }
 
+/// The path of a part that is given from a folder, as `../tables/table1.xml` is.
+fn resolved(folder: &str, target: &str) -> String {
+    let (mut steps, rest) = (Vec::from_iter(folder.split_terminator('/')), target.trim_start_matches("../"));
+    steps.truncate(steps.len().saturating_sub((target.len() - rest.len()) / "../".len()));
+    steps.push(rest);
+    steps.join("/")
+}
+
 impl<'a> Archive<'a> {
     /// Unpacks and counts, up to just past the limit, because the sizes that an archive states need not be true.
     pub fn open(bytes: &'a [u8]) -> Result<Self, Fault> {
@@ -60,6 +68,20 @@ impl<'a> Archive<'a> {
         Ok(encoding_rs::UTF_8.decode(&self.bytes(path)?).0.into_owned())
     }
 
+    /// The part of each table, with the name of its sheet. `sheets` has the path of each sheet by its name.
+    pub fn tables(&mut self, sheets: &FxHashMap<String, String>) -> Result<Vec<(String, Vec<u8>)>, Fault> {
+        let (mut tables, mut size) = (Vec::new(), 0);
+        for (sheet, path) in sheets {
+            for part in self.relationships(path)?.iter().filter(|part| part.kind.ends_with("/table")) {
+                let bytes = self.bytes(&part.path)?;
+                size += bytes.len();
+                WORKBOOK_BYTES.check(size)?;
+                tables.push((sheet.clone(), bytes));
+            }
+        }
+        Ok(tables)
+    }
+
     /// What the part at `path` refers to, or the whole archive if `path` is empty.
     pub fn relationships(&mut self, path: &str) -> Result<Vec<Relationship>, Fault> {
         let (folder, name) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
@@ -71,7 +93,7 @@ impl<'a> Archive<'a> {
             {
                 // Some programs start from the root without a slash.
                 let path =
-                    Some(format!("{folder}{target}")).filter(|path| self.has(path)).unwrap_or(target.into());
+                    Some(resolved(folder, &target)).filter(|path| self.has(path)).unwrap_or(target.into());
                 found.push(Relationship { id: id.into(), kind: kind.unwrap_or_default().into(), path });
             }
         }

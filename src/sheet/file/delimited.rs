@@ -1,11 +1,12 @@
-//! Text files of cells: their delimiter and their quotes.
+//! Text files of cells, and their delimiter.
 
 use std::collections::BTreeMap;
 
 use super::bad_sheet;
 use super::draft::Draft;
+use super::quotes::with_strict_quotes;
 use crate::base::diagnostic::Fallible;
-use crate::sheet::grid::{Content, Grid};
+use crate::sheet::grid::{Content, Grid, StrayQuote};
 
 /// In order of preference when they fit equally well, since commas also turn up inside numbers.
 const DELIMITERS: [u8; 4] = *b"\t;,|";
@@ -18,7 +19,8 @@ pub(super) fn read(name: &str, text: &str) -> Fallible<Grid> {
         }
         _ => (likeliest_delimiter(text), text, 0),
     };
-    let text = with_strict_quotes(text, char::from(delimiter));
+    let (text, strays) = with_strict_quotes(text, char::from(delimiter));
+    let (mut strays, mut stray_quotes) = (strays.into_iter().peekable(), Vec::new());
     let (mut reader, mut record) = (reader(&text, delimiter), csv::StringRecord::new());
     let (mut draft, mut start) = (Draft::default(), 0);
     while reader.read_record(&mut record).map_err(|error| bad_sheet(name, error, "save it again as CSV"))? {
@@ -32,6 +34,8 @@ pub(super) fn read(name: &str, text: &str) -> Fallible<Grid> {
                 "close the quote, or double it",
             ));
         }
+        let own = std::iter::from_fn(|| strays.next_if(|stray| stray.0 < end)).last();
+        stray_quotes.extend(own.map(|(_, is_plain)| StrayQuote { row: row as usize + 1, is_plain }));
         for (column, field) in (0..).zip(&record) {
             // `="007"` is how a CSV file keeps a spreadsheet from reading a name as a number.
             let field = field.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"')).unwrap_or(field);
@@ -42,7 +46,8 @@ pub(super) fn read(name: &str, text: &str) -> Fallible<Grid> {
         }
         (start, row) = (end, row + 1);
     }
-    Ok(Grid { name: name.into(), delimiter: Some(delimiter), ..draft.finish()? })
+    let (name, delimiter, stray_quotes) = (name.into(), Some(delimiter), stray_quotes.into());
+    Ok(Grid { name, delimiter, stray_quotes, ..draft.finish(&|_| false)? })
 }
 
 fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
@@ -51,52 +56,6 @@ fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
         .flexible(true)
         .delimiter(delimiter)
         .from_reader(text.as_bytes())
-}
-
-/// People type `a, "b, c"`, where the csv crate takes a quote after a space as plain text, and a lone `"` as a ditto
-/// mark, where it swallows the rows up to the next quote.
-fn with_strict_quotes(text: &str, delimiter: char) -> String {
-    let (mut out, mut rest) = (String::with_capacity(text.len()), text);
-    while let Some((before, after)) = rest.split_once('"') {
-        let padless = before.trim_end_matches(' ');
-        if !(padless.ends_with([delimiter, '\n']) || padless.is_empty() && out.is_empty()) {
-            out.extend([before, "\""]);
-            rest = after;
-        } else if is_ditto(after, delimiter) {
-            out.extend([padless, "\"\"\"\""]);
-            rest = after;
-        } else {
-            let (quoted, after) = after.split_at(end_of_quotes(after));
-            out.extend([padless, "\"", quoted]);
-            rest = after;
-        }
-    }
-    out + rest
-}
-
-/// Just past the first quote that is not doubled.
-fn end_of_quotes(text: &str) -> usize {
-    let mut end = 0;
-    while let Some(offset) = text[end..].find('"') {
-        end += offset + 1;
-        if !text[end..].starts_with('"') {
-            return end;
-        }
-        end += 1;
-    }
-    text.len()
-}
-
-/// Whether the quote that starts a field, and that `after` follows, is all of the field.
-fn is_ditto(after: &str, delimiter: char) -> bool {
-    let ends = [delimiter, '\n'];
-    if !after.is_empty() && !after.trim_start_matches(' ').starts_with(ends) {
-        return false;
-    }
-    // Otherwise the next quote closes this one.
-    after.split_once('"').is_none_or(|(between, _)| {
-        between.contains('\n') && between.contains(delimiter) && between.trim_end_matches(' ').ends_with(ends)
-    })
 }
 
 /// The delimiter that cuts the most rows into the same number of fields.

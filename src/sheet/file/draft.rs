@@ -3,12 +3,17 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::IsName;
+use super::style::{Rich, Style};
+use super::tags::{self, Tag};
 use crate::base::diagnostic::Fallible;
 use crate::base::limits::{SHEET_CELLS, SHEET_TEXT};
 use crate::base::source::CELL_SEPARATOR;
 use crate::sheet::grid::{Cell, Content, Grid, Place, Row, Runs};
+use crate::sheet::values::has_unit;
 
 /// Each stands for the cell above.
 const DITTO_MARKS: [&str; 13] =
@@ -16,6 +21,9 @@ const DITTO_MARKS: [&str; 13] =
 
 /// How many empty cells at the end of a row are written out.
 const EMPTY_ENDS: u32 = 16;
+
+/// A number that is shown at greater length is no tag, and has no unit.
+const SHOWN_BYTES: usize = 60;
 
 /// A row and a column, from 0.
 pub(super) type At = (u32, u32);
@@ -28,8 +36,12 @@ pub(super) struct Draft {
     pub merges: Vec<(At, At)>,
     pub hidden_rows: Vec<Range<usize>>,
     pub hidden_columns: Vec<Range<usize>>,
-    /// The cells with text that is partly raised or lowered.
-    pub raised: FxHashSet<At>,
+    /// Those that are not plain. A cell's style is set before its value.
+    styles: FxHashMap<At, Style>,
+    /// The entries that may be tags, each with what its format shows.
+    tags: Vec<(usize, String)>,
+    /// For each currency or unit that a format shows, a number with it.
+    units: IndexMap<String, String>,
     pub formulas: FxHashSet<At>,
     /// Whether the file shows that no spreadsheet program has calculated it.
     pub uncalculated: bool,
@@ -42,9 +54,21 @@ struct Entry {
     at: At,
     text: (u32, u32),
     content: Content,
+    is_struck: bool,
+    unit: Option<u8>,
 }
 
 impl Draft {
+    pub fn set_style(&mut self, at: At, style: Option<&Style>) -> Fallible<()> {
+        self.styles.extend(style.filter(|style| !style.is_plain()).map(|style| (at, style.clone())));
+        SHEET_CELLS.check(self.styles.len())
+    }
+
+    pub fn is_struck(&self, at: At) -> bool {
+        self.styles.get(&at).is_some_and(|style| style.is_struck)
+    }
+
+    /// Of two values for one cell, the first stands.
     pub fn push(&mut self, at: At, text: &str, content: Content) -> Fallible<()> {
         let content =
             if content == Content::Text && stacks_digits(text) { Content::Stacked } else { content };
@@ -53,25 +77,69 @@ impl Draft {
             return Ok(());
         }
         SHEET_CELLS.check(self.entries.len() + 1)?;
-        SHEET_TEXT.check(self.texts.len() + text.len())?;
-        let start = self.texts.len() as u32;
-        self.texts += &text;
-        self.entries.push(Entry { at, text: (start, self.texts.len() as u32), content });
+        let text = self.keep(&text)?;
+        self.entries.push(Entry { at, text, content, is_struck: self.is_struck(at), unit: None });
         Ok(())
     }
 
-    /// To the 15 digits that a spreadsheet shows, so that its `=0.1+0.2` is 0.3.
+    fn keep(&mut self, text: &str) -> Fallible<(u32, u32)> {
+        SHEET_TEXT.check(self.texts.len() + text.len())?;
+        let start = self.texts.len() as u32;
+        self.texts += text;
+        Ok((start, self.texts.len() as u32))
+    }
+
+    /// What is struck out of a text is left out, unless that is all of it.
+    pub fn push_rich(&mut self, at: At, rich: &Rich) -> Fallible<()> {
+        let (is_cell_struck, count) = (self.is_struck(at), self.entries.len());
+        let standing = || rich.0.iter().filter(|(_, font)| !font.is_struck.unwrap_or(is_cell_struck));
+        let text: String = standing().map(|run| run.0.as_str()).collect();
+        let is_raised = standing().any(|(text, font)| font.is_raised && !text.trim().is_empty());
+        let is_struck = text.trim().is_empty();
+        self.push(
+            at,
+            &if is_struck { rich.text() } else { text },
+            if is_raised { Content::Raised } else { Content::Text },
+        )?;
+        self.entries[count..].iter_mut().for_each(|entry| entry.is_struck = is_struck);
+        Ok(())
+    }
+
     pub fn push_number(&mut self, at: At, number: f64) -> Fallible<()> {
-        let shown =
+        let shown = self.styles.get(&at).and_then(|style| style.shown(number));
+        self.push_shown_number(at, number, shown.as_deref().unwrap_or(""))
+    }
+
+    /// To the 15 digits that a spreadsheet holds, so that its `=0.1+0.2` is 0.3. `shown` may be empty.
+    pub fn push_shown_number(&mut self, at: At, number: f64, shown: &str) -> Fallible<()> {
+        let held =
             if number.fract() == 0.0 { number } else { format!("{number:.14e}").parse().unwrap_or(number) };
-        self.push(at, &shown.to_string(), Content::Number)
+        let (held, shown) = (held.to_string(), tidy(shown));
+        self.push(at, &held, Content::Number)?;
+        if shown.is_empty() || shown == held || shown.len() > SHOWN_BYTES {
+            return Ok(());
+        }
+        let index = self.entries.len() - 1;
+        let sign = shown.replace(|letter: char| letter.is_ascii_digit() || ".,-() ".contains(letter), "");
+        if number != 0.0
+            && !sign.is_empty()
+            && !self.units.contains_key(&sign)
+            && self.units.len() < 256
+            && has_unit(&shown)
+        {
+            self.units.insert(sign.clone(), shown.to_string());
+        }
+        self.entries[index].unit = self.units.get_index_of(&sign).map(|unit| unit as u8);
+        self.tags.extend(tags::may_be_tag(number, &shown).then(|| (index, shown.into_owned())));
+        Ok(())
     }
 
     pub fn push_uncalculated(&mut self, at: At) -> Fallible<()> {
         self.push(at, "=…", Content::Uncalculated)
     }
 
-    pub fn finish(mut self) -> Fallible<Grid> {
+    pub fn finish(mut self, is_name: IsName) -> Fallible<Grid> {
+        self.show_tags(is_name)?;
         if self.uncalculated {
             self.doubt_placeholders()?;
         }
@@ -84,7 +152,22 @@ impl Draft {
         repeat_dittos(&mut grid);
         grid.hidden_rows = Runs::new(self.hidden_rows);
         grid.hidden_columns = Runs::new(self.hidden_columns);
+        grid.units = self.units.into_values().collect();
         Ok(grid)
+    }
+
+    fn show_tags(&mut self, is_name: IsName) -> Fallible<()> {
+        let found = std::mem::take(&mut self.tags);
+        let tags = found.iter().map(|(index, shown)| {
+            let entry = &self.entries[*index];
+            Tag { column: entry.at.1, number: self.text(entry), shown }
+        });
+        let are_names = tags::are_names(&Vec::from_iter(tags), is_name);
+        for ((index, shown), _) in found.iter().zip(are_names).filter(|(_, is_name)| *is_name) {
+            self.entries[*index] =
+                Entry { text: self.keep(shown)?, content: Content::Text, ..self.entries[*index] };
+        }
+        Ok(())
     }
 
     fn text(&self, entry: &Entry) -> &str {
@@ -95,7 +178,7 @@ impl Draft {
     fn doubt_placeholders(&mut self) -> Fallible<()> {
         let is_value = |entry: &Entry| entry.content != Content::Uncalculated && self.text(entry) != "0";
         let told = self.entries.iter().any(|entry| self.formulas.contains(&entry.at) && is_value(entry));
-        let mut formulas = std::mem::take(&mut self.formulas);
+        let mut formulas = self.formulas.clone();
         for index in 0..self.entries.len() {
             let entry = self.entries[index];
             if formulas.remove(&entry.at) && self.text(&entry) == "0" {
@@ -138,34 +221,43 @@ impl Draft {
 
     /// The grid of the entries, which are in order.
     fn written(&self) -> Fallible<Grid> {
-        let (mut grid, mut line, mut size, mut widest) = (Grid::default(), 0, 0, 0);
+        let (mut text, mut rows, mut line, mut size, mut widest) = (String::new(), Vec::new(), 0, 0, 0);
         for entries in self.entries.chunk_by(|a, b| a.at.0 == b.at.0) {
             let (row, last_column) = entries[entries.len() - 1].at;
             size += (row - line) as usize + (last_column as usize).max(1);
             SHEET_CELLS.check(size)?;
-            grid.text.extend(std::iter::repeat_n('\n', (row - line) as usize));
-            let (start, mut column, mut cells) = (grid.text.len(), 0, Vec::with_capacity(entries.len()));
+            text.extend(std::iter::repeat_n('\n', (row - line) as usize));
+            let (start, mut column, mut cells) = (text.len(), 0, Vec::with_capacity(entries.len()));
             for entry in entries {
-                grid.text.extend(std::iter::repeat_n(CELL_SEPARATOR, (entry.at.1 - column) as usize));
-                let from = grid.text.len() as u32;
-                grid.text += self.text(entry);
-                let raised = entry.content == Content::Text && self.raised.contains(&entry.at);
+                text.extend(std::iter::repeat_n(CELL_SEPARATOR, (entry.at.1 - column) as usize));
+                let from = text.len() as u32;
+                text += self.text(entry);
                 column = entry.at.1;
                 cells.push(Cell {
                     column: column as usize,
-                    text: (from, grid.text.len() as u32),
-                    content: if raised { Content::Raised } else { entry.content },
+                    text: (from, text.len() as u32),
+                    content: entry.content,
                     place: Place::Own,
+                    is_struck: entry.is_struck,
+                    is_formula: self.formulas.contains(&entry.at),
+                    unit: entry.unit,
                 });
             }
             let fields = self.fields.get(&row).copied().unwrap_or(0);
-            grid.rows.push(Row { number: row as usize + 1, line: start..grid.text.len(), cells, fields });
+            rows.push(Row {
+                number: row as usize + 1,
+                line: start..text.len(),
+                cells,
+                fields,
+                aside: None,
+                moved: None,
+            });
             // An error about an empty cell at the end of a row needs a place to point at.
             widest = widest.max(column);
-            grid.text.extend(std::iter::repeat_n(CELL_SEPARATOR, (widest - column).min(EMPTY_ENDS) as usize));
+            text.extend(std::iter::repeat_n(CELL_SEPARATOR, (widest - column).min(EMPTY_ENDS) as usize));
             line = row;
         }
-        Ok(grid)
+        Ok(Grid { text: text.into(), rows, ..Grid::default() })
     }
 }
 
@@ -196,7 +288,8 @@ fn repeat_dittos(grid: &mut Grid) {
             if DITTO_MARKS.iter().any(|mark| mark.eq_ignore_ascii_case(grid.text(&cell)))
                 && let Some(&above) = grid.rows[index - 1].cell(cell.column)
             {
-                grid.rows[index].cells[place] = Cell { place: cell.place, ..above };
+                grid.rows[index].cells[place] =
+                    Cell { place: cell.place, is_struck: cell.is_struck, ..above };
             }
         }
     }

@@ -42,10 +42,14 @@ pub(super) fn decode(
         }
         Err(NotUnicode::Legacy(bytes, guess)) => (bytes, guess),
     };
+    if let Some(encoding) = declared(&bytes).filter(|encoding| encoding.output_encoding() != UTF_8) {
+        return Ok(with_plain_line_ends(encoding.decode_without_bom_handling(&bytes).0.into_owned()));
+    }
     let sample = &bytes[..bytes.len().min(200_000)];
     let confirmed = |encoding: &'static Encoding| {
         let text = encoding.decode_without_bom_handling(sample).0;
-        let cells = text.split(['\t', ';', ',', '|', '\n', '\r', '"', '>']).filter(|cell| !cell.is_ascii());
+        let cells =
+            text.split(['\t', ';', ',', '|', '\n', '\r', '"', '>', '<']).filter(|cell| !cell.is_ascii());
         cells.filter(|cell| known.contains(&normalised(cell.trim()))).count()
     };
     // With no letters to go by, the odd bytes are currency signs and spaces, which the Western page has.
@@ -64,6 +68,14 @@ pub(super) fn decode(
         );
     }
     Ok(with_plain_line_ends(encoding.decode_without_bom_handling(&bytes).0.into_owned()))
+}
+
+/// The one that HTML or XML names near its start.
+fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
+    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(2000)]).to_ascii_lowercase();
+    let (_, rest) = start.split_once("charset=").or(start.split_once("encoding="))?;
+    let label = rest.trim_start_matches(['"', '\'']).split(['"', '\'', '>', ' ', ';', '/']).next()?;
+    Encoding::for_label_no_replacement(label.as_bytes()).filter(|_| start.trim_start().starts_with('<'))
 }
 
 /// Read as a code page, such a file would turn every other name to nonsense.

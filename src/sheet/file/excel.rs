@@ -6,8 +6,10 @@ use std::panic::{self, AssertUnwindSafe};
 use calamine::{Data, Sheet, SheetType, SheetVisible};
 
 use super::draft::{At, Draft};
+use super::style::{Font, Rich};
 use super::workbook::{Fault, Tab, damaged};
 use crate::base::diagnostic::Fallible;
+use crate::sheet::area::Area;
 use crate::sheet::grid::Content;
 
 pub(super) fn tabs(sheets: &[Sheet]) -> Vec<Tab> {
@@ -19,7 +21,7 @@ pub(super) fn tabs(sheets: &[Sheet]) -> Vec<Tab> {
 pub(super) fn push(draft: &mut Draft, at: At, value: &Data) -> Fallible<()> {
     match value {
         Data::Empty => Ok(()),
-        Data::Int(whole) => draft.push(at, &whole.to_string(), Content::Number),
+        Data::Int(whole) => draft.push_number(at, *whole as f64),
         Data::Float(number) => draft.push_number(at, *number),
         Data::String(text) => draft.push(at, text, Content::Text),
         Data::Bool(truth) => draft.push(at, &truth.to_string().to_uppercase(), Content::Text),
@@ -27,6 +29,23 @@ pub(super) fn push(draft: &mut Draft, at: At, value: &Data) -> Fallible<()> {
         Data::DateTime(date) => draft.push(at, &date.to_string(), Content::Date),
         Data::DateTimeIso(text) | Data::DurationIso(text) => draft.push(at, text, Content::Date),
     }
+}
+
+/// calamine knows nothing of runs, so a text is put in ahead of it where they change its meaning.
+pub(super) fn push_if_it_matters(draft: &mut Draft, at: At, rich: Option<&Rich>) -> Fallible<()> {
+    rich.filter(|rich| rich.matters(draft.is_struck(at))).map_or(Ok(()), |rich| draft.push_rich(at, rich))
+}
+
+/// A reference to a table without its row of totals.
+pub(super) fn table_cells(sheet: &str, mut area: Area, totals: u32) -> String {
+    area.rows.end = area.rows.end.saturating_sub(totals as usize).max(area.rows.start + 1);
+    format!("'{}'!{area}", sheet.replace('\'', "''"))
+}
+
+/// From a Font record of .xls or a BrtFont of .xlsb, which differ only in where `sss` is.
+pub(super) fn font(record: &[u8], sss: usize) -> Result<Font, Fault> {
+    let is_struck = field(record, 2, 1)? & 0x08 != 0; // fStrikeOut
+    Ok(Font { is_struck: Some(is_struck), is_raised: field(record, sss, 2)? != 0 })
 }
 
 /// The little-endian number in `length` bytes of a binary record.

@@ -3,10 +3,11 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::archive::Archive;
 use super::draft::Draft;
+use super::style::{Font, Rich, Style};
 use super::workbook::{Fault, Format, Tab, damaged};
 use super::xml::{Node, Tag, Xml};
 use crate::base::limits::SHEET_CELLS;
@@ -19,8 +20,7 @@ pub(super) struct Ods {
     content: String,
     /// Each sheet's name, whether it is hidden, and where its rows are in `content`.
     sheets: Vec<(String, bool, Range<usize>)>,
-    /// The styles of raised or lowered text.
-    raised: FxHashSet<String>,
+    fonts: Fonts,
     uncalculated: bool,
 }
 
@@ -30,11 +30,15 @@ struct Run {
     /// How many rows and columns it is merged over.
     extent: (u32, u32),
     is_formula: bool,
+    /// `None` if it has the style of its row or column.
+    font: Option<Font>,
     value: Value,
 }
 
 enum Value {
-    Number(f64),
+    /// With how it is shown.
+    Number(f64, String),
+    Rich(Rich),
     Text(String, Content),
     Uncalculated,
 }
@@ -47,18 +51,18 @@ impl Ods {
         let (content, about) = (archive.text("content.xml")?, archive.text("meta.xml")?);
         let generator = about.split("generator>").nth(1).unwrap_or("");
         let uncalculated = !CALCULATORS.iter().any(|name| generator.contains(name));
-        let (mut hidden, mut raised) = (FxHashSet::default(), FxHashSet::default());
-        let (mut xml, mut style, mut sheets) = (Xml::new(&content), String::new(), Vec::new());
+        let (mut hidden, mut fonts, common) =
+            (FxHashSet::default(), Fonts::default(), archive.text("styles.xml")?);
+        let mut xml = Xml::new(&common);
         while let Some(tag) = xml.next_tag()? {
+            if tag.name().ends_with("-style") { xml.skip(&tag)? } else { fonts.note(&tag) }
+        }
+        let (mut xml, mut sheets) = (Xml::new(&content), Vec::new());
+        while let Some(tag) = xml.next_tag()? {
+            fonts.note(&tag);
             match tag.name() {
-                "style" => style = tag.get("name").unwrap_or_default().into(),
                 "table-properties" if tag.flag("display") == Some(false) => {
-                    hidden.insert(style.clone());
-                }
-                "text-properties"
-                    if tag.get("text-position").is_some_and(|height| !height.starts_with('0')) =>
-                {
-                    raised.insert(style.clone());
+                    hidden.insert(fonts.open.clone());
                 }
                 "text" | "presentation" | "drawing" => return Err(damaged("it is no spreadsheet")),
                 "table" => {
@@ -71,20 +75,21 @@ impl Ods {
                 _ => {}
             }
         }
-        Ok(Self { content, sheets, raised, uncalculated })
+        Ok(Self { content, sheets, fonts, uncalculated })
     }
 
     /// Reads up to the end of the row that has just opened.
     fn row(&self, xml: &mut Xml) -> Result<Vec<Run>, Fault> {
         let (mut runs, mut column) = (Vec::new(), 0u32);
-        while let Some(tag) = next_child(xml)? {
+        while let Some(tag) = xml.next_child()? {
             let columns = column..column.saturating_add(count(&tag, "number-columns-repeated"));
             column = columns.end;
             if tag.name() != "table-cell" {
                 xml.skip(&tag)?;
                 continue;
             }
-            let (text, content) = self.paragraphs(xml)?;
+            let rich = self.paragraphs(xml)?;
+            let text = rich.text();
             let is_formula = tag.get("formula").is_some();
             // LibreOffice adds a second type, in a namespace of its own, that tells an error from text.
             let kinds: Vec<_> = tag.all("value-type").collect();
@@ -95,44 +100,65 @@ impl Ods {
                 _ if is("error") => Value::Text(text, Content::Error),
                 _ if is("date") => Value::Text(or_else("date-value"), Content::Date),
                 _ if is("time") => Value::Text(or_else("time-value"), Content::Date),
-                _ if is("boolean") => Value::Text(or_else("boolean-value").to_uppercase(), Content::Text),
-                Some(number) if !is("string") => Value::Number(number),
+                _ if is("boolean") => {
+                    let truth = tag.flag("boolean-value").map_or(text, |truth| truth.to_string());
+                    Value::Text(truth.to_uppercase(), Content::Text)
+                }
+                Some(number) if !is("string") => Value::Number(number, text),
                 _ if is_formula && self.uncalculated && !is("string") && text.is_empty() => {
                     Value::Uncalculated
                 }
-                _ => Value::Text(or_else("string-value"), content),
+                // Some programs save an error as an empty string that shows the error's name.
+                _ if is_formula
+                    && text.starts_with('#')
+                    && tag.get("string-value").is_some_and(|it| it.is_empty()) =>
+                {
+                    Value::Text(text, Content::Error)
+                }
+                _ => match tag.get("string-value").filter(|stored| *stored != text) {
+                    Some(stored) => Value::Text(stored.into(), Content::Text),
+                    None if text.trim().is_empty() => Value::Text(text, Content::Text),
+                    None => Value::Rich(rich),
+                },
             };
             if is_formula || !matches!(&value, Value::Text(text, _) if text.trim().is_empty()) {
                 let extent = (count(&tag, "number-rows-spanned"), count(&tag, "number-columns-spanned"));
-                runs.push(Run { columns, extent, is_formula, value });
+                runs.push(Run {
+                    columns,
+                    extent,
+                    is_formula,
+                    font: self.fonts.of(&tag, "style-name"),
+                    value,
+                });
             }
         }
         Ok(runs)
     }
 
     /// The text of the cell that has just opened, without the comments and drawings that hang on it.
-    fn paragraphs(&self, xml: &mut Xml) -> Result<(String, Content), Fault> {
-        let (mut text, mut content, mut depth) = (String::new(), Content::Text, 0);
+    fn paragraphs(&self, xml: &mut Xml) -> Result<Rich, Fault> {
+        // The font of each element that is open.
+        let (mut rich, mut open) = (Rich::default(), Vec::<Font>::new());
         loop {
+            let around = open.last().copied();
             match xml.next()?.ok_or_else(|| damaged("a cell is never closed"))? {
-                Node::End if depth == 0 => return Ok((text, content)),
-                Node::End => depth -= 1,
-                Node::Text(piece) if depth > 0 => text += &piece,
-                Node::Text(_) => {}
-                Node::Start(tag) if tag.name() == "annotation" || depth == 0 && tag.name() != "p" => {
+                Node::End if open.pop().is_none() => return Ok(rich),
+                Node::End => {}
+                Node::Text(piece) => rich.0.extend(around.map(|font| (piece.into(), font))),
+                Node::Start(tag) if tag.name() == "annotation" || around.is_none() && tag.name() != "p" => {
                     xml.skip(&tag)?
                 }
                 Node::Start(tag) => {
-                    depth += 1;
+                    let font = self
+                        .fonts
+                        .of(&tag, "style-name")
+                        .unwrap_or_default()
+                        .within(around.unwrap_or_default());
+                    open.push(font);
                     match tag.name() {
-                        "p" | "line-break" if !text.is_empty() => text.push('\n'),
-                        "s" => text.extend(std::iter::repeat_n(' ', count(&tag, "c").min(16) as usize)),
-                        "tab" => text.push('\t'),
-                        "span"
-                            if tag.get("style-name").is_some_and(|style| self.raised.contains(&*style)) =>
-                        {
-                            content = Content::Raised;
-                        }
+                        "p" | "line-break" if !rich.0.is_empty() => rich.push("\n", font),
+                        "s" => rich.push(&" ".repeat(count(&tag, "c").min(16) as usize), font),
+                        "tab" => rich.push("\t", font),
                         _ => {}
                     }
                 }
@@ -153,21 +179,30 @@ impl Format for Ods {
         let mut xml = Xml::new(&inside[..inside.rfind("</").unwrap_or(0)]);
         let (mut draft, mut row, mut column, mut cells) = (Draft::default(), 0u32, 0u32, 0usize);
         draft.uncalculated = self.uncalculated;
+        // Where each run of columns ends, and the font of its cells.
+        let mut column_fonts: Vec<(u32, Option<Font>)> = Vec::new();
         while let Some(tag) = xml.next_tag()? {
             let is_hidden = tag.get("visibility").is_some_and(|visibility| visibility != "visible");
             match tag.name() {
                 "table-column" => {
                     let end = column.saturating_add(count(&tag, "number-columns-repeated"));
                     draft.hidden_columns.extend(is_hidden.then_some(column as usize..end as usize));
+                    column_fonts.push((end, self.fonts.of(&tag, "default-cell-style-name")));
                     column = end;
                 }
                 "table-row" => {
                     let rows = row..row.saturating_add(count(&tag, "number-rows-repeated"));
                     draft.hidden_rows.extend(is_hidden.then_some(rows.start as usize..rows.end as usize));
+                    let row_font = self.fonts.of(&tag, "default-cell-style-name");
+                    let around = |column: u32| {
+                        row_font.or_else(|| {
+                            column_fonts.get(column_fonts.partition_point(|run| run.0 <= column))?.1
+                        })
+                    };
                     for run in self.row(&mut xml)? {
                         cells = cells.saturating_add(rows.len().saturating_mul(run.columns.len().max(1)));
                         SHEET_CELLS.check(cells)?;
-                        run.write(rows.clone(), &mut draft)?;
+                        run.write(rows.clone(), around, &mut draft)?;
                     }
                     row = rows.end;
                 }
@@ -177,13 +212,34 @@ impl Format for Ods {
         }
         Ok(draft)
     }
+
+    fn names(&mut self) -> Result<Vec<(String, String)>, Fault> {
+        let (mut xml, mut names) = (Xml::new(&self.content), Vec::new());
+        while let Some(tag) = xml.next_tag()? {
+            if matches!(tag.name(), "named-range" | "database-range" | "named-expression") {
+                let address = tag.get("cell-range-address").or(tag.get("target-range-address"));
+                let cells = address.and_then(|address| reference(&address)).unwrap_or_default();
+                names.extend(tag.get("name").map(|name| (name.into(), cells)));
+            }
+        }
+        Ok(names)
+    }
 }
 
 impl Run {
-    fn write(&self, rows: Range<u32>, draft: &mut Draft) -> Result<(), Fault> {
+    fn write(
+        &self,
+        rows: Range<u32>,
+        around: impl Fn(u32) -> Option<Font>,
+        draft: &mut Draft,
+    ) -> Result<(), Fault> {
         for at in rows.flat_map(|row| self.columns.clone().map(move |column| (row, column))) {
+            let is_struck =
+                self.font.or_else(|| around(at.1)).is_some_and(|font| font.is_struck == Some(true));
+            draft.set_style(at, Some(&Style::new(is_struck, "")))?;
             match &self.value {
-                Value::Number(number) => draft.push_number(at, *number)?,
+                Value::Number(number, shown) => draft.push_shown_number(at, *number, shown)?,
+                Value::Rich(rich) => draft.push_rich(at, rich)?,
                 Value::Text(text, content) => draft.push(at, text, *content)?,
                 Value::Uncalculated => draft.push_uncalculated(at)?,
             }
@@ -201,13 +257,50 @@ fn count(tag: &Tag, attribute: &str) -> u32 {
     tag.number(attribute).unwrap_or(1).max(1)
 }
 
-/// `None` at the end of the element that is open.
-fn next_child<'a>(xml: &mut Xml<'a>) -> Result<Option<Tag<'a>>, Fault> {
-    loop {
-        match xml.next()? {
-            Some(Node::Start(tag)) => return Ok(Some(tag)),
-            Some(Node::Text(_)) => {}
-            Some(Node::End) | None => return Ok(None),
+/// From a range such as `$'Line list'.$A$1:.$C$9`.
+fn reference(address: &str) -> Option<String> {
+    let (first, last) = address.rsplit_once(':')?;
+    let (sheet, first) = first.rsplit_once('.')?;
+    Some(format!("{}!{first}:{}", sheet.trim_start_matches('$'), last.rsplit('.').next()?))
+}
+
+/// The fonts that styles set, by the styles' names.
+#[derive(Default)]
+struct Fonts {
+    own: FxHashMap<String, Font>,
+    parents: FxHashMap<String, String>,
+    /// The style that opened last.
+    open: String,
+}
+
+impl Fonts {
+    fn note(&mut self, tag: &Tag) {
+        match tag.name() {
+            "style" => {
+                self.open = tag.get("name").unwrap_or_default().into();
+                self.parents
+                    .extend(tag.get("parent-style-name").map(|parent| (self.open.clone(), parent.into())));
+            }
+            "text-properties" => {
+                // LibreOffice gives a span only the type of its line.
+                let lines = ["text-line-through-style", "text-line-through-type"].map(|key| tag.get(key));
+                let is_struck = lines.iter().flatten().map(|line| line != "none").min();
+                let is_raised = tag.get("text-position").is_some_and(|height| !height.starts_with('0'));
+                self.own.insert(self.open.clone(), Font { is_struck, is_raised });
+            }
+            _ => {}
         }
+    }
+
+    /// Of the style that an attribute of the tag names, if it has that.
+    fn of(&self, tag: &Tag, attribute: &str) -> Option<Font> {
+        const MOST_ANCESTORS: usize = 16;
+        let name = tag.get(attribute)?;
+        let line = std::iter::successors(Some(&*name), |name| self.parents.get(*name).map(String::as_str));
+        Some(
+            line.take(MOST_ANCESTORS)
+                .filter_map(|name| self.own.get(name))
+                .fold(Font::default(), |font, &outer| font.within(outer)),
+        )
     }
 }

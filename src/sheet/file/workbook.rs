@@ -6,7 +6,8 @@ use super::ods::Ods;
 use super::xls::Xls;
 use super::xlsb::Xlsb;
 use super::xlsx::Xlsx;
-use super::{bad_sheet, excel};
+use super::xml2003::Xml2003;
+use super::{IsName, bad_sheet, excel};
 use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::sheet::grid::Grid;
 
@@ -25,6 +26,8 @@ pub(in crate::sheet) struct Tab {
 pub(super) trait Format {
     fn tabs(&self) -> Vec<Tab>;
     fn read(&mut self, tab: &str) -> Result<Draft, Fault>;
+    /// The tables and defined names, each with its cells as a formula would write them: `Pipes!A1:C9`.
+    fn names(&mut self) -> Result<Vec<(String, String)>, Fault>;
 }
 
 /// Why a workbook cannot be read.
@@ -45,7 +48,7 @@ pub(super) fn damaged(cause: impl std::fmt::Display) -> Fault {
 }
 
 impl<'a> Workbook<'a> {
-    /// `None` if the bytes are no workbook. They tell the format, since an extension may be wrong.
+    /// `None` if the bytes are no workbook.
     pub fn open(name: &'a str, bytes: &'a [u8]) -> Fallible<Option<Self>> {
         let format = if bytes.starts_with(b"PK\x03\x04") {
             excel::guarded(|| zipped(bytes))
@@ -54,14 +57,26 @@ impl<'a> Workbook<'a> {
         } else {
             return Ok(None);
         };
-        let format = format.map_err(|fault| fault.in_file(name))?;
-        Ok(Some(Self { name, tabs: format.tabs(), format }))
+        Self::new(name, format).map(Some)
     }
 
-    pub fn grid(&mut self, tab: usize) -> Fallible<Grid> {
+    pub(super) fn of_xml(name: &'a str, text: String) -> Fallible<Self> {
+        Self::new(name, Xml2003::open(text).map(|format| Box::new(format) as Box<dyn Format>))
+    }
+
+    fn new(name: &'a str, format: Result<Box<dyn Format + 'a>, Fault>) -> Fallible<Self> {
+        let format = format.map_err(|fault| fault.in_file(name))?;
+        Ok(Self { name, tabs: format.tabs(), format })
+    }
+
+    pub fn names(&mut self) -> Fallible<Vec<(String, String)>> {
+        self.format.names().map_err(|fault| fault.in_file(self.name))
+    }
+
+    pub fn grid(&mut self, tab: usize, is_name: IsName) -> Fallible<Grid> {
         let tab = &self.tabs[tab].name;
         let draft = excel::guarded(|| self.format.read(tab)).map_err(|fault| fault.in_file(self.name))?;
-        Ok(Grid { name: format!("{}[{tab}]", self.name), tab: Some(tab.clone()), ..draft.finish()? })
+        Ok(Grid { name: format!("{}[{tab}]", self.name), tab: Some(tab.clone()), ..draft.finish(is_name)? })
     }
 }
 

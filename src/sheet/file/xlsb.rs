@@ -3,14 +3,15 @@
 use std::io::Cursor;
 
 use calamine::Reader;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::archive::Archive;
 use super::draft::Draft;
 use super::excel::{self, cut_short, field};
+use super::style::{Rich, Style, StyleTables};
 use super::workbook::{Fault, Format, Tab, damaged};
 use crate::base::limits::SHEET_CELLS;
-use crate::sheet::grid::Content;
+use crate::sheet::area::Area;
 
 const ROW_HDR: u32 = 0;
 const CELL_BLANK: u32 = 1;
@@ -22,21 +23,25 @@ const SHORT_BLANK: u32 = 12;
 const SHORT_ISST: u32 = 18;
 const SST_ITEM: u32 = 19;
 const FONT: u32 = 43;
+const FMT: u32 = 44;
+const XF: u32 = 47;
 const COL_INFO: u32 = 60;
 const CELL_RSTRING: u32 = 62;
 const BUNDLE_SH: u32 = 156;
 const CALC_PROP: u32 = 157;
 const MERGE_CELL: u32 = 176;
+const BEGIN_LIST: u32 = 343;
+const BEGIN_CELL_XFS: u32 = 617;
 
 pub(super) struct Xlsb<'a> {
     values: calamine::Xlsb<Cursor<&'a [u8]>>,
     archive: Archive<'a>,
     /// The part of each sheet, by the sheet's name.
     paths: FxHashMap<String, String>,
-    /// For each font, whether it is raised or lowered.
-    fonts: Vec<bool>,
-    /// Which of the shared strings are partly raised.
-    raised: FxHashSet<u32>,
+    tables: StyleTables,
+    styles: Vec<Style>,
+    /// The shared strings that have runs, by their numbers.
+    rich: FxHashMap<u32, Rich>,
     uncalculated: bool,
 }
 
@@ -56,23 +61,28 @@ impl<'a> Xlsb<'a> {
             }
             Ok(())
         })?;
-        let mut fonts = Vec::new();
+        let mut tables = StyleTables::default();
         for_each_record(&archive.bytes("xl/styles.bin")?, |kind, record| {
-            if kind == FONT {
-                fonts.push(field(record, 6, 2)? != 0); // sss
+            match kind {
+                FONT => tables.fonts.push(excel::font(record, 6)?),
+                FMT => drop(tables.formats.insert(field(record, 0, 2)?, wide_string(&record[2..])?.0)),
+                // Those before are of named styles.
+                BEGIN_CELL_XFS => tables.styles.clear(),
+                XF => tables.styles.push((field(record, 4, 2)?, field(record, 2, 2)?)),
+                _ => {}
             }
             Ok(())
         })?;
-        let (mut raised, mut count) = (FxHashSet::default(), 0);
+        let (mut rich, mut count) = (FxHashMap::default(), 0);
         for_each_record(&archive.bytes("xl/sharedStrings.bin")?, |kind, record| {
             if kind == SST_ITEM {
-                raised.extend(rich_string(record, &fonts)?.1.then_some(count));
+                rich.extend(Some((count, rich_string(record, &tables)?)).filter(|entry| entry.1.0.len() > 1));
                 count += 1;
             }
             Ok(())
         })?;
         let values = calamine::Xlsb::new(Cursor::new(bytes)).map_err(damaged)?;
-        Ok(Self { values, archive, paths, fonts, raised, uncalculated })
+        Ok(Self { values, archive, paths, styles: tables.resolved(), tables, rich, uncalculated })
     }
 
     fn read_appearance(&self, part: &[u8], draft: &mut Draft) -> Result<(), Fault> {
@@ -102,22 +112,30 @@ impl<'a> Xlsb<'a> {
                 _ => return Ok(()),
             };
             next_column = column.saturating_add(1);
+            if !matches!(kind, CELL_BLANK | SHORT_BLANK) {
+                draft.set_style((row, column), self.styles.get(field(record, value - 4, 3)? as usize))?;
+            }
             match kind {
                 FMLA_STRING..=FMLA_ERROR => {
                     draft.formulas.insert((row, column));
                 }
-                CELL_ISST | SHORT_ISST if self.raised.contains(&field(record, value, 4)?) => {
-                    draft.raised.insert((row, column));
+                CELL_ISST | SHORT_ISST => {
+                    excel::push_if_it_matters(
+                        draft,
+                        (row, column),
+                        self.rich.get(&field(record, value, 4)?),
+                    )?;
                 }
                 // calamine passes over these.
                 CELL_RSTRING => {
-                    let (text, raised) =
-                        rich_string(record.get(value..).ok_or_else(cut_short)?, &self.fonts)?;
-                    draft.push((row, column), &text, if raised { Content::Raised } else { Content::Text })?;
+                    draft.push_rich(
+                        (row, column),
+                        &rich_string(record.get(value..).ok_or_else(cut_short)?, &self.tables)?,
+                    )?;
                 }
                 _ => {}
             }
-            Ok(SHEET_CELLS.check(draft.formulas.len() + draft.raised.len())?)
+            Ok(SHEET_CELLS.check(draft.formulas.len())?)
         })
     }
 }
@@ -137,6 +155,30 @@ impl Format for Xlsb<'_> {
             excel::push(&mut draft, cell.get_position(), &cell.get_value().clone().into())?;
         }
         Ok(draft)
+    }
+
+    fn names(&mut self) -> Result<Vec<(String, String)>, Fault> {
+        let mut names = self.values.defined_names().to_vec();
+        for (sheet, part) in self.archive.tables(&self.paths)? {
+            for_each_record(&part, |kind, record| {
+                if kind == BEGIN_LIST {
+                    let span = |offset| {
+                        Ok::<_, Fault>(
+                            field(record, offset, 4)? as usize..field(record, offset + 4, 4)? as usize + 1,
+                        )
+                    };
+                    let (area, totals) = (Area { rows: span(0)?, columns: span(8)? }, field(record, 28, 4)?);
+                    // stName may be null, and stDisplayName follows it.
+                    let rest = match field(record, 64, 4)? {
+                        u32::MAX => &record[68..],
+                        _ => wide_string(&record[64..])?.1,
+                    };
+                    names.push((wide_string(rest)?.0, excel::table_cells(&sheet, area, totals)));
+                }
+                Ok(())
+            })?;
+        }
+        Ok(names)
     }
 }
 
@@ -171,14 +213,14 @@ fn wide_string(bytes: &[u8]) -> Result<(String, &[u8]), Fault> {
     Ok((encoding_rs::UTF_16LE.decode_without_bom_handling(units).0.into_owned(), rest))
 }
 
-/// A RichStr, and whether any of its runs is raised or lowered.
-fn rich_string(bytes: &[u8], fonts: &[bool]) -> Result<(String, bool), Fault> {
+/// A RichStr.
+fn rich_string(bytes: &[u8], tables: &StyleTables) -> Result<Rich, Fault> {
     let has_runs = field(bytes, 0, 1)? & 1 != 0;
-    let ((text, runs), mut raised) = (wide_string(&bytes[1..])?, false);
-    if has_runs {
-        for run in 0..field(runs, 0, 4)? as usize {
-            raised |= fonts.get(field(runs, 6 + 4 * run, 2)? as usize) == Some(&true);
-        }
-    }
-    Ok((text, raised))
+    let (text, rest) = wide_string(&bytes[1..])?;
+    let count = if has_runs { field(rest, 0, 4)? as usize } else { 0 };
+    let run = |run: usize| {
+        Ok((field(rest, 4 + 4 * run, 2)? as usize, tables.font(field(rest, 6 + 4 * run, 2)? as usize)))
+    };
+    let runs: Vec<_> = (0..count).map(run).collect::<Result<_, Fault>>()?;
+    Ok(Rich::of_runs(&Vec::from_iter(text.encode_utf16()), &runs))
 }

@@ -3,22 +3,25 @@
 use std::io::Cursor;
 
 use calamine::{DataRef, Reader};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::archive::Archive;
 use super::draft::{At, Draft};
 use super::excel;
+use super::style::{Font, Rich, Style, StyleTables};
 use super::workbook::{Fault, Format, Tab, damaged};
 use super::xml::{Node, Tag, Xml};
 use crate::base::limits::SHEET_CELLS;
+use crate::sheet::area::{Area, corner};
 
 pub(super) struct Xlsx<'a> {
     values: calamine::Xlsx<Cursor<&'a [u8]>>,
     archive: Archive<'a>,
     /// The part of each sheet, by the sheet's name.
     paths: FxHashMap<String, String>,
-    /// Which of the shared strings are partly raised.
-    raised: FxHashSet<usize>,
+    /// The shared strings that have runs, by their numbers.
+    rich: FxHashMap<usize, Rich>,
+    styles: Vec<Style>,
     uncalculated: bool,
 }
 
@@ -39,16 +42,19 @@ impl<'a> Xlsx<'a> {
                 paths.extend(by_id.get(&*id).map(|&path| (name.into_owned(), path.clone())));
             }
         }
-        let strings = parts.iter().find(|part| part.kind.ends_with("/sharedStrings"));
-        let raised =
-            raised_strings(&archive.text(strings.map_or("xl/sharedStrings.xml", |part| &part.path))?)?;
-        Ok(Self { values, archive, paths, raised, uncalculated })
+        let mut part = |kind: &str| {
+            let found = parts.iter().find(|part| part.kind.rsplit('/').next() == Some(kind));
+            archive.text(&found.map_or(format!("xl/{kind}.xml"), |part| part.path.clone()))
+        };
+        let (rich, styles) = (rich_strings(&part("sharedStrings")?)?, styles(&part("styles")?)?);
+        Ok(Self { values, archive, paths, rich, styles, uncalculated })
     }
 
     fn read_appearance(&self, text: &str, draft: &mut Draft) -> Result<(), Fault> {
         // A row or a cell may leave out its place, and then follows the one before.
         let (mut xml, mut next_row, mut next_column, mut at) = (Xml::new(text), 0, 0, (0, 0));
-        let mut is_shared_string = false;
+        let (mut is_shared_string, mut style) = (false, None);
+        let has_styles = self.styles.iter().any(|style| !style.is_plain());
         while let Some(tag) = xml.next_tag()? {
             match tag.name() {
                 "col" if is_hidden(&tag, "width") => {
@@ -65,18 +71,25 @@ impl<'a> Xlsx<'a> {
                 "c" => {
                     at = tag.get("r").and_then(|text| place(&text)).unwrap_or((at.0, next_column));
                     next_column = at.1.saturating_add(1);
-                    is_shared_string =
-                        !self.raised.is_empty() && tag.get("t").is_some_and(|kind| kind == "s");
+                    is_shared_string = !self.rich.is_empty() && tag.get("t").is_some_and(|kind| kind == "s");
+                    style = tag
+                        .number("s")
+                        .filter(|_| has_styles)
+                        .and_then(|style| self.styles.get(style as usize));
                 }
-                "v" if is_shared_string => {
-                    if let Some(Node::Text(index)) = xml.next()?
-                        && index.trim().parse().is_ok_and(|index| self.raised.contains(&index))
-                    {
-                        draft.raised.insert(at);
+                "v" => {
+                    draft.set_style(at, style)?;
+                    if is_shared_string && let Some(Node::Text(index)) = xml.next()? {
+                        excel::push_if_it_matters(
+                            draft,
+                            at,
+                            index.trim().parse().ok().and_then(|index| self.rich.get(&index)),
+                        )?;
                     }
                 }
-                "vertAlign" if is_raised(&tag) => {
-                    draft.raised.insert(at);
+                "is" => {
+                    draft.set_style(at, style)?;
+                    excel::push_if_it_matters(draft, at, runs(&mut xml)?.as_ref())?;
                 }
                 "sheetCalcPr" => draft.uncalculated |= tag.flag("fullCalcOnLoad") == Some(true),
                 "mergeCell" => {
@@ -115,22 +128,85 @@ impl Format for Xlsx<'_> {
         }
         Ok(draft)
     }
+
+    fn names(&mut self) -> Result<Vec<(String, String)>, Fault> {
+        let mut names = self.values.defined_names().to_vec();
+        for (sheet, part) in self.archive.tables(&self.paths)? {
+            let text = String::from_utf8_lossy(&part);
+            if let Some(tag) = Xml::new(&text).next_tag()?
+                && let Some(area) = tag.get("ref").and_then(|cells| Area::parse(&cells))
+            {
+                let name = tag.get("displayName").or(tag.get("name")).unwrap_or_default();
+                names.push((
+                    name.into(),
+                    excel::table_cells(&sheet, area, tag.number("totalsRowCount").unwrap_or(0)),
+                ));
+            }
+        }
+        Ok(names)
+    }
 }
 
-fn raised_strings(text: &str) -> Result<FxHashSet<usize>, Fault> {
-    let (mut xml, mut raised, mut count) = (Xml::new(text), FxHashSet::default(), 0usize);
+fn rich_strings(text: &str) -> Result<FxHashMap<usize, Rich>, Fault> {
+    let (mut xml, mut rich, mut count) = (Xml::new(text), FxHashMap::default(), 0);
     while let Some(tag) = xml.next_tag()? {
+        if tag.name() == "si" {
+            rich.extend(runs(&mut xml)?.map(|runs| (count, runs)));
+            count += 1;
+        }
+    }
+    Ok(rich)
+}
+
+/// Those of the string that has just opened, if it has any.
+fn runs(xml: &mut Xml) -> Result<Option<Rich>, Fault> {
+    let mut rich = None;
+    while let Some(tag) = xml.next_child()? {
+        if tag.name() != "r" {
+            xml.skip(&tag)?;
+            continue;
+        }
+        let mut own = Font::default();
+        while let Some(tag) = xml.next_child()? {
+            match tag.name() {
+                "rPr" => own = font(xml)?,
+                _ => rich.get_or_insert_with(Rich::default).push(&xml.text()?.replace("_x000D_", ""), own),
+            }
+        }
+    }
+    Ok(rich)
+}
+
+/// The one that has just opened.
+fn font(xml: &mut Xml) -> Result<Font, Fault> {
+    let mut font = Font { is_struck: Some(false), is_raised: false };
+    while let Some(tag) = xml.next_child()? {
         match tag.name() {
-            "si" => count += 1,
-            "vertAlign" if is_raised(&tag) => raised.extend(count.checked_sub(1)),
+            "strike" => font.is_struck = Some(tag.flag("val") != Some(false)),
+            "vertAlign" => font.is_raised = tag.get("val").is_some_and(|value| value != "baseline"),
+            _ => {}
+        }
+        xml.skip(&tag)?;
+    }
+    Ok(font)
+}
+
+fn styles(text: &str) -> Result<Vec<Style>, Fault> {
+    let (mut xml, mut tables) = (Xml::new(text), StyleTables::default());
+    while let Some(tag) = xml.next_tag()? {
+        let number = |name| tag.number(name).unwrap_or(0);
+        match tag.name() {
+            "font" => tables.fonts.push(font(&mut xml)?),
+            "numFmt" => {
+                tables.formats.extend(tag.get("formatCode").map(|code| (number("numFmtId"), code.into())))
+            }
+            "xf" => tables.styles.push((number("fontId"), number("numFmtId"))),
+            // Named styles and conditional formats have elements of the same names.
+            "cellStyleXfs" | "dxfs" | "extLst" => xml.skip(&tag)?,
             _ => {}
         }
     }
-    Ok(raised)
-}
-
-fn is_raised(alignment: &Tag) -> bool {
-    alignment.get("val").is_some_and(|value| value != "baseline")
+    Ok(tables.resolved())
 }
 
 fn is_hidden(tag: &Tag, extent: &str) -> bool {
@@ -139,10 +215,6 @@ fn is_hidden(tag: &Tag, extent: &str) -> bool {
 
 /// From a reference such as `B7`.
 fn place(reference: &str) -> Option<At> {
-    let (letters, digits) = reference.split_at(reference.find(|letter: char| letter.is_ascii_digit())?);
-    let mut column = 0u32;
-    for letter in letters.chars().filter(|&letter| letter != '$') {
-        column = column.checked_mul(26)?.checked_add(letter.to_digit(36)? - 9)?;
-    }
-    Some((digits.parse::<u32>().ok()?.checked_sub(1)?, column.checked_sub(1)?))
+    let (row, column) = corner(reference)?;
+    Some((row? as u32, column? as u32))
 }

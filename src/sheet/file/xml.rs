@@ -52,6 +52,26 @@ impl<'a> Xml<'a> {
         Ok(None)
     }
 
+    /// `None` at the end of the element that is open.
+    pub fn next_child(&mut self) -> Result<Option<Tag<'a>>, Fault> {
+        loop {
+            match self.next()? {
+                Some(Node::Start(tag)) => return Ok(Some(tag)),
+                Some(Node::Text(_)) => {}
+                Some(Node::End) | None => return Ok(None),
+            }
+        }
+    }
+
+    /// That of the element that has just opened, which has no children.
+    pub fn text(&mut self) -> Result<String, Fault> {
+        let mut text = String::new();
+        while let Some(Node::Text(piece)) = self.next()? {
+            text += &piece;
+        }
+        Ok(text)
+    }
+
     /// Passes over the rest of the element that has just opened.
     pub fn skip(&mut self, tag: &Tag) -> Result<(), Fault> {
         self.0.read_to_end(tag.0.name()).map(drop).map_err(damaged)

@@ -12,11 +12,13 @@ use rustc_hash::FxHashMap;
 
 pub(super) use self::find::{Expected, TITLE_ROWS};
 use self::title::{fits_a_row_of_units, without_unit};
-use super::grid::{Cell, Column, Grid, Place, Row};
+use super::area::Area;
+use super::grid::{Cell, Column, Grid, Place, Row, extent};
 use super::summary::{ColumnUse, Skip, Summary};
+use super::tables::either;
 use super::words::folded;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible, closest};
-use crate::base::name::{listed, normalised, ticked};
+use crate::base::name::{is_bare_name, listed, normalised, quoted, ticked};
 use crate::base::source::Span;
 
 pub(crate) struct Header<'a> {
@@ -104,6 +106,28 @@ impl<'a> Header<'a> {
         &self.grid.rows[self.rows.end..]
     }
 
+    /// Those of them that are not set aside.
+    pub(super) fn open_rows(&self) -> impl Iterator<Item = &'a Row> + Clone + use<'a> {
+        self.body().iter().filter(|row| row.aside.is_none())
+    }
+
+    /// From itself down to the row of this number.
+    pub(super) fn area_to(&self, last: usize) -> Area {
+        let rows = self.grid.rows[self.rows.start..]
+            .iter()
+            .take_while(|row| row.number <= last.max(self.main.number));
+        extent(rows, &Area::ALL.columns).unwrap_or_default()
+    }
+
+    /// A column as a formula names it.
+    pub(super) fn in_words(&self, column: Column) -> String {
+        let title = self.text(column);
+        let is_bare = is_bare_name(title)
+            && !title.contains('-')
+            && !title.starts_with(|first: char| first.is_ascii_digit());
+        format!("row.{}", if is_bare { title.into() } else { quoted(title) })
+    }
+
     pub(super) fn above(&self) -> &'a [Row] {
         &self.grid.rows[..self.rows.start]
     }
@@ -146,8 +170,9 @@ impl<'a> Header<'a> {
         };
         let tiers =
             [(0, true), (0, false), (1, false)].into_iter().map(|(index, exactly)| having(index, exactly));
-        let is_shown = |column: &Column| !self.grid.hidden_columns.contains(*column);
-        // A column that is shown goes before a hidden one, which is often its older copy.
+        let is_struck = |column: Column| self.main.cell(column).is_some_and(|cell| cell.is_struck);
+        let is_shown = |&column: &Column| !self.grid.hidden_columns.contains(column) && !is_struck(column);
+        // A column that is hidden or struck out is often the older copy of another.
         let shown = tiers.clone().map(|tier| tier.into_iter().filter(is_shown).collect::<Vec<_>>());
         match shown.chain(tiers).find(|tier| !tier.is_empty()).unwrap_or_default()[..] {
             [first, second, ..] => Err(Box::new(
@@ -157,10 +182,24 @@ impl<'a> Header<'a> {
                 )
                 .label(self.titles[&second].span, "the second")
                 .label(self.titles[&first].span, "the first")
-                .help("rename or remove one"),
+                .help("rename or remove one")
+                .help(self.how_to_part(first, second)),
             )),
             ref found => Ok(found.first().copied()),
         }
+    }
+
+    /// For two columns with one title, which may belong to two tables.
+    fn how_to_part(&self, first: Column, second: Column) -> String {
+        let all = self.area_to(usize::MAX);
+        // Tables of one shape start as far apart as their like columns stand.
+        let edge = (all.columns.start + second - first).clamp(first + 1, second);
+        let halves = [all.columns.start..edge, edge..all.columns.end];
+        let rows = || self.grid.rows_in(&all.rows);
+        format!(
+            "if they are of two tables, add {}",
+            either(&Vec::from_iter(halves.iter().filter_map(|half| extent(rows(), half))))
+        )
     }
 
     /// A title that `is_taken` is not suggested as a slip.
@@ -173,7 +212,10 @@ impl<'a> Header<'a> {
             _ => format!("add it after the names; the columns are {}", listed(own)),
         };
         let message = format!("`{}` has no column for {}", self.grid.name, listed(titles));
-        Diagnostic::new(Code::MissingColumn, message).label(self.span(), "the header").help(help)
+        let mut error =
+            Diagnostic::new(Code::MissingColumn, message).label(self.span(), "the header").help(help);
+        error.help.extend(other_tables(self.grid));
+        error
     }
 
     pub fn no_rows(&self) -> Diagnostic {
@@ -182,8 +224,8 @@ impl<'a> Header<'a> {
             .help("check that this is the right file and sheet; `weberc check` shows what was skipped")
     }
 
-    /// All but what the rows under it add.
-    pub(super) fn summary(&self, uses: impl IntoIterator<Item = (Column, String)>) -> Summary {
+    /// All but the decimal mark, and the rows that its reader skips.
+    pub(super) fn summary(&self, data: &[&Row], uses: impl IntoIterator<Item = (Column, String)>) -> Summary {
         let mut columns: BTreeMap<Column, Vec<String>> =
             self.titles.keys().map(|&column| (column, Vec::new())).collect();
         for (column, role) in uses {
@@ -191,11 +233,16 @@ impl<'a> Header<'a> {
             roles.extend((!roles.contains(&role)).then_some(role));
         }
         let column_use = |(column, read_as)| ColumnUse { column, header: self.text(column).into(), read_as };
+        let titles = self.above().iter().map(|row| (row.number, Skip::Title));
+        let asides = self.body().iter().filter_map(|row| Some((row.number, row.aside?)));
         Summary {
             sheet: self.grid.tab.clone(),
             header_rows: self.grid.rows[self.rows.clone()].iter().map(|row| row.number).collect(),
             columns: columns.into_iter().map(column_use).collect(),
-            skipped: self.above().iter().map(|row| (row.number, Skip::Title)).collect(),
+            area: self.area_to(data.last().map_or(0, |row| row.number)),
+            left: self.grid.left.clone(),
+            rows: data.len(),
+            skipped: titles.chain(asides).collect(),
             ..Summary::default()
         }
     }
@@ -205,5 +252,12 @@ impl<'a> Header<'a> {
 pub(super) fn no_header(grid: &Grid, row: Option<(&Row, &str)>) -> Box<Diagnostic> {
     let error = Diagnostic::new(Code::BadSheet, format!("`{}` has no header row", grid.name));
     let label = row.map(|(row, label)| (grid.row_span(row), label));
-    Box::new(error.labels(label).help("put a row that names each column above the data"))
+    let mut error = error.labels(label).help("put a row that names each column above the data");
+    error.help.extend(other_tables(grid));
+    Box::new(error)
+}
+
+fn other_tables(grid: &Grid) -> Option<String> {
+    (!grid.left.is_empty())
+        .then(|| format!("the sheet has several tables; say which, with {}", either(&grid.left)))
 }

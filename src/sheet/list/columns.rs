@@ -2,20 +2,20 @@
 
 use rustc_hash::FxHashSet;
 
-use super::request::{Holds, Need, Request};
+use super::request::{Holds, Need, Request, Want};
 use super::sample;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible, closest};
 use crate::base::name::{listed, ticked};
 use crate::sheet::grid::{Cell, Column, Content, Grid};
 use crate::sheet::header::Header;
 use crate::sheet::header::title::without_unit;
-use crate::sheet::values::is_number;
-use crate::sheet::words::synonyms;
+use crate::sheet::values::{Values, is_amount};
+use crate::sheet::words::{folded, synonyms};
 
 const LENGTHS: [&str; 7] = ["m", "mm", "cm", "km", "ft", "in", "yd"];
 
 fn has_numbers(grid: &Grid, header: &Header, column: Column) -> bool {
-    sample(header).iter().filter_map(|row| row.cell(column)).any(|cell| is_number(grid, cell))
+    sample(header).filter_map(|row| row.cell(column)).any(|cell| is_amount(grid.text(cell)))
 }
 
 /// A title above `usual_keys` may only say what the names are, so it is the last resort.
@@ -28,7 +28,7 @@ pub(super) fn matched(
     let positions: FxHashSet<&str> =
         request.wanted.iter().filter(|want| want.need == Need::Position).map(|want| want.title).collect();
     let (mut columns, mut of_positions) = (Vec::new(), FxHashSet::default());
-    for want in &request.wanted {
+    for want in request.all() {
         let is_taken = |title: &str| want.need == Need::Position && positions.contains(title);
         let is_free =
             |column| !(matches!(want.need, Need::Position | Need::BuiltIn) && of_positions.contains(&column));
@@ -49,23 +49,22 @@ pub(super) fn matched(
 }
 
 pub(super) fn check_required(header: &Header, request: &Request, columns: &[Option<Column>]) -> Fallible<()> {
-    let is_wanted = |title: &str| request.wanted.iter().any(|want| want.title == title);
-    let missing =
-        || request.wanted.iter().zip(columns).filter(|entry| entry.1.is_none()).map(|entry| entry.0);
+    let is_wanted = |title: &str| request.all().any(|want| want.title == title);
+    let missing = || request.all().zip(columns).filter(|entry| entry.1.is_none()).map(|entry| entry.0);
     let positions: Vec<&str> =
         missing().filter(|want| want.need == Need::Position).map(|want| want.title).collect();
     if !positions.is_empty() {
         return Err(Box::new(header.missing(&positions, is_wanted)));
     }
     for want in missing() {
-        if let Need::Formula(span) = want.need {
+        if let Need::Formula(span) | Need::Key(span) | Need::Filter(span) = want.need {
             return Err(Box::new(header.missing(&[want.title], is_wanted).label(span, "read here")));
         }
     }
     Ok(())
 }
 
-/// A `Size` of `DN50` or `3 x 4 m` is not the room that a unit takes. One of `2 bays` may be, and is left to be refused.
+/// A `Size` of `DN50` or `3 x 4 m` is not the room that a unit takes. One of `2 bays` is.
 pub(super) fn drop_texts(
     grid: &Grid,
     header: &Header,
@@ -74,11 +73,10 @@ pub(super) fn drop_texts(
     diagnostics: &mut Diagnostics,
 ) {
     for (index, want) in request.wanted.iter().enumerate() {
-        let Some(column) = columns[index].filter(|_| want.need == Need::BuiltIn && want.title == "size")
-        else {
+        let Some(column) = columns[index].filter(|_| is_size(want)) else {
             continue;
         };
-        let mut cells = header.body().iter().filter_map(|row| row.cell(column)).peekable();
+        let mut cells = header.open_rows().filter_map(|row| row.cell(column)).peekable();
         let is_description = |text: &str| {
             let rest =
                 text.trim_start_matches(|letter: char| letter.is_ascii_digit() || ".,".contains(letter));
@@ -86,8 +84,9 @@ pub(super) fn drop_texts(
                 && !text.starts_with('#')
                 && (rest == text || rest.contains(|letter: char| letter.is_ascii_digit()))
         };
-        let is_text =
-            |cell: &Cell| matches!(cell.content, Content::Text | Content::Raised) && !is_number(grid, cell);
+        let is_text = |cell: &Cell| {
+            matches!(cell.content, Content::Text | Content::Raised) && !is_amount(grid.text(cell))
+        };
         if cells.peek().is_some() && cells.all(|cell| is_text(cell) && is_description(grid.text(cell))) {
             columns[index] = None;
             if !columns.contains(&Some(column)) {
@@ -138,27 +137,40 @@ pub(super) fn warn_of_lookalikes(
     }
 }
 
-pub(super) fn warn_of_mixed_units(
-    grid: &Grid,
+/// Coordinates must all be in one unit, and a `size` in millimetres or inches is likely a bore.
+pub(super) fn warn_of_units(
+    values: &Values,
     header: &Header,
-    request: &Request,
-    columns: &[Option<Column>],
+    read: &[(Column, Want)],
     diagnostics: &mut Diagnostics,
 ) {
-    let axes = request.wanted.iter().zip(columns).filter(|entry| entry.0.holds == Holds::Coordinate);
-    let titles = axes.filter_map(|(_, column)| header.titles.get(column.as_ref()?));
-    let measured: Vec<_> = titles
-        .filter_map(|title| {
-            Some((title, without_unit(&title.text).1.filter(|unit| LENGTHS.contains(&unit.as_str()))?))
-        })
-        .collect();
-    if let Some((odd, _)) = measured.iter().find(|entry| entry.1 != measured[0].1) {
-        let message = format!(
-            "the coordinates in `{}` are in different units: {}",
-            grid.name,
-            listed(measured.iter().map(|entry| &entry.0.text))
-        );
+    let name = &values.grid.name;
+    let length = |&(column, _): &(Column, Want)| {
+        let title = header.titles.get(&column)?;
+        let unit = values.unit(column).map(folded).or_else(|| without_unit(&title.text).1);
+        Some((title, unit.filter(|unit| LENGTHS.contains(&unit.as_str()))?))
+    };
+    let axes: Vec<_> =
+        read.iter().filter(|entry| entry.1.holds == Holds::Coordinate).filter_map(length).collect();
+    if let Some((odd, _)) = axes.iter().find(|entry| entry.1 != axes[0].1) {
+        let titles = listed(axes.iter().map(|entry| &entry.0.text));
+        let message = format!("the coordinates in `{name}` are in different units: {titles}");
         let warning = Diagnostic::new(Code::DoubtfulSheet, message).label(odd.span, "read as it stands");
         diagnostics.push(warning.help("units are never converted: give all coordinates in the same one"));
     }
+    for (column, _) in read.iter().filter(|entry| is_size(&entry.1)) {
+        if let Some(unit) =
+            values.unit(*column).filter(|unit| ["mm", "in", "inch", "\""].contains(&&*folded(unit)))
+        {
+            let message =
+                format!("the sizes in `{name}` are in {}, and count against capacities", ticked(unit));
+            let warning = Diagnostic::new(Code::DoubtfulSheet, message)
+                .label(header.titles[column].span, "read as `size`");
+            diagnostics.push(warning.help("if they are bores or the like, say `size 1` in the statement"));
+        }
+    }
+}
+
+fn is_size(want: &Want) -> bool {
+    want.need == Need::BuiltIn && want.title == "size"
 }

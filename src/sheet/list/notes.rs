@@ -1,14 +1,14 @@
-//! Rows that show by themselves that they are not data: notes, headings, and the header again.
+//! Rows that show by themselves that they are not data: notes and headings.
 
-use super::SAMPLE_ROWS;
 use super::request::{Holds, Keys, Need};
 use super::table::{Table, Verdict};
+use super::{sample, spare};
 use crate::base::name::ticked;
-use crate::sheet::grid::{Place, Row};
+use crate::sheet::grid::{Cell, Place, Row};
 use crate::sheet::route;
 use crate::sheet::summary::Skip;
-use crate::sheet::values::{Values, is_number};
-use crate::sheet::words::{NOTE, TOTAL, folded, is_marked_as_note};
+use crate::sheet::values::{Values, is_amount, is_number};
+use crate::sheet::words::{NOTE, TOTAL, is_marked_as_note};
 
 /// A text with this many words is a sentence, unless the names around it are as long.
 const SENTENCE_WORDS: usize = 4;
@@ -25,6 +25,10 @@ pub(super) struct Notes<'s, 'a> {
     is_spaced: bool,
     /// Whether the last row was a note that stood apart, as the next may be.
     in_notes: bool,
+    /// For each row of the body, whether it is a template's spare one.
+    spare: Vec<bool>,
+    /// Whether the first row is a heading, as the like of it further down then are.
+    has_headings: bool,
 }
 
 impl<'s, 'a> Notes<'s, 'a> {
@@ -40,9 +44,11 @@ impl<'s, 'a> Notes<'s, 'a> {
             needs_values: false,
             is_spaced,
             in_notes: false,
+            spare: spare::rows(table, values),
+            has_headings: false,
         };
-        let sample = &body[..body.len().min(SAMPLE_ROWS)];
-        let has_numbers = sample.iter().any(|row| notes.has_numbers(row));
+        let sample = sample(table.header);
+        let has_numbers = sample.clone().any(|row| notes.has_numbers(row));
         let is_full = |row: &&Row| match has_numbers {
             true => notes.has_numbers(row),
             false => {
@@ -50,7 +56,7 @@ impl<'s, 'a> Notes<'s, 'a> {
                     || table.read.is_empty() && row.width().min(table.header.titles.len()) > 1
             }
         };
-        let full: Vec<&Row> = sample.iter().filter(is_full).collect();
+        let full: Vec<&Row> = sample.filter(is_full).collect();
         for row in &full {
             notes.names.add(values.text(row, table.keys[0]));
         }
@@ -71,10 +77,14 @@ impl<'s, 'a> Notes<'s, 'a> {
             (&self.table.header.body()[index], self.in_notes || self.follows_gap(index));
         let verdict = match (self.reason_to_skip(row), &self.table.names(self.values, row)[..]) {
             (Some(skip), _) => Verdict::Skip(skip),
+            _ if self.spare[index] => Verdict::Skip(Skip::Spare),
             (None, []) => Verdict::Data,
             (None, names) if names.iter().any(|name| self.table.is_named(name)) => Verdict::Data,
             (None, &[name, ..]) if self.table.request.keys == Keys::Own => {
-                self.among_names(row, name, stands_apart)
+                match self.among_names(row, name, stands_apart) {
+                    Verdict::Data => self.as_heading(index, name),
+                    verdict => verdict,
+                }
             }
             (None, &[name, ..]) => self.among_links(row, name, stands_apart),
         };
@@ -91,7 +101,41 @@ impl<'s, 'a> Notes<'s, 'a> {
     }
 
     fn has_numbers(&self, row: &Row) -> bool {
-        self.table.cells(self.values, row).any(|(cell, _)| is_number(self.values.grid, cell))
+        self.table.cells(self.values, row).any(|(cell, holds)| match holds {
+            Holds::Anything => is_number(self.values.grid, cell),
+            _ => is_amount(self.values.grid.text(cell)),
+        })
+    }
+
+    /// For a row that is otherwise data. A name with nothing beside it, above a row that has more, may head a section.
+    fn as_heading(&mut self, index: usize, name: &str) -> Verdict {
+        let (table, key) = (self.table, self.table.keys[0]);
+        let body = table.header.body();
+        let is_bare = |row: &Row| row.seen().all(|cell| cell.column <= key) && !self.has_values(row);
+        if !is_bare(&body[index]) {
+            return Verdict::Data;
+        }
+        let next = body[index + 1..].iter().find(|row| row.aside.is_none());
+        let Some(next) = next.filter(|next| !is_bare(next) && !TOTAL.occur_in(self.values.text(next, key)))
+        else {
+            return Verdict::Data;
+        };
+        let (bare, all) =
+            sample(table.header).fold((0, 0), |(bare, all), row| (bare + usize::from(is_bare(row)), all + 1));
+        if 2 * bare > all || table.request.knows(name) {
+            return Verdict::Data;
+        }
+        let is_first =
+            table.header.open_rows().next().is_some_and(|first| first.number == body[index].number);
+        self.has_headings |= is_first && bare > 1 && table.request.knows(self.values.text(next, key));
+        match self.has_headings {
+            true => Verdict::ProbablyNote(format!("has only {}, and is taken for a heading", ticked(name))),
+            // The cell that it lacks will be an error.
+            false if table.read.iter().any(|(_, want)| want.is_required() && !want.may_be_empty) => {
+                Verdict::Data
+            }
+            false => Verdict::ProbablyData(format!("has only {}, and may be a heading", ticked(name))),
+        }
     }
 
     /// Whether the row may be all one text. A comma in a note that is not in quotes spreads it over cells.
@@ -106,9 +150,6 @@ impl<'s, 'a> Notes<'s, 'a> {
         let (table, values) = (self.table, self.values);
         let columns = || table.keys.iter().copied().chain(table.read.iter().map(|&(column, _)| column));
         let cells = || columns().filter_map(|column| values.cell(row, column));
-        let repeats_title = |column| {
-            folded(values.grid.text_at(row, column)) == folded(values.grid.text_at(table.header.main, column))
-        };
         // The diagonal of a full from-to list is often left blank.
         let is_diagonal = || {
             table.request.keys == Keys::Ends
@@ -118,8 +159,6 @@ impl<'s, 'a> Notes<'s, 'a> {
             Some(Skip::Blank)
         } else if cells().all(|cell| cell.place == Place::Below) {
             Some(Skip::Merged)
-        } else if columns().all(repeats_title) {
-            Some(Skip::Header)
         } else {
             (table.read.iter().any(|&(column, _)| values.is_blank(row, column)) && is_diagonal())
                 .then_some(Skip::Diagonal)
@@ -143,8 +182,12 @@ impl<'s, 'a> Notes<'s, 'a> {
     }
 
     fn among_names(&self, row: &Row, name: &str, stands_apart: bool) -> Verdict {
-        let has_any_number =
-            row.seen().any(|cell| cell.column > self.table.keys[0] && is_number(self.values.grid, cell));
+        let is_value = |cell: &Cell| cell.column > self.table.keys[0] && is_number(self.values.grid, cell);
+        let has_any_number = row.seen().any(is_value)
+            || self
+                .table
+                .numeric()
+                .any(|column| column > self.table.keys[0] && is_amount(self.values.text(row, column)));
         let is_marked = self.names.would_not_mark(name) && !has_only_a_colon(name);
         let is_prose = self.may_be_prose(row, stands_apart) && (stands_apart || !has_any_number);
         if (is_prose || is_marked && !has_any_number) && !TOTAL.spell(name) {

@@ -3,6 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::notes::Notes;
+use super::request::{Need, Want};
+use super::spare::as_example;
 use super::spill::Spills;
 use super::table::{Candidate, Table, Verdict};
 use super::totals::Totals;
@@ -11,7 +13,10 @@ use crate::sheet::grid::{Column, Grid, Row};
 use crate::sheet::summary::Skip;
 use crate::sheet::values::Values;
 
-/// Also settles the decimal mark in `values`.
+/// How far down a template shows how it is filled in.
+const EXAMPLE_ROWS: usize = 3;
+
+/// Also settles the decimal mark and the units in `values`.
 pub(super) fn data<'a>(
     table: &Table<'_, 'a>,
     values: &mut Values<'a>,
@@ -21,23 +26,43 @@ pub(super) fn data<'a>(
     let (grid, mut candidates) = (values.grid, Vec::new());
     let (mut notes, mut follows_data) = (Notes::new(table, values), false);
     for (index, row) in table.header.body().iter().enumerate() {
+        if let Some(aside) = row.aside {
+            follows_data &= is_left_out(aside);
+            continue;
+        }
         let starts_block = !follows_data || notes.follows_gap(index);
         follows_data = keeps(grid, row, notes.judge(index), skipped, diagnostics);
         candidates.extend(follows_data.then_some(Candidate { row, starts_block }));
     }
     let rows: Vec<&Row> = candidates.iter().map(|candidate| candidate.row).collect();
     values.learn_marks(&rows, &table.numeric().collect::<FxHashSet<Column>>());
+    let mut left_out = table.header.body().iter().filter(|row| row.aside.is_some_and(is_left_out)).peekable();
     let (spills, mut totals, mut data) =
         (Spills::of(table, grid, &rows), Totals::new(table, values), Vec::new());
     for (index, candidate @ &Candidate { row, .. }) in candidates.iter().enumerate() {
-        let verdict = totals.judge(candidate, candidates.get(index + 1));
+        while let Some(row) = left_out.next_if(|left_out| left_out.number < row.number) {
+            totals.pass(row);
+        }
+        let verdict = match totals.judge(candidate, candidates.get(index + 1)) {
+            Verdict::Data if data.len() < EXAMPLE_ROWS => as_example(table, values, row),
+            verdict => verdict,
+        };
         if keeps(grid, row, verdict, skipped, diagnostics)
             && spills.admit(table.header, values, row, diagnostics)
         {
             data.push(row);
         }
     }
+    let (of_positions, others): (Vec<_>, Vec<_>) =
+        table.read.iter().partition(|entry| entry.1.need == Need::Position);
+    values.learn_unit(&data, &Vec::from_iter(of_positions.into_iter().map(|entry: &(Column, Want)| entry.0)));
+    others.into_iter().for_each(|entry| values.learn_unit(&data, &[entry.0]));
     data
+}
+
+/// Whether a row that is set aside is data in all else, so that a total may take it in.
+fn is_left_out(aside: Skip) -> bool {
+    matches!(aside, Skip::Filtered | Skip::Struck)
 }
 
 /// Records the verdict, and returns whether the row is still taken for data.

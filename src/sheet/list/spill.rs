@@ -34,6 +34,7 @@ impl Spills {
                 && holding().all(|row| row.fields > shortest && joined(grid, row, column - 1).is_some());
             let title = table.header.text(column);
             !read.contains(&column)
+                && !table.tested.contains(&Some(column))
                 && !table.keys.contains(&column)
                 && (is_exception
                     || NOTE.occur_in(title) && holding().all(|row| joined(grid, row, column - 1).is_some()))

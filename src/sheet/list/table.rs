@@ -13,6 +13,8 @@ pub(super) struct Table<'s, 'a> {
     pub keys: &'s [Column],
     /// The other columns that are read.
     pub read: Vec<(Column, Want<'s>)>,
+    /// Those that the `where` reads.
+    pub tested: &'s [Option<Column>],
 }
 
 /// What a row is. Each text completes "row 7 of the file …".

@@ -21,6 +21,10 @@ pub(super) struct Totals<'s, 'a> {
     columns: Vec<Column>,
     read: usize,
     sums: Sums,
+    /// What else a total may add up: also the rows that are left out, as `SUM` does; or only those that a filter
+    /// shows, as `SUBTOTAL` does.
+    with_left_out: Sums,
+    shown: Sums,
 }
 
 /// A row under test.
@@ -50,7 +54,29 @@ impl<'s, 'a> Totals<'s, 'a> {
         if table.request.keys == Keys::Own {
             columns.extend(others);
         }
-        Self { table, values, sums: Sums::new(columns.len(), read), columns, read }
+        let [sums, with_left_out, shown] = [(); 3].map(|()| Sums::new(columns.len(), read));
+        Self { table, values, sums, with_left_out, shown, columns, read }
+    }
+
+    /// Takes note of a row that is struck out, or that `where` leaves out.
+    pub fn pass(&mut self, row: &Row) {
+        if !self.table.names(self.values, row).iter().any(|name| TOTAL.occur_in(name)) {
+            self.with_left_out.add(&self.numbers(row));
+        }
+    }
+
+    fn start_group(&mut self) {
+        [&mut self.sums, &mut self.with_left_out, &mut self.shown].into_iter().for_each(Sums::start_group);
+    }
+
+    fn all_sums(&self) -> impl Iterator<Item = &Sums> {
+        let others =
+            [&self.with_left_out, &self.shown].into_iter().filter(|sums| sums.rows() != self.sums.rows());
+        [&self.sums].into_iter().chain(others)
+    }
+
+    fn is_summary_of_all(&self, suspect: &Suspect) -> bool {
+        self.all_sums().any(|sums| sums.are_summarised_by(&suspect.numbers))
     }
 
     /// Rows must come in order.
@@ -60,7 +86,7 @@ impl<'s, 'a> Totals<'s, 'a> {
         next: Option<&Candidate>,
     ) -> Verdict {
         if starts_block {
-            self.sums.start_group();
+            self.start_group();
         }
         let suspect = Suspect { row, numbers: self.numbers(row), next };
         let verdict = match self.table.names(self.values, row)[..] {
@@ -71,8 +97,12 @@ impl<'s, 'a> Totals<'s, 'a> {
         };
         if verdict.is_data() {
             self.sums.add(&suspect.numbers);
+            self.with_left_out.add(&suspect.numbers);
+            if !self.values.grid.hidden_rows.contains(row.number - 1) {
+                self.shown.add(&suspect.numbers);
+            }
         } else {
-            self.sums.start_group();
+            self.start_group();
         }
         verdict
     }
@@ -86,7 +116,7 @@ impl<'s, 'a> Totals<'s, 'a> {
         let unread = self.columns[..self.read].iter().zip(numbers).filter(|(_, number)| number.is_none());
         let is_unclear =
             unread.filter_map(|(&column, _)| row.cell(column)).any(|cell| is_number(self.values.grid, cell));
-        self.sums.agreement(numbers).filter(|_| !is_unclear)
+        self.all_sums().filter_map(|sums| sums.agreement(numbers)).max().filter(|_| !is_unclear)
     }
 
     fn has_numbers(&self, suspect: &Suspect) -> bool {
@@ -109,9 +139,7 @@ impl<'s, 'a> Totals<'s, 'a> {
         let (grid, row, keys) = (self.values.grid, suspect.row, self.table.request.keys);
         let agreement = self.agreement(suspect);
         let is_labelled = row.seen().any(|cell| TOTAL.occur_in(grid.text(cell)));
-        if is_labelled
-            && (keys != Keys::Own || agreement.is_some() || self.sums.are_summarised_by(&suspect.numbers))
-        {
+        if is_labelled && (keys != Keys::Own || agreement.is_some() || self.is_summary_of_all(suspect)) {
             return TOTAL_ROW;
         }
         // The part of a routing has a name, though not where its stops are.
@@ -138,11 +166,13 @@ impl<'s, 'a> Totals<'s, 'a> {
 
     fn by_name(&self, suspect: &Suspect, name: &str) -> Verdict {
         let agreement = self.agreement(suspect);
-        let is_summary = || agreement.is_some() || self.sums.are_summarised_by(&suspect.numbers);
+        let is_summary = || agreement.is_some() || self.is_summary_of_all(suspect);
         let not_the_sum =
             || Verdict::Refused(format!("is called {}, but is not the sum of the rows above", ticked(name)));
         if TOTAL.spell(name) {
-            return if is_summary() { TOTAL_ROW } else { not_the_sum() };
+            let mut cells = self.table.cells(self.values, suspect.row).peekable();
+            let is_calculated = cells.peek().is_some() && cells.all(|(cell, _)| cell.is_formula);
+            return if is_summary() || is_calculated { TOTAL_ROW } else { not_the_sum() };
         }
         let is_at_edge = suspect.ends_block() || self.sums.is_at_start();
         if is_at_edge && self.sums.rows() > 1 && STATISTIC.spell(name) && !self.table.request.knows(name) {
@@ -167,8 +197,7 @@ impl<'s, 'a> Totals<'s, 'a> {
             Verdict::Data
         } else if !says_total {
             if ALL.occur_in(name) { TOTAL_ROW } else { unlabelled(suspect, name, sums) }
-        } else if self.has_numbers(suspect) && (is_only_part || self.sums.are_summarised_by(&suspect.numbers))
-        {
+        } else if self.has_numbers(suspect) && (is_only_part || self.is_summary_of_all(suspect)) {
             TOTAL_ROW
         } else if self.has_text(suspect.row) || !self.is_large(suspect) {
             Verdict::Data

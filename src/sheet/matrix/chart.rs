@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::direction::runs_from_the_top;
 use super::edges::Edges;
 use super::frame::{Frame, Labels, twice};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
@@ -13,14 +14,13 @@ use crate::sheet::header::no_header;
 use crate::sheet::header::title::without_unit;
 use crate::sheet::summary::Summary;
 use crate::sheet::values::{Values, numbers};
-use crate::sheet::words::{FROM, TO, folded, words};
 
 const HALVING: &str =
     "if a cell is the flow both ways together, divide the formula by 2, or empty one half of the chart";
 
 pub(crate) struct Chart<'a> {
     pub values: Values<'a>,
-    /// The filled cells off the diagonal, each with the numbers of the names at its side and its top.
+    /// The filled cells off the diagonal, each with the numbers of the names that it runs from and to.
     pub cells: Vec<([usize; 2], &'a Row, Column)>,
     /// What heads a row or a column of values, and is neither one of the names nor a total.
     pub unknown: Vec<Name>,
@@ -33,7 +33,7 @@ impl<'a> Chart<'a> {
         let frame = Frame::around(grid, &labels).ok_or_else(|| no_header(grid, None))?;
         let mut values = frame.values();
         let (mut rows, mut other_rows) = (Vec::new(), Vec::new());
-        for row in frame.header.body() {
+        for row in frame.header.open_rows() {
             match labels.get(values.text(row, frame.side)) {
                 Some(from) => rows.push((from, row)),
                 None => other_rows.push(row),
@@ -89,7 +89,9 @@ impl<'a> Chart<'a> {
         if cells.is_empty() && unknown.is_empty() {
             diagnostics.push(frame.header.no_rows());
         }
-        warn_of_direction(&frame, diagnostics);
+        summary.is_transposed = runs_from_the_top(&frame, &labels, diagnostics)?;
+        cells.iter_mut().filter(|_| summary.is_transposed).for_each(|cell| cell.0.reverse());
+        summary.skipped.sort_by_key(|skipped| skipped.0);
         Ok(Self { values, cells, unknown, summary })
     }
 
@@ -141,21 +143,5 @@ fn report_twice(
         if let Some(first) = seen.insert(index, span) {
             diagnostics.push(twice(labels.names[index], what, first, span));
         }
-    }
-}
-
-/// Warns if the corner says that the side is where flows go.
-fn warn_of_direction(frame: &Frame, diagnostics: &mut Diagnostics) {
-    let Some(corner) = frame.header.titles.get(&frame.side) else { return };
-    let text = folded(&corner.text);
-    let [from, to] = [&FROM, &TO].map(|list| words(&text).position(|word| list.has(word)));
-    // `To/From` is said loosely, but a backslash draws the diagonal of the corner.
-    if to.is_some() && to < from && text.contains('\\') {
-        let message = format!(
-            "`{}` is read from the side to the top, though its corner says otherwise",
-            frame.grid.name
-        );
-        let warning = Diagnostic::new(Code::DoubtfulSheet, message).label(corner.span, "the corner");
-        diagnostics.push(warning.help("transpose the chart, or swap `from` and `to` in the formula"));
     }
 }

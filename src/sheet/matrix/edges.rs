@@ -78,7 +78,7 @@ impl Edges<'_, '_> {
 
     /// For a row whose name is no unit's.
     pub fn reason_to_skip(&self, row: &Row) -> Option<Skip> {
-        let Frame { grid, header, side, .. } = self.frame;
+        let Frame { grid, side, .. } = self.frame;
         let (values, name) = (self.values, self.values.text(row, *side));
         let is_filled = |cell: &&Cell| {
             cell.place == Place::Own && self.is_named(cell) && !values.is_blank(row, cell.column)
@@ -96,8 +96,6 @@ impl Edges<'_, '_> {
         let is_spread_note = is_marked_as_note(name) && filled.iter().any(|cell| self.is_prose(cell));
         if filled.is_empty() || is_text && (is_spread_note || is_under_top) {
             Some(Skip::Note)
-        } else if filled.iter().all(|cell| grid.text(cell) == grid.text_at(header.main, cell.column)) {
-            Some(Skip::Header)
         } else {
             (is_labelled || is_below && filled.len() > 1 && filled.iter().all(is_sum)).then_some(Skip::Total)
         }

@@ -7,11 +7,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::name::{normalised, ticked};
 use crate::base::source::Span;
-use crate::sheet::choice::Fit;
 use crate::sheet::grid::{Column, Grid, Row};
 use crate::sheet::header::title::without_unit;
 use crate::sheet::header::{Header, TITLE_ROWS};
 use crate::sheet::summary::{Skip, Summary};
+use crate::sheet::tables::{Fit, Match, Sought};
 use crate::sheet::values::{Values, is_number};
 use crate::sheet::words::folded;
 
@@ -19,7 +19,7 @@ use crate::sheet::words::folded;
 const SIDE_COLUMNS: usize = 8;
 
 /// The names that a matrix is expected to have, each with its number.
-pub(super) struct Labels<'n> {
+pub(crate) struct Labels<'n> {
     pub names: &'n [&'n str],
     exact: FxHashMap<&'n str, usize>,
     /// `None` where two names differ only in letter case.
@@ -58,13 +58,18 @@ pub(super) struct Frame<'a> {
     pub is_mirrored: bool,
 }
 
-/// How well a sheet suits a matrix of these names.
-pub(crate) fn fit(grid: &Grid, names: &[&str]) -> Fit {
-    let labels = Labels::new(names);
-    let Some(frame) = Frame::around(grid, &labels) else { return Fit::No };
-    let top = labels.count(frame.top().map(|(_, title)| title));
-    let side = labels.count(frame.header.body().iter().map(|row| grid.text_at(row, frame.side)));
-    if top.min(side) >= names.len().min(2) { Fit::Sure } else { Fit::Possible }
+impl Sought for Labels<'_> {
+    fn matched(&self, grid: &Grid) -> Match {
+        let Some(frame) = Frame::around(grid, self) else { return Match::default() };
+        let top = self.count(frame.top().map(|(_, title)| title));
+        let side = self.count(frame.header.body().iter().map(|row| grid.text_at(row, frame.side)));
+        let fit = if top.min(side) >= self.names.len().min(2) { Fit::Sure } else { Fit::Possible };
+        frame.as_match(fit, frame.top().map(|(column, _)| column).collect())
+    }
+
+    fn is_data(&self, text: &str) -> bool {
+        self.get(text).is_some()
+    }
 }
 
 impl<'a> Frame<'a> {
@@ -105,6 +110,11 @@ impl<'a> Frame<'a> {
         Self { grid, header, side, is_mirrored }
     }
 
+    pub fn as_match(&self, fit: Fit, values: Vec<Column>) -> Match {
+        let header = Some(self.header.main.number).filter(|_| !self.header.titles.is_empty());
+        Match { fit, header, keys: vec![self.side], values }
+    }
+
     /// Whether a column is on the side of the names that the values are on.
     pub fn is_inside(&self, column: Column) -> bool {
         if self.is_mirrored { column < self.side } else { column > self.side }
@@ -120,7 +130,7 @@ impl<'a> Frame<'a> {
         Values::new(self.grid, vec![self.side], self.header.texts())
     }
 
-    /// Settles the decimal mark from the cells that are read, and says what they are.
+    /// Settles the decimal mark and the unit from the cells that are read, and says what they are.
     pub fn settle(
         &self,
         values: &mut Values,
@@ -131,11 +141,13 @@ impl<'a> Frame<'a> {
     ) -> Summary {
         let read: Vec<Column> = columns.iter().map(|column| column.0).collect();
         values.learn_marks(rows, &read.iter().copied().collect());
+        values.learn_unit(rows, &read);
         values.warn_of_unseen(rows, &read, diagnostics);
         let roles = [(self.side, "name")].into_iter().chain(columns.iter().copied());
-        let mut summary = self.header.summary(roles.map(|(column, role)| (column, role.to_owned())));
+        let mut summary = self.header.summary(rows, roles.map(|(column, role)| (column, role.to_owned())));
         summary.skipped.extend(skipped);
-        Summary { rows: rows.len(), decimal_marks: values.decimal_marks(), ..summary }
+        summary.skipped.sort_by_key(|skipped| skipped.0);
+        Summary { decimal_marks: values.decimal_marks(), ..summary }
     }
 }
 

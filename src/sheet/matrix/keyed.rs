@@ -9,11 +9,11 @@ use crate::base::diagnostic::{Diagnostics, Fallible};
 use crate::base::limits::SHEET_CELLS;
 use crate::base::number::Number;
 use crate::base::source::Name;
-use crate::sheet::choice::Fit;
 use crate::sheet::grid::{Column, Grid, Row};
 use crate::sheet::header::no_header;
 use crate::sheet::header::title::fits_a_row_of_units;
 use crate::sheet::summary::{Skip, Summary};
+use crate::sheet::tables::{Fit, Match, Sought};
 use crate::sheet::words::{folded, is_marked_as_note};
 
 pub(crate) struct Keyed {
@@ -25,15 +25,24 @@ pub(crate) struct Keyed {
     pub summary: Summary,
 }
 
-impl Keyed {
-    pub fn fit(grid: &Grid) -> Fit {
-        let Some((frame, columns)) = find(grid) else { return Fit::No };
+/// What a lookup looks for. It holds the texts that the model uses.
+pub(crate) struct AnyKeys<'a>(pub &'a FxHashSet<String>);
+
+impl Sought for AnyKeys<'_> {
+    fn matched(&self, grid: &Grid) -> Match {
+        let Some((frame, columns)) = find(grid) else { return Match::default() };
         let is_entry = |row: &&Row| columns.iter().any(|&column| is_cost(grid, row, column));
         let (entries, body) =
             (frame.header.body().iter().filter(is_entry).count(), frame.header.body().len());
-        if entries > 1 && 2 * entries > body { Fit::Sure } else { Fit::Possible }
+        frame.as_match(if entries > 1 && 2 * entries > body { Fit::Sure } else { Fit::Possible }, columns)
     }
 
+    fn is_data(&self, text: &str) -> bool {
+        self.0.contains(text)
+    }
+}
+
+impl Keyed {
     /// A fault of one cell is noted.
     pub fn read(grid: &Grid, diagnostics: &mut Diagnostics) -> Fallible<Self> {
         let first =
@@ -41,7 +50,7 @@ impl Keyed {
         let (frame, columns) = find(grid).ok_or_else(|| no_header(grid, first))?;
         let mut values = frame.values();
         let (mut rows, mut skipped) = (Vec::new(), Vec::new());
-        for row in frame.header.body() {
+        for row in frame.header.open_rows() {
             let (key, has_costs) = (
                 values.text(row, frame.side),
                 row.cells.iter().any(|cell| frame.is_inside(cell.column) && is_cost(grid, row, cell.column)),

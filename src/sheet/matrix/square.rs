@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::direction::runs_from_the_top;
 use super::frame::{Frame, Labels, twice};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 use crate::base::name::listed;
@@ -41,9 +42,9 @@ impl Square {
             columns.push(column);
         }
         let (mut rows, mut skipped): (Vec<Option<&Row>>, _) = (vec![None; names.len()], Vec::new());
-        let body = frame.header.body();
+        let body = frame.header.open_rows();
         let exact: FxHashSet<usize> =
-            body.iter().filter_map(|row| labels.exactly(values.text(row, frame.side))).collect();
+            body.clone().filter_map(|row| labels.exactly(values.text(row, frame.side))).collect();
         for row in body {
             let name = values.text(row, frame.side);
             // A table may cover more positions than this model has.
@@ -73,14 +74,16 @@ impl Square {
         read.sort_by_key(|row| row.number);
         let heads: Vec<(Column, &str)> =
             columns.iter().zip(names).filter_map(|(column, name)| Some(((*column)?, *name))).collect();
-        let summary = frame.settle(&mut values, &read, &heads, skipped, diagnostics);
+        let mut summary = frame.settle(&mut values, &read, &heads, skipped, diagnostics);
+        summary.is_transposed = runs_from_the_top(&frame, &labels, diagnostics)?;
         let axes = Axes { values, rows, columns };
         let is_triangle = axes.is_triangle();
         axes.check_names(&frame, names, is_triangle)?;
         let mut cells = Vec::with_capacity(names.len() * names.len());
         for from in 0..names.len() {
             for to in 0..names.len() {
-                cells.push(diagnostics.note(axes.cost(from, to, is_triangle)).flatten());
+                let (row, column) = if summary.is_transposed { (to, from) } else { (from, to) };
+                cells.push(diagnostics.note(axes.cost(row, column, is_triangle)).flatten());
             }
         }
         if !is_triangle && has_half_of_zeros(&cells, &axes.rows) {

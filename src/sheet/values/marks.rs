@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::numbers::{self, Mark, Reading};
+use super::units::measured;
 use crate::sheet::grid::{Column, Content, Grid, Row};
 
 /// Whether some number gives away a decimal point, and whether one a decimal comma.
@@ -29,6 +30,7 @@ impl Marks {
             if cell.content != Content::Text || keys.contains(&cell.column) || text.parse::<i64>().is_ok() {
                 continue;
             }
+            let text = measured(text).map_or(text, |parts| parts.0);
             let (Some(reading), is_read) = (numbers::read(text), numeric.contains(&cell.column)) else {
                 continue;
             };
@@ -58,6 +60,7 @@ impl Marks {
                     Some(b',') => false,
                     _ => self.others == [false, true],
                 };
+                let text = measured(text).map_or(text, |parts| parts.0);
                 let is_foreign_money = numbers::without_currency(text) != text && !text.contains(['$', '£']);
                 (text.contains('.') && !may_group_with_points && !is_foreign_money).then_some(Mark::Point)
             }

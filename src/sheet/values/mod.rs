@@ -2,12 +2,16 @@
 
 mod marks;
 pub(super) mod numbers;
+mod units;
 
-use rustc_hash::FxHashSet;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::marks::Marks;
 use self::numbers::{Mark, Reading};
-use super::grid::{Cell, Column, Content, Grid, Place, Row, letters};
+use self::units::{Unit, Usual, is_nothing, measured};
+use super::grid::{Cell, Column, Content, Grid, Place, Row, StrayQuote, letters};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 use crate::base::name::{normalised, ticked};
 use crate::base::number::Number;
@@ -21,11 +25,24 @@ pub(crate) struct Values<'a> {
     /// The header of each column that has one, in order.
     titles: Vec<(Column, String)>,
     marks: Marks,
+    /// For the columns that are read, if their numbers show a unit.
+    units: FxHashMap<Column, Rc<Usual>>,
 }
 
 /// Whether the cell is a number under either decimal mark.
 pub(super) fn is_number(grid: &Grid, cell: &Cell) -> bool {
     numbers::read(grid.text(cell)).is_some()
+}
+
+/// Whether the text is a number, perhaps with a unit of measure.
+pub(super) fn is_amount(text: &str) -> bool {
+    text.contains(|letter: char| letter.is_numeric() || numbers::DASHES.contains(&letter))
+        && (numbers::is_number(text) || measured(text).is_some())
+}
+
+/// Whether the text shows a currency or a unit of measure beside its number.
+pub(super) fn has_unit(text: &str) -> bool {
+    Unit::of(text).is_some()
 }
 
 /// In any letter case, since spreadsheets capitalise what is typed.
@@ -35,12 +52,31 @@ pub(crate) fn is_forbidden(text: &str) -> bool {
 
 impl<'a> Values<'a> {
     pub(super) fn new(grid: &'a Grid, keys: Vec<Column>, titles: Vec<(Column, String)>) -> Self {
-        Self { grid, keys, titles, marks: Marks::default() }
+        Self { grid, keys, titles, marks: Marks::default(), units: FxHashMap::default() }
     }
 
     /// Only what is read decides the decimal mark.
     pub(super) fn learn_marks(&mut self, rows: &[&Row], numeric: &FxHashSet<Column>) {
         self.marks = Marks::of(self.grid, rows, numeric, &self.keys);
+    }
+
+    /// The numbers in `columns` are all to be in one unit.
+    pub(super) fn learn_unit(&mut self, rows: &[&Row], columns: &[Column]) {
+        let wanted: FxHashSet<Column> = columns.iter().copied().collect();
+        let cells = rows.iter().flat_map(|row| match columns {
+            [only] => row.cells_in(&(*only..only + 1)),
+            _ => &row.cells,
+        });
+        if let Some(usual) =
+            Usual::of(self.grid, cells.filter(|cell| wanted.contains(&cell.column))).map(Rc::new)
+        {
+            self.units.extend(columns.iter().map(|&column| (column, usual.clone())));
+        }
+    }
+
+    /// The one that a column's cells show.
+    pub(super) fn unit(&self, column: Column) -> Option<&str> {
+        Some(&self.units.get(&column)?.unit.text)
     }
 
     pub(super) fn decimal_marks(&self) -> Vec<char> {
@@ -74,14 +110,30 @@ impl<'a> Values<'a> {
     }
 
     pub fn name(&self, row: &Row, column: Column) -> Fallible<Name> {
-        let cell = self.usable(row, column)?.ok_or_else(|| self.empty(row, column, "a name"))?;
+        let cell = self.usable(row, column)?.ok_or_else(|| self.no_name(row, column))?;
         Ok(Name { text: normalised(self.grid.text(cell)), span: self.grid.span(cell) })
+    }
+
+    fn no_name(&self, row: &Row, column: Column) -> Box<Diagnostic> {
+        let earlier = self.grid.rows_in(&(0..row.number - 1)).iter().rev().take(REPEATED_ROWS);
+        let above = earlier
+            .take_while(|above| above.aside.is_none())
+            .map(|above| self.text(above, column))
+            .find(|text| !text.is_empty());
+        match above.filter(|above| self.title(column).is_none_or(|title| !title.contains(above))) {
+            Some(above) => {
+                let help =
+                    format!("if it repeats {} above, as in a pivot table, fill that down", ticked(above));
+                Box::new(self.empty(row, column, "a name").help(help))
+            }
+            None => self.empty(row, column, "a name"),
+        }
     }
 
     /// `None` if the cell says `forbidden`.
     pub fn cost(&self, row: &Row, column: Column) -> Fallible<Option<Number>> {
         if is_forbidden(self.text(row, column)) {
-            return Ok(None);
+            return self.usable(row, column).map(|_| None);
         }
         self.number(row, column)?
             .ok_or_else(|| self.empty(row, column, "a number (0 if it costs nothing) or `forbidden`"))
@@ -92,7 +144,11 @@ impl<'a> Values<'a> {
     pub fn number(&self, row: &Row, column: Column) -> Fallible<Option<Number>> {
         let Some(cell) = self.usable(row, column)? else { return Ok(None) };
         let text = self.grid.text(cell);
-        match self.reading(cell) {
+        let reading = self.reading(cell);
+        if reading.is_some() {
+            self.check_unit(row, cell)?;
+        }
+        match reading {
             Some(Reading::Sure(number, _)) => Ok(Some(number)),
             Some(Reading::Either { point, comma }) => match self.marks.mark(self.grid, column, text) {
                 Some(mark) => Ok(Some(if mark == Mark::Point { point } else { comma })),
@@ -108,6 +164,36 @@ impl<'a> Values<'a> {
                 Err(self.fault(Code::BadCell, row, column, &format!("holds {}, {cause}", ticked(text)), help))
             }
         }
+    }
+
+    fn check_unit(&self, row: &Row, cell: &Cell) -> Fallible<()> {
+        let (text, column) = (self.grid.text(cell), cell.column);
+        let Some(usual) = self.units.get(&column).filter(|_| !is_nothing(text)) else { return Ok(()) };
+        // A number that shows no unit has that of its title.
+        let titled = || usual.unit.like_it_in(self.title(column)?);
+        let (cause, example) = match Unit::of_cell(self.grid, cell) {
+            Some(own) if !own.is_alike(&usual.unit) => {
+                (format!("is in {}, but others are in {}", ticked(&own.text), ticked(&usual.unit.text)), true)
+            }
+            Some(own) => {
+                match usual.has_bare.then(titled).flatten().filter(|titled| !titled.is_alike(&own)) {
+                    Some(_) => (format!("is in {}, but its title says otherwise", ticked(&own.text)), false),
+                    None => return Ok(()),
+                }
+            }
+            None if usual.is_typed && titled().is_none() => {
+                (format!("has no unit, but others are in {}", ticked(&usual.unit.text)), true)
+            }
+            None => return Ok(()),
+        };
+        let error = self.fault(
+            Code::BadCell,
+            row,
+            column,
+            &cause,
+            "nothing is converted: give all these numbers in one unit",
+        );
+        Err(Box::new(error.labels(example.then(|| (self.grid.span(&usual.example), "such as this one")))))
     }
 
     /// Near enough to test a sum. `None` if the cell is not surely a number.
@@ -136,7 +222,7 @@ impl<'a> Values<'a> {
             Content::Text if numbers::is_dash(text) && self.marks.holds_money(cell.column) => {
                 Some(Reading::Sure(Number::ZERO, None))
             }
-            Content::Text => numbers::read(text),
+            Content::Text => numbers::read(text).or_else(|| numbers::read(measured(text)?.0)),
             _ => None,
         }
     }
@@ -144,6 +230,9 @@ impl<'a> Values<'a> {
     fn usable<'r>(&self, row: &'r Row, column: Column) -> Fallible<Option<&'r Cell>> {
         let cell = self.cell(row, column);
         let (cause, help) = match cell.map(|cell| cell.content) {
+            _ if cell.is_some_and(|cell| cell.is_struck) => {
+                ("is struck out", "type what holds now after it, or strike out the whole row")
+            }
             Some(Content::Error) => {
                 ("holds a formula's error", "mend the cell in a spreadsheet program and save again")
             }
@@ -172,7 +261,7 @@ impl<'a> Values<'a> {
             diagnostics.push(Diagnostic::new(Code::HiddenCells, message).labels(labels).help(help));
         }
         if grid.delimiter.is_some() {
-            return;
+            return diagnostics.extend(grid.stray_quotes.iter().filter_map(|quote| stray_quote(grid, quote)));
         }
         for &column in columns {
             if let Some(row) = rows.first().filter(|_| grid.hidden_columns.contains(column)) {
@@ -194,20 +283,38 @@ impl<'a> Values<'a> {
     }
 
     pub fn fault(&self, code: Code, row: &Row, column: Column, cause: &str, help: &str) -> Box<Diagnostic> {
-        let message = format!("cell {}{} of `{}` {cause}", letters(column), row.number, self.grid.name);
+        let message =
+            format!("cell {}{} of `{}` {cause}", letters(row.on_sheet(column)), row.number, self.grid.name);
         Box::new(Diagnostic::new(code, message).label(self.span(row, column), self.under(column)).help(help))
     }
 
+    fn title(&self, column: Column) -> Option<&str> {
+        Some(&self.titles[self.titles.binary_search_by_key(&column, |title| title.0).ok()?].1)
+    }
+
     fn under(&self, column: Column) -> String {
-        match self.titles.binary_search_by_key(&column, |title| title.0) {
-            Ok(index) => format!("under {}", ticked(&self.titles[index].1)),
-            Err(_) => "this cell".into(),
-        }
+        self.title(column).map_or("this cell".into(), |title| format!("under {}", ticked(title)))
     }
 }
 
 const SHOWN_ROWS: usize = 8;
+/// How far up a name is looked for that an empty cell may repeat.
+const REPEATED_ROWS: usize = 200;
 const RECALCULATE: &str = "open the workbook in a spreadsheet program, recalculate it and save it";
+
+fn stray_quote(grid: &Grid, &StrayQuote { row, is_plain }: &StrayQuote) -> Option<Diagnostic> {
+    let span = grid.row_span(grid.rows_in(&(row - 1..row)).first()?);
+    let (what, label) = match is_plain {
+        true => (
+            "would swallow the rows below it, so it is read as a plain character",
+            "a cell starts with a quote",
+        ),
+        false => ("takes in the lines below it, which may be rows", "read as one row"),
+    };
+    let warning =
+        Diagnostic::new(Code::DoubtfulSheet, format!("a quote in row {row} of `{}` {what}", grid.name));
+    Some(warning.label(span, label).help("remove the quote, or close it on its own line"))
+}
 
 /// The cause and the help.
 fn why_no_number(text: &str, content: Content) -> (&'static str, &'static str) {

@@ -43,7 +43,6 @@ fn a_slip_in_a_chart_is_an_error_at_its_cell() {
         (format!("{CHART}mill,,1,,"), "duplicate@6:1"),
         (CHART.replace("35,", "35,,"), "= doubtful-sheet@2:1"),
         (CHART.replace('\n', ",\n").replacen(",\n", "\n", 1), "="),
-        (format!("To \\ From{CHART}"), "= doubtful-sheet@1:1"),
     ];
     assert_outcomes(&charted(), "pipes", cases);
 }
@@ -96,4 +95,36 @@ fn a_table_may_give_each_pair_once() {
         (",a,b\na,0,1\nb,1,0\nc,2,3", "missing-column@1:1"),
     ];
     assert_outcomes(&folder, "s", cases);
+}
+
+#[test]
+fn captions_say_which_way_a_chart_runs() {
+    let turned = ",mill,mixer,dryer,press\nmill,-,,,\nmixer,44,-,,\ndryer,35,11,-,\npress,,,15,-\n";
+    let beside = |caption: &str, chart: &str| -> String {
+        chart
+            .lines()
+            .enumerate()
+            .map(|(row, line)| format!("{},{line}\n", if row == 1 { caption } else { "" }))
+            .collect()
+    };
+    let cases = [
+        (format!(",,From\n{}", beside("To", turned)), "="),
+        (format!(",,To\n{}", beside("From", CHART)), "="),
+        (format!("Trips a day\n\n,,,FROM UNIT:\nTo{turned}"), "="),
+        (beside("Nach", turned), "="),
+        (format!(",Source,Source,Source,Source\n{turned}"), "="),
+        (format!("To ↓ / From →{turned}"), "="),
+        (format!("From ↓ / To →{CHART}"), "="),
+        (format!("\"Rows: destination, columns: origin\"\n{turned}"), "="),
+        (format!("From{}", turned.replacen('\n', "\nTo\n", 1)), "="),
+        (format!("To \\ From{turned}"), "= doubtful-sheet@1:1"),
+        (format!("From \\ To{CHART}"), "="),
+        (format!("To/From{CHART}"), "="),
+        (format!(",From-to chart\n{CHART}"), "="),
+        (format!(",Source: survey\n{CHART}"), "="),
+        (format!(",,To\n{}", beside("To", CHART)), "ambiguous-cell@3:1"),
+    ];
+    assert_outcomes(&charted(), "pipes", cases);
+    let folder = Folder::with("position a, b\ntable t from \"s\"\nunit u: t[a, b]");
+    assert_eq!(outcome(folder.write("s", ",From\nTo,a,b\na,0,1\nb,2,0")), "2");
 }

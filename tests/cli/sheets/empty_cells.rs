@@ -11,7 +11,8 @@ fn units(rest: &str, sheet: &str) -> String {
 fn default_stands_in_for_an_empty_cell_and_for_nothing_else() {
     let folder = Folder::with("shape any\nposition a\nunits from \"s\": default(row.area, 100)");
     let cases = [
-        ("name,area\np,1\nq,\nr,20", "121"),
+        ("name,area\np,1\nr,20\nq,", "121"),
+        ("name,area\np,1\nq,\nr,20", "121 doubtful-sheet@3:1"),
         ("name,area\np,1\nq,0", "1"),
         ("name,area\np,1\nq,n/a", "bad-cell@3:2"),
         ("name,area\np,1\nq,#REF!", "bad-cell@3:2"),

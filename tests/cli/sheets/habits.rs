@@ -20,11 +20,9 @@ fn every_habit_gives_what_its_first_line_says() {
                 format!("# expect: total {}", result["total"]),
                 "{path:?}"
             );
-            assert_eq!(
-                expected.ends_with("with a warning"),
-                !codes(&result).is_empty(),
-                "{path:?}: {result}"
-            );
+            let is_warned = !codes(&result).is_empty();
+            let may_be_warned = expected.ends_with("or a warning at the cause");
+            assert!(may_be_warned || expected.ends_with("with a warning") == is_warned, "{path:?}: {result}");
         } else {
             assert!(run.code == 1 && expected.contains("exit 1"), "{path:?}: {result}");
         }
@@ -32,6 +30,6 @@ fn every_habit_gives_what_its_first_line_says() {
             messages += &format!("{}\n{}\n", text.lines().nth(1).unwrap(), folder.run("model.weber").stderr);
         }
     }
-    assert!(models.len() >= 36);
+    assert!(models.len() >= 61);
     insta::with_settings!({ snapshot_path => "../snapshots" }, { insta::assert_snapshot!(messages) });
 }

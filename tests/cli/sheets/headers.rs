@@ -99,7 +99,21 @@ fn numbers_stay_the_names_if_that_is_what_links_use() {
         .write("units", arranged(UNITS, &[9, 0, 1, 2], "No."))
         .write("pipes", "from,to,cost\n1,2,44\n1,3,35\n2,3,11\n3,4,15");
     assert_eq!(outcome(&folder), clean);
-    assert_outcomes(&folder, "pipes", [("No.,A,B,cost\n1,1,2,44\n2,1,3,35\n3,2,3,11\n4,3,4,15", "=")]);
+    let numbered = "1,2,44\n1,3,35\n2,3,11\n3,4,15";
+    let cases = [
+        ("A,B,cost", "No.", [9, 0, 1, 2]),
+        ("Unit A,Unit B,cost", "Stream", [9, 0, 1, 2]),
+        ("Dept 1,Dept 2,cost", "Flowpath", [9, 0, 1, 2]),
+        ("i,j,cost", "", [9, 0, 1, 2]),
+        ("first,second,cost", "Pipe", [0, 9, 1, 2]),
+    ];
+    let sheet = |(titles, serial, order): (_, _, [usize; 4])| {
+        (arranged(&format!("{titles}\n{numbered}"), &order, serial), "=")
+    };
+    assert_outcomes(&folder, "pipes", cases.map(sheet));
+    // A chain's first ends run 1, 2, 3 too.
+    folder.write("pipes", "from,to,cost\n1,2,44\n2,3,11\n3,4,15");
+    assert_outcomes(&folder, "pipes", [("A,B,lanes,cost\n1,2,1,44\n2,3,1,11\n3,4,2,15", "=")]);
 }
 
 #[test]
@@ -177,7 +191,8 @@ fn an_equipment_list_may_hold_text_that_is_read_and_a_size_that_is_not() {
         (arranged(list, &[9, 0, 1], "Item"), "="),
         (arranged(list, &[1, 0], ""), "="),
         ("Tag,Type,Size\nP-1,pump,DN50\nT-1,tank,3 x 4 m\nT-2,150,\n".into(), "= unread-column@1:3"),
-        ("Tag,Type,Size\nP-1,pump,2 bays\nT-1,tank,\nT-2,150,\n".into(), "bad-cell@2:3"),
+        ("Tag,Type,Size\nP-1,pump,2 bays\nT-1,tank,\nT-2,150,\n".into(), "="),
+        ("Tag,Type,Size\nP-1,pump,50 mm\nT-1,tank,\nT-2,150,\n".into(), "= doubtful-sheet@1:3"),
         ("Tag,Type\nP-1,pump\n,tank\n".into(), "bad-cell@3:1"),
     ];
     assert_outcomes(&folder, "units", cases);

@@ -6,11 +6,14 @@ mod habits;
 mod headers;
 mod large;
 mod lookups;
+mod markup;
 mod numbers;
 mod routes;
 mod rows;
 mod saved;
+mod saying;
 mod summary;
+mod tables;
 mod workbooks;
 
 use serde_json::Value;
@@ -61,6 +64,20 @@ fn assert_outcomes<C: AsRef<[u8]>>(
     }
     folder.write(file, before);
     assert!(wrong.is_empty(), "{wrong}");
+}
+
+/// Adds the words that the first diagnostic advises to the statement that reads `file`, and gives the outcome then.
+#[track_caller]
+fn outcome_as_advised(folder: &Folder, file: &str, first_word: &str) -> String {
+    let result = folder.run("m.weber --format json").json();
+    let help = result["diagnostics"][0]["help"].as_str().unwrap_or_else(|| panic!("{result}"));
+    let words = help.split('`').find(|words| words.starts_with(&format!("{first_word} ")));
+    folder.replace(
+        "m.weber",
+        &format!("\"{file}\""),
+        &format!("\"{file}\" {}", words.unwrap_or_else(|| panic!("{help}"))),
+    );
+    outcome(folder)
 }
 
 /// The table under another header.

@@ -63,3 +63,42 @@ fn a_number_that_spills_into_the_next_column_is_refused() {
     ];
     assert_outcomes(&summing(), "s", cases);
 }
+
+#[test]
+fn the_numbers_of_a_column_are_in_one_currency_or_unit() {
+    let cases = [
+        ("cost", "$44", "4 USD", "48"),
+        ("cost", "44 €", "4", "48"),
+        ("cost", "$44", "€0", "44"),
+        ("cost", "$44", "€4", "bad-cell@3:2"),
+        ("cost", "44 CHF", "4 EUR", "bad-cell@3:2"),
+        ("cost", "US$44", "C$4", "bad-cell@3:2"),
+        ("cost (USD)", "44", "€4", "bad-cell@3:2"),
+        ("cost (EUR/m)", "44", "€4", "48"),
+        ("cost", "44 m", "4m", "48"),
+        ("cost", "44,5 m²", "1.000 sqm", "1044.5"),
+        ("cost", "44 trips", "1 trip", "45"),
+        ("cost", "$44/m", "$4 /m", "48"),
+        ("cost", "44 m", "0", "44"),
+        ("cost (m)", "44 m", "4", "48"),
+        ("cost", "44 m", "4", "bad-cell@3:2"),
+        ("cost (mm)", "44 m", "4", "bad-cell@2:2"),
+        ("cost", "44 m", "4 ft", "bad-cell@3:2"),
+        ("cost", "44 €", "4 k€", "bad-cell@3:2"),
+        ("cost", "4M", "5M", "bad-cell@2:2 bad-cell@3:2"),
+    ];
+    let sheet = |(title, p, q, expected)| (format!("name;{title}\np;{p}\nq;{q}"), expected);
+    assert_outcomes(&summing(), "s", cases.map(sheet));
+    let by_position = Folder::with("position a, b\nunits from \"s\"");
+    assert_outcomes(
+        by_position.write("s", "name,a,b\np,$1,$2"),
+        "s",
+        [("name,a,b\np,$1,€2", "bad-cell@2:3")],
+    );
+    let chart = Folder::with("shape any\nposition a\nunit u, v\nlinks from matrix \"s\": cell");
+    assert_outcomes(
+        chart.write("s", ",u,v\nu,,1 t\nv,2 t,"),
+        "s",
+        [(",u,v\nu,,1 t\nv,2 kg,", "bad-cell@3:2")],
+    );
+}

@@ -56,3 +56,23 @@ fn departments_may_be_numbered() {
     let folder = Folder::with("shape any\nposition a\nunit 1, 3, 5\nlinks from routes \"s\": row.volume");
     assert_eq!(outcome(folder.write("s", "Product,Sequence,Volume\n1,1-3-5,10\n2,5 3,1")), "21");
 }
+
+#[test]
+fn alternatives_are_not_legs() {
+    let routes = [
+        ("saw > M-2/hot wash", "ambiguous-cell@3:3"),
+        ("saw > M-2 | hot wash", "ambiguous-cell@3:3"),
+        ("saw-M-2 / hot wash", "ambiguous-cell@3:3"),
+        ("saw > M-2 or hot wash", "ambiguous-cell@3:3"),
+        ("saw > M-2; hot wash", "= doubtful-sheet@3:3"),
+        ("saw / M-2 / hot wash", "= doubtful-sheet@3:3"),
+    ];
+    let sheet =
+        |(route, expected)| (format!("Part,Volume,Routing\npin,2,M-2 > saw\nshaft,3,{route}"), expected);
+    assert_outcomes(&shop(), "s", routes.map(sheet));
+    let cases = [
+        ("Part,Volume,Routing\npin,2,M-2/saw\nshaft,3,saw/M-2/hot wash", "="),
+        ("Part,Volume,Op 1,Op 2\nshaft,3,saw,M-2/hot wash", "ambiguous-cell@2:4"),
+    ];
+    assert_outcomes(&shop(), "s", cases);
+}

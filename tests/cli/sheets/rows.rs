@@ -160,3 +160,95 @@ fn a_file_that_gives_no_rows_is_a_warning() {
         assert!(outcome(folder.write("pipes", pipes)).ends_with(" no-rows@1:1"), "{pipes}");
     }
 }
+
+#[test]
+fn a_row_that_numbers_the_columns_is_skipped() {
+    for (file, table) in [("bays", BAYS), ("units", UNITS), ("pipes", PIPES)] {
+        let (header, rows) = table.split_once('\n').unwrap();
+        let numbered = |spell: &dyn Fn(usize) -> String| {
+            let numbers: Vec<String> = (1..=header.split(',').count()).map(spell).collect();
+            (format!("{header}\n{}\n{rows}", numbers.join(",")), "=")
+        };
+        let cases = [
+            numbered(&|number| number.to_string()),
+            numbered(&|number| format!("({number})")),
+            numbered(&|number| if number == 1 { "A".into() } else { (number - 1).to_string() }),
+        ];
+        assert_outcomes(&plant(PLANT), file, cases);
+    }
+    let folder = Folder::with("shape any\nposition a\nunits from \"units\": row.area");
+    let cases = [
+        ("No.,name,area\n1,2,3\n1,p,10\n2,q,20", "30"),
+        ("name,size,area\n1,2,3\n1,1,10\n2,1,20", "30"),
+        ("name,size,area\n1,2,3\n2,1,20", "23"),
+        ("name,size,area\n1,2,3\n101,1,20", "23 doubtful-sheet@2:1"),
+    ];
+    assert_outcomes(folder.write("units", "name,area\np,1"), "units", cases);
+}
+
+#[test]
+fn a_heading_never_becomes_a_unit_in_silence() {
+    let cases = [
+        (
+            "name,size,area\nWet end\nmill,2,51\nmixer,1,20\nDry end\ndryer,2,25\npress,1,30",
+            "= doubtful-sheet@2:1 doubtful-sheet@5:1",
+        ),
+        (
+            "No.,name,size,area\nI,WET\n1,mill,2,51\n2,mixer,1,20\nII,DRY\n3,dryer,2,25\n4,press,1,30",
+            "= doubtful-sheet@2:1 doubtful-sheet@5:1",
+        ),
+    ];
+    assert_outcomes(&plant(PLANT), "units", cases);
+    assert_outcomes(&plant(&PLANT.replace("row.area", "20")), "units", cases);
+    let folder = Folder::with("shape any\nposition a\nunits from \"units\": 1");
+    let cases =
+        [("name,size\np,1\nFinishing\nq,1", "3 doubtful-sheet@3:1"), ("name,size\np\nq\nr,2\ns", "4")];
+    assert_outcomes(folder.write("units", "name\np"), "units", cases);
+}
+
+#[test]
+fn what_a_template_brings_with_it_is_no_data() {
+    let spare =
+        ["0,0,0\n0,0,0", "0,,#N/A\n0,,#N/A\n\nNote: fill in", "#N/A,#N/A,#N/A", ",,0\n,,#DIV/0!", "-,-,-"];
+    for (file, table) in [("units", UNITS), ("pipes", PIPES)] {
+        assert_outcomes(&plant(PLANT), file, spare.map(|rows| (format!("{table}{rows}"), "=")));
+    }
+    let units = [
+        (format!("{UNITS}0,0,0\n0,0,0\nTotal,6,126"), "="),
+        (UNITS.replace("\ndryer", "\n#N/A,#N/A,#N/A\ndryer"), "doubtful-sheet@4:1 bad-cell@4:2 bad-cell@4:3"),
+        (UNITS.replace("area\n", "area\ne.g. pump,e.g. 2,e.g. 10\n"), "= doubtful-sheet@2:1"),
+        (UNITS.replace("area\n", "area\nExample,0,0\n"), "= doubtful-sheet@2:1"),
+        (UNITS.replace("area\n", "area\nSample cooler,0,0\n"), "="),
+    ];
+    assert_outcomes(&plant(PLANT), "units", units);
+    let example = PIPES.replace("cost\n", "cost,note\nunit A,unit B,10,Example - delete this row\n");
+    assert_outcomes(&plant(PLANT), "pipes", [(example, "= doubtful-sheet@2:1")]);
+    let pivot =
+        plant(PLANT).write("pipes", PIPES.replace("mill,dryer", ",dryer")).run("m.weber").exits(1).stderr;
+    assert!(pivot.contains("if it repeats `mill` above, as in a pivot table"), "{pivot}");
+}
+
+#[test]
+fn a_stray_quote_swallows_no_rows() {
+    let noted = |notes: [&str; 4]| -> String {
+        PIPES
+            .lines()
+            .zip(["note"].into_iter().chain(notes))
+            .map(|(line, note)| format!("{line},{note}\n"))
+            .collect()
+    };
+    let cases = [
+        (noted(["\"hot side", "", "bore 4\"", ""]), "= doubtful-sheet@2:1"),
+        (noted(["\"hot side", "6\" line", "", ""]).replace(',', ";"), "= doubtful-sheet@2:1"),
+        (noted(["\"hot", "", "", "\"cold"]).replace(",\n", "\n"), "bad-sheet@5:12"),
+        (noted(["", "\"hot", "", "\"a, b\""]), "= doubtful-sheet@3:1"),
+        (noted(["\"hot side,\nsee drawing 4, sheet 2\"", "", "4\"", ""]), "="),
+    ];
+    assert_outcomes(&plant(PLANT), "pipes", cases);
+    let folder = Folder::with("shape any\nposition a\nunits from \"units\": 1");
+    assert_outcomes(
+        folder.write("units", "name\np"),
+        "units",
+        [("name,note\np,\"hot\nq,\nr,4\"\ns,", "2 doubtful-sheet@2:1")],
+    );
+}

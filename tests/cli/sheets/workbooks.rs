@@ -2,10 +2,11 @@
 //!
 //! tests/workbooks/habits.* are one workbook with a habit on each sheet. LibreOffice saved the .xlsx, .ods and .xls, and
 //! SheetJS the .xlsb, which keeps neither formulas nor raised text. xlwt wrote uncalculated.xls.
+//! marks.* are another, saved by LibreOffice. protected-*.xls and password.xls are xlwt's, encrypted by a script.
 
 use std::io::{Cursor, Read, Write};
 
-use rust_xlsxwriter::{Chart, ChartType, Format, Formula, Workbook, Worksheet};
+use rust_xlsxwriter::{Chart, ChartType, Format, Formula, Table, Workbook, Worksheet};
 
 use super::{BAYS, PIPES, PLANT, UNITS, assert_outcomes, outcome, plant};
 use crate::support::{Folder, project};
@@ -182,13 +183,18 @@ fn ods_link(row: &str, cost: &str) -> Vec<u8> {
     ))
 }
 
+/// One of an .xlsb file.
+fn record(kind: u16, body: &[u8]) -> Vec<u8> {
+    let kind = if kind < 128 { vec![kind as u8] } else { vec![kind as u8 | 0x80, (kind >> 7) as u8] };
+    [kind, vec![body.len() as u8], body.into()].concat()
+}
+
+fn wide(text: &str) -> Vec<u8> {
+    [(text.len() as u32).to_le_bytes().into(), crate::support::utf16(text, true)].concat()
+}
+
 /// An .xlsb file of one link. `cost` is the kind of its last record, and what follows the column and the style.
-fn xlsb_link(calculation_flags: u8, cost: (u8, &[u8])) -> Vec<u8> {
-    let record = |kind: u8, body: &[u8]| {
-        [if kind < 128 { vec![kind] } else { vec![kind, 1] }, vec![body.len() as u8], body.into()].concat()
-    };
-    let wide =
-        |text: &str| [(text.len() as u32).to_le_bytes().into(), crate::support::utf16(text, true)].concat();
+fn xlsb_link(calculation_flags: u8, cost: (u16, &[u8])) -> Vec<u8> {
     let cell =
         |kind, column: u8, value: &[u8]| record(kind, &[&[column, 0, 0, 0, 0, 0, 0, 0], value].concat());
     let texts = |row: u8, texts: &[&str]| {
@@ -270,4 +276,134 @@ fn repeated_cells_take_memory_only_if_they_hold_something() {
         (ods_link("t:number-rows-repeated='2'", "o:value='4'"), "8 duplicate-link@3:1"),
     ];
     assert_outcomes(&one_link(), "s", cases);
+}
+
+#[test]
+fn every_format_tells_what_is_struck_out_and_what_a_number_format_adds() {
+    let clean = outcome(&plant(PLANT));
+    let cases = [
+        ("pipes", "sheet \"Struck value\"", "="),
+        ("pipes", "sheet \"Struck but for a run\"", "="),
+        ("pipes", "sheet \"Struck cell\"", "bad-cell@3:3"),
+        ("pipes", "sheet \"Struck row\"", "= doubtful-sheet@6:1"),
+        ("pipes", "sheet \"Currencies\"", "bad-cell@4:3"),
+        ("pipes", "sheet \"One currency\"", "="),
+        ("pipes", "sheet \"Units\"", "bad-cell@4:3"),
+        ("pipes", "sheet \"Spare\"", "="),
+        ("pipes", "range \"current\"", "="),
+        ("pipes", "range \"'Two lists'!B5:D9\"", "="),
+        ("pipes", "range \"B:D\" sheet \"Two lists\"", "="),
+        ("pipes", "range \"Current\" sheet \"Spare\"", "bad-sheet@5:26"),
+        ("pipes", "range \"Curent\"", "bad-sheet@5:26"),
+        ("units", "sheet \"Filtered\"", "= hidden-cells@3:1"),
+    ];
+    let tags = [("mill", "P-011"), ("mixer", "T-011"), ("dryer", "0007"), ("press", "12-05")];
+    for format in ["xlsx", "ods", "xls"] {
+        let read = |file: &str, parts: &str| {
+            let folder = plant(&PLANT.replace(&format!("\"{file}\""), &format!("\"{file}\" {parts}")));
+            folder.write(file, saved(&format!("marks.{format}")));
+            folder
+        };
+        for (file, parts, expected) in cases {
+            assert_eq!(outcome(&read(file, parts)), expected.replace('=', &clean), "{format} {parts}");
+        }
+        let pipes = tags.iter().fold(PIPES.to_owned(), |pipes, (name, tag)| pipes.replace(name, tag));
+        assert_eq!(outcome(read("units", "sheet \"Tags\"").write("pipes", pipes)), clean, "{format}");
+    }
+}
+
+#[test]
+fn a_formatted_number_stays_the_name_if_that_is_what_the_model_uses() {
+    let tagged = xlsx(|workbook| {
+        let sheet = fill(workbook, "name,area\n11,5");
+        sheet.write_with_format(1, 0, 11, &Format::new().set_num_format("\"P-\"000")).unwrap();
+    });
+    for (rule, name) in [("", "11"), ("require 11 at a", "11"), ("require P-011 at a", "P-011")] {
+        let folder = Folder::with(&format!("position a\nunits from \"s\": row.area\n{rule}"));
+        assert_eq!(folder.write("s", &tagged).json("m.weber")["placement"][name], "a", "{rule}");
+    }
+}
+
+#[test]
+fn a_table_is_found_by_its_name_on_any_sheet_and_without_its_totals() {
+    let workbook = xlsx(|workbook| {
+        fill(workbook, &PIPES.replace("44", "1"));
+        let sheet = fill(workbook, &format!("{PIPES}mill,press,9"));
+        sheet.add_table(0, 0, 5, 2, &Table::new().set_name("Pipes").set_total_row(true)).unwrap();
+    });
+    let folder = plant(&PLANT.replace("\"pipes\"", "\"pipes\" range \"Pipes\""));
+    assert_eq!(outcome(folder.write("pipes", workbook)), outcome(&plant(PLANT)));
+}
+
+#[test]
+fn a_binary_workbook_has_styles_and_tables_too() {
+    let number = 44f64.to_le_bytes();
+    let with_style = |font: &[u8], format: &str| {
+        let code = [vec![164, 0], wide(format)].concat();
+        let style = record(47, &[0, 0, 164, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]);
+        let styles = [
+            record(615, &[1, 0, 0, 0]),
+            record(44, &code),
+            record(43, font),
+            record(617, &[1, 0, 0, 0]),
+            style,
+        ]
+        .concat();
+        edited(
+            &xlsb_link(0, (5, &number)),
+            |name, part| if name == "xl/styles.bin" { styles.clone() } else { part },
+        )
+    };
+    let cases = [
+        (with_style(&[0; 8], "0"), "44"),
+        (with_style(&[0, 0, 8, 0, 0, 0, 0, 0], "0"), "0 no-rows@1:1 doubtful-sheet@2:1"),
+    ];
+    assert_outcomes(&one_link(), "s", cases);
+    let tagged = Folder::with("position a\nunits from \"s\" named row.cost: 3\nrequire P-044 at a");
+    assert_eq!(outcome(tagged.write("s", with_style(&[0; 8], "\"P-\"000"))), "3");
+
+    let cells = [0u32, 1, 0, 2].map(u32::to_le_bytes).concat();
+    let table = record(343, &[cells, vec![0; 48], vec![0xFF; 4], wide("Pipes")].concat());
+    let mut archive = zip::ZipWriter::new_append(Cursor::new(xlsb_link(0, (5, &number)))).unwrap();
+    let relationship = b"<Relationship Id='t' Type='x/table' Target='../tables/t.bin'/>";
+    for (name, part) in [("xl/worksheets/_rels/s.bin.rels", &relationship[..]), ("xl/tables/t.bin", &table)] {
+        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(part).unwrap();
+    }
+    let folder = one_link();
+    folder.replace("m.weber", "\"s\"", "\"s\" range \"Pipes\"");
+    assert_eq!(outcome(folder.write("s", archive.finish().unwrap().into_inner())), "44");
+}
+
+#[test]
+fn what_an_ods_cell_stores_wins_over_what_it_shows() {
+    let folder = Folder::with(
+        "shape any\nposition a\nunit mill, mixer\nlinks from \"s\": if row.cost == \"TRUE\" then 1 else 2",
+    );
+    let cell = |attributes: &str, shown: &str| {
+        format!("<t:table-cell {attributes}><x:p>{shown}</x:p></t:table-cell>")
+    };
+    let from = cell("o:value-type='string' o:string-value='mill'", "Unit: mill");
+    let truth = cell("o:value-type='boolean' o:boolean-value='true'", "WAHR");
+    assert_eq!(
+        outcome(
+            folder
+                .write("s", ods(&format!("<t:table-row>{from}{}{truth}</t:table-row>", text_cell("mixer"))))
+        ),
+        "1"
+    );
+}
+
+#[test]
+fn a_workbook_that_is_only_protected_is_read_and_one_with_a_password_is_not() {
+    let cases =
+        [("protected-rc4.xls", "="), ("protected-cryptoapi.xls", "="), ("password.xls", "bad-sheet@5:12")];
+    assert_outcomes(&plant(PLANT), "pipes", cases.map(|(name, expected)| (saved(name), expected)));
+    assert!(
+        plant(PLANT)
+            .write("pipes", saved("password.xls"))
+            .run("m.weber")
+            .stderr
+            .contains("it has a password")
+    );
 }

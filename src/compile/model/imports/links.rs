@@ -1,16 +1,17 @@
 //! `links from`, `links from matrix` and `links from routes`.
 
 use super::cells::{paired, record};
-use super::{Found, Importer, Wanted, noted};
+use super::{Found, Importer, Selection, Wanted, noted};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible, closest};
 use crate::base::limits::LINKS;
-use crate::base::name::{listed, normalised, ticked};
+use crate::base::name::{listed, ticked};
 use crate::base::source::Span;
 use crate::compile::model::names::Names;
 use crate::compile::model::{Context, Record};
-use crate::compile::syntax::tree::{File, LinkForm, Name};
-use crate::sheet::matrix::{self, Chart};
-use crate::sheet::{Grid, Keys, List, Request, Row, Summary, route};
+use crate::compile::syntax::PartWord;
+use crate::compile::syntax::tree::{LinkForm, Name};
+use crate::sheet::matrix::{Chart, Labels};
+use crate::sheet::{Column, Grid, Keys, List, Request, Row, Summary};
 
 pub(in crate::compile::model) struct LinkRow {
     pub ends: [usize; 2],
@@ -23,82 +24,107 @@ impl Importer<'_> {
     pub fn links(
         &mut self,
         form: LinkForm,
-        file: &File,
+        selection: &Selection,
         wanted: &[Wanted],
         units: &Names,
         cx: &mut Context,
     ) -> Found<LinkRow> {
-        let is_unit = |name: &str| units.get(name).is_some() || units.possible.contains(name);
-        let keys = if form == LinkForm::Routes { Keys::Stops } else { Keys::Ends };
-        let wants = wanted.iter().map(Wanted::required).collect();
-        let request = Request { keys, wanted: wants, is_named: &is_unit, is_referred_to: &|_| false };
-        let names: Vec<&str> = units.iter().collect();
-        let fit = |grid: &Grid| {
-            if form == LinkForm::Matrix { matrix::fit(grid, &names) } else { List::fit(grid, &request) }
+        let read = match form {
+            LinkForm::Matrix => self.charted(selection, wanted, units, cx),
+            LinkForm::List => self.listed(Keys::Ends, selection, wanted, units, cx),
+            LinkForm::Routes => self.listed(Keys::Stops, selection, wanted, units, cx),
         };
-        let Some(grid) = self.open(file, &fit, cx) else { return Found::default() };
-        // A chart's rows and columns are told by the units' names, so a mistake in those would only cause more.
-        if form == LinkForm::Matrix && units.in_doubt() {
-            return Found::default();
-        }
-        let mut reader = Reader {
-            wanted,
-            units,
-            diagnostics: cx.diagnostics,
-            found: Found { rows: Vec::new(), whole: true },
-        };
-        let summary = match form {
-            LinkForm::Matrix => reader.chart(&grid, &names),
-            LinkForm::List | LinkForm::Routes => reader.list(&grid, &request),
-        };
-        let found = reader.found;
-        let Some(summary) = noted(summary, file, cx.diagnostics) else { return Found::default() };
-        self.add_summary("links", file, summary);
+        let Some((found, summary)) = read else { return Found::default() };
+        self.add_summary("links", selection.file, summary);
         found
+    }
+
+    fn charted(
+        &self,
+        selection: &Selection,
+        wanted: &[Wanted],
+        units: &Names,
+        cx: &mut Context,
+    ) -> Option<(Found<LinkRow>, Summary)> {
+        let names: Vec<&str> = units.iter().collect();
+        // A chart's rows and columns are told by the units' names, so a mistake in those would only cause more.
+        let grid = self.matrix(selection, &Labels::new(&names), cx).filter(|_| !units.in_doubt())?;
+        let mut reader = Reader::new(wanted, units, cx.diagnostics);
+        let (summary, found) = (reader.chart(&grid, &names), reader.found);
+        Some((found, noted(summary, selection.file, cx.diagnostics)?))
+    }
+
+    fn listed(
+        &self,
+        keys: Keys,
+        selection: &Selection,
+        wanted: &[Wanted],
+        units: &Names,
+        cx: &mut Context,
+    ) -> Option<(Found<LinkRow>, Summary)> {
+        let is_unit = |name: &str| units.get(name).is_some() || units.possible.contains(name);
+        let of_steps =
+            [PartWord::By, PartWord::Order].into_iter().flat_map(|word| selection.file.parts.columns(word));
+        let of_steps: Vec<Wanted> =
+            of_steps.map(|title| Wanted::new(title.text.as_str().into(), title.span)).collect();
+        let request = Request {
+            keys,
+            wanted: wanted.iter().chain(&of_steps).map(Wanted::required).collect(),
+            said: selection.wants(),
+            is_named: &is_unit,
+            is_referred_to: &|_| false,
+        };
+        self.list(selection, &request, cx, |list, diagnostics| {
+            let mut reader = Reader::new(wanted, units, diagnostics);
+            match (keys, &list.columns[wanted.len()..]) {
+                (Keys::Stops, &[Some(part), ref order @ ..]) => {
+                    reader.steps(list, part, order.first().copied().flatten())?
+                }
+                (Keys::Stops, _) => reader.routes(list)?,
+                _ => reader.pairs(list)?,
+            }
+            let Reader { found, diagnostics, .. } = reader;
+            if found.rows.is_empty() && found.whole && !list.rows.is_empty() && diagnostics.errors() == 0 {
+                diagnostics.push(list.header.no_rows());
+            }
+            Ok(found)
+        })
     }
 }
 
-struct Reader<'a> {
+pub(super) struct Reader<'a> {
     wanted: &'a [Wanted],
     units: &'a Names,
-    diagnostics: &'a mut Diagnostics,
+    pub diagnostics: &'a mut Diagnostics,
     found: Found<LinkRow>,
 }
 
-impl Reader<'_> {
-    fn list(&mut self, grid: &Grid, request: &Request) -> Fallible<Summary> {
-        let list = List::read(grid, request, self.diagnostics)?;
-        let columns = paired(self.wanted, &list.columns);
+impl<'a> Reader<'a> {
+    fn new(wanted: &'a [Wanted], units: &'a Names, diagnostics: &'a mut Diagnostics) -> Self {
+        Self { wanted, units, diagnostics, found: Found { rows: Vec::new(), whole: true } }
+    }
+
+    fn pairs(&mut self, list: &List) -> Fallible<()> {
+        let columns = self.columns(list);
         for row in &list.rows {
-            let stops = match request.keys {
-                Keys::Stops => stops(&list, row, request),
-                _ => list.keys.iter().map(|&key| list.values.name(row, key)).collect(),
-            };
-            let Some(stops) = self.diagnostics.note(stops) else { continue };
+            let ends: Fallible<Vec<Name>> = list.keys.iter().map(|&key| list.values.name(row, key)).collect();
+            let Some(ends) = self.diagnostics.note(ends) else { continue };
             let Some(cells) = record(&list.values, row, &columns, self.diagnostics) else { continue };
-            let units: Vec<Option<usize>> = stops.iter().map(|stop| self.unit(stop)).collect();
-            for leg in units.windows(2) {
-                // Two operations on one machine move nothing.
-                if let [Some(from), Some(to)] = *leg
-                    && (from != to || request.keys == Keys::Ends)
-                {
-                    self.found.rows.push(LinkRow {
-                        ends: [from, to],
-                        span: grid.row_span(row),
-                        cells: cells.clone(),
-                    });
-                }
+            if let [Some(from), Some(to)] = [self.unit(&ends[0]), self.unit(&ends[1])] {
+                self.add([from, to], list, row, cells)?;
             }
-            LINKS.check(self.found.rows.len())?;
         }
-        if self.found.rows.is_empty()
-            && self.found.whole
-            && !list.rows.is_empty()
-            && self.diagnostics.errors() == 0
-        {
-            self.diagnostics.push(list.header.no_rows());
-        }
-        Ok(list.summary)
+        Ok(())
+    }
+
+    /// Those that the formula reads.
+    pub fn columns(&self, list: &List) -> Vec<(&'a Wanted, Column)> {
+        paired(self.wanted, &list.columns)
+    }
+
+    pub fn add(&mut self, ends: [usize; 2], list: &List, row: &Row, cells: Record) -> Fallible<()> {
+        self.found.rows.push(LinkRow { ends, span: list.values.grid.row_span(row), cells });
+        LINKS.check(self.found.rows.len())
     }
 
     fn chart(&mut self, grid: &Grid, names: &[&str]) -> Fallible<Summary> {
@@ -118,7 +144,7 @@ impl Reader<'_> {
         Ok(chart.summary)
     }
 
-    fn unit(&mut self, name: &Name) -> Option<usize> {
+    pub fn unit(&mut self, name: &Name) -> Option<usize> {
         let unit = self.units.get(&name.text);
         self.found.whole &= unit.is_some();
         if unit.is_none() && !self.units.excuses(&name.text) {
@@ -135,22 +161,4 @@ impl Reader<'_> {
         }
         unit
     }
-}
-
-/// The stops of a row, in order. A column may be left out, or have a dash.
-fn stops(list: &List, row: &Row, request: &Request) -> Fallible<Vec<Name>> {
-    let (values, mut stops) = (&list.values, Vec::new());
-    for &column in list.keys.iter().filter(|&&column| !values.is_blank(row, column)) {
-        let (span, text) = (values.name(row, column)?.span, values.text(row, column));
-        let ranges = route::stops(text, request.is_named).ok_or_else(|| {
-            let cause = format!("holds {}, which can be cut into units in two ways", ticked(text));
-            values.fault(Code::AmbiguousCell, row, column, &cause, "put `>` between the stops")
-        })?;
-        let start = span.range().start;
-        stops.extend(ranges.into_iter().map(|range| Name {
-            text: normalised(&text[range.clone()]),
-            span: span.file.span(start + range.start..start + range.end),
-        }));
-    }
-    if stops.is_empty() { Err(values.empty(row, list.keys[0], "a route")) } else { Ok(stops) }
 }

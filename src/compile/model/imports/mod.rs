@@ -1,24 +1,30 @@
 //! The statements that read a spreadsheet. Each gives plain rows, and knows nothing of formulas.
 
 mod cells;
+mod filter;
 mod links;
 mod positions;
+mod routes;
+mod selection;
 mod table;
 mod units;
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+pub(super) use self::selection::Selection;
 pub(super) use self::units::UnitColumns;
 use super::Loader;
 use super::passes::Context;
 use super::survey::Survey;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 use crate::base::source::Span;
+use crate::compile::syntax::PartWord;
 use crate::compile::syntax::tree::File;
-use crate::sheet::{Fit, Grid, Holds, Need, Source, Summary, Want};
+use crate::sheet::matrix::drop_statuses;
+use crate::sheet::{Grid, Holds, Keys, List, Need, Neighbour, Request, Sought, Source, Summary, Want};
 
 pub(super) struct Importer<'a> {
     loader: &'a dyn Loader,
@@ -28,6 +34,8 @@ pub(super) struct Importer<'a> {
     referred_positions: OnceCell<FxHashSet<String>>,
     /// What each statement has read.
     pub summaries: Vec<Summary>,
+    /// The tables that stand right under one that is read, with their files. Another statement may read them.
+    neighbours: RefCell<Vec<(String, Neighbour)>>,
 }
 
 /// A column that formulas read.
@@ -49,12 +57,12 @@ impl Wanted {
 
     /// As `row.NAME`, which the file must have.
     fn required(&self) -> Want<'_> {
-        Want { need: Need::Formula(self.span), ..self.optional() }
+        Want { need: Need::Formula(self.span), may_be_empty: self.guarded, ..self.optional() }
     }
 
     fn optional(&self) -> Want<'_> {
         let holds = if self.numeric { Holds::Amount } else { Holds::Anything };
-        Want { title: &self.name, holds, need: Need::Attribute }
+        Want::new(&self.name, holds, Need::Attribute)
     }
 }
 
@@ -88,6 +96,7 @@ impl<'a> Importer<'a> {
             referred_units: OnceCell::new(),
             referred_positions: OnceCell::new(),
             summaries: Vec::new(),
+            neighbours: RefCell::default(),
         }
     }
 
@@ -100,7 +109,7 @@ impl<'a> Importer<'a> {
 
     /// For a statement whose formula has a mistake, so that one in its file is reported in the same run.
     pub fn try_to_open(&self, file: &File, cx: &mut Context) {
-        self.open(file, &|_| Fit::Sure, cx);
+        noted(self.with_source(file, |source| source.check()), file, cx.diagnostics);
     }
 
     fn with_source<T>(&self, file: &File, read: impl FnOnce(Source) -> Fallible<T>) -> Fallible<T> {
@@ -109,19 +118,68 @@ impl<'a> Importer<'a> {
             let error = Diagnostic::new(Code::Unreadable, format!("cannot read `{name}`: {cause}"));
             Box::new(error.help("check the path, which is relative to the model's folder"))
         })?;
-        let sheet = file.sheet.as_ref().map(|sheet| sheet.text.as_str());
-        read(Source { name: &name, bytes: &bytes, sheet, known: &self.survey.known })
+        let [sheet, range] = [PartWord::Sheet, PartWord::Range].map(|word| file.parts.text(word));
+        let sheet = sheet.map(|sheet| sheet.text.as_str());
+        read(Source { name: &name, bytes: &bytes, sheet, range, known: &self.survey.known })
     }
 
-    fn open(&self, file: &File, fit: &dyn Fn(&Grid) -> Fit, cx: &mut Context) -> Option<Grid> {
+    fn open(&self, file: &File, sought: &dyn Sought, cx: &mut Context) -> Option<Grid> {
         let mut warnings = Diagnostics::default();
-        let grid = self.with_source(file, |source| source.grid(fit, &mut warnings));
+        let table = self.with_source(file, |source| source.table(sought, cx.sources, &mut warnings));
         for warning in warnings.shown() {
             cx.diagnostics.push(blame(file, warning));
         }
-        let mut grid = noted(grid, file, cx.diagnostics)?;
-        grid.register(cx.sources);
+        let (grid, neighbour) = noted(table, file, cx.diagnostics)?;
+        self.neighbours.borrow_mut().extend(neighbour.map(|neighbour| (file.path.text.clone(), neighbour)));
         Some(grid)
+    }
+
+    /// Finds a matrix or a lookup's table, with only the rows that the statement selects.
+    fn matrix(&self, selection: &Selection, sought: &dyn Sought, cx: &mut Context) -> Option<Grid> {
+        let mut grid = self.open(selection.file, sought, cx)?;
+        let Some(filter) = &selection.filter else { return Some(grid) };
+        let (said, is_named) = (selection.wants(), &|name: &str| sought.is_data(name));
+        let request =
+            Request { keys: Keys::Own, wanted: Vec::new(), said, is_named, is_referred_to: &|_| false };
+        let (undecided, tested) =
+            noted(filter.apply(&mut grid, &request, cx.diagnostics), selection.file, cx.diagnostics)?;
+        filter.refuse(&undecided, &mut grid.wide_rows().collect(), &grid, cx);
+        drop_statuses(&mut grid, &tested);
+        Some(grid)
+    }
+
+    /// Finds a list, and hands `read` the rows that the statement selects. An error in them gets the words that would
+    /// leave its row out.
+    fn list<T>(
+        &self,
+        Selection { file, filter }: &Selection,
+        request: &Request,
+        cx: &mut Context,
+        read: impl FnOnce(&List, &mut Diagnostics) -> Fallible<T>,
+    ) -> Option<(T, Summary)> {
+        let mut grid = self.open(file, request, cx)?;
+        let filtered = filter.as_ref().map(|filter| filter.apply(&mut grid, request, cx.diagnostics));
+        let filtered = noted(filtered.transpose(), file, cx.diagnostics)?;
+        let earlier = cx.diagnostics.kept().len();
+        let mut list = noted(List::read(&grid, request, cx.diagnostics), file, cx.diagnostics)?;
+        if let Some((filter, (undecided, _))) = filter.as_ref().zip(filtered) {
+            filter.refuse(&undecided, &mut list.rows, &grid, cx);
+        }
+        let found = noted(read(&list, cx.diagnostics), file, cx.diagnostics)?;
+        list.advise(&mut cx.diagnostics.kept()[earlier..]);
+        Some((found, list.summary))
+    }
+
+    /// Says what could be said only once every file is read.
+    pub fn finish(&self, Context { sources, diagnostics }: &mut Context) {
+        for (file, Neighbour { area, sheet, warning }) in self.neighbours.take() {
+            let reads_it =
+                |read: &Summary| read.file == file && read.sheet == sheet && read.area.meets(&area);
+            diagnostics.extend((!self.summaries.iter().any(reads_it)).then_some(warning));
+        }
+        for summary in &self.summaries {
+            summary.advise_on_names(diagnostics.kept(), sources);
+        }
     }
 
     /// A fault in these files is reported when their own statements read them.
@@ -133,12 +191,9 @@ impl<'a> Importer<'a> {
             .collect()
     }
 
-    fn add_summary(&mut self, subject: &'static str, file: &File, summary: Summary) {
-        self.summaries.push(Summary {
-            statement: file.path.span,
-            subject,
-            file: file.path.text.clone(),
-            ..summary
-        });
+    fn add_summary(&mut self, subject: &'static str, file: &File, mut summary: Summary) {
+        (summary.statement, summary.subject, summary.file) =
+            (file.path.span, subject, file.path.text.clone());
+        self.summaries.push(summary);
     }
 }

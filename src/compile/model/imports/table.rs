@@ -1,32 +1,32 @@
 //! `table NAME from` and `lookup NAME from`.
 
-use super::{Importer, noted};
+use super::{Importer, Selection, noted};
 use crate::base::limits::TABLE_CELLS;
 use crate::compile::model::names::Names;
 use crate::compile::model::tables::distinct_keys;
 use crate::compile::model::{Context, Datum, Lookup};
-use crate::compile::syntax::tree::{File, Name};
+use crate::compile::syntax::tree::Name;
 use crate::problem::Cells;
-use crate::sheet::matrix::{self, Keyed, Square};
+use crate::sheet::matrix::{AnyKeys, Keyed, Labels, Square};
 
 impl Importer<'_> {
-    pub fn table(&mut self, file: &File, positions: &Names, cx: &mut Context) -> Option<Cells> {
+    pub fn table(&mut self, selection: &Selection, positions: &Names, cx: &mut Context) -> Option<Cells> {
         let (names, errors): (Vec<&str>, _) = (positions.iter().collect(), cx.diagnostics.errors());
-        let grid = self.open(file, &|grid| matrix::fit(grid, &names), cx).filter(|_| !positions.open)?;
+        let grid = self.matrix(selection, &Labels::new(&names), cx).filter(|_| !positions.open)?;
         let square = TABLE_CELLS
             .check(names.len() * names.len())
             .and_then(|()| Square::read(&grid, &names, cx.diagnostics));
-        let Square { cells, summary } = noted(square, file, cx.diagnostics)?;
-        self.add_summary("table", file, summary);
+        let Square { cells, summary } = noted(square, selection.file, cx.diagnostics)?;
+        self.add_summary("table", selection.file, summary);
         (cx.diagnostics.errors() == errors).then_some(Cells::Exact(cells))
     }
 
-    pub fn lookup(&mut self, name: Name, file: &File, cx: &mut Context) -> Option<Lookup> {
+    pub fn lookup(&mut self, name: Name, selection: &Selection, cx: &mut Context) -> Option<Lookup> {
         let errors = cx.diagnostics.errors();
-        let grid = self.open(file, &Keyed::fit, cx)?;
+        let grid = self.matrix(selection, &AnyKeys(&self.survey.known), cx)?;
         let Keyed { rows, columns, cells, summary } =
-            noted(Keyed::read(&grid, cx.diagnostics), file, cx.diagnostics)?;
-        self.add_summary("lookup", file, summary);
+            noted(Keyed::read(&grid, cx.diagnostics), selection.file, cx.diagnostics)?;
+        self.add_summary("lookup", selection.file, summary);
         let rows = distinct_keys(&rows, cx.diagnostics);
         let columns = columns.and_then(|columns| distinct_keys(&columns, cx.diagnostics));
         let cells = cells.into_iter().map(|cell| cell.map(Datum::cost)).collect();

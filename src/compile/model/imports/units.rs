@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use super::cells::{attributes, literal, paired, read_all, record};
-use super::{Found, Importer, Wanted, noted};
-use crate::base::diagnostic::{Code, Diagnostic};
+use super::{Found, Importer, Selection, Wanted};
+use crate::base::diagnostic::Code;
 use crate::compile::model::names::Names;
 use crate::compile::model::{Context, Cover, Datum, Description, Part, Price, Unit};
-use crate::compile::syntax::tree::{File, Formula, Name};
 use crate::sheet::{Column, Holds, Keys, List, Need, Request, Summary, Want};
 
 /// What a statement reads of its file, besides the attributes that rules read.
@@ -19,7 +18,7 @@ pub(in crate::compile::model) struct UnitColumns<'a> {
     /// Whether a column of sizes counts. It does not if the statement gives a `size`.
     pub size: bool,
     /// The attributes that the statement gives itself.
-    pub given: &'a [(Name, Formula)],
+    pub given: Vec<&'a str>,
 }
 
 /// It colours the plan, so it is kept even if no rule reads it. Then nothing in it is a fault.
@@ -28,38 +27,38 @@ const TYPE: &str = "type";
 const NO_COSTS: &str = "with no cost after it, `units from` reads a cost for each position; if the units cost the same \
                         anywhere, end the statement with `: 0`";
 
-const SIZE: Want = Want { title: "size", holds: Holds::Amount, need: Need::BuiltIn };
+const SIZE: Want = Want::new("size", Holds::Amount, Need::BuiltIn);
 
 impl Importer<'_> {
     /// Each unit has `description`, or a copy with its own costs. One whose row has a fault is in doubt.
     pub fn units(
         &mut self,
-        file: &File,
+        selection: &Selection,
         columns: &UnitColumns,
         description: &Arc<Description>,
         cx: &mut Context,
     ) -> Found<Unit> {
         let errors = cx.diagnostics.errors();
-        let Some((rows, summary)) = self.unit_rows(file, columns, description, cx) else {
+        let Some((rows, summary)) = self.unit_rows(selection, columns, description, cx) else {
             return Found::default();
         };
-        self.add_summary("units", file, summary);
+        self.add_summary("units", selection.file, summary);
         Found { rows, whole: cx.diagnostics.errors() == errors }
     }
 
     fn unit_rows(
         &self,
-        file: &File,
+        selection: &Selection,
         wanted: &UnitColumns,
         description: &Arc<Description>,
         cx: &mut Context,
     ) -> Option<(Vec<Unit>, Summary)> {
         let survey = &self.survey;
-        let is_open = |attribute: &&Wanted| wanted.given.iter().all(|given| *given.0.text != *attribute.name);
+        let is_open = |attribute: &&Wanted| !wanted.given.contains(&&*attribute.name);
         let others = || survey.unit_attributes.iter().filter(is_open);
         let positions = wanted.positions.into_iter().flat_map(Names::iter);
         let mut wants: Vec<Want> =
-            positions.map(|title| Want { title, holds: Holds::Amount, need: Need::Position }).collect();
+            positions.map(|title| Want::new(title, Holds::Amount, Need::Position)).collect();
         let first_read = wants.len();
         wants.extend(wanted.read.iter().map(Wanted::required));
         let first_other = wants.len();
@@ -67,57 +66,62 @@ impl Importer<'_> {
         let request = Request {
             keys: Keys::Own,
             wanted: wants,
+            said: selection.wants(),
             is_named: &|name| survey.units.names.contains(name),
             is_referred_to: &|name| {
                 self.referred_units.get_or_init(|| self.names_in(&survey.units.files)).contains(name)
             },
         };
-        let grid = self.open(file, &|grid| List::fit(grid, &request), cx);
-        let grid = grid.filter(|_| wanted.positions.is_none_or(|positions| !positions.open))?;
-        let or_a_formula = |error: Box<Diagnostic>| {
-            let lacks_costs = wanted.positions.is_some() && error.code == Code::MissingColumn;
-            if lacks_costs { Box::new(error.help(NO_COSTS)) } else { error }
-        };
-        let diagnostics = &mut *cx.diagnostics;
-        let list = noted(List::read(&grid, &request, diagnostics).map_err(or_a_formula), file, diagnostics)?;
-        let is_type_read = survey.unit_attributes.iter().any(|attribute| &*attribute.name == TYPE);
-        let type_column = list.spare_column(TYPE).filter(|_| !is_type_read);
-        let List { values, keys, columns, rows, summary, .. } = list;
-        let by_position: Vec<(usize, Column)> =
-            columns[..first_read].iter().flatten().copied().enumerate().collect();
-        let (cells, others) =
-            (paired(&wanted.read, &columns[first_read..]), paired(others(), &columns[first_other..]));
-        let size = columns.last().copied().flatten().filter(|_| wanted.size);
-        let mut units = Vec::new();
-        for row in rows {
-            let Some(name) = diagnostics.note(values.name(row, keys[0])) else { continue };
-            let (errors, mut description) = (diagnostics.errors(), description.clone());
-            let part = |&position: &usize, column| {
-                let cost = Price::Fixed(values.cost(row, column)?);
-                Ok(Part { positions: Cover::One(position), cost, span: values.span(row, column) })
-            };
-            if let Some(costs) =
-                read_all(&values, row, &by_position, diagnostics, part).filter(|costs| !costs.is_empty())
-            {
-                Arc::make_mut(&mut description).costs = costs;
-            }
-            let kind = type_column.filter(|&column| !values.is_blank(row, column));
-            let kind = kind.and_then(|column| values.name(row, column).ok());
-            let kind = kind.map(|kind| (TYPE.into(), Datum::text(kind.text, kind.span)));
-            units.push(Unit {
-                name,
-                span: grid.row_span(row),
-                description,
-                size: diagnostics.note(literal(&values, row, size)).flatten(),
-                row: record(&values, row, &cells, diagnostics).unwrap_or_default(),
-                attributes: attributes(&values, row, &others, diagnostics)
-                    .iter()
-                    .cloned()
-                    .chain(kind)
-                    .collect(),
-                in_doubt: diagnostics.errors() > errors,
-            });
+        if wanted.positions.is_some_and(|positions| positions.open) {
+            self.try_to_open(selection.file, cx);
+            return None;
         }
-        Some((units, summary))
+        let earlier = cx.diagnostics.kept().len();
+        let found = self.list(selection, &request, cx, |list, diagnostics| {
+            let is_type_read = survey.unit_attributes.iter().any(|attribute| &*attribute.name == TYPE);
+            let type_column = list.spare_column(TYPE).filter(|_| !is_type_read);
+            let List { values, keys, columns, rows, .. } = list;
+            let by_position: Vec<(usize, Column)> =
+                columns[..first_read].iter().flatten().copied().enumerate().collect();
+            let (cells, others) =
+                (paired(&wanted.read, &columns[first_read..]), paired(others(), &columns[first_other..]));
+            let size = columns.last().copied().flatten().filter(|_| wanted.size);
+            let mut units = Vec::new();
+            for row in rows {
+                let Some(name) = diagnostics.note(values.name(row, keys[0])) else { continue };
+                let (errors, mut description) = (diagnostics.errors(), description.clone());
+                let part = |&position: &usize, column| {
+                    let cost = Price::Fixed(values.cost(row, column)?);
+                    Ok(Part { positions: Cover::One(position), cost, span: values.span(row, column) })
+                };
+                if let Some(costs) =
+                    read_all(values, row, &by_position, diagnostics, part).filter(|costs| !costs.is_empty())
+                {
+                    Arc::make_mut(&mut description).costs = costs;
+                }
+                let kind = type_column.filter(|&column| !values.is_blank(row, column));
+                let kind = kind.and_then(|column| values.name(row, column).ok());
+                let kind = kind.map(|kind| (TYPE.into(), Datum::text(kind.text, kind.span)));
+                units.push(Unit {
+                    name,
+                    span: values.grid.row_span(row),
+                    description,
+                    size: diagnostics.note(literal(values, row, size)).flatten(),
+                    row: record(values, row, &cells, diagnostics).unwrap_or_default(),
+                    attributes: attributes(values, row, &others, diagnostics)
+                        .iter()
+                        .cloned()
+                        .chain(kind)
+                        .collect(),
+                    in_doubt: diagnostics.errors() > errors,
+                });
+            }
+            Ok(units)
+        });
+        let new = cx.diagnostics.kept()[earlier..].iter_mut();
+        for error in new.filter(|error| wanted.positions.is_some() && error.code == Code::MissingColumn) {
+            error.help.push(NO_COSTS.into());
+        }
+        found
     }
 }

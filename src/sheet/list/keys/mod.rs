@@ -6,8 +6,9 @@ mod stops;
 
 use rustc_hash::FxHashSet;
 
+pub(super) use self::ends::are_headed_as_ends;
 use super::request::{Holds, Keys, Request};
-use super::sample;
+use super::{advice, sample};
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::name::normalised;
 use crate::sheet::grid::{Column, Grid, Place, Row};
@@ -19,7 +20,7 @@ const MOST_CANDIDATES: usize = 200;
 
 /// Where names usually are.
 pub(super) fn leftmost(header: &Header, count: usize) -> Vec<Column> {
-    let first_row = sample(header).iter().find(|row| row.width() > 1).or(header.body().first());
+    let first_row = sample(header).find(|row| row.width() > 1).or(header.body().first());
     let starts =
         first_row.map(|row| row.cells[0].column).into_iter().chain(header.titles.keys().next().copied());
     let is_own = |column: &Column| {
@@ -45,7 +46,7 @@ pub(super) fn find(
     let mut candidates = leftmost(header, MOST_CANDIDATES + numeric.len());
     let last = header.titles.keys().chain(&usual).max().copied().unwrap_or(0);
     candidates.retain(|column| *column <= last && !numeric.contains(column));
-    let rows = sample(header).iter().filter(|row| row.width() > 1 || header.titles.len() < 2).collect();
+    let rows = sample(header).filter(|row| row.width() > 1 || header.titles.len() < 2).collect();
     let search = Search { grid, header, request, rows, candidates };
     let (found, what, help) = match request.keys {
         Keys::Own => (
@@ -62,7 +63,11 @@ pub(super) fn find(
     };
     let missing =
         || Diagnostic::new(Code::MissingColumn, format!("`{}` has no column for {what}", grid.name));
-    found.ok_or_else(|| Box::new(missing().label(header.span(), "the header").help(help)))
+    found.ok_or_else(|| {
+        let mut error = missing().label(header.span(), "the header").help(help);
+        error.help.extend(advice::on_keys(grid, header, request, &[]));
+        Box::new(error)
+    })
 }
 
 /// A row of data that was taken for the header or for a title, because the table has no header.

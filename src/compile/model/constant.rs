@@ -1,0 +1,87 @@
+//! Evaluating a formula that depends on no position, while the model is still being put together.
+
+use std::collections::BTreeMap;
+
+use super::formula::{Expression, Operator, Step};
+use super::scope::Scope;
+use super::{Datum, Fault, Record, Value};
+use crate::base::source::Span;
+
+/// A formula of numbers, texts, lookups and a row's cells.
+pub(super) struct Constant<'a> {
+    scope: &'a Scope<'a>,
+    expression: Expression,
+    /// Those that it needs, by their numbers, which put each after those that it uses.
+    lets: BTreeMap<usize, &'a Expression>,
+}
+
+impl<'a> Constant<'a> {
+    /// Fails with the place where the formula measures or compares positions.
+    pub fn new(expression: Expression, scope: &'a Scope<'a>) -> Result<Self, Span> {
+        let (mut lets, mut pending) = (BTreeMap::new(), vec![&expression]);
+        while let Some(steps) = pending.pop() {
+            for (step, span) in steps {
+                match *step {
+                    Step::Let(index) => {
+                        let used = scope.expressions[index].as_ref().ok_or(*span)?;
+                        pending.extend(lets.insert(index, used).is_none().then_some(used));
+                    }
+                    Step::Coordinate(_)
+                    | Step::Attribute(_)
+                    | Step::Distance
+                    | Step::Table(_)
+                    | Step::Same(_)
+                    | Step::AsPosition => return Err(*span),
+                    _ => {}
+                }
+            }
+        }
+        Ok(Self { scope, expression, lets })
+    }
+
+    pub fn value(&self, row: &Record) -> Value {
+        let mut lets = BTreeMap::new();
+        for (&index, expression) in &self.lets {
+            lets.insert(index, self.run(expression, row, &lets));
+        }
+        self.run(&self.expression, row, &lets)
+    }
+
+    fn run(&self, expression: &Expression, row: &Record, lets: &BTreeMap<usize, Value>) -> Value {
+        let mut stack: Vec<Value> = Vec::new();
+        for &(ref step, span) in expression {
+            let first = stack.len() - step.operands();
+            let value = match (step, &stack[first..]) {
+                (Step::Number(number), _) => Value::Number(number.clone()),
+                (Step::Forbidden, _) => Value::Forbidden,
+                (Step::Text(text), _) => Value::Text(text.clone()),
+                (Step::Position(at), _) => Value::Position(*at),
+                (Step::Let(index), _) => lets[index].clone(),
+                (Step::Column(name), _) => row.get(name).map_or_else(|| Fault::InDoubt.at(span), Value::from),
+                (Step::AsText, [Value::Position(at)]) => {
+                    (&Datum::text(self.scope.positions.at(*at).0, span)).into()
+                }
+                (Step::AsText, [value]) => value.clone(),
+                (Step::AsNumber, [value]) => value.as_number(span),
+                (Step::Function(function), [value]) => value.apply(*function, span),
+                // As in a spreadsheet's filter, an empty cell is the empty text.
+                (
+                    &Step::Operator(operator @ (Operator::Equal | Operator::Unequal)),
+                    [cell, Value::Text(text)] | [Value::Text(text), cell],
+                ) if cell.is_empty() => Value::Truth(text.text.is_empty() == (operator == Operator::Equal)),
+                (Step::Operator(operator), [a, b]) => a.combine(*operator, b, span),
+                (Step::Least | Step::Greatest, [a, b]) => a.extreme(b, matches!(step, Step::Greatest)),
+                (Step::Default, [a, b]) => a.or_default(b),
+                (Step::Lookup { table, .. }, keys) => {
+                    Value::looked_up(&self.scope.tables.items, *table, &Vec::from_iter(keys), span)
+                }
+                (Step::Choice, [Value::Truth(holds), yes, no]) => (if *holds { yes } else { no }).clone(),
+                (Step::Choice, [fault, ..]) => fault.clone(),
+                _ => unreachable!("it reads no position"),
+            };
+            stack.truncate(first);
+            stack.push(value);
+        }
+        stack.pop().expect("a checked formula leaves one value")
+    }
+}

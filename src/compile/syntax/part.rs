@@ -1,0 +1,216 @@
+//! The parts of a statement, such as `size 3` or `range "A1:C9"`. They come in any order, and may start a line.
+//!
+//! A new part needs an alternative of `part` in the grammar, a row of the table here, and a place in `of_statement`.
+
+use super::Keyword;
+use super::tree::{Formula, LinkForm, Literal, Name, Point, Term};
+use crate::base::diagnostic::{Code, Diagnostic, Fallible};
+use crate::base::name::joined;
+use crate::base::source::Span;
+
+/// What follows a part's word.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Takes {
+    /// Text or numbers that are written out, or nothing.
+    Literals,
+    Formulas,
+    /// Each as `row.NAME`.
+    Columns,
+}
+
+macro_rules! part_words {
+    ($($variant:ident $name:literal $takes:ident $example:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum PartWord {
+            $($variant,)*
+        }
+
+        impl PartWord {
+            const ALL: &[Self] = &[$(Self::$variant,)*];
+
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+
+            pub fn takes(self) -> Takes {
+                match self {
+                    $(Self::$variant => Takes::$takes,)*
+                }
+            }
+
+            pub fn example(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $example,)*
+                }
+            }
+        }
+    };
+}
+
+part_words! {
+    Step "step" Literals "step (10, 12)",
+    At "at" Literals "at (0, 10)",
+    Capacity "capacity" Literals "capacity 2",
+    Sheet "sheet" Literals "sheet \"Pipes\"",
+    Range "range" Literals "range \"A1:C9\"",
+    Where "where" Formulas "where row.status == \"live\"",
+    Named "named" Columns "named row.tag",
+    Between "between" Columns "between row.source, row.sink",
+    By "by" Columns "by row.part",
+    Via "via" Columns "via row.machine",
+    Order "order" Columns "order row.op",
+    Size "size" Formulas "size 3",
+    Footprint "footprint" Formulas "footprint (12, 4)",
+    Turns "turns" Literals "turns",
+    With "with" Formulas "with { type: \"pump\" }",
+}
+
+impl PartWord {
+    pub fn of(word: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|part| part.name() == word)
+    }
+
+    /// Those that a statement takes. `form` matters only after `links`.
+    pub fn of_statement(keyword: Keyword, form: LinkForm) -> &'static [Self] {
+        use PartWord::*;
+        match (keyword, form) {
+            (Keyword::Position, _) => &[At, Capacity],
+            (Keyword::Grid, _) => &[Step, At, Capacity],
+            (Keyword::Positions, _) => &[Sheet, Range, Where, Named],
+            (Keyword::Unit, _) => &[Size, Footprint, Turns, With],
+            (Keyword::Units, _) => &[Sheet, Range, Where, Named, Size, Footprint, Turns, With],
+            (Keyword::Links, LinkForm::List) => &[Sheet, Range, Where, Between],
+            (Keyword::Links, LinkForm::Routes) => &[Sheet, Range, Where, By, Via, Order],
+            (Keyword::Links, LinkForm::Matrix) | (Keyword::Table | Keyword::Lookup, _) => {
+                &[Sheet, Range, Where]
+            }
+            _ => &[],
+        }
+    }
+
+    /// The same for a statement that may not parse, by its first words.
+    pub fn after(words: &[&str]) -> &'static [Self] {
+        let form = match words.get(2) {
+            Some(&"matrix") => LinkForm::Matrix,
+            Some(&"routes") => LinkForm::Routes,
+            _ => LinkForm::List,
+        };
+        words
+            .first()
+            .and_then(|word| Keyword::of(word))
+            .map_or(&[], |keyword| Self::of_statement(keyword, form))
+    }
+
+    /// The part that this one only adds to, and whose line it shares.
+    pub(super) fn leader(self) -> Option<Self> {
+        match self {
+            Self::Turns => Some(Self::Footprint),
+            Self::Via | Self::Order => Some(Self::By),
+            _ => None,
+        }
+    }
+
+    /// The part that this one means nothing without.
+    fn needs(self) -> Option<Self> {
+        if self == Self::By { Some(Self::Via) } else { self.leader() }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Part {
+    pub word: PartWord,
+    pub span: Span,
+    pub arguments: Vec<Argument>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Argument {
+    Text(Name),
+    Number(Literal),
+    Point(Point),
+    Formula(Formula),
+    /// An entry in braces.
+    Property(Name, Formula),
+}
+
+/// Each word at most once.
+#[derive(Clone, Default)]
+pub(crate) struct Parts(pub Vec<Part>);
+
+impl Parts {
+    pub fn get(&self, word: PartWord) -> Option<&Part> {
+        self.0.iter().find(|part| part.word == word)
+    }
+
+    /// None if the statement lacks the part.
+    pub fn arguments(&self, word: PartWord) -> &[Argument] {
+        self.get(word).map_or(&[], |part| &part.arguments)
+    }
+
+    pub fn text(&self, word: PartWord) -> Option<&Name> {
+        if let [Argument::Text(text)] = self.arguments(word) { Some(text) } else { None }
+    }
+
+    pub fn number(&self, word: PartWord) -> Option<&Literal> {
+        if let [Argument::Number(number)] = self.arguments(word) { Some(number) } else { None }
+    }
+
+    pub fn point(&self, word: PartWord) -> Option<&Point> {
+        if let [Argument::Point(point)] = self.arguments(word) { Some(point) } else { None }
+    }
+
+    pub fn formulas(&self, word: PartWord) -> impl Iterator<Item = &Formula> {
+        self.arguments(word)
+            .iter()
+            .filter_map(|it| if let Argument::Formula(it) = it { Some(it) } else { None })
+    }
+
+    pub fn properties(&self, word: PartWord) -> impl Iterator<Item = (&Name, &Formula)> {
+        self.arguments(word).iter().filter_map(|argument| match argument {
+            Argument::Property(name, formula) => Some((name, formula)),
+            _ => None,
+        })
+    }
+
+    /// The titles that a part names.
+    pub fn columns(&self, word: PartWord) -> impl Iterator<Item = &Name> {
+        self.formulas(word).filter_map(column)
+    }
+
+    /// That they suit a statement that takes `allowed`, and each other.
+    pub(super) fn check(&self, allowed: &[PartWord]) -> Fallible<()> {
+        for (index, &Part { word, span, .. }) in self.0.iter().enumerate() {
+            let (name, example) = (word.name(), word.example());
+            let error = |message: String, span| Diagnostic::new(Code::Syntax, message).label(span, "here");
+            let is_no_column =
+                |formula: &&Formula| word.takes() == Takes::Columns && column(formula).is_none();
+            let fault = if !allowed.contains(&word) {
+                let names = joined(allowed.iter().map(|word| format!("`{}`", word.name())).collect(), "and");
+                error(format!("`{name}` is no part of this statement"), span)
+                    .help(format!("it takes {names}"))
+            } else if let Some(first) = self.0[..index].iter().find(|part| part.word == word) {
+                let error = error(format!("`{name}` is given twice"), span);
+                error.label(first.span, "first here").help("keep one of them")
+            } else if let Some(needed) = word.needs().filter(|&needed| self.get(needed).is_none()) {
+                error(format!("`{name}` needs `{}`", needed.name()), span)
+                    .help(format!("add `{}`", needed.example()))
+            } else if let Some((_, span)) = self.formulas(word).find(is_no_column).and_then(|it| it.last()) {
+                error(format!("`{name}` takes a column of the sheet"), *span)
+                    .help(format!("write `{example}`"))
+            } else {
+                continue;
+            };
+            return Err(Box::new(fault));
+        }
+        Ok(())
+    }
+}
+
+fn column(formula: &Formula) -> Option<&Name> {
+    match &formula[..] {
+        [(Term::Word(word), _), (Term::Field(title), _)] if word == "row" => Some(title),
+        _ => None,
+    }
+}
