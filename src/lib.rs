@@ -32,6 +32,7 @@ mod engine;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
+mod geometry;
 mod host;
 #[cfg(feature = "lsp")]
 mod lsp;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 /// Lowest first. A module may import only those before it, and what is inside itself.
-const LAYERS: [&str; 27] = [
+const LAYERS: [&str; 28] = [
     "base::name",
     "base::bytes",
     "base::minimal",
@@ -13,6 +13,7 @@ const LAYERS: [&str; 27] = [
     "base::limits",
     "base::number",
     "sheet",
+    "geometry",
     "shape",
     "problem",
     "solve",

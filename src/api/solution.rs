@@ -158,22 +158,22 @@ impl Layout {
 
     /// Where a unit stands.
     pub fn position_of(&self, unit: &str) -> Option<&str> {
-        Some(self.plant.position(self.priced.placement[self.find(unit)?]))
+        Some(self.plant.position(self.priced.poses[self.find(unit)?].position))
     }
 
     /// Whether a unit's footprint stands turned by 90°.
     pub fn is_turned(&self, unit: &str) -> bool {
-        self.find(unit).is_some_and(|unit| self.priced.turned[unit])
+        self.find(unit).is_some_and(|unit| self.priced.poses[unit].orientation.is_turned())
     }
 
     /// Each unit, with its position and its cost there.
     pub fn units(&self) -> impl Iterator<Item = (&str, &str, Decimal)> {
-        let (plant, placement) = (&*self.plant, &self.priced.placement);
+        let (plant, poses) = (&*self.plant, &self.priced.poses);
         plant.shape.order.iter().map(move |&unit| {
             (
                 plant.unit(unit),
-                plant.position(placement[unit]),
-                plant.money(plant.problem.units[unit][placement[unit]]),
+                plant.position(poses[unit].position),
+                plant.money(plant.own_cost(unit, poses[unit])),
             )
         })
     }
@@ -181,7 +181,7 @@ impl Layout {
     /// Each link's two units, and its cost.
     pub fn links(&self) -> impl Iterator<Item = (&str, &str, Decimal)> {
         let plant = &*self.plant;
-        let shares = plant.link_shares(&self.priced.placement).into_iter();
+        let shares = plant.link_shares(&self.priced.poses).into_iter();
         shares.map(|share| (plant.unit(share.from), plant.unit(share.to), plant.money(share.cost)))
     }
 }

@@ -33,7 +33,7 @@ pub(super) fn run(args: &Compare, out: &mut Output) -> Result<(), Exit> {
         let before = Before {
             name: "the saved layout",
             plant,
-            stances: &review.stances,
+            poses: &review.poses,
             total: review.total,
             breaches: &review.breaches,
             moves: &moves,

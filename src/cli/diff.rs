@@ -33,11 +33,11 @@ pub(super) fn run(args: &Diff, out: &mut Output) -> Result<(), Exit> {
     });
     let written = after.answer(&new.plant).map_or(Ok(()), |answer| {
         let was = before.answer(&old.plant);
-        let stances: Vec<_> = (0..old.plant.units.len()).map(|unit| Some(was?.stance(unit))).collect();
+        let poses: Vec<_> = (0..old.plant.units.len()).map(|unit| Some(was?.poses[unit])).collect();
         let before = Before {
             name: "the old layout",
             plant: &old.plant,
-            stances: &stances,
+            poses: &poses,
             total: was.map(|was| was.total),
             breaches: &breaches,
             moves: &moves,

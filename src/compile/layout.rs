@@ -7,7 +7,9 @@ use crate::base::name::{listed, ticked, written};
 use crate::base::source::{FileId, Sources};
 use crate::compile::syntax::tree::Name;
 use crate::compile::syntax::{LayoutLine, parse_layout};
-use crate::plant::{Plant, Stance};
+use crate::geometry::Orientation;
+use crate::plant::Plant;
+use crate::problem::Pose;
 
 #[derive(Default)]
 pub(crate) struct Layout {
@@ -21,7 +23,7 @@ pub(crate) struct Layout {
 #[derive(Default)]
 struct Entry {
     position: String,
-    turned: bool,
+    orientation: Orientation,
     line: Option<LayoutLine>,
     comments_above: String,
     comment_beside: String,
@@ -50,7 +52,7 @@ impl Layout {
             let Name { text: unit, span } = line.unit.clone();
             let entry = Entry {
                 position: line.position.text.clone(),
-                turned: line.turned.is_some(),
+                orientation: Orientation::turned_if(line.turned.is_some()),
                 line: Some(line),
                 comments_above: comment_lines(above),
                 comment_beside: beside.into(),
@@ -76,7 +78,7 @@ impl Layout {
             if index == 0 && !entry.comments_above.is_empty() && !text.is_empty() && !text.ends_with("\n\n") {
                 text.push('\n');
             }
-            let turned = if entry.turned { " turned" } else { "" };
+            let turned = if entry.orientation.is_turned() { " turned" } else { "" };
             let gap = if entry.comment_beside.is_empty() { "" } else { " " };
             text += &format!(
                 "{}{}: {}{turned}{gap}{}\n",
@@ -93,25 +95,26 @@ impl Layout {
         self.file
     }
 
-    /// The name of a unit's position, and whether the unit is turned.
-    pub fn entry(&self, unit: &str) -> Option<(&str, bool)> {
-        self.entries.get(unit).map(|entry| (entry.position.as_str(), entry.turned))
+    /// The name of a unit's position, and its orientation.
+    pub fn entry(&self, unit: &str) -> Option<(&str, Orientation)> {
+        self.entries.get(unit).map(|entry| (entry.position.as_str(), entry.orientation))
     }
 
     /// How each unit stands, where the model still has its position.
-    pub fn stances(&self, plant: &Plant) -> Vec<Option<Stance>> {
-        let stance = |(position, turned)| Some(Stance { position: plant.find_position(position)?, turned });
-        plant.units.iter().map(|unit| stance(self.entry(&unit.name)?)).collect()
+    pub fn poses(&self, plant: &Plant) -> Vec<Option<Pose>> {
+        let pose =
+            |(position, orientation)| Some(Pose { position: plant.find_position(position)?, orientation });
+        plant.units.iter().map(|unit| pose(self.entry(&unit.name)?)).collect()
     }
 
-    /// Makes it hold exactly these stances. The comments of units that are gone move to the end.
-    pub fn update(&mut self, plant: &Plant, stances: &[Stance]) {
+    /// Makes it hold exactly these poses. The comments of units that are gone move to the end.
+    pub fn update(&mut self, plant: &Plant, poses: &[Pose]) {
         for (_, gone) in self.entries.extract_if(.., |unit, _| plant.find_unit(unit).is_none()) {
             self.ending += &comment_lines(&format!("{}{}", gone.comments_above, gone.comment_beside));
         }
-        for (unit, stance) in plant.units.iter().zip(stances) {
+        for (unit, pose) in plant.units.iter().zip(poses) {
             let entry = self.entries.entry(unit.name.clone()).or_default();
-            (entry.position, entry.turned) = (plant.position(stance.position).into(), stance.turned);
+            (entry.position, entry.orientation) = (plant.position(pose.position).into(), pose.orientation);
         }
     }
 

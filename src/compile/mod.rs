@@ -19,7 +19,6 @@ use crate::compile::model::{Context, Loader, Model, Overrides};
 use crate::compile::syntax::tree::{Name, Statement};
 use crate::compile::syntax::walk::Namespace;
 use crate::plant::Plant;
-use crate::problem::FORBIDDEN;
 use crate::shape::{self, Demand, Kind};
 use crate::sheet;
 
@@ -107,8 +106,8 @@ impl Compiled {
         let mut plant = diagnostics.note(lowered).filter(|_| !in_doubt)?;
         let shape = stages.time("order", || {
             let graph = plant.graph();
-            let choices = |costs: &Vec<_>| costs.iter().filter(|&&cost| cost != FORBIDDEN).count().max(1);
-            let sizes: Vec<usize> = plant.problem.units.iter().map(choices).collect();
+            let sizes: Vec<usize> =
+                graph.vertices().map(|unit| plant.problem.allowed(unit).count().max(1)).collect();
             let wanted = demand.map_or(Demand { kind: Kind::Chain, n: None }, |demand| demand.0);
             shape::check(&graph, wanted, &sizes).map_err(|witness| {
                 Box::new(wrong_shape::wrong_shape(&plant, &graph, witness, demand, sources))

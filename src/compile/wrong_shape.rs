@@ -16,7 +16,9 @@ pub(crate) fn wrong_shape(
     demand: Option<(Demand, Span)>,
     sources: &Sources,
 ) -> Diagnostic {
-    let ends = plant.problem.links.iter().map(|link| (link.from.min(link.to), link.from.max(link.to)));
+    let ends = Vec::from_iter(plant.problem.links())
+        .into_iter()
+        .map(|link| (link.from.min(link.to), link.from.max(link.to)));
     let links = ends.zip(&plant.links).filter(|(_, link)| link.kind != LinkKind::EachRule);
     let spans = links.map(|(ends, link)| (ends, link.span)).rev().collect();
     let teller = Teller { plant, graph, spans, declared: demand.and_then(|demand| demand.0.n).unwrap_or(0) };
@@ -155,7 +157,7 @@ impl Teller<'_> {
 
     /// The link with its ends in the order of its statement.
     fn as_written(&self, (a, b): Edge) -> String {
-        let is_turned = self.plant.problem.links.iter().any(|link| (link.from, link.to) == (b, a));
+        let is_turned = self.plant.problem.links().any(|link| (link.from, link.to) == (b, a));
         self.link(if is_turned { (b, a) } else { (a, b) })
     }
 }

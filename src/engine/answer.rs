@@ -1,8 +1,9 @@
 //! What a solve comes to.
 
 use crate::base::diagnostic::Diagnostic;
-use crate::plant::{Plant, Stance};
-use crate::problem::{Cost, Placement};
+use crate::geometry::Orientation;
+use crate::plant::Plant;
+use crate::problem::{Cost, Pose, positions_of};
 use crate::solve::{Ending, Outcome};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,21 +18,23 @@ pub(crate) enum Status {
 /// An allowed layout, priced again from the plant itself.
 #[derive(Clone)]
 pub(crate) struct Priced {
-    pub placement: Placement,
-    pub turned: Vec<bool>,
+    pub poses: Vec<Pose>,
     pub total: Cost,
 }
 
 impl Priced {
-    /// `None` if the placement breaks a rule. Each unit is turned as `preferred` says, where it can be.
-    pub fn new(plant: &Plant, placement: Placement, preferred: impl Fn(usize) -> bool) -> Option<Self> {
-        let (total, turned) =
-            (plant.problem.total(&placement)?, plant.problem.site.turns(&placement, preferred)?);
-        Some(Self { placement, turned, total })
+    /// `None` if the layout breaks a rule. Where it costs nothing, each unit faces as `preferred` says if it can, so that
+    /// what is reported does not depend on which method found it.
+    pub fn new(plant: &Plant, poses: Vec<Pose>, preferred: impl Fn(usize) -> Orientation) -> Option<Self> {
+        let (problem, total) = (&plant.problem, plant.problem.total(&poses)?);
+        let tidy = problem
+            .oriented(&positions_of(&poses), preferred)
+            .filter(|tidy| *tidy == poses || problem.total(tidy) == Some(total));
+        Some(Self { poses: tidy.unwrap_or(poses), total })
     }
 
     pub fn answer<'a>(&'a self, plant: &'a Plant, bound: Cost) -> Answer<'a> {
-        Answer { plant, placement: &self.placement, turned: &self.turned, total: self.total, bound }
+        Answer { plant, poses: &self.poses, total: self.total, bound }
     }
 }
 
@@ -45,9 +48,9 @@ pub(crate) struct Solved {
 }
 
 impl Solved {
-    pub(super) fn new(plant: &Plant, outcome: Outcome, preferred: impl Fn(usize) -> bool) -> Self {
-        let found = outcome.placement.is_some();
-        let best = outcome.placement.and_then(|placement| Priced::new(plant, placement, preferred));
+    pub(super) fn new(plant: &Plant, outcome: Outcome, preferred: impl Fn(usize) -> Orientation) -> Self {
+        let found = outcome.layout.is_some();
+        let best = outcome.layout.and_then(|layout| Priced::new(plant, layout, preferred));
         let status = match &best {
             Some(best) if best.total == outcome.bound => Status::Optimal,
             None if !found && outcome.ending == Ending::Proved => Status::Infeasible,
@@ -65,19 +68,14 @@ impl Solved {
 #[derive(Clone, Copy)]
 pub(crate) struct Answer<'a> {
     pub plant: &'a Plant,
-    pub placement: &'a [usize],
-    pub turned: &'a [bool],
+    pub poses: &'a [Pose],
     pub total: Cost,
     pub bound: Cost,
 }
 
 impl<'a> Answer<'a> {
-    pub fn stance(&self, unit: usize) -> Stance {
-        Stance { position: self.placement[unit], turned: self.turned[unit] }
-    }
-
-    pub fn stances(&self) -> Vec<Stance> {
-        (0..self.placement.len()).map(|unit| self.stance(unit)).collect()
+    pub fn position(&self, unit: usize) -> usize {
+        self.poses[unit].position
     }
 
     /// For each position, the units that stand there, in their order.
@@ -89,18 +87,18 @@ impl<'a> Answer<'a> {
         tenants
     }
 
-    /// From where `before` says that each named unit stood, and whether turned.
-    pub fn moves<'b>(&self, before: impl Fn(&str) -> Option<(&'b str, bool)>) -> Vec<Move> {
+    /// From where `before` says that each named unit stood, and which way.
+    pub fn moves<'b>(&self, before: impl Fn(&str) -> Option<(&'b str, Orientation)>) -> Vec<Move> {
         let step = |unit: usize| {
-            let (from, to) = (before(self.plant.unit(unit)), self.stance(unit));
-            let stays = from == Some((self.plant.position(to.position), to.turned));
+            let (from, to) = (before(self.plant.unit(unit)), self.poses[unit]);
+            let stays = from == Some((self.plant.position(to.position), to.orientation));
             (!stays).then(|| Move {
                 unit,
-                from: from.map(|(position, turned)| (position.into(), turned)),
+                from: from.map(|(position, orientation)| (position.into(), orientation)),
                 to,
             })
         };
-        (0..self.placement.len()).filter_map(step).collect()
+        (0..self.poses.len()).filter_map(step).collect()
     }
 
     /// Each unit in order, with its position and its cost there.
@@ -109,7 +107,7 @@ impl<'a> Answer<'a> {
             .shape
             .order
             .iter()
-            .map(|&unit| (unit, self.placement[unit], self.plant.problem.units[unit][self.placement[unit]]))
+            .map(|&unit| (unit, self.position(unit), self.plant.own_cost(unit, self.poses[unit])))
     }
 
     /// What follows the total.
@@ -130,7 +128,7 @@ impl<'a> Answer<'a> {
 /// A unit that stands otherwise than it did.
 pub(crate) struct Move {
     pub unit: usize,
-    /// The name of its old position, and whether it was turned. `None` if it is new.
-    pub from: Option<(String, bool)>,
-    pub to: Stance,
+    /// The name of its old position, and its old orientation. `None` if it is new.
+    pub from: Option<(String, Orientation)>,
+    pub to: Pose,
 }

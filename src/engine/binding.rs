@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use super::answer::Answer;
 use crate::base::number::Number;
 use crate::base::source::Span;
-use crate::plant::{Clearance, Gap, Plant, Unit};
-use crate::problem::FORBIDDEN;
+use crate::geometry::Gap;
+use crate::plant::{Clearance, Plant, Restriction, Unit};
+use crate::problem::{FORBIDDEN, Pose, positions_of};
 
 #[derive(Default)]
 pub(crate) struct Binding {
@@ -30,9 +31,9 @@ pub(crate) struct TightRule {
 
 impl Binding {
     pub fn of(answer: Answer) -> Self {
-        let Answer { plant, placement, turned, .. } = answer;
-        let site = &plant.problem.site;
-        let links = plant.problem.links.iter().zip(&plant.links);
+        let (Answer { plant, poses, .. }, placement) = (answer, &positions_of(answer.poses));
+        let site = plant.problem.site();
+        let links = plant.problem.links().zip(&plant.links);
         let rule_links: Vec<_> = links.filter(|(link, _)| link.costs.extent().forbids).collect();
         let steps = Steps::new(plant, placement);
         let mut rules = Vec::new();
@@ -41,9 +42,9 @@ impl Binding {
                 rules.push(TightRule { units: vec![unit], span: *span });
             }
         }
-        for rule in &plant.restrictions {
+        for Restriction { rule, span } in &plant.restrictions {
             if steps.from(placement[rule.unit]).iter().any(|&step| !rule.allows(step)) {
-                rules.push(TightRule { units: vec![rule.unit], span: rule.span });
+                rules.push(TightRule { units: vec![rule.unit], span: *span });
             }
         }
         for (link, source) in rule_links {
@@ -55,8 +56,12 @@ impl Binding {
             }
         }
         if let Some(boundary) = &plant.boundary {
-            for unit in site.occupants() {
-                if steps.from(placement[unit]).iter().any(|&step| !site.is_inside(unit, turned[unit], step)) {
+            for &unit in &site.occupants {
+                if steps
+                    .from(placement[unit])
+                    .iter()
+                    .any(|&position| !site.is_inside(unit, Pose { position, ..poses[unit] }))
+                {
                     rules.push(TightRule { units: vec![unit], span: boundary.span });
                 }
             }
@@ -69,14 +74,13 @@ impl Binding {
 
 /// Where positions are far apart, any step is too long. So a clearance binds only if it is most of the gap.
 fn tight_pairs(answer: Answer, steps: &Steps) -> Vec<TightPair> {
-    let Answer { plant, placement, turned, .. } = answer;
-    let site = &plant.problem.site;
-    let storey = |position: usize| site.points[position].map(|point| point.storey);
+    let (Answer { plant, poses, .. }, site) = (answer, answer.plant.problem.site());
+    let level = |unit: usize| site.points[poses[unit].position].map(|point| point.level);
     let is_stopped_by = |a: usize, b: usize| {
-        let collides = |&step: &usize| !site.are_apart([a, b], [turned[a], turned[b]], [step, placement[b]]);
-        storey(placement[a]) == storey(placement[b]) && steps.from(placement[a]).iter().any(collides)
+        let collides = |&position: &usize| site.collide([a, b], [Pose { position, ..poses[a] }, poses[b]]);
+        level(a) == level(b) && steps.from(poses[a].position).iter().any(collides)
     };
-    let (occupants, mut pairs) = (site.occupants(), BTreeMap::new());
+    let (occupants, mut pairs) = (&site.occupants, BTreeMap::new());
     for (index, &a) in occupants.iter().enumerate() {
         for &b in occupants[index + 1..].iter().filter(|&&b| is_stopped_by(a, b) || is_stopped_by(b, a)) {
             pairs.insert([a, b], Number::ZERO);
@@ -95,7 +99,7 @@ fn tight_pairs(answer: Answer, steps: &Steps) -> Vec<TightPair> {
         }
     }
     let measured = |(units, least): ([usize; 2], Number)| {
-        let gap = plant.gap(units.map(|unit| (unit, answer.stance(unit))))?;
+        let gap = plant.gap(units.map(|unit| (unit, answer.poses[unit])))?;
         (gap.length == least || gap.length < least.plus(&least)).then_some(TightPair { units, gap, least })
     };
     let mut tight: Vec<TightPair> = pairs.into_iter().filter_map(measured).collect();

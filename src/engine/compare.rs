@@ -1,17 +1,17 @@
 //! `compare`: a saved layout against the best one.
 
 use super::answer::{Move, Priced, Solved};
-use super::rules::{Breach, breaches};
+use super::rules::{Breach, judge};
 use super::session::Session;
 use crate::base::diagnostic::Diagnostic;
 use crate::compile::layout::Layout;
-use crate::plant::{Plant, Stance};
-use crate::problem::Cost;
+use crate::plant::Plant;
+use crate::problem::{Cost, Pose};
 
 /// A saved layout in the light of today's model.
 pub(crate) struct Review {
     /// `None` for a unit that it does not place, or whose position is gone.
-    pub stances: Vec<Option<Stance>>,
+    pub poses: Vec<Option<Pose>>,
     /// `None` unless it is whole and allowed.
     pub total: Option<Cost>,
     pub breaches: Vec<Breach>,
@@ -20,10 +20,9 @@ pub(crate) struct Review {
 
 impl Review {
     pub fn of(layout: &Layout, plant: &Plant) -> Self {
-        let stances = layout.stances(plant);
-        let whole: Option<Vec<Stance>> = stances.iter().copied().collect();
-        let total = whole.and_then(|whole| plant.total(&whole));
-        Self { breaches: breaches(plant, &stances), stances, total, staleness: layout.staleness(plant) }
+        let poses = layout.poses(plant);
+        let (total, breaches) = judge(plant, &poses);
+        Self { poses, total, breaches, staleness: layout.staleness(plant) }
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = &Diagnostic> {
@@ -39,13 +38,11 @@ pub(crate) struct Comparison {
 impl Session {
     /// The saved layout stands unless a cheaper one is found.
     pub fn compare(&self, plant: &Plant, layout: &Layout, review: &Review) -> Comparison {
-        let mut solved = self.solve_near(plant, &review.stances);
+        let mut solved = self.solve_near(plant, &review.poses);
         if let Some(total) =
             review.total.filter(|&total| solved.best.as_ref().is_none_or(|best| total <= best.total))
         {
-            let (placement, turned) =
-                review.stances.iter().flatten().map(|stance| (stance.position, stance.turned)).unzip();
-            solved.best = Some(Priced { placement, turned, total });
+            solved.best = Some(Priced { poses: review.poses.iter().flatten().copied().collect(), total });
         }
         let moves = solved.answer(plant).map_or(Vec::new(), |answer| answer.moves(|unit| layout.entry(unit)));
         Comparison { solved, moves }

@@ -2,9 +2,11 @@
 
 use super::answer::{Move, Solved, Status};
 use super::changes::{Change, changes};
-use super::rules::{Breach, breaches};
+use super::rules::{Breach, judge};
 use super::session::{Session, Task, stopped_before};
-use crate::plant::{Plant, Stance};
+use crate::geometry::Orientation;
+use crate::plant::Plant;
+use crate::problem::Pose;
 use crate::solve::{self, Stopped};
 
 pub(crate) struct Difference {
@@ -27,13 +29,14 @@ impl Session {
         let control = self.control.half_the_time();
         let outcome =
             self.work(old, Task::Solve, |job| solve::solve(solve::Job { control: &control, ..job }));
-        let before = Solved::new(old, outcome, |_| false);
+        let before = Solved::new(old, outcome, |_| Orientation::Unturned);
         let stood = |unit: &str| {
-            let stance = before.answer(old)?.stance(old.find_unit(unit)?);
-            Some((old.position(stance.position), stance.turned))
+            let pose = before.answer(old)?.poses[old.find_unit(unit)?];
+            Some((old.position(pose.position), pose.orientation))
         };
-        let stance = |(position, turned)| Some(Stance { position: new.find_position(position)?, turned });
-        let current: Vec<_> = new.units.iter().map(|unit| stance(stood(&unit.name)?)).collect();
+        let pose =
+            |(position, orientation)| Some(Pose { position: new.find_position(position)?, orientation });
+        let current: Vec<_> = new.units.iter().map(|unit| pose(stood(&unit.name)?)).collect();
         let mut after = self.solve_near(new, &current);
         let moves = after.answer(new).map_or(Vec::new(), |answer| answer.moves(stood));
         // A model that has no layout has none, however much else was left undone.
@@ -44,6 +47,6 @@ impl Session {
             after.notes.push(stopped_before("every link was compared"));
             found
         });
-        Difference { changes, before, after, moves, breaches: breaches(new, &current) }
+        Difference { changes, before, after, moves, breaches: judge(new, &current).1 }
     }
 }

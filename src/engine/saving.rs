@@ -2,7 +2,7 @@
 
 use super::answer::Answer;
 use crate::compile::layout::Layout;
-use crate::plant::Stance;
+use crate::problem::Pose;
 
 pub(crate) struct Saving {
     /// `None` if the file can stay as it is.
@@ -13,13 +13,13 @@ pub(crate) struct Saving {
 
 /// A saved layout that is as good as the answer stays, so that ties cause no churn.
 pub(crate) fn save(mut layout: Layout, answer: Answer) -> Saving {
-    let (plant, found) = (answer.plant, answer.stances());
-    let saved: Option<Vec<Stance>> = layout.stances(plant).into_iter().collect();
-    let kept = saved.filter(|saved| plant.total(saved).is_some_and(|total| total <= answer.total));
+    let (plant, found) = (answer.plant, answer.poses);
+    let saved: Option<Vec<Pose>> = layout.poses(plant).into_iter().collect();
+    let kept = saved.filter(|saved| plant.problem.total(saved).is_some_and(|total| total <= answer.total));
     let keeps_another = kept.as_ref().is_some_and(|kept| *kept != found);
     if kept.is_some() && layout.staleness(plant).is_empty() {
         return Saving { text: None, keeps_another };
     }
-    layout.update(plant, &kept.unwrap_or(found));
+    layout.update(plant, kept.as_deref().unwrap_or(found));
     Saving { text: Some(layout.text()), keeps_another }
 }

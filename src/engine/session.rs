@@ -157,8 +157,8 @@ impl Session {
 pub(super) fn resident(plant: &Plant) -> Bytes {
     const PROGRAM_BYTES: usize = 16 << 20;
     let problem = &plant.problem;
-    let link_cells: usize = problem.links.iter().map(|link| link.costs.values().len()).sum();
-    Bytes((PROGRAM_BYTES + 24 * (problem.units.len() * problem.position_count() + link_cells)) as f64)
+    let link_cells: usize = problem.links().map(|link| link.costs.values().len()).sum();
+    Bytes((PROGRAM_BYTES + 24 * (problem.units().len() * problem.positions().count + link_cells)) as f64)
 }
 
 pub(crate) fn stopped_before(what: &str) -> Diagnostic {

@@ -8,8 +8,9 @@ use super::{conflict, rules};
 use crate::base::bytes::Bytes;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::compile::layout::Layout;
-use crate::plant::{Plant, Stance};
-use crate::problem::FORBIDDEN;
+use crate::geometry::Orientation;
+use crate::plant::Plant;
+use crate::problem::{FORBIDDEN, Pose};
 use crate::solve::{self, Ending, Job, Needs, Outcome, Regrets};
 
 /// Regrets that come on the side get this long, or several times the solve if that is longer.
@@ -44,20 +45,17 @@ impl Session {
     }
 
     pub fn solve(&self, plant: &Plant, request: Request) -> Solved {
-        let starts = request.starts.iter().map(|layout| positions(&layout.stances(plant)));
-        let total = |start: &Vec<Option<usize>>| {
-            plant.problem.total(&start.iter().copied().collect::<Option<Vec<_>>>()?)
-        };
-        let start = starts.min_by_key(|start| total(start).unwrap_or(FORBIDDEN));
+        let starts = request.starts.iter().map(|layout| layout.poses(plant));
+        let start = starts.min_by_key(|start| plant.problem.evaluate(start).total.unwrap_or(FORBIDDEN));
         let outcome = self.work(plant, Task::Solve, |job| {
             let job = Job { start: start.as_deref(), ..job };
             if request.method == Method::Chain { solve::solve_in_order(job) } else { solve::solve(job) }
         });
         if let Some(error) = outcome
-            .placement
+            .layout
             .as_ref()
             .filter(|_| request.method == Method::Chain)
-            .and_then(|placement| rules::beyond_the_recurrence(plant, placement))
+            .and_then(|layout| rules::beyond_the_recurrence(plant, layout))
         {
             return Solved { status: Status::Invalid, best: None, bound: outcome.bound, notes: vec![error] };
         }
@@ -66,31 +64,30 @@ impl Session {
                 "{}use fewer positions; without `--method chain`, weberc prunes and branches to fit",
                 raise_memory(plant, tables)
             );
-            let solved = Solved::new(plant, outcome, |_| false);
+            let solved = Solved::new(plant, outcome, |_| Orientation::Unturned);
             return Solved { notes: vec![self.needs_memory(tables).help(help)], ..solved };
         }
-        let mut solved = self.conclude(plant, outcome, |_| false);
+        let mut solved = self.conclude(plant, outcome, |_| Orientation::Unturned);
         if let (Status::Optimal, Some(best)) = (solved.status, &solved.best) {
-            solved.notes.extend(rules::piled_up(plant, &best.placement));
+            solved.notes.extend(rules::piled_up(plant, &best.poses));
         }
         solved
     }
 
     /// Solves, and among tied optima picks one that moves few units from how they stand now.
-    pub(super) fn solve_near(&self, plant: &Plant, current: &[Option<Stance>]) -> Solved {
-        let start = positions(current);
+    pub(super) fn solve_near(&self, plant: &Plant, current: &[Option<Pose>]) -> Solved {
         let mut outcome =
-            self.work(plant, Task::Solve, |job| solve::solve(Job { start: Some(&start), ..job }));
-        if let (Ending::Proved, Some(optimal)) = (outcome.ending, &mut outcome.placement) {
-            *optimal = self.work(plant, Task::Nearest, |job| solve::nearest_optimum(job, optimal, &start));
+            self.work(plant, Task::Solve, |job| solve::solve(Job { start: Some(current), ..job }));
+        if let (Ending::Proved, Some(optimal)) = (outcome.ending, &mut outcome.layout) {
+            *optimal = self.work(plant, Task::Nearest, |job| solve::nearest_optimum(job, optimal, current));
         }
-        self.conclude(plant, outcome, |unit| current[unit].is_some_and(|stance| stance.turned))
+        self.conclude(plant, outcome, |unit| current[unit].unwrap_or_default().orientation)
     }
 
     /// Up to `count` cheapest layouts of a plant that is solved. If it is stopped, so is the solve.
     pub fn rank(&self, plant: &Plant, solved: &mut Solved, count: usize) -> Option<Ranked> {
         let best = solved.best.as_ref().filter(|_| solved.status == Status::Optimal)?;
-        let found = self.work(plant, Task::Rank, |job| solve::cheapest_layouts(job, &best.placement, count));
+        let found = self.work(plant, Task::Rank, |job| solve::cheapest_layouts(job, &best.poses, count));
         let layouts = found.unwrap_or_else(|ranked| {
             solved.status = Status::Stopped;
             solved.notes.push(stopped_before(&format!(
@@ -99,13 +96,18 @@ impl Session {
             )));
             ranked
         });
-        Some(layouts.into_iter().filter_map(|layout| Priced::new(plant, layout, |_| false)).collect())
+        Some(
+            layouts
+                .into_iter()
+                .filter_map(|layout| Priced::new(plant, layout, |_| Orientation::Unturned))
+                .collect(),
+        )
     }
 
     /// Solves, and works out the regrets of `units`.
     pub fn explain(&self, plant: &Plant, units: &[usize]) -> (Solved, Option<Box<RegretTable>>) {
         let (outcome, regrets) = self.work(plant, Task::Explain, |job| solve::explain(job, units));
-        let mut solved = self.conclude(plant, outcome, |_| false);
+        let mut solved = self.conclude(plant, outcome, |_| Orientation::Unturned);
         if solved.best.is_some() && regrets.is_none() {
             solved.status = Status::Stopped;
             solved.notes.push(stopped_before("the regrets were worked out"));
@@ -120,15 +122,15 @@ impl Session {
         let control = self.control.sooner(Instant::now() + SIDE_TIME.max(SIDE_SHARE * solving_time));
         let order = &answer.plant.shape.order;
         let regrets = self.work(answer.plant, Task::Regrets, |job| {
-            solve::regrets(Job { control: &control, ..job }, answer.placement, order)
+            solve::regrets(Job { control: &control, ..job }, answer.poses, order)
         });
         Some(order.iter().copied().zip(regrets.ok()?).collect())
     }
 
     /// Prices the outcome's layout, and says why there is none if there is none.
-    fn conclude(&self, plant: &Plant, outcome: Outcome, preferred_turn: impl Fn(usize) -> bool) -> Solved {
+    fn conclude(&self, plant: &Plant, outcome: Outcome, preferred: impl Fn(usize) -> Orientation) -> Solved {
         let (ending, proof_needs) = (outcome.ending, self.control.progress().proof_needs);
-        let mut solved = Solved::new(plant, outcome, preferred_turn);
+        let mut solved = Solved::new(plant, outcome, preferred);
         solved.notes.extend(match (solved.status, ending) {
             (Status::Infeasible, _) => {
                 Some(self.work(plant, Task::Conflict, |job| conflict::no_layout(plant, job)))
@@ -171,8 +173,4 @@ fn raise_memory(plant: &Plant, tables: Bytes) -> String {
         true => format!("pass `--memory {}M`, or ", (enough / Bytes(1_048_576.0)).ceil()),
         false => String::new(),
     }
-}
-
-fn positions(stances: &[Option<Stance>]) -> Vec<Option<usize>> {
-    stances.iter().map(|stance| stance.map(|stance| stance.position)).collect()
 }

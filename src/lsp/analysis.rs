@@ -15,7 +15,8 @@ use crate::compile::syntax::walk::Namespace;
 use crate::compile::{Compiled, NoFiles, compile};
 use crate::engine::{Request, Session, Status};
 use crate::host::files::{Folder, read_file};
-use crate::plant::{Plant, Stance};
+use crate::plant::Plant;
+use crate::problem::Pose;
 
 /// What "solves in a moment" means.
 const SOLVE_TIME: Duration = Duration::from_millis(1500);
@@ -40,14 +41,14 @@ impl Analysis {
     }
 
     /// The optimum if it is proved in a moment, and anything that the solve has to say.
-    pub fn solve(&self, document: &Document) -> (Vec<Stance>, Option<Diagnostic>) {
+    pub fn solve(&self, document: &Document) -> (Vec<Pose>, Option<Diagnostic>) {
         let Some(plant) = &self.plant else { return Default::default() };
         let control = document.control.sooner(Instant::now() + SOLVE_TIME);
         let solved = Session::new(control, SOLVE_MEMORY).solve(plant, Request::default());
         match solved.status {
             Status::Stopped => Default::default(),
             _ => (
-                solved.answer(plant).map_or(Vec::new(), |answer| answer.stances()),
+                solved.answer(plant).map_or(Vec::new(), |answer| answer.poses.to_vec()),
                 solved.notes.into_iter().next(),
             ),
         }

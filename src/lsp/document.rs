@@ -10,7 +10,7 @@ use super::location::Location;
 use crate::base::decode::with_plain_line_ends;
 use crate::base::source::{FileId, Origin, Source, Sources, Span};
 use crate::compile::syntax::tree::Statement;
-use crate::plant::Stance;
+use crate::problem::Pose;
 use crate::solve::Control;
 
 /// One version of a file. It never changes, so the analysis thread can share it.
@@ -24,7 +24,7 @@ pub(super) struct Document {
     /// Set by the analysis thread.
     pub analysis: OnceLock<Analysis>,
     /// Each unit's best position, set once a quick solve has ended; empty if it found no proof.
-    pub best: OnceLock<Vec<Stance>>,
+    pub best: OnceLock<Vec<Pose>>,
     /// Stopped when a newer version arrives.
     pub control: Control,
 }

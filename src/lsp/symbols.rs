@@ -9,7 +9,8 @@ use crate::compile::model::formula::{CELL, RESERVED};
 use crate::compile::syntax::tree::{Kind, LinkForm, Name};
 use crate::compile::syntax::walk::{Namespace, Role};
 use crate::compile::syntax::{is_identifier, unquoted};
-use crate::plant::{Plant, Stance};
+use crate::plant::Plant;
+use crate::problem::Pose;
 
 pub(super) struct Mention {
     pub namespace: Namespace,
@@ -58,8 +59,12 @@ pub(super) fn mentions(document: &Document) -> Vec<Mention> {
 }
 
 /// As a layout file has it.
-fn standing(plant: &Plant, stance: Stance) -> String {
-    format!("{}{}", written(plant.position(stance.position)), if stance.turned { " turned" } else { "" })
+fn standing(plant: &Plant, pose: Pose) -> String {
+    format!(
+        "{}{}",
+        written(plant.position(pose.position)),
+        if pose.orientation.is_turned() { " turned" } else { "" }
+    )
 }
 
 fn is_chart(kind: &Kind) -> bool {
@@ -146,7 +151,7 @@ impl Symbol {
                 note(format!(
                     "best at {}, where it costs {}",
                     standing(plant, best[unit]),
-                    plant.money(plant.problem.units[unit][best[unit].position])
+                    plant.money(plant.own_cost(unit, best[unit]))
                 ));
             }
         } else if let Some(position) =

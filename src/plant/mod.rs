@@ -1,16 +1,15 @@
 //! A checked model: the solver's problem, with the names and places in the source that reports need.
 
-pub(crate) mod distance;
 mod spacing;
 
 use std::sync::Arc;
 
-use self::distance::Norm;
-pub(crate) use self::spacing::{Boundary, Clearance, Footprint, Gap, Scale};
+pub(crate) use self::spacing::{Boundary, Clearance, Footprint, Scale};
 use crate::base::name::{counted, natural_order};
 use crate::base::number::{Decimal, Number};
 use crate::base::source::Span;
-use crate::problem::{Cells, Cost, FORBIDDEN, Problem};
+use crate::geometry::distance::{self, Norm};
+use crate::problem::{self, Cells, Cost, Pose, Problem};
 use crate::shape::{Graph, Kind, Shape, ranks};
 
 pub(crate) struct Plant {
@@ -23,9 +22,9 @@ pub(crate) struct Plant {
     pub positions: Vec<Position>,
     /// One for each of the problem's links.
     pub links: Vec<Link>,
-    /// Already applied to the problem's unit costs.
+    /// These are the problem's first rules, in the same order.
     pub restrictions: Vec<Restriction>,
-    /// Already in the problem's site, at `scale`.
+    /// The problem's rules have these at `scale`.
     pub clearances: Vec<Clearance>,
     pub boundary: Option<Boundary>,
     pub scale: Scale,
@@ -80,31 +79,14 @@ pub(crate) enum LinkKind {
 /// A `require` on where one unit stands, or a `--pin`.
 #[derive(Clone, Debug)]
 pub(crate) struct Restriction {
-    pub unit: usize,
+    pub rule: problem::Restriction,
     pub span: Span,
-    pub negated: bool,
-    /// Sorted.
-    pub positions: Arc<[usize]>,
 }
 
 impl Restriction {
-    pub fn allows(&self, position: usize) -> bool {
-        self.positions.binary_search(&position).is_ok() != self.negated
+    pub fn new(unit: usize, negated: bool, positions: Arc<[usize]>, span: Span) -> Self {
+        Self { rule: problem::Restriction { unit, negated, positions }, span }
     }
-
-    /// Forbids, in a unit's costs, the positions that it does not allow.
-    pub fn apply(&self, costs: &mut [Cost]) {
-        for (_, cost) in costs.iter_mut().enumerate().filter(|entry| !self.allows(entry.0)) {
-            *cost = FORBIDDEN;
-        }
-    }
-}
-
-/// How one unit stands.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Stance {
-    pub position: usize,
-    pub turned: bool,
 }
 
 /// What one link costs in a layout.
@@ -159,13 +141,9 @@ impl Plant {
         )
     }
 
-    /// The total of a layout that has these very turns, or `None` if it breaks a rule.
-    pub fn total(&self, stances: &[Stance]) -> Option<Cost> {
-        let placement: Vec<usize> = stances.iter().map(|stance| stance.position).collect();
-        let turned = self.problem.site.turns(&placement, |unit| stances[unit].turned)?;
-        self.problem
-            .total(&placement)
-            .filter(|_| turned.iter().eq(stances.iter().map(|stance| &stance.turned)))
+    /// What a unit's own terms come to in a pose.
+    pub fn own_cost(&self, unit: usize, pose: Pose) -> Cost {
+        self.problem.pose_costs(unit, pose.orientation)[pose.position]
     }
 
     pub fn may_turn(&self, unit: usize) -> bool {
@@ -174,8 +152,7 @@ impl Plant {
 
     /// The links that count for the shape.
     pub fn graph(&self) -> Graph {
-        let links =
-            self.problem.links.iter().zip(&self.links).filter(|(_, link)| link.kind != LinkKind::EachRule);
+        let links = self.problem.links().zip(&self.links).filter(|(_, link)| link.kind != LinkKind::EachRule);
         Graph::new(self.units.len(), links.map(|(link, _)| (link.from, link.to)))
     }
 
@@ -192,12 +169,18 @@ impl Plant {
     }
 
     /// The links in chain order, which the order of statements does not sway.
-    pub fn link_shares(&self, placement: &[usize]) -> Vec<LinkShare> {
+    pub fn link_shares(&self, layout: &[Pose]) -> Vec<LinkShare> {
         let place = ranks(&self.shape.order);
-        let links =
-            self.problem.links.iter().zip(&self.links).filter(|(_, link)| link.kind == LinkKind::Cost);
-        let mut shares: Vec<_> = links
-            .map(|(link, _)| LinkShare { from: link.from, to: link.to, cost: link.cost(placement) })
+        let terms = self.problem.terms().iter().filter(|term| term.link().is_some());
+        let share = |term: &problem::Term| LinkShare {
+            from: term.units()[0],
+            to: term.units()[1],
+            cost: term.cost_in(layout),
+        };
+        let mut shares: Vec<_> = terms
+            .zip(&self.links)
+            .filter(|(_, link)| link.kind == LinkKind::Cost)
+            .map(|(term, _)| share(term))
             .collect();
         shares.sort_by_key(|&LinkShare { from, to, cost }| {
             (place[from].min(place[to]), place[from].max(place[to]), place[from], cost)
@@ -206,8 +189,8 @@ impl Plant {
     }
 
     /// Each position that has a capacity, with its load and that capacity.
-    pub fn loads(&self, placement: &[usize]) -> Vec<(usize, Decimal, Decimal)> {
-        let loads = self.problem.loads(placement).into_iter().zip(&self.problem.capacities).enumerate();
+    pub fn loads(&self, layout: &[Pose]) -> Vec<(usize, Decimal, Decimal)> {
+        let loads = self.problem.loads(layout).into_iter().zip(self.problem.capacities()).enumerate();
         loads
             .filter_map(|(position, (load, capacity))| {
                 Some((position, self.amount(load), self.amount((*capacity)?)))

@@ -1,12 +1,14 @@
-//! Footprints, clearances and the boundary as the model gives them, and their scale in the problem's `Site`.
+//! Footprints, clearances and the boundary as the model gives them, and as the problem has them.
 
 use std::sync::Arc;
 
-use super::{Plant, Stance};
+use super::Plant;
 use crate::base::number::{Number, Rounding};
 use crate::base::source::Span;
-use crate::problem::site::{self, Length, MAX_LENGTH, Point, Site};
+use crate::geometry::{Gap, Length, MAX_LENGTH, Orientation, Rect, Region};
+use crate::problem::{self, Clearances, Pose, Rule};
 
+#[derive(Clone)]
 pub(crate) struct Footprint {
     /// Along x and y, unturned.
     pub extent: [Number; 2],
@@ -15,9 +17,8 @@ pub(crate) struct Footprint {
 }
 
 impl Footprint {
-    pub fn standing(&self, turned: bool) -> [&Number; 2] {
-        let [x, y] = &self.extent;
-        if turned { [y, x] } else { [x, y] }
+    pub fn sides(&self, orientation: Orientation) -> [&Number; 2] {
+        orientation.sides(self.extent.each_ref())
     }
 }
 
@@ -29,8 +30,7 @@ pub(crate) struct Clearance {
 }
 
 pub(crate) struct Boundary {
-    /// The least corner, then the greatest.
-    pub corners: [[Number; 2]; 2],
+    pub outline: Rect<Number>,
     pub span: Span,
 }
 
@@ -68,30 +68,46 @@ impl Scale {
     fn half(self, length: &Number) -> Length {
         self.halved(length).scaled(0, Rounding::Down).expect("the scale holds every length of its plant").0
     }
-}
 
-/// From the edge of one unit to the edge of another, along the axis on which they are farther apart.
-pub(crate) struct Gap {
-    pub axis: usize,
-    /// Negative if they overlap.
-    pub length: Number,
+    pub fn tick(self) -> Length {
+        2 * self.parts
+    }
+
+    pub fn footprint(self, Footprint { extent, turns, .. }: &Footprint) -> problem::Footprint {
+        problem::Footprint { half: extent.each_ref().map(|length| self.half(length)), turns: *turns }
+    }
+
+    pub fn boundary(self, boundary: &Boundary) -> Rule {
+        Rule::Boundary(Region::Rectangle(boundary.outline.map(|length| 2 * self.half(length))))
+    }
+
+    /// The rule that footprints do not overlap, and that these clearances are kept.
+    pub fn clearances<'a>(self, clearances: impl IntoIterator<Item = &'a Clearance>) -> Rule {
+        let mut rule = Clearances::default();
+        for Clearance { between, length, .. } in clearances {
+            let largest = match *between {
+                None => &mut rule.general,
+                Some([a, b]) => rule.pairs.entry([a.min(b), a.max(b)]).or_default(),
+            };
+            *largest = (2 * self.half(length)).max(*largest);
+        }
+        Rule::Clearances(Arc::new(rule))
+    }
 }
 
 impl Plant {
-    /// The least and the greatest corner of a unit, which is a point if it has no footprint.
-    pub fn outline(&self, unit: usize, stance: Stance) -> Option<[[Number; 2]; 2]> {
-        let (centre, footprint) =
-            (self.positions[stance.position].at.as_ref()?, self.units[unit].footprint.as_ref());
-        let extent = footprint.map_or([&Number::ZERO; 2], |footprint| footprint.standing(stance.turned));
-        let corner = |share: Number| [0, 1].map(|axis| centre[axis].plus(&extent[axis].times(&share)));
-        Some([corner(Number::decimal(-5, 1)), corner(Number::decimal(5, 1))])
+    /// It is a point if the unit has no footprint. `None` if its position has no coordinates.
+    pub fn outline(&self, unit: usize, pose: Pose) -> Option<Rect<Number>> {
+        let ([x, y, _], footprint) =
+            (self.positions[pose.position].at.as_ref()?, self.units[unit].footprint.as_ref());
+        Some(Rect::centred(
+            [x, y],
+            footprint.map_or([&Number::ZERO; 2], |footprint| footprint.sides(pose.orientation)),
+        ))
     }
 
-    pub fn gap(&self, [a, b]: [(usize, Stance); 2]) -> Option<Gap> {
-        let ([a_low, a_high], [b_low, b_high]) = (self.outline(a.0, a.1)?, self.outline(b.0, b.1)?);
-        let [x, y] =
-            [0, 1].map(|axis| a_low[axis].minus(&b_high[axis]).max(b_low[axis].minus(&a_high[axis])));
-        Some(if x >= y { Gap { axis: 0, length: x } } else { Gap { axis: 1, length: y } })
+    pub fn gap(&self, [a, b]: [(usize, Pose); 2]) -> Option<Gap> {
+        Some(self.outline(a.0, a.1)?.gap(&self.outline(b.0, b.1)?))
     }
 
     /// The largest of the clearances that apply to a pair.
@@ -100,39 +116,5 @@ impl Plant {
         let applies =
             |rule: &&Clearance| rule.between.map_or(have_footprints, |pair| pair == [a, b] || pair == [b, a]);
         self.clearances.iter().filter(applies).max_by_key(|rule| &rule.length)
-    }
-
-    /// The site with only some of the plant's footprints and clearances, and with or without its boundary.
-    pub fn site_with<'a>(
-        &self,
-        points: Arc<[Option<Point>]>,
-        scale: Scale,
-        has_footprint: impl Fn(usize) -> bool,
-        clearances: impl Iterator<Item = &'a Clearance>,
-        is_bounded: bool,
-    ) -> Site {
-        let whole = |length: &Number| 2 * scale.half(length);
-        let footprint = |(index, unit): (usize, &super::Unit)| {
-            let Footprint { extent, turns, .. } =
-                unit.footprint.as_deref().filter(|_| has_footprint(index))?;
-            Some(site::Footprint { half: extent.each_ref().map(|length| scale.half(length)), turns: *turns })
-        };
-        let boundary = self.boundary.as_ref().filter(|_| is_bounded);
-        let mut site = Site {
-            points,
-            tick: 2 * scale.parts,
-            footprints: self.units.iter().enumerate().map(footprint).collect(),
-            boundary: boundary
-                .map(|boundary| boundary.corners.each_ref().map(|corner| corner.each_ref().map(whole))),
-            ..Site::default()
-        };
-        for Clearance { between, length, .. } in clearances {
-            let largest = match *between {
-                None => &mut site.clearance,
-                Some([a, b]) => site.clearances.entry([a.min(b), a.max(b)]).or_default(),
-            };
-            *largest = whole(length).max(*largest);
-        }
-        site
     }
 }

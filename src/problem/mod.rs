@@ -1,19 +1,36 @@
 //! The problem in indices and integers: what `lower` gives and `solve` takes.
+//!
+//! It is a list of typed [`Term`]s and [`Rule`]s, and `evaluate` says what they mean. All else is a *view*: a form of
+//! the same problem that suits some method, made when it is first asked for.
 
 mod cells;
-pub(crate) mod lattice;
+mod evaluate;
+mod orient;
 mod pair_costs;
 #[cfg(test)]
 pub(crate) mod random;
-pub(crate) mod rates;
-pub(crate) mod site;
+mod rates;
+mod rule;
+mod site;
+#[cfg(test)]
+pub(crate) mod sketch;
+mod term;
+#[cfg(test)]
+mod tests;
+mod unit_costs;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub(crate) use self::cells::Cells;
-use self::lattice::Lattice;
+pub(crate) use self::evaluate::Breach;
 pub(crate) use self::pair_costs::{ByOffset, PairCosts};
-use self::site::{Point, Site};
+pub(crate) use self::rates::{Rates, Slopes};
+pub(crate) use self::rule::{Clearances, Restriction, Rule};
+pub(crate) use self::site::Site;
+pub(crate) use self::term::{Link, Term};
+use self::unit_costs::UnitCosts;
+use crate::geometry::lattice::Lattice;
+use crate::geometry::{Length, Orientation, Point};
 use crate::shape::Graph;
 
 /// A cost, in the model's smallest decimal place.
@@ -22,83 +39,149 @@ pub(crate) type Cost = i64;
 /// The cost of a choice that is ruled out.
 pub(crate) const FORBIDDEN: Cost = Cost::MAX;
 
-/// The most that the largest magnitudes of all tables may add up to. Twice this fits a `Cost`, so
+/// The most that the largest magnitudes of all terms may add up to. Twice this fits a `Cost`, so
 /// neither a total nor the difference of two totals can overflow.
 pub(crate) const MAX_TOTAL: Cost = 4_000_000_000_000_000_000;
 
-/// A position for each unit.
-pub(crate) type Placement = Vec<usize>;
+/// A cost for each position.
+pub(crate) type Row = Arc<[Cost]>;
 
+/// Where a unit stands, and which way. A layout is a pose for each unit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Pose {
+    pub position: usize,
+    pub orientation: Orientation,
+}
+
+impl Pose {
+    pub fn unturned(position: usize) -> Self {
+        Self { position, orientation: Orientation::Unturned }
+    }
+}
+
+pub(crate) fn positions_of(layout: &[Pose]) -> Vec<usize> {
+    layout.iter().map(|pose| pose.position).collect()
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Unit {
+    /// What it takes of a position's capacity.
+    pub size: i64,
+    pub footprint: Option<Footprint>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Footprint {
+    /// From its centre to its edge, along x and y, unturned.
+    pub half: [Length; 2],
+    pub turns: bool,
+}
+
+/// Where units may stand.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Problem {
-    /// The cost of each unit at each position.
-    pub units: Vec<Vec<Cost>>,
-    pub sizes: Vec<i64>,
-    pub capacities: Vec<Option<i64>>,
-    pub links: Vec<Link>,
-    /// Totals at or above this are forbidden.
-    pub ceiling: Option<Cost>,
-    pub site: Site,
-    /// On a large floor, or one with footprints, the grid that the positions stand on, if they do.
+pub(crate) struct Positions {
+    pub count: usize,
+    /// One for each position; empty if nothing needs coordinates.
+    pub points: Arc<[Option<Point>]>,
+    /// The `Length` of a tick.
+    pub tick: Length,
+    /// With many positions, or with footprints, the grid that they stand on, if they do.
     pub lattice: Option<Arc<Lattice>>,
 }
 
-#[derive(Clone, Debug)]
-pub(crate) struct Link {
-    pub from: usize,
-    pub to: usize,
-    pub costs: PairCosts,
+/// Cheap to clone.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Problem {
+    positions: Positions,
+    units: Arc<[Unit]>,
+    terms: Arc<Vec<Term>>,
+    rules: Arc<Vec<Rule>>,
+    views: Arc<Views>,
 }
 
-impl Link {
-    pub fn cost(&self, placement: &[usize]) -> Cost {
-        self.costs.at(placement[self.from], placement[self.to])
-    }
+#[derive(Debug, Default)]
+struct Views {
+    unit_costs: OnceLock<UnitCosts>,
+    site: OnceLock<Site>,
+    capacities: OnceLock<Arc<[Option<i64>]>>,
 }
 
 impl Problem {
-    pub fn position_count(&self) -> usize {
-        self.capacities.len()
+    pub fn new(positions: Positions, units: Arc<[Unit]>, terms: Vec<Term>, rules: Vec<Rule>) -> Self {
+        Self { positions, units, terms: Arc::new(terms), rules: Arc::new(rules), views: Arc::default() }
+    }
+
+    /// The same problem with other rules.
+    pub fn with_rules(&self, rules: impl IntoIterator<Item = Rule>) -> Self {
+        Self { rules: Arc::new(rules.into_iter().collect()), views: Arc::default(), ..self.clone() }
+    }
+
+    pub fn positions(&self) -> &Positions {
+        &self.positions
+    }
+
+    pub fn units(&self) -> &[Unit] {
+        &self.units
+    }
+
+    pub fn terms(&self) -> &[Term] {
+        &self.terms
+    }
+
+    pub fn rules(&self) -> &[Rule] {
+        &self.rules
+    }
+
+    pub fn links(&self) -> impl Iterator<Item = &Link> + Clone {
+        self.terms.iter().filter_map(Term::link)
     }
 
     pub fn graph(&self) -> Graph {
-        Graph::new(self.units.len(), self.links.iter().map(|link| (link.from, link.to)))
+        Graph::new(self.units.len(), self.links().map(|link| (link.from, link.to)))
+    }
+
+    /// For each unit, the least that its own terms cost at each position, or `FORBIDDEN` where a rule keeps it off.
+    pub fn unit_costs(&self) -> &[Row] {
+        &self.views.unit_costs.get_or_init(|| UnitCosts::of(self)).least
+    }
+
+    /// The same for one unit in one orientation.
+    pub fn pose_costs(&self, unit: usize, orientation: Orientation) -> &Row {
+        self.views.unit_costs.get_or_init(|| UnitCosts::of(self)).facing(unit, orientation)
+    }
+
+    /// The positions that a unit's own terms and rules allow.
+    pub fn allowed(&self, unit: usize) -> impl Iterator<Item = usize> + '_ {
+        let costs = &self.unit_costs()[unit];
+        (0..costs.len()).filter(move |&position| costs[position] != FORBIDDEN)
+    }
+
+    pub fn site(&self) -> &Site {
+        self.views.site.get_or_init(|| Site::of(self))
+    }
+
+    /// One for each position.
+    pub fn capacities(&self) -> &[Option<i64>] {
+        self.views.capacities.get_or_init(|| {
+            let given = self.rules.iter().find_map(|rule| match rule {
+                Rule::Capacities(capacities) => Some(capacities.clone()),
+                _ => None,
+            });
+            given.unwrap_or_else(|| vec![None; self.positions.count].into())
+        })
+    }
+
+    /// Totals at or above this are forbidden.
+    pub fn ceiling(&self) -> Option<Cost> {
+        self.rules
+            .iter()
+            .find_map(|rule| if let Rule::Ceiling(ceiling) = rule { Some(*ceiling) } else { None })
     }
 
     /// The extent of each unit's costs, then of each link's.
     pub fn extents(&self) -> impl Iterator<Item = Extent> + '_ {
-        self.units
-            .iter()
-            .map(|costs| Extent::of(costs))
-            .chain(self.links.iter().map(|link| link.costs.extent()))
-    }
-
-    /// The positions that a unit's own costs allow.
-    pub fn allowed(&self, unit: usize) -> impl Iterator<Item = usize> + '_ {
-        (0..self.position_count()).filter(move |&position| self.units[unit][position] != FORBIDDEN)
-    }
-
-    pub fn loads(&self, placement: &[usize]) -> Vec<i64> {
-        let mut loads = vec![0; self.position_count()];
-        for (&position, size) in placement.iter().zip(&self.sizes) {
-            loads[position] += size;
-        }
-        loads
-    }
-
-    pub fn overfull(&self, placement: &[usize]) -> impl Iterator<Item = usize> + '_ {
-        let loads = self.loads(placement);
-        (0..loads.len()).filter(move |&at| self.capacities[at].is_some_and(|capacity| loads[at] > capacity))
-    }
-
-    /// The total of a placement, or `None` if it breaks a rule.
-    pub fn total(&self, placement: &[usize]) -> Option<Cost> {
-        let units = self.units.iter().zip(placement).map(|(costs, &position)| costs[position]);
-        let total = units.chain(self.links.iter().map(|link| link.cost(placement))).fold(0, add);
-        (total < self.ceiling.unwrap_or(FORBIDDEN)
-            && self.overfull(placement).next().is_none()
-            && self.site.admits(placement))
-        .then_some(total)
+        let units = self.unit_costs().iter().map(|costs| Extent::of(costs));
+        units.chain(self.links().map(|link| link.costs.extent()))
     }
 }
 

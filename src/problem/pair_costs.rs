@@ -1,13 +1,13 @@
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::lattice::{Lattice, Offset};
-use super::rates::Rates;
 use super::{Cost, Extent, FORBIDDEN, add};
+use crate::geometry::lattice::{Lattice, Offset};
 
-/// A cost for each pair of positions. Cheap to clone and to transpose.
+/// A link's cost for each pair of positions. A formula is held as its distinct values, and a table over some positions
+/// is gathered from them when a method asks. Cheap to clone and to transpose.
 #[derive(Clone, Debug)]
 pub(crate) struct PairCosts {
     rows: usize,
@@ -25,8 +25,7 @@ enum Addressing {
     /// `row * strides[0] + column * strides[1]`.
     Strides([usize; 2]),
     /// The number of the offset from the row's position to the column's, or back if it is `reversed`.
-    /// The `rates` are fitted when first asked for, in both directions.
-    Offsets { lattice: Arc<Lattice>, reversed: bool, rates: Arc<OnceLock<Option<[Rates; 2]>>> },
+    Offsets { lattice: Arc<Lattice>, reversed: bool },
 }
 
 /// A table by offset laid open, for the innermost loops: the cost at an offset is `values[codes[number]]`.
@@ -65,15 +64,15 @@ impl PairCosts {
     /// The cost at a pair is `values[codes[number]]`, by the number of its offset.
     pub fn by_offset(lattice: Arc<Lattice>, codes: Arc<[u32]>, values: Vec<Cost>) -> Self {
         let positions = lattice.crossings.len();
-        let addressing = Addressing::Offsets { lattice, reversed: false, rates: Arc::default() };
+        let addressing = Addressing::Offsets { lattice, reversed: false };
         Self { codes: Some(codes), addressing, ..Self::dense(positions, positions, values) }
     }
 
     pub fn transposed(&self) -> Self {
         let addressing = match &self.addressing {
             &Addressing::Strides([row, column]) => Addressing::Strides([column, row]),
-            Addressing::Offsets { lattice, reversed, rates } => {
-                Addressing::Offsets { lattice: lattice.clone(), reversed: !reversed, rates: rates.clone() }
+            Addressing::Offsets { lattice, reversed } => {
+                Addressing::Offsets { lattice: lattice.clone(), reversed: !reversed }
             }
         };
         Self { rows: self.columns, columns: self.rows, addressing, ..self.clone() }
@@ -82,11 +81,7 @@ impl PairCosts {
     /// The same table with `change` applied to every cost.
     pub fn map(&self, change: impl FnMut(Cost) -> Cost) -> Self {
         let values: Vec<Cost> = self.values.iter().copied().map(change).collect();
-        let mut changed = Self { extent: Extent::of(&values), values: Arc::new(values), ..self.clone() };
-        if let Addressing::Offsets { rates, .. } = &mut changed.addressing {
-            *rates = Arc::default();
-        }
-        changed
+        Self { extent: Extent::of(&values), values: Arc::new(values), ..self.clone() }
     }
 
     /// The sum of two tables. It has a cell for each pair only where `needs_every_pair_with` says so.
@@ -133,18 +128,8 @@ impl PairCosts {
     /// cannot occur, it may be any cost of the table.
     #[inline]
     pub fn at_offset(&self, offset: Offset) -> Option<Cost> {
-        let Addressing::Offsets { lattice, reversed, .. } = &self.addressing else { return None };
+        let Addressing::Offsets { lattice, reversed } = &self.addressing else { return None };
         Some(self.cell(lattice.number(if *reversed { lattice.reversed(offset) } else { offset })))
-    }
-
-    /// The costs as a rate times the Manhattan distance, if they are held by offset and are of that form.
-    pub fn rates(&self) -> Option<&Rates> {
-        let Addressing::Offsets { lattice, reversed, rates } = &self.addressing else { return None };
-        let fit = || {
-            let costs: Vec<Cost> = (0..lattice.offset_count()).map(|number| self.cell(number)).collect();
-            Rates::fit(lattice, &costs).map(|rates| [rates.clone(), rates.reversed()])
-        };
-        Some(&rates.get_or_init(fit).as_ref()?[usize::from(*reversed)])
     }
 
     pub fn as_offsets(&self) -> Option<ByOffset<'_>> {
@@ -198,8 +183,8 @@ impl PairCosts {
         }
         self.cell(match &self.addressing {
             Addressing::Strides(strides) => row * strides[0] + column * strides[1],
-            Addressing::Offsets { lattice, reversed: false, .. } => lattice.between(row, column),
-            Addressing::Offsets { lattice, reversed: true, .. } => lattice.between(column, row),
+            Addressing::Offsets { lattice, reversed: false } => lattice.between(row, column),
+            Addressing::Offsets { lattice, reversed: true } => lattice.between(column, row),
         })
     }
 

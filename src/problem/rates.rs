@@ -1,16 +1,46 @@
-//! Recognising, from its costs by offset, a link that costs a rate times the Manhattan distance.
+//! Links that cost a rate for each length along x and y: as their formula has it, and as a view on a grid.
 
 use num_integer::Integer;
-use rustc_hash::FxHashMap;
 
-use super::lattice::{Lattice, Offset};
-use super::{Cost, FORBIDDEN};
+use super::{Cost, FORBIDDEN, PairCosts};
+use crate::base::number::{Number, Rounding};
+use crate::geometry::lattice::{Lattice, Offset};
 
-/// No part of a fitted cost is larger, so that sums of a few fit with room to spare.
+/// No part of a cost is larger, so that sums of a few fit with room to spare.
 const MOST_PART: Cost = 1 << 58;
 
-/// A rounded rate is looked for among fractions with at most this denominator.
-const MOST_DIVISOR: Cost = 2000;
+/// A rate with a larger denominator is rounded to this one, which nearly always gives the same rounded costs.
+const MOST_DIVISOR: i128 = 1 << 24;
+
+/// What a link's cost rises by for each tick that its second unit lies from its first: for x and y, forwards and then
+/// backwards.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Slopes(pub [[Number; 2]; 2]);
+
+impl Slopes {
+    pub const LEVEL: Self = Self([const { [Number::ZERO; 2] }; 2]);
+
+    pub fn map(&self, change: impl Fn(&Number) -> Number) -> Self {
+        Self(self.0.each_ref().map(|axis| axis.each_ref().map(&change)))
+    }
+
+    pub fn zip(&self, other: &Self, combine: impl Fn(&Number, &Number) -> Number) -> Self {
+        Self([0, 1].map(|axis| [0, 1].map(|way| combine(&self.0[axis][way], &other.0[axis][way]))))
+    }
+
+    pub fn plus(&self, other: &Self) -> Self {
+        self.zip(other, Number::plus)
+    }
+
+    pub fn scaled(&self, factor: Cost) -> Self {
+        self.map(|slope| slope.times(&Number::decimal(factor, 0)))
+    }
+
+    /// The same link seen from its other end.
+    pub fn reversed(&self) -> Self {
+        Self(self.0.clone().map(|[forwards, backwards]| [backwards, forwards]))
+    }
+}
 
 /// Between two different positions, a link costs `(base + x rate * x length + y rate * y length) / divisor`, rounded
 /// down. Lengths count in each axis's pitch.
@@ -23,23 +53,22 @@ pub(crate) struct Rates {
     pub divisor: Cost,
 }
 
-/// The costs of a link, one for each offset of the lattice.
-#[derive(Clone, Copy)]
-struct Table<'a> {
-    lattice: &'a Lattice,
-    costs: &'a [Cost],
-}
-
 impl Rates {
-    /// Rates that give exactly `costs` at every offset that may occur between different positions.
-    pub fn fit(lattice: &Lattice, costs: &[Cost]) -> Option<Self> {
-        let table = Table { lattice, costs };
-        let whole = [0, 1].map(|axis| [true, false].map(|rising| table.slope(axis, rising)));
-        table.with_bases(whole, 1).or_else(|| {
-            let (rate, divisor) = table.rounded_rate()?;
-            let [x, y] = table.pitches().map(|pitch| rate.checked_mul(pitch));
-            table.with_bases([[x?; 2], [y?; 2]], divisor)
-        })
+    /// The view of a link with these slopes, if the rest of its cost depends only on the layers of its ends. That is
+    /// checked at every offset, so rounding and guards in the formula cannot make the view wrong.
+    pub fn of(slopes: &Slopes, costs: &PairCosts) -> Option<Self> {
+        let lattice = costs.lattice()?;
+        let per_pitch = Slopes([0, 1].map(|axis| {
+            let pitch = if lattice.sides()[axis] > 1 { lattice.axes[axis].pitch } else { 0 };
+            slopes.0[axis].each_ref().map(|slope| slope.times(&Number::decimal(pitch, 0)))
+        }));
+        let divisor = per_pitch.0.iter().flatten().fold(1, |divisor: i128, rate| {
+            divisor.lcm(&rate.denominator().unwrap_or(MOST_DIVISOR).min(MOST_DIVISOR)).min(MOST_DIVISOR)
+        }) as Cost;
+        let whole = |rate: &Number| Cost::try_from(rate.scaled(0, Rounding::Nearest)?.0).ok();
+        let [[east, west], [north, south]] = per_pitch.scaled(divisor).0;
+        let along = [[whole(&east)?, whole(&west)?], [whole(&north)?, whole(&south)?]];
+        Self { along, bases: Vec::new(), divisor }.with_bases(lattice, costs)
     }
 
     /// The same link seen from its other end.
@@ -60,125 +89,37 @@ impl Rates {
         let cost = |&offset: &i64| rates[usize::from(offset < 0)].checked_mul(offset.abs() / axis.pitch);
         axis.offsets.iter().map(|offset| cost(offset).filter(|cost| cost.abs() <= MOST_PART)).collect()
     }
-}
 
-impl Table<'_> {
-    /// The cost at an offset, if two different positions may lie at it.
-    #[inline(always)]
-    fn at(&self, offset: Offset) -> Option<Cost> {
-        let (lattice, number) = (self.lattice, self.lattice.number(offset));
-        let is_same = offset.layers[0] == offset.layers[1]
-            && offset.along[0] == lattice.axes[0].zero()
-            && offset.along[1] == lattice.axes[1].zero();
-        (!is_same && lattice.may_occur(number)).then(|| self.costs[number])
-    }
-
-    fn layer_pairs(&self) -> impl Iterator<Item = [usize; 2]> {
-        let layers = self.lattice.layers.len();
-        (0..layers * layers).map(move |pair| [pair / layers, pair % layers])
-    }
-
-    /// The rise for each pitch between the first two neighbouring offsets on one side of 0; or 0 if there are none.
-    fn slope(&self, axis: usize, rising: bool) -> Cost {
-        let (along, across) = (&self.lattice.axes[axis], self.lattice.axes[1 - axis].offsets.len());
-        let zero = along.zero();
-        for layers in self.layer_pairs() {
-            for (step, other) in (0..zero).flat_map(|step| (0..across).map(move |other| (step, other))) {
-                let ends = [step, step + 1].map(|step| if rising { zero + step } else { zero - step });
-                let cost = |index: usize| {
-                    let along = if axis == 0 { [index, other] } else { [other, index] };
-                    self.at(Offset { along, layers }).filter(|&cost| cost != FORBIDDEN)
-                };
-                if let [Some(near), Some(far)] = ends.map(cost) {
-                    return (far - near)
-                        / ((along.offsets[ends[1]] - along.offsets[ends[0]]).abs() / along.pitch);
-                }
-            }
-        }
-        0
-    }
-
-    /// The rates with the bases that make them right at every offset, if there are any.
-    fn with_bases(&self, along: [[Cost; 2]; 2], divisor: Cost) -> Option<Rates> {
-        let mut rates = Rates { along, bases: Vec::new(), divisor };
-        let (x_costs, y_costs) = (rates.lengthwise(self.lattice, 0)?, rates.lengthwise(self.lattice, 1)?);
-        for layers in self.layer_pairs() {
+    /// Adds the bases that make the rates right at every offset between different positions, if there are any.
+    fn with_bases(mut self, lattice: &Lattice, costs: &PairCosts) -> Option<Self> {
+        let (x_costs, y_costs) = (self.lengthwise(lattice, 0)?, self.lengthwise(lattice, 1)?);
+        let (count, zero) = (lattice.layers.len(), lattice.axes.each_ref().map(|axis| axis.zero()));
+        for layers in (0..count * count).map(|pair| [pair / count, pair % count]) {
             let (mut least, mut most, mut forbids) = (Cost::MAX, Cost::MIN, false);
             for (x, x_cost) in x_costs.iter().enumerate() {
                 for (y, y_cost) in y_costs.iter().enumerate() {
-                    match self.at(Offset { along: [x, y], layers }) {
-                        None => {}
-                        Some(FORBIDDEN) => forbids = true,
-                        Some(cost) => {
-                            let base = cost.checked_mul(divisor).filter(|cost| cost.abs() <= MOST_PART)?
-                                - x_cost
-                                - y_cost;
+                    let offset = Offset { along: [x, y], layers };
+                    if (layers[0] == layers[1] && [x, y] == zero)
+                        || !lattice.may_occur(lattice.number(offset))
+                    {
+                        continue;
+                    }
+                    match costs.at_offset(offset)? {
+                        FORBIDDEN => forbids = true,
+                        cost => {
+                            let scaled =
+                                cost.checked_mul(self.divisor).filter(|cost| cost.abs() <= MOST_PART)?;
+                            let base = scaled - x_cost - y_cost;
                             (least, most) = (least.min(base), most.max(base));
                         }
                     }
                 }
-                if least <= most && (forbids || most - least >= divisor) {
+                if least <= most && (forbids || most - least >= self.divisor) {
                     return None;
                 }
             }
-            rates.bases.push((least <= most).then_some(most));
+            self.bases.push((least <= most).then_some(most));
         }
-        Some(rates)
+        Some(self)
     }
-
-    /// Each axis's pitch, in the greatest length that divides both.
-    fn pitches(&self) -> [i64; 2] {
-        let pitches =
-            self.lattice.axes.each_ref().map(|axis| if axis.lines.len() > 1 { axis.pitch } else { 0 });
-        pitches.map(|pitch| pitch / pitches[0].gcd(&pitches[1]).max(1))
-    }
-
-    /// The simplest fraction that, as a rate along both axes, comes within rounding of the costs. It is found by
-    /// descending the Stern-Brocot tree.
-    fn rounded_rate(&self) -> Option<(Cost, Cost)> {
-        let curves: Vec<_> =
-            self.layer_pairs().map(|layers| self.by_length(layers)).collect::<Option<_>>()?;
-        let ends = curves.iter().filter_map(|curve| curve.iter().min().zip(curve.iter().max()));
-        let (near, far) = ends.max_by_key(|(near, far)| far.0 - near.0)?;
-        let length = far.0 - near.0;
-        let whole = (2 * (far.1 - near.1) + length).checked_div_euclid(2 * length)?;
-        let (mut low, mut trial, mut high) = ((whole - 1, 1), (whole, 1), (whole + 1, 1));
-        while trial.1 <= MOST_DIVISOR {
-            let (spread, is_too_low) = curves.iter().filter_map(|curve| misfit(curve, trial)).max()?;
-            if spread < trial.1.into() {
-                return Some((trial.0.try_into().ok()?, trial.1));
-            }
-            // Each trial is within 1 / its denominator of any rate that is still possible.
-            if spread > 2 * (length + i128::from(trial.1)) {
-                break;
-            }
-            *(if is_too_low { &mut low } else { &mut high }) = trial;
-            trial = (low.0 + high.0, low.1 + high.1);
-        }
-        None
-    }
-
-    /// Each Manhattan length with its cost; `None` if one has two.
-    fn by_length(&self, layers: [usize; 2]) -> Option<Vec<(i128, i128)>> {
-        let ([x, y], pitches, mut costs) = (&self.lattice.axes, self.pitches(), FxHashMap::default());
-        for (row, along_x) in x.offsets.iter().enumerate() {
-            for (column, along_y) in y.offsets.iter().enumerate() {
-                let length = along_x.abs() / x.pitch * pitches[0] + along_y.abs() / y.pitch * pitches[1];
-                if let Some(cost) = self.at(Offset { along: [row, column], layers })
-                    && *costs.entry(length).or_insert(cost) != cost
-                {
-                    return None;
-                }
-            }
-        }
-        let allowed = costs.into_iter().filter(|entry| entry.1 != FORBIDDEN);
-        Some(allowed.map(|(length, cost)| (length.into(), cost.into())).collect())
-    }
-}
-
-/// How far costs stray from a rate times their lengths, times its divisor, and whether the rate is too low.
-fn misfit(points: &[(i128, i128)], (rate, divisor): (i128, Cost)) -> Option<(i128, bool)> {
-    let rests = || points.iter().map(|&(length, cost)| (cost * i128::from(divisor) - rate * length, length));
-    let (least, most) = (rests().min()?, rests().max()?);
-    Some((most.0 - least.0, most.1 > least.1))
 }

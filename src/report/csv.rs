@@ -25,13 +25,13 @@ pub(crate) fn solution(answer: Answer) -> String {
     let row = |kind: &str, units: &[usize], cost| {
         let unit = |end: usize| units.get(end).map_or(String::new(), |&unit| name(plant.unit(unit)));
         let position = |end: usize| {
-            units.get(end).map_or(String::new(), |&unit| name(plant.position(answer.placement[unit])))
+            units.get(end).map_or(String::new(), |&unit| name(plant.position(answer.position(unit))))
         };
         [kind.into(), unit(0), position(0), unit(1), position(1), plant.money(cost).to_string()]
     };
     let units = answer.units().map(|(unit, _, cost)| row("unit", &[unit], cost));
     let links = plant
-        .link_shares(answer.placement)
+        .link_shares(answer.poses)
         .into_iter()
         .map(|share| row("link", &[share.from, share.to], share.cost));
     let bound = (answer.bound < answer.total).then(|| row("lower_bound", &[], answer.bound));
@@ -43,18 +43,17 @@ pub(crate) fn solution(answer: Answer) -> String {
 
 pub(crate) fn ranking(answer: Answer, layouts: &[Priced]) -> String {
     let plant = answer.plant;
-    let rows =
-        layouts.iter().zip(1..).flat_map(|(Priced { placement: layout, total, .. }, rank): (_, usize)| {
-            let total = plant.money(*total);
-            plant.shape.order.iter().map(move |&unit| {
-                [
-                    rank.to_string(),
-                    total.to_string(),
-                    name(plant.unit(unit)),
-                    name(plant.position(layout[unit])),
-                ]
-            })
-        });
+    let rows = layouts.iter().zip(1..).flat_map(|(Priced { poses, total }, rank): (_, usize)| {
+        let total = plant.money(*total);
+        plant.shape.order.iter().map(move |&unit| {
+            [
+                rank.to_string(),
+                total.to_string(),
+                name(plant.unit(unit)),
+                name(plant.position(poses[unit].position)),
+            ]
+        })
+    });
     write(["rank", "total", "unit", "position"], rows)
 }
 
@@ -67,7 +66,7 @@ pub(crate) fn regrets(answer: Answer, regrets: &RegretTable) -> String {
                 name(plant.unit(*unit)),
                 name(plant.position(at)),
                 rise,
-                (answer.placement[*unit] == at).to_string(),
+                (answer.position(*unit) == at).to_string(),
             ]
         })
     });

@@ -2,6 +2,7 @@
 
 use crate::base::number::Number;
 use crate::engine::Answer;
+use crate::geometry::Orientation;
 use crate::plant::{LinkShare, Plant};
 
 /// A millimetre, where lengths are metres.
@@ -16,8 +17,8 @@ pub(super) fn measure(number: &Number) -> String {
 }
 
 /// A position's name, as a layout file has it for a unit that may be turned.
-pub(super) fn stance(position: &str, turned: bool) -> String {
-    if turned { format!("{position} turned") } else { position.into() }
+pub(super) fn standing(position: &str, orientation: Orientation) -> String {
+    if orientation.is_turned() { format!("{position} turned") } else { position.into() }
 }
 
 pub(super) fn has_heights(plant: &Plant) -> bool {
@@ -32,7 +33,7 @@ pub(super) fn coordinates(plant: &Plant, position: usize, has_heights: bool) -> 
 
 /// Empty for a unit that cannot turn.
 pub(super) fn turn(answer: Answer, unit: usize) -> &'static str {
-    match answer.turned[unit] {
+    match answer.poses[unit].orientation.is_turned() {
         true => "yes",
         false if answer.plant.may_turn(unit) => "no",
         false => "",
@@ -42,30 +43,32 @@ pub(super) fn turn(answer: Answer, unit: usize) -> &'static str {
 /// Along x and y, as it stands. Empty for a unit with no footprint.
 pub(super) fn extent(answer: Answer, unit: usize) -> String {
     let footprint = answer.plant.units[unit].footprint.as_ref();
-    footprint.map_or(String::new(), |it| it.standing(answer.turned[unit]).map(measure).join(" × "))
+    footprint.map_or(String::new(), |it| it.sides(answer.poses[unit].orientation).map(measure).join(" × "))
 }
 
 pub(super) fn length(answer: Answer, link: &LinkShare) -> Option<Number> {
-    answer.plant.distance(answer.placement[link.from], answer.placement[link.to])
+    answer.plant.distance(answer.position(link.from), answer.position(link.to))
 }
 
 /// The links that carry a cost, the dearest first.
 pub(super) fn dearest_links(answer: Answer) -> Vec<LinkShare> {
-    let mut links = answer.plant.link_shares(answer.placement);
+    let mut links = answer.plant.link_shares(answer.poses);
     links.sort_by_key(|link| std::cmp::Reverse(link.cost));
     links
 }
 
 /// All that is worth knowing of a unit, on one line.
 pub(super) fn of_unit(answer: Answer, unit: usize) -> String {
-    let (plant, position) = (answer.plant, answer.placement[unit]);
+    let (plant, position) = (answer.plant, answer.position(unit));
     let mut parts = vec![format!("{} at {}", plant.unit(unit), plant.position(position))];
     if let Some([x, y, z]) = &plant.positions[position].at {
         parts.push(format!("x {}, y {}", x.brief(), y.brief()));
         parts.extend((*z != Number::ZERO).then(|| format!("z {}", z.brief())));
     }
-    parts.extend(Some(stance(&extent(answer, unit), answer.turned[unit])).filter(|it| !it.is_empty()));
-    parts.push(format!("own cost {}", plant.money(plant.problem.units[unit][position])));
+    parts.extend(
+        Some(standing(&extent(answer, unit), answer.poses[unit].orientation)).filter(|it| !it.is_empty()),
+    );
+    parts.push(format!("own cost {}", plant.money(plant.own_cost(unit, answer.poses[unit]))));
     parts.join(" · ")
 }
 

@@ -1,12 +1,8 @@
-//! Points and rectangles, near enough to draw.
+//! What only drawings need of points and rectangles, in floats.
 
 pub(super) type Point = [f64; 2];
 
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Rect {
-    pub low: Point,
-    pub high: Point,
-}
+pub(super) type Rect = crate::geometry::Rect<f64>;
 
 pub(super) fn distance(a: Point, b: Point) -> f64 {
     libm::hypot(b[0] - a[0], b[1] - a[1])
@@ -30,10 +26,6 @@ impl Rect {
         Self { low: corner(-1.0), high: corner(1.0) }
     }
 
-    pub fn at(point: Point) -> Self {
-        Self { low: point, high: point }
-    }
-
     pub fn centre(self) -> Point {
         [0, 1].map(|axis| self.low[axis].midpoint(self.high[axis]))
     }
@@ -53,30 +45,6 @@ impl Rect {
     /// With no side shorter than `least`.
     pub fn at_least(self, least: f64) -> Self {
         Self::around(self.centre(), self.size().map(|side| side.max(least)))
-    }
-
-    pub fn union(self, other: Self) -> Self {
-        Self {
-            low: [0, 1].map(|axis| self.low[axis].min(other.low[axis])),
-            high: [0, 1].map(|axis| self.high[axis].max(other.high[axis])),
-        }
-    }
-
-    /// Whether they overlap, and not merely touch.
-    pub fn meets(self, other: Self) -> bool {
-        (0..2).all(|axis| self.low[axis] < other.high[axis] && other.low[axis] < self.high[axis])
-    }
-
-    pub fn holds(self, [x, y]: Point) -> bool {
-        self.low[0] <= x && x <= self.high[0] && self.low[1] <= y && y <= self.high[1]
-    }
-
-    pub fn contains(self, other: Self) -> bool {
-        self.holds(other.low) && self.holds(other.high)
-    }
-
-    pub fn nearest(self, point: Point) -> Point {
-        [0, 1].map(|axis| point[axis].max(self.low[axis]).min(self.high[axis]))
     }
 
     /// Where the line from its centre to a point leaves it; the point itself if that is inside.

@@ -5,8 +5,9 @@ use crate::base::name::clipped;
 use crate::base::number::Number;
 use crate::base::source::{CELL_SEPARATOR, Origin, Sources, Span};
 use crate::engine::{Answer, Binding, Breach, Change, Move};
-use crate::plant::{Plant, Stance};
-use crate::problem::Cost;
+use crate::geometry::Orientation;
+use crate::plant::Plant;
+use crate::problem::{Cost, Pose};
 
 /// Arithmetic on floats is safe up to this. A position farther out is drawn as one with no coordinates.
 const BEYOND_ANY_PLOT: f64 = 1e40;
@@ -26,9 +27,9 @@ pub(crate) struct Subject<'a> {
 pub(crate) struct Before<'a> {
     /// As in "the saved layout".
     pub name: &'a str,
-    /// Its own model, to which `stances` and `total` belong.
+    /// Its own model, to which `poses` and `total` belong.
     pub plant: &'a Plant,
-    pub stances: &'a [Option<Stance>],
+    pub poses: &'a [Option<Pose>],
     pub total: Option<Cost>,
     /// These belong to the answer's model.
     pub breaches: &'a [Breach],
@@ -50,8 +51,8 @@ pub(super) struct Trace<'a> {
 }
 
 /// A unit's footprint as it stands, near enough to draw.
-pub(super) fn extent(plant: &Plant, unit: usize, turned: bool) -> Option<[f64; 2]> {
-    Some(plant.units[unit].footprint.as_ref()?.standing(turned).map(|length| length.approximate()))
+pub(super) fn extent(plant: &Plant, unit: usize, orientation: Orientation) -> Option<[f64; 2]> {
+    Some(plant.units[unit].footprint.as_ref()?.sides(orientation).map(|length| length.approximate()))
 }
 
 /// A position's coordinates, unless it has none that can be drawn.
@@ -65,37 +66,37 @@ pub(super) fn outline([x, y, _]: [f64; 3], extent: Option<[f64; 2]>) -> Rect {
 }
 
 /// `None` for a unit whose position cannot be drawn.
-pub(super) fn unit_outline(Answer { plant, placement, turned, .. }: Answer, unit: usize) -> Option<Rect> {
-    Some(outline(point(plant, placement[unit])?, extent(plant, unit, turned[unit])))
+pub(super) fn unit_outline(Answer { plant, poses, .. }: Answer, unit: usize) -> Option<Rect> {
+    Some(outline(point(plant, poses[unit].position)?, extent(plant, unit, poses[unit].orientation)))
 }
 
 /// Whether a unit is drawn as its footprint, and not as a tag.
-pub(super) fn is_to_scale(Answer { plant, placement, .. }: Answer, unit: usize) -> bool {
-    plant.units[unit].footprint.is_some() && point(plant, placement[unit]).is_some()
+pub(super) fn is_to_scale(Answer { plant, poses, .. }: Answer, unit: usize) -> bool {
+    plant.units[unit].footprint.is_some() && point(plant, poses[unit].position).is_some()
 }
 
 pub(super) fn boundary(plant: &Plant) -> Option<Rect> {
-    let [low, high] =
-        plant.boundary.as_ref()?.corners.each_ref().map(|it| it.each_ref().map(Number::approximate));
-    Some(Rect { low, high }).filter(|rect| Rect::default().grown(BEYOND_ANY_PLOT).contains(*rect))
+    Some(plant.boundary.as_ref()?.outline.map(Number::approximate))
+        .filter(|rect| Rect::default().grown(BEYOND_ANY_PLOT).contains(*rect))
 }
 
 impl<'a> Subject<'a> {
     pub(super) fn traces(&self) -> Vec<Trace<'a>> {
         let (Some(before), answer) = (self.before, self.answer) else { return Vec::new() };
-        let mut is_broken = vec![false; answer.placement.len()];
+        let mut is_broken = vec![false; answer.poses.len()];
         for &unit in before.breaches.iter().flat_map(|breach| &breach.units) {
             is_broken[unit] = true;
         }
-        let trace = |(old, stance): (usize, &Option<Stance>)| {
-            let (Stance { position, turned }, name) = ((*stance)?, before.plant.unit(old));
-            let (at, size) = (point(before.plant, position), extent(before.plant, old, turned));
+        let trace = |(old, pose): (usize, &Option<Pose>)| {
+            let (Pose { position, orientation }, name) = ((*pose)?, before.plant.unit(old));
+            let (at, size) = (point(before.plant, position), extent(before.plant, old, orientation));
             let (position, unit) = (before.plant.position(position), answer.plant.find_unit(name));
             let has_moved = unit
-                .map(|unit| answer.placement[unit])
+                .map(|unit| answer.position(unit))
                 .is_some_and(|now| answer.plant.position(now) != position || point(answer.plant, now) != at);
             let is_broken = unit.is_some_and(|unit| is_broken[unit]);
-            let is_alike = unit.is_some_and(|unit| extent(answer.plant, unit, answer.turned[unit]) == size);
+            let is_alike =
+                unit.is_some_and(|unit| extent(answer.plant, unit, answer.poses[unit].orientation) == size);
             (has_moved || is_broken || !is_alike).then_some(Trace {
                 name,
                 position,
@@ -106,7 +107,7 @@ impl<'a> Subject<'a> {
                 is_broken,
             })
         };
-        before.stances.iter().enumerate().filter_map(trace).collect()
+        before.poses.iter().enumerate().filter_map(trace).collect()
     }
 
     /// What the answer changes, in a sentence or two.

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::figures::{self, stance};
+use super::figures::{self, standing};
 use super::table::Table;
 use crate::base::bytes::Bytes;
 use crate::base::name::{counted, listed, printable, roughly, written};
@@ -28,7 +28,7 @@ pub(crate) fn solution(answer: Answer) -> String {
         units.row([&plant.unit(unit), &plant.position(position), &x, &y, &z, &turned, &plant.money(cost)]);
     }
     let mut links = Table::new(["link", ">length", ">cost"]);
-    for share in plant.link_shares(answer.placement) {
+    for share in plant.link_shares(answer.poses) {
         links.row([
             &format!("{} -- {}", plant.unit(share.from), plant.unit(share.to)),
             &figures::length(answer, &share).as_ref().map_or(String::new(), figures::measure),
@@ -37,7 +37,7 @@ pub(crate) fn solution(answer: Answer) -> String {
     }
     let (units, links) = (units.without_empty_columns(), links.without_empty_columns());
     let mut loads = Table::new(["position", ">load", ">capacity"]);
-    for (position, load, capacity) in plant.loads(answer.placement) {
+    for (position, load, capacity) in plant.loads(answer.poses) {
         loads.row([&plant.position(position), &load, &capacity]);
     }
     format!("{}\n\n{units}{links}{loads}{}", plant.summary(), total(answer))
@@ -50,16 +50,14 @@ fn total(answer: Answer) -> String {
 pub(crate) fn ranking(answer: Answer, layouts: &[Priced]) -> String {
     let plant = answer.plant;
     let mut table = Table::new([">rank", ">total", ">rise", "differs from the best in"]);
-    for (index, Priced { placement: layout, turned, total }) in layouts.iter().enumerate() {
-        let moved = answer
-            .units()
-            .filter(|&(unit, best, _)| layout[unit] != best || turned[unit] != answer.turned[unit]);
+    for (index, Priced { poses, total }) in layouts.iter().enumerate() {
+        let moved = answer.units().filter(|&(unit, ..)| poses[unit] != answer.poses[unit]);
         let moved: Vec<String> = moved
             .map(|(unit, ..)| {
                 format!(
                     "{}: {}",
                     written(plant.unit(unit)),
-                    stance(&written(plant.position(layout[unit])), turned[unit])
+                    standing(&written(plant.position(poses[unit].position)), poses[unit].orientation)
                 )
             })
             .collect();
@@ -78,7 +76,7 @@ pub(crate) fn regrets(answer: Answer, regrets: &RegretTable) -> String {
     let mut overview = Table::new(["unit", "position", "next best", ">rise", ""]);
     let mut detail = Table::new(["position", ">rise", ">total", ""]);
     for (unit, rises) in regrets {
-        let chosen = answer.placement[*unit];
+        let chosen = answer.position(*unit);
         let mut others: Vec<_> = rises
             .iter()
             .enumerate()
@@ -131,10 +129,10 @@ pub(crate) fn check(name: &str, plant: &Plant, needs: Option<Needs>) -> String {
             "  work and memory: too much for the dynamic programme alone, so a solve will branch"
         ),
     };
-    if plant.problem.capacities.iter().any(Option::is_some) {
+    if plant.problem.capacities().iter().any(Option::is_some) {
         text += "  capacities that bind add a search, whose work cannot be told beforehand\n";
     }
-    if !plant.problem.site.is_empty() {
+    if !plant.problem.site().is_empty() {
         text += "  footprints and clearances add a search, whose work cannot be told beforehand\n";
     }
     text
@@ -143,8 +141,8 @@ pub(crate) fn check(name: &str, plant: &Plant, needs: Option<Needs>) -> String {
 fn move_table(plant: &Plant, moves: &[Move]) -> String {
     let mut table = Table::new(["unit", "from", "to"]);
     for Move { unit, from, to } in moves {
-        let from = from.as_ref().map_or("(new)".into(), |(position, turned)| stance(position, *turned));
-        table.row([&plant.unit(*unit), &from, &stance(plant.position(to.position), to.turned)]);
+        let from = from.as_ref().map_or("(new)".into(), |(position, facing)| standing(position, *facing));
+        table.row([&plant.unit(*unit), &from, &standing(plant.position(to.position), to.orientation)]);
     }
     table.to_string()
 }

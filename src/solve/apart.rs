@@ -3,16 +3,12 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::problem::{FORBIDDEN, Link, PairCosts, Problem};
+use super::method::{Method, Support};
+use crate::problem::{FORBIDDEN, Link, PairCosts, Problem, Rule, Unit};
 use crate::shape::Graph;
 
-/// The same problem, said with capacities.
-pub(super) struct AsCapacities<'a> {
-    pub sizes: Vec<i64>,
-    pub capacities: Vec<Option<i64>>,
-    /// The links that say more than the capacities do.
-    pub links: Vec<&'a Link>,
-}
+/// Units with no more layouts than this take the programme a moment, even if all of them are linked.
+pub(super) const FEW_LAYOUTS: f64 = 1e9;
 
 /// What a link says about its units sharing a position.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,22 +19,21 @@ enum Sharing {
     AllThatIsForbidden,
 }
 
-/// `None` unless such rules are the problem's main rules against sharing, and their units have more than
-/// `least_layouts` layouts, too many for the programme. `rooms` are the problem's capacities that can bind.
-pub(super) fn as_capacities<'a>(
-    problem: &'a Problem,
-    rooms: &[Option<i64>],
-    least_layouts: f64,
-) -> Option<AsCapacities<'a>> {
-    let (units, mut known) = (problem.units.len(), FxHashMap::default());
+/// The same problem, said with capacities. `None` unless such rules are its main rules against sharing, and their
+/// units have more than `least_layouts` layouts. All of its capacities must be able to bind.
+pub(super) fn as_capacities<'a>(problem: &'a Problem, least_layouts: f64) -> Option<Problem> {
+    let (units, positions, mut known) =
+        (problem.units().len(), problem.positions().count, FxHashMap::default());
     let mut classify = |costs: &'a PairCosts| match costs.identity() {
         _ if !costs.extent().forbids => Sharing::Allowed,
-        Some(identity) => *known.entry(identity).or_insert_with(|| sharing(costs, problem.position_count())),
-        None => sharing(costs, problem.position_count()),
+        Some(identity) => *known.entry(identity).or_insert_with(|| sharing(costs, positions)),
+        None => sharing(costs, positions),
     };
-    let kinds: Vec<Sharing> = problem.links.iter().map(|link| classify(&link.costs)).collect();
-    let links = || problem.links.iter().zip(kinds.iter().copied());
-    if !problem.site.is_empty() || links().all(|(_, kind)| kind == Sharing::Allowed) {
+    let kinds: Vec<Sharing> = problem.links().map(|link| classify(&link.costs)).collect();
+    let links = || problem.links().zip(kinds.iter().copied());
+    if links().all(|(_, kind)| kind == Sharing::Allowed)
+        || Method::DualAscent.support(problem) < Support::Exact
+    {
         return None;
     }
     let apart = Graph::new(
@@ -51,12 +46,13 @@ pub(super) fn as_capacities<'a>(
         sizes[unit] = 1;
     }
     let is_inside = |link: &Link| sizes[link.from] + sizes[link.to] == 2;
-    let (implied, kept): (Vec<_>, Vec<_>) =
-        links().partition(|&(link, kind)| kind == Sharing::AllThatIsForbidden && is_inside(link));
+    let implied: Vec<bool> =
+        links().map(|(link, kind)| kind == Sharing::AllThatIsForbidden && is_inside(link)).collect();
     let pairs = members.len() * (members.len() - 1) / 2;
     let layouts: f64 = members.iter().map(|&unit| problem.allowed(unit).count() as f64).product();
     // In a chain with a rule on each link, the programme copes with the rules better than with a capacity.
-    let is_main = 2 * pairs > apart.edge_count() && (members.len() == units || 2 * implied.len() >= pairs);
+    let is_main = 2 * pairs > apart.edge_count()
+        && (members.len() == units || 2 * implied.iter().filter(|&&is| is).count() >= pairs);
     if members.len() < 3 || !is_main || layouts <= least_layouts {
         return None;
     }
@@ -64,13 +60,24 @@ pub(super) fn as_capacities<'a>(
         let Some(room) = *room else { return Some(Some(1)) };
         // A position has one capacity, which cannot also tell who fits there or count the units that may share.
         let mut fits = (0..units)
-            .filter(|&unit| problem.units[unit][position] != FORBIDDEN)
-            .map(|unit| problem.sizes[unit] <= room);
+            .filter(|&unit| problem.unit_costs()[unit][position] != FORBIDDEN)
+            .map(|unit| problem.units()[unit].size <= room);
         let first = fits.next().unwrap_or(true);
         (members.len() == units && fits.all(|fits| fits == first)).then_some(Some(i64::from(first)))
     };
-    let capacities = rooms.iter().enumerate().map(capacity).collect::<Option<_>>()?;
-    Some(AsCapacities { sizes, capacities, links: kept.into_iter().map(|link| link.0).collect() })
+    let capacities =
+        Rule::Capacities(problem.capacities().iter().enumerate().map(capacity).collect::<Option<_>>()?);
+    let rules = problem
+        .rules()
+        .iter()
+        .filter(|rule| !matches!(rule, Rule::Capacities(_)))
+        .cloned()
+        .chain([capacities]);
+    let mut implied = implied.into_iter();
+    let terms =
+        problem.terms().iter().filter(|term| term.link().is_none() || implied.next() == Some(false)).cloned();
+    let units = problem.units().iter().zip(sizes).map(|(&unit, size)| Unit { size, ..unit });
+    Some(Problem::new(problem.positions().clone(), units.collect(), terms.collect(), rules.collect()))
 }
 
 fn sharing(costs: &PairCosts, positions: usize) -> Sharing {

@@ -1,130 +1,155 @@
+use std::sync::{self, OnceLock};
+
 use num_integer::Integer;
 
-use super::apart::{AsCapacities, as_capacities};
-use super::budget::programme::FEW_LAYOUTS;
-use crate::problem::lattice::Lattice;
-use crate::problem::site::Site;
-use crate::problem::{Cost, Extent, FORBIDDEN, Link, PairCosts, Problem, add};
-use crate::shape::{self, Demand, Graph, Kind};
+use super::apart::{FEW_LAYOUTS, as_capacities};
+use super::method::{Method, Support};
+use crate::geometry::Orientation;
+use crate::geometry::lattice::Lattice;
+use crate::problem::{
+    Cost, Extent, FORBIDDEN, Link, PairCosts, Pose, Problem, Rates, Row, Rule, Slopes, Term, add,
+};
+use crate::shape::{self, Demand, Kind};
+
+/// A position for each unit: a layout as the methods see it that know no orientations.
+pub(crate) type Placement = Vec<usize>;
+
+pub(crate) fn unturned(placement: &[usize]) -> Vec<Pose> {
+    placement.iter().copied().map(Pose::unturned).collect()
+}
 
 /// The positions still open to each unit, in rising order.
-pub(super) type Domains = Vec<Vec<usize>>;
+pub(crate) type Domains = Vec<Vec<usize>>;
 
 /// The room of a position with no capacity.
-pub(super) const UNLIMITED: i64 = i64::MAX;
+pub(crate) const UNLIMITED: i64 = i64::MAX;
 
-/// A problem in the solver's canonical form: one edge per linked pair, sorted, so that the order of the
+/// The view of a problem as costs over positions. It has one edge per linked pair, sorted, so that the order of the
 /// links cannot sway a tie.
 #[derive(Clone)]
-pub(super) struct Instance<'a> {
-    pub units: &'a [Vec<Cost>],
+pub(crate) struct Instance {
+    pub problem: Problem,
+    /// For each unit, the least over its orientations.
+    pub units: Vec<Row>,
     pub edges: Vec<Edge>,
     /// For each unit, its neighbours in rising order.
     pub arcs: Vec<Vec<Arc>>,
     /// Sizes and rooms, divided by the sizes' common factor.
     pub sizes: Vec<i64>,
     pub rooms: Vec<i64>,
-    /// `None` if nothing takes room.
-    pub site: Option<&'a Site>,
-    /// The grid that the positions stand on, if it is known.
-    pub lattice: Option<&'a Lattice>,
     /// An elimination order of its own, if links of the problem have become capacities.
     pub order: Option<Vec<usize>>,
     /// No total is below `least` or above `most`, and any two differ by a multiple of `grain`.
     pub least: Cost,
     pub most: Cost,
     pub grain: Cost,
+    supports: [Support; Method::ALL.len()],
 }
 
 #[derive(Clone)]
-pub(super) struct Edge {
+pub(crate) struct Edge {
     pub first: usize,
     pub second: usize,
     pub costs: PairCosts,
+    /// For costs by offset: the sum of the links' slopes, and their rates once they are asked for.
+    rates: Option<sync::Arc<(Slopes, OnceLock<Option<BothWays>>)>>,
 }
 
+type BothWays = [Rates; 2];
+
 impl Edge {
+    /// The same costs from the other end, without the rates.
     pub fn turned(&self) -> Self {
-        Self { first: self.second, second: self.first, costs: self.costs.transposed() }
+        Self { first: self.second, second: self.first, costs: self.costs.transposed(), rates: None }
+    }
+
+    /// From its first unit, and from its second.
+    pub fn rates(&self) -> Option<&BothWays> {
+        let (slopes, rates) = self.rates.as_deref()?;
+        rates
+            .get_or_init(|| Rates::of(slopes, &self.costs).map(|rates| [rates.clone(), rates.reversed()]))
+            .as_ref()
     }
 }
 
 /// An edge seen from one end, whose positions are the rows of `costs`.
 #[derive(Clone)]
-pub(super) struct Arc {
+pub(crate) struct Arc {
     pub other: usize,
     pub costs: PairCosts,
 }
 
-impl<'a> Instance<'a> {
-    pub fn new(problem: &'a Problem) -> Self {
+impl Instance {
+    pub fn new(problem: &Problem) -> Self {
         Self::with_rules_as_capacities(problem, FEW_LAYOUTS)
     }
 
     /// Rules against sharing positions become capacities, if their units have more than `least_layouts` layouts.
-    pub fn with_rules_as_capacities(problem: &'a Problem, least_layouts: f64) -> Self {
-        let rooms = binding(&problem.units, &problem.sizes, &problem.capacities);
-        let Some(AsCapacities { sizes, capacities, links }) = as_capacities(problem, &rooms, least_layouts)
-        else {
-            return Self::of(problem, problem.links.iter().collect(), &problem.sizes, &rooms);
-        };
-        let graph = Graph::new(sizes.len(), links.iter().map(|link| (link.from, link.to)));
+    pub fn with_rules_as_capacities(problem: &Problem, least_layouts: f64) -> Self {
+        let problem = with_binding_capacities(problem);
+        let Some(problem) = as_capacities(&problem, least_layouts) else { return Self::of(problem) };
+        let graph = problem.graph();
         let counts: Vec<usize> = graph.vertices().map(|unit| problem.allowed(unit).count()).collect();
         let shape = shape::check(&graph, Demand { kind: Kind::Chain, n: None }, &counts);
         let order = Some(shape.unwrap_or_else(|_| shape::any(&graph, &counts)).order);
-        Self { order, ..Self::of(problem, links, &sizes, &binding(&problem.units, &sizes, &capacities)) }
+        Self { order, ..Self::of(with_binding_capacities(&problem)) }
     }
 
-    /// With every link as it is written, and no capacities or footprints: what the plain recurrence solves.
-    pub fn plain(problem: &'a Problem) -> Self {
-        let rooms = vec![None; problem.position_count()];
-        Self { site: None, ..Self::of(problem, problem.links.iter().collect(), &problem.sizes, &rooms) }
+    /// With every link as it is written, and only the rules that the plain recurrence sees.
+    pub fn plain(problem: &Problem) -> Self {
+        Self::of(Method::Programme.relaxation(problem))
     }
 
-    fn of(problem: &'a Problem, links: Vec<&Link>, sizes: &[i64], rooms: &[Option<i64>]) -> Self {
-        let edges = merged_edges(links);
-        let mut arcs = vec![Vec::new(); problem.units.len()];
-        for Edge { first, second, costs } in &edges {
-            arcs[*first].push(Arc { other: *second, costs: costs.clone() });
-            arcs[*second].push(Arc { other: *first, costs: costs.transposed() });
-        }
-        let tables = (problem.units.iter().map(|costs| (&costs[..], Extent::of(costs))))
-            .chain(edges.iter().map(|edge| (edge.costs.values(), edge.costs.extent())));
+    fn of(problem: Problem) -> Self {
+        let (edges, units) = (merged_edges(&problem), problem.unit_costs().to_vec());
+        let mut arcs = vec![Vec::new(); units.len()];
         let (mut least, mut most, mut grain) = (0, 0, 0);
-        for (costs, extent) in tables {
-            least += extent.least;
-            most += extent.most;
+        let mut refine = |costs: &[Cost], least: Cost| {
             for cost in costs.iter().filter(|&&cost| cost != FORBIDDEN) {
                 if grain == 1 {
                     break;
                 }
-                grain = (cost - extent.least).gcd(&grain);
+                grain = (cost - least).gcd(&grain);
             }
+        };
+        for (unit, costs) in units.iter().enumerate() {
+            let mut extent = Extent::of(costs);
+            refine(costs, extent.least);
+            let rows = Orientation::ALL.map(|way| problem.pose_costs(unit, way));
+            for row in rows.into_iter().filter(|row| !sync::Arc::ptr_eq(row, costs)) {
+                refine(row, extent.least);
+                extent.most = extent.most.max(Extent::of(row).most);
+            }
+            (least, most) = (least + extent.least, most + extent.most);
         }
-        let factor = sizes.iter().fold(0, |factor, size| size.gcd(&factor)).max(1);
-        let sizes: Vec<i64> = sizes.iter().map(|size| size / factor).collect();
-        let rooms = rooms.iter().map(|room| room.map_or(UNLIMITED, |room| room / factor)).collect();
-        let site = Some(&problem.site).filter(|site| !site.is_empty());
-        let lattice =
-            problem.lattice.as_ref().or_else(|| problem.links.iter().find_map(|link| link.costs.lattice()));
-        Self {
-            units: &problem.units,
-            lattice: lattice.map(|lattice| &**lattice),
-            edges,
-            arcs,
-            sizes,
-            rooms,
-            site,
-            order: None,
-            least,
-            most,
-            grain: grain.max(1),
+        for Edge { first, second, costs, .. } in &edges {
+            arcs[*first].push(Arc { other: *second, costs: costs.clone() });
+            arcs[*second].push(Arc { other: *first, costs: costs.transposed() });
+            refine(costs.values(), costs.extent().least);
+            (least, most) = (least + costs.extent().least, most + costs.extent().most);
         }
+        let factor = problem.units().iter().fold(0, |factor, unit| unit.size.gcd(&factor)).max(1);
+        let sizes = problem.units().iter().map(|unit| unit.size / factor).collect();
+        let rooms =
+            problem.capacities().iter().map(|room| room.map_or(UNLIMITED, |room| room / factor)).collect();
+        let (supports, grain) = (Method::ALL.map(|method| method.support(&problem)), grain.max(1));
+        Self { problem, units, edges, arcs, sizes, rooms, order: None, least, most, grain, supports }
     }
 
-    /// The instance in which units never compete for room: it has no capacities, and no footprints either.
-    pub fn without_capacities(&self) -> Self {
-        Self { rooms: vec![UNLIMITED; self.rooms.len()], site: None, ..self.clone() }
+    /// The same edges, with only the rules that the dynamic programme sees.
+    pub fn relaxed(&self) -> Self {
+        let problem = Method::Programme.relaxation(&self.problem);
+        let supports = Method::ALL.map(|method| method.support(&problem));
+        Self { problem, supports, rooms: vec![UNLIMITED; self.rooms.len()], ..self.clone() }
+    }
+
+    pub fn support(&self, method: Method) -> Support {
+        self.supports[method as usize]
+    }
+
+    /// The grid that the positions stand on, if it is known.
+    pub fn lattice(&self) -> Option<&Lattice> {
+        self.problem.positions().lattice.as_deref()
     }
 
     pub fn has_capacities(&self) -> bool {
@@ -133,7 +158,7 @@ impl<'a> Instance<'a> {
 
     /// Every position that a unit's costs allow and that it fits on alone.
     pub fn domains(&self) -> Domains {
-        let open = |(costs, &size): (&Vec<Cost>, &i64)| {
+        let open = |(costs, &size): (&Row, &i64)| {
             (0..costs.len()).filter(|&at| costs[at] != FORBIDDEN && size <= self.rooms[at]).collect()
         };
         self.units.iter().zip(&self.sizes).map(open).collect()
@@ -162,7 +187,7 @@ impl<'a> Instance<'a> {
         cells
     }
 
-    /// The total of a placement, capacities aside.
+    /// What a placement costs in the tables. No layout at those positions costs less.
     pub fn cost(&self, placement: &[usize]) -> Cost {
         let units = self.units.iter().zip(placement).map(|(costs, &position)| costs[position]);
         let edges =
@@ -177,11 +202,6 @@ impl<'a> Instance<'a> {
             spare[position] -= size;
         }
         spare
-    }
-
-    pub fn fits(&self, placement: &[usize]) -> bool {
-        self.spare(placement).iter().all(|&spare| spare >= 0)
-            && self.site.is_none_or(|site| site.admits(placement))
     }
 
     /// The cells of all tables over `domains`: the work of one pass over the problem.
@@ -199,31 +219,57 @@ impl<'a> Instance<'a> {
 /// How far a cost is above `least`, the least of its table; `None` if it is forbidden. No table's range is more than
 /// twice `MAX_TOTAL` and its prices, which fits a `Cost`, so only debug builds check it.
 #[inline(always)]
-pub(super) fn excess(cost: Cost, least: Cost) -> Option<Cost> {
+pub(crate) fn excess(cost: Cost, least: Cost) -> Option<Cost> {
     debug_assert!(cost == FORBIDDEN || cost.checked_sub(least).is_some_and(|excess| excess >= 0));
     (cost != FORBIDDEN).then_some(cost.wrapping_sub(least))
 }
 
-/// The capacities that the units allowed at their positions could exceed.
-fn binding(units: &[Vec<Cost>], sizes: &[i64], capacities: &[Option<i64>]) -> Vec<Option<i64>> {
+/// The same problem, with only the capacities that the units allowed at their positions could exceed.
+fn with_binding_capacities(problem: &Problem) -> Problem {
     let binds = |position: usize, mut room: i64| {
-        units.iter().zip(sizes).filter(|(costs, _)| costs[position] != FORBIDDEN).any(|(_, size)| {
-            room -= size;
+        let units = problem.unit_costs().iter().zip(problem.units());
+        units.filter(|(costs, _)| costs[position] != FORBIDDEN).any(|(_, unit)| {
+            room -= unit.size;
             room < 0
         })
     };
-    capacities.iter().enumerate().map(|(position, room)| room.filter(|&room| binds(position, room))).collect()
+    let given = problem.capacities();
+    let binding: Vec<_> =
+        given.iter().enumerate().map(|(at, room)| room.filter(|&room| binds(at, room))).collect();
+    let is_needed = binding.iter().any(Option::is_some);
+    if binding == given && is_needed == problem.rules().iter().any(|rule| matches!(rule, Rule::Capacities(_)))
+    {
+        return problem.clone();
+    }
+    let others = problem.rules().iter().filter(|rule| !matches!(rule, Rule::Capacities(_))).cloned();
+    problem.with_rules(others.chain(is_needed.then(|| Rule::Capacities(binding.into()))))
 }
 
-fn merged_edges(links: Vec<&Link>) -> Vec<Edge> {
-    let mut edges: Vec<Edge> = (links.into_iter())
-        .map(|link| Edge { first: link.from, second: link.to, costs: link.costs.clone() })
-        .map(|edge| if edge.first < edge.second { edge } else { edge.turned() })
-        .collect();
-    edges.sort_by_key(|edge| (edge.first, edge.second));
-    let merge = |parallel: &[Edge]| {
-        let costs = parallel[1..].iter().fold(parallel[0].costs.clone(), |sum, edge| sum.plus(&edge.costs));
-        Edge { costs, ..parallel[0] }
+fn merged_edges(problem: &Problem) -> Vec<Edge> {
+    let mut links = Vec::new();
+    for term in problem.terms() {
+        match term {
+            Term::Position { .. } | Term::Pose { .. } => {}
+            Term::Rectilinear(link, slopes) => links.push((link, Some(&**slopes))),
+            Term::Offset(link) | Term::Pairs(link) => links.push((link, None)),
+        }
+    }
+    let ends = |(link, _): &(&Link, Option<&Slopes>)| (link.from.min(link.to), link.from.max(link.to));
+    links.sort_by_key(ends);
+    let merge = |parallel: &[(&Link, Option<&Slopes>)]| {
+        let (first, second) = ends(&parallel[0]);
+        let table =
+            |link: &Link| if link.from == first { link.costs.clone() } else { link.costs.transposed() };
+        let costs = parallel[1..].iter().fold(table(parallel[0].0), |sum, (link, _)| sum.plus(&table(link)));
+        let add = |sum: Slopes, &(link, slopes): &(&Link, Option<&Slopes>)| match slopes {
+            Some(slopes) if link.from == first => sum.plus(slopes),
+            Some(slopes) => sum.plus(&slopes.reversed()),
+            None => sum,
+        };
+        let rates = costs
+            .lattice()
+            .map(|_| sync::Arc::new((parallel.iter().fold(Slopes::LEVEL, add), OnceLock::new())));
+        Edge { first, second, costs, rates }
     };
-    edges.chunk_by(|a, b| (a.first, a.second) == (b.first, b.second)).map(merge).collect()
+    links.chunk_by(|a, b| ends(a) == ends(b)).map(merge).collect()
 }

@@ -1,150 +1,175 @@
-//! The strategy of `--method auto`: what is tried, in what order, on what budget.
+//! The strategy of `--method auto`: what is tried, in what order, and with what share of the work.
+//!
+//! Each `?` leaves as soon as the solve has ended, by a proof or a stop. Reaching the end is giving up.
 
-use super::Ending;
-use super::assignment::{Flows, Population};
-use super::budget::{assignment, consistency, heuristics, pruning};
-use super::footprints::{
-    Atlas, Enumeration, Ground, Least, Meter, Plot, Tabulation, Windows, is_overcrowded,
-};
-use super::lattice::Floor;
-use super::method::{
-    AlongAxes, AlongTrees, ArcConsistency, BranchAndBound, CheapBranching, ChooseSides, Enumerate,
-    FirstBound, FirstLayout, GilmoreLawler, Heuristics, Improve, MessagePassing, Method, Programme,
-    RootPruning, SparseProgramme, TabuSearch, Tabulate, WithoutCapacities,
-};
-use super::run::{Run, Step};
-use super::work::Work;
-use crate::problem::site::Site;
+use super::driver::{Incumbent, Run, Search, Shared, Solver, Step, Work};
+use super::grid::{self, Grid, MessagePassing, Nudging};
+use super::instance::Domains;
+use super::local_search::{self, Annealing};
+use super::method::{Method, Support};
+use super::packing::{self, CostTables, Enumeration, Plot, PoseAnnealing, PoseTables, Sides};
+use super::qap::{self, Flows, Population};
+use super::tables::{self, ArcSearch, Branching, DualAscent, SparseProgramme, programme};
+use super::{Ending, Outcome};
 
-/// Each `?` leaves as soon as the solve has ended, by a proof or a stop. Reaching the end is giving up.
-pub(super) fn pursue(run: &mut Run) -> Step {
-    if let Some(site) = run.solver.instance.site {
-        return pursue_with_footprints(run, site);
+/// The heuristic's share beside message passing, and beside branching at first. That falls off over so much work, since
+/// the longer an incumbent stands, the likelier it is optimal.
+const BESIDE_MESSAGES: f64 = 0.1;
+const BESIDE_BRANCHING: f64 = 0.15;
+const FALLS_OFF: Work = Work(2e10);
+/// With capacities it goes first, for about what building a network and sweeping it takes.
+const FIRST_PER_CELL: Work = Work(20.0);
+/// While the best layout without capacities breaks them, more than this would only buy a weak bound.
+const WITHOUT_CAPACITIES: Work = Work(2e8);
+
+impl Solver<'_> {
+    pub fn solve(self, domains: &Domains, incumbent: Incumbent) -> Outcome {
+        Run::new(self, domains, incumbent).follow(|run| with_last_resort(run, pursue))
     }
-    if let Some(flows) = run.solver.dense_flows(run.domains) {
-        as_assignment(run, &flows)?;
-    }
-    in_general(run)
 }
 
-/// One unit a position on dense flows. The tabu search goes on as the heuristic of whatever follows.
-fn as_assignment(run: &mut Run, flows: &Flows) -> Step {
-    run.offer_start();
-    GilmoreLawler { flows }.apply(run)?;
-    run.population = run.solver.tuning.heuristics.then(|| Population::new(flows));
-    TabuSearch { work: assignment::FIRST_TABU }.apply(run)?;
-    CheapBranching { flows, rival: in_general }.apply(run)
+/// Even a solve that is stopped at once has a layout, if one is easily had.
+fn with_last_resort(run: &mut Run, strategy: fn(&mut Run) -> Step) -> Step {
+    let step = strategy(run);
+    if step != Err(Ending::Proved) && run.solver.instance.support(Method::Annealing) == Support::Exact {
+        local_search::offer_start(run);
+        local_search::offer_greedy(run);
+    }
+    step
 }
 
-fn in_general(run: &mut Run) -> Step {
-    if run.solver.is_large(run.domains) { on_large_floor(run) } else { with_tables(run) }
+fn pursue(run: &mut Run) -> Step {
+    if run.solver.instance.support(Method::Branching) == Support::Exact {
+        with_positions(run)
+    } else {
+        with_poses(run)
+    }
+}
+
+pub(super) fn with_positions(run: &mut Run) -> Step {
+    let Some(flows) = &Flows::dense(run.solver, run.domains) else {
+        return in_general(run, &mut Annealing::new(run));
+    };
+    // One unit a position on dense flows. The tabu search goes on as the heuristic of whatever follows.
+    local_search::offer_start(run);
+    qap::bound(run, flows)?;
+    let population = &mut Population::new(flows);
+    run.share_out([population])?;
+    qap::branch_if_in_reach(run, flows)?;
+    in_general(run, population)
+}
+
+fn in_general(run: &mut Run, heuristic: &mut dyn Search) -> Step {
+    if !grid::is_large(run.solver, run.domains) {
+        return with_tables(run, heuristic);
+    }
+    if run.solver.instance.has_capacities() {
+        without_capacities(run, grid::solve_exactly)?;
+    } else {
+        grid::solve_exactly(run)?;
+    }
+    local_search::offer_start(run);
+    without_tables(run, heuristic)
 }
 
 /// Tables over pairs of positions wait until few positions are left.
-fn on_large_floor(run: &mut Run) -> Step {
+fn without_tables(run: &mut Run, heuristic: &mut dyn Search) -> Step {
+    let solver = run.solver;
+    let grid = &Grid::fitting(solver, run.domains);
+    let messages = &mut MessagePassing::new(run, grid, heuristic.method())?;
+    // Once the messages stall, the heuristic sets the pace.
+    let share = |run: &Run| (!run.has_stalled).then(|| run.spent(Method::MessagePassing) * BESIDE_MESSAGES);
+    run.share_out([messages, &mut Shared(heuristic, &share), &mut Nudging::default()])?;
+    let Some(domains) = run.pruned.take() else { return Ok(()) };
+    Err(run.delegate(Solver { start: None, ..solver }, &domains, |run| with_tables(run, heuristic)).ending)
+}
+
+fn with_tables(run: &mut Run, heuristic: &mut dyn Search) -> Step {
     if run.solver.instance.has_capacities() {
-        WithoutCapacities { strategy: exactly_by_transforms }.apply(run)?;
-    } else {
-        exactly_by_transforms(run)?;
+        without_capacities(run, pursue)?;
     }
-    run.offer_start();
-    without_tables(run)
-}
-
-fn exactly_by_transforms(run: &mut Run) -> Step {
-    let floor = &Floor::new(run.solver.instance, run.domains, run.solver.order);
-    AlongTrees { floor }.apply(run)?;
-    AlongAxes { floor }.apply(run)
-}
-
-fn without_tables(run: &mut Run) -> Step {
-    MessagePassing { with_tables }.apply(run)?;
-    run.pruned_domains.take().map_or(Step::Continue(()), |domains| run.within(&domains, with_tables))
-}
-
-fn with_tables(run: &mut Run) -> Step {
-    // The optimum without capacities is a lower bound, and the answer if it happens to fit.
-    if run.solver.instance.has_capacities() {
-        WithoutCapacities { strategy: pursue }.apply(run)?;
-    }
-
     // The programme is the sure way. Where it can run, all else gets a share of its work, to make it smaller.
-    run.programme_work = Programme::estimate(run.solver, run.domains);
-    let cells = run.solver.instance.cells(run.domains);
-    let least_work = pruning::least_work(cells, run.domains.len()) * run.solver.tuning.least_pruning;
-    let cramped = pruning::least_memory(cells) > run.solver.working_memory();
-    if let Some(work) = run.programme_work {
-        if (work * pruning::TRIAL_SHARE..work * pruning::FULL_SHARE).contains(&least_work) {
-            run.prunes_well = RootPruning::prunes_a_sample_well(run)?;
-        }
-        if cramped || work * run.pruning_share() < least_work {
-            return Programme.apply(run);
-        }
+    run.programme_work = programme::estimate(run.solver, run.domains);
+    let is_cramped =
+        tables::least_memory(run.solver.instance.cells(run.domains)) > run.solver.working_memory();
+    if run.programme_work.is_some() && (is_cramped || !DualAscent::is_worth_trying(run)?) {
+        return programme::finish(run);
     }
-
-    // Bounds need an incumbent to prune against, and a refusal for memory still shows one.
-    // The caller's comes only now, so that it sways no tie of the plain programme.
-    run.offer_start();
-    Heuristics { work: (heuristics::FIRST_PER_CELL * cells).min(heuristics::MOST) }.apply(run)?;
-    if cramped {
-        return without_tables(run);
+    // Bounds need an incumbent to prune against, and a refusal for memory still shows one. The caller's comes only
+    // now, so that it sways no tie of the plain programme.
+    local_search::offer_start(run);
+    if run.solver.admits(Method::Annealing) {
+        local_search::offer_greedy(run);
     }
-
-    // On small tables, building a network can take as long as the whole of a search by arc consistency.
-    if cells < consistency::FEW_CELLS && run.programme_work.is_none_or(|work| work > consistency::LONG) {
-        ArcConsistency { others: Work::ZERO }.apply(run)?;
+    if is_cramped {
+        return without_tables(run, heuristic);
     }
-    RootPruning::WhileQuick.apply(run)?;
-    if !run.solver.instance.has_capacities() {
-        SparseProgramme.apply(run)?;
-        let head_start = consistency::HEAD_START_PER_CELL * run.solver.instance.cells(run.open_domains());
-        ArcConsistency { others: run.work.max(head_start) }.apply(run)?;
-    }
-    RootPruning::ToTheEnd.apply(run)?;
-    BranchAndBound { allowance: run.allowance() }.apply(run)?;
-    Programme.apply(run)
+    prune_and_branch(run, heuristic)?;
+    programme::finish(run)
 }
 
-/// Where units take room, every two exclude each other, so there is no programme to fall back on. Heuristics and the
-/// searches that suit the plot take turns, in ever longer rounds, until one has a proof.
-fn pursue_with_footprints(run: &mut Run, site: &Site) -> Step {
-    use super::budget::footprints as budget;
-
-    let (plot, control) = (&Plot::new(run.solver.instance, site, run.domains), run.solver.control);
-    if is_overcrowded(plot) {
-        return Step::Break(Ending::Proved);
+fn prune_and_branch(run: &mut Run, heuristic: &mut dyn Search) -> Step {
+    // Without capacities, dual ascent finds layouts of its own. With them, the heuristic gets as much as it does.
+    let (instance, first) = (run.solver.instance, FIRST_PER_CELL * run.solver.instance.cells(run.domains));
+    let share = |run: &Run| {
+        let at_the_root =
+            if instance.has_capacities() { first + run.spent(Method::DualAscent) } else { Work::ZERO };
+        let searched = run.spent(Method::Branching);
+        Some(at_the_root + searched * (BESIDE_BRANCHING / (1.0 + searched / FALLS_OFF)))
+    };
+    let (heuristic, arcs) = (&mut Shared(heuristic, &share), &mut ArcSearch::new(run.solver));
+    run.share_out([heuristic, arcs])?;
+    let mut ascent = DualAscent::new(run)?;
+    run.share_out([&mut ascent, heuristic])?;
+    let domains = &run.open_domains().clone();
+    if let Some(sparse) = &mut SparseProgramme::new(run, domains) {
+        run.share_out([sparse])?;
     }
-    FirstLayout { plot }.apply(run)?;
-    let least = &Least::new(plot, &mut Meter::with_grace(control, budget::GRACE));
-    FirstBound { least }.apply(run)?;
+    ascent.go_to_the_end(run);
+    run.share_out([arcs, &mut ascent, heuristic])?;
+    let Some(mut branching) = Branching::new(run, ascent.network)? else { return Ok(()) };
+    run.share_out([&mut branching, arcs, heuristic])
+}
 
-    let (memory, units) = (run.solver.working_memory(), run.domains.len());
-    let ground = (run.solver.tuning.heuristics && Ground::bytes(plot) < memory).then(|| Ground::new(plot));
-    let atlas = Atlas::new(plot, least, control);
-    let mut windows = atlas.as_ref().map(Windows::new);
-    let (cells, mut enumeration) = (Tabulation::cells(plot), None);
-    let is_small = cells < budget::MOST_CELLS && pruning::least_memory(cells) < memory;
-    let mut tabulation_due = if is_small { Work::ZERO } else { Work::UNLIMITED };
-    let mut work = budget::FIRST_ROUND;
+/// The optimum without capacities is a lower bound, and the answer if it happens to fit.  It goes on for as long as
+/// its best layout does.
+fn without_capacities(run: &mut Run, strategy: fn(&mut Run) -> Step) -> Step {
+    let (instance, mut most_work) = (&run.solver.instance.relaxed(), WITHOUT_CAPACITIES);
     loop {
-        if let Some(ground) = &ground {
-            Improve { ground, windows: windows.as_ref(), work }.apply(run)?;
+        let (solver, before) = (Solver { instance, most_work, ..run.solver.aside() }, run.incumbent.cutoff);
+        let outcome = run.delegate(solver, run.domains, |run| with_last_resort(run, strategy));
+        run.check()?;
+        let fits = run.incumbent.cutoff < before && run.incumbent.layout == outcome.layout;
+        if !fits || outcome.ending != Ending::Stopped || most_work > run.work_left() {
+            return Ok(());
         }
-        let proving = work * budget::proving_share(units);
-        if let Some(windows) = &mut windows {
-            ChooseSides { windows, work: proving }.apply(run)?;
-        }
-        let share =
-            budget::general_share(windows.as_ref().is_some_and(Windows::may_prove), plot.most_poses());
-        Tabulate { plot, due: &mut tabulation_due, share }.apply(run)?;
-        if share > 0.0 && Enumeration::bytes(plot) < memory.min(budget::MOST_ENUMERATED) {
-            Enumerate { plot, least, search: &mut enumeration, work: proving * share }.apply(run)?;
-        } else if windows.as_ref().is_none_or(Windows::is_exhausted)
-            && !(run.solver.persists && ground.is_some())
-        {
-            // No proof is in reach, and nobody gains by going on.
-            return Step::Break(Ending::Stopped);
-        }
-        work = (work * budget::GROWTH).min(budget::LONGEST_ROUND);
+        most_work = most_work * 16.0;
     }
+}
+
+/// Where units take room, every two exclude each other, so there is no programme to fall back on. Annealing sets the
+/// pace, in ever longer turns, and the searches that suit the plot have their shares until one has a proof.
+fn with_poses(run: &mut Run) -> Step {
+    let plot = &Plot::new(run.solver.instance, run.domains);
+    let bounds = &packing::begin(run, plot)?;
+    let tables = CostTables::new(plot, bounds, run.solver.control);
+    let sides = &Sides::new(tables.as_ref());
+    // On a large plant the bound soon stalls, while layouts still gain.
+    let proving = (16.0 / run.domains.len() as f64).clamp(0.2, 1.5);
+    // Beside a search on sides that can finish, the searches that suit any plot are worth a little where units have
+    // few poses, since it does badly on costs with no pattern.
+    let general = || match (sides.may_prove(), plot.most_poses()) {
+        (false, ..=1000) => 1.0,
+        (true, ..=1000) | (false, _) => 0.125,
+        (true, _) => 0.0,
+    };
+    let paced = |run: &Run| run.spent(Method::PoseAnnealing) * proving;
+    run.share_out([
+        &mut PoseAnnealing::new(run, plot, sides),
+        &mut Shared(&mut { sides }, &|run| Some(paced(run))),
+        &mut Shared(&mut PoseTables::new(run, plot), &|run| {
+            Some((run.work() - run.spent(Method::PoseTables)) * general())
+        }),
+        &mut Shared(&mut Enumeration::new(run, plot, bounds), &|run| Some(paced(run) * general())),
+    ])
 }

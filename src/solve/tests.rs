@@ -1,53 +1,97 @@
 mod apart;
-mod floors;
+mod grids;
 mod limits;
+mod start;
+mod support;
 
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
+use super::driver::{Run, Search, TUNING, Tuning};
+use super::method::Method::{self, *};
 use super::*;
-use crate::problem::random::{self, brute_force, chain_links, optimum, seeded, with_costs};
+use crate::problem::random::{self, chain_links, seeded, with_costs};
+use crate::problem::sketch::Sketch;
+use crate::problem::sketch::{brute_force, optimum};
 
-const FAMILIES: [fn(u64) -> Problem; 4] =
+const FAMILIES: [fn(u64) -> Sketch; 4] =
     [random::small, random::small_with_capacities, random::symmetric, random::assignment];
 
 /// Heuristics would find these small optima by themselves and hide a wrong bound, as would the quickest methods.
-const BLIND: Tuning = Tuning {
-    heuristics: false,
-    least_pruning: 0.0,
-    assignment_density: 2.0,
-    arc_share: 0.0,
-    sparse: false,
-    ..TUNING
-};
-const BRANCHING: Tuning = Tuning { always_branch: true, leaf_work: 0.0, dive_work: 0.01, ..BLIND };
-const SPARSE: Tuning = Tuning { sparse: true, first_width: 2.0, ..BRANCHING };
-const ARCS: Tuning = Tuning { arc_share: 1.0, dive_work: 1e-3, ..BRANCHING };
-const ASSIGNMENT: Tuning = Tuning { assignment_density: 0.0, ..BRANCHING };
+const fn without(without: &'static [Method]) -> Tuning {
+    Tuning { without, least_pruning: 0.0, qap_density: 2.0, dive_work: 0.01, ..TUNING }
+}
+const BLIND: Tuning = without(&[Annealing, TabuSearch, ArcConsistency, SparseProgramme]);
+const BRANCHING: Tuning = without(&[Annealing, TabuSearch, ArcConsistency, SparseProgramme, Programme]);
+const SPARSE: Tuning = Tuning { first_width: 2.0, ..without(&[Annealing, ArcConsistency, Programme]) };
+const ARCS: Tuning = Tuning { dive_work: 1e-3, ..without(&[Annealing, SparseProgramme, Programme]) };
+const ASSIGNMENT: Tuning = Tuning { qap_density: 0.0, ..BRANCHING };
 
-pub(super) fn with_job<T>(problem: &Problem, memory: f64, test: impl FnOnce(Job) -> T) -> T {
+pub(super) fn with_job<T>(problem: &Sketch, memory: f64, test: impl FnOnce(Job) -> T) -> T {
     let order: Vec<usize> = (0..problem.units.len()).collect();
-    test(Job { problem, order: &order, memory: Bytes(memory), control: &Control::default(), start: None })
+    test(Job {
+        problem: &problem.typed(),
+        order: &order,
+        memory: Bytes(memory),
+        control: &Control::default(),
+        start: None,
+    })
+}
+
+/// A run with no incumbent, for a test of one search.
+pub(super) fn with_run<T>(problem: &Sketch, dive_work: f64, test: impl FnOnce(Run) -> T) -> Option<T> {
+    with_job(problem, 1e9, |job| {
+        let instance = &Instance::new(job.problem);
+        let (solver, domains) = (
+            Solver { tuning: Tuning { dive_work, ..TUNING }, ..Solver::new(job, instance) },
+            &instance.domains(),
+        );
+        domains
+            .iter()
+            .all(|domain| !domain.is_empty())
+            .then(|| test(Run::new(solver, domains, Incumbent::below(instance, None))))
+    })
+}
+
+/// Takes a search to its proof, turn by turn, and checks its bound after each.
+pub(super) fn assert_proves(
+    search: &mut dyn Search,
+    run: &mut Run,
+    problem: &Sketch,
+    expected: Option<Cost>,
+    case: &str,
+) {
+    while run.lower_bound() < run.incumbent.cutoff {
+        let owed = search.least_turn(run);
+        let work = search.advance(run, owed).unwrap();
+        run.book(search.method(), work);
+        assert!(expected.is_none_or(|best| run.lower_bound() <= best), "{case}");
+    }
+    assert_eq!(
+        run.incumbent.layout.as_ref().map(|found| problem.total_of(found).unwrap()),
+        expected,
+        "{case}"
+    );
 }
 
 fn run_tuned(job: Job, tuning: Tuning) -> Outcome {
     let instance = Instance::new(job.problem);
     Solver { tuning, ..Solver::new(job, &instance) }
-        .run(&instance.domains(), Incumbent::below(&instance, None))
+        .solve(&instance.domains(), Incumbent::below(&instance, None))
 }
 
-fn solve_tuned(problem: &Problem, memory: f64, tuning: Tuning) -> Outcome {
+fn solve_tuned(problem: &Sketch, memory: f64, tuning: Tuning) -> Outcome {
     with_job(problem, memory, |job| run_tuned(job, tuning))
 }
 
-pub(super) fn proved_total(problem: &Problem, outcome: Outcome) -> Option<Cost> {
+pub(super) fn proved_total(problem: &Sketch, outcome: Outcome) -> Option<Cost> {
     assert_eq!(outcome.ending, Ending::Proved);
-    let total = outcome.placement.map(|placement| problem.total(&placement).expect("the layout is allowed"));
+    let total = outcome.layout.map(|layout| problem.total_of(&layout).expect("the layout is allowed"));
     assert!(total.is_none_or(|total| total == outcome.bound));
     total
 }
 
-pub(super) fn plain_optimum(problem: &Problem) -> Option<Cost> {
+pub(super) fn plain_optimum(problem: &Sketch) -> Option<Cost> {
     proved_total(problem, with_job(problem, 1e9, solve_in_order))
 }
 
@@ -56,9 +100,8 @@ fn every_method_forced_on_equals_brute_force() {
     let tunings = [
         TUNING,
         BLIND,
-        Tuning { heuristics: true, ..BLIND },
+        without(&[ArcConsistency, SparseProgramme]),
         BRANCHING,
-        Tuning { leaf_work: 1.0, ..BRANCHING },
         Tuning { always_relax: true, ..BRANCHING },
         SPARSE,
         ARCS,
@@ -93,7 +136,7 @@ fn breaking_symmetry_saves_nodes_and_equals_brute_force() {
     assert!(nodes[0] < nodes[1] * 9 / 10, "{nodes:?}");
 }
 
-fn medium(seed: u64) -> Problem {
+fn medium(seed: u64) -> Sketch {
     let random = &mut seeded(seed);
     let mut links = chain_links(14, 5);
     links.retain(|_| random.random_bool(0.8));
@@ -132,7 +175,7 @@ fn separate_lines_equal_the_plain_programme() {
         .collect();
     let random = &mut seeded(3);
     let problem = with_costs(25, 30, &links, || random.random_range(-50..50));
-    let separately = with_job(&problem, 4e6, |job| separate::solve_groups(job, Role::Main)).unwrap();
+    let separately = with_job(&problem, 4e6, |job| groups::solve_groups(job, Role::Main)).unwrap();
     assert_eq!(proved_total(&problem, separately), plain_optimum(&problem));
 }
 
@@ -158,7 +201,7 @@ fn ties_do_not_depend_on_threads_or_on_the_order_of_links() {
         if seed % 3 == 2 {
             problem = random::assignment(seed);
         }
-        let solve = |problem: &Problem, threads| {
+        let solve = |problem: &Sketch, threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             pool.install(|| {
                 [TUNING, BRANCHING, SPARSE, ARCS, ASSIGNMENT].map(|tuning| solve_tuned(problem, 1e9, tuning))
@@ -177,6 +220,7 @@ fn regrets_and_rankings_equal_brute_force() {
         problem.ceiling = brute_force(&problem).get(7).filter(|_| seed % 5 == 0).map(|entry| entry.0);
         let all = brute_force(&problem);
         let Some((best, optimal)) = all.first() else { continue };
+        let optimal = &unturned(optimal);
         with_job(&problem, 1e9, |job| {
             let regret =
                 |unit: usize, at| all.iter().find(|entry| entry.1[unit] == at).map(|entry| entry.0 - best);
@@ -197,7 +241,7 @@ fn regrets_and_rankings_equal_brute_force() {
             // Long lists take several cutoffs.
             let count = if seed % 16 == 0 { 450 } else { 1 + seed as usize % 15 };
             let mut ranked = cheapest_layouts(job, optimal, count).unwrap();
-            let totals: Vec<Cost> = ranked.iter().map(|layout| problem.total(layout).unwrap()).collect();
+            let totals: Vec<Cost> = ranked.iter().map(|layout| problem.total_of(layout).unwrap()).collect();
             assert_eq!(
                 totals,
                 all.iter().take(count).map(|entry| entry.0).collect::<Vec<_>>(),

@@ -4,10 +4,10 @@
 
 // The kernel is private to the library, so its two files are compiled into this program as well.
 #[allow(dead_code)]
-#[path = "../../src/solve/dp/kernel.rs"]
+#[path = "../../src/solve/tables/dp/kernel.rs"]
 mod kernel;
 #[allow(dead_code)]
-#[path = "../../src/solve/dp/lane.rs"]
+#[path = "../../src/solve/tables/dp/lane.rs"]
 mod lane;
 
 use std::hint::black_box;

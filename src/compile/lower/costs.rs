@@ -1,6 +1,8 @@
 //! The cost table of one unit or link, and the value of one formula that depends on no position.
 
-use super::evaluate::{Bindings, Evaluator};
+use std::sync::Arc;
+
+use super::evaluate::{Bindings, Evaluator, Operand};
 use super::field::{Classes, Field, Over};
 use super::precision::Precision;
 use crate::base::diagnostic::Fallible;
@@ -11,7 +13,7 @@ use crate::compile::model::formula::Expression;
 use crate::compile::model::{
     Cover, Faults, Link, LinkCost, Model, Part, Price, Quantity, Unit, Value, bad_value,
 };
-use crate::problem::{Cells, Cost, PairCosts};
+use crate::problem::{Cells, Cost, PairCosts, Slopes};
 
 /// So many offsets of a faulty class are tried for a pair of positions to name.
 const OFFSETS_TRIED: usize = 50;
@@ -26,6 +28,20 @@ pub(super) struct Pricer<'a> {
 
 /// Costs that are whole at so many decimal places.
 pub(super) type Rounded<T> = (T, u32);
+
+/// A link's costs, with the slopes that its formula has for each unit of length, if any.
+#[derive(Clone)]
+pub(super) struct Tabulated {
+    pub costs: PairCosts,
+    pub places: u32,
+    pub slopes: Option<Arc<Slopes>>,
+}
+
+impl Tabulated {
+    pub fn plain((costs, places): Rounded<PairCosts>) -> Self {
+        Self { costs, places, slopes: None }
+    }
+}
 
 /// The part that covers each position.
 pub(super) fn parts(unit: &Unit, positions: usize) -> Vec<Option<&Part>> {
@@ -116,17 +132,21 @@ impl Pricer<'_> {
     }
 
     /// `None` if the link has a mistake, or is an imported row that costs nothing. Takes the cells of a matrix.
-    pub fn link(&mut self, link: &Link, matrix: Option<Cells>) -> Fallible<Option<Rounded<PairCosts>>> {
+    pub fn link(&mut self, link: &Link, matrix: Option<Cells>) -> Fallible<Option<Tabulated>> {
         let expression = match (&link.cost, matrix) {
-            (LinkCost::Table(costs), _) => return Ok(Some((costs.clone(), self.precision.places))),
-            (LinkCost::Matrix(_, rows), Some(cells)) => return self.matrix(cells, rows),
+            (LinkCost::Table(costs), _) => {
+                return Ok(Some(Tabulated::plain((costs.clone(), self.precision.places))));
+            }
+            (LinkCost::Matrix(_, rows), Some(cells)) => {
+                return Ok(self.matrix(cells, rows)?.map(Tabulated::plain));
+            }
             (LinkCost::Formula(expression), _) => &**expression,
             (LinkCost::Condition(expression), _) => expression,
             _ => return Ok(None),
         };
-        let field =
+        let value =
             self.pair(expression, Bindings { row: link.row.as_ref(), units: &[] }, link.ends, link.span)?;
-        if link.row.is_some() && is_free(&field) { Ok(None) } else { self.table(&field, link.span) }
+        if link.row.is_some() && is_free(&value.field) { Ok(None) } else { self.table(value, link.span) }
     }
 
     fn matrix(&mut self, cells: Cells, rows: &[Span]) -> Fallible<Option<Rounded<PairCosts>>> {
@@ -153,8 +173,9 @@ impl Pricer<'_> {
         bindings: Bindings,
         ends: [usize; 2],
         statement: Span,
-    ) -> Fallible<Field> {
-        let (model, field) = (self.model, self.evaluator.evaluate_pair(expression, bindings)?);
+    ) -> Fallible<Operand> {
+        let evaluated = self.evaluator.evaluate_pair(expression, bindings)?;
+        let (model, field) = (self.model, &evaluated.field);
         let (classes, lattice) = (&field.classes, self.evaluator.lattice.as_ref());
         for (class, value) in field.values.iter().enumerate() {
             let Value::Fault(fault) = value else { continue };
@@ -180,15 +201,23 @@ impl Pricer<'_> {
                 format!("{} and {}", end(0), end(1))
             });
         }
-        Ok(field)
+        Ok(evaluated)
     }
 
     /// `None` if a cost is too large.
-    pub fn table(&mut self, field: &Field, statement: Span) -> Fallible<Option<Rounded<PairCosts>>> {
+    pub fn table(
+        &mut self,
+        Operand { field, slopes, .. }: Operand,
+        statement: Span,
+    ) -> Fallible<Option<Tabulated>> {
         self.evaluator.fields.hold(field.values.len())?;
         let rounded = self.precision.round(field.values.iter().map(cost), |_| statement);
         let rounded = self.faults.diagnostics.note(rounded);
-        Ok(rounded.map(|(costs, places)| (self.by_class(&field.classes, costs), places)))
+        Ok(rounded.map(|(costs, places)| Tabulated {
+            costs: self.by_class(&field.classes, costs),
+            places,
+            slopes: slopes.map(Arc::new),
+        }))
     }
 
     /// The table that has one of `costs` for each class.

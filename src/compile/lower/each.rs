@@ -79,12 +79,9 @@ impl Expanded<'_> {
             let negated = denied.len() < allowed.len();
             let positions: Arc<[usize]> = if negated { denied } else { allowed }.into();
             pricer.evaluator.fields.hold(positions.len())?;
-            self.restrictions.extend(units.iter().map(|&unit| Restriction {
-                unit,
-                span: each.span,
-                negated,
-                positions: positions.clone(),
-            }));
+            self.restrictions.extend(
+                units.iter().map(|&unit| Restriction::new(unit, negated, positions.clone(), each.span)),
+            );
         }
         Ok(())
     }
@@ -96,28 +93,23 @@ impl Expanded<'_> {
         bindings: Bindings,
         pricer: &mut Pricer,
     ) -> Fallible<()> {
-        let field = pricer.pair(
+        let value = pricer.pair(
             &each.body.expression,
             bindings,
             [bindings.units[0].0, bindings.units[1].0],
             each.span,
         )?;
-        if is_free(&field) {
+        if is_free(&value.field) {
             return Ok(());
         }
-        let Some((costs, places)) = pricer.table(&field, each.span)? else { return Ok(()) };
+        let Some(table) = pricer.table(value, each.span)? else { return Ok(()) };
         let kind = if each.effect == Effect::Link { LinkKind::Cost } else { LinkKind::EachRule };
         // A condition that reads the same from both ends need hold only once for a pair.
-        let once = kind == LinkKind::EachRule && groups[0][0] == groups[1][0] && costs == costs.transposed();
+        let once = kind == LinkKind::EachRule
+            && groups[0][0] == groups[1][0]
+            && table.costs == table.costs.transposed();
         for ends in pairs(groups).filter(|[a, b]| !once || a < b) {
-            self.links.push(Priced {
-                ends,
-                span: each.span,
-                kind,
-                costs: costs.clone(),
-                places,
-                written: None,
-            });
+            self.links.push(Priced { ends, span: each.span, kind, table: table.clone(), written: None });
             LINKS.check(self.links.len())?;
         }
         Ok(())

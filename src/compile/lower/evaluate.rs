@@ -6,15 +6,18 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::field::{Field, Fields, Over};
-use super::floor::Floor;
+use super::form;
 use super::measure::{Key, Lengths, Measure, Ruler};
 use super::motion::Motion;
+use super::points::Points;
 use crate::base::diagnostic::Fallible;
 use crate::base::name::natural_order;
 use crate::base::source::Span;
 use crate::compile::model::formula::{Expression, Operator, Step};
 use crate::compile::model::{Fault, Metric, Model, Record, Text, Value};
-use crate::problem::lattice::Lattice;
+use crate::geometry::distance::Norm;
+use crate::geometry::lattice::Lattice;
+use crate::problem::Slopes;
 
 /// About how many plain operations a power takes that is not whole.
 const POWER_STEPS: usize = 1000;
@@ -29,15 +32,23 @@ pub(super) struct Bindings<'a> {
 
 /// A position that can be told without evaluating anything.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Place {
+pub(super) enum Place {
     End(usize),
     Named(usize),
 }
 
 #[derive(Clone)]
-struct Operand {
-    field: Field,
-    place: Option<Place>,
+pub(super) struct Operand {
+    pub field: Field,
+    pub place: Option<Place>,
+    /// In the frame of offsets, if it has that form.
+    pub slopes: Option<Slopes>,
+}
+
+impl Operand {
+    fn at(place: Place, field: Field) -> Self {
+        Self { field, place: Some(place), slopes: Some(Slopes::LEVEL) }
+    }
 }
 
 /// What the two ends range over. A `let` or a measure has a value of its own in each.
@@ -63,8 +74,8 @@ pub(super) struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(model: &'a Model, floor: &Floor) -> Fallible<Self> {
-        let lattice = floor.lattice.clone();
+    pub fn new(model: &'a Model, points: &Points) -> Fallible<Self> {
+        let lattice = points.lattice.clone();
         let mut fields =
             Fields::new(model.positions.len(), lattice.as_ref().map_or(0, |lattice| lattice.offset_count()));
         let ends = [
@@ -80,23 +91,23 @@ impl<'a> Evaluator<'a> {
             );
         }
         let (ruler, lengths, measured, lets) =
-            (Ruler::new(model, floor), Lengths::default(), FxHashMap::default(), FxHashMap::default());
+            (Ruler::new(model, points), Lengths::default(), FxHashMap::default(), FxHashMap::default());
         Ok(Self { model, fields, lattice, ruler, lengths, ends, measured, lets, motions, reads_row })
     }
 
     /// For a formula of at most one position.
     pub fn evaluate(&mut self, expression: &Expression, bindings: Bindings) -> Fallible<Field> {
-        self.in_frame(Frame::Positions, expression, bindings)
+        Ok(self.in_frame(Frame::Positions, expression, bindings)?.field)
     }
 
-    /// For a formula of two positions. It goes by offset where it can.
-    pub fn evaluate_pair(&mut self, expression: &Expression, bindings: Bindings) -> Fallible<Field> {
+    /// For a formula of two positions. It goes by offset where it can, and then may have slopes.
+    pub fn evaluate_pair(&mut self, expression: &Expression, bindings: Bindings) -> Fallible<Operand> {
         let by_offset = self.lattice.is_some()
             && Motion::of(expression, &self.motions, self.model.metric).goes_by_offset();
         self.in_frame(if by_offset { Frame::Offsets } else { Frame::Positions }, expression, bindings)
     }
 
-    fn in_frame(&mut self, frame: Frame, expression: &Expression, bindings: Bindings) -> Fallible<Field> {
+    fn in_frame(&mut self, frame: Frame, expression: &Expression, bindings: Bindings) -> Fallible<Operand> {
         if self.fields.tidy() {
             self.measured.retain(|_, field| !field.classes.over.is_small());
         }
@@ -108,7 +119,7 @@ impl<'a> Evaluator<'a> {
             }
             self.lets.insert((frame, index), operand);
         }
-        Ok(self.run(frame, expression, bindings)?.field)
+        self.run(frame, expression, bindings)
     }
 
     /// In rising order, which puts each after those that it uses. There is no recursion, as the chain may be long.
@@ -131,25 +142,33 @@ impl<'a> Evaluator<'a> {
         let mut stack: Vec<Operand> = Vec::new();
         for (step, span) in expression {
             let operands = stack.split_off(stack.len() - step.operands());
-            let end = |end: usize| Operand { field: self.ends[end].clone(), place: Some(Place::End(end)) };
+            let end = |end: usize| Operand::at(Place::End(end), self.ends[end].clone());
             stack.push(match *step {
                 Step::First => end(0),
                 Step::Second => end(1),
-                Step::Position(at) => Operand {
-                    field: self.fields.constant(Value::Position(at)),
-                    place: Some(Place::Named(at)),
-                },
+                Step::Position(at) => {
+                    Operand::at(Place::Named(at), self.fields.constant(Value::Position(at)))
+                }
                 Step::Let(index) => self.lets[&(frame, index)].clone(),
                 _ => {
                     let field = self.step(frame, step, *span, &operands, bindings);
                     Operand {
                         field: field.map_err(|error| error.label(*span, "while evaluating this"))?,
                         place: None,
+                        slopes: (frame == Frame::Offsets)
+                            .then(|| form::slopes(step, &operands, self.is_rectilinear()))
+                            .flatten(),
                     }
                 }
             });
         }
         Ok(stack.pop().expect("a checked formula leaves one value"))
+    }
+
+    /// Along one line, every norm is.
+    fn is_rectilinear(&self) -> bool {
+        let is_a_line = self.lattice.as_ref().is_some_and(|lattice| lattice.sides()[..2].contains(&1));
+        is_a_line || matches!(self.model.metric, Some(Metric::Norm(Norm::Manhattan)))
     }
 
     fn step(
@@ -274,7 +293,7 @@ impl<'a> Evaluator<'a> {
         else {
             return Ok(None);
         };
-        let both = [0, 1].map(|end| Operand { field: self.ends[end].clone(), place: Some(Place::End(end)) });
+        let both = [0, 1].map(|end| Operand::at(Place::End(end), self.ends[end].clone()));
         let all = self.measure(Frame::Offsets, Measure::Distance, &both, span)?;
         let class = |first, second| all.classes.code(lattice.between(named, [first, second][end]), 0);
         self.fields.tabulate(self.ends[end].classes.over, class, |class| all.values[class].clone()).map(Some)

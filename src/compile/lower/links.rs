@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::costs::Pricer;
+use super::costs::{Pricer, Tabulated};
 use super::field::every_pair;
 use super::parallel;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
@@ -11,7 +11,7 @@ use crate::base::name::{listed, ticked};
 use crate::base::source::Span;
 use crate::compile::model::{self, LinkCost, Model, self_link};
 use crate::plant::LinkKind;
-use crate::problem::{Cells, Link, PairCosts};
+use crate::problem::{Cells, Link, PairCosts, Problem};
 
 /// A link is compared with so many earlier ones that look alike.
 const TWINS_TRIED: usize = 20;
@@ -20,8 +20,7 @@ pub(super) struct Priced<'a> {
     pub ends: [usize; 2],
     pub span: Span,
     pub kind: LinkKind,
-    pub costs: PairCosts,
-    pub places: u32,
+    pub table: Tabulated,
     /// `None` if it comes of an `each`, or of many rows.
     pub written: Option<&'a model::Link>,
 }
@@ -52,19 +51,18 @@ fn price_one<'a>(
     pricer: &mut Pricer,
 ) -> Fallible<Option<Priced<'a>>> {
     let (ends, span) = (link.ends, link.span);
-    let (costs, places) =
-        match pricer.link(link, matrix).map_err(|error| error.label(span, "at this link"))? {
-            Some(_) if ends[0] == ends[1] => {
-                pricer.faults.diagnostics.push(row_to_itself(pricer.model, link));
-                return Ok(None);
-            }
-            Some(costs) => costs,
-            // A link with a mistake still counts for the shape.
-            None if link.row.is_none() => (PairCosts::dense(0, 0, Vec::new()), 0),
-            None => return Ok(None),
-        };
+    let table = match pricer.link(link, matrix).map_err(|error| error.label(span, "at this link"))? {
+        Some(_) if ends[0] == ends[1] => {
+            pricer.faults.diagnostics.push(row_to_itself(pricer.model, link));
+            return Ok(None);
+        }
+        Some(table) => table,
+        // A link with a mistake still counts for the shape.
+        None if link.row.is_none() => Tabulated::plain((PairCosts::dense(0, 0, Vec::new()), 0)),
+        None => return Ok(None),
+    };
     let kind = if matches!(link.cost, LinkCost::Condition(_)) { LinkKind::Rule } else { LinkKind::Cost };
-    Ok(Some(Priced { ends, span, kind, costs, places, written: Some(link) }))
+    Ok(Some(Priced { ends, span, kind, table, written: Some(link) }))
 }
 
 /// For a spreadsheet's row that costs something. No other link to itself gets this far.
@@ -78,10 +76,10 @@ pub(super) fn check_sums(model: &Model, links: &[Priced]) -> Fallible<()> {
     let count = model.positions.len();
     let Err(error) = TABLE_CELLS.check(count * count) else { return Ok(()) };
     let mut varying: FxHashMap<[usize; 2], &Priced> = FxHashMap::default();
-    for link in links.iter().filter(|link| link.costs.constant().is_none()) {
+    for link in links.iter().filter(|link| link.table.costs.constant().is_none()) {
         let [a, b] = link.ends;
         if let Some(other) = varying.insert([a.min(b), a.max(b)], link)
-            && link.costs.needs_every_pair_with(&other.costs)
+            && link.table.costs.needs_every_pair_with(&other.table.costs)
         {
             let names = listed(link.ends.map(|unit| &model.units[unit].name.text));
             let error =
@@ -93,9 +91,9 @@ pub(super) fn check_sums(model: &Model, links: &[Priced]) -> Fallible<()> {
 }
 
 /// The same link twice in the same direction is what a bad merge leaves. The other direction is a recycle stream.
-pub(super) fn twins(model: &Model, links: &[Priced], widened: &[Link]) -> Vec<Diagnostic> {
+pub(super) fn twins(model: &Model, links: &[Priced], problem: &Problem) -> Vec<Diagnostic> {
     let (mut seen, mut warnings) = (FxHashMap::<_, Vec<(Span, &PairCosts)>>::default(), Vec::new());
-    for (link, Link { costs, .. }) in links.iter().zip(widened) {
+    for (link, Link { costs, .. }) in links.iter().zip(problem.links()) {
         let is_typed = |link: &model::Link| {
             !link.is_leg && !matches!(link.cost, LinkCost::Table(_) | LinkCost::Condition(_))
         };

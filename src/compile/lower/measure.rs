@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::floor::Floor;
+use super::points::Points;
 use crate::base::number::Number;
 use crate::compile::model::{Fault, Metric, Model, Table, Value};
-use crate::plant::distance::{self, COORDINATE_PLACES, Norm};
-use crate::problem::lattice::{Lattice, Offset};
+use crate::geometry::distance::{self, COORDINATE_PLACES, Norm};
+use crate::geometry::lattice::{Lattice, Offset};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Measure {
@@ -36,13 +36,13 @@ pub(super) struct Ruler<'a> {
 }
 
 impl<'a> Ruler<'a> {
-    pub fn new(model: &'a Model, floor: &Floor) -> Self {
+    pub fn new(model: &'a Model, points: &Points) -> Self {
         let scaled = |(index, position): (usize, &crate::compile::model::Position)| {
             distance::scaled(position.at.as_ref().ok_or(Fault::NoCoordinates(index))?)
                 .ok_or(Fault::TooManyDigits)
         };
         let coordinates = model.positions.iter().enumerate().map(scaled).collect();
-        Self { model, coordinates, tick: 10i128.pow(COORDINATE_PLACES - floor.places) }
+        Self { model, coordinates, tick: 10i128.pow(COORDINATE_PLACES - points.places) }
     }
 
     pub fn of_positions(&self, measure: &Measure, p: usize, q: usize) -> Result<Key, Fault> {

@@ -4,12 +4,13 @@ mod costs;
 mod each;
 mod evaluate;
 mod field;
-mod floor;
+mod form;
 mod links;
 mod measure;
 mod mistyped;
 mod motion;
 mod parallel;
+mod points;
 mod precision;
 mod spacing;
 #[cfg(test)]
@@ -17,19 +18,20 @@ mod tests;
 mod total;
 mod units;
 
-use self::costs::Pricer;
+use self::costs::{Pricer, Rounded, Tabulated};
 use self::each::Expanded;
 use self::evaluate::Evaluator;
-use self::floor::Floor;
 use self::links::Priced;
+use self::points::Points;
 use self::precision::Precision;
 use self::units::Described;
 use crate::base::bytes::Bytes;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Fallible};
+use crate::base::number::Number;
 use crate::base::source::Sources;
 use crate::compile::model::{self, Datum, Faults, LinkCost, Metric, Model, Subjects, Table};
-use crate::plant::{self, Plant};
-use crate::problem::{Cells, Cost, FORBIDDEN, Link, Problem};
+use crate::plant::{self, LinkKind, Plant, Scale};
+use crate::problem::{self, Cells, Cost, FORBIDDEN, Link, Positions, Problem, Rule, Slopes, Term};
 use crate::shape::{Kind, Shape};
 
 /// Lowers as much as it can, so that one run finds every mistake. The plant's shape is still to be found, and its
@@ -46,8 +48,8 @@ pub(crate) fn lower(
     };
     let matrices = model.relations.links.iter_mut().map(take).collect();
     parallel::hoist_shared_terms(&mut model);
-    let (model, floor) = (&model, Floor::of(&model));
-    let (evaluator, precision) = (Evaluator::new(model, &floor)?, Precision::new(model.precision));
+    let (model, points) = (&model, Points::of(&model));
+    let (evaluator, precision) = (Evaluator::new(model, &points)?, Precision::new(model.precision));
     let subjects = Subjects { positions: &model.positions, units: &model.units, tables: &model.tables };
     let faults = Faults::new(subjects, sources, diagnostics);
     let mut pricer = Pricer { model, evaluator, precision, faults };
@@ -78,15 +80,33 @@ pub(crate) fn lower(
     let fits = diagnostics.note(total::check_total(model, &unit_costs, &all.links, &precision)).is_some();
     let (sizes, capacities, size_places) =
         diagnostics.note(units::amounts(model, &described)).unwrap_or_default();
-    let problem = Problem {
-        sizes,
-        capacities,
-        ceiling: model.ceiling.map(|ceiling| ceiling.0),
-        lattice: floor.lattice.clone(),
-        ..widened(unit_costs, &all.links, &precision, fits)
+    let terms = terms(unit_costs, &all.links, &precision, &points, fits);
+    let units: Vec<_> = model
+        .units
+        .iter()
+        .zip(described.iter())
+        .zip(&terms)
+        .map(|((unit, described), term)| named(unit, described, term))
+        .collect();
+    let scale =
+        diagnostics.note(spacing::scale(&units, &all.clearances, boundary.as_ref(), &points)).flatten();
+
+    let mut rules =
+        Vec::from_iter(all.restrictions.iter().map(|restriction| Rule::Positions(restriction.rule.clone())));
+    rules.extend(capacities.iter().any(Option::is_some).then(|| Rule::Capacities(capacities.into())));
+    rules.extend(scale.zip(boundary.as_ref()).map(|(scale, boundary)| scale.boundary(boundary)));
+    rules.extend(scale.map(|scale| scale.clearances(&all.clearances)));
+    rules.extend(model.ceiling.map(|ceiling| Rule::Ceiling(ceiling.0)));
+    let unit = |(index, unit): (usize, &plant::Unit)| problem::Unit {
+        size: sizes.get(index).copied().unwrap_or(0),
+        footprint: scale.zip(unit.footprint.as_deref()).map(|(scale, footprint)| scale.footprint(footprint)),
     };
+    let (count, tick) = (model.positions.len(), scale.map_or(1, Scale::tick));
+    let positions = Positions { count, points: points.all, tick, lattice: points.lattice };
+    let problem = Problem::new(positions, units.iter().enumerate().map(unit).collect(), terms, rules);
+
     let warnings: Vec<Diagnostic> = match diagnostics.errors() {
-        0 => (links::twins(model, &all.links, &problem.links).into_iter())
+        0 => (links::twins(model, &all.links, &problem).into_iter())
             .chain(parallel::repeated_rows(model))
             .chain(precision.warning())
             .chain(mistyped::warnings(model, &described, &idle))
@@ -94,14 +114,8 @@ pub(crate) fn lower(
             .collect(),
         _ => Vec::new(),
     };
-    let mut plant = Plant {
-        units: model
-            .units
-            .iter()
-            .zip(described)
-            .zip(&problem.units)
-            .map(|((unit, described), costs)| named(unit, described, costs))
-            .collect(),
+    let plant = Plant {
+        units,
         positions: model.positions.iter().map(position).collect(),
         links: all.links.iter().map(|link| plant::Link { span: link.span, kind: link.kind }).collect(),
         places: precision.places,
@@ -110,37 +124,52 @@ pub(crate) fn lower(
         metric: metric(model),
         ceiling_span: model.ceiling.map(|ceiling| ceiling.1),
         shape: Shape { kind: Kind::Any, n: 0, order: Vec::new(), proved_least: false },
-        scale: Default::default(),
+        scale: scale.unwrap_or_default(),
         problem,
         size_places,
         boundary,
     };
-    for restriction in &plant.restrictions {
-        restriction.apply(&mut plant.problem.units[restriction.unit]);
-    }
-    if plant.problem.capacities.len() == plant.positions.len() {
-        let site = spacing::site(&plant, &floor, |at| model.positions[at].in_doubt);
-        (plant.problem.site, plant.scale) = diagnostics.note(site).unwrap_or_default();
-    }
+    diagnostics.note(spacing::check_occupants(&plant, |at| model.positions[at].in_doubt));
     diagnostics.extend(warnings);
     Ok(plant)
 }
 
-/// A problem with every cost at the model's final precision; or at 0, if they do not all fit.
-fn widened(units: Vec<(Vec<Cost>, u32)>, links: &[Priced], precision: &Precision, fits: bool) -> Problem {
+/// A term for each unit and then each link, with every cost at the model's final precision; or at 0, if they do not
+/// all fit.
+fn terms(
+    units: Vec<Rounded<Vec<Cost>>>,
+    links: &[Priced],
+    precision: &Precision,
+    points: &Points,
+    fits: bool,
+) -> Vec<Term> {
     let widen = |places: u32| {
         let factor = if fits { precision.factor(places) } else { 0 };
         move |cost: Cost| if cost == FORBIDDEN { cost } else { cost * factor }
     };
-    let link = |Priced { ends: [from, to], costs, places, kind, .. }: &Priced| {
-        let is_final = *places == precision.places || *kind != plant::LinkKind::Cost;
-        Link { from: *from, to: *to, costs: if is_final { costs.clone() } else { costs.map(widen(*places)) } }
+    let per_tick = Number::decimal(10i128.pow(precision.places), points.places);
+    let link =
+        |Priced { ends: [from, to], table: Tabulated { costs, places, slopes }, kind, .. }: &Priced| {
+            let is_final = *places == precision.places || *kind != LinkKind::Cost;
+            let link = Link {
+                from: *from,
+                to: *to,
+                costs: if is_final { costs.clone() } else { costs.map(widen(*places)) },
+            };
+            match slopes.as_deref().filter(|&slopes| *slopes != Slopes::LEVEL && costs.lattice().is_some()) {
+                Some(slopes) => Term::Rectilinear(link, Box::new(slopes.map(|slope| slope.times(&per_tick)))),
+                None => Term::of_table(link),
+            }
+        };
+    let own = |(unit, (costs, places)): (usize, Rounded<Vec<Cost>>)| Term::Position {
+        unit,
+        costs: costs.into_iter().map(widen(places)).collect(),
     };
-    let units = units.into_iter().map(|(costs, places)| costs.into_iter().map(widen(places)).collect());
-    Problem { units: units.collect(), links: links.iter().map(link).collect(), ..Problem::default() }
+    units.into_iter().enumerate().map(own).chain(links.iter().map(link)).collect()
 }
 
-fn named(unit: &model::Unit, described: Described, costs: &[Cost]) -> plant::Unit {
+fn named(unit: &model::Unit, described: &Described, term: &Term) -> plant::Unit {
+    let costs = if let Term::Position { costs, .. } = term { &costs[..] } else { &[] };
     let text = |(name, datum): &(std::sync::Arc<str>, Datum)| match datum {
         Datum::Text(text) if &**name != "name" => Some((name.to_string(), text.text.clone())),
         _ => None,
@@ -150,7 +179,7 @@ fn named(unit: &model::Unit, described: Described, costs: &[Cost]) -> plant::Uni
         span: unit.span,
         forbidden: (0..costs.len()).filter(|&at| costs[at] == FORBIDDEN).collect(),
         texts: described.attributes.iter().filter_map(text).collect(),
-        footprint: described.footprint,
+        footprint: described.footprint.clone(),
     }
 }
 

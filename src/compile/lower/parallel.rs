@@ -8,8 +8,8 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::costs::{Pricer, cost, is_free};
-use super::evaluate::{Bindings, lets_reading_row};
+use super::costs::{Pricer, Tabulated, cost, is_free};
+use super::evaluate::{Bindings, Operand, lets_reading_row};
 use super::field::Classes;
 use super::links::{Priced, row_to_itself};
 use super::precision::too_large;
@@ -19,7 +19,7 @@ use crate::base::source::Span;
 use crate::compile::model::formula::{Expression, Step};
 use crate::compile::model::{Link, LinkCost, Model, Record};
 use crate::plant::LinkKind;
-use crate::problem::{Cost, Extent, FORBIDDEN, MAX_TOTAL, add};
+use crate::problem::{Cost, Extent, FORBIDDEN, MAX_TOTAL, Slopes, add};
 
 /// Up to so many links of one statement are kept, and reported, one by one.
 const MOST_KEPT_APART: usize = 10_000;
@@ -74,6 +74,7 @@ struct Sum {
     places: u32,
     /// No cost is larger.
     magnitude: u128,
+    slopes: Option<Slopes>,
 }
 
 impl Sum {
@@ -106,7 +107,7 @@ pub(super) fn merge<'a>(
     for (row, alike) in by_cells {
         let Link { ends, span, .. } = *alike[0];
         let field = pricer.pair(formula, Bindings { row, units: &[] }, ends, span);
-        let field = field.map_err(|error| error.label(span, "at this link"))?;
+        let Operand { field, slopes, .. } = field.map_err(|error| error.label(span, "at this link"))?;
         if is_free(&field) {
             continue;
         }
@@ -123,15 +124,24 @@ pub(super) fn merge<'a>(
             }
             let sum = sums.entry(key).or_insert_with(|| {
                 let (classes, costs) = (field.classes.clone(), vec![0; costs.len()]);
-                Sum { first_row: link.span, classes, costs, places, magnitude: 0 }
+                Sum {
+                    first_row: link.span,
+                    classes,
+                    costs,
+                    places,
+                    magnitude: 0,
+                    slopes: Some(Slopes::LEVEL),
+                }
             });
+            sum.slopes = sum.slopes.as_ref().zip(slopes.as_ref()).map(|(sum, own)| sum.plus(own));
             sum.first_row = sum.first_row.min(link.span);
             sum.add(&costs, magnitude, places).ok_or_else(|| too_large(link.span, places))?;
         }
     }
-    let priced = |((ends, _), Sum { first_row, classes, costs, places, .. })| {
-        let costs = pricer.by_class(&classes, costs);
-        Priced { ends, span: first_row, kind: LinkKind::Cost, costs, places, written: None }
+    let priced = |((ends, _), Sum { first_row, classes, costs, places, slopes, .. })| {
+        let table =
+            Tabulated { costs: pricer.by_class(&classes, costs), places, slopes: slopes.map(Arc::new) };
+        Priced { ends, span: first_row, kind: LinkKind::Cost, table, written: None }
     };
     Ok(sums.into_iter().map(priced).collect())
 }

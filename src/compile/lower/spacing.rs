@@ -1,16 +1,16 @@
-//! Clearances and the boundary, worked out, and the site in whole numbers.
+//! Clearances and the boundary, worked out, and the scale that makes them whole numbers.
 
 use super::costs::{Owner, Pricer};
 use super::evaluate::Bindings;
-use super::floor::Floor;
+use super::points::Points;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::limits::OCCUPANTS;
 use crate::base::name::{listed, ticked};
 use crate::base::number::Number;
 use crate::base::source::Span;
 use crate::compile::model::{Value, bad_value};
-use crate::plant::{Boundary, Clearance, Plant, Scale};
-use crate::problem::site::Site;
+use crate::geometry::Rect;
+use crate::plant::{Boundary, Clearance, Plant, Scale, Unit};
 
 /// Those that are written one by one.
 pub(super) fn clearances(pricer: &mut Pricer) -> Fallible<Vec<Clearance>> {
@@ -46,47 +46,48 @@ pub(super) fn boundary(pricer: &mut Pricer) -> Fallible<Option<Boundary>> {
         }
     }
     let [left, near, right, far] = &numbers[..] else { return Ok(None) };
-    let corners = [[left.min(right), near.min(far)], [left.max(right), near.max(far)]];
-    Ok(Some(Boundary { corners: corners.map(|corner| corner.map(Number::clone)), span: *span }))
+    let corner = |x: &Number, y: &Number| Rect::at([x.clone(), y.clone()]);
+    Ok(Some(Boundary { outline: corner(left, near).union(corner(right, far)), span: *span }))
 }
 
-/// The site of a plant that has none yet, and the scale of its lengths.
-pub(super) fn site(
-    plant: &Plant,
-    floor: &Floor,
-    in_doubt: impl Fn(usize) -> bool,
-) -> Fallible<(Site, Scale)> {
-    let footprints = || plant.units.iter().filter_map(|unit| unit.footprint.as_deref());
-    if footprints().next().is_none() && plant.clearances.iter().all(|clearance| clearance.between.is_none()) {
-        return Ok(Default::default());
+/// `None` if nothing takes room.
+pub(super) fn scale(
+    units: &[Unit],
+    clearances: &[Clearance],
+    boundary: Option<&Boundary>,
+    points: &Points,
+) -> Fallible<Option<Scale>> {
+    let footprints = || units.iter().filter_map(|unit| unit.footprint.as_deref());
+    if footprints().next().is_none() && clearances.iter().all(|clearance| clearance.between.is_none()) {
+        return Ok(None);
     }
     let lengths = || {
         let extents =
             footprints().flat_map(|footprint| footprint.extent.iter().map(|length| (length, footprint.span)));
-        let corners = plant
-            .boundary
-            .iter()
-            .flat_map(|boundary| boundary.corners.iter().flatten().map(|length| (length, boundary.span)));
-        extents
-            .chain(corners)
-            .chain(plant.clearances.iter().map(|clearance| (&clearance.length, clearance.span)))
+        let corners = boundary.iter().flat_map(|Boundary { outline, span }| {
+            outline.low.iter().chain(&outline.high).map(|length| (length, *span))
+        });
+        extents.chain(corners).chain(clearances.iter().map(|clearance| (&clearance.length, clearance.span)))
     };
-    let mut scale = Scale::new(floor.places);
+    let mut scale = Scale::new(points.places);
     for (length, span) in lengths() {
         scale = scale.fitting(length).ok_or_else(|| too_fine(span))?;
     }
-    if let Some((_, span)) = lengths().find(|(length, _)| !scale.holds(length)) {
-        return Err(too_fine(span));
-    }
-    let site = plant.site_with(floor.points.clone(), scale, |_| true, plant.clearances.iter(), true);
-    let occupants = site.occupants();
-    if let Some(&unit) = occupants.get(OCCUPANTS.most) {
+    lengths()
+        .find(|(length, _)| !scale.holds(length))
+        .map_or(Ok(Some(scale)), |(_, span)| Err(too_fine(span)))
+}
+
+/// That the units that take room are not too many, and can only stand where there are coordinates.
+pub(super) fn check_occupants(plant: &Plant, in_doubt: impl Fn(usize) -> bool) -> Fallible<()> {
+    let site = plant.problem.site();
+    if let Some(&unit) = site.occupants.get(OCCUPANTS.most) {
         return Err(Box::new(OCCUPANTS.exceeded().label(plant.units[unit].span, "from here on")));
     }
-    let is_lost = |&at: &usize| floor.points[at].is_none() && !in_doubt(at);
-    match occupants.into_iter().find_map(|unit| Some((unit, plant.problem.allowed(unit).find(is_lost)?))) {
+    let is_lost = |&at: &usize| site.points[at].is_none() && !in_doubt(at);
+    match site.occupants.iter().find_map(|&unit| Some((unit, plant.problem.allowed(unit).find(is_lost)?))) {
         Some((unit, position)) => Err(nowhere(plant, unit, position)),
-        None => Ok((site, scale)),
+        None => Ok(()),
     }
 }
 

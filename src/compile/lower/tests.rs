@@ -1,5 +1,6 @@
 use crate::compile::{NoFiles, compile};
 use crate::plant::Plant;
+use crate::problem::{Cost, Rates, Term};
 
 /// Even, uneven with a shared point, and on two storeys of which one covers only a part.
 const FLOORS: [&str; 3] = [
@@ -28,7 +29,8 @@ fn costs_by_offset_equal_costs_by_pair() {
                 plant(floor, metric, formula),
                 plant(floor, metric, &format!("0 * from.x * to.y + ({formula})")),
             );
-            let [quick_costs, plain_costs] = [&quick, &plain].map(|plant| &plant.problem.links[0].costs);
+            let [quick_costs, plain_costs] =
+                [&quick, &plain].map(|plant| &plant.problem.links().next().unwrap().costs);
             assert!(quick_costs.lattice().is_some() && plain_costs.lattice().is_none(), "{formula}");
             assert!(quick.places == plain.places && quick_costs == plain_costs, "{floor}: {formula}");
             assert_eq!(quick_costs.extent().range(), plain_costs.extent().range());
@@ -55,8 +57,41 @@ fn what_changes_as_both_ends_slide_does_not_go_by_offset() {
         "max(to.x, 3) - from.x",
     ] {
         assert!(
-            plant(FLOORS[0], "manhattan", formula).problem.links[0].costs.lattice().is_none(),
+            plant(FLOORS[0], "manhattan", formula).problem.links().next().unwrap().costs.lattice().is_none(),
             "{formula}"
         );
     }
+}
+
+/// The rates of a formula's one link, for each step east and west, and north and south, over their divisor.
+fn rates(floor: &str, metric: &str, formula: &str) -> Option<([[Cost; 2]; 2], Cost)> {
+    let plant = plant(floor, metric, formula);
+    let Some(Term::Rectilinear(link, slopes)) = plant.problem.terms().last() else { return None };
+    Rates::of(slopes, &link.costs).map(|rates| (rates.along, rates.divisor))
+}
+
+#[test]
+fn rates_are_read_from_the_formula() {
+    let storeys = FLOORS[2];
+    for (formula, expected) in [
+        ("3 * distance + 8 * rise", ([[30, 30], [30, 30]], 1)),
+        ("distance * 4 / 2 - (to.x - from.x)", ([[1, 3], [2, 2]], 1)),
+        ("2 * max(0, ahead - from.x) + abs(from.y - to.y) * 5", ([[2, 0], [5, 5]], 1)),
+        ("-min(from.y, to.y) + from.y", ([[0, 0], [0, 1]], 1)),
+        ("if from == to then forbidden else 2 * distance", ([[2, 2], [2, 2]], 1)),
+        ("ceil(abs(to.x - from.x)) + (if from.z == to.z then 0 else 7)", ([[1, 1], [0, 0]], 1)),
+    ] {
+        assert_eq!(rates(storeys, "manhattan", formula), Some(expected), "{formula}");
+    }
+    assert_eq!(rates(FLOORS[0], "manhattan", "distance / 0.3\nprecision 0"), Some(([[15, 15], [20, 20]], 3)));
+    assert_eq!(rates("grid g 300 x 1 step (2, 1)", "euclidean", "3 * distance"), Some(([[6, 6], [0, 0]], 1)));
+    for formula in [
+        "distance ^ 2",
+        "min(distance, 9)",
+        "if distance > 4 then distance else 0",
+        "abs(to.x - from.x + to.y - from.y)",
+    ] {
+        assert_eq!(rates(storeys, "manhattan", formula), None, "{formula}");
+    }
+    assert_eq!(rates(storeys, "euclidean", "distance"), None);
 }

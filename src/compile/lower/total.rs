@@ -17,7 +17,7 @@ pub(super) fn check_total(
     let scaled =
         |extent: Extent, places: u32| u128::from(extent.magnitude()) * precision.factor(places) as u128;
     let magnitudes = (units.iter().map(|(costs, places)| scaled(Extent::of(costs), *places)))
-        .chain(links.iter().map(|link| scaled(link.costs.extent(), link.places)));
+        .chain(links.iter().map(|link| scaled(link.table.costs.extent(), link.table.places)));
     if magnitudes.clone().sum::<u128>() <= MAX_TOTAL as u128 {
         return Ok(());
     }
@@ -35,8 +35,8 @@ pub(super) fn check_total(
     let span = match largest.checked_sub(units.len()).map(|index| &links[index]) {
         None => parts(&model.units[largest], count)[peak(&units[largest].0)]
             .map_or(model.units[largest].span, |part| part.span),
-        Some(Priced { written: Some(Link { cost: LinkCost::Matrix(_, rows), .. }), costs, .. }) => {
-            rows[peak(costs.values()) / count]
+        Some(Priced { written: Some(Link { cost: LinkCost::Matrix(_, rows), .. }), table, .. }) => {
+            rows[peak(table.costs.values()) / count]
         }
         Some(link) => link.span,
     };

@@ -229,7 +229,7 @@ pub(super) fn restriction(
     let mut listed: Vec<usize> =
         rule.positions.iter().filter_map(|name| positions.resolve(name, diagnostics)).collect();
     listed.sort_unstable();
-    Some(Restriction { unit: unit?, span, negated: rule.negated, positions: listed.into() })
+    Some(Restriction::new(unit?, rule.negated, listed.into(), span))
 }
 
 pub(crate) fn self_link(unit: &str, span: Span) -> Diagnostic {

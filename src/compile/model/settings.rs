@@ -7,7 +7,7 @@ use crate::base::diagnostic::Diagnostics;
 use crate::base::source::Span;
 use crate::compile::syntax::Keyword;
 use crate::compile::syntax::tree::{Literal, Name, Shape};
-use crate::plant::distance::Norm;
+use crate::geometry::distance::Norm;
 use crate::shape::Demand;
 
 const MOST_PRECISION: usize = 12;

@@ -6,7 +6,8 @@ use std::collections::BinaryHeap;
 use super::answer::Answer;
 use super::session::Session;
 use super::solving::RegretTable;
-use crate::problem::{Cost, FORBIDDEN, Link, add};
+use crate::geometry::Orientation;
+use crate::problem::{Cost, FORBIDDEN, Pose, Term, add};
 
 /// Full regrets are tried up to this many units times positions. With footprints, each of them is a hard search.
 const MOST_REGRETS: usize = 60_000;
@@ -40,10 +41,10 @@ pub(crate) struct LoneMove {
 impl Session {
     pub fn alternatives(&self, answer: Answer) -> Alternatives {
         let problem = &answer.plant.problem;
-        let most = if problem.site.is_empty() { MOST_REGRETS } else { MOST_REGRETS_WITH_FOOTPRINTS };
+        let most = if problem.site().is_empty() { MOST_REGRETS } else { MOST_REGRETS_WITH_FOOTPRINTS };
         let reason = if answer.bound < answer.total {
             NoRegrets::Unproved
-        } else if problem.units.len() * problem.position_count() <= most
+        } else if problem.units().len() * problem.positions().count <= most
             && let Some(regrets) = self.quick_regrets(answer)
         {
             return Alternatives::Regrets(regrets);
@@ -56,110 +57,106 @@ impl Session {
     }
 }
 
+/// Each unit that moves, with its new pose.
+type Shifts = Vec<(usize, Pose)>;
+
 struct Mover<'a> {
     answer: Answer<'a>,
     /// By unit.
-    links: Vec<Vec<&'a Link>>,
+    terms: Vec<Vec<&'a Term>>,
     /// By position.
     tenants: Vec<Vec<usize>>,
     loads: Vec<i64>,
-    /// The units that take room.
-    occupants: Vec<usize>,
+
     lookups: usize,
 }
 
 impl<'a> Mover<'a> {
     fn new(answer: Answer<'a>) -> Self {
         let problem = &answer.plant.problem;
-        let mut links = vec![Vec::new(); problem.units.len()];
-        for link in &problem.links {
-            links[link.from].push(link);
-            links[link.to].push(link);
+        let mut terms = vec![Vec::new(); problem.units().len()];
+        for term in problem.terms() {
+            let [first, second] = term.units();
+            terms[first].push(term);
+            terms[second].extend((second != first).then_some(term));
         }
-        let (loads, occupants) = (problem.loads(answer.placement), problem.site.occupants());
-        Self { answer, links, tenants: answer.tenants(), loads, occupants, lookups: 0 }
+        Self { answer, terms, tenants: answer.tenants(), loads: problem.loads(answer.poses), lookups: 0 }
     }
 
     fn cheapest(&mut self, unit: usize) -> Option<LoneMove> {
-        let (problem, home) = (&self.answer.plant.problem, self.answer.placement[unit]);
+        let (problem, home) = (&self.answer.plant.problem, self.answer.position(unit));
         let mut moves = Vec::new();
         for position in problem.allowed(unit).filter(|&position| position != home) {
             let has_room = |at: usize, more: i64| {
-                problem.capacities[at].is_none_or(|capacity| self.loads[at] + more <= capacity)
+                problem.capacities()[at].is_none_or(|capacity| self.loads[at] + more <= capacity)
             };
             let mut partners = vec![None];
-            if !has_room(position, problem.sizes[unit]) {
+            if !has_room(position, problem.units()[unit].size) {
                 let can_swap = |&other: &usize| {
-                    let more = problem.sizes[unit] - problem.sizes[other];
+                    let more = problem.units()[unit].size - problem.units()[other].size;
                     has_room(position, more) && has_room(home, -more)
                 };
                 partners = self.tenants[position].iter().copied().filter(can_swap).map(Some).collect();
             }
             for partner in partners {
-                let rise = self.rise(&self.shifts(unit, position, partner));
-                moves.extend(rise.map(|rise| Reverse(LoneMove { rise, partner, position })));
+                for shifts in self.shifts(unit, position, partner) {
+                    let rise = self.rise(&shifts);
+                    moves.extend(rise.map(|rise| Reverse((LoneMove { rise, partner, position }, shifts))));
+                }
             }
         }
         // Room is the dearer test, so it is made only of the cheapest moves.
         let mut moves = BinaryHeap::from(moves);
-        while let Some(Reverse(next)) = moves.pop() {
-            if self.fits(&self.shifts(unit, next.position, next.partner)) {
+        while let Some(Reverse((next, shifts))) = moves.pop() {
+            if self.has_room(&shifts) {
                 return Some(next);
             }
         }
         None
     }
 
-    /// Each unit that moves, and where to.
-    fn shifts(&self, unit: usize, position: usize, partner: Option<usize>) -> Vec<(usize, usize)> {
-        let back = partner.map(|partner| (partner, self.answer.placement[unit]));
-        [(unit, position)].into_iter().chain(back).collect()
+    /// Each way for the units to move. They may turn, and the rest may not.
+    fn shifts(&self, unit: usize, position: usize, partner: Option<usize>) -> Vec<Shifts> {
+        let problem = &self.answer.plant.problem;
+        let poses = |unit: usize, position: usize| {
+            let ways = Orientation::ALL.into_iter().filter(move |&way| problem.may_face(unit, way));
+            let poses = ways.map(move |orientation| (unit, Pose { position, orientation }));
+            poses.filter(|&(unit, pose)| {
+                problem.pose_costs(unit, pose.orientation)[pose.position] != FORBIDDEN
+            })
+        };
+        let Some(partner) = partner else { return poses(unit, position).map(|own| vec![own]).collect() };
+        let swaps = |own| poses(partner, self.answer.position(unit)).map(move |back| vec![own, back]);
+        poses(unit, position).flat_map(swaps).collect()
     }
 
-    /// `None` if a cost or a `require` forbids it.
-    fn rise(&mut self, shifts: &[(usize, usize)]) -> Option<Cost> {
-        let Answer { plant, placement, total, .. } = self.answer;
-        let at = |unit: usize| shifts.iter().find(|shift| shift.0 == unit).map_or(placement[unit], |it| it.1);
+    /// `None` if a term forbids it.
+    fn rise(&mut self, shifts: &Shifts) -> Option<Cost> {
+        let Answer { plant, poses, total, .. } = self.answer;
+        let moved = |unit: usize| shifts.iter().find(|shift| shift.0 == unit).map_or(poses[unit], |it| it.1);
         let (mut before, mut after) = (0, 0);
-        for (index, &(unit, position)) in shifts.iter().enumerate() {
-            before += plant.problem.units[unit][placement[unit]];
-            after = add(after, plant.problem.units[unit][position]);
-            for link in &self.links[unit] {
-                if shifts[..index].iter().all(|counted| counted.0 != link.from && counted.0 != link.to) {
-                    before += link.cost(placement);
-                    after = add(after, link.costs.at(at(link.from), at(link.to)));
+        for (index, &(unit, _)) in shifts.iter().enumerate() {
+            for term in &self.terms[unit] {
+                if shifts[..index].iter().all(|counted| !term.units().contains(&counted.0)) {
+                    before += term.cost_in(poses);
+                    after = add(after, term.cost(term.units().map(moved)));
                 }
             }
-            self.lookups += 1 + self.links[unit].len();
+            self.lookups += self.terms[unit].len();
         }
-        (add(total - before, after) < plant.problem.ceiling.unwrap_or(FORBIDDEN)).then(|| after - before)
+        (add(total - before, after) < plant.problem.ceiling().unwrap_or(FORBIDDEN)).then(|| after - before)
     }
 
-    /// The units that move may turn, and the rest may not.
-    fn fits(&mut self, shifts: &[(usize, usize)]) -> bool {
-        let Answer { plant, placement, turned, .. } = self.answer;
-        let site = &plant.problem.site;
-        if site.is_empty() {
-            return true;
-        }
-        let mut clear_turns = Vec::new();
-        for &(unit, position) in shifts {
-            let mut is_clear = |&turn: &bool| {
-                let mut still = self.occupants.iter().filter(|&&it| shifts.iter().all(|shift| shift.0 != it));
-                site.is_inside(unit, turn, position)
-                    && still.all(|&other| {
-                        self.lookups += 1;
-                        site.are_apart([unit, other], [turn, turned[other]], [position, placement[other]])
-                    })
-            };
-            clear_turns.push(site.stances(unit).iter().copied().filter(&mut is_clear).collect::<Vec<_>>());
-        }
-        match *shifts {
-            [(a, here), (b, there)] => clear_turns[0].iter().any(|&first| {
-                clear_turns[1].iter().any(|&second| site.are_apart([a, b], [first, second], [here, there]))
-            }),
-            _ => !clear_turns[0].is_empty(),
-        }
+    fn has_room(&mut self, shifts: &Shifts) -> bool {
+        let (site, poses) = (self.answer.plant.problem.site(), self.answer.poses);
+        let moved = |unit: usize| shifts.iter().find(|shift| shift.0 == unit).map_or(poses[unit], |it| it.1);
+        shifts.iter().filter(|shift| site.takes_room(shift.0)).all(|&(unit, pose)| {
+            site.is_inside(unit, pose)
+                && site.occupants.iter().all(|&other| {
+                    self.lookups += 1;
+                    other == unit || !site.collide([unit, other], [pose, moved(other)])
+                })
+        })
     }
 }
 

@@ -4,31 +4,32 @@ use super::*;
 use crate::compile::model::Overrides;
 use crate::compile::{NoFiles, compile};
 use crate::engine::Priced;
-use crate::plant::{Plant, Stance};
+use crate::plant::Plant;
 use crate::problem::random::seeded;
 
 const UNITS: usize = 4;
 
 /// The least rise over every move and turn, each priced as a whole layout.
-fn by_trying(plant: &Plant, stances: &[Stance], unit: usize) -> Option<Cost> {
+fn by_trying(plant: &Plant, poses: &[Pose], unit: usize) -> Option<Cost> {
     let mut totals = Vec::new();
-    for position in (0..plant.positions.len()).filter(|&position| position != stances[unit].position) {
-        let there: Vec<usize> = (0..UNITS).filter(|&other| stances[other].position == position).collect();
-        let load: i64 = there.iter().chain([&unit]).map(|&it| plant.problem.sizes[it]).sum();
-        let is_full = plant.problem.capacities[position].is_some_and(|capacity| load > capacity);
-        for turned in [false, true] {
-            let mut moved = stances.to_vec();
-            moved[unit] = Stance { position, turned };
-            totals.push(plant.total(&moved));
-            for (&other, turned) in there.iter().filter(|_| is_full).flat_map(|it| [(it, false), (it, true)])
+    for position in (0..plant.positions.len()).filter(|&position| position != poses[unit].position) {
+        let there: Vec<usize> = (0..UNITS).filter(|&other| poses[other].position == position).collect();
+        let load: i64 = there.iter().chain([&unit]).map(|&it| plant.problem.units()[it].size).sum();
+        let is_full = plant.problem.capacities()[position].is_some_and(|capacity| load > capacity);
+        for orientation in Orientation::ALL {
+            let mut moved = poses.to_vec();
+            moved[unit] = Pose { position, orientation };
+            totals.push(plant.problem.total(&moved));
+            for (&other, orientation) in
+                there.iter().filter(|_| is_full).flat_map(|it| Orientation::ALL.map(|way| (it, way)))
             {
                 let mut swapped = moved.clone();
-                swapped[other] = Stance { position: stances[unit].position, turned };
-                totals.push(plant.total(&swapped));
+                swapped[other] = Pose { position: poses[unit].position, orientation };
+                totals.push(plant.problem.total(&swapped));
             }
         }
     }
-    Some(totals.into_iter().flatten().min()? - plant.total(stances)?)
+    Some(totals.into_iter().flatten().min()? - plant.problem.total(poses)?)
 }
 
 #[test]
@@ -48,18 +49,16 @@ fn lone_moves_equal_pricing_every_layout() {
         }
         let plant = compile("m.weber", text.into_bytes(), &NoFiles, &Overrides::default()).plant.unwrap();
         for _ in 0..20 {
-            let placement = (0..UNITS).map(|_| draw(5)).collect();
-            let Some(layout) = Priced::new(&plant, placement, |unit| unit % 2 == 0) else {
+            let positions: Vec<usize> = (0..UNITS).map(|_| draw(5)).collect();
+            let preferred = |unit: usize| Orientation::turned_if(unit.is_multiple_of(2));
+            let poses = plant.problem.oriented(&positions, preferred);
+            let Some(layout) = poses.and_then(|poses| Priced::new(&plant, poses, preferred)) else {
                 continue;
             };
             let answer = layout.answer(&plant, 0);
             for unit in 0..UNITS {
                 let found = Mover::new(answer).cheapest(unit);
-                assert_eq!(
-                    found.map(|it| it.rise),
-                    by_trying(&plant, &answer.stances(), unit),
-                    "seed {seed}"
-                );
+                assert_eq!(found.map(|it| it.rise), by_trying(&plant, answer.poses, unit), "seed {seed}");
                 match found {
                     Some(LoneMove { partner: Some(_), .. }) => swaps += 1,
                     Some(_) => moves += 1,

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::{Differ, Subject, summary};
 use crate::base::name::written;
-use crate::problem::lattice::Lattice;
-use crate::problem::{Cost, PairCosts, add};
+use crate::geometry::lattice::Lattice;
+use crate::problem::{Cost, PairCosts, Term, add};
 use crate::solve::{Control, Stopped};
 
 /// Up to this many positions, every pair is compared and counted.
@@ -18,7 +18,12 @@ impl<'a> Differ<'a> {
     pub(super) fn links(&mut self, control: &Control) -> Result<(), Stopped> {
         let mut pairs: BTreeMap<[&str; 2], (String, Tables)> = BTreeMap::new();
         for (side, plant) in self.plants.into_iter().enumerate().rev() {
-            for link in &plant.problem.links {
+            for term in plant.problem.terms() {
+                let link = match term {
+                    // These are compared unit by unit.
+                    Term::Position { .. } | Term::Pose { .. } => continue,
+                    Term::Rectilinear(link, _) | Term::Offset(link) | Term::Pairs(link) => link,
+                };
                 let [from, to] = [link.from, link.to].map(|unit| plant.unit(unit));
                 let name = format!("{} -- {}", written(from), written(to));
                 let entry =
@@ -60,7 +65,7 @@ impl<'a> Differ<'a> {
 
     /// The new plant's lattice, if the same positions stand at the same crossings of the old one's.
     fn common_lattice(&self) -> Option<&'a Lattice> {
-        let [old, new] = self.plants.map(|plant| plant.problem.lattice.as_deref());
+        let [old, new] = self.plants.map(|plant| plant.problem.positions().lattice.as_deref());
         let (old, new) = old.zip(new).filter(|(old, new)| {
             old.crossings == new.crossings && new.crossings.len() == self.positions.len()
         })?;
@@ -75,7 +80,7 @@ impl<'a> Differ<'a> {
 
     /// The shared positions that lie farthest towards each corner of each layer. On a rectangle, every offset starts at one.
     fn corners(&self) -> Vec<[usize; 2]> {
-        let Some(lattice) = &self.plants[1].problem.lattice else {
+        let Some(lattice) = &self.plants[1].problem.positions().lattice else {
             return self.positions.iter().copied().take(1).collect();
         };
         let mut farthest = BTreeMap::new();

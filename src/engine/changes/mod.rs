@@ -134,7 +134,7 @@ impl<'a> Differ<'a> {
                 Subject::Position,
                 name,
                 "capacity",
-                |plant, at| Some(plant.amount(plant.problem.capacities[at]?).to_string()),
+                |plant, at| Some(plant.amount(plant.problem.capacities()[at]?).to_string()),
                 numbers,
             );
         }
@@ -148,7 +148,7 @@ impl<'a> Differ<'a> {
                 Subject::Unit,
                 name,
                 "size",
-                |plant, unit| Some(plant.amount(plant.problem.sizes[unit]).to_string()),
+                |plant, unit| Some(plant.amount(plant.problem.units()[unit].size).to_string()),
                 numbers,
             );
             let footprint = |plant: &Plant, unit: usize| {
@@ -157,7 +157,7 @@ impl<'a> Differ<'a> {
             };
             self.compare(Subject::Unit, name, "footprint", footprint, numbers);
             let cell = |&at: &[usize; 2]| {
-                ([0, 1].map(|side| self.plants[side].problem.units[numbers[side]][at[side]]), at[1])
+                ([0, 1].map(|side| self.plants[side].problem.unit_costs()[numbers[side]][at[side]]), at[1])
             };
             if let Some(what) = summary(self.plants, self.positions.iter().map(cell), "cost", |at| {
                 written(self.plants[1].position(at)).into()

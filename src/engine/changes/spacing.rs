@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::{Differ, Subject};
 use crate::base::name::written;
 use crate::base::number::Number;
+use crate::geometry::Rect;
 use crate::plant::Plant;
 
 impl Differ<'_> {
@@ -17,7 +18,7 @@ impl Differ<'_> {
 
     pub(super) fn boundary(&mut self) {
         let text = |plant: &Plant| {
-            let [[left, near], [right, far]] = &plant.boundary.as_ref()?.corners;
+            let Rect { low: [left, near], high: [right, far] } = &plant.boundary.as_ref()?.outline;
             Some(format!("({left}, {near}) to ({right}, {far})"))
         };
         self.note_if_changed(Subject::Boundary, String::new(), self.plants.map(text));

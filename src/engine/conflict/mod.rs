@@ -7,14 +7,15 @@ use std::collections::BTreeSet;
 use self::wording::tell;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::plant::Plant;
-use crate::problem::{FORBIDDEN, Link, Problem};
+use crate::problem::{FORBIDDEN, Link, Problem, Row, Rule, Term, Unit};
 use crate::solve::{Job, minimal_conflict, solve};
 
 /// With more units than this, a plain count of sizes against capacities is taken as it is, not shrunk rule by rule.
 const SHRUNK_UNITS: usize = 40;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Rule {
+/// A part of a rule that the user could take away by itself.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Cause {
     /// A unit's `forbidden` costs.
     Own(usize),
     Restriction(usize),
@@ -30,25 +31,25 @@ enum Rule {
 
 /// The model must be proved to have no layout.
 pub(super) fn no_layout(plant: &Plant, job: Job) -> Diagnostic {
-    let rules = plain_overflow(plant).unwrap_or_else(|| all_rules(plant));
+    let causes = plain_overflow(plant).unwrap_or_else(|| all_causes(plant));
     if let Some(span) = plant.ceiling_span {
-        let relaxed = problem_with(plant, &rules);
-        if solve(Job { problem: &relaxed, ..job }).placement.is_some() {
+        let relaxed = problem_with(plant, &causes);
+        if solve(Job { problem: &relaxed, ..job }).layout.is_some() {
             let error =
                 Diagnostic::new(Code::Infeasible, "every layout costs at least the file's upper bound");
             return error.label(span, "totals from here up are forbidden").help("raise the upper bound");
         }
     }
-    if rules.iter().filter(|rule| matches!(rule, Rule::Size(_))).count() > SHRUNK_UNITS
-        && !rules.iter().any(|rule| matches!(rule, Rule::Link(_)))
+    if causes.iter().filter(|rule| matches!(rule, Cause::Size(_))).count() > SHRUNK_UNITS
+        && !causes.iter().any(|rule| matches!(rule, Cause::Link(_)))
     {
-        return tell(plant, &rules);
+        return tell(plant, &causes);
     }
-    let pick = |kept: &[usize]| kept.iter().map(|&index| rules[index]).collect::<Vec<_>>();
+    let pick = |kept: &[usize]| kept.iter().map(|&index| causes[index]).collect::<Vec<_>>();
     tell(
         plant,
         &pick(&minimal_conflict(
-            rules.len(),
+            causes.len(),
             |kept| problem_with(plant, &pick(kept)),
             job.memory,
             job.control,
@@ -57,102 +58,112 @@ pub(super) fn no_layout(plant: &Plant, job: Job) -> Diagnostic {
 }
 
 /// Capacities come last, so that they are the first to be left out.
-fn all_rules(plant: &Plant) -> Vec<Rule> {
-    let Problem { links, capacities, .. } = &plant.problem;
-    let limited: Vec<Rule> =
-        (0..capacities.len()).filter(|&at| capacities[at].is_some()).map(Rule::Capacity).collect();
-    ((0..plant.units.len()).filter(|&unit| !plant.units[unit].forbidden.is_empty()).map(Rule::Own))
-        .chain((0..plant.restrictions.len()).map(Rule::Restriction))
-        .chain((0..links.len()).filter(|&link| links[link].costs.extent().forbids).map(Rule::Link))
-        .chain(plant.boundary.iter().map(|_| Rule::Boundary))
-        .chain(
-            (0..plant.units.len()).filter(|&unit| plant.units[unit].footprint.is_some()).map(Rule::Footprint),
-        )
-        .chain((0..plant.clearances.len()).map(Rule::Clearance))
-        .chain((0..plant.units.len()).filter(|_| !limited.is_empty()).map(Rule::Size))
-        .chain(limited.iter().copied())
-        .collect()
+fn all_causes(plant: &Plant) -> Vec<Cause> {
+    let (problem, units) = (&plant.problem, 0..plant.units.len());
+    let mut causes: Vec<Cause> =
+        units.clone().filter(|&unit| !plant.units[unit].forbidden.is_empty()).map(Cause::Own).collect();
+    causes.extend(
+        problem
+            .links()
+            .enumerate()
+            .filter(|(_, link)| link.costs.extent().forbids)
+            .map(|it| Cause::Link(it.0)),
+    );
+    for (index, rule) in problem.rules().iter().enumerate() {
+        match rule {
+            Rule::Positions(_) => causes.push(Cause::Restriction(index)),
+            Rule::Boundary(_) => causes.push(Cause::Boundary),
+            Rule::Clearances(_) => {
+                causes.extend(
+                    units.clone().filter(|&unit| plant.units[unit].footprint.is_some()).map(Cause::Footprint),
+                );
+                causes.extend((0..plant.clearances.len()).map(Cause::Clearance));
+            }
+            Rule::Capacities(capacities) => {
+                causes.extend(units.clone().map(Cause::Size));
+                causes.extend(
+                    (0..capacities.len()).filter(|&at| capacities[at].is_some()).map(Cause::Capacity),
+                );
+            }
+            // `no_layout` looks at it first.
+            Rule::Ceiling(_) => {}
+        }
+    }
+    causes.sort();
+    causes
 }
 
 /// The rules that hold more units to some positions than those have room for, if a count shows any.
-fn plain_overflow(plant: &Plant) -> Option<Vec<Rule>> {
+fn plain_overflow(plant: &Plant) -> Option<Vec<Cause>> {
     let problem = &plant.problem;
-    if problem.capacities.iter().all(Option::is_none) {
+    if problem.capacities().iter().all(Option::is_none) {
         return None;
     }
-    let everywhere: Vec<usize> = (0..problem.position_count()).collect();
+    let everywhere: Vec<usize> = (0..problem.positions().count).collect();
     let allowed: Vec<Vec<usize>> =
-        (0..problem.units.len()).map(|unit| problem.allowed(unit).collect()).collect();
+        (0..problem.units().len()).map(|unit| problem.allowed(unit).collect()).collect();
     let areas: BTreeSet<&Vec<usize>> = allowed.iter().filter(|area| !area.is_empty()).collect();
     [&everywhere].into_iter().chain(areas.into_iter().take(200)).find_map(|area| {
-        let room: i128 = area.iter().map(|&at| problem.capacities[at].map(i128::from)).sum::<Option<_>>()?;
+        let room: i128 =
+            area.iter().map(|&at| problem.capacities()[at].map(i128::from)).sum::<Option<_>>()?;
         let held: Vec<bool> =
             allowed.iter().map(|own| own.iter().all(|at| area.binary_search(at).is_ok())).collect();
-        let size: i128 =
-            problem.sizes.iter().zip(&held).filter(|entry| *entry.1).map(|entry| i128::from(*entry.0)).sum();
-        let matters = |rule: &Rule| match *rule {
-            Rule::Own(unit) => held[unit] && *area != everywhere,
-            Rule::Restriction(index) => held[plant.restrictions[index].unit] && *area != everywhere,
-            Rule::Link(_) | Rule::Boundary | Rule::Footprint(_) | Rule::Clearance(_) => false,
-            Rule::Size(unit) => held[unit],
-            Rule::Capacity(at) => area.binary_search(&at).is_ok(),
+        let size: i128 = problem
+            .units()
+            .iter()
+            .zip(&held)
+            .filter(|entry| *entry.1)
+            .map(|entry| i128::from(entry.0.size))
+            .sum();
+        let matters = |rule: &Cause| match *rule {
+            Cause::Own(unit) => held[unit] && *area != everywhere,
+            Cause::Restriction(index) => held[plant.restrictions[index].rule.unit] && *area != everywhere,
+            Cause::Link(_) | Cause::Boundary | Cause::Footprint(_) | Cause::Clearance(_) => false,
+            Cause::Size(unit) => held[unit],
+            Cause::Capacity(at) => area.binary_search(&at).is_ok(),
         };
-        (size > room).then(|| all_rules(plant).into_iter().filter(matters).collect())
+        (size > room).then(|| all_causes(plant).into_iter().filter(matters).collect())
     })
 }
 
-/// The problem with only these rules, and no costs.
-fn problem_with(plant: &Plant, rules: &[Rule]) -> Problem {
-    let (whole, count) = (&plant.problem, plant.positions.len());
-    let units = vec![vec![0; count]; plant.units.len()];
-    let mut problem = Problem {
-        sizes: vec![0; units.len()],
-        capacities: vec![None; count],
-        units,
-        lattice: whole.lattice.clone(),
-        ..Problem::default()
-    };
-    let (mut footprints, mut clearances) = (vec![false; plant.units.len()], Vec::new());
-    for &rule in rules {
-        match rule {
-            Rule::Own(unit) => {
-                for &at in &plant.units[unit].forbidden {
-                    problem.units[unit][at] = FORBIDDEN;
-                }
-            }
-            Rule::Restriction(index) => {
-                let restriction = &plant.restrictions[index];
-                restriction.apply(&mut problem.units[restriction.unit]);
-            }
-            Rule::Link(index) => {
-                let Link { from, to, ref costs } = whole.links[index];
+/// The problem with only these causes, and no costs.
+fn problem_with(plant: &Plant, causes: &[Cause]) -> Problem {
+    let (whole, site) = (&plant.problem, plant.problem.site());
+    let (count, links) = (plant.positions.len(), Vec::from_iter(whole.links()));
+    let mut own = vec![vec![0; count]; plant.units.len()];
+    let mut units = vec![Unit { size: 0, footprint: None }; plant.units.len()];
+    let (mut terms, mut rules, mut clearances, mut capacities) =
+        (Vec::new(), Vec::new(), Vec::new(), vec![None; count]);
+    for &cause in causes {
+        match cause {
+            Cause::Own(unit) => plant.units[unit].forbidden.iter().for_each(|&at| own[unit][at] = FORBIDDEN),
+            Cause::Restriction(index) => rules.push(whole.rules()[index].clone()),
+            Cause::Link(index) => {
+                let link = links[index];
                 // A table from another format covers only its units' own domains.
-                let (rows, columns) = costs.dimensions();
-                problem.units[from][rows..].fill(FORBIDDEN);
-                problem.units[to][columns..].fill(FORBIDDEN);
-                problem.links.push(Link {
-                    from,
-                    to,
-                    costs: costs.map(|cost| if cost == FORBIDDEN { cost } else { 0 }),
-                });
+                let (rows, columns) = link.costs.dimensions();
+                own[link.from][rows..].fill(FORBIDDEN);
+                own[link.to][columns..].fill(FORBIDDEN);
+                let costs = link.costs.map(|cost| if cost == FORBIDDEN { cost } else { 0 });
+                terms.push(Term::of_table(Link { costs, ..*link }));
             }
-            Rule::Boundary => {}
-            Rule::Footprint(unit) => footprints[unit] = true,
-            Rule::Clearance(index) => clearances.push(&plant.clearances[index]),
-            Rule::Size(unit) => problem.sizes[unit] = whole.sizes[unit],
-            Rule::Capacity(at) => problem.capacities[at] = whole.capacities[at],
+            Cause::Boundary => {
+                rules.extend(plant.boundary.iter().map(|boundary| plant.scale.boundary(boundary)))
+            }
+            Cause::Footprint(unit) => units[unit].footprint = whole.units()[unit].footprint,
+            Cause::Clearance(index) => clearances.push(&plant.clearances[index]),
+            Cause::Size(unit) => units[unit].size = whole.units()[unit].size,
+            Cause::Capacity(at) => capacities[at] = whole.capacities()[at],
         }
     }
-    if !whole.site.is_empty() {
-        let (points, is_bounded) = (whole.site.points.clone(), rules.contains(&Rule::Boundary));
-        problem.site =
-            plant.site_with(points, plant.scale, |unit| footprints[unit], clearances.into_iter(), is_bounded);
-        // These stay forbidden whatever rule is left out, since nothing can be said of a footprint there.
-        for unit in whole.site.occupants() {
-            for at in (0..count).filter(|&at| whole.site.points[at].is_none()) {
-                problem.units[unit][at] = FORBIDDEN;
-            }
-        }
+    rules.push(Rule::Capacities(capacities.into()));
+    rules.extend((!site.is_empty()).then(|| plant.scale.clearances(clearances)));
+    // These stay forbidden whatever is left out, since nothing can be said of a footprint there.
+    for &unit in &site.occupants {
+        (0..count).filter(|&at| site.points[at].is_none()).for_each(|at| own[unit][at] = FORBIDDEN);
     }
-    problem
+    terms.extend(
+        own.into_iter().enumerate().map(|(unit, costs)| Term::Position { unit, costs: Row::from(costs) }),
+    );
+    Problem::new(whole.positions().clone(), units.into(), terms, rules)
 }

@@ -2,20 +2,20 @@
 
 use std::collections::BTreeSet;
 
-use super::Rule;
+use super::Cause;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::name::{listed, ticked};
 use crate::base::number::Number;
-use crate::plant::{Clearance, Plant};
+use crate::plant::{Clearance, Plant, Restriction};
 
-pub(super) fn tell(plant: &Plant, rules: &[Rule]) -> Diagnostic {
-    let problem = &plant.problem;
+pub(super) fn tell(plant: &Plant, causes: &[Cause]) -> Diagnostic {
+    let (problem, links) = (&plant.problem, Vec::from_iter(plant.problem.links()));
     let (mut labels, mut units, mut squeezed, mut positions) =
         (Vec::new(), BTreeSet::new(), Vec::new(), Vec::new());
     let names = |positions: &[usize]| listed(positions.iter().map(|&at| plant.position(at)));
-    for &rule in rules {
+    for &rule in causes {
         match rule {
-            Rule::Own(unit) => {
+            Cause::Own(unit) => {
                 let own = &plant.units[unit];
                 labels.push((
                     own.span,
@@ -23,52 +23,52 @@ pub(super) fn tell(plant: &Plant, rules: &[Rule]) -> Diagnostic {
                 ));
                 units.insert(unit);
             }
-            Rule::Restriction(index) => {
-                let restriction = &plant.restrictions[index];
+            Cause::Restriction(index) => {
+                let Restriction { rule: restriction, span } = &plant.restrictions[index];
                 let (unit, places) = (ticked(plant.unit(restriction.unit)), names(&restriction.positions));
                 let label = match restriction.negated {
                     true => format!("keeps {unit} off {places}"),
                     false if places.is_empty() => format!("holds at no position for {unit}"),
                     false => format!("holds {unit} to {places}"),
                 };
-                labels.push((restriction.span, label));
+                labels.push((*span, label));
                 units.insert(restriction.unit);
             }
-            Rule::Link(index) => {
-                let ends = [problem.links[index].from, problem.links[index].to];
+            Cause::Link(index) => {
+                let ends = [links[index].from, links[index].to];
                 labels.push((
                     plant.links[index].span,
                     format!("rules out pairs of positions for {}", listed(ends.map(|unit| plant.unit(unit)))),
                 ));
                 units.extend(ends);
             }
-            Rule::Boundary => labels.extend(
+            Cause::Boundary => labels.extend(
                 plant
                     .boundary
                     .iter()
                     .map(|boundary| (boundary.span, "every footprint must lie within this".into())),
             ),
-            Rule::Footprint(unit) => {
+            Cause::Footprint(unit) => {
                 labels.extend(plant.units[unit].footprint.iter().map(|footprint| {
                     let [x, y] = footprint.extent.each_ref().map(Number::brief);
                     (footprint.span, format!("{} takes {x} by {y}", ticked(plant.unit(unit))))
                 }));
                 units.insert(unit);
             }
-            Rule::Clearance(index) => {
+            Cause::Clearance(index) => {
                 let Clearance { between, length, span } = &plant.clearances[index];
                 let whom = between
                     .map_or("every two footprints".into(), |pair| listed(pair.map(|unit| plant.unit(unit))));
                 labels.push((*span, format!("keeps {whom} {} apart", length.brief())));
                 units.extend(between.iter().flatten());
             }
-            Rule::Size(unit) => squeezed.push(unit),
-            Rule::Capacity(at) => positions.push(at),
+            Cause::Size(unit) => squeezed.push(unit),
+            Cause::Capacity(at) => positions.push(at),
         }
     }
     labels.sort();
     if positions.is_empty()
-        && rules.iter().any(|rule| matches!(rule, Rule::Footprint(_) | Rule::Clearance(_)))
+        && causes.iter().any(|rule| matches!(rule, Cause::Footprint(_) | Cause::Clearance(_)))
     {
         let message = format!(
             "no layout is allowed: there is no room for {}",
@@ -87,16 +87,17 @@ pub(super) fn tell(plant: &Plant, rules: &[Rule]) -> Diagnostic {
             .labels(labels)
             .help("loosen or remove one of them");
     }
-    let size = plant.amount(squeezed.iter().map(|&unit| problem.sizes[unit]).sum());
-    let room =
-        plant.amount(positions.iter().filter_map(|&at| problem.capacities[at]).fold(0, i64::saturating_add));
+    let size = plant.amount(squeezed.iter().map(|&unit| problem.units()[unit].size).sum());
+    let room = plant
+        .amount(positions.iter().filter_map(|&at| problem.capacities()[at]).fold(0, i64::saturating_add));
     let mut declarations: Vec<_> = positions.iter().map(|&at| (plant.positions[at].span, at)).collect();
     declarations.dedup_by_key(|entry| entry.0);
     let capacity = |(span, at): (_, usize)| {
-        (span, format!("has capacity {}", plant.amount(problem.capacities[at].unwrap_or(0))))
+        (span, format!("has capacity {}", plant.amount(problem.capacities()[at].unwrap_or(0))))
     };
-    let takes =
-        |&unit: &usize| (plant.units[unit].span, format!("takes {}", plant.amount(problem.sizes[unit])));
+    let takes = |&unit: &usize| {
+        (plant.units[unit].span, format!("takes {}", plant.amount(problem.units()[unit].size)))
+    };
     let message = format!(
         "no layout is allowed: there is no room for {} in {}",
         listed(squeezed.iter().map(|&unit| plant.unit(unit))),

@@ -7,8 +7,8 @@ use super::geometry::{Point, Rect, arrowhead, distance};
 use super::markup::label_width;
 use super::subject::{Subject, boundary, extent, point, unit_outline};
 use crate::engine::Answer;
+use crate::geometry::distance::Norm;
 use crate::plant::Metric;
-use crate::plant::distance::Norm;
 
 /// Letters and marks are this part of the drawing's longer side.
 const LETTER: f64 = 1.0 / 80.0;
@@ -44,7 +44,7 @@ impl Kind {
 
 pub(crate) fn drawing(subject: Subject) -> String {
     let (answer, plant) = (subject.answer, subject.answer.plant);
-    let points: Vec<Option<[f64; 3]>> = answer.placement.iter().map(|&at| point(plant, at)).collect();
+    let points: Vec<Option<[f64; 3]>> = answer.poses.iter().map(|pose| point(plant, pose.position)).collect();
     let outlines = (0..points.len()).filter_map(|unit| unit_outline(answer, unit));
     let whole = outlines.chain(boundary(plant)).reduce(Rect::union).unwrap_or_default();
     let side = Some(whole.size()[0].max(whole.size()[1])).filter(|&side| side > 0.0);
@@ -98,7 +98,7 @@ impl Drawing {
                     self.file.label(&Kind::Labels.on(0.0), [whole.centre()[0], below], self.letter, 0, &note);
                     continue;
                 };
-                let size = extent(plant, unit, answer.turned[unit]);
+                let size = extent(plant, unit, answer.poses[unit].orientation);
                 self.outline(Kind::Equipment, point, size);
                 let Some([width, depth]) = size else {
                     above += line;
@@ -125,7 +125,7 @@ impl Drawing {
     /// Every link, centre to centre, so that it is as long as it was priced. A riser is a circle on both storeys.
     fn pipes(&mut self, answer: Answer, points: &[Option<[f64; 3]>]) {
         let is_square = matches!(answer.plant.metric, Some(Metric::Norm(Norm::Manhattan)));
-        for link in answer.plant.link_shares(answer.placement) {
+        for link in answer.plant.link_shares(answer.poses) {
             let (Some([x, y, z]), Some([to_x, to_y, to_z])) = (points[link.from], points[link.to]) else {
                 continue;
             };

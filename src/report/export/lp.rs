@@ -25,24 +25,25 @@ pub(super) fn prepare(plant: &Plant) -> Fallible<Written<'_>> {
 }
 
 fn write(plant: &Plant, out: &mut dyn Write) -> io::Result<()> {
-    let problem = &plant.problem;
+    let (problem, links) = (&plant.problem, Vec::from_iter(plant.problem.links()));
     let domains: Vec<Vec<usize>> =
-        (0..problem.units.len()).map(|unit| problem.allowed(unit).collect()).collect();
+        (0..problem.units().len()).map(|unit| problem.allowed(unit).collect()).collect();
     let (one, minus_one) = (Decimal::new(1, 0), Decimal::new(-1, 0));
     let x = |unit: usize, at: usize| format!("x_{unit}_{at}");
     let y = |link: usize, (p, q): (usize, usize)| format!("y_{link}_{p}_{q}");
     let choices =
         || domains.iter().enumerate().flat_map(|(unit, domain)| domain.iter().map(move |&at| (unit, at)));
     let runs = |index: usize| {
-        let link = &problem.links[index];
+        let link = links[index];
         let pairs = domains[link.from].iter().flat_map(|&p| domains[link.to].iter().map(move |&q| (p, q)));
         pairs.filter(move |&(p, q)| link.costs.at(p, q) != FORBIDDEN)
     };
     let total = || {
-        let links = (0..problem.links.len()).flat_map(|index| {
-            runs(index).map(move |run| (problem.links[index].costs.at(run.0, run.1), y(index, run)))
+        let pairs = (0..links.len()).flat_map(|index| {
+            let costs = &links[index].costs;
+            runs(index).map(move |run| (costs.at(run.0, run.1), y(index, run)))
         });
-        let terms = choices().map(|(unit, at)| (problem.units[unit][at], x(unit, at))).chain(links);
+        let terms = choices().map(|(unit, at)| (problem.unit_costs()[unit][at], x(unit, at))).chain(pairs);
         terms.filter(|term| term.0 != 0).map(|(cost, variable)| (plant.money(cost).trimmed(), variable))
     };
 
@@ -59,7 +60,7 @@ fn write(plant: &Plant, out: &mut dyn Write) -> io::Result<()> {
     for (unit, domain) in domains.iter().enumerate() {
         row(out, &format!("place_{unit}"), domain.iter().map(|&at| (one, x(unit, at))), " = 1")?;
     }
-    for (index, link) in problem.links.iter().enumerate() {
+    for (index, link) in problem.links().enumerate() {
         let mut by_end = [vec![Vec::new(); plant.positions.len()], vec![Vec::new(); plant.positions.len()]];
         for run in runs(index) {
             by_end[0][run.0].push(run);
@@ -74,10 +75,10 @@ fn write(plant: &Plant, out: &mut dyn Write) -> io::Result<()> {
         }
     }
     for (at, capacity) in
-        problem.capacities.iter().enumerate().filter_map(|(at, capacity)| Some((at, (*capacity)?)))
+        problem.capacities().iter().enumerate().filter_map(|(at, capacity)| Some((at, (*capacity)?)))
     {
-        let units = (0..domains.len()).filter(|&unit| problem.units[unit][at] != FORBIDDEN);
-        let terms = units.map(|unit| (plant.amount(problem.sizes[unit]), x(unit, at)));
+        let units = (0..domains.len()).filter(|&unit| problem.unit_costs()[unit][at] != FORBIDDEN);
+        let terms = units.map(|unit| (plant.amount(problem.units()[unit].size), x(unit, at)));
         row(out, &format!("capacity_{at}"), terms, &format!(" <= {}", plant.amount(capacity)))?;
     }
     if let Some(ceiling) = binding_ceiling(plant) {

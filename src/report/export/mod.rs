@@ -10,7 +10,7 @@ use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::limits::Limit;
 use crate::compile::formats::Format;
 use crate::plant::Plant;
-use crate::problem::Cost;
+use crate::problem::{Cost, Problem, Rule, Term};
 
 /// A conversion that has passed every check.
 pub(crate) struct Written<'a> {
@@ -35,8 +35,9 @@ pub(crate) fn writer(format: Format) -> Option<fn(&Plant) -> Fallible<Written<'_
 /// For the formats that know only tables of costs. `domains` has the number of values that is written for each unit.
 fn check_fits_tables(plant: &Plant, format: &str, domains: &[usize], limit: Limit) -> Fallible<()> {
     let problem = &plant.problem;
-    if let Some(&unit) = problem.site.occupants().first() {
-        let footprint = plant.units[unit].footprint.as_ref().map(|footprint| footprint.span);
+    if !is_tabular(problem) {
+        let first = problem.site().occupants.first();
+        let footprint = first.and_then(|&unit| Some(plant.units[unit].footprint.as_ref()?.span));
         let span =
             footprint.or(plant.clearances.iter().find(|rule| rule.between.is_some()).map(|rule| rule.span));
         let error = Diagnostic::new(
@@ -47,13 +48,26 @@ fn check_fits_tables(plant: &Plant, format: &str, domains: &[usize], limit: Limi
             error.labels(span.map(|span| (span, "such as this"))).help("convert to .weber, which keeps them"),
         ));
     }
-    limit.check(problem.links.iter().map(|link| domains[link.from] * domains[link.to]).sum())
+    limit.check(problem.links().map(|link| domains[link.from] * domains[link.to]).sum())
+}
+
+/// Whether costs over positions, capacities and a ceiling say all that the problem does.
+fn is_tabular(problem: &Problem) -> bool {
+    let term = |term: &Term| match term {
+        Term::Position { .. } | Term::Rectilinear(..) | Term::Offset(_) | Term::Pairs(_) => true,
+        Term::Pose { .. } => false,
+    };
+    let rule = |rule: &Rule| match rule {
+        Rule::Positions(_) | Rule::Capacities(_) | Rule::Ceiling(_) => true,
+        Rule::Boundary(_) | Rule::Clearances(_) => false,
+    };
+    problem.terms().iter().all(term) && problem.rules().iter().all(rule)
 }
 
 /// The plant's ceiling, unless no layout can reach it.
 fn binding_ceiling(plant: &Plant) -> Option<Cost> {
     plant
         .problem
-        .ceiling
+        .ceiling()
         .filter(|&ceiling| ceiling <= plant.problem.extents().map(|extent| extent.most).sum())
 }

@@ -41,7 +41,7 @@ pub(super) fn prepare(plant: &Plant) -> Fallible<Written<'_>> {
 
 /// A value is its position's number, so a domain runs up to the last position that is allowed.
 fn domain_sizes(problem: &Problem) -> Vec<usize> {
-    (0..problem.units.len()).map(|unit| problem.allowed(unit).last().map_or(1, |last| last + 1)).collect()
+    (0..problem.units().len()).map(|unit| problem.allowed(unit).last().map_or(1, |last| last + 1)).collect()
 }
 
 /// `lows` are what each unit's and each link's costs are lowered by.
@@ -59,11 +59,11 @@ fn write(plant: &Plant, lows: &[Cost], clashes: Vec<[usize; 2]>, out: &mut dyn W
     let domains: Vec<String> = sizes.iter().map(usize::to_string).collect();
     writeln!(out, "{name} {} {largest} {functions} {top}\n{}", sizes.len(), domains.join(" "))?;
     let shifted = |cost: Cost, low: Cost| if cost == FORBIDDEN { top } else { cost - low };
-    for (unit, costs) in problem.units.iter().enumerate() {
+    for (unit, costs) in problem.unit_costs().iter().enumerate() {
         let cost = |at: usize| if exceeds(problem, &[unit], at) { FORBIDDEN } else { costs[at] };
         function(out, [unit], (0..sizes[unit]).map(|at| ([at], shifted(cost(at), lows[unit]))))?;
     }
-    for (link, &low) in problem.links.iter().zip(&lows[sizes.len()..]) {
+    for (link, &low) in problem.links().zip(&lows[sizes.len()..]) {
         let cells =
             (0..sizes[link.from]).flat_map(|row| (0..sizes[link.to]).map(move |column| [row, column]));
         let tuples = cells.map(|[row, column]| ([row, column], shifted(link.costs.at(row, column), low)));
@@ -95,20 +95,21 @@ fn function<const ARITY: usize>(
 }
 
 fn exceeds(problem: &Problem, units: &[usize], position: usize) -> bool {
-    problem.capacities[position]
-        .is_some_and(|capacity| units.iter().map(|&unit| problem.sizes[unit]).sum::<i64>() > capacity)
+    problem.capacities()[position]
+        .is_some_and(|capacity| units.iter().map(|&unit| problem.units()[unit].size).sum::<i64>() > capacity)
 }
 
 /// The pairs of units that some capacity keeps apart, provided that pairs say all that the capacities do.
 fn clashes(plant: &Plant) -> Fallible<Vec<[usize; 2]>> {
     let problem = &plant.problem;
     let limited: Vec<usize> =
-        (0..problem.position_count()).filter(|&at| problem.capacities[at].is_some()).collect();
-    let stands =
-        |unit: usize, at: usize| problem.units[unit][at] != FORBIDDEN && !exceeds(problem, &[unit], at);
+        (0..problem.positions().count).filter(|&at| problem.capacities()[at].is_some()).collect();
+    let stands = |unit: usize, at: usize| {
+        problem.unit_costs()[unit][at] != FORBIDDEN && !exceeds(problem, &[unit], at)
+    };
     for &at in &limited {
-        let mut units: Vec<usize> = (0..problem.units.len()).filter(|&unit| stands(unit, at)).collect();
-        units.sort_by_key(|&unit| problem.sizes[unit]);
+        let mut units: Vec<usize> = (0..problem.units().len()).filter(|&unit| stands(unit, at)).collect();
+        units.sort_by_key(|&unit| problem.units()[unit].size);
         // The heaviest set that fits pair by pair is some unit with all the smaller ones that fit beside it.
         let too_heavy = |(index, &largest): (usize, &usize)| {
             let beside =
@@ -129,9 +130,9 @@ fn clashes(plant: &Plant) -> Fallible<Vec<[usize; 2]>> {
             ));
         }
     }
-    let pairs = (0..problem.units.len())
+    let pairs = (0..problem.units().len())
         .filter(|_| !limited.is_empty())
-        .flat_map(|a| (a + 1..problem.units.len()).map(move |b| [a, b]));
+        .flat_map(|a| (a + 1..problem.units().len()).map(move |b| [a, b]));
     Ok(pairs
         .filter(|pair| {
             limited.iter().any(|&at| pair.iter().all(|&unit| stands(unit, at)) && exceeds(problem, pair, at))

@@ -8,24 +8,28 @@ use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 use crate::base::limits::{FILE_BYTES, LINE_BYTES, WRITTEN_CELLS};
 use crate::base::name::written;
 use crate::base::source::FileId;
+use crate::geometry::Rect;
 use crate::plant::{Boundary, Clearance, Footprint, LinkKind, Plant};
 use crate::problem::{Cost, FORBIDDEN, Link};
 use crate::shape::Kind;
 
 pub(super) fn prepare(plant: &Plant) -> Fallible<Written<'_>> {
     let (problem, count) = (&plant.problem, plant.positions.len());
-    WRITTEN_CELLS.check(problem.links.len() * count * count)?;
+    WRITTEN_CELLS.check(problem.links().count() * count * count)?;
     // The file must be one that can be read again.
     let names: usize = plant.positions.iter().map(|position| written(&position.name).len() + 1).sum();
     let width = |cost: Cost| plant.money(cost).trimmed().to_string().len() + 1;
     let link_bytes = |link: &Link| {
         2 * names + count * count * width(link.costs.extent().least).min(width(link.costs.extent().most))
     };
-    let unit_bytes =
-        problem.units.iter().filter(|costs| costs.iter().any(|&cost| cost != 0 && cost != FORBIDDEN)).count()
-            * (names + 3 * count);
-    FILE_BYTES.check(problem.links.iter().map(link_bytes).sum::<usize>() + unit_bytes)?;
-    LINE_BYTES.check(if problem.links.is_empty() { 0 } else { names })?;
+    let unit_bytes = problem
+        .unit_costs()
+        .iter()
+        .filter(|costs| costs.iter().any(|&cost| cost != 0 && cost != FORBIDDEN))
+        .count()
+        * (names + 3 * count);
+    FILE_BYTES.check(problem.links().map(link_bytes).sum::<usize>() + unit_bytes)?;
+    LINE_BYTES.check(if problem.links().next().is_none() { 0 } else { names })?;
     let note = |ceiling| {
         let message = format!("the upper bound of {} on the total is not kept", plant.money(ceiling));
         Diagnostic::new(Code::Converted, message)
@@ -37,7 +41,7 @@ pub(super) fn prepare(plant: &Plant) -> Fallible<Written<'_>> {
 
 fn write(plant: &Plant, out: &mut dyn io::Write) -> io::Result<()> {
     // Lining a matrix up can double it.
-    let is_small = plant.problem.links.len() * plant.positions.len().pow(2) < FILE_BYTES.most / 32;
+    let is_small = plant.problem.links().count() * plant.positions.len().pow(2) < FILE_BYTES.most / 32;
     let names: Vec<String> = plant.positions.iter().map(|position| written(&position.name).into()).collect();
     let canonical = |text: String| {
         let formatted = is_small
@@ -48,8 +52,8 @@ fn write(plant: &Plant, out: &mut dyn io::Write) -> io::Result<()> {
     for index in 0..plant.units.len() {
         out.write_all(canonical(unit(plant, index, &names)).as_bytes())?;
     }
-    write!(out, "{}{}", spacing(plant), if plant.problem.links.is_empty() { "" } else { "\n" })?;
-    for each in &plant.problem.links {
+    write!(out, "{}{}", spacing(plant), if plant.problem.links().next().is_none() { "" } else { "\n" })?;
+    for each in plant.problem.links() {
         out.write_all(canonical(link(plant, each, &names)).as_bytes())?;
     }
     Ok(())
@@ -64,7 +68,7 @@ fn positions(plant: &Plant, names: &[String]) -> String {
     let has_rules = plant.links.iter().any(|link| link.kind == LinkKind::EachRule);
     let shape = if has_rules { Kind::Any } else { plant.shape.kind };
     let mut out = format!("shape {}\nprecision {}\n\n", shape.name(), plant.places);
-    for ((position, name), capacity) in plant.positions.iter().zip(names).zip(&plant.problem.capacities) {
+    for ((position, name), capacity) in plant.positions.iter().zip(names).zip(plant.problem.capacities()) {
         let at = position.at.as_ref().map_or(String::new(), |[x, y, z]| format!(" at ({x}, {y}, {z})"));
         let capacity =
             capacity.map_or(String::new(), |capacity| format!(" capacity {}", plant.amount(capacity)));
@@ -74,8 +78,8 @@ fn positions(plant: &Plant, names: &[String]) -> String {
 }
 
 fn unit(plant: &Plant, unit: usize, names: &[String]) -> String {
-    let (problem, costs) = (&plant.problem, &plant.problem.units[unit]);
-    let size = Some(plant.amount(problem.sizes[unit]).to_string())
+    let (problem, costs) = (&plant.problem, &plant.problem.unit_costs()[unit]);
+    let size = Some(plant.amount(problem.units()[unit].size).to_string())
         .filter(|size| size != "1")
         .map_or(String::new(), |size| format!(" size {size}"));
     let mut entries: String =
@@ -111,7 +115,7 @@ fn link(plant: &Plant, link: &Link, names: &[String]) -> String {
 
 fn spacing(plant: &Plant) -> String {
     let mut out = String::new();
-    if let Some(Boundary { corners: [[left, near], [right, far]], .. }) = &plant.boundary {
+    if let Some(Boundary { outline: Rect { low: [left, near], high: [right, far] }, .. }) = &plant.boundary {
         let _ = writeln!(out, "boundary ({left}, {near}) to ({right}, {far})");
     }
     for Clearance { between, length, .. } in &plant.clearances {

@@ -15,7 +15,7 @@ pub(super) fn alternatives(answer: Answer, alternatives: &Alternatives) -> Strin
     match alternatives {
         Alternatives::Regrets(regrets) => {
             let next_best = |(unit, rises): &(usize, Vec<Option<Cost>>)| {
-                let others = rises.iter().enumerate().filter(|entry| entry.0 != answer.placement[*unit]);
+                let others = rises.iter().enumerate().filter(|entry| entry.0 != answer.position(*unit));
                 let moves = others.filter_map(|(position, rise)| {
                     Some(LoneMove { rise: (*rise)?, partner: None, position })
                 });
@@ -36,7 +36,7 @@ pub(super) fn alternatives(answer: Answer, alternatives: &Alternatives) -> Strin
                 NoRegrets::Unproved => "those are measured from a proved optimum.",
                 NoRegrets::TooSlow => "those would take too long here, and weberc explain works them out.",
             };
-            if moves.len() < answer.placement.len() {
+            if moves.len() < answer.poses.len() {
                 lead += &format!(" The model is so large that only {} of its units were tried.", moves.len());
             }
             section("Moving each unit alone", &lead, &table(answer, moves.iter().copied()))
@@ -54,7 +54,7 @@ fn table(answer: Answer, moves: impl Iterator<Item = (usize, Option<LoneMove>)>)
         let rise = next.map_or(String::new(), |next| format!("{:+}", plant.money(next.rise)));
         table.row(
             of_unit(unit),
-            [&plant.unit(unit), &plant.position(answer.placement[unit]), &there, &partner, &rise],
+            [&plant.unit(unit), &plant.position(answer.position(unit)), &there, &partner, &rise],
         );
     }
     table.html()
@@ -105,7 +105,7 @@ fn heat_map(answer: Answer, regrets: &RegretTable) -> String {
             let near = 1.0 - all.partition_point(|&other| other < rise) as f64 / all.len() as f64;
             let strength = 0.03 + near * near * if numbered { 0.5 } else { 0.9 };
             let (class, rise) = (
-                if answer.placement[*unit] == at { " class=\"chosen\"" } else { "" },
+                if answer.position(*unit) == at { " class=\"chosen\"" } else { "" },
                 plant.money(rise).to_string(),
             );
             let _ = write!(

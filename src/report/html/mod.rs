@@ -91,7 +91,7 @@ fn parts(answer: Answer, links: &[LinkShare]) -> String {
 /// A card of figures for each unit and link, and the style that shows it and lights up its subject when that is pointed at.
 fn pointing(answer: Answer, links: &[LinkShare]) -> (String, String) {
     let units =
-        (0..answer.placement.len().min(MOST_POINTED)).map(|it| ("unit", it, figures::of_unit(answer, it)));
+        (0..answer.poses.len().min(MOST_POINTED)).map(|it| ("unit", it, figures::of_unit(answer, it)));
     let links =
         links.iter().take(MOST_POINTED).enumerate().map(|it| ("link", it.0, figures::of_link(answer, it.1)));
     let (mut cards, mut selectors) = (String::new(), Vec::new());

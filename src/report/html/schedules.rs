@@ -5,7 +5,7 @@ use crate::base::name::{counted, joined};
 use crate::base::number::Number;
 use crate::engine::{Answer, Change, Move, TightPair, TightRule};
 use crate::plant::LinkShare;
-use crate::report::figures::{self, measure, stance};
+use crate::report::figures::{self, measure, standing};
 use crate::report::kinds::Kinds;
 use crate::report::markup::escaped;
 use crate::report::subject::{Before, Subject};
@@ -17,10 +17,10 @@ pub(super) fn changes(answer: Answer, before: &Before) -> String {
     let plant = answer.plant;
     let mut moves = Table::new(["Unit", "From", "To"]);
     for Move { unit, from, to } in before.moves {
-        let from = from.as_ref().map_or("(new)".into(), |(position, turned)| stance(position, *turned));
+        let from = from.as_ref().map_or("(new)".into(), |(position, facing)| standing(position, *facing));
         moves.row(
             of_unit(*unit),
-            [&plant.unit(*unit), &from, &stance(plant.position(to.position), to.turned)],
+            [&plant.unit(*unit), &from, &standing(plant.position(to.position), to.orientation)],
         );
     }
     let mut changes = Table::new(["Kind", "Name", "Change"]);
@@ -43,11 +43,11 @@ pub(super) fn equipment(answer: Answer) -> String {
         Table::new(["Unit", "Kind", "Position", ">x", ">y", ">z", ">Footprint", "Turned", ">Own cost"]);
     let has_costs = answer.units().any(|(.., cost)| cost != 0);
     for (index, unit) in plant.units.iter().enumerate() {
-        let position = answer.placement[index];
+        let position = answer.position(index);
         let [x, y, z] = figures::coordinates(plant, position, has_heights);
         let (kind, extent) = (kinds.value(unit).unwrap_or_default(), figures::extent(answer, index));
         let cost = if has_costs {
-            plant.money(plant.problem.units[index][position]).to_string()
+            plant.money(plant.own_cost(index, answer.poses[index])).to_string()
         } else {
             String::new()
         };
@@ -109,7 +109,7 @@ pub(super) fn binding(subject: Subject) -> String {
         let (along, actual) = (["x", "y"][gap.axis], measure(&gap.length));
         clearances.row(String::new(), [&plant.unit(*a), &plant.unit(*b), &along, &measure(least), &actual]);
     }
-    let loads = plant.loads(answer.placement);
+    let loads = plant.loads(answer.poses);
     let full = loads.iter().filter(|(_, load, capacity)| load == capacity).count();
     let mut body = rules.html() + &clearances.html();
     if full > 0 {

@@ -10,9 +10,9 @@ use self::schema::{Count, Exact};
 use crate::base::diagnostic::{Located, Place};
 use crate::base::number::Number;
 use crate::engine::{Answer, Change, Move, Priced, RegretTable, Solved, Stats, Status};
-use crate::plant::distance::COORDINATE_PLACES;
+use crate::geometry::distance::COORDINATE_PLACES;
 use crate::plant::{LinkShare, Plant};
-use crate::problem::Cost;
+use crate::problem::{Cost, Pose};
 use crate::shape::Kind;
 use crate::solve::Needs;
 
@@ -38,19 +38,18 @@ impl Document {
             capacity: Exact(capacity),
         };
         self.total = Some(money(plant, answer.total));
-        self.placement = Some(placement(plant, answer.placement));
+        self.placement = Some(placement(plant, answer.poses));
         self.units = answer.units().map(|(index, _, cost)| unit(answer, index, cost)).collect();
-        self.links =
-            plant.link_shares(answer.placement).into_iter().map(|share| link(answer, share)).collect();
-        self.loads = plant.loads(answer.placement).into_iter().map(load).collect();
-        self.turned = turned(plant, answer.turned);
+        self.links = plant.link_shares(answer.poses).into_iter().map(|share| link(answer, share)).collect();
+        self.loads = plant.loads(answer.poses).into_iter().map(load).collect();
+        self.turned = turned(plant, answer.poses);
     }
 
     pub fn add_ranking(&mut self, plant: &Plant, layouts: &[Priced]) {
         let layout = |layout: &Priced| schema::Layout {
             total: money(plant, layout.total),
-            placement: placement(plant, &layout.placement),
-            turned: turned(plant, &layout.turned),
+            placement: placement(plant, &layout.poses),
+            turned: turned(plant, &layout.poses),
         };
         self.layouts = Some(layouts.iter().map(layout).collect());
     }
@@ -67,12 +66,12 @@ impl Document {
 
     pub fn add_moves(&mut self, plant: &Plant, moves: &[Move]) {
         let step = |Move { unit, from, to }: &Move| {
-            let was_turned = from.as_ref().is_some_and(|from| from.1);
+            let was_turned = from.as_ref().is_some_and(|from| from.1.is_turned());
             schema::Move {
                 unit: plant.unit(*unit).into(),
                 from: from.as_ref().map(|from| from.0.clone()),
                 to: plant.position(to.position).into(),
-                turned: (plant.may_turn(*unit) || was_turned).then_some(to.turned),
+                turned: (plant.may_turn(*unit) || was_turned).then_some(to.orientation.is_turned()),
             }
         };
         self.moves = Some(moves.iter().map(step).collect());
@@ -99,32 +98,39 @@ pub(crate) fn shape(plant: &Plant) -> schema::Shape {
     }
 }
 
-fn placement(plant: &Plant, placement: &[usize]) -> schema::Placement {
-    plant.shape.order.iter().map(|&unit| (plant.unit(unit), plant.position(placement[unit]).into())).collect()
+fn placement(plant: &Plant, layout: &[Pose]) -> schema::Placement {
+    plant
+        .shape
+        .order
+        .iter()
+        .map(|&unit| (plant.unit(unit), plant.position(layout[unit].position).into()))
+        .collect()
 }
 
 /// `None` unless some unit may turn.
-fn turned(plant: &Plant, turned: &[bool]) -> Option<Vec<String>> {
-    let mut names: Vec<String> =
-        (0..turned.len()).filter(|&unit| turned[unit]).map(|unit| plant.unit(unit).into()).collect();
+fn turned(plant: &Plant, layout: &[Pose]) -> Option<Vec<String>> {
+    let mut names: Vec<String> = (0..layout.len())
+        .filter(|&unit| layout[unit].orientation.is_turned())
+        .map(|unit| plant.unit(unit).into())
+        .collect();
     names.sort();
-    (0..turned.len()).any(|unit| plant.may_turn(unit)).then_some(names)
+    (0..layout.len()).any(|unit| plant.may_turn(unit)).then_some(names)
 }
 
 fn unit(answer: Answer, unit: usize, cost: Cost) -> schema::Unit {
-    let (plant, stance) = (answer.plant, answer.stance(unit));
+    let (plant, pose) = (answer.plant, answer.poses[unit]);
     let exact = |number: &Number| number.shown(COORDINATE_PLACES).map(Exact);
     let [x, y, z] =
-        plant.positions[stance.position].at.as_ref().map_or([None; 3], |at| at.each_ref().map(exact));
+        plant.positions[pose.position].at.as_ref().map_or([None; 3], |at| at.each_ref().map(exact));
     let footprint = plant.units[unit].footprint.as_ref();
     let [width, depth] =
-        footprint.map_or([None; 2], |footprint| footprint.standing(stance.turned).map(exact));
-    let (name, position) = (plant.unit(unit).into(), plant.position(stance.position).into());
+        footprint.map_or([None; 2], |footprint| footprint.sides(pose.orientation).map(exact));
+    let (name, position) = (plant.unit(unit).into(), plant.position(pose.position).into());
     schema::Unit { name, position, cost: money(plant, cost), x, y, z, width, depth }
 }
 
-fn link(Answer { plant, placement, .. }: Answer, LinkShare { from, to, cost }: LinkShare) -> schema::Link {
-    let length = || plant.distance(placement[from], placement[to])?.shown(LENGTH_PLACES).map(Exact);
+fn link(Answer { plant, poses, .. }: Answer, LinkShare { from, to, cost }: LinkShare) -> schema::Link {
+    let length = || plant.distance(poses[from].position, poses[to].position)?.shown(LENGTH_PLACES).map(Exact);
     schema::Link {
         from: plant.unit(from).into(),
         to: plant.unit(to).into(),

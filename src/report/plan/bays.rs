@@ -123,7 +123,7 @@ impl Bay {
 /// How full a position is, unless it is just a place for one unit.
 fn load(answer: Answer, position: usize, tenants: &[usize]) -> String {
     let plant = answer.plant;
-    let load = plant.amount(tenants.iter().map(|&unit| plant.problem.sizes[unit]).sum());
-    let capacity = plant.problem.capacities[position].map(|capacity| plant.amount(capacity).to_string());
+    let load = plant.amount(tenants.iter().map(|&unit| plant.problem.units()[unit].size).sum());
+    let capacity = plant.problem.capacities()[position].map(|capacity| plant.amount(capacity).to_string());
     capacity.filter(|capacity| capacity != "1").map_or(String::new(), |it| format!(" · {load}/{it}"))
 }

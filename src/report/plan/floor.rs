@@ -78,9 +78,9 @@ impl Floor {
     pub fn new(answer: Answer, traces: &[Trace]) -> Self {
         let plant = answer.plant;
         let points: Vec<_> = (0..plant.positions.len()).map(|position| point(plant, position)).collect();
-        let extents: Vec<_> = (0..plant.units.len()).map(|it| extent(plant, it, answer.turned[it])).collect();
-        let now =
-            answer.placement.iter().zip(&extents).map(|(&position, &extent)| (points[position], extent));
+        let extents: Vec<_> =
+            (0..plant.units.len()).map(|it| extent(plant, it, answer.poses[it].orientation)).collect();
+        let now = answer.poses.iter().zip(&extents).map(|(pose, &extent)| (points[pose.position], extent));
         let standing: Vec<(f64, Rect)> = (now.chain(traces.iter().map(|trace| (trace.point, trace.extent))))
             .filter_map(|(point, extent)| Some((point?[2], outline(point?, extent))))
             .collect();
@@ -111,7 +111,9 @@ impl Floor {
 
         let mut places = vec![Place::default(); plant.units.len()];
         let mut rooms: Vec<Room> = storeys.iter().map(|_| Room::default()).collect();
-        for (unit, &position) in answer.placement.iter().enumerate().filter(|it| extents[it.0].is_some()) {
+        for (unit, position) in
+            answer.poses.iter().map(|pose| pose.position).enumerate().filter(|it| extents[it.0].is_some())
+        {
             if let Some((point, storey)) =
                 points[position].and_then(|it| Some((it, storey_at(&heights, it[2])?)))
             {

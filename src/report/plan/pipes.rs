@@ -9,7 +9,7 @@ use super::router::VERGE;
 use super::sheet::Sheet;
 use super::svg;
 use crate::base::name::counted;
-use crate::plant::distance::Norm;
+use crate::geometry::distance::Norm;
 use crate::plant::{LinkShare, Metric};
 use crate::report::figures;
 use crate::report::geometry::{Rect, distance, towards};
@@ -78,11 +78,12 @@ impl Sheet<'_> {
 
     /// The links that there is room for, each with its rank. The legend says what is left out.
     fn choose<'a>(&mut self, links: &'a [LinkShare]) -> Vec<(usize, &'a LinkShare)> {
-        let (placement, storeys) = (self.subject.answer.placement, &self.floor.storeys);
+        let (answer, storeys) = (self.subject.answer, &self.floor.storeys);
         let bays = storeys.iter().flat_map(|storey| &storey.bays);
         let heaps: BTreeSet<usize> = bays.filter(|bay| bay.is_heap()).map(|bay| bay.position).collect();
         let is_apart = |link: &LinkShare| {
-            placement[link.from] != placement[link.to] || !heaps.contains(&placement[link.to])
+            answer.position(link.from) != answer.position(link.to)
+                || !heaps.contains(&answer.position(link.to))
         };
         let mut shown: Vec<_> = links.iter().enumerate().filter(|entry| is_apart(entry.1)).collect();
         let area = |rect: Rect| rect.size()[0] * rect.size()[1];

@@ -1,11 +1,11 @@
 //! Rules against sharing a position, taken as capacities.
 
 use super::*;
+use crate::problem::random::grids;
 use crate::problem::{FORBIDDEN, Link, PairCosts};
-use crate::solve::lattice::random as floors;
 
 /// Adds a rule between every two of the first `members` units: by itself, both ways round, or with a cost.
-fn kept_apart(mut problem: Problem, members: usize, seed: u64) -> Problem {
+fn kept_apart(mut problem: Sketch, members: usize, seed: u64) -> Sketch {
     let (random, count) = (&mut seeded(seed), problem.position_count());
     let rule = match &problem.lattice {
         Some(lattice) => {
@@ -35,13 +35,13 @@ fn kept_apart(mut problem: Problem, members: usize, seed: u64) -> Problem {
 fn rules_taken_as_capacities_equal_brute_force() {
     let mut recognised = [0, 0];
     for seed in 0..360 {
-        let problem = [random::small, random::small_with_capacities, floors::small][seed as usize % 3](seed);
+        let problem = [random::small, random::small_with_capacities, grids::small][seed as usize % 3](seed);
         let spared = seed as usize / 6 % 2;
         let members = problem.units.len() - spared;
         let problem = kept_apart(problem, members, seed);
-        let instance = Instance::with_rules_as_capacities(&problem, 0.0);
+        let instance = Instance::with_rules_as_capacities(&problem.typed(), 0.0);
         let outcome = with_job(&problem, 1e9, |job| {
-            Solver::new(job, &instance).run(&instance.domains(), Incumbent::below(&instance, None))
+            Solver::new(job, &instance).solve(&instance.domains(), Incumbent::below(&instance, None))
         });
         assert_eq!(proved_total(&problem, outcome), optimum(&problem), "seed {seed}");
         recognised[spared] += usize::from(instance.order.is_some());
@@ -61,7 +61,7 @@ fn a_rule_on_every_pair_takes_the_course_of_a_capacity_but_the_plain_recurrence_
         costs: rule.clone(),
     }));
     limited.capacities.fill(Some(1));
-    let (as_ruled, as_limited) = (Instance::new(&ruled), Instance::new(&limited));
+    let (as_ruled, as_limited) = (Instance::new(&ruled.typed()), Instance::new(&limited.typed()));
     assert_eq!((as_ruled.edges.len(), &as_ruled.rooms), (as_limited.edges.len(), &as_limited.rooms));
     let total = |problem| proved_total(problem, with_job(problem, 1e9, solve));
     assert_eq!(total(&ruled), total(&limited));

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::*;
 
 /// Every unit linked to every other at random costs, so that bounds are weak and a search goes deep.
-fn dense(seed: u64) -> Problem {
+fn dense(seed: u64) -> Sketch {
     let random = &mut seeded(seed);
     let (units, positions, capacity) = [(9, 3, None), (7, 4, Some(2)), (6, 6, Some(1))][seed as usize % 3];
     let mut problem =
@@ -15,8 +15,8 @@ fn dense(seed: u64) -> Problem {
 }
 
 /// Asserts that bound <= optimum <= total, with equality under a proof.
-pub(super) fn assert_brackets(problem: &Problem, outcome: &Outcome, optimum: Cost, case: &str) {
-    let total = outcome.placement.as_ref().map(|found| problem.total(found).expect("the layout is allowed"));
+pub(super) fn assert_brackets(problem: &Sketch, outcome: &Outcome, optimum: Cost, case: &str) {
+    let total = outcome.layout.as_ref().map(|found| problem.total_of(found).expect("the layout is allowed"));
     assert!(outcome.bound <= optimum && total.is_none_or(|total| optimum <= total), "{case}: {outcome:?}");
     if outcome.ending == Ending::Proved {
         assert_eq!((outcome.bound, total), (optimum, Some(optimum)), "{case}");
@@ -24,7 +24,7 @@ pub(super) fn assert_brackets(problem: &Problem, outcome: &Outcome, optimum: Cos
 }
 
 /// The outcome with a stop after `checks` checks, the nodes visited, and the checks made.
-pub(super) fn stop_after(problem: &Problem, tuning: Tuning, checks: u64) -> (Outcome, u64, u64) {
+pub(super) fn stop_after(problem: &Sketch, tuning: Tuning, checks: u64) -> (Outcome, u64, u64) {
     let mut control = Control::default();
     control.checks_left = Some(AtomicU64::new(checks).into());
     let outcome = with_job(problem, 1e9, |job| run_tuned(Job { control: &control, ..job }, tuning));
@@ -37,7 +37,7 @@ fn a_stop_at_any_point_leaves_the_optimum_between_the_bound_and_the_total() {
     // On one thread, the checks come in the same order in every run.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     let mut stops_in_search = 0;
-    let relaxing = Tuning { heuristics: true, always_relax: true, ..BRANCHING };
+    let relaxing = Tuning { always_relax: true, ..without(&[ArcConsistency, SparseProgramme, Programme]) };
     for seed in 0..36 {
         let problem = if seed < 24 { dense(seed) } else { random::assignment(seed) };
         let Some(expected) = optimum(&problem) else { continue };
@@ -46,7 +46,7 @@ fn a_stop_at_any_point_leaves_the_optimum_between_the_bound_and_the_total() {
             for checks in (0..all_checks).step_by(1 + all_checks as usize / 20) {
                 let (outcome, nodes, _) = pool.install(|| stop_after(&problem, tuning, checks));
                 assert_brackets(&problem, &outcome, expected, &format!("seed {seed}, {checks} checks"));
-                assert!(outcome.placement.is_some() || seed >= 24, "seed {seed}, {checks} checks");
+                assert!(outcome.layout.is_some() || seed >= 24, "seed {seed}, {checks} checks");
                 stops_in_search += usize::from(outcome.ending == Ending::Stopped && nodes > 1);
             }
         }

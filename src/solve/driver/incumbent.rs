@@ -1,0 +1,43 @@
+use super::branch::Record;
+use crate::problem::{Cost, Pose, positions_of};
+use crate::solve::instance::{Instance, Placement};
+
+/// The best layout so far, or while there is none, the total to beat.
+#[derive(Clone)]
+pub(crate) struct Incumbent {
+    /// Only totals below this are of interest. It is the total of `layout` if there is one.
+    pub cutoff: Cost,
+    pub layout: Option<Vec<Pose>>,
+}
+
+impl Incumbent {
+    /// With no layout. The cutoff is also held to the problem's ceiling.
+    pub fn below(instance: &Instance, cutoff: Option<Cost>) -> Self {
+        let cutoff = cutoff.into_iter().chain(instance.problem.ceiling()).fold(instance.most + 1, Cost::min);
+        Self { cutoff: cutoff.max(instance.least), layout: None }
+    }
+
+    /// Takes the layout if the evaluator allows it and finds it cheaper. This is the only way in, so no total rests on
+    /// a method's own view of the problem.
+    pub fn offer(&mut self, instance: &Instance, layout: Vec<Pose>) {
+        if instance.cost(&positions_of(&layout)) < self.cutoff
+            && let Some(total) = instance.problem.total(&layout).filter(|&total| total < self.cutoff)
+        {
+            *self = Self { cutoff: total, layout: Some(layout) };
+        }
+    }
+
+    pub fn placement(&self) -> Option<Placement> {
+        self.layout.as_deref().map(positions_of)
+    }
+}
+
+impl Record for Incumbent {
+    fn cutoff(&self) -> Cost {
+        self.cutoff
+    }
+
+    fn is_found(&self) -> bool {
+        self.layout.is_some()
+    }
+}

@@ -1,0 +1,122 @@
+//! How long to pass messages before tables over the positions that are left take over.
+
+use super::{Grid, Messages};
+use crate::problem::Cost;
+use crate::solve::Ending;
+use crate::solve::driver::{End, Run, Search, Step, Work};
+use crate::solve::method::Method;
+use crate::solve::tables::{least_memory, programme};
+
+/// Messages have stalled once this many rounds close less than this share of the gap, and keep this share of the cells.
+const STALL_ROUNDS: usize = 8;
+const SLOW_GAIN: f64 = 0.03;
+const SLOW_SHRINKING: f64 = 0.8;
+/// With capacities and more units than this, a grid is *crowded*: tables seldom give a proof, and better prices go on
+/// leading to better layouts.
+const FEW_UNITS: usize = 30;
+/// Once they stall, their work beside the heuristic's.
+const STALLED_SHARE: f64 = 0.03;
+const CROWDED_SHARE: f64 = 0.14;
+/// What tables are taken to need for each cell: without capacities, with them, and on a crowded grid.
+const TABLES_PER_CELL: [Work; 3] = [Work(30.0), Work(100.0), Work(4000.0)];
+
+/// Bounds and prunes until tables are worth their while, and leaves the positions that are left as the run's pruned
+/// ones. If no tables fit, only a run that persists goes on.
+pub(crate) struct MessagePassing<'a> {
+    messages: Messages<'a>,
+    /// The heuristic that sets the pace once the messages stall.
+    heuristic: Method,
+    is_crowded: bool,
+    stall: Stall,
+    /// The work of the programme, if it fits, and the cells that this was worked out for.
+    programme: (Option<Work>, f64),
+}
+
+/// The bound and the cells after each round.
+#[derive(Default)]
+pub(crate) struct Stall(Vec<(Cost, f64)>);
+
+impl Stall {
+    /// Takes note of a round, and says whether the messages have stalled.
+    pub fn follows(&mut self, bound: Cost, cells: f64, cutoff: Cost) -> bool {
+        self.0.push((bound, cells));
+        self.0.iter().nth_back(STALL_ROUNDS).is_some_and(|&(old_bound, old_cells)| {
+            (bound - old_bound) as f64 <= SLOW_GAIN * (cutoff - old_bound) as f64
+                && cells >= SLOW_SHRINKING * old_cells
+        })
+    }
+}
+
+impl<'a> MessagePassing<'a> {
+    pub fn new(run: &Run, grid: &'a Grid, heuristic: Method) -> Step<Self> {
+        let messages = Messages::new(grid, run.solver.control)?;
+        let is_crowded = grid.instance.has_capacities() && grid.units.len() > FEW_UNITS;
+        Ok(Self {
+            messages,
+            heuristic,
+            is_crowded,
+            stall: Stall::default(),
+            programme: (None, f64::INFINITY),
+        })
+    }
+
+    /// What it would take to go on with tables, if they fit.
+    fn work_of_tables(&mut self, run: &Run, cells: f64) -> Option<Work> {
+        let has_capacities = run.solver.instance.has_capacities();
+        if cells < SLOW_SHRINKING * self.programme.1 && !has_capacities {
+            self.programme = (programme::estimate(run.solver, &self.messages.domains()), cells);
+        }
+        let per_cell = TABLES_PER_CELL[usize::from(has_capacities) + usize::from(self.is_crowded)];
+        let search = (least_memory(cells) <= run.solver.working_memory()).then(|| per_cell * cells);
+        search.into_iter().chain(self.programme.0).reduce(Work::min)
+    }
+}
+
+impl Search for MessagePassing<'_> {
+    fn method(&self) -> Method {
+        Method::MessagePassing
+    }
+
+    fn is_needed(&self, run: &Run) -> bool {
+        run.pruned.is_none()
+    }
+
+    fn share(&self, run: &Run) -> Option<Work> {
+        let share = if self.is_crowded { CROWDED_SHARE } else { STALLED_SHARE };
+        run.has_stalled
+            .then(|| if self.is_needed(run) { run.spent(self.heuristic) * share } else { Work::ZERO })
+    }
+
+    fn advance(&mut self, run: &mut Run, _: Work) -> Step<Work> {
+        let tightened = self.messages.tighten(&run.incumbent, run.solver.control);
+        if tightened != Err(End::Closed) {
+            run.raise_lower_bound(self.messages.bound());
+        }
+        tightened?;
+        let (work, cells) = (std::mem::take(&mut self.messages.work), self.messages.cells());
+        run.has_stalled = self.stall.follows(self.messages.bound(), cells, run.incumbent.cutoff);
+        run.guide.clone_from(&self.messages.layout);
+        if run.solver.admits(Method::Annealing) {
+            run.offer_unturned(run.guide.iter().copied().collect::<Option<_>>());
+        }
+        match self.work_of_tables(run, cells) {
+            // Tables take over once as much has been spent without them.
+            Some(tables) if tables <= run.work() + work || (run.has_stalled && !self.is_crowded) => {
+                run.note_proof_needs(None);
+                run.pruned = Some(self.messages.domains());
+            }
+            None if run.has_stalled => {
+                // With more memory, more links would be kept, and other positions might be left.
+                let grid = self.messages.grid;
+                let bytes =
+                    least_memory(if grid.has_all_links { cells } else { grid.instance.cells(grid.domains) });
+                run.note_proof_needs(Some(bytes));
+                if !run.solver.persists {
+                    return run.check().and(Err(Ending::NeedsMemory(bytes)));
+                }
+            }
+            _ => {}
+        }
+        Ok(work + Work(1.0))
+    }
+}

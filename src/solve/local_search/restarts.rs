@@ -1,0 +1,98 @@
+//! Simulated annealing over positions, restarted for twice as long each time.
+
+use rand::{Rng, RngExt};
+use rayon::prelude::*;
+
+use super::completed;
+use super::moves::Moves;
+use super::walk::{self, PositionWalk};
+use crate::solve::driver::anneal::anneal;
+use crate::solve::driver::{Meter, Random, Run, Search, Solver, Step, Work, seeded};
+use crate::solve::instance::Domains;
+use crate::solve::method::Method;
+
+/// Temperatures, as shares of the cost of a step: the range that annealing starts in, and where it ends.
+const HOT: std::ops::Range<f64> = 0.2..0.7;
+const COLD: f64 = 0.05;
+/// Each restart runs twice, this factor cooler and hotter than the better run of the last. A good start is best kept,
+/// and a poor one melted.
+const HEAT_FACTOR: f64 = 1.35;
+/// With this many positions for each unit, whole groups have far to go, and a run may start much hotter.
+const ROOMY: usize = 16;
+/// The shortest run mends the worst of a layout. Past the longest, fresh starts do better.
+const LEAST_SWEEPS: f64 = 40.0;
+const MOST_SWEEPS_PER_UNIT: f64 = 200.0;
+
+pub(crate) struct Annealing<'a> {
+    solver: Solver<'a>,
+    domains: &'a Domains,
+    moves: Option<Moves<'a>>,
+    random: Random,
+    heat: f64,
+    next_turn: Work,
+}
+
+impl<'a> Annealing<'a> {
+    pub fn new(run: &Run<'a>) -> Self {
+        let (solver, domains, heat) = (run.solver, run.domains, HOT.start.midpoint(HOT.end));
+        Self { solver, domains, moves: None, random: seeded(0), heat, next_turn: Work::ZERO }
+    }
+}
+
+impl Search for Annealing<'_> {
+    fn method(&self) -> Method {
+        Method::Annealing
+    }
+
+    fn least_turn(&self, _: &Run) -> Work {
+        self.next_turn
+    }
+
+    /// It starts from where the bound would put the units, or else from the incumbent.
+    fn advance(&mut self, run: &mut Run, owed: Work) -> Step<Work> {
+        let (Solver { instance, order, control, .. }, domains) = (self.solver, self.domains);
+        let moves = &*self.moves.get_or_insert_with(|| Moves::new(instance, domains));
+        let units = &Vec::from_iter((0..domains.len()).filter(|&unit| domains[unit].len() > 1));
+        let sweep = walk::sweep_work(moves, units).max(Work(1.0));
+        let longest = sweep * (MOST_SWEEPS_PER_UNIT * units.len() as f64);
+        let each = (owed / 2.0).min(longest).max(sweep * LEAST_SWEEPS);
+        self.next_turn = (each * 2.0).min(longest) * 2.0;
+        let work = each * 2.0
+            + Work(
+                (100 * instance.units.len() + 10 * instance.edges.len() + 6 * instance.rooms.len()) as f64,
+            );
+
+        let best = run.incumbent.placement();
+        let start = best
+            .clone()
+            .filter(|_| run.guide.is_empty())
+            .or_else(|| completed(instance, domains, order, &run.guide));
+        let Some(start) = start.or(best).filter(|_| !units.is_empty()) else { return Ok(work) };
+        let step_cost = walk::step_cost(moves, &start, units, &mut self.random);
+        // From the incumbent, the cooler run would always win by changing nothing.
+        if run.guide.is_empty() {
+            self.heat = self.random.random_range(HOT);
+        }
+        let roominess = instance.rooms.len() / units.len() / ROOMY;
+        let runs = [self.heat / HEAT_FACTOR, self.heat * HEAT_FACTOR].map(|heat| {
+            let boost = 1 << self.random.random_range(0..=(roominess + 1).ilog2().div_ceil(2));
+            (heat, f64::from(boost), self.random.next_u64())
+        });
+        let annealed = |(heat, boost, seed): (f64, f64, u64)| {
+            let mut walk = PositionWalk::new(moves, &start, units, each / sweep, step_cost * HOT.end);
+            anneal(
+                &mut walk,
+                [heat * boost, COLD].map(|it| it * step_cost),
+                &mut seeded(seed),
+                &mut Meter::new(control, each),
+            );
+            (walk.placement(), heat)
+        };
+        let found: Vec<_> = runs.into_par_iter().with_max_len(1).map(annealed).collect();
+        if let Some((placement, heat)) = found.into_iter().min_by_key(|found| instance.cost(&found.0)) {
+            self.heat = heat.clamp(HOT.start, HOT.end);
+            run.offer_unturned([placement]);
+        }
+        Ok(work)
+    }
+}

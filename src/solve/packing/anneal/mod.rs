@@ -1,0 +1,81 @@
+//! Simulated annealing over poses, in which units may overlap at a price that rises as it cools.
+
+mod cooling;
+mod landscape;
+mod moves;
+mod overlaps;
+mod walk;
+
+use rayon::prelude::*;
+
+#[cfg(test)]
+pub(super) use self::cooling::{afresh, rework};
+pub(super) use self::landscape::Landscape;
+use super::plot::Draft;
+use super::{Plot, Sides};
+use crate::solve::driver::{Run, Search, Step, Work};
+use crate::solve::method::Method;
+
+/// The first turn settles a small model. Each later one is twice as long, up to the last.
+const TURNS: [Work; 2] = [Work(1e6), Work(2e9)];
+/// The tasks of a turn: fixed, so that threads change nothing.
+const TASKS: [u64; 2] = [4, 32];
+/// The share of a task that goes into polishing what it annealed.
+const POLISH_SHARE: f64 = 0.25;
+/// For each pair of units. With less than the first, annealing from scratch ends worse than the first layout; with
+/// more than the second, fresh starts do better than longer ones.
+const PER_PAIR: [Work; 2] = [Work(2e3), Work(2e5)];
+
+/// Anneals some layouts from scratch, and parts of the incumbent. The search on sides polishes each, if it can.
+pub(crate) struct PoseAnnealing<'a, 'b> {
+    /// `None` if there is not the memory.
+    landscape: Option<Landscape<'a>>,
+    sides: &'b Sides<'a>,
+    tasks_run: u64,
+}
+
+impl<'a, 'b> PoseAnnealing<'a, 'b> {
+    pub fn new(run: &Run, plot: &'a Plot<'a>, sides: &'b Sides<'a>) -> Self {
+        let fits =
+            run.solver.admits(Method::PoseAnnealing) && Landscape::bytes(plot) < run.solver.working_memory();
+        Self { landscape: fits.then(|| Landscape::new(plot)), sides, tasks_run: 0 }
+    }
+}
+
+impl Search for PoseAnnealing<'_, '_> {
+    fn method(&self) -> Method {
+        Method::PoseAnnealing
+    }
+
+    fn is_needed(&self, run: &Run) -> bool {
+        run.solver.persists && self.landscape.is_some()
+    }
+
+    fn advance(&mut self, run: &mut Run, _: Work) -> Step<Work> {
+        let (work, control) = ((run.spent(self.method()) + TURNS[0]).min(TURNS[1]), run.solver.control);
+        let Some(landscape) = &self.landscape else { return Ok(work) };
+        let [shortest, longest] = PER_PAIR.map(|work| work * run.domains.len().pow(2) as f64);
+        let (count, polisher) = (((work / longest) as u64).clamp(TASKS[0], TASKS[1]), self.sides.polisher());
+        let each = work / count as f64;
+        let polishing = if polisher.is_some() { each * POLISH_SHARE } else { Work::ZERO };
+        let best = run.incumbent.layout.clone().map(|poses| Draft { cost: run.incumbent.cutoff, poses });
+        let task = |seed: u64| {
+            let draft = match &best {
+                Some(best) if seed % 4 == 1 || each < shortest => {
+                    cooling::rework(landscape, best.clone(), seed, each - polishing, control)
+                }
+                _ => cooling::afresh(landscape, seed, each - polishing, control)?,
+            };
+            Some(match &polisher {
+                Some(polisher) => polisher.polish(draft, seed, polishing, control),
+                None => draft,
+            })
+        };
+        let seeds = Vec::from_iter(self.tasks_run..self.tasks_run + count);
+        self.tasks_run += count;
+        let mut drafts: Vec<Draft> = seeds.into_par_iter().with_max_len(1).filter_map(task).collect();
+        drafts.sort_by_key(|draft| draft.cost);
+        run.offer(drafts.into_iter().map(|draft| draft.poses));
+        Ok(work)
+    }
+}

@@ -1,0 +1,272 @@
+//! The moves that annealing tries.
+
+use rand::Rng;
+
+use super::walk::{Move, PoseWalk};
+use crate::geometry::Orientation;
+use crate::problem::Pose;
+use crate::solve::driver::{Random, Work};
+use crate::solve::packing::raster::Spot;
+
+#[derive(Clone, Copy)]
+enum Kind {
+    /// A unit goes a step or two.
+    Shift,
+    /// A unit turns, and perhaps keeps one edge where it is.
+    Turn,
+    /// A unit goes next to one that it is linked to.
+    Jump,
+    /// A unit goes anywhere.
+    Leap,
+    /// Two units change places.
+    Swap,
+    /// A unit goes a step, and so do all that are in its way.
+    Push,
+    /// A linked group goes a step.
+    Drag,
+    /// A linked group is mirrored or turned about a unit that it hangs on.
+    Pivot,
+    /// A linked group follows a unit's jump, mirrored or turned.
+    Carry,
+}
+
+/// How often each kind is drawn.
+const MIX: [(Kind, usize); 9] = [
+    (Kind::Shift, 30),
+    (Kind::Turn, 8),
+    (Kind::Jump, 25),
+    (Kind::Leap, 1),
+    (Kind::Swap, 6),
+    (Kind::Push, 2),
+    (Kind::Drag, 10),
+    (Kind::Pivot, 5),
+    (Kind::Carry, 10),
+];
+/// A group has 2 to 64 units, and each doubling of its size is as likely.
+const GROUP_SCALES: usize = 6;
+const MOST_PUSHED: usize = 12;
+
+pub(super) struct Mover {
+    random: Random,
+    pub change: Move,
+    free: Vec<usize>,
+    /// Whether each unit is free and not yet in `group`.
+    is_available: Vec<bool>,
+    group: Vec<usize>,
+    kinds: Vec<Kind>,
+}
+
+impl Mover {
+    /// Only the `free` units move. There must be some.
+    pub fn new(random: Random, free: Vec<usize>, units: usize) -> Self {
+        let mut is_available = vec![false; units];
+        for &unit in &free {
+            is_available[unit] = true;
+        }
+        let kinds = MIX.into_iter().flat_map(|(kind, share)| std::iter::repeat_n(kind, share)).collect();
+        Self { random, change: Vec::new(), free, is_available, group: Vec::new(), kinds }
+    }
+
+    /// Fills `change`. `None` if the move that was drawn cannot be made.
+    pub fn propose(&mut self, walk: &mut PoseWalk, bits: u64) -> Option<()> {
+        self.change.clear();
+        let mut dice = Dice(bits << 12);
+        let unit = dice.pick(&self.free);
+        let outcome = self.build(dice.pick(&self.kinds), unit, walk, &mut dice);
+        walk.work += Work((30 + 15 * self.group.len()) as f64);
+        for member in self.group.drain(..) {
+            self.is_available[member] = true;
+        }
+        outcome
+    }
+
+    fn build(&mut self, kind: Kind, unit: usize, walk: &mut PoseWalk, dice: &mut Dice) -> Option<()> {
+        let (spot, facing) = (walk.spot(unit), walk.poses[unit].orientation);
+        match kind {
+            Kind::Shift => self.send(walk, unit, plus(spot, step(walk, dice)), facing),
+            Kind::Turn => {
+                let [x, y] = walk.landscape.half(unit, facing);
+                let shift = [0; 2].map(|_| (x - y) * (dice.below(3) as f32 - 1.0));
+                self.send(walk, unit, plus(spot, shift), facing.crossed())
+            }
+            Kind::Jump => {
+                let (other, facing) = (self.partner(walk, unit, dice), dice.orientation());
+                let facing = walk.landscape.plot.orientation(unit, facing);
+                self.send(walk, unit, beside(walk, unit, facing, other, dice), facing)
+            }
+            Kind::Leap => {
+                self.change.push((unit, walk.landscape.any_pose(unit, &mut self.random)));
+                Some(())
+            }
+            Kind::Swap => {
+                let mut other = self.partner(walk, unit, dice);
+                if dice.flip() {
+                    other = self.partner(walk, other, dice);
+                }
+                (other != unit && self.is_available[other]).then_some(())?;
+                self.send(walk, unit, walk.spot(other), dice.orientation())?;
+                self.send(walk, other, spot, dice.orientation())
+            }
+            Kind::Push => self.push(walk, unit, step(walk, dice)),
+            Kind::Drag => {
+                let (held, shift) = (self.partner(walk, unit, dice), step(walk, dice));
+                self.gather(walk, unit, held, dice);
+                self.send_group(walk, Symmetry::NONE, spot, plus(spot, shift))
+            }
+            Kind::Pivot => {
+                let held = self.partner(walk, unit, dice);
+                self.gather(walk, unit, held, dice);
+                let [x, y, _] = if dice.flip() { spot } else { walk.spot(held) };
+                self.send_group(walk, Symmetry(1 + dice.below(7)), [x, y, spot[2]], [x, y, spot[2]])
+            }
+            Kind::Carry => {
+                let held = self.partner(walk, unit, dice);
+                self.gather(walk, unit, held, dice);
+                let symmetry = if dice.flip() { Symmetry::NONE } else { Symmetry(dice.below(8)) };
+                let facing = walk.landscape.plot.orientation(unit, symmetry.turn(facing));
+                self.send_group(walk, symmetry, spot, beside(walk, unit, facing, held, dice))
+            }
+        }
+    }
+
+    /// Mostly a unit that is linked to this one.
+    fn partner(&mut self, walk: &PoseWalk, unit: usize, dice: &mut Dice) -> usize {
+        let pipes = &walk.landscape.units[unit].pipes;
+        if pipes.is_empty() || dice.below(16) == 0 {
+            Dice(self.random.next_u64()).pick(&self.free)
+        } else {
+            pipes[dice.below(pipes.len())].other
+        }
+    }
+
+    #[inline]
+    fn send(&mut self, walk: &PoseWalk, unit: usize, spot: Spot, facing: Orientation) -> Option<()> {
+        let pose = Pose {
+            position: walk.landscape.raster.position_near(spot),
+            orientation: walk.landscape.plot.orientation(unit, facing),
+        };
+        walk.landscape.plot.allows(unit, pose).then(|| self.change.push((unit, pose)))
+    }
+
+    /// Moves the group as one body, so that `from` comes to `to`.
+    fn send_group(&mut self, walk: &PoseWalk, symmetry: Symmetry, from: Spot, to: Spot) -> Option<()> {
+        for index in 0..self.group.len() {
+            let unit = self.group[index];
+            let [x, y, level] = walk.spot(unit);
+            let mut spot = plus(to, symmetry.apply([x - from[0], y - from[1]]));
+            if level != from[2] {
+                spot[2] = level;
+            }
+            self.send(walk, unit, spot, symmetry.turn(walk.poses[unit].orientation))?;
+        }
+        Some(())
+    }
+
+    fn enlist(&mut self, unit: usize) {
+        if std::mem::take(&mut self.is_available[unit]) {
+            self.group.push(unit);
+        }
+    }
+
+    /// Makes a group of a unit and the nearest that are linked to it, but not through `held`.
+    fn gather(&mut self, walk: &PoseWalk, unit: usize, held: usize, dice: &mut Dice) {
+        let scale = 1 << dice.below(GROUP_SCALES);
+        let size = 1 + scale + dice.below(scale);
+        self.enlist(unit);
+        let mut done = 0;
+        while done < self.group.len() && self.group.len() < size {
+            for pipe in walk.landscape.units[self.group[done]].pipes.iter().filter(|pipe| pipe.other != held)
+            {
+                self.enlist(pipe.other);
+            }
+            done += 1;
+        }
+    }
+
+    fn push(&mut self, walk: &mut PoseWalk, unit: usize, shift: [f32; 2]) -> Option<()> {
+        self.enlist(unit);
+        while let Some(&unit) = self.group.get(self.change.len()).filter(|_| self.change.len() < MOST_PUSHED)
+        {
+            self.send(walk, unit, plus(walk.spot(unit), shift), walk.poses[unit].orientation)?;
+            let (_, pose) = *self.change.last()?;
+            walk.overlaps.hit_by(walk.body(unit, pose), |other| self.enlist(other));
+            walk.work += Work(10.0 + walk.poses.len() as f64);
+        }
+        Some(())
+    }
+}
+
+fn plus([x, y, level]: Spot, shift: [f32; 2]) -> Spot {
+    [x + shift[0], y + shift[1], level]
+}
+
+/// Mostly one step along one axis.
+fn step(walk: &PoseWalk, dice: &mut Dice) -> [f32; 2] {
+    let steps = dice
+        .pick(&[[1, 0], [1, 0], [1, 0], [1, 0], [1, 1], [1, 1], [2, 0], [3, 0]])
+        .map(|steps: u8| f32::from(steps));
+    let steps = Symmetry(dice.below(8)).apply(steps);
+    [0, 1].map(|axis| steps[axis] * walk.landscape.raster.step[axis])
+}
+
+/// A spot at which a unit just clears another: on one of its sides, or on another level.
+fn beside(walk: &PoseWalk, unit: usize, facing: Orientation, other: usize, dice: &mut Dice) -> Spot {
+    let (landscape, mut spot) = (walk.landscape, walk.spot(other));
+    let clearance = landscape.clearances(unit).as_flattened()[other];
+    if landscape.raster.levels > 1 && dice.below(4) == 0 {
+        spot[2] = dice.below(landscape.raster.levels) as f32;
+    } else if clearance >= 0.0 {
+        let halves = [landscape.half(unit, facing), landscape.half(other, walk.poses[other].orientation)];
+        let reach = |axis: usize| halves[0][axis] + halves[1][axis] + clearance - landscape.tolerance;
+        let (axis, step) = (dice.below(2), landscape.raster.step);
+        spot[axis] += ((reach(axis) / step[axis]) as u32 as f32 + 1.0) * step[axis] * dice.pick(&[1.0, -1.0]);
+        let aside = dice.below(64) as f32 / 31.5 - 1.0;
+        spot[1 - axis] += aside * aside.abs() * reach(1 - axis);
+    }
+    spot
+}
+
+/// One of the eight ways to mirror or turn the floor.
+#[derive(Clone, Copy)]
+struct Symmetry(usize);
+
+impl Symmetry {
+    const NONE: Self = Self(0);
+
+    fn swaps_axes(self) -> bool {
+        self.0 & 4 != 0
+    }
+
+    fn turn(self, orientation: Orientation) -> Orientation {
+        if self.swaps_axes() { orientation.crossed() } else { orientation }
+    }
+
+    fn apply(self, [x, y]: [f32; 2]) -> [f32; 2] {
+        let [x, y] = if self.swaps_axes() { [y, x] } else { [x, y] };
+        [x * [1.0, -1.0][self.0 & 1], y * [1.0, -1.0][self.0 >> 1 & 1]]
+    }
+}
+
+/// Many small draws from one random number, read as a fraction.
+struct Dice(u64);
+
+impl Dice {
+    #[inline]
+    fn below(&mut self, count: usize) -> usize {
+        let product = u128::from(self.0) * count as u128;
+        self.0 = product as u64;
+        (product >> 64) as usize
+    }
+
+    fn flip(&mut self) -> bool {
+        self.below(2) == 1
+    }
+
+    fn orientation(&mut self) -> Orientation {
+        self.pick(&Orientation::ALL)
+    }
+
+    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.below(choices.len())]
+    }
+}

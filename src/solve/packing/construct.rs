@@ -1,0 +1,171 @@
+//! A first layout, one unit at a time.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::plot::Plot;
+use super::raster::Raster;
+use crate::geometry::Orientation;
+use crate::problem::{Cost, FORBIDDEN, Pose, add, positions_of};
+use crate::solve::driver::{Meter, Stopped, Work};
+
+/// With more poses than this in all, it looks near a linked unit first, from so many steps.
+const MOST_SCANNED_POSES: usize = 2_000_000;
+const FIRST_RADIUS: usize = 8;
+
+/// What makes one pose better than another.
+#[derive(Clone, Copy)]
+enum Aim<'a> {
+    /// Its position in the start, or else the least cost with the units so far.
+    Cheap { start: &'a [Option<Pose>] },
+    /// The nearest to one side of the floor, which wastes the least room.
+    Tight,
+}
+
+/// Follows the links and puts each unit where it adds least. If one then finds no room, packs them by size instead.
+/// A `start` that is allowed is taken as it is. Otherwise its units go first, each to its position if that is free.
+pub(super) fn construct(plot: &Plot, start: &[Option<Pose>], meter: &mut Meter) -> Option<Vec<Pose>> {
+    let (problem, whole) = (&plot.instance.problem, Vec::from_iter(start.iter().flatten().copied()));
+    let preferred = |unit: usize| plot.orientation(unit, whole[unit].orientation);
+    let is_allowed = |poses: &Vec<Pose>| {
+        (0..poses.len()).all(|unit| plot.allows(unit, poses[unit])) && problem.total(poses).is_some()
+    };
+    let given =
+        (whole.len() == plot.unit_count()).then(|| problem.oriented(&positions_of(&whole), preferred));
+    if let Some(given) = given.flatten().filter(is_allowed) {
+        return Some(given);
+    }
+    let mut order = along_links(plot);
+    order.sort_by_key(|&unit| (plot.choice[unit] > 1, start.get(unit).is_none_or(Option::is_none)));
+    place(plot, &order, Aim::Cheap { start }, meter)
+        .or_else(|| place(plot, &by_size(plot), Aim::Tight, meter))
+}
+
+/// The units with the least choice first, which are the obstacles and then the largest.
+fn by_size(plot: &Plot) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..plot.unit_count()).collect();
+    order.sort_by_cached_key(|&unit| {
+        let [x, y] = plot.site.half(unit, Orientation::Unturned);
+        let choice = plot.facings[unit].iter().map(|facing| facing.places.positions.len()).max();
+        (choice, Reverse((x + y, plot.instance.sizes[unit])))
+    });
+    order
+}
+
+/// Obstacles first; then always the unit with the dearest link to one that is placed.
+fn along_links(plot: &Plot) -> Vec<usize> {
+    let is_fixed = |&unit: &usize| plot.facings[unit].iter().all(|facing| facing.places.positions.len() == 1);
+    let starts = by_size(plot);
+    let mut next: BinaryHeap<_> =
+        starts.iter().copied().filter(is_fixed).map(|unit| (Cost::MAX, Reverse(unit))).collect();
+    let (mut order, mut is_listed) = (Vec::new(), vec![false; starts.len()]);
+    for start in starts {
+        next.push((Cost::MIN, Reverse(start)));
+        while let Some((_, Reverse(unit))) = next.pop() {
+            if !std::mem::replace(&mut is_listed[unit], true) {
+                order.push(unit);
+                let arcs = plot.instance.arcs[unit].iter();
+                next.extend(arcs.map(|arc| (arc.costs.extent().range(), Reverse(arc.other))));
+            }
+        }
+    }
+    order
+}
+
+fn place(plot: &Plot, order: &[usize], aim: Aim, meter: &mut Meter) -> Option<Vec<Pose>> {
+    let is_large = (0..order.len()).map(|unit| plot.pose_count(unit)).sum::<usize>() > MOST_SCANNED_POSES;
+    let raster = (is_large && matches!(aim, Aim::Cheap { .. })).then(|| Raster::new(plot.site));
+    let mut layout = Layout {
+        plot,
+        aim,
+        poses: vec![None; order.len()],
+        spare: plot.instance.rooms.clone(),
+        standing: Vec::new(),
+    };
+    for &unit in order {
+        let nearby =
+            raster.as_ref().map_or(Ok(None), |raster| layout.best_nearby(unit, raster, meter)).ok()?;
+        let pose = nearby.or_else(|| layout.best(unit, plot.poses(unit), meter).ok()?)?;
+        layout.poses[unit] = Some(pose);
+        layout.spare[pose.position] -= plot.instance.sizes[unit];
+        if plot.site.takes_room(unit) {
+            layout.standing.push((unit, pose));
+        }
+    }
+    layout.poses.into_iter().collect()
+}
+
+/// The units that are placed so far.
+struct Layout<'a> {
+    plot: &'a Plot<'a>,
+    aim: Aim<'a>,
+    poses: Vec<Option<Pose>>,
+    spare: Vec<i64>,
+    /// Those that take room, with the one that was last in the way first.
+    standing: Vec<(usize, Pose)>,
+}
+
+impl Layout<'_> {
+    fn hint(&self, unit: usize) -> Option<usize> {
+        let Aim::Cheap { start } = self.aim else { return None };
+        start.get(unit)?.map(|pose| pose.position)
+    }
+
+    /// Looks in ever larger squares about the unit's position in the start, or about a unit that it is linked to.
+    fn best_nearby(
+        &mut self,
+        unit: usize,
+        raster: &Raster,
+        meter: &mut Meter,
+    ) -> Result<Option<Pose>, Stopped> {
+        let plot = self.plot;
+        let linked = || plot.instance.arcs[unit].iter().find_map(|arc| Some(self.poses[arc.other]?.position));
+        let Some(centre) = self.hint(unit).or_else(linked) else { return Ok(None) };
+        let mut radius = FIRST_RADIUS;
+        while 4 * radius * radius * raster.levels < plot.choice[unit] {
+            let turns = |position| Orientation::ALL.map(|orientation| Pose { position, orientation });
+            let poses = raster.around(raster.spots[centre], radius).flat_map(turns);
+            if let Some(pose) = self.best(unit, poses.filter(|&pose| plot.allows(unit, pose)), meter)? {
+                return Ok(Some(pose));
+            }
+            radius *= 2;
+        }
+        Ok(None)
+    }
+
+    fn best(
+        &mut self,
+        unit: usize,
+        poses: impl Iterator<Item = Pose>,
+        meter: &mut Meter,
+    ) -> Result<Option<Pose>, Stopped> {
+        let (plot, instance, hint) = (self.plot, self.plot.instance, self.hint(unit));
+        let links: Vec<_> = instance.arcs[unit]
+            .iter()
+            .filter_map(|arc| Some((&arc.costs, self.poses[arc.other]?.position)))
+            .collect();
+        let mut best = None;
+        for pose in poses.filter(|pose| self.spare[pose.position] >= instance.sizes[unit]) {
+            meter.spend(Work((10 + 5 * links.len()) as f64))?;
+            let links = links.iter().map(|&(costs, other)| costs.at(pose.position, other));
+            let cost = links.fold(plot.cost(unit, pose), add);
+            let [x, y] = plot.site.points[pose.position].map_or([0; 2], |point| point.at);
+            let rank = match self.aim {
+                Aim::Cheap { .. } => [if hint == Some(pose.position) { Cost::MIN } else { cost }, x, y],
+                Aim::Tight => [x, y, cost],
+            };
+            if cost == FORBIDDEN || best.is_some_and(|(least, _)| least <= rank) {
+                continue;
+            }
+            let blocker =
+                self.standing.iter().position(|&(other, at)| plot.collide([unit, other], [pose, at]));
+            meter.spent += Work(3.0 * blocker.unwrap_or(self.standing.len()) as f64);
+            match blocker {
+                // What blocks one pose is likely to block the next.
+                Some(blocker) => self.standing[..=blocker].rotate_right(1),
+                None => best = Some((rank, pose)),
+            }
+        }
+        Ok(best.map(|(_, pose)| pose))
+    }
+}

@@ -1,0 +1,105 @@
+//! Plain reasons why nothing fits, which a search would take for ever to find.
+
+use std::collections::BTreeSet;
+
+use num_bigint::BigInt;
+
+use super::plot::Plot;
+use crate::geometry::{Level, Orientation, Rect};
+
+/// Areas are compared in this many of the regions that units are held to.
+const MOST_REGIONS: usize = 64;
+
+/// Where a unit's centre can be: for each orientation a rectangle, on some of the levels.
+struct Range {
+    unit: usize,
+    centres: Vec<(Orientation, Rect<i64>)>,
+    levels: BTreeSet<Level>,
+}
+
+/// True only if no layout exists: a unit fits nowhere, two cannot get far enough apart, or some need more area than
+/// they can reach.
+pub(super) fn is_overcrowded(plot: &Plot) -> bool {
+    if plot.facings.iter().any(Vec::is_empty) {
+        return true;
+    }
+    let ranges: Vec<Range> = plot.site.occupants.iter().filter_map(|&unit| Range::of(plot, unit)).collect();
+    let is_stuck = |(index, a): (usize, &Range)| ranges[..index].iter().any(|b| !a.can_avoid(b, plot));
+    ranges.iter().enumerate().any(is_stuck) || lacks_area(plot, &ranges)
+}
+
+impl Range {
+    /// `None` if the unit may stand where there are no coordinates.
+    fn of(plot: &Plot, unit: usize) -> Option<Self> {
+        let facings = || plot.facings[unit].iter();
+        let centres =
+            facings().map(|facing| Some((facing.orientation, facing.places.area?))).collect::<Option<_>>()?;
+        Some(Self {
+            unit,
+            centres,
+            levels: facings().flat_map(|facing| &facing.places.levels).copied().collect(),
+        })
+    }
+
+    fn can_avoid(&self, other: &Self, plot: &Plot) -> bool {
+        let clears = |&(own, a): &(Orientation, Rect<i64>), &(its, b): &(Orientation, Rect<i64>)| {
+            let reach = plot.reach([self.unit, other.unit], [own, its]);
+            (0..2).any(|axis| (a.high[axis] - b.low[axis]).max(b.high[axis] - a.low[axis]) >= reach[axis])
+        };
+        self.centres.iter().any(|a| other.centres.iter().any(|b| clears(a, b)))
+            || self.levels.len() > 1
+            || self.levels != other.levels
+    }
+
+    /// The rectangle that the footprint stays in, in the site's lengths.
+    fn region(&self, plot: &Plot) -> Rect<BigInt> {
+        let edges = |&(orientation, centres): &(Orientation, Rect<i64>)| {
+            let half = plot.site.half(self.unit, orientation);
+            let corner = |at: [i64; 2], sign: i128| {
+                [0, 1].map(|axis| BigInt::from(at[axis]) * plot.site.tick + sign * half[axis])
+            };
+            Rect { low: corner(centres.low, -1), high: corner(centres.high, 1) }
+        };
+        self.centres.iter().map(edges).reduce(Rect::union).expect("every unit has a facing")
+    }
+}
+
+/// Footprints that are grown by half of the clearance still do not overlap, so their areas add up.
+fn lacks_area(plot: &Plot, ranges: &[Range]) -> bool {
+    let ranges: Vec<&Range> =
+        ranges.iter().filter(|range| plot.site.footprint(range.unit).is_some()).collect();
+    let regions: Vec<_> = ranges.iter().map(|range| range.region(plot)).collect();
+    let Some(whole) = regions.iter().cloned().reduce(Rect::union) else { return false };
+    let distinct: BTreeSet<_> = regions.iter().collect();
+    [&whole].into_iter().chain(distinct.into_iter().take(MOST_REGIONS)).any(|region @ Rect { low, high }| {
+        let held: Vec<&Range> = ranges
+            .iter()
+            .zip(&regions)
+            .filter(|entry| region.contains(entry.1.clone()))
+            .map(|entry| *entry.0)
+            .collect();
+        let clearance = least_clearance(plot, &held);
+        let area = |[x, y]: [BigInt; 2]| (x + clearance) * (y + clearance);
+        let size = |range: &&Range| {
+            plot.site.half(range.unit, Orientation::Unturned).map(|half| BigInt::from(half) * 2)
+        };
+        let levels: BTreeSet<Level> = held.iter().flat_map(|range| &range.levels).copied().collect();
+        held.iter().map(size).map(area).sum::<BigInt>()
+            > area([0, 1].map(|axis| &high[axis] - &low[axis])) * levels.len()
+    })
+}
+
+/// The clearance that holds between every two of some footprints.
+fn least_clearance(plot: &Plot, ranges: &[&Range]) -> i128 {
+    let (site, mut least) = (plot.site, None);
+    for (index, a) in ranges.iter().enumerate() {
+        for b in &ranges[..index] {
+            let clearance = site.clearance_between(a.unit, b.unit).unwrap_or(site.clearances.general);
+            if clearance == site.clearances.general {
+                return clearance;
+            }
+            least = Some(clearance.min(least.unwrap_or(clearance)));
+        }
+    }
+    least.unwrap_or(site.clearances.general)
+}

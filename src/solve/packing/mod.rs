@@ -1,0 +1,42 @@
+//! The methods for units that take room. Every two of them exclude each other, so only `pose_tables` has a table for a
+//! pair: elsewhere an exclusion is four comparisons.
+
+mod anneal;
+mod construct;
+mod crowding;
+mod enumerate;
+mod places;
+mod plot;
+mod pose_tables;
+mod raster;
+mod sides;
+mod term_bounds;
+#[cfg(test)]
+mod tests;
+
+pub(super) use self::anneal::PoseAnnealing;
+pub(super) use self::enumerate::Enumeration;
+pub(super) use self::plot::Plot;
+pub(super) use self::pose_tables::PoseTables;
+pub(super) use self::sides::{CostTables, Sides};
+use self::term_bounds::TermBounds;
+use super::driver::{Meter, Run, Step, Work};
+use super::method::Method;
+
+/// A solve that is stopped at once still gets this much for a first layout, and as much for a first bound.
+const GRACE: Work = Work(1e8);
+
+/// Finds a first layout, which follows the caller's as far as that fits, and a first bound.
+pub(super) fn begin(run: &mut Run, plot: &Plot) -> Step<TermBounds> {
+    let meter = || Meter::with_grace(run.solver.control, GRACE);
+    let (mut building, mut bounding) = (meter(), meter());
+    if crowding::is_overcrowded(plot) {
+        run.settle(None)?;
+    }
+    if run.solver.admits(Method::PoseAnnealing) && run.incumbent.layout.is_none() {
+        run.offer(construct::construct(plot, run.solver.start.unwrap_or_default(), &mut building));
+    }
+    let bounds = TermBounds::new(plot, &mut bounding);
+    run.raise_lower_bound(bounds.total());
+    run.check().map(|()| bounds)
+}

@@ -1,0 +1,176 @@
+//! A rectangle of a cost table, bounded from below by a curve along x plus a curve along y.
+//!
+//! The bound is made from the cells and compared with each, so nothing is assumed of a formula. A rate times Manhattan
+//! distance is matched exactly. Anything else, such as a hole or a Euclidean length, is matched by splitting.
+
+use std::sync::OnceLock;
+
+use super::curve::{Curve, Piece, pieces_below};
+use crate::geometry::Rect;
+use crate::problem::{Cost, FORBIDDEN};
+
+/// A split leaves this share of the way from the cheapest cell to the edge with the cheapest cell.
+const NEAR_PARTS: i64 = 4;
+
+pub(super) struct Envelope {
+    pub area: Rect<i64>,
+    /// The least cost, which the curves add to, and a cell that has it.
+    pub base: Cost,
+    pub cheapest: [i64; 2],
+    pieces: [Vec<Piece>; 2],
+    /// The axis, and the last line of the lower half. `None` if the bound is exact in every cell.
+    cut: Option<(usize, i64)>,
+    halves: OnceLock<Vec<Envelope>>,
+}
+
+/// The costs in a rectangle, a column after another.
+struct Cells {
+    area: Rect<i64>,
+    costs: Vec<Cost>,
+}
+
+impl Envelope {
+    /// `None` if every cell is forbidden.
+    pub fn new(area: Rect<i64>, table: &impl Fn([i64; 2]) -> Cost) -> Option<Self> {
+        let cells = Cells::new(area, table)?;
+        let profiles = [0, 1].map(|axis| cells.least_by(axis, |_| 0));
+        let base = *profiles[0].iter().min()?;
+        let allowed = profiles.each_ref().map(|profile| {
+            let is_allowed = |cost: &Cost| *cost != FORBIDDEN;
+            Some([profile.iter().position(is_allowed)?, profile.iter().rposition(is_allowed)?])
+        });
+        let allowed = [allowed[0]?, allowed[1]?];
+        let [low, high] = [0, 1].map(|side| [0, 1].map(|axis| area.low[axis] + allowed[axis][side] as i64));
+        let shrunk = Rect { low, high };
+        if shrunk != area {
+            return Self::new(shrunk, table);
+        }
+        let index = cells.costs.iter().position(|&cost| cost == base)?;
+        let cheapest = [index / profiles[1].len(), index % profiles[1].len()];
+        // The axis that goes first gets all of its slope, so the steeper one does.
+        let steepness = |axis: usize| {
+            let beside = [cheapest[axis].wrapping_sub(1), cheapest[axis] + 1];
+            beside.into_iter().filter_map(|line| profiles[axis].get(line)).min().copied()
+        };
+        let first = usize::from(steepness(1) > steepness(0));
+        let cheapest = [0, 1].map(|axis| area.low[axis] + cheapest[axis] as i64);
+        let mut envelope =
+            Self { area, base, cheapest, pieces: Default::default(), cut: None, halves: OnceLock::new() };
+        let mut values = [0, 1].map(|axis| vec![0; profiles[axis].len()]);
+        for axis in [first, 1 - first] {
+            let left = cells.least_by(axis, |[x, y]| base + values[0][x] + values[1][y]);
+            envelope.pieces[axis] = pieces_below(area.low[axis], &left);
+            values[axis] = area.range(axis).map(|at| envelope.curve(axis).value(at)).collect();
+        }
+        envelope.cut = envelope.cheapest_misfit(&cells, &values).map(|cell| envelope.cut_towards(cell));
+        Some(envelope)
+    }
+
+    /// The envelope of its cells within a rectangle. An exact one needs no second look at them.
+    pub fn part(&self, within: Rect<i64>, table: &impl Fn([i64; 2]) -> Cost) -> Option<Self> {
+        let area = self.area.intersection(within)?;
+        if !self.is_exact() {
+            return Self::new(area, table);
+        }
+        let cheapest = area.nearest(self.cheapest);
+        let pieces = [0, 1].map(|axis| {
+            let (curve, lines) = (self.curve(axis), area.range(axis));
+            pieces_below(
+                area.low[axis],
+                &Vec::from_iter(lines.map(|at| curve.value(at) - curve.value(cheapest[axis]))),
+            )
+        });
+        Some(Self { area, base: self.bound(cheapest), cheapest, pieces, cut: None, halves: OnceLock::new() })
+    }
+
+    #[inline]
+    pub fn curve(&self, axis: usize) -> Curve<'_> {
+        Curve { range: self.area.span(axis), pieces: &self.pieces[axis] }
+    }
+
+    pub fn bound(&self, [x, y]: [i64; 2]) -> Cost {
+        self.base + self.curve(0).value(x) + self.curve(1).value(y)
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.cut.is_none()
+    }
+
+    /// Smaller envelopes that hold all of its allowed cells. An exact envelope is never split.
+    pub fn halves(&self, table: &impl Fn([i64; 2]) -> Cost) -> &[Envelope] {
+        self.halves.get_or_init(|| {
+            let Some((axis, last)) = self.cut else { return Vec::new() };
+            let (mut lower, mut upper) = (self.area, self.area);
+            (lower.high[axis], upper.low[axis]) = (last, last + 1);
+            [lower, upper].into_iter().filter_map(|area| Self::new(area, table)).collect()
+        })
+    }
+
+    /// The exact envelope within it that holds a cell. `None` if the cell is outside, and perhaps if it is forbidden.
+    pub fn exact_at(&self, cell: [i64; 2], table: &impl Fn([i64; 2]) -> Cost) -> Option<&Envelope> {
+        if !self.area.holds(cell) {
+            return None;
+        }
+        if self.is_exact() {
+            Some(self)
+        } else {
+            self.halves(table).iter().find_map(|half| half.exact_at(cell, table))
+        }
+    }
+
+    /// Of the cells that cost more than their bound, the one that a search is likeliest to come to.
+    fn cheapest_misfit(&self, cells: &Cells, values: &[Vec<Cost>; 2]) -> Option<[i64; 2]> {
+        let mut best = None;
+        for ((x, column), along_x) in (self.area.low[0]..).zip(cells.columns()).zip(&values[0]) {
+            for ((y, &cost), along_y) in (self.area.low[1]..).zip(column).zip(&values[1]) {
+                if cost != self.base + along_x + along_y {
+                    let rank =
+                        (along_x + along_y, (x - self.cheapest[0]).abs() + (y - self.cheapest[1]).abs());
+                    if best.is_none_or(|(least, _)| rank < least) {
+                        best = Some((rank, [x, y]));
+                    }
+                }
+            }
+        }
+        best.map(|(_, cell)| cell)
+    }
+
+    /// The bound is exact at the cheapest cell, so the cut goes on the way from there through the misfit.
+    fn cut_towards(&self, misfit: [i64; 2]) -> (usize, i64) {
+        let away = [0, 1].map(|axis| misfit[axis] - self.cheapest[axis]);
+        let axis = usize::from(away[1].abs() > away[0].abs());
+        let edge = self.area.span(axis)[usize::from(away[axis] > 0)] - self.cheapest[axis];
+        let kept = (away[axis].abs() - 1).max(edge.abs() / NEAR_PARTS);
+        (axis, self.cheapest[axis] + if away[axis] > 0 { kept } else { -kept - 1 })
+    }
+}
+
+impl Cells {
+    fn new(area: Rect<i64>, table: &impl Fn([i64; 2]) -> Cost) -> Option<Self> {
+        let mut costs = Vec::new();
+        for x in area.range(0) {
+            costs.extend((area.low[1]..area.high[1] + 1).map(|y| table([x, y])));
+        }
+        (!costs.is_empty()).then_some(Self { area, costs })
+    }
+
+    fn lines(&self, axis: usize) -> usize {
+        (self.area.high[axis] - self.area.low[axis] + 1) as usize
+    }
+
+    fn columns(&self) -> impl Iterator<Item = &[Cost]> {
+        self.costs.chunks(self.lines(1))
+    }
+
+    /// For each line of an axis, the least that its cells cost above `taken`.
+    fn least_by(&self, axis: usize, taken: impl Fn([usize; 2]) -> Cost) -> Vec<Cost> {
+        let mut least = vec![FORBIDDEN; self.lines(axis)];
+        for (x, column) in self.columns().enumerate() {
+            for (y, &cost) in column.iter().enumerate().filter(|entry| *entry.1 != FORBIDDEN) {
+                let line = &mut least[if axis == 0 { x } else { y }];
+                *line = (cost - taken([x, y])).min(*line);
+            }
+        }
+        least
+    }
+}

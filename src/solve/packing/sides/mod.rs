@@ -1,0 +1,66 @@
+//! Bounds and proofs on a grid, by branching on which side of each other units stand.
+//!
+//! Once the sides are chosen, the offset of a link lies in a rectangle, where an `envelope` bounds its cost by a convex
+//! function of x plus one of y. Each axis is then a `tension` problem, which is solved exactly. `search` branches,
+//! and `windows` runs it on ever longer stretches of the plant, whose optima add up to a bound.
+
+mod curve;
+mod envelope;
+mod frame;
+mod line;
+mod multipliers;
+mod partial;
+mod plan;
+mod polish;
+mod search;
+mod tables;
+mod tension;
+mod window;
+mod windows;
+
+use std::cell::RefCell;
+
+use self::polish::Polisher;
+pub(crate) use self::tables::CostTables;
+use self::windows::Windows;
+use crate::solve::driver::{Run, Search, Step, Work};
+use crate::solve::method::Method;
+
+/// The search on sides, if it applies. Annealing reads its bounds between its turns, so it is shared.
+pub(crate) struct Sides<'a>(Option<RefCell<Windows<'a>>>);
+
+impl<'a> Sides<'a> {
+    pub fn new(tables: Option<&'a CostTables<'a>>) -> Self {
+        Self(tables.map(|tables| RefCell::new(Windows::new(tables))))
+    }
+
+    /// Whether the search of the whole plant goes on, and sees every term.
+    pub fn may_prove(&self) -> bool {
+        self.0.as_ref().is_some_and(|windows| windows.borrow().may_prove())
+    }
+
+    pub(super) fn polisher(&self) -> Option<Polisher<'a>> {
+        Polisher::new(&self.0.as_ref()?.borrow())
+    }
+}
+
+impl Search for &Sides<'_> {
+    fn method(&self) -> Method {
+        Method::Sides
+    }
+
+    fn is_needed(&self, _: &Run) -> bool {
+        self.0.as_ref().is_some_and(|windows| !windows.borrow().is_exhausted())
+    }
+
+    fn least_turn(&self, run: &Run) -> Work {
+        if self.is_needed(run) { Work::ZERO } else { Work::UNLIMITED }
+    }
+
+    fn advance(&mut self, run: &mut Run, _: Work) -> Step<Work> {
+        let Some(mut windows) = self.0.as_ref().map(RefCell::borrow_mut) else { return Ok(Work::ZERO) };
+        let work = windows.advance(&mut run.incumbent, run.solver.control)?;
+        run.raise_lower_bound(windows.bound());
+        Ok(work)
+    }
+}

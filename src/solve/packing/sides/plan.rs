@@ -1,0 +1,251 @@
+//! The order in which a search takes up the units and edges of a window.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use super::tables::{CostTables, Symmetries, Term};
+use crate::geometry::Orientation;
+use crate::problem::Cost;
+use crate::solve::driver::{Control, Stopped};
+
+/// A stretch that is tied to the floor keeps clear of this many obstacles.
+const MOST_OBSTACLES: usize = 12;
+/// Held units that are more than this many steps from touching are compared only when all else stands.
+const NEAR_STEPS: i64 = 4;
+
+/// The node that stands at the frame's first crossing. Member `n` is node `n + 1`.
+pub(super) const ORIGIN: usize = 0;
+
+/// What a window holds.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Scope {
+    /// Some terms of the line, and their units.
+    Stretch(Range<usize>),
+    /// Every unit and term.
+    Whole,
+}
+
+/// What the floor means to a unit.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    /// Nothing: the window has only edges, and may lie anywhere.
+    Floating,
+    /// It stays within the rectangle of its positions. Its costs belong to another window.
+    Confined,
+    Charged,
+}
+
+/// How a unit stood in a layout. Held units may slide, but keep their modes and their sides of each other.
+#[derive(Clone, Copy)]
+pub(super) struct Hold {
+    pub mode: usize,
+    pub crossing: [i64; 2],
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Member {
+    pub unit: usize,
+    pub role: Role,
+    pub hold: Option<Hold>,
+    /// The member with which its part of the window began.
+    pub root: usize,
+}
+
+/// Takes up the next member if `enters`, and an edge between two nodes if there is one.
+#[derive(Default)]
+pub(super) struct Stage {
+    pub enters: bool,
+    pub edge: Option<(usize, [usize; 2])>,
+    /// The members that must keep clear of each other from now on.
+    pub pairs: Vec<[usize; 2]>,
+    /// No layout has less excess in the terms of later stages.
+    pub rest: Cost,
+}
+
+#[derive(Default)]
+pub(super) struct Plan {
+    pub members: Vec<Member>,
+    pub stages: Vec<Stage>,
+    /// The axes along which the window is its own mirror image.
+    pub mirrors: [bool; 2],
+    /// A member that need not be tried turned, since the whole window can be instead.
+    pub unturned: Option<usize>,
+}
+
+impl Plan {
+    /// `None` if the window falls into floating parts, which cannot be in each other's way. `bound` gives the least
+    /// excess of a stretch.
+    pub fn new(
+        tables: &CostTables,
+        scope: &Scope,
+        bound: impl Fn(Range<usize>) -> Cost,
+        control: &Control,
+    ) -> Result<Option<Self>, Stopped> {
+        let mut plan = Self::staged(tables, scope, &vec![None; tables.plot.unit_count()], bound);
+        let floats = plan.members.iter().all(|member| member.role == Role::Floating);
+        if floats && plan.members.iter().any(|member| member.root > 0) {
+            return Ok(None);
+        }
+        for (index, stage) in plan.stages.iter_mut().filter(|stage| stage.enters).enumerate() {
+            stage.pairs = (0..index).map(|other| [other, index]).collect();
+        }
+        plan.find_symmetries(tables, floats, control)?;
+        Ok(Some(plan))
+    }
+
+    /// For the whole plant, with some of its units held.
+    pub fn holding(
+        tables: &CostTables,
+        holds: &[Option<Hold>],
+        bound: impl Fn(Range<usize>) -> Cost,
+    ) -> Self {
+        let mut plan = Self::staged(tables, &Scope::Whole, holds, bound);
+        // Two units are compared only once edges join them, since until then either could be anywhere. Held units
+        // that were far apart, or in different parts, seldom meet, so they wait for the end.
+        let mut groups: Vec<Vec<usize>> = (0..plan.members.len()).map(|member| vec![member]).collect();
+        let (mut group_of, mut last): (Vec<usize>, _) = ((0..groups.len()).collect(), Stage::default());
+        for stage in &mut plan.stages {
+            let Some((_, ends)) = stage.edge else { continue };
+            let [kept, joining] = ends.map(|end| group_of[end - 1]);
+            if kept != joining {
+                let joined = std::mem::take(&mut groups[joining]);
+                for pair in joined.iter().flat_map(|&a| groups[kept].iter().map(move |&b| [a, b])) {
+                    let waits = can_wait(tables, pair.map(|member| plan.members[member]));
+                    if waits { &mut last.pairs } else { &mut stage.pairs }.push(pair);
+                }
+                for member in joined {
+                    group_of[member] = kept;
+                    groups[kept].push(member);
+                }
+            }
+        }
+        let pairs = (0..groups.len()).flat_map(|b| (0..b).map(move |a| [a, b]));
+        last.pairs.extend(pairs.filter(|&[a, b]| group_of[a] != group_of[b]));
+        plan.stages.push(last);
+        plan
+    }
+
+    /// How two nodes stood to each other, if they are to keep their sides.
+    pub fn held_offset(&self, ends: [usize; 2]) -> Option<[i64; 2]> {
+        let [a, b] = ends.map(|end| &self.members[end - 1]);
+        let (from, to) = (a.hold?.crossing, b.hold?.crossing);
+        (a.root == b.root).then(|| [to[0] - from[0], to[1] - from[1]])
+    }
+
+    /// The members and stages, with no pairs and no symmetries.
+    fn staged(
+        tables: &CostTables,
+        scope: &Scope,
+        holds: &[Option<Hold>],
+        bound: impl Fn(Range<usize>) -> Cost,
+    ) -> Self {
+        let range = match scope {
+            Scope::Stretch(range) => range.clone(),
+            Scope::Whole => 0..tables.line.len(),
+        };
+        let terms = &tables.line[range.clone()];
+        let floats = *scope != Scope::Whole && terms.iter().all(|term| matches!(term, Term::Edge(_)));
+        let role = |unit: usize| match Term::Unit(unit) {
+            _ if floats => Role::Floating,
+            term if terms.contains(&term) || !tables.line.contains(&term) => Role::Charged,
+            _ => Role::Confined,
+        };
+        let (mut plan, mut is_waiting) = (Self::default(), vec![true; terms.len()]);
+        for (unit, edge) in sequence(tables, scope, terms, floats, holds) {
+            let node = |unit: usize| 1 + plan.members.iter().take_while(|member| member.unit != unit).count();
+            let ends = edge.map(|edge| tables.ends(edge).map(node));
+            let root = ends.map_or(plan.members.len(), |[a, b]| plan.members[a.min(b) - 1].root);
+            plan.members.extend(unit.map(|unit| Member { unit, role: role(unit), hold: holds[unit], root }));
+            for (term, is_waiting) in terms.iter().zip(&mut is_waiting) {
+                *is_waiting &= Some(*term) != unit.map(Term::Unit) && Some(*term) != edge.map(Term::Edge);
+            }
+            let (mut rest, mut start) = (0, range.start);
+            for run in is_waiting.chunk_by(|a, b| a == b) {
+                rest += if run[0] { bound(start..start + run.len()) } else { 0 };
+                start += run.len();
+            }
+            plan.stages.push(Stage { enters: unit.is_some(), edge: edge.zip(ends), pairs: Vec::new(), rest });
+        }
+        plan
+    }
+
+    fn find_symmetries(
+        &mut self,
+        tables: &CostTables,
+        floats: bool,
+        control: &Control,
+    ) -> Result<(), Stopped> {
+        let units = self.members.iter().filter(|_| !floats).map(|member| Term::Unit(member.unit));
+        let edges = self.stages.iter().filter_map(|stage| Some(Term::Edge(stage.edge?.0)));
+        let mut has_diagonal = floats && tables.frame.has_square_cells();
+        self.mirrors = [true; 2];
+        for term in units.chain(edges) {
+            if self.mirrors != [false; 2] || has_diagonal {
+                let Symmetries { mirrors, diagonal } = tables.symmetries(term, control)?;
+                self.mirrors = [0, 1].map(|axis| self.mirrors[axis] && mirrors[axis]);
+                has_diagonal &= diagonal;
+            }
+        }
+        let turns = |member: &Member| match tables.modes[member.unit][..] {
+            [a, b] => a.orientation != b.orientation && a.layer == b.layer,
+            _ => false,
+        };
+        let is_square = |member: &Member| matches!(tables.plot.site.half(member.unit, Orientation::Unturned), [x, y] if x == y);
+        if has_diagonal && self.members.iter().all(|member| turns(member) || is_square(member)) {
+            self.unturned = self.members.iter().position(turns);
+        }
+        Ok(())
+    }
+}
+
+fn can_wait(tables: &CostTables, [a, b]: [Member; 2]) -> bool {
+    let (Some(from), Some(to)) = (a.hold, b.hold) else { return false };
+    let reach = tables.reach([a.unit, b.unit], [from.mode, to.mode]);
+    a.root != b.root
+        || (0..2).any(|axis| (to.crossing[axis] - from.crossing[axis]).abs() > reach[axis] + NEAR_STEPS)
+}
+
+/// For each stage, the unit that enters and the edge. Held units come first, then obstacles, then the rest.
+fn sequence(
+    tables: &CostTables,
+    scope: &Scope,
+    terms: &[Term],
+    floats: bool,
+    holds: &[Option<Hold>],
+) -> Vec<(Option<usize>, Option<usize>)> {
+    let (plot, count) = (tables.plot, tables.plot.unit_count());
+    let (mut units, mut edges) = (Vec::new(), Vec::new());
+    for &term in terms {
+        match term {
+            Term::Unit(unit) => units.push(unit),
+            Term::Edge(edge) => edges.push(edge),
+        }
+    }
+    edges.sort_by_key(|&edge| Reverse(plot.instance.edges[edge].costs.extent().range()));
+    units.extend(edges.iter().map(|&edge| tables.ends(edge)[0]));
+    units.extend((0..count).filter(|_| *scope == Scope::Whole));
+    let is_held = |unit: &usize| holds[*unit].is_some();
+    let (held_edges, edges) = edges.into_iter().partition(|&edge| tables.ends(edge).iter().all(is_held));
+    let held_units: Vec<usize> = units.iter().copied().filter(is_held).collect();
+    let obstacles: Vec<usize> =
+        (0..count).filter(|&unit| !floats && plot.choice[unit] == 1).take(MOST_OBSTACLES).collect();
+    let (mut stages, mut is_out) = (Vec::new(), vec![true; count]);
+    for (units, mut edges) in [(held_units, held_edges), (obstacles, Vec::new()), (units, edges)] {
+        // An edge between units that have entered goes before one that brings a unit, and that before a unit alone.
+        loop {
+            let outside = |edge: usize| tables.ends(edge).into_iter().filter(|&unit| is_out[unit]);
+            let next = (0..edges.len()).min_by_key(|&index| outside(edges[index]).count());
+            let stage = match next.filter(|&index| outside(edges[index]).count() < 2) {
+                Some(index) => (outside(edges[index]).next(), Some(edges.remove(index))),
+                None => (units.iter().copied().find(|&unit| is_out[unit]), None),
+            };
+            match stage {
+                (None, None) => break,
+                (Some(unit), _) => is_out[unit] = false,
+                _ => {}
+            }
+            stages.push(stage);
+        }
+    }
+    stages
+}

@@ -1,0 +1,53 @@
+//! Among optimal layouts, one that moves few units from how they stand.
+
+use crate::geometry::Orientation;
+use crate::problem::{Cost, MAX_TOTAL, Pose, Problem, Rule, Term};
+use crate::solve::driver::Work;
+use crate::solve::{Ending, Job, Role, solve_as};
+
+/// On a large grid the second solve can be far harder than the first, so it gets only this.
+const ON_LARGE_GRIDS: Work = Work(5e9);
+/// After a solve that took more than this, a second one is not worth the wait. With footprints, nodes are cheap.
+const MOST_RELAXATIONS: u64 = 20_000_000_000;
+const MOST_NODES: u64 = 20_000;
+const MOST_NODES_WITH_FOOTPRINTS: u64 = 5_000_000;
+
+/// `optimal` is what the job's solve just gave, and `current` is how units stand now, if at all.
+pub(crate) fn nearest_optimum(job: Job, optimal: &[Pose], current: &[Option<Pose>]) -> Vec<Pose> {
+    let (problem, takes_room) = (job.problem, !job.problem.site().is_empty());
+    if problem.evaluate(current).total == problem.total(optimal) {
+        return current.iter().flatten().copied().collect();
+    }
+    // Costs are scaled until all moves together count for less than the least difference in cost.
+    let (scale, effort) = (optimal.len() as Cost + 1, job.control.progress());
+    let magnitude: u128 = problem.terms().iter().map(|term| u128::from(term.magnitude()) + 1).sum();
+    if magnitude * scale as u128 > MAX_TOTAL as u128
+        || effort.relaxations > MOST_RELAXATIONS
+        || effort.nodes > if takes_room { MOST_NODES_WITH_FOOTPRINTS } else { MOST_NODES }
+    {
+        return optimal.to_vec();
+    }
+    let moves = current.iter().enumerate().map(|(unit, &now)| charge_for_moving(problem, unit, now));
+    let terms = problem.terms().iter().map(|term| term.scaled(scale)).chain(moves).collect();
+    let rules =
+        Vec::from_iter(problem.rules().iter().filter(|rule| !matches!(rule, Rule::Ceiling(_))).cloned());
+    let weighted = Problem::new(problem.positions().clone(), problem.units().into(), terms, rules.clone());
+    let problem = &weighted.with_rules(rules.into_iter().chain(weighted.total(optimal).map(Rule::Ceiling)));
+    let most_work =
+        if problem.positions().lattice.is_some() && !takes_room { ON_LARGE_GRIDS } else { Work::UNLIMITED };
+    let outcome = solve_as(Job { problem, start: None, ..job }, Role::Aside(most_work));
+    outcome.layout.filter(|_| outcome.ending == Ending::Proved).unwrap_or_else(|| optimal.to_vec())
+}
+
+/// A cost of 1 for any pose but `now`.
+fn charge_for_moving(problem: &Problem, unit: usize, now: Option<Pose>) -> Term {
+    let row = |orientation| {
+        (0..problem.positions().count)
+            .map(|position| Cost::from(Some(Pose { position, orientation }) != now))
+            .collect()
+    };
+    match problem.may_face(unit, Orientation::Turned) {
+        true => Term::Pose { unit, costs: Orientation::ALL.map(row) },
+        false => Term::Position { unit, costs: row(Orientation::Unturned) },
+    }
+}
