@@ -7,6 +7,7 @@ import tempfile
 from pathlib import Path
 
 import dense
+import families
 import floors
 import scaling
 from race import SOLVERS, Cell, advantage, race
@@ -74,9 +75,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; all by default")
     parser.add_argument("--limit", type=int, default=10, help="each peer's seconds for one instance")
+    parser.add_argument(
+        "--against", type=Path, help="only compare with this build of weberc, family by family"
+    )
     arguments = parser.parse_args()
     sections = arguments.sections or SECTIONS
     with tempfile.TemporaryDirectory() as folder:
+        if arguments.against:
+            print(
+                table(families.HEADER, list(families.rows(arguments.against, Path(folder), arguments.limit)))
+            )
+            return
         if "kernel" in sections or "scaling" in sections:
             kernel = subprocess.check_output(
                 ["cargo", "bench", "--quiet", "--bench", "kernel"], cwd=ROOT, text=True

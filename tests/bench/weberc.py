@@ -35,9 +35,9 @@ class Run:
     result: dict[str, Any]
 
 
-def run(*arguments: str | Path) -> Run:
+def run(*arguments: str | Path, binary: Path = BINARY) -> Run:
     """Time the whole process."""
-    command = [BINARY, *arguments, "--format", "json", "--stats"]
+    command = [binary, *arguments, "--format", "json", "--stats"]
     start = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         assert process.stdout
