@@ -20,6 +20,8 @@ pub(crate) enum Method {
     /// Solving along x, along y and by layer, each by itself.
     Axes,
     MessagePassing,
+    /// Branch and bound on areas, with the bounds of message passing.
+    Splitting,
     /// The Gilmore-Lawler bound, and branch and bound on it.
     GilmoreLawler,
     TabuSearch,
@@ -45,7 +47,7 @@ pub(crate) enum Support {
 }
 
 impl Method {
-    pub const ALL: [Self; 15] = [
+    pub const ALL: [Self; 16] = [
         Programme,
         SparseProgramme,
         DualAscent,
@@ -54,6 +56,7 @@ impl Method {
         Annealing,
         Axes,
         MessagePassing,
+        Splitting,
         GilmoreLawler,
         TabuSearch,
         Groups,
@@ -94,15 +97,15 @@ impl Method {
             // The first is in every unit's domain, and the second in the incumbent's cutoff.
             Rule::Positions(_) | Rule::Ceiling(_) => Support::Exact,
             Rule::Capacities(_) => match self {
-                DualAscent | Branching | Annealing | MessagePassing | GilmoreLawler | TabuSearch
-                | Enumeration | PoseAnnealing => Support::Exact,
+                DualAscent | Branching | Annealing | MessagePassing | Splitting | GilmoreLawler
+                | TabuSearch | Enumeration | PoseAnnealing => Support::Exact,
                 Programme | SparseProgramme | ArcConsistency | Axes | Sides | PoseTables => Support::Relaxed,
                 Groups => Support::None,
             },
             Rule::Boundary(_) | Rule::Clearances(_) => match self {
                 Sides | Enumeration | PoseTables | PoseAnnealing => Support::Exact,
                 Programme | SparseProgramme | DualAscent | Branching | ArcConsistency | Annealing | Axes
-                | MessagePassing | GilmoreLawler | TabuSearch => Support::Relaxed,
+                | MessagePassing | Splitting | GilmoreLawler | TabuSearch => Support::Relaxed,
                 Groups => Support::None,
             },
         }

@@ -8,7 +8,7 @@ use super::instance::Domains;
 use super::local_search::{self, Annealing};
 use super::method::{Method, Support};
 use super::packing::{self, CostTables, Enumeration, Plot, PoseAnnealing, PoseTables, Sides};
-use super::qap::{self, Flows, Population};
+use super::qap::{self, FlowSearch, Flows, Population};
 use super::tables::{self, ArcSearch, Branching, DualAscent, SparseProgramme, programme};
 use super::{Ending, Outcome};
 
@@ -17,10 +17,14 @@ use super::{Ending, Outcome};
 const BESIDE_MESSAGES: f64 = 0.1;
 const BESIDE_BRANCHING: f64 = 0.15;
 const FALLS_OFF: Work = Work(2e10);
-/// With capacities it goes first, for about what building a network and sweeping it takes.
+/// Once messages stall, the work of splitting areas beside the heuristic's.
+const SPLITTING_SHARE: f64 = 6.0;
+/// With capacities the heuristic goes first, for about what building a network and sweeping it takes.
 const FIRST_PER_CELL: Work = Work(20.0);
 /// While the best layout without capacities breaks them, more than this would only buy a weak bound.
 const WITHOUT_CAPACITIES: Work = Work(2e8);
+/// A search on the Gilmore-Lawler bound of more than this, about a day, is left to the stronger bounds.
+const IN_REACH: Work = Work(1e14);
 
 impl Solver<'_> {
     pub fn solve(self, domains: &Domains, incumbent: Incumbent) -> Outcome {
@@ -55,7 +59,20 @@ pub(super) fn with_positions(run: &mut Run) -> Step {
     qap::bound(run, flows)?;
     let population = &mut Population::new(flows);
     run.share_out([population])?;
-    qap::branch_if_in_reach(run, flows)?;
+    if let Some(search) = &mut FlowSearch::new(run, flows) {
+        run.share_out([search])?;
+        let estimate = search.estimate(&run.incumbent);
+        if estimate < IN_REACH {
+            // Where units have costs of their own, the stronger bounds win, and mostly in a moment.
+            let most_work = (estimate * 0.3).min(Work(1e9)).max(estimate * 0.03);
+            let solver = Solver { most_work, persists: false, ..run.solver };
+            run.delegate(solver, run.domains, |run| in_general(run, population));
+            run.note_proof_needs(None);
+            run.check()?;
+            search.allowance = Work::UNLIMITED;
+            run.share_out([search])?;
+        }
+    }
     in_general(run, population)
 }
 
@@ -76,11 +93,18 @@ fn in_general(run: &mut Run, heuristic: &mut dyn Search) -> Step {
 fn without_tables(run: &mut Run, heuristic: &mut dyn Search) -> Step {
     let solver = run.solver;
     let grid = &Grid::fitting(solver, run.domains);
-    let messages = &mut MessagePassing::new(run, grid, heuristic.method())?;
+    let (pace, nudging) = (heuristic.method(), &mut Nudging::default());
+    let messages = &mut MessagePassing::new(run, grid, pace)?;
     // Once the messages stall, the heuristic sets the pace.
     let share = |run: &Run| (!run.has_stalled).then(|| run.spent(Method::MessagePassing) * BESIDE_MESSAGES);
-    run.share_out([messages, &mut Shared(heuristic, &share), &mut Nudging::default()])?;
-    let Some(domains) = run.pruned.take() else { return Ok(()) };
+    run.share_out([messages, &mut Shared(heuristic, &share), nudging])?;
+    if run.work() < run.tables_due {
+        let splitting = &mut messages.resume(run, |run| with_tables(run, &mut Annealing::new(run)));
+        let beside_heuristic = |run: &Run| Some(run.spent(pace) * SPLITTING_SHARE);
+        let splitting = &mut Shared(splitting, &beside_heuristic);
+        run.share_out([messages, splitting, &mut Shared(heuristic, &share), nudging])?;
+    }
+    let domains = messages.hand_over(run)?;
     Err(run.delegate(Solver { start: None, ..solver }, &domains, |run| with_tables(run, heuristic)).ending)
 }
 

@@ -42,6 +42,17 @@ def scattered(seed: int) -> list[str]:
     return ["distance manhattan", *places, *line(draw, 11, lambda: f"q{draw.randrange(24)}", footprints=True)]
 
 
+def few_on_a_large_grid(seed: int) -> list[str]:
+    draw = random.Random(seed)
+    units = line(draw, 6, lambda: f"p_{draw.randint(1, 80)}_{draw.randint(1, 80)}")
+    return [
+        "distance manhattan",
+        "grid p 80 x 80 step (1, 1) capacity 1",
+        *units,
+        "link u5 -- u1: 7 * distance",
+    ]
+
+
 def models(folder: Path) -> dict[str, list[Path]]:
     names = (folder / f"model-{number}.weber" for number in range(1000))
 
@@ -67,6 +78,7 @@ def models(folder: Path) -> dict[str, list[Path]]:
             3, *(Recipe("plant", 100, 100, n) for n in range(2, 6)), Recipe("plant", 60, 60, 8)
         ),
         "plant, capacity 1": generated(15, Recipe("plant", 30, 36, 2, 1), Recipe("plant", 40, 49, 2, 1)),
+        "dense plant, capacity 1": generated(2, Recipe("plant", 24, 25, 4, 1), Recipe("plant", 30, 32, 4, 1)),
         "capacity 3": generated(5, Recipe("plant", 60, 60, 2, 3), Recipe("uniform", 30, 30, 2, 3)),
         "CELAR": given("wcsp/CELAR{}.wcsp", "7-SUB0", "6-SUB1", root=dense.PUBLIC),
         "warehouses": stores,
@@ -75,6 +87,7 @@ def models(folder: Path) -> dict[str, list[Path]]:
         "open": given("open-{}.weber", 100),
         "rings on a grid": written(lambda seed: on_a_grid(seed, "manhattan", 100)),
         "Euclidean rings": written(lambda seed: on_a_grid(seed, "euclidean", 60)),
+        "few units, capacity 1": written(few_on_a_large_grid),
         "crowded": given("crowded-{}.weber", 100, 300, 1000),
         "site": given("site-{}.weber", 6, 8, 10, 12),
         "site, stopped": given("site-{}.weber", 20, 30, 57),

@@ -103,6 +103,10 @@ impl<N: Send> Frontier<N> {
         self.open.keys().next().map_or(self.unsettled, |key| key.0.min(self.unsettled))
     }
 
+    pub fn bytes(&self) -> Bytes {
+        self.bytes
+    }
+
     pub fn len(&self) -> usize {
         self.open.len()
     }

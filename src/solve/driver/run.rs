@@ -24,6 +24,8 @@ pub(crate) struct Run<'a> {
     /// Where the bound would put the units, and whether it has stopped rising.
     pub guide: Vec<Option<usize>>,
     pub has_stalled: bool,
+    /// The work after which tables take over from message passing. It is unlimited while they do not fit.
+    pub tables_due: Work,
     lower_bound: Cost,
     spent: [Work; Method::ALL.len()],
 }
@@ -39,6 +41,7 @@ impl<'a> Run<'a> {
             prunes_well: false,
             guide: Vec::new(),
             has_stalled: false,
+            tables_due: Work::UNLIMITED,
             lower_bound: solver.instance.least,
             spent: Default::default(),
         }

@@ -8,6 +8,7 @@ use super::area::Area;
 use super::prices::Prices;
 use super::transform::{Passage, Transformer};
 use super::view::{Choices, Grid};
+use crate::base::bytes::Bytes;
 use crate::problem::Cost;
 use crate::solve::arithmetic::{Fixed, INFINITE, LARGE, Scale, add_to, least, minus, plus, settled};
 use crate::solve::driver::trws::{self, Ends, Messenger};
@@ -23,6 +24,7 @@ const PACKED_ONE_IN: usize = 4;
 /// Until there is a layout, the gap is taken to be this share of the bound.
 const GUESSED_GAP: f64 = 0.2;
 
+#[derive(Clone)]
 pub(crate) struct Messages<'a> {
     pub(super) grid: &'a Grid<'a>,
     scale: Scale,
@@ -215,6 +217,13 @@ impl<'a> Messages<'a> {
             counts[unit] = node.costs.iter().filter(|&&cost| cost < LARGE).count();
         }
         self.grid.instance.cells_by(|unit| counts[unit])
+    }
+
+    pub fn bytes(&self) -> Bytes {
+        let lists =
+            self.nodes.iter().map(|node| 2 * node.costs.len()).chain(self.messages.iter().map(Vec::len));
+        let prices = self.prices.as_ref().map_or(0, |prices| 2 * prices.prices.len());
+        Bytes((size_of::<Fixed>() * (lists.map(|length| length + 8).sum::<usize>() + prices)) as f64)
     }
 }
 

@@ -1,8 +1,8 @@
 //! Large grids, in time and memory that grow with the positions: no table over pairs of them is ever built.
 //!
 //! Everything rests on the *transform* of a link: given a cost for each position of one end, the least that it and the
-//! link cost together for each position of the other. `forest` and `axes` are exact where they apply, and `messages` is
-//! a bound for any links.
+//! link cost together for each position of the other. `forest` and `axes` are exact where they apply, `messages` is a
+//! bound for any links, and `splitting` a search on it.
 
 mod area;
 mod axes;
@@ -12,6 +12,7 @@ mod minima;
 mod nudging;
 mod passing;
 mod prices;
+mod splitting;
 mod sweeps;
 #[cfg(test)]
 mod tests;
@@ -23,6 +24,7 @@ pub(super) use self::forest::Forest;
 pub(super) use self::messages::Messages;
 pub(super) use self::nudging::Nudging;
 pub(super) use self::passing::{MessagePassing, Stall};
+pub(super) use self::splitting::Splitting;
 pub(super) use self::view::{Grid, is_large};
 use super::driver::{Incumbent, Run, Solver, Step, Work};
 use super::instance::Instance;

@@ -1,9 +1,11 @@
 //! How long to pass messages before tables over the positions that are left take over.
 
-use super::{Grid, Messages};
+use super::{Grid, Messages, Splitting};
+use crate::base::bytes::Bytes;
 use crate::problem::Cost;
 use crate::solve::Ending;
 use crate::solve::driver::{End, Run, Search, Step, Work};
+use crate::solve::instance::Domains;
 use crate::solve::method::Method;
 use crate::solve::tables::{least_memory, programme};
 
@@ -20,13 +22,15 @@ const CROWDED_SHARE: f64 = 0.14;
 /// What tables are taken to need for each cell: without capacities, with them, and on a crowded grid.
 const TABLES_PER_CELL: [Work; 3] = [Work(30.0), Work(100.0), Work(4000.0)];
 
-/// Bounds and prunes until tables are worth their while, and leaves the positions that are left as the run's pruned
-/// ones. If no tables fit, only a run that persists goes on.
+/// Bounds and prunes until tables are worth their while. It pauses when it first stalls.
 pub(crate) struct MessagePassing<'a> {
     messages: Messages<'a>,
     /// The heuristic that sets the pace once the messages stall.
     heuristic: Method,
     is_crowded: bool,
+    has_resumed: bool,
+    /// Whether splitting may give a proof where no tables fit.
+    may_split: bool,
     stall: Stall,
     /// The work of the programme, if it fits, and the cells that this was worked out for.
     programme: (Option<Work>, f64),
@@ -55,8 +59,42 @@ impl<'a> MessagePassing<'a> {
             messages,
             heuristic,
             is_crowded,
+            has_resumed: false,
+            may_split: false,
             stall: Stall::default(),
             programme: (None, f64::INFINITY),
+        })
+    }
+
+    /// Goes on after the pause, with a search on its bound. That seldom gives a proof on a crowded grid.
+    pub fn resume(&mut self, run: &Run<'a>, with_tables: fn(&mut Run) -> Step) -> Splitting<'a> {
+        let root = (self.messages.grid.has_all_links && !self.is_crowded).then_some(&self.messages);
+        let splitting = Splitting::new(run.solver, root, with_tables);
+        (self.has_resumed, self.may_split) =
+            (true, splitting.is_needed(run) && self.messages.nodes.len() <= FEW_UNITS);
+        self.note_proof_needs(run);
+        splitting
+    }
+
+    /// The positions that are left, if tables over them fit.
+    pub fn hand_over(&self, run: &Run) -> Step<Domains> {
+        let needs = (run.tables_due == Work::UNLIMITED).then(|| self.bytes_of_tables());
+        run.note_proof_needs(needs);
+        needs.map_or_else(|| Ok(self.messages.domains()), |bytes| Err(Ending::NeedsMemory(bytes)))
+    }
+
+    fn note_proof_needs(&self, run: &Run) {
+        let is_hopeless = self.has_resumed && !self.may_split && run.tables_due == Work::UNLIMITED;
+        run.note_proof_needs(is_hopeless.then(|| self.bytes_of_tables()));
+    }
+
+    /// With more memory, more links would be kept, and other positions might be left.
+    fn bytes_of_tables(&self) -> Bytes {
+        let grid = self.messages.grid;
+        least_memory(if grid.has_all_links {
+            self.messages.cells()
+        } else {
+            grid.instance.cells(grid.domains)
         })
     }
 
@@ -77,14 +115,15 @@ impl Search for MessagePassing<'_> {
         Method::MessagePassing
     }
 
+    /// After a stall, a crowded grid waits for its tables, and a run that persists goes on without any.
     fn is_needed(&self, run: &Run) -> bool {
-        run.pruned.is_none()
+        let goes_on = if run.tables_due < Work::UNLIMITED { self.is_crowded } else { run.solver.persists };
+        run.work() < run.tables_due && (!run.has_stalled || (self.has_resumed && goes_on))
     }
 
     fn share(&self, run: &Run) -> Option<Work> {
         let share = if self.is_crowded { CROWDED_SHARE } else { STALLED_SHARE };
-        run.has_stalled
-            .then(|| if self.is_needed(run) { run.spent(self.heuristic) * share } else { Work::ZERO })
+        run.has_stalled.then(|| run.spent(self.heuristic) * share)
     }
 
     fn advance(&mut self, run: &mut Run, _: Work) -> Step<Work> {
@@ -99,24 +138,9 @@ impl Search for MessagePassing<'_> {
         if run.solver.admits(Method::Annealing) {
             run.offer_unturned(run.guide.iter().copied().collect::<Option<_>>());
         }
-        match self.work_of_tables(run, cells) {
-            // Tables take over once as much has been spent without them.
-            Some(tables) if tables <= run.work() + work || (run.has_stalled && !self.is_crowded) => {
-                run.note_proof_needs(None);
-                run.pruned = Some(self.messages.domains());
-            }
-            None if run.has_stalled => {
-                // With more memory, more links would be kept, and other positions might be left.
-                let grid = self.messages.grid;
-                let bytes =
-                    least_memory(if grid.has_all_links { cells } else { grid.instance.cells(grid.domains) });
-                run.note_proof_needs(Some(bytes));
-                if !run.solver.persists {
-                    return run.check().and(Err(Ending::NeedsMemory(bytes)));
-                }
-            }
-            _ => {}
-        }
+        // Tables take over once as much has been spent without them.
+        run.tables_due = self.work_of_tables(run, cells).unwrap_or(Work::UNLIMITED);
+        self.note_proof_needs(run);
         Ok(work + Work(1.0))
     }
 }

@@ -23,6 +23,7 @@ const STRIDE: f64 = 0.5;
 const MOMENTUM: f64 = 0.5;
 const LEAST_FILL: f64 = 0.1;
 
+#[derive(Clone)]
 pub(super) struct Prices {
     /// For each position, the price of one unit of size.
     pub prices: Vec<Fixed>,

@@ -9,12 +9,13 @@ use super::*;
 use crate::base::bytes::Bytes;
 use crate::problem::random::grids::{self as random, KINDS, Kind};
 use crate::problem::random::{chain_links, seeded};
-use crate::problem::sketch::{Sketch, brute_force};
+use crate::problem::sketch::{Sketch, brute_force, optimum};
 use crate::problem::{Cost, Link, Rates, Slopes, positions_of};
 use crate::solve::arithmetic::{Fixed, INFINITE, Scale};
-use crate::solve::driver::{End, Incumbent, Work};
+use crate::solve::driver::{End, Incumbent, Tuning, Work};
 use crate::solve::instance::{Domains, Instance, Placement, unturned};
 use crate::solve::tables::dp::{Order, Plan, Terms};
+use crate::solve::tests::{assert_proves, with_run};
 use crate::solve::{Control, Regrets};
 
 fn with_grid<T>(problem: &Sketch, test: impl FnOnce(Grid) -> T) -> T {
@@ -186,4 +187,30 @@ fn messages_keep_every_layout_below_the_cutoff_and_bound_them() {
         });
     }
     assert!(dropped > 120 && tight > 100, "{dropped} pruned, {tight} tight");
+}
+
+#[test]
+fn splitting_alone_equals_brute_force() {
+    let mut nodes = 0;
+    for seed in 0..160 {
+        let problem = random::small(seed);
+        with_run(&problem, 1.0, |mut run| {
+            let (solver, grid) = (run.solver, &Grid::fitting(run.solver, run.domains));
+            let root = Messages::new(grid, solver.control).unwrap();
+            let memory = root.bytes() * [40.0, 1e6][seed as usize / 2 % 2];
+            let solver = Solver {
+                memory,
+                tuning: Tuning { large_grid: 0.0, least_working_memory: memory, ..solver.tuning },
+                ..solver
+            };
+            let only_layout = |run: &mut Run| {
+                run.offer_unturned([run.domains.concat()]);
+                run.settle(None)
+            };
+            let search = &mut Splitting::new(solver, Some(&root), only_layout);
+            assert_proves(search, &mut run, &problem, optimum(&problem), &format!("seed {seed}"));
+            nodes += solver.control.progress().nodes;
+        });
+    }
+    assert!(nodes > 300, "{nodes}");
 }

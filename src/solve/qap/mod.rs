@@ -19,4 +19,4 @@ mod tests;
 pub(super) use self::flows::Flows;
 pub(super) use self::gilmore_lawler::bound;
 pub(super) use self::population::Population;
-pub(super) use self::search::branch_if_in_reach;
+pub(super) use self::search::FlowSearch;

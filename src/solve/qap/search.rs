@@ -1,4 +1,4 @@
-//! Branch and bound on the Gilmore-Lawler bound, where an estimate shows it to be in reach.
+//! Branch and bound on the Gilmore-Lawler bound.
 
 use rand::RngExt;
 use rayon::prelude::*;
@@ -15,8 +15,6 @@ use crate::solve::symmetry::Symmetry;
 /// Small problems end in this, and others are then estimated from this many probes.
 const FIRST_WORK: Work = Work(2e7);
 const PROBES: u64 = 64;
-/// A search of more than this, about a day, is left to the stronger bounds.
-const IN_REACH: Work = Work(1e14);
 /// Nodes are small and quick, so each dive is dealt many. A larger frontier would save nothing.
 const ROUND: Round =
     Round { dives: 16, nodes: 256, length: Work::ZERO, overrun: Work::ZERO, memory: Bytes(24e6) };
@@ -24,16 +22,7 @@ const ROUND: Round =
 const SIZE_POWER: usize = 4;
 const LEAST_SIZE: f64 = 0.001;
 
-pub(crate) fn branch_if_in_reach(run: &mut Run, flows: &Flows) -> Step {
-    let Some(search) = &mut FlowSearch::new(run, flows) else { return Ok(()) };
-    run.share_out([search])?;
-    if search.estimate(&run.incumbent) < IN_REACH {
-        search.allowance = Work::UNLIMITED;
-    }
-    run.share_out([search])
-}
-
-pub(super) struct FlowSearch<'a> {
+pub(crate) struct FlowSearch<'a> {
     tree: FlowTree<'a>,
     root: Part,
     frontier: Frontier<Part>,
@@ -64,7 +53,7 @@ impl<'a> FlowSearch<'a> {
     }
 
     /// About how much work the whole search is, if nothing beats the incumbent.
-    fn estimate(&self, incumbent: &Incumbent) -> Work {
+    pub fn estimate(&self, incumbent: &Incumbent) -> Work {
         let probes: Vec<Work> = (0..PROBES).into_par_iter().map(|seed| self.probe(incumbent, seed)).collect();
         probes.into_iter().sum::<Work>() / PROBES as f64
     }
