@@ -163,7 +163,7 @@ impl Layout {
 
     /// Whether a unit's footprint stands turned by 90°.
     pub fn is_turned(&self, unit: &str) -> bool {
-        self.find(unit).is_some_and(|unit| self.priced.poses[unit].orientation.is_turned())
+        self.find(unit).is_some_and(|unit| self.priced.poses[unit].orientation.is_crosswise())
     }
 
     /// Each unit, with its position and its cost there.

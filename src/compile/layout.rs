@@ -52,7 +52,7 @@ impl Layout {
             let Name { text: unit, span } = line.unit.clone();
             let entry = Entry {
                 position: line.position.text.clone(),
-                orientation: Orientation::turned_if(line.turned.is_some()),
+                orientation: line.turned.map_or(Orientation::Unturned, |_| Orientation::Quarter),
                 line: Some(line),
                 comments_above: comment_lines(above),
                 comment_beside: beside.into(),
@@ -78,7 +78,7 @@ impl Layout {
             if index == 0 && !entry.comments_above.is_empty() && !text.is_empty() && !text.ends_with("\n\n") {
                 text.push('\n');
             }
-            let turned = if entry.orientation.is_turned() { " turned" } else { "" };
+            let turned = if entry.orientation.is_crosswise() { " turned" } else { "" };
             let gap = if entry.comment_beside.is_empty() { "" } else { " " };
             text += &format!(
                 "{}{}: {}{turned}{gap}{}\n",
@@ -102,8 +102,7 @@ impl Layout {
 
     /// How each unit stands, where the model still has its position.
     pub fn poses(&self, plant: &Plant) -> Vec<Option<Pose>> {
-        let pose =
-            |(position, orientation)| Some(Pose { position: plant.find_position(position)?, orientation });
+        let pose = |(position, orientation)| Some(Pose::new(plant.find_position(position)?, orientation));
         plant.units.iter().map(|unit| pose(self.entry(&unit.name)?)).collect()
     }
 

@@ -3,7 +3,7 @@
 use crate::base::diagnostic::Diagnostic;
 use crate::geometry::Orientation;
 use crate::plant::Plant;
-use crate::problem::{Cost, Pose, positions_of};
+use crate::problem::{Cost, Pose};
 use crate::solve::{Ending, Outcome};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,11 +26,8 @@ impl Priced {
     /// `None` if the layout breaks a rule. Where it costs nothing, each unit faces as `preferred` says if it can, so that
     /// what is reported does not depend on which method found it.
     pub fn new(plant: &Plant, poses: Vec<Pose>, preferred: impl Fn(usize) -> Orientation) -> Option<Self> {
-        let (problem, total) = (&plant.problem, plant.problem.total(&poses)?);
-        let tidy = problem
-            .oriented(&positions_of(&poses), preferred)
-            .filter(|tidy| *tidy == poses || problem.total(tidy) == Some(total));
-        Some(Self { poses: tidy.unwrap_or(poses), total })
+        let total = plant.problem.total(&poses)?;
+        Some(Self { poses: plant.problem.tidied(poses, preferred), total })
     }
 
     pub fn answer<'a>(&'a self, plant: &'a Plant, bound: Cost) -> Answer<'a> {

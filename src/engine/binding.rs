@@ -60,7 +60,7 @@ impl Binding {
                 if steps
                     .from(placement[unit])
                     .iter()
-                    .any(|&position| !site.is_inside(unit, Pose { position, ..poses[unit] }))
+                    .any(|&position| !site.is_clear(unit, Pose { position, ..poses[unit] }))
                 {
                     rules.push(TightRule { units: vec![unit], span: boundary.span });
                 }

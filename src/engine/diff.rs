@@ -34,8 +34,7 @@ impl Session {
             let pose = before.answer(old)?.poses[old.find_unit(unit)?];
             Some((old.position(pose.position), pose.orientation))
         };
-        let pose =
-            |(position, orientation)| Some(Pose { position: new.find_position(position)?, orientation });
+        let pose = |(position, orientation)| Some(Pose::new(new.find_position(position)?, orientation));
         let current: Vec<_> = new.units.iter().map(|unit| pose(stood(&unit.name)?)).collect();
         let mut after = self.solve_near(new, &current);
         let moves = after.answer(new).map_or(Vec::new(), |answer| answer.moves(stood));

@@ -65,7 +65,7 @@ fn standing(plant: &Plant, unit: usize, position: usize) -> String {
 fn worded(plant: &Plant, poses: &[Option<Pose>], found: problem::Breach) -> Option<Breach> {
     let stands = |unit: usize| Some(standing(plant, unit, poses[unit]?.position));
     Some(match found {
-        problem::Breach::Forbidden { unit } => {
+        problem::Breach::Forbidden { unit, .. } => {
             breach(&[unit], stands(unit)?, plant.units[unit].span, "forbidden there")
         }
         problem::Breach::Restricted { rule } => {
@@ -88,13 +88,16 @@ fn worded(plant: &Plant, poses: &[Option<Pose>], found: problem::Breach) -> Opti
             let what = format!("{} stands turned", ticked(plant.unit(unit)));
             breach(&[unit], what, plant.units[unit].span, "it has no footprint that `turns`")
         }
-        problem::Breach::Outside { unit } => {
+        problem::Breach::Outside { unit, .. } => {
             let boundary = plant.boundary.as_ref()?;
             let overhang = plant.outline(unit, poses[unit]?)?.overhang(&boundary.outline);
             let what = format!("{} reaches {} past the boundary", stands(unit)?, overhang.brief());
             breach(&[unit], what, boundary.span, "every footprint must lie within this")
         }
         problem::Breach::TooClose { units: [a, b] } => too_close(plant, [(a, poses[a]?), (b, poses[b]?)])?,
+        problem::Breach::OffStep { .. }
+        | problem::Breach::Obstructed { .. }
+        | problem::Breach::InAccess { .. } => todo!(),
         problem::Breach::TooDear => {
             let what = "its total is not below the file's upper bound".into();
             breach(&[], what, plant.ceiling_span?, "totals from here up are forbidden")

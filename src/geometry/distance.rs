@@ -5,7 +5,7 @@ use crate::base::number::{Decimal, Number, Rounding};
 /// Distances are measured between coordinates at this many decimal places.
 pub(crate) const COORDINATE_PLACES: u32 = 18;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Norm {
     Manhattan,
     Euclidean,

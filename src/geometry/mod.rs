@@ -1,14 +1,22 @@
 //! Points, rectangles, regions, levels, orientations and grids. Every test is exact, and nothing here knows of units,
 //! costs or search.
 
+mod disc;
 pub(crate) mod distance;
+mod elevation;
 pub(crate) mod lattice;
 mod orientation;
 mod point;
+mod polygon;
 mod rect;
 mod region;
+#[cfg(test)]
+mod tests;
 
+pub(crate) use self::disc::Disc;
+pub(crate) use self::elevation::Elevation;
 pub(crate) use self::orientation::Orientation;
 pub(crate) use self::point::{Length, Level, MAX_LENGTH, MAX_TICKS, Point, ticks_above, ticks_below};
-pub(crate) use self::rect::{Gap, Rect};
-pub(crate) use self::region::Region;
+pub(crate) use self::polygon::Polygon;
+pub(crate) use self::rect::{Gap, Rect, Side};
+pub(crate) use self::region::{Part, Region};

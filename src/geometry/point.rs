@@ -19,23 +19,6 @@ pub(crate) struct Point {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Level(pub u32);
 
-impl Level {
-    /// Whether things on the two levels can be in each other's way.
-    #[inline]
-    pub fn meets(self, other: Self) -> bool {
-        self == other
-    }
-}
-
-impl Point {
-    /// Whether it meets `other` and is nearer than `reach` along both x and y.
-    #[inline]
-    pub fn is_within(self, reach: [i64; 2], other: Self) -> bool {
-        self.level.meets(other.level)
-            && (0..2).all(|axis| (self.at[axis] - other.at[axis]).abs() < reach[axis])
-    }
-}
-
 /// A length in whole ticks, rounded up. `tick` is the length of one.
 pub(crate) fn ticks_above(length: Length, tick: Length) -> i64 {
     saturated(Integer::div_ceil(&length, &tick))

@@ -1,6 +1,7 @@
 use std::array::from_fn;
 use std::ops::RangeInclusive;
 
+use super::{Length, ticks_above, ticks_below};
 use crate::base::number::Number;
 
 /// A rectangle along the axes, with its edge. It is empty if `low` is above `high` on an axis.
@@ -8,6 +9,31 @@ use crate::base::number::Number;
 pub(crate) struct Rect<T> {
     pub low: [T; 2],
     pub high: [T; 2],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Side {
+    West,
+    East,
+    South,
+    North,
+}
+
+impl Side {
+    pub const ALL: [Self; 4] = [Self::West, Self::East, Self::South, Self::North];
+
+    pub fn name(self) -> &'static str {
+        ["west", "east", "south", "north"][self as usize]
+    }
+
+    pub fn axis(self) -> usize {
+        self as usize / 2
+    }
+
+    /// Whether it is the side with the greater coordinate.
+    pub fn is_high(self) -> bool {
+        self as usize % 2 == 1
+    }
 }
 
 /// From the edge of one rectangle to the edge of another, along the axis on which they are farther apart.
@@ -49,6 +75,28 @@ impl<T: Clone + PartialOrd> Rect<T> {
         (0..2).all(|axis| self.low[axis] <= point[axis] && point[axis] <= self.high[axis])
     }
 
+    pub fn has_area(&self) -> bool {
+        (0..2).all(|axis| self.low[axis] < self.high[axis])
+    }
+
+    pub fn is_empty(&self) -> bool {
+        (0..2).any(|axis| self.low[axis] > self.high[axis])
+    }
+
+    /// Anticlockwise from the south-west.
+    pub fn corners(&self) -> [[T; 2]; 4] {
+        let (low, high) = (&self.low, &self.high);
+        [(low, low), (high, low), (high, high), (low, high)].map(|(x, y)| [x[0].clone(), y[1].clone()])
+    }
+
+    pub fn side(&self, side: Side) -> &T {
+        &(if side.is_high() { &self.high } else { &self.low })[side.axis()]
+    }
+
+    pub fn side_mut(&mut self, side: Side) -> &mut T {
+        &mut (if side.is_high() { &mut self.high } else { &mut self.low })[side.axis()]
+    }
+
     pub fn contains(&self, other: Self) -> bool {
         self.holds(other.low) && self.holds(other.high)
     }
@@ -73,6 +121,108 @@ impl<T: Clone + PartialOrd> Rect<T> {
     /// The same rectangle in other numbers. `convert` must keep their order.
     pub fn map<U>(&self, convert: impl Fn(&T) -> U) -> Rect<U> {
         Rect { low: self.low.each_ref().map(&convert), high: self.high.each_ref().map(&convert) }
+    }
+}
+
+/// Sums stop at the end of the range, where they still compare rightly with any region.
+impl Rect<Length> {
+    pub fn about_origin(half: [Length; 2]) -> Self {
+        Self { low: half.map(|half| -half), high: half }
+    }
+
+    pub fn grown(self, by: Length) -> Self {
+        self.swept_by(Self::about_origin([by; 2]))
+    }
+
+    /// All that a `body`, given by its offsets from its centre, covers with its centre in this rectangle.
+    #[inline]
+    pub fn swept_by(self, body: Self) -> Self {
+        Self {
+            low: from_fn(|axis| self.low[axis].saturating_add(body.low[axis])),
+            high: from_fn(|axis| self.high[axis].saturating_add(body.high[axis])),
+        }
+    }
+
+    /// The centres, in whole ticks, at which a `body` lies within this rectangle.
+    pub fn centres_within(self, body: Self, tick: Length) -> Rect<i64> {
+        Rect {
+            low: from_fn(|axis| ticks_above(self.low[axis] - body.low[axis], tick)),
+            high: from_fn(|axis| ticks_below(self.high[axis] - body.high[axis], tick)),
+        }
+    }
+
+    /// The centres, in whole ticks, at which a `body` overlaps this rectangle: their no-fit rectangle.
+    pub fn centres_meeting(self, body: Self, tick: Length) -> Rect<i64> {
+        Rect {
+            low: from_fn(|axis| ticks_below(self.low[axis] - body.high[axis], tick) + 1),
+            high: from_fn(|axis| ticks_above(self.high[axis] - body.low[axis], tick) - 1),
+        }
+    }
+}
+
+impl Rect<i64> {
+    #[inline]
+    pub fn shifted(self, by: [i64; 2]) -> Self {
+        Self {
+            low: from_fn(|axis| self.low[axis] + by[axis]),
+            high: from_fn(|axis| self.high[axis] + by[axis]),
+        }
+    }
+
+    /// The offsets from its points to those of another.
+    pub fn offsets_to(self, other: Self) -> Self {
+        Self {
+            low: from_fn(|axis| other.low[axis] - self.high[axis]),
+            high: from_fn(|axis| other.high[axis] - self.low[axis]),
+        }
+    }
+
+    /// Its points that are not in `hole`: those east, west, north and south of it. The first two have the corners, and
+    /// each may be empty. Each comes with the axis along which it is beside the hole.
+    #[inline]
+    pub fn around(self, hole: Self) -> [(usize, Self); 4] {
+        let Self { low: [left, bottom], high: [right, top] } = self;
+        let (from, to) = (left.max(hole.low[0]), right.min(hole.high[0]));
+        [
+            (0, Self { low: [left.max(hole.high[0] + 1), bottom], high: [right, top] }),
+            (0, Self { low: [left, bottom], high: [right.min(hole.low[0] - 1), top] }),
+            (1, Self { low: [from, bottom.max(hole.high[1] + 1)], high: [to, top] }),
+            (1, Self { low: [from, bottom], high: [to, top.min(hole.low[1] - 1)] }),
+        ]
+    }
+
+    /// How far a point is from it, along x and y together.
+    #[inline]
+    pub fn distance(self, point: [i64; 2]) -> i64 {
+        (0..2).map(|axis| (self.low[axis] - point[axis]).max(point[axis] - self.high[axis]).max(0)).sum()
+    }
+
+    /// How far a point must go along x or y to leave it; 0 or less if it is outside.
+    #[inline]
+    pub fn depth(self, point: [i64; 2]) -> i64 {
+        let along = |axis: usize| (point[axis] - self.low[axis]).min(self.high[axis] - point[axis]);
+        along(0).min(along(1)) + 1
+    }
+
+    /// Its lines up to `last` along an axis, and the others.
+    pub fn split(self, axis: usize, last: i64) -> [Self; 2] {
+        let (mut lower, mut upper) = (self, self);
+        (lower.high[axis], upper.low[axis]) = (last, last + 1);
+        [lower, upper]
+    }
+
+    /// The whole numbers `n` for which `origin + n * step` is within it.
+    pub fn in_steps(self, origin: [i64; 2], step: [i64; 2]) -> Self {
+        Self {
+            low: from_fn(|axis| -(origin[axis] - self.low[axis]).div_euclid(step[axis])),
+            high: from_fn(|axis| (self.high[axis] - origin[axis]).div_euclid(step[axis])),
+        }
+    }
+
+    /// `tick` is the length of one.
+    #[inline]
+    pub fn lengths(self, tick: Length) -> Rect<Length> {
+        self.map(|&ticks| Length::from(ticks).saturating_mul(tick))
     }
 }
 

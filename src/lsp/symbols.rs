@@ -63,7 +63,7 @@ fn standing(plant: &Plant, pose: Pose) -> String {
     format!(
         "{}{}",
         written(plant.position(pose.position)),
-        if pose.orientation.is_turned() { " turned" } else { "" }
+        if pose.orientation.is_crosswise() { " turned" } else { "" }
     )
 }
 

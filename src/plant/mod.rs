@@ -1,10 +1,12 @@
 //! A checked model: the solver's problem, with the names and places in the source that reports need.
 
+mod site;
 mod spacing;
 
 use std::sync::Arc;
 
-pub(crate) use self::spacing::{Boundary, Clearance, Footprint, Scale};
+pub(crate) use self::site::{Area, Floor};
+pub(crate) use self::spacing::{Boundary, Clearance, Footprint, Scale, Setback};
 use crate::base::name::{counted, natural_order};
 use crate::base::number::{Decimal, Number};
 use crate::base::source::Span;
@@ -19,13 +21,22 @@ pub(crate) struct Plant {
     pub size_places: u32,
     /// Both in the natural order of their names.
     pub units: Vec<Unit>,
+    /// On floors, these are the floors, with no coordinates, and the model's own positions are `landmarks`.
     pub positions: Vec<Position>,
+    pub floors: Vec<Floor>,
+    pub landmarks: Vec<Position>,
+    /// One for each of the problem's obstacles, which are the zones too.
+    pub areas: Vec<Area>,
+    /// One for each of the problem's terms that is on one unit: the statement that it comes from. Those terms come first,
+    /// starting with a cost for each unit in order. On floors a `require` on one unit is a further term.
+    pub unit_terms: Vec<Span>,
     /// One for each of the problem's links.
     pub links: Vec<Link>,
     /// These are the problem's first rules, in the same order.
     pub restrictions: Vec<Restriction>,
     /// The problem's rules have these at `scale`.
     pub clearances: Vec<Clearance>,
+    pub setbacks: Vec<Setback>,
     pub boundary: Option<Boundary>,
     pub scale: Scale,
     pub metric: Option<Metric>,
@@ -39,6 +50,7 @@ pub(crate) struct Unit {
     /// Where its own cost is `forbidden`.
     pub forbidden: Vec<usize>,
     pub footprint: Option<Box<Footprint>>,
+    pub height: Option<Number>,
     /// Its attributes that are text, by name.
     pub texts: Vec<(String, String)>,
 }
@@ -85,7 +97,7 @@ pub(crate) struct Restriction {
 
 impl Restriction {
     pub fn new(unit: usize, negated: bool, positions: Arc<[usize]>, span: Span) -> Self {
-        Self { rule: problem::Restriction { unit, negated, positions }, span }
+        Self { rule: problem::Restriction::new(unit, negated, positions), span }
     }
 }
 
@@ -141,9 +153,9 @@ impl Plant {
         )
     }
 
-    /// What a unit's own terms come to in a pose.
+    /// What a unit's own cost comes to in a pose.
     pub fn own_cost(&self, unit: usize, pose: Pose) -> Cost {
-        self.problem.pose_costs(unit, pose.orientation)[pose.position]
+        self.problem.terms()[unit].cost([pose; 2])
     }
 
     pub fn may_turn(&self, unit: usize) -> bool {

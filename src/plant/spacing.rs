@@ -2,17 +2,19 @@
 
 use std::sync::Arc;
 
-use super::Plant;
+use super::{Area, Plant};
 use crate::base::number::{Number, Rounding};
 use crate::base::source::Span;
-use crate::geometry::{Gap, Length, MAX_LENGTH, Orientation, Rect, Region};
-use crate::problem::{self, Clearances, Pose, Rule};
+use crate::geometry::{Gap, Length, MAX_LENGTH, Orientation, Rect};
+use crate::problem::{self, Clearances, Obstacle, Obstacles, Pose, Rule};
 
 #[derive(Clone)]
 pub(crate) struct Footprint {
     /// Along x and y, unturned.
     pub extent: [Number; 2],
     pub turns: bool,
+    /// The depth of the strip on each `Side`, unturned; 0 where there is none.
+    pub access: [Number; 4],
     pub span: Span,
 }
 
@@ -26,6 +28,17 @@ pub(crate) struct Clearance {
     /// `None` for every two footprints.
     pub between: Option<[usize; 2]>,
     pub length: Number,
+    /// Whether it binds whatever the levels.
+    pub in_plan: bool,
+    pub span: Span,
+}
+
+/// The clearance of a unit from an obstacle or a zone.
+pub(crate) struct Setback {
+    pub unit: usize,
+    pub area: usize,
+    pub length: Number,
+    pub in_plan: bool,
     pub span: Span,
 }
 
@@ -73,33 +86,64 @@ impl Scale {
         2 * self.parts
     }
 
-    pub fn footprint(self, Footprint { extent, turns, .. }: &Footprint) -> problem::Footprint {
-        problem::Footprint { half: extent.each_ref().map(|length| self.half(length)), turns: *turns }
+    /// A length that the scale holds.
+    pub fn length(self, length: &Number) -> Length {
+        2 * self.half(length)
+    }
+
+    pub fn footprint(self, Footprint { extent, access, .. }: &Footprint) -> problem::Footprint {
+        problem::Footprint {
+            half: extent.each_ref().map(|length| self.half(length)),
+            access: access.each_ref().map(|depth| self.length(depth)),
+        }
     }
 
     pub fn boundary(self, boundary: &Boundary) -> Rule {
-        Rule::Boundary(Region::Rectangle(boundary.outline.map(|length| 2 * self.half(length))))
+        Rule::Boundary(boundary.outline.map(|length| self.length(length)))
     }
 
     /// The rule that footprints do not overlap, and that these clearances are kept.
     pub fn clearances<'a>(self, clearances: impl IntoIterator<Item = &'a Clearance>) -> Rule {
         let mut rule = Clearances::default();
-        for Clearance { between, length, .. } in clearances {
-            let largest = match *between {
-                None => &mut rule.general,
-                Some([a, b]) => rule.pairs.entry([a.min(b), a.max(b)]).or_default(),
+        for Clearance { between, length, in_plan, .. } in clearances {
+            let largest = match (*between, in_plan) {
+                (None, false) => &mut rule.general,
+                (None, true) => rule.general_in_plan.get_or_insert_default(),
+                (Some([a, b]), false) => rule.pairs.entry([a.min(b), a.max(b)]).or_default(),
+                (Some([a, b]), true) => rule.pairs_in_plan.entry([a.min(b), a.max(b)]).or_default(),
             };
-            *largest = (2 * self.half(length)).max(*largest);
+            *largest = self.length(length).max(*largest);
         }
         Rule::Clearances(Arc::new(rule))
+    }
+
+    /// The rule that these setbacks are kept, and that units keep out of the areas that `block`.
+    pub fn obstacles<'a>(
+        self,
+        areas: &[Area],
+        blocks: impl Fn(usize) -> bool,
+        setbacks: impl IntoIterator<Item = &'a Setback>,
+    ) -> Rule {
+        let obstacle = |(index, area): (usize, &Area)| Obstacle {
+            region: area.region.map(|length| self.length(length)),
+            elevation: area.elevation.clone(),
+            blocks: blocks(index),
+        };
+        let mut rule =
+            Obstacles { all: areas.iter().enumerate().map(obstacle).collect(), ..Obstacles::default() };
+        for Setback { unit, area, length, in_plan, .. } in setbacks {
+            let setbacks = if *in_plan { &mut rule.setbacks_in_plan } else { &mut rule.setbacks };
+            let largest = setbacks.entry([*unit, *area]).or_default();
+            *largest = self.length(length).max(*largest);
+        }
+        Rule::Obstacles(Arc::new(rule))
     }
 }
 
 impl Plant {
     /// It is a point if the unit has no footprint. `None` if its position has no coordinates.
     pub fn outline(&self, unit: usize, pose: Pose) -> Option<Rect<Number>> {
-        let ([x, y, _], footprint) =
-            (self.positions[pose.position].at.as_ref()?, self.units[unit].footprint.as_ref());
+        let ([x, y, _], footprint) = (&self.point(pose)?, self.units[unit].footprint.as_ref());
         Some(Rect::centred(
             [x, y],
             footprint.map_or([&Number::ZERO; 2], |footprint| footprint.sides(pose.orientation)),

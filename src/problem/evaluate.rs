@@ -3,7 +3,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Cost, FORBIDDEN, Pose, Problem, Rule};
+use super::{Cost, FORBIDDEN, Hazard, Pose, Problem, Restriction, Rule};
+use crate::base::number::Number;
 use crate::geometry::Orientation;
 
 /// A heap of footprints breaks a rule for each pair. This many tell the story.
@@ -12,16 +13,19 @@ const MOST_COLLISIONS: usize = 200;
 pub(crate) struct Evaluation {
     /// `None` if a unit has no pose, or a rule is broken.
     pub total: Option<Cost>,
+    /// On floors, the total before it is rounded.
+    unrounded: Number,
     /// Those of the units that have a pose.
     pub breaches: Vec<Breach>,
 }
 
-/// One way in which a layout is not allowed. Links and rules are told by their number.
+/// One way in which a layout is not allowed. Terms, links and rules are told by their number.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Breach {
-    /// A unit's own term forbids its pose.
+    /// One of a unit's own terms forbids its pose.
     Forbidden {
         unit: usize,
+        term: usize,
     },
     Restricted {
         rule: usize,
@@ -38,12 +42,29 @@ pub(crate) enum Breach {
     Turned {
         unit: usize,
     },
+    /// Its x or y is no multiple of its floor's step.
+    OffStep {
+        unit: usize,
+    },
+    /// Its footprint, or else an access strip, is not within the boundary or its floor.
     Outside {
         unit: usize,
+        is_access: bool,
+    },
+    /// Its footprint is too near an obstacle or a zone, or else an access strip overlaps an obstacle.
+    Obstructed {
+        unit: usize,
+        obstacle: usize,
+        is_access: bool,
     },
     TooClose {
         units: [usize; 2],
     },
+    /// The second stands in an access strip of the first.
+    InAccess {
+        units: [usize; 2],
+    },
+    /// The total is not below the ceiling, or is past what totals can hold.
     TooDear,
 }
 
@@ -53,17 +74,31 @@ impl Problem {
         self.evaluate(&Vec::from_iter(layout.iter().copied().map(Some))).total
     }
 
+    /// The same, not rounded. It is for comparing layouts of one problem.
+    pub fn exact_total(&self, layout: &[Pose]) -> Option<Number> {
+        let Evaluation { total, unrounded, .. } =
+            self.evaluate(&Vec::from_iter(layout.iter().copied().map(Some)));
+        total.map(|total| if self.floors().is_some() { unrounded } else { Number::decimal(total, 0) })
+    }
+
     /// Takes a layout that may leave units out.
     pub fn evaluate(&self, layout: &[Option<Pose>]) -> Evaluation {
-        let (mut sum, mut breaches, mut links) = (0, Vec::new(), 0);
-        for term in self.terms() {
+        let (mut sum, mut unrounded, mut breaches, mut links) = (0, Number::ZERO, Vec::new(), 0);
+        for (index, term) in self.terms().iter().enumerate() {
             links += usize::from(term.link().is_some());
             let [Some(first), Some(second)] = term.units().map(|unit| layout[unit]) else { continue };
-            match (term.cost([first, second]), term.link()) {
+            let cost = match term.formula() {
+                Some(formula) => formula.exact([first, second]).map_or(FORBIDDEN, |exact| {
+                    unrounded = unrounded.plus(&exact);
+                    0
+                }),
+                None => term.cost([first, second]),
+            };
+            match (cost, term.link()) {
                 (FORBIDDEN, Some(_)) => {
                     breaches.push(Breach::ForbiddenPair { link: links - 1, units: term.units() })
                 }
-                (FORBIDDEN, None) => breaches.push(Breach::Forbidden { unit: term.units()[0] }),
+                (FORBIDDEN, None) => breaches.push(Breach::Forbidden { unit: term.units()[0], term: index }),
                 (cost, _) => sum += cost,
             }
         }
@@ -75,29 +110,81 @@ impl Problem {
         for (index, rule) in self.rules.iter().enumerate() {
             match rule {
                 Rule::Positions(rule) => {
-                    let is_broken = layout[rule.unit].is_some_and(|pose| !rule.allows(pose.position));
+                    let is_broken = layout[rule.unit]
+                        .is_some_and(|pose| !rule.allows_pose(pose, self.site().point(pose)));
                     breaches.extend(is_broken.then_some(Breach::Restricted { rule: index }));
                 }
                 Rule::Capacities(capacities) => breaches.extend(self.overfull(&placed, capacities)),
-                Rule::Boundary(_) => {
-                    let outside = placed.iter().filter(|&&(unit, pose)| !self.site().is_inside(unit, pose));
-                    breaches.extend(outside.map(|&(unit, _)| Breach::Outside { unit }));
+                // These come last.
+                Rule::Boundary(_) | Rule::Obstacles(_) | Rule::Ceiling(_) => {}
+                Rule::Floors(floors) => {
+                    let is_off = |&&(unit, pose): &&(usize, Pose)| {
+                        pose.at.iter().any(|at| at % floors.all[pose.position].step != 0)
+                            && !self.is_surveyed(unit, pose)
+                    };
+                    breaches.extend(placed.iter().filter(is_off).map(|&(unit, _)| Breach::OffStep { unit }));
+                    match floors.rounded(&unrounded) {
+                        Some(rounded) => sum = rounded,
+                        None => breaches.extend(is_priced.then_some(Breach::TooDear)),
+                    }
                 }
                 Rule::Clearances(_) => {
-                    let collisions = self.site().collisions(layout).take(MOST_COLLISIONS);
-                    breaches.extend(collisions.map(|units| Breach::TooClose { units }));
-                }
-                Rule::Ceiling(ceiling) => {
-                    breaches.extend((is_priced && sum >= *ceiling).then_some(Breach::TooDear));
+                    for units @ [a, b] in self.site().collisions(layout).take(MOST_COLLISIONS) {
+                        breaches.push(
+                            match self
+                                .site()
+                                .blocked_access(units, units.map(|unit| layout[unit].unwrap_or_default()))
+                            {
+                                Some(blocked) => {
+                                    Breach::InAccess { units: if blocked == a { units } else { [b, a] } }
+                                }
+                                None => Breach::TooClose { units },
+                            },
+                        );
+                    }
                 }
             }
         }
+        breaches
+            .extend(self.ceiling().filter(|&ceiling| is_priced && sum >= ceiling).map(|_| Breach::TooDear));
+        if !self.site().is_empty() {
+            breaches.extend(placed.iter().flat_map(|&(unit, pose)| self.trespasses(unit, pose)));
+        }
         breaches.sort();
-        Evaluation { total: (is_priced && breaches.is_empty()).then_some(sum), breaches }
+        breaches.dedup();
+        Evaluation { total: (is_priced && breaches.is_empty()).then_some(sum), unrounded, breaches }
+    }
+
+    /// One for the edge, and for each obstacle, that a unit is past.
+    fn trespasses(&self, unit: usize, pose: Pose) -> impl Iterator<Item = Breach> {
+        let mut last = None;
+        let hazards = self
+            .site()
+            .hazards_at(unit, pose)
+            .filter(move |hazard| last.replace(hazard.obstacle) != Some(hazard.obstacle));
+        hazards.map(move |Hazard { obstacle, is_access, .. }| match obstacle {
+            Some(obstacle) => Breach::Obstructed { unit, obstacle, is_access },
+            None => Breach::Outside { unit, is_access },
+        })
+    }
+
+    /// The restrictions on one unit.
+    pub fn restrictions(&self, unit: usize) -> impl Iterator<Item = &Restriction> {
+        self.rules.iter().filter_map(move |rule| match rule {
+            Rule::Positions(rule) if rule.unit == unit => Some(rule),
+            _ => None,
+        })
+    }
+
+    /// Whether a pose is at a point that is required of its unit.
+    fn is_surveyed(&self, unit: usize, pose: Pose) -> bool {
+        self.site()
+            .point(pose)
+            .is_some_and(|point| self.restrictions(unit).any(|rule| rule.points.contains(&point)))
     }
 
     pub fn may_face(&self, unit: usize, orientation: Orientation) -> bool {
-        !orientation.is_turned() || self.units[unit].footprint.is_some_and(|footprint| footprint.turns)
+        orientation == Orientation::Unturned || self.units[unit].turns
     }
 
     /// For each position, the sizes of the units that stand there.

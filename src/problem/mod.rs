@@ -5,6 +5,7 @@
 
 mod cells;
 mod evaluate;
+pub(crate) mod formula;
 mod orient;
 mod pair_costs;
 #[cfg(test)]
@@ -23,17 +24,19 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use self::cells::Cells;
 pub(crate) use self::evaluate::Breach;
+pub(crate) use self::formula::Formula;
 pub(crate) use self::pair_costs::{ByOffset, PairCosts};
 pub(crate) use self::rates::{Rates, Slopes};
-pub(crate) use self::rule::{Clearances, Restriction, Rule};
-pub(crate) use self::site::Site;
-pub(crate) use self::term::{Link, Term};
+pub(crate) use self::rule::{Clearances, Floor, Floors, Obstacle, Obstacles, Restriction, Rule};
+pub(crate) use self::site::{Hazard, NoFit, Site};
+pub(crate) use self::term::{ByTurns, Link, Term};
 use self::unit_costs::UnitCosts;
+use crate::base::number::Number;
 use crate::geometry::lattice::Lattice;
 use crate::geometry::{Length, Orientation, Point};
 use crate::shape::Graph;
 
-/// A cost, in the model's smallest decimal place.
+/// A cost, in the model's smallest decimal place. On floors, costs are added as exact numbers and only then become one.
 pub(crate) type Cost = i64;
 
 /// The cost of a choice that is ruled out.
@@ -49,13 +52,22 @@ pub(crate) type Row = Arc<[Cost]>;
 /// Where a unit stands, and which way. A layout is a pose for each unit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Pose {
+    /// On floors, the floor.
     pub position: usize,
+    /// On floors, its x and y in ticks. It is 0 at a named position.
+    pub at: [i64; 2],
     pub orientation: Orientation,
 }
 
 impl Pose {
+    /// At a named position.
+    #[inline]
+    pub fn new(position: usize, orientation: Orientation) -> Self {
+        Self { position, at: [0; 2], orientation }
+    }
+
     pub fn unturned(position: usize) -> Self {
-        Self { position, orientation: Orientation::Unturned }
+        Self::new(position, Orientation::Unturned)
     }
 }
 
@@ -63,18 +75,24 @@ pub(crate) fn positions_of(layout: &[Pose]) -> Vec<usize> {
     layout.iter().map(|pose| pose.position).collect()
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Unit {
     /// What it takes of a position's capacity.
     pub size: i64,
     pub footprint: Option<Footprint>,
+    /// Whether it may face any of the four ways. Only a footprint does.
+    pub turns: bool,
+    /// It also takes its room on the levels that are less than this above its own.
+    pub height: Number,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// As it stands unturned.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Footprint {
-    /// From its centre to its edge, along x and y, unturned.
+    /// From its centre to its edge, along x and y.
     pub half: [Length; 2],
-    pub turns: bool,
+    /// The depth of the strip that is kept free on each `Side`.
+    pub access: [Length; 4],
 }
 
 /// Where units may stand.
@@ -83,6 +101,8 @@ pub(crate) struct Positions {
     pub count: usize,
     /// One for each position; empty if nothing needs coordinates.
     pub points: Arc<[Option<Point>]>,
+    /// The `z` of each level that the points have, rising.
+    pub levels: Arc<[Number]>,
     /// The `Length` of a tick.
     pub tick: Length,
     /// With many positions, or with footprints, the grid that they stand on, if they do.
@@ -158,6 +178,11 @@ impl Problem {
 
     pub fn site(&self) -> &Site {
         self.views.site.get_or_init(|| Site::of(self))
+    }
+
+    /// `None` if units stand at named positions.
+    pub fn floors(&self) -> Option<&Arc<Floors>> {
+        self.rules.iter().find_map(|rule| if let Rule::Floors(floors) = rule { Some(floors) } else { None })
     }
 
     /// One for each position.

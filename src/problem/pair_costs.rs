@@ -52,6 +52,11 @@ impl PairCosts {
         )
     }
 
+    /// The same cost at every pair.
+    pub fn level(positions: usize, cost: Cost) -> Self {
+        Self::coded(positions, [0].into(), [0, 0], vec![cost])
+    }
+
     /// The cost at a pair is `values[codes[row * strides[0] + column * strides[1]]]`.
     pub fn coded(positions: usize, codes: Arc<[u32]>, strides: [usize; 2], values: Vec<Cost>) -> Self {
         Self {
@@ -86,18 +91,37 @@ impl PairCosts {
 
     /// The sum of two tables. It has a cell for each pair only where `needs_every_pair_with` says so.
     pub fn plus(&self, other: &Self) -> Self {
+        self.zip(other, add)
+    }
+
+    /// The lesser of two tables at each pair.
+    pub fn least_with(&self, other: &Self) -> Self {
+        if self.is_shared_with(other) { self.clone() } else { self.zip(other, Cost::min) }
+    }
+
+    /// Whether one is a clone of the other.
+    pub fn is_shared_with(&self, other: &Self) -> bool {
+        let addressing = |costs: &Self| match costs.addressing {
+            Addressing::Strides(strides) => Ok(strides),
+            Addressing::Offsets { reversed, .. } => Err(reversed),
+        };
+        Arc::ptr_eq(&self.values, &other.values) && addressing(self) == addressing(other)
+    }
+
+    /// `combine` must not depend on the order of its arguments.
+    fn zip(&self, other: &Self, combine: impl Fn(Cost, Cost) -> Cost) -> Self {
         match (self.constant(), other.constant(), self.lattice().filter(|_| other.lattice().is_some())) {
-            (_, Some(constant), _) => self.map(|cost| add(cost, constant)),
-            (Some(constant), ..) => other.map(|cost| add(cost, constant)),
+            (_, Some(constant), _) => self.map(|cost| combine(cost, constant)),
+            (Some(constant), ..) => other.map(|cost| combine(cost, constant)),
             (.., Some(lattice)) => {
                 let mut values = IndexSet::with_hasher(FxBuildHasher);
                 let sums =
-                    self.offset_costs(lattice).zip(other.offset_costs(lattice)).map(|(a, b)| add(a, b));
+                    self.offset_costs(lattice).zip(other.offset_costs(lattice)).map(|(a, b)| combine(a, b));
                 let codes = sums.map(|sum| values.insert_full(sum).0 as u32).collect();
                 Self::by_offset(lattice.clone(), codes, values.into_iter().collect())
             }
             _ => Self::from_fn(self.rows, self.columns, |row, column| {
-                add(self.at(row, column), other.at(row, column))
+                combine(self.at(row, column), other.at(row, column))
             }),
         }
     }

@@ -4,11 +4,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{
-    Clearances, Cost, FORBIDDEN, Footprint, Link, Pose, Positions, Problem, Rule, Slopes, Term, Unit,
-};
+use super::{Clearances, Cost, FORBIDDEN, Link, Pose, Positions, Problem, Rule, Slopes, Term, Unit};
 use crate::geometry::lattice::Lattice;
-use crate::geometry::{Orientation, Point, Rect, Region};
+use crate::geometry::{Orientation, Point, Rect};
 
 #[derive(Clone, Default)]
 pub(crate) struct Sketch {
@@ -24,6 +22,12 @@ pub(crate) struct Sketch {
     pub ceiling: Option<Cost>,
     pub lattice: Option<Arc<Lattice>>,
     pub site: Option<SiteSketch>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Footprint {
+    pub half: [i128; 2],
+    pub turns: bool,
 }
 
 #[derive(Clone, Default)]
@@ -53,7 +57,12 @@ impl Sketch {
             terms.push(Term::Position { unit, costs: costs[..].into() });
         }
         for (&unit, costs) in &self.turning {
-            terms.push(Term::Pose { unit, costs: [vec![0; costs.len()].into(), costs[..].into()] });
+            terms.push(Term::Pose {
+                unit,
+                costs: Orientation::ALL.map(|way| {
+                    if way.is_crosswise() { costs[..].into() } else { vec![0; costs.len()].into() }
+                }),
+            });
         }
         for (index, link) in self.links.iter().cloned().enumerate() {
             terms.push(match self.slopes.get(&index) {
@@ -70,22 +79,34 @@ impl Sketch {
             rules.push(Rule::Clearances(Arc::new(Clearances {
                 general: site.clearance,
                 pairs: site.clearances,
+                ..Clearances::default()
             })));
-            rules.extend(
-                site.boundary.map(|[low, high]| Rule::Boundary(Region::Rectangle(Rect { low, high }))),
-            );
+            rules.extend(site.boundary.map(|[low, high]| Rule::Boundary(Rect { low, high })));
         }
-        let unit =
-            |(unit, &size)| Unit { size, footprint: site.footprints.get::<usize>(unit).copied().flatten() };
+        let unit = |(unit, &size)| {
+            let footprint = site.footprints.get::<usize>(unit).copied().flatten();
+            Unit {
+                size,
+                turns: footprint.is_some_and(|it| it.turns),
+                footprint: footprint.map(|it| super::Footprint { half: it.half, access: [0; 4] }),
+                ..Unit::default()
+            }
+        };
         let (count, lattice) = (self.position_count(), self.lattice.clone());
-        let positions = Positions { count, points: site.points.into(), tick: site.tick, lattice };
+        let positions = Positions {
+            count,
+            points: site.points.into(),
+            tick: site.tick,
+            levels: (0..3).map(|z| crate::base::number::Number::decimal(z, 0)).collect(),
+            lattice,
+        };
         Problem::new(positions, self.sizes.iter().enumerate().map(unit).collect(), terms, rules)
     }
 
     /// The total of a layout, or `None` if it breaks a rule.
     pub fn total_of(&self, layout: &[Pose]) -> Option<Cost> {
         let positions: Vec<usize> = layout.iter().map(|pose| pose.position).collect();
-        let turned: Vec<bool> = layout.iter().map(|pose| pose.orientation == Orientation::Turned).collect();
+        let turned: Vec<bool> = layout.iter().map(|pose| pose.orientation == Orientation::Quarter).collect();
         let mut total = self.cost_by_positions(&positions)?;
         for unit in 0..layout.len() {
             total += self.cost_of_turn(&positions, &turned[..=unit])?;

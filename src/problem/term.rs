@@ -1,4 +1,7 @@
-use super::{Cost, Extent, FORBIDDEN, PairCosts, Pose, Row, Slopes};
+use std::sync::Arc;
+
+use super::{Cost, Extent, FORBIDDEN, Formula, PairCosts, Pose, Row, Slopes};
+use crate::base::number::Number;
 use crate::geometry::Orientation;
 
 /// A part of the total, typed by what its formula depends on. A term may also forbid a choice, so a `require` on two
@@ -15,7 +18,17 @@ pub(crate) enum Term {
     Offset(Link),
     /// A link that depends on both positions in any way, as a matrix does.
     Pairs(Link),
+    /// A link that depends on how its units are turned. The link's own table has the least over all turns.
+    Oriented(Link, Arc<ByTurns>),
+    /// On floors, a unit's cost or a condition on it. A unit may have several.
+    UnitFormula { unit: usize, formula: Arc<Formula> },
+    /// On floors, a link or a condition on two units. The link's table has only a lower bound.
+    LinkFormula(Link, Arc<Formula>),
 }
+
+/// A table for each orientation of a link's first unit, and each of its second. Where an orientation makes no
+/// difference, or a unit cannot have it, the table is a clone of that for a lesser turn.
+pub(crate) type ByTurns = [[PairCosts; Orientation::ALL.len()]; Orientation::ALL.len()];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Link {
@@ -30,22 +43,56 @@ impl Term {
         if link.costs.lattice().is_some() { Self::Offset(link) } else { Self::Pairs(link) }
     }
 
+    pub fn of_tables([from, to]: [usize; 2], tables: ByTurns) -> Self {
+        let least =
+            tables.as_flattened().iter().fold(tables[0][0].clone(), |least, table| least.least_with(table));
+        Self::Oriented(Link { from, to, costs: least }, Arc::new(tables))
+    }
+
+    /// A term of one unit names it twice.
+    pub fn of_formula([from, to]: [usize; 2], formula: Formula) -> Self {
+        if from == to {
+            return Self::UnitFormula { unit: from, formula: Arc::new(formula) };
+        }
+        let costs = PairCosts::level(formula.floor_count(), formula.least());
+        Self::LinkFormula(Link { from, to, costs }, Arc::new(formula))
+    }
+
     /// The units that it depends on. A term of one unit names it twice.
     pub fn units(&self) -> [usize; 2] {
         match self {
-            Self::Position { unit, .. } | Self::Pose { unit, .. } => [*unit; 2],
-            Self::Rectilinear(link, _) | Self::Offset(link) | Self::Pairs(link) => [link.from, link.to],
+            Self::Position { unit, .. } | Self::Pose { unit, .. } | Self::UnitFormula { unit, .. } => {
+                [*unit; 2]
+            }
+            Self::Rectilinear(link, _)
+            | Self::Offset(link)
+            | Self::Pairs(link)
+            | Self::Oriented(link, _)
+            | Self::LinkFormula(link, _) => [link.from, link.to],
         }
     }
 
-    /// What it costs with its `units` in these poses.
+    /// What it costs with its `units` in these poses. On floors this is rounded for show.
     #[inline]
-    pub fn cost(&self, [first, second]: [Pose; 2]) -> Cost {
+    pub fn cost(&self, poses @ [first, second]: [Pose; 2]) -> Cost {
         match self {
             Self::Position { costs, .. } => costs[first.position],
             Self::Pose { costs, .. } => costs[first.orientation as usize][first.position],
             Self::Rectilinear(link, _) | Self::Offset(link) | Self::Pairs(link) => {
                 link.costs.at(first.position, second.position)
+            }
+            Self::Oriented(_, tables) => tables[first.orientation as usize][second.orientation as usize]
+                .at(first.position, second.position),
+            Self::UnitFormula { formula, .. } | Self::LinkFormula(_, formula) => formula.cost(poses),
+        }
+    }
+
+    /// The same, not rounded: a formula's value, or a table's `Cost`. `None` if it is forbidden.
+    pub fn exact(&self, poses: [Pose; 2]) -> Option<Number> {
+        match self.formula() {
+            Some(formula) => formula.exact(poses),
+            None => {
+                Some(self.cost(poses)).filter(|&cost| cost != FORBIDDEN).map(|cost| Number::decimal(cost, 0))
             }
         }
     }
@@ -56,25 +103,47 @@ impl Term {
 
     pub fn link(&self) -> Option<&Link> {
         match self {
-            Self::Position { .. } | Self::Pose { .. } => None,
-            Self::Rectilinear(link, _) | Self::Offset(link) | Self::Pairs(link) => Some(link),
+            Self::Position { .. } | Self::Pose { .. } | Self::UnitFormula { .. } => None,
+            Self::Rectilinear(link, _)
+            | Self::Offset(link)
+            | Self::Pairs(link)
+            | Self::Oriented(link, _)
+            | Self::LinkFormula(link, _) => Some(link),
         }
     }
 
-    /// The greatest magnitude of a cost that it allows.
-    pub fn magnitude(&self) -> u64 {
+    pub fn formula(&self) -> Option<&Arc<Formula>> {
+        if let Self::UnitFormula { formula, .. } | Self::LinkFormula(_, formula) = self {
+            Some(formula)
+        } else {
+            None
+        }
+    }
+
+    /// Of each of its tables.
+    fn extents(&self) -> Vec<Extent> {
         match self {
-            Self::Position { costs, .. } => Extent::of(costs).magnitude(),
-            Self::Pose { costs, .. } => {
-                costs.iter().map(|costs| Extent::of(costs).magnitude()).fold(0, u64::max)
-            }
-            Self::Rectilinear(link, _) | Self::Offset(link) | Self::Pairs(link) => {
-                link.costs.extent().magnitude()
-            }
+            Self::Position { costs, .. } => vec![Extent::of(costs)],
+            Self::Pose { costs, .. } => costs.iter().map(|costs| Extent::of(costs)).collect(),
+            Self::Rectilinear(link, _) | Self::Offset(link) | Self::Pairs(link) => vec![link.costs.extent()],
+            Self::Oriented(_, tables) => tables.as_flattened().iter().map(PairCosts::extent).collect(),
+            Self::UnitFormula { .. } | Self::LinkFormula(..) => Vec::new(),
         }
     }
 
-    /// The same term times a factor, which must keep it within `MAX_TOTAL`. What it forbids stays forbidden.
+    /// The greatest magnitude of a cost in its tables.
+    pub fn magnitude(&self) -> u64 {
+        self.extents().into_iter().map(Extent::magnitude).fold(0, u64::max)
+    }
+
+    /// False only if it rules no pose out.
+    pub fn may_forbid(&self) -> bool {
+        self.formula().is_some_and(|formula| formula.may_forbid())
+            || self.extents().iter().any(|extent| extent.forbids)
+    }
+
+    /// The same term times a factor, which must keep it within `MAX_TOTAL`. What it forbids stays forbidden, so with 0
+    /// it is only its rules.
     pub fn scaled(&self, factor: Cost) -> Self {
         let scale = |cost: Cost| if cost == FORBIDDEN { cost } else { cost * factor };
         let row = |costs: &Row| costs.iter().copied().map(scale).collect();
@@ -85,6 +154,13 @@ impl Term {
             Self::Rectilinear(own, slopes) => Self::Rectilinear(link(own), Box::new(slopes.scaled(factor))),
             Self::Offset(own) => Self::Offset(link(own)),
             Self::Pairs(own) => Self::Pairs(link(own)),
+            Self::Oriented(own, tables) => Self::Oriented(
+                link(own),
+                Arc::new(tables.each_ref().map(|row| row.each_ref().map(|costs| costs.map(scale)))),
+            ),
+            Self::UnitFormula { formula, .. } | Self::LinkFormula(_, formula) => {
+                Self::of_formula(self.units(), formula.scaled(factor))
+            }
         }
     }
 
@@ -92,8 +168,14 @@ impl Term {
     pub fn renumbered(&self, number: impl Fn(usize) -> usize) -> Self {
         let mut term = self.clone();
         match &mut term {
-            Self::Position { unit, .. } | Self::Pose { unit, .. } => *unit = number(*unit),
-            Self::Rectilinear(link, _) | Self::Offset(link) | Self::Pairs(link) => {
+            Self::Position { unit, .. } | Self::Pose { unit, .. } | Self::UnitFormula { unit, .. } => {
+                *unit = number(*unit)
+            }
+            Self::Rectilinear(link, _)
+            | Self::Offset(link)
+            | Self::Pairs(link)
+            | Self::Oriented(link, _)
+            | Self::LinkFormula(link, _) => {
                 (link.from, link.to) = (number(link.from), number(link.to));
             }
         }

@@ -5,9 +5,8 @@ use super::*;
 
 fn any_layout(seed: u64, units: usize, positions: usize) -> Vec<Pose> {
     let random = &mut seeded(seed);
-    let mut pose = |_| Pose {
-        position: random.random_range(0..positions),
-        orientation: Orientation::turned_if(random.random_bool(0.2)),
+    let mut pose = |_| {
+        Pose::new(random.random_range(0..positions), Orientation::ALL[usize::from(random.random_bool(0.2))])
     };
     (0..units).map(&mut pose).collect()
 }
@@ -34,7 +33,7 @@ fn the_evaluator_agrees_with_the_oracle_and_gives_a_reason_for_every_refusal() {
 #[test]
 fn a_layout_that_leaves_a_unit_out_has_breaches_but_no_total() {
     let sketch = random::with_costs(2, 3, &[(0, 1)], || 1);
-    let keep_off = Restriction { unit: 0, negated: true, positions: [2].into() };
+    let keep_off = Restriction::new(0, true, [2].into());
     let problem = sketch.typed().with_rules([Rule::Positions(keep_off)]);
     let judged = |position| {
         let evaluation = problem.evaluate(&[Some(Pose::unturned(position)), None]);
@@ -59,12 +58,12 @@ fn orientations_equal_trying_every_choice() {
             let choice = |mask: usize| {
                 let pose = |(unit, &pose): (usize, &Pose)| match mask >> (units - 1 - unit) & 1 {
                     0 => pose,
-                    _ => Pose { orientation: pose.orientation.crossed(), ..pose },
+                    _ => Pose { orientation: Orientation::ALL[1 - pose.orientation as usize], ..pose },
                 };
                 wanted.iter().enumerate().map(pose).collect::<Vec<_>>()
             };
             let first = (0..1 << units).map(choice).find(|layout| sketch.total_of(layout).is_some());
-            let found = problem.oriented(&positions_of(&wanted), |unit| wanted[unit].orientation);
+            let found = problem.oriented(&wanted, |unit| wanted[unit].orientation);
             assert_eq!(found, first, "seed {seed}");
             fitted += usize::from(first.is_some());
             turned += usize::from(first.is_some_and(|first| first != wanted));

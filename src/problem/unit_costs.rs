@@ -1,4 +1,4 @@
-//! The view of each unit's own terms and rules as one row of costs.
+//! The view of each unit's own terms and rules as one row of costs. On floors it has only lower bounds.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -29,7 +29,14 @@ impl UnitCosts {
                     let sums = by_orientation.entry(*unit).or_insert(Orientation::ALL.map(|_| free.clone()));
                     *sums = std::array::from_fn(|way| plus(&sums[way], &costs[way]));
                 }
-                Term::Rectilinear(..) | Term::Offset(_) | Term::Pairs(_) => {}
+                Term::UnitFormula { unit, formula } => {
+                    least[*unit] = plus(&least[*unit], &vec![formula.least(); free.len()].into());
+                }
+                Term::Rectilinear(..)
+                | Term::Offset(_)
+                | Term::Pairs(_)
+                | Term::Oriented(..)
+                | Term::LinkFormula(..) => {}
             }
         }
         for rule in problem.rules() {
@@ -37,13 +44,27 @@ impl UnitCosts {
                 Rule::Positions(rule) => {
                     let costs = Arc::make_mut(&mut least[rule.unit]).iter_mut().enumerate();
                     costs.filter(|entry| !rule.allows(entry.0)).for_each(|(_, cost)| *cost = FORBIDDEN);
+                    for way in Orientation::ALL
+                        .into_iter()
+                        .filter(|&way| rule.orientation.is_some_and(|only| only != way))
+                    {
+                        let rows =
+                            by_orientation.entry(rule.unit).or_insert(Orientation::ALL.map(|_| free.clone()));
+                        rows[way as usize] = vec![FORBIDDEN; free.len()].into();
+                    }
                 }
-                Rule::Capacities(_) | Rule::Boundary(_) | Rule::Clearances(_) | Rule::Ceiling(_) => {}
+                Rule::Capacities(_)
+                | Rule::Boundary(_)
+                | Rule::Floors(_)
+                | Rule::Clearances(_)
+                | Rule::Obstacles(_)
+                | Rule::Ceiling(_) => {}
             }
         }
         for (&unit, rows) in &mut by_orientation {
             *rows = rows.each_ref().map(|costs| plus(&least[unit], costs));
-            let cheapest = |at: usize| rows.iter().map(|costs| costs[at]).fold(FORBIDDEN, Ord::min);
+            let ways = if problem.units[unit].turns { rows.len() } else { 1 };
+            let cheapest = |at: usize| rows[..ways].iter().map(|costs| costs[at]).fold(FORBIDDEN, Ord::min);
             least[unit] = (0..free.len()).map(cheapest).collect();
         }
         Self { least, by_orientation }

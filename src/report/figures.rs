@@ -18,7 +18,7 @@ pub(super) fn measure(number: &Number) -> String {
 
 /// A position's name, as a layout file has it for a unit that may be turned.
 pub(super) fn standing(position: &str, orientation: Orientation) -> String {
-    if orientation.is_turned() { format!("{position} turned") } else { position.into() }
+    if orientation.is_crosswise() { format!("{position} turned") } else { position.into() }
 }
 
 pub(super) fn has_heights(plant: &Plant) -> bool {
@@ -33,7 +33,7 @@ pub(super) fn coordinates(plant: &Plant, position: usize, has_heights: bool) -> 
 
 /// Empty for a unit that cannot turn.
 pub(super) fn turn(answer: Answer, unit: usize) -> &'static str {
-    match answer.poses[unit].orientation.is_turned() {
+    match answer.poses[unit].orientation.is_crosswise() {
         true => "yes",
         false if answer.plant.may_turn(unit) => "no",
         false => "",

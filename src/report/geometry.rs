@@ -34,10 +34,6 @@ impl Rect {
         [0, 1].map(|axis| self.high[axis] - self.low[axis])
     }
 
-    pub fn corners(self) -> [Point; 4] {
-        [self.low, [self.high[0], self.low[1]], self.high, [self.low[0], self.high[1]]]
-    }
-
     pub fn grown(self, by: f64) -> Self {
         Self { low: self.low.map(|it| it - by), high: self.high.map(|it| it + by) }
     }

@@ -88,7 +88,7 @@ impl<'a> Subject<'a> {
             is_broken[unit] = true;
         }
         let trace = |(old, pose): (usize, &Option<Pose>)| {
-            let (Pose { position, orientation }, name) = ((*pose)?, before.plant.unit(old));
+            let (Pose { position, orientation, .. }, name) = ((*pose)?, before.plant.unit(old));
             let (at, size) = (point(before.plant, position), extent(before.plant, old, orientation));
             let (position, unit) = (before.plant.position(position), answer.plant.find_unit(name));
             let has_moved = unit

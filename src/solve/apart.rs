@@ -76,7 +76,7 @@ pub(super) fn as_capacities<'a>(problem: &'a Problem, least_layouts: f64) -> Opt
     let mut implied = implied.into_iter();
     let terms =
         problem.terms().iter().filter(|term| term.link().is_none() || implied.next() == Some(false)).cloned();
-    let units = problem.units().iter().zip(sizes).map(|(&unit, size)| Unit { size, ..unit });
+    let units = problem.units().iter().zip(sizes).map(|(unit, size)| Unit { size, ..unit.clone() });
     Some(Problem::new(problem.positions().clone(), units.collect(), terms.collect(), rules.collect()))
 }
 

@@ -118,7 +118,7 @@ fn split(problem: &Problem, order: &[usize], groups: &[Vec<usize>]) -> Vec<(Prob
         pieces[parts[unit]].2.push(numbers[unit]);
     }
     let part = |(group, (terms, rules, order)): (&Vec<usize>, _)| {
-        let units = group.iter().map(|&unit| problem.units()[unit]).collect();
+        let units = group.iter().map(|&unit| problem.units()[unit].clone()).collect();
         (Problem::new(problem.positions().clone(), units, terms, rules), order)
     };
     groups.iter().zip(pieces).map(part).collect()

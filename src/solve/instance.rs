@@ -249,9 +249,11 @@ fn merged_edges(problem: &Problem) -> Vec<Edge> {
     let mut links = Vec::new();
     for term in problem.terms() {
         match term {
-            Term::Position { .. } | Term::Pose { .. } => {}
+            Term::Position { .. } | Term::Pose { .. } | Term::UnitFormula { .. } => {}
             Term::Rectilinear(link, slopes) => links.push((link, Some(&**slopes))),
-            Term::Offset(link) | Term::Pairs(link) => links.push((link, None)),
+            Term::Offset(link) | Term::Pairs(link) | Term::Oriented(link, _) | Term::LinkFormula(link, _) => {
+                links.push((link, None))
+            }
         }
     }
     let ends = |(link, _): &(&Link, Option<&Slopes>)| (link.from.min(link.to), link.from.max(link.to));

@@ -89,6 +89,11 @@ impl Method {
             // It counts such a link at its least.
             (Term::Pairs(link), Sides) if link.costs.constant().is_none() => Support::Relaxed,
             (Term::Pairs(_), _) => Support::Exact,
+            (Term::Oriented(link, _), Sides) if link.costs.lattice().is_none() => Support::Relaxed,
+            (Term::Oriented(..), Sides | Enumeration | PoseTables | PoseAnnealing | Groups) => Support::Exact,
+            (Term::Oriented(..), _) => Support::Relaxed,
+            (Term::UnitFormula { .. } | Term::LinkFormula(..), Sides | PoseAnnealing) => Support::Exact,
+            (Term::UnitFormula { .. } | Term::LinkFormula(..), _) => Support::None,
         }
     }
 
@@ -102,7 +107,9 @@ impl Method {
                 Programme | SparseProgramme | ArcConsistency | Axes | Sides | PoseTables => Support::Relaxed,
                 Groups => Support::None,
             },
-            Rule::Boundary(_) | Rule::Clearances(_) => match self {
+            Rule::Floors(_) if matches!(self, Sides | PoseAnnealing) => Support::Exact,
+            Rule::Floors(_) => Support::None,
+            Rule::Boundary(_) | Rule::Clearances(_) | Rule::Obstacles(_) => match self {
                 Sides | Enumeration | PoseTables | PoseAnnealing => Support::Exact,
                 Programme | SparseProgramme | DualAscent | Branching | ArcConsistency | Annealing | Axes
                 | MessagePassing | Splitting | GilmoreLawler | TabuSearch => Support::Relaxed,

@@ -112,7 +112,7 @@ pub(crate) fn solve_in_order(job: Job) -> Outcome {
     }
     let bound = if ending == Ending::Proved { incumbent.cutoff } else { instance.least };
     let oriented =
-        incumbent.placement().and_then(|found| job.problem.oriented(&found, |_| Orientation::Unturned));
+        incumbent.layout.as_ref().and_then(|found| job.problem.oriented(found, |_| Orientation::Unturned));
     or_start(job, Outcome { layout: oriented.or(incumbent.layout), bound, ending })
 }
 

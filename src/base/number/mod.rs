@@ -268,6 +268,20 @@ impl std::fmt::Display for Number {
     }
 }
 
+impl Default for Number {
+    fn default() -> Self {
+        Self::ZERO
+    }
+}
+
+impl std::ops::Neg for Number {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        self.negated()
+    }
+}
+
 impl Ord for Number {
     fn cmp(&self, other: &Self) -> Ordering {
         self.aligned(other).map_or_else(|| self.ratio().cmp(&other.ratio()), |(a, b, _)| a.cmp(&b))

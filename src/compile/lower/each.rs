@@ -126,7 +126,12 @@ impl Expanded<'_> {
         let length = pricer.amount("a clearance", &each.body, bindings, owner)?;
         let Some(length) = length.filter(|length| *length > Number::ZERO) else { return Ok(()) };
         for pair in pairs(groups).filter(|[a, b]| groups[0][0] != groups[1][0] || a < b) {
-            self.clearances.push(Clearance { between: Some(pair), length: length.clone(), span: each.span });
+            self.clearances.push(Clearance {
+                between: Some(pair),
+                length: length.clone(),
+                in_plan: false,
+                span: each.span,
+            });
             CLEARANCES.check(self.clearances.len())?;
         }
         Ok(())

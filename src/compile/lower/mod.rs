@@ -100,9 +100,12 @@ pub(crate) fn lower(
     let unit = |(index, unit): (usize, &plant::Unit)| problem::Unit {
         size: sizes.get(index).copied().unwrap_or(0),
         footprint: scale.zip(unit.footprint.as_deref()).map(|(scale, footprint)| scale.footprint(footprint)),
+        turns: unit.footprint.as_ref().is_some_and(|footprint| footprint.turns),
+        height: unit.height.clone().unwrap_or_default(),
     };
     let (count, tick) = (model.positions.len(), scale.map_or(1, Scale::tick));
-    let positions = Positions { count, points: points.all, tick, lattice: points.lattice };
+    let positions =
+        Positions { count, points: points.all, levels: points.levels, tick, lattice: points.lattice };
     let problem = Problem::new(positions, units.iter().enumerate().map(unit).collect(), terms, rules);
 
     let warnings: Vec<Diagnostic> = match diagnostics.errors() {
@@ -115,6 +118,11 @@ pub(crate) fn lower(
         _ => Vec::new(),
     };
     let plant = Plant {
+        unit_terms: units.iter().map(|unit| unit.span).collect(),
+        floors: Vec::new(),
+        landmarks: Vec::new(),
+        areas: Vec::new(),
+        setbacks: Vec::new(),
         units,
         positions: model.positions.iter().map(position).collect(),
         links: all.links.iter().map(|link| plant::Link { span: link.span, kind: link.kind }).collect(),
@@ -180,6 +188,7 @@ fn named(unit: &model::Unit, described: &Described, term: &Term) -> plant::Unit 
         forbidden: (0..costs.len()).filter(|&at| costs[at] == FORBIDDEN).collect(),
         texts: described.attributes.iter().filter_map(text).collect(),
         footprint: described.footprint.clone(),
+        height: None,
     }
 }
 

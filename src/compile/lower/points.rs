@@ -17,6 +17,7 @@ pub(super) struct Points {
     pub places: u32,
     /// `None` where a position has no coordinates, or has too many digits in them. Empty if nothing needs them.
     pub all: Arc<[Option<Point>]>,
+    pub levels: Arc<[Number]>,
     pub lattice: Option<Arc<Lattice>>,
 }
 
@@ -47,6 +48,11 @@ impl Points {
             })
         };
         let points: Arc<[_]> = model.positions.iter().map(|position| point(position.at.as_ref()?)).collect();
-        Self { places, lattice: Lattice::new(&points).map(Arc::new), all: points }
+        Self {
+            places,
+            lattice: Lattice::new(&points).map(Arc::new),
+            all: points,
+            levels: heights.into_iter().cloned().collect(),
+        }
     }
 }

@@ -26,7 +26,12 @@ pub(super) fn clearances(pricer: &mut Pricer) -> Fallible<Vec<Clearance>> {
             Bindings::default(),
             &Owner { statement: rule.span, name: &name },
         )?;
-        found.extend(length.map(|length| Clearance { between: rule.between, length, span: rule.span }));
+        found.extend(length.map(|length| Clearance {
+            between: rule.between,
+            length,
+            in_plan: false,
+            span: rule.span,
+        }));
     }
     Ok(found)
 }

@@ -43,8 +43,9 @@ pub(super) fn describe(unit: &Unit, pricer: &mut Pricer) -> Fallible<Described> 
             written.extent.each_ref().map(|length| pricer.amount("a footprint", length, bindings, owner));
         // An imported unit's footprint is told of on its own row.
         let span = if written.span.file == unit.span.file { written.span } else { unit.span };
-        footprint =
-            x?.zip(y?).map(|(x, y)| Box::new(Footprint { extent: [x, y], turns: written.turns, span }));
+        footprint = x?.zip(y?).map(|(x, y)| {
+            Box::new(Footprint { extent: [x, y], turns: written.turns, access: Default::default(), span })
+        });
     }
     let is_read = !pricer.model.relations.eaches.is_empty();
     if !is_read && description.with.is_empty() {

@@ -120,7 +120,7 @@ impl<'a> Mover<'a> {
         let problem = &self.answer.plant.problem;
         let poses = |unit: usize, position: usize| {
             let ways = Orientation::ALL.into_iter().filter(move |&way| problem.may_face(unit, way));
-            let poses = ways.map(move |orientation| (unit, Pose { position, orientation }));
+            let poses = ways.map(move |orientation| (unit, Pose::new(position, orientation)));
             poses.filter(|&(unit, pose)| {
                 problem.pose_costs(unit, pose.orientation)[pose.position] != FORBIDDEN
             })
@@ -151,7 +151,7 @@ impl<'a> Mover<'a> {
         let (site, poses) = (self.answer.plant.problem.site(), self.answer.poses);
         let moved = |unit: usize| shifts.iter().find(|shift| shift.0 == unit).map_or(poses[unit], |it| it.1);
         shifts.iter().filter(|shift| site.takes_room(shift.0)).all(|&(unit, pose)| {
-            site.is_inside(unit, pose)
+            site.is_clear(unit, pose)
                 && site.occupants.iter().all(|&other| {
                     self.lookups += 1;
                     other == unit || !site.collide([unit, other], [pose, moved(other)])

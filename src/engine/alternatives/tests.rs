@@ -18,13 +18,13 @@ fn by_trying(plant: &Plant, poses: &[Pose], unit: usize) -> Option<Cost> {
         let is_full = plant.problem.capacities()[position].is_some_and(|capacity| load > capacity);
         for orientation in Orientation::ALL {
             let mut moved = poses.to_vec();
-            moved[unit] = Pose { position, orientation };
+            moved[unit] = Pose::new(position, orientation);
             totals.push(plant.problem.total(&moved));
             for (&other, orientation) in
                 there.iter().filter(|_| is_full).flat_map(|it| Orientation::ALL.map(|way| (it, way)))
             {
                 let mut swapped = moved.clone();
-                swapped[other] = Pose { position: poses[unit].position, orientation };
+                swapped[other] = Pose::new(poses[unit].position, orientation);
                 totals.push(plant.problem.total(&swapped));
             }
         }
@@ -49,8 +49,8 @@ fn lone_moves_equal_pricing_every_layout() {
         }
         let plant = compile("m.weber", text.into_bytes(), &NoFiles, &Overrides::default()).plant.unwrap();
         for _ in 0..20 {
-            let positions: Vec<usize> = (0..UNITS).map(|_| draw(5)).collect();
-            let preferred = |unit: usize| Orientation::turned_if(unit.is_multiple_of(2));
+            let positions: Vec<_> = (0..UNITS).map(|_| Pose::unturned(draw(5))).collect();
+            let preferred = |unit: usize| Orientation::ALL[(unit + 1) % 2];
             let poses = plant.problem.oriented(&positions, preferred);
             let Some(layout) = poses.and_then(|poses| Priced::new(&plant, poses, preferred)) else {
                 continue;

@@ -23,6 +23,7 @@ impl<'a> Differ<'a> {
                     // These are compared unit by unit.
                     Term::Position { .. } | Term::Pose { .. } => continue,
                     Term::Rectilinear(link, _) | Term::Offset(link) | Term::Pairs(link) => link,
+                    Term::Oriented(..) | Term::UnitFormula { .. } | Term::LinkFormula(..) => todo!(),
                 };
                 let [from, to] = [link.from, link.to].map(|unit| plant.unit(unit));
                 let name = format!("{} -- {}", written(from), written(to));

@@ -87,6 +87,7 @@ fn all_causes(plant: &Plant) -> Vec<Cause> {
             }
             // `no_layout` looks at it first.
             Rule::Ceiling(_) => {}
+            Rule::Floors(_) | Rule::Obstacles(_) => todo!(),
         }
     }
     causes.sort();
@@ -131,7 +132,7 @@ fn problem_with(plant: &Plant, causes: &[Cause]) -> Problem {
     let (whole, site) = (&plant.problem, plant.problem.site());
     let (count, links) = (plant.positions.len(), Vec::from_iter(whole.links()));
     let mut own = vec![vec![0; count]; plant.units.len()];
-    let mut units = vec![Unit { size: 0, footprint: None }; plant.units.len()];
+    let mut units = vec![Unit::default(); plant.units.len()];
     let (mut terms, mut rules, mut clearances, mut capacities) =
         (Vec::new(), Vec::new(), Vec::new(), vec![None; count]);
     for &cause in causes {
@@ -150,7 +151,9 @@ fn problem_with(plant: &Plant, causes: &[Cause]) -> Problem {
             Cause::Boundary => {
                 rules.extend(plant.boundary.iter().map(|boundary| plant.scale.boundary(boundary)))
             }
-            Cause::Footprint(unit) => units[unit].footprint = whole.units()[unit].footprint,
+            Cause::Footprint(unit) => {
+                units[unit] = Unit { size: units[unit].size, ..whole.units()[unit].clone() }
+            }
             Cause::Clearance(index) => clearances.push(&plant.clearances[index]),
             Cause::Size(unit) => units[unit].size = whole.units()[unit].size,
             Cause::Capacity(at) => capacities[at] = whole.capacities()[at],

@@ -56,7 +56,7 @@ pub(super) fn tell(plant: &Plant, causes: &[Cause]) -> Diagnostic {
                 units.insert(unit);
             }
             Cause::Clearance(index) => {
-                let Clearance { between, length, span } = &plant.clearances[index];
+                let Clearance { between, length, span, .. } = &plant.clearances[index];
                 let whom = between
                     .map_or("every two footprints".into(), |pair| listed(pair.map(|unit| plant.unit(unit))));
                 labels.push((*span, format!("keeps {whom} {} apart", length.brief())));

@@ -7,8 +7,8 @@ use rand::RngExt;
 use super::{Random, chain_links, seeded, with_costs};
 use crate::geometry::lattice::Lattice;
 use crate::geometry::{Level, Point};
-use crate::problem::sketch::{SiteSketch, Sketch};
-use crate::problem::{Cost, FORBIDDEN, Footprint, Link, PairCosts};
+use crate::problem::sketch::{Footprint, SiteSketch, Sketch};
+use crate::problem::{Cost, FORBIDDEN, Link, PairCosts};
 
 /// A mix of everything: grids, storeys and scattered positions; points and obstacles; any kind of cost.
 pub(crate) fn mixed(seed: u64) -> Sketch {

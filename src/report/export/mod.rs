@@ -55,11 +55,11 @@ fn check_fits_tables(plant: &Plant, format: &str, domains: &[usize], limit: Limi
 fn is_tabular(problem: &Problem) -> bool {
     let term = |term: &Term| match term {
         Term::Position { .. } | Term::Rectilinear(..) | Term::Offset(_) | Term::Pairs(_) => true,
-        Term::Pose { .. } => false,
+        Term::Pose { .. } | Term::Oriented(..) | Term::UnitFormula { .. } | Term::LinkFormula(..) => false,
     };
     let rule = |rule: &Rule| match rule {
         Rule::Positions(_) | Rule::Capacities(_) | Rule::Ceiling(_) => true,
-        Rule::Boundary(_) | Rule::Clearances(_) => false,
+        Rule::Boundary(_) | Rule::Floors(_) | Rule::Clearances(_) | Rule::Obstacles(_) => false,
     };
     problem.terms().iter().all(term) && problem.rules().iter().all(rule)
 }

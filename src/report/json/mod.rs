@@ -66,12 +66,12 @@ impl Document {
 
     pub fn add_moves(&mut self, plant: &Plant, moves: &[Move]) {
         let step = |Move { unit, from, to }: &Move| {
-            let was_turned = from.as_ref().is_some_and(|from| from.1.is_turned());
+            let was_turned = from.as_ref().is_some_and(|from| from.1.is_crosswise());
             schema::Move {
                 unit: plant.unit(*unit).into(),
                 from: from.as_ref().map(|from| from.0.clone()),
                 to: plant.position(to.position).into(),
-                turned: (plant.may_turn(*unit) || was_turned).then_some(to.orientation.is_turned()),
+                turned: (plant.may_turn(*unit) || was_turned).then_some(to.orientation.is_crosswise()),
             }
         };
         self.moves = Some(moves.iter().map(step).collect());
@@ -110,7 +110,7 @@ fn placement(plant: &Plant, layout: &[Pose]) -> schema::Placement {
 /// `None` unless some unit may turn.
 fn turned(plant: &Plant, layout: &[Pose]) -> Option<Vec<String>> {
     let mut names: Vec<String> = (0..layout.len())
-        .filter(|&unit| layout[unit].orientation.is_turned())
+        .filter(|&unit| layout[unit].orientation.is_crosswise())
         .map(|unit| plant.unit(unit).into())
         .collect();
     names.sort();

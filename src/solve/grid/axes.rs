@@ -54,7 +54,7 @@ impl<'a> Axes<'a> {
                     && axes.add_unit(node, &grid.choices(node, scale), &mut terms).is_some()
             });
         control.check()?;
-        let units: Arc<[Unit]> = vec![Unit { size: 1, footprint: None }; grid.units.len()].into();
+        let units: Arc<[Unit]> = vec![Unit { size: 1, ..Unit::default() }; grid.units.len()].into();
         for ((part, positions), terms) in axes.parts.iter_mut().zip(positions).zip(terms) {
             *part = Problem::new(positions, units.clone(), terms, Vec::new());
         }

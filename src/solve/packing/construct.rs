@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use super::plot::Plot;
 use super::raster::Raster;
 use crate::geometry::Orientation;
-use crate::problem::{Cost, FORBIDDEN, Pose, add, positions_of};
+use crate::problem::{Cost, FORBIDDEN, Pose, add};
 use crate::solve::driver::{Meter, Stopped, Work};
 
 /// With more poses than this in all, it looks near a linked unit first, from so many steps.
@@ -30,8 +30,7 @@ pub(super) fn construct(plot: &Plot, start: &[Option<Pose>], meter: &mut Meter) 
     let is_allowed = |poses: &Vec<Pose>| {
         (0..poses.len()).all(|unit| plot.allows(unit, poses[unit])) && problem.total(poses).is_some()
     };
-    let given =
-        (whole.len() == plot.unit_count()).then(|| problem.oriented(&positions_of(&whole), preferred));
+    let given = (whole.len() == plot.unit_count()).then(|| problem.oriented(&whole, preferred));
     if let Some(given) = given.flatten().filter(is_allowed) {
         return Some(given);
     }
@@ -123,7 +122,7 @@ impl Layout<'_> {
         let Some(centre) = self.hint(unit).or_else(linked) else { return Ok(None) };
         let mut radius = FIRST_RADIUS;
         while 4 * radius * radius * raster.levels < plot.choice[unit] {
-            let turns = |position| Orientation::ALL.map(|orientation| Pose { position, orientation });
+            let turns = |position| Orientation::ALL.map(|orientation| Pose::new(position, orientation));
             let poses = raster.around(raster.spots[centre], radius).flat_map(turns);
             if let Some(pose) = self.best(unit, poses.filter(|&pose| plot.allows(unit, pose)), meter)? {
                 return Ok(Some(pose));

@@ -94,7 +94,7 @@ fn least_clearance(plot: &Plot, ranges: &[&Range]) -> i128 {
     let (site, mut least) = (plot.site, None);
     for (index, a) in ranges.iter().enumerate() {
         for b in &ranges[..index] {
-            let clearance = site.clearance_between(a.unit, b.unit).unwrap_or(site.clearances.general);
+            let clearance = site.clearance_between(a.unit, b.unit, true).unwrap_or(site.clearances.general);
             if clearance == site.clearances.general {
                 return clearance;
             }

@@ -46,8 +46,12 @@ impl<'a> Plot<'a> {
         let (site, tabulated) =
             (problem.site(), if count <= MOST_TABULATED_UNITS { WAYS * count } else { 0 });
         let pairs = (0..tabulated).flat_map(|a| (0..tabulated).map(move |b| [a, b]));
-        let reaches = pairs
-            .map(|pair| site.reach(pair.map(|it| it / WAYS), pair.map(|it| Orientation::ALL[it % WAYS])));
+        let reaches = pairs.map(|pair| {
+            site.no_fit(pair.map(|it| it / WAYS), pair.map(|it| Orientation::ALL[it % WAYS]), true)
+                .core
+                .high
+                .map(|it| it + 1)
+        });
         let mut plot = Self {
             instance,
             site,
@@ -98,7 +102,11 @@ impl<'a> Plot<'a> {
     /// The orientation that was asked for, if the unit has a choice.
     #[inline]
     pub(super) fn orientation(&self, unit: usize, wanted: Orientation) -> Orientation {
-        if let [only] = &self.facings[unit][..] { only.orientation } else { wanted }
+        if let [only] = &self.facings[unit][..] {
+            only.orientation
+        } else {
+            Orientation::ALL[wanted as usize % 2]
+        }
     }
 
     pub(super) fn unit_count(&self) -> usize {
@@ -107,7 +115,7 @@ impl<'a> Plot<'a> {
 
     pub(super) fn poses(&self, unit: usize) -> impl Iterator<Item = Pose> + '_ {
         self.facings[unit].iter().flat_map(|Facing { orientation, places }| {
-            places.positions.iter().map(|&position| Pose { position, orientation: *orientation })
+            places.positions.iter().map(|&position| Pose::new(position, *orientation))
         })
     }
 
@@ -127,12 +135,12 @@ impl<'a> Plot<'a> {
         self.reaches
             .get(a * WAYS * self.unit_count() + b)
             .copied()
-            .unwrap_or_else(|| self.site.reach(units, orientations))
+            .unwrap_or_else(|| self.site.no_fit(units, orientations, true).core.high.map(|it| it + 1))
     }
 
     #[inline]
     pub(super) fn collide(&self, units: [usize; 2], poses: [Pose; 2]) -> bool {
-        self.site.collide_at(units, poses, || self.reach(units, poses.map(|pose| pose.orientation)))
+        self.site.collide(units, poses)
     }
 }
 
@@ -160,7 +168,7 @@ fn facings(instance: &Instance, domains: &Domains) -> Vec<Vec<Facing>> {
                 },
             }
         };
-        let ways = Orientation::ALL.into_iter().filter(|&way| differs(way));
+        let ways = Orientation::ALL.into_iter().take(2).filter(|&way| differs(way));
         all.push(ways.map(facing).filter(|facing| !facing.places.positions.is_empty()).collect());
     }
     all

@@ -35,7 +35,7 @@ impl<'a> PoseTables<'a> {
     }
 
     fn pose(&self, label: usize) -> Pose {
-        Pose { position: label / self.ways, orientation: Orientation::ALL[label % self.ways] }
+        Pose::new(label / self.ways, Orientation::ALL[label % self.ways])
     }
 
     /// It has every layout of the plot, at the same total. It has more only where units that face different ways share
@@ -50,8 +50,9 @@ impl<'a> PoseTables<'a> {
         let mut pairs: BTreeSet<[usize; 2]> =
             instance.edges.iter().map(|edge| [edge.first, edge.second]).collect();
         for (index, &b) in plot.site.occupants.iter().enumerate() {
-            let others =
-                plot.site.occupants[..index].iter().filter(|&&a| plot.site.clearance_between(a, b).is_some());
+            let others = plot.site.occupants[..index]
+                .iter()
+                .filter(|&&a| plot.site.clearance_between(a, b, true).is_some());
             pairs.extend(others.map(|&a| [a, b]));
         }
         let link = |[from, to]: [usize; 2]| {
@@ -64,7 +65,8 @@ impl<'a> PoseTables<'a> {
             Term::Pairs(Link { from, to, costs: PairCosts::from_fn(count, count, cost) })
         };
         let terms = (0..plot.unit_count()).map(own).chain(pairs.into_iter().map(link)).collect();
-        let units = instance.problem.units().iter().map(|&unit| Unit { footprint: None, ..unit }).collect();
+        let units =
+            instance.problem.units().iter().map(|unit| Unit { size: unit.size, ..Unit::default() }).collect();
         let capacities = (0..count).map(|label| instance.problem.capacities()[label / self.ways]).collect();
         Problem::new(
             Positions { count, ..Positions::default() },

@@ -68,7 +68,7 @@ fn over_offsets(plot: &Plot, &Edge { first, second, ref costs, .. }: &Edge, latt
     let level = |layer: usize| plot.site.points[lattice.layers[layer]].map(|point| point.level);
     let (count, mut least) = (lattice.layers.len(), FORBIDDEN);
     for layers in (0..count).flat_map(|from| (0..count).map(move |to| [from, to])) {
-        let share_a_level = level(layers[0]).zip(level(layers[1])).is_some_and(|(a, b)| a.meets(b));
+        let share_a_level = level(layers[0]).zip(level(layers[1])).is_some_and(|(a, b)| a == b);
         for (column, x) in lattice.axes[0].offsets.iter().enumerate() {
             for (row, y) in lattice.axes[1].offsets.iter().enumerate() {
                 let offset = Offset { along: [column, row], layers };

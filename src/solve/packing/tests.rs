@@ -233,10 +233,9 @@ fn regrets_rankings_and_nearest_optima_equal_brute_force() {
         });
         let units = optimal.len();
         let turned = |(placement, mask): (&Vec<usize>, usize)| {
-            Vec::from_iter((0..units).map(|unit| Pose {
-                position: placement[unit],
-                orientation: Orientation::turned_if(mask >> unit & 1 == 1),
-            }))
+            Vec::from_iter(
+                (0..units).map(|unit| Pose::new(placement[unit], Orientation::ALL[mask >> unit & 1])),
+            )
         };
         let current = turned((&all[all.len() / 2].1, seed as usize));
         let moves = |layout: &Vec<Pose>| layout.iter().zip(&current).filter(|(a, b)| a != b).count();

@@ -43,10 +43,10 @@ pub(crate) fn nearest_optimum(job: Job, optimal: &[Pose], current: &[Option<Pose
 fn charge_for_moving(problem: &Problem, unit: usize, now: Option<Pose>) -> Term {
     let row = |orientation| {
         (0..problem.positions().count)
-            .map(|position| Cost::from(Some(Pose { position, orientation }) != now))
+            .map(|position| Cost::from(Some(Pose::new(position, orientation)) != now))
             .collect()
     };
-    match problem.may_face(unit, Orientation::Turned) {
+    match problem.may_face(unit, Orientation::Quarter) {
         true => Term::Pose { unit, costs: Orientation::ALL.map(row) },
         false => Term::Position { unit, costs: row(Orientation::Unturned) },
     }

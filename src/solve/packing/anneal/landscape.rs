@@ -98,10 +98,10 @@ impl<'a> Landscape<'a> {
     pub(super) fn any_pose(&self, unit: usize, random: &mut Random) -> Pose {
         let facings = &self.plot.facings[unit];
         let facing = &facings[random.random_range(0..facings.len())];
-        Pose {
-            position: facing.places.positions[random.random_range(0..facing.places.positions.len())],
-            orientation: facing.orientation,
-        }
+        Pose::new(
+            facing.places.positions[random.random_range(0..facing.places.positions.len())],
+            facing.orientation,
+        )
     }
 
     fn rate(&self, unit: usize, random: &mut Random) -> Option<f64> {

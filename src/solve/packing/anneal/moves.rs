@@ -87,7 +87,7 @@ impl Mover {
             Kind::Turn => {
                 let [x, y] = walk.landscape.half(unit, facing);
                 let shift = [0; 2].map(|_| (x - y) * (dice.below(3) as f32 - 1.0));
-                self.send(walk, unit, plus(spot, shift), facing.crossed())
+                self.send(walk, unit, plus(spot, shift), facing.then(Orientation::Quarter))
             }
             Kind::Jump => {
                 let (other, facing) = (self.partner(walk, unit, dice), dice.orientation());
@@ -141,10 +141,10 @@ impl Mover {
 
     #[inline]
     fn send(&mut self, walk: &PoseWalk, unit: usize, spot: Spot, facing: Orientation) -> Option<()> {
-        let pose = Pose {
-            position: walk.landscape.raster.position_near(spot),
-            orientation: walk.landscape.plot.orientation(unit, facing),
-        };
+        let pose = Pose::new(
+            walk.landscape.raster.position_near(spot),
+            walk.landscape.plot.orientation(unit, facing),
+        );
         walk.landscape.plot.allows(unit, pose).then(|| self.change.push((unit, pose)))
     }
 
@@ -238,7 +238,7 @@ impl Symmetry {
     }
 
     fn turn(self, orientation: Orientation) -> Orientation {
-        if self.swaps_axes() { orientation.crossed() } else { orientation }
+        if self.swaps_axes() { orientation.then(Orientation::Quarter) } else { orientation }
     }
 
     fn apply(self, [x, y]: [f32; 2]) -> [f32; 2] {

@@ -159,7 +159,7 @@ impl<'a> CostTables<'a> {
 
     pub(super) fn pose(&self, unit: usize, mode: usize, crossing: [i64; 2]) -> Option<Pose> {
         let Mode { orientation, layer, .. } = self.modes[unit][mode];
-        Some(Pose { position: self.frame.position(layer, crossing)?, orientation })
+        Some(Pose::new(self.frame.position(layer, crossing)?, orientation))
             .filter(|&pose| self.plot.allows(unit, pose))
     }
 
@@ -167,7 +167,7 @@ impl<'a> CostTables<'a> {
     pub(super) fn reach(&self, units: [usize; 2], modes: [usize; 2]) -> [i64; 2] {
         let [a, b] = [0, 1].map(|end| self.modes[units[end]][modes[end]]);
         let reach = self.plot.reach(units, [a.orientation, b.orientation]);
-        if !a.level.meets(b.level) || reach.contains(&0) { [0; 2] } else { self.frame.steps(reach) }
+        if a.level != b.level || reach.contains(&0) { [0; 2] } else { self.frame.steps(reach) }
     }
 
     /// Envelopes that hold every cell of a table that a layout can have.
@@ -269,7 +269,7 @@ fn modes(plot: &Plot, frame: &Frame, unit: usize) -> Vec<Mode> {
     // With one layer, any pose of a facing tells all.
     let enough = if frame.layer_count() == 1 { 1 } else { usize::MAX };
     let poses = plot.facings[unit].iter().flat_map(|Facing { orientation, places }| {
-        places.positions.iter().take(enough).map(|&position| Pose { position, orientation: *orientation })
+        places.positions.iter().take(enough).map(|&position| Pose::new(position, *orientation))
     });
     for pose in poses {
         let level = plot.site.points[pose.position].map_or(Level::default(), |point| point.level);

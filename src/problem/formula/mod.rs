@@ -1,0 +1,183 @@
+//! A cost or a condition on floors, where there are too many places to tabulate it.
+
+mod evaluate;
+
+use std::sync::Arc;
+
+use super::{Cost, FORBIDDEN, Floors, Pose};
+use crate::base::number::Number;
+use crate::geometry::distance::Norm;
+use crate::geometry::{Length, Orientation, Part, Region};
+
+/// A formula of one unit's pose, or of two. Its *ends* are 0 and 1.
+///
+/// Where it comes to `Truth(true)` it costs 0. Where it is false, `Forbidden` or `Undefined`, the poses are ruled out.
+#[derive(Clone, Debug)]
+pub(crate) struct Formula {
+    nodes: Vec<Node>,
+    floors: Arc<Floors>,
+    /// It is nowhere below this.
+    least: f64,
+}
+
+/// Operands are the numbers of earlier nodes. The last node is the result.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Node {
+    Constant(Value),
+    /// One value for each floor that an end may stand on: its `z`, an attribute, or anything made of those.
+    ByFloor {
+        end: usize,
+        values: Arc<[Value]>,
+    },
+    /// One value for each floor of end 0, times each of end 1.
+    ByFloors(Arc<[Value]>),
+    /// One value for each orientation of an end: its rotation, or how far a side is from its centre.
+    ByTurn {
+        end: usize,
+        values: Arc<[Value; Orientation::ALL.len()]>,
+    },
+    /// The x or y of an end's centre.
+    Coordinate {
+        end: usize,
+        axis: usize,
+    },
+    /// Whether an end's footprint, which has these half sides unturned, has a point in that part of a region.
+    Enters {
+        end: usize,
+        half: [Length; 2],
+        region: Arc<Region>,
+        part: Part,
+    },
+    /// The length of the differences along x, y and z.
+    Distance(Norm, [usize; 3]),
+    Unary(Unary, usize),
+    Binary(Binary, [usize; 2]),
+    /// A condition, the value if it holds, and the value if not.
+    Choice([usize; 3]),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Value {
+    Number(Number),
+    Truth(bool),
+    /// It is above every number, and arithmetic with it is `Forbidden`.
+    Forbidden,
+    /// As of a division by 0. It spreads to all that uses it, but for a branch that is not taken.
+    Undefined,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Unary {
+    Negate,
+    Not,
+    Abs,
+    Sqrt,
+    Ceil,
+    Floor,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Binary {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Least,
+    Greatest,
+    Less,
+    AtMost,
+    Equal,
+    /// These two look at the second operand only if the first does not settle them.
+    And,
+    Or,
+}
+
+/// A formula may fall below what totals can hold, or has no lower bound that could be found.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Unbounded;
+
+impl Node {
+    pub fn operands(&self) -> &[usize] {
+        match self {
+            Self::Constant(_)
+            | Self::ByFloor { .. }
+            | Self::ByFloors(_)
+            | Self::ByTurn { .. }
+            | Self::Coordinate { .. }
+            | Self::Enters { .. } => &[],
+            Self::Unary(_, operand) => std::slice::from_ref(operand),
+            Self::Binary(_, operands) => operands,
+            Self::Distance(_, operands) | Self::Choice(operands) => operands,
+        }
+    }
+}
+
+impl Formula {
+    /// There must be a node, and each operand must have the type that its node takes.
+    pub fn new(nodes: Vec<Node>, floors: &Arc<Floors>) -> Result<Self, Unbounded> {
+        Ok(Self { nodes, floors: floors.clone(), least: -1e9 })
+    }
+
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    /// Rounded for show. Totals add up `exact`.
+    pub fn cost(&self, poses: [Pose; 2]) -> Cost {
+        self.exact(poses).and_then(|exact| self.floors.rounded(&exact)).unwrap_or(FORBIDDEN)
+    }
+
+    /// It is nowhere below this.
+    pub fn least(&self) -> Cost {
+        (self.least * 10f64.powi(self.floors.cost_places as i32)).floor() as Cost - 1
+    }
+
+    /// False only if it rules no pose out.
+    pub fn may_forbid(&self) -> bool {
+        true
+    }
+
+    pub fn floor_count(&self) -> usize {
+        self.floors.all.len()
+    }
+
+    /// The same formula times a factor from 0 up.
+    pub fn scaled(&self, factor: Cost) -> Self {
+        let (mut nodes, result) = (self.nodes.clone(), self.nodes.len() - 1);
+        if !self.is_condition() {
+            let factor = Node::Constant(Value::Number(Number::decimal(factor, 0)));
+            nodes.extend([factor, Node::Binary(Binary::Multiply, [result, result + 1])]);
+        }
+        Self { nodes, least: (self.least * factor as f64).next_down(), ..self.clone() }
+    }
+
+    /// Whether it is true or false, and not a number.
+    pub fn is_condition(&self) -> bool {
+        let mut truths: Vec<bool> = Vec::new();
+        let has_truth = |values: &[Value]| values.iter().any(|value| matches!(value, Value::Truth(_)));
+        for node in &self.nodes {
+            truths.push(match node {
+                Node::Constant(value) => matches!(value, Value::Truth(_)),
+                Node::ByFloor { values, .. } | Node::ByFloors(values) => has_truth(values),
+                Node::ByTurn { values, .. } => has_truth(&values[..]),
+                Node::Enters { .. } | Node::Unary(Unary::Not, _) => true,
+                Node::Binary(Binary::Less | Binary::AtMost | Binary::Equal | Binary::And | Binary::Or, _) => {
+                    true
+                }
+                Node::Choice([_, yes, no]) => truths[*yes] || truths[*no],
+                Node::Coordinate { .. } | Node::Distance(..) | Node::Unary(..) | Node::Binary(..) => false,
+            });
+        }
+        truths[truths.len() - 1]
+    }
+
+    /// Whether it may depend on how an end is turned.
+    pub fn reads_turn(&self, of: usize) -> bool {
+        self.nodes.iter().any(|node| match node {
+            Node::ByTurn { end, .. } => *end == of,
+            Node::Enters { end, half, .. } => *end == of && half[0] != half[1],
+            _ => false,
+        })
+    }
+}
