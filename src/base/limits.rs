@@ -36,6 +36,25 @@ pub(crate) const OCCUPANTS: Limit =
     limit(2_000, "units with a footprint or a clearance", "join small items into skids, or split the model");
 pub(crate) const CLEARANCES: Limit =
     limit(4_000_000, "clearances, those of each pair included", "narrow the `each` with `where`");
+pub(crate) const FLOORS: Limit = limit(200, "floors", "join floors that touch into one polygon");
+pub(crate) const ZONES: Limit = limit(10_000, "zones", "join zones that touch into one polygon");
+pub(crate) const OBSTACLES: Limit =
+    limit(20_000, "obstacles", "join obstacles that stand close together, or leave some out with `where`");
+pub(crate) const CORNERS: Limit = limit(2_000, "corners of a polygon", "simplify the outline");
+pub(crate) const SITE_CORNERS: Limit =
+    limit(50_000, "corners of all polygons together", "simplify the outlines");
+pub(crate) const OBSTACLE_PAIRS: Limit = limit(
+    4_000_000,
+    "units times obstacles",
+    "join obstacles that stand close together, or small items into skids",
+);
+pub(crate) const FLOOR_PAIRS: Limit =
+    limit(10_000_000, "links times pairs of floors", "join floors that touch into one polygon");
+pub(crate) const CASES: Limit = limit(
+    200,
+    "texts, points or zones that one `if` chooses among on a floor",
+    "choose among numbers instead, as in `if here.x < 5 then distance(here, a) else distance(here, b)`",
+);
 pub(crate) const TABLE_CELLS: Limit =
     limit(150_000_000, "cells in all cost tables together", "use fewer positions");
 pub(crate) const FUNCTIONS: Limit =
@@ -107,6 +126,14 @@ fn the_manual_states_every_limit() {
         POSITIONS,
         OCCUPANTS,
         CLEARANCES,
+        FLOORS,
+        ZONES,
+        OBSTACLES,
+        CORNERS,
+        SITE_CORNERS,
+        OBSTACLE_PAIRS,
+        FLOOR_PAIRS,
+        CASES,
         TABLE_CELLS,
         FUNCTIONS,
         VALUES,

@@ -5,8 +5,8 @@ use indexmap::IndexMap;
 use super::model::unknown_name;
 use super::syntax::PartWord;
 use super::syntax::tree::{
-    Argument, Details, Entry, Formula, Kind, Link, LinkCost, Literal, Matrix, Name, Part, Parts, Positions,
-    Shape, Statement, Term, UnitCost, Units,
+    Argument, Details, Entry, Formula, Kind, Link, LinkCost, Matrix, Name, Part, Parts, Positions, Shape,
+    Statement, Term, UnitCost, Units,
 };
 use super::{Compiled, from_statements};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
@@ -69,7 +69,7 @@ impl Draft {
             let capacity = self
                 .capacities
                 .get(position)
-                .map(|&capacity| Literal { value: Number::decimal(capacity, 0), span });
+                .map(|&capacity| vec![(Term::Number(Number::decimal(capacity, 0)), span)]);
             let details = Details { at: None, capacity, attributes: Vec::new() };
             statements.push(Statement {
                 span,

@@ -29,7 +29,7 @@ pub(crate) struct Compiled {
     /// `None` if there is an error.
     pub plant: Option<Plant>,
     pub stages: Stages,
-    /// The units and positions, also of a model with errors.
+    /// The units, positions and obstacles, also of a model with errors.
     pub declared: Vec<(Namespace, Name)>,
     /// What was read from each spreadsheet, in the order of the statements.
     pub imports: Vec<sheet::Summary>,
@@ -94,8 +94,11 @@ impl Compiled {
         let Self { sources, diagnostics, stages, declared, .. } = self;
         declared.extend(model.units.iter().map(|unit| (Namespace::Unit, unit.name.clone())));
         declared.extend(model.positions.iter().map(|position| (Namespace::Position, position.name.clone())));
+        declared
+            .extend(model.site.obstacles.iter().map(|obstacle| (Namespace::Obstacle, obstacle.name.clone())));
         let (demand, in_doubt) = (model.demand, model.graph_in_doubt);
-        if model.positions.is_empty() {
+        let places = if model.site.is_floored { model.site.floors.len() } else { model.positions.len() };
+        if places == 0 {
             return None;
         }
         let makes_links = model.relations.eaches.iter().any(|each| each.effect == model::Effect::Link);

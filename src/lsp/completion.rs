@@ -5,10 +5,11 @@ use lsp_types::{CompletionItem, CompletionItemKind as ItemKind, CompletionTextEd
 use super::document::Document;
 use super::symbols::mentions;
 use crate::base::name::written;
-use crate::compile::model::formula::{AXES, FUNCTIONS, RESERVED};
-use crate::compile::syntax::tree::{Kind, Name};
+use crate::compile::model::formula::{AXES, FUNCTIONS, RESERVED, ROTATION};
+use crate::compile::syntax::tree::{Kind, Name, Parts};
 use crate::compile::syntax::walk::Namespace;
 use crate::compile::syntax::{Keyword, PartWord, Takes, is_identifier};
+use crate::geometry::Side;
 
 /// `declared` are the names from the last analysis, which include those of grids and spreadsheets.
 pub(super) fn complete(
@@ -54,7 +55,11 @@ pub(super) fn complete(
     let mut words = |words: &mut dyn Iterator<Item = &str>, kind: ItemKind| {
         items.extend(words.map(|word| (word.to_owned(), (word.to_owned(), kind))))
     };
-    let so_far: Vec<&str> = context.split_whitespace().collect();
+    let mut so_far: Vec<&str> = context.split_whitespace().collect();
+    let is_in_plan = so_far.starts_with(&["clearance", "in", "plan"]);
+    if is_in_plan {
+        so_far.drain(1..3);
+    }
     words(&mut open_parts(&so_far, context).map(PartWord::name), ItemKind::KEYWORD);
     let last_part = so_far.iter().skip(2).rev().find_map(|word| PartWord::of(word)).map(PartWord::takes);
     let is_import = so_far.get(1) == Some(&"from");
@@ -68,13 +73,23 @@ pub(super) fn complete(
                 .rsplit(|letter: char| !letter.is_alphanumeric() && letter != '_')
                 .next();
             let is_unit = owner.is_some_and(|owner| variables(context).contains(&owner));
-            let built_in: &[&str] = if is_unit { &["name"] } else { &AXES };
-            let fields = built_in.iter().copied().chain(attributes(document, is_unit));
+            let of_places = AXES.into_iter().chain(Side::ALL.map(Side::name)).chain([ROTATION]);
+            let built_in = if is_unit { vec!["name"] } else { of_places.collect() };
+            let fields = built_in.into_iter().chain(attributes(document, is_unit));
             words(&mut fields.filter(|_| owner != Some("row")), ItemKind::FIELD);
             (&[], &[])
         }
-        _ if !in_formula && last_part == Some(Takes::Columns) => (&["row"], &[]),
-        _ if in_formula || last_part == Some(Takes::Formulas) && wants_value(context) => {
+        _ if wants_zone(context) => (&[], &[Namespace::Zone]),
+        _ if !in_formula && wants_side(context) => {
+            words(&mut Side::ALL.into_iter().map(Side::name), ItemKind::FIELD);
+            (&[], &[])
+        }
+        _ if !in_formula && last_part == Some(Takes::Columns) && wants_value(context) => (&["row"], &[]),
+        _ if in_formula
+            || (last_part == Some(Takes::Formulas) && so_far[0] != "require"
+                || context.ends_with(" radius"))
+                && wants_value(context) =>
+        {
             words(&mut is_import.then_some("row").into_iter(), ItemKind::VARIABLE);
             words(&mut FUNCTIONS.into_iter(), ItemKind::FUNCTION);
             words(&mut variables(context).into_iter(), ItemKind::VARIABLE);
@@ -84,18 +99,27 @@ pub(super) fn complete(
         ["distance"] => (&["manhattan", "euclidean", "chebyshev"], &[Namespace::Table]),
         ["unit", ..] if context.contains('{') => (&["else"], &[Namespace::Position]),
         ["link" | "table", ..] if context.contains('{') => (&["forbidden"], &[Namespace::Position]),
+        ["floor" | "zone" | "obstacle", _] => (&["polygon", "circle"], &[]),
+        ["floor" | "zone" | "obstacle" | "obstacles", _, ..] => (region_words(context), &[]),
+        ["clearance"] if !is_in_plan => (&["each", "in plan"], &[Namespace::Unit]),
+        ["clearance", "in"] => (&["plan"], &[]),
         ["link" | "require" | "clearance"] => (&["each"], &[Namespace::Unit]),
         ["link" | "require" | "clearance", "each", _, ..] if !variables(context).is_empty() => {
             (&["where"], &[])
         }
         ["boundary", _, ..] => (&["to"], &[]),
+        ["clearance", ..] if context.ends_with("--") => {
+            (&[], &[Namespace::Unit, Namespace::Obstacle, Namespace::Zone])
+        }
         ["link" | "clearance", ..] => (&[], &[Namespace::Unit]),
         ["require", ..] if context.ends_with("--") => (&[], &[Namespace::Unit]),
         ["require", _, .., "at"] => (&[], &[Namespace::Position]),
         ["require", ..] if context.ends_with(',') => (&[], &[Namespace::Position]),
+        ["require", _, "at", _, ..] if !so_far.contains(&"turned") => (&["turned"], &[]),
+        ["require", _, "at", ..] => (&[], &[]),
         ["require", ..] => (&["at", "not"], &[]),
         ["links", "from"] => (&["matrix", "routes"], &[]),
-        ["positions" | "units" | "links"] | ["table" | "lookup", _] => (&["from"], &[]),
+        ["positions" | "units" | "links" | "obstacles"] | ["table" | "lookup", _] => (&["from"], &[]),
         _ => (&[], &[]),
     };
     words(&mut keywords.iter().copied(), ItemKind::KEYWORD);
@@ -126,6 +150,8 @@ fn open_parts(words: &[&str], statement: &str) -> impl Iterator<Item = PartWord>
     let is_past_cost = signs.split(['{', '}']).step_by(2).any(|outside| outside.contains(':'));
     let has_subject = match words {
         ["unit" | "position" | "grid", _, ..] => true,
+        ["floor" | "obstacle", ..] => statement.contains('(') && region_words(statement).is_empty(),
+        ["require", ..] => false,
         _ => statement.contains('"'),
     };
     let may_come =
@@ -138,8 +164,44 @@ fn open_parts(words: &[&str], statement: &str) -> impl Iterator<Item = PartWord>
 fn wants_value(statement: &str) -> bool {
     let last = statement.split_whitespace().skip(2).last().unwrap_or("");
     statement.ends_with(['.', ',', '=', '<', '>', '+', '-', '*', '/', '^'])
-        || matches!(last, "and" | "or" | "not" | "if" | "then" | "else")
+        || matches!(last, "and" | "or" | "not" | "if" | "then" | "else" | "radius")
         || PartWord::of(last).is_some_and(|part| part != PartWord::Turns)
+}
+
+/// The words that start a region, or that the one in the statement so far still needs.
+fn region_words(statement: &str) -> &'static [&'static str] {
+    let signs: String = statement.split('"').step_by(2).collect();
+    let has = |word: &str| {
+        signs.split(|letter: char| !letter.is_alphanumeric() && letter != '_').skip(2).any(|it| it == word)
+    };
+    match () {
+        _ if has("polygon") || has("radius") || has("to") => &[],
+        _ if signs.trim_end().ends_with(')') => {
+            if has("circle") {
+                &["radius"]
+            } else {
+                &["to"]
+            }
+        }
+        _ if has("circle") || wants_value(statement) || !statement.contains('"') => &[],
+        _ => &["polygon", "circle"],
+    }
+}
+
+/// Whether the text ends where the second value of an `inside` or an `outside` goes.
+fn wants_zone(statement: &str) -> bool {
+    let Some((head, first)) = statement.strip_suffix(',').and_then(|rest| rest.rsplit_once('(')) else {
+        return false;
+    };
+    !first.contains([')', ','])
+        && ["inside", "outside"].iter().any(|function| head.trim_end().ends_with(function))
+}
+
+/// Whether the text ends in the braces of an `access`.
+fn wants_side(statement: &str) -> bool {
+    statement
+        .rsplit_once('{')
+        .is_some_and(|(head, rest)| head.trim_end().ends_with(" access") && !rest.contains('}'))
 }
 
 /// The names after `each`, in the text of a statement so far.
@@ -152,50 +214,29 @@ fn variables(statement: &str) -> Vec<&str> {
         .filter(|word| !word.is_empty());
     match head.take_while(|&word| word != "where").collect::<Vec<_>>()[..] {
         ["require", "each", "at" | "not", ..] => Vec::new(),
-        ["link" | "require" | "clearance", "each", ref names @ ..] => names.to_vec(),
+        ["link" | "require" | "clearance", "each", ref names @ ..]
+        | ["clearance", "in", "plan", "each", ref names @ ..] => names.to_vec(),
         _ => Vec::new(),
     }
 }
 
-/// Those that the document gives to units, or to positions.
+/// Those that the document gives to units and obstacles, or to positions and floors.
 fn attributes(document: &Document, of_units: bool) -> impl Iterator<Item = &str> {
-    document.statements().iter().flat_map(move |statement| -> Vec<&str> {
-        let (details, parts) = match &statement.kind {
-            Kind::Positions(listed) => (Some(&listed.details), None),
-            Kind::Grid(grid) => (Some(&grid.details), None),
-            Kind::Units(listed) => (None, Some(&listed.parts)),
-            Kind::UnitsFrom(import) => (None, Some(&import.file.parts)),
-            Kind::PositionsFrom(_)
-            | Kind::Link(_)
-            | Kind::LinkEach(_)
-            | Kind::LinksFrom(_)
-            | Kind::RequireAt(_)
-            | Kind::RequirePair(_)
-            | Kind::RequireEach(_)
-            | Kind::Clearance(_)
-            | Kind::ClearancePair(_)
-            | Kind::ClearanceEach(_)
-            | Kind::Boundary(_)
-            | Kind::Shape(_)
-            | Kind::Precision(_)
-            | Kind::Distance(_)
-            | Kind::Table(_)
-            | Kind::Lookup(_)
-            | Kind::Let(_)
-            | Kind::Broken { .. }
-            | Kind::Unreadable => (None, None),
-        };
-        match of_units {
-            true => parts
-                .iter()
-                .flat_map(|parts| parts.properties(PartWord::With))
-                .map(|entry| entry.0.text.as_str())
-                .collect(),
-            false => details
-                .iter()
-                .flat_map(|details| &details.attributes)
-                .map(|entry| entry.0.text.as_str())
-                .collect(),
-        }
-    })
+    fn given(parts: &Parts) -> Vec<&Name> {
+        parts.properties(PartWord::With).map(|entry| entry.0).collect()
+    }
+    fn keys<T>(attributes: &[(Name, T)]) -> Vec<&Name> {
+        attributes.iter().map(|entry| &entry.0).collect()
+    }
+    let names = document.statements().iter().flat_map(move |statement| match (&statement.kind, of_units) {
+        (Kind::Positions(listed), false) => keys(&listed.details.attributes),
+        (Kind::Grid(grid), false) => keys(&grid.details.attributes),
+        (Kind::Floor(floor), false) => keys(&floor.attributes),
+        (Kind::Units(listed), true) => given(&listed.parts),
+        (Kind::UnitsFrom(import), true) => given(&import.file.parts),
+        (Kind::Obstacle(obstacle), true) => given(&obstacle.parts),
+        (Kind::ObstaclesFrom(import), true) => given(&import.file.parts),
+        _ => Vec::new(),
+    });
+    names.map(|name| name.text.as_str())
 }

@@ -4,6 +4,7 @@ mod analysis;
 mod completion;
 mod document;
 mod location;
+mod notes;
 mod requests;
 mod server;
 mod symbols;

@@ -2,15 +2,16 @@
 
 use lsp_types::{InlayHint, InlayHintLabel, TextEdit};
 
+use rustc_hash::FxHashSet;
+
 use super::document::Document;
 use super::location::Location;
-use crate::base::name::{clipped, listed, normalised, quoted, written};
+use super::notes::{notes, standing};
+use crate::base::name::{clipped, normalised, quoted, written};
 use crate::compile::model::formula::{CELL, RESERVED};
 use crate::compile::syntax::tree::{Kind, LinkForm, Name};
 use crate::compile::syntax::walk::{Namespace, Role};
 use crate::compile::syntax::{is_identifier, unquoted};
-use crate::plant::Plant;
-use crate::problem::Pose;
 
 pub(super) struct Mention {
     pub namespace: Namespace,
@@ -23,48 +24,48 @@ pub(super) struct Mention {
 
 pub(super) fn mentions(document: &Document) -> Vec<Mention> {
     let statements = document.statements();
-    let lets: rustc_hash::FxHashSet<&str> = statements
-        .iter()
-        .filter_map(|statement| {
-            if let Kind::Let(found) = &statement.kind { Some(found.name.text.as_str()) } else { None }
-        })
-        .collect();
-    let mention = |statement: usize, (role, name): (Role, Name)| {
+    let named = Vec::from_iter(statements.iter().map(|statement| statement.kind.contents().names()));
+    let declared = named.iter().flatten().filter_map(|(role, name)| match role {
+        Role::Declares(namespace) => Some((*namespace, name.text.as_str())),
+        _ => None,
+    });
+    let imported = document.analysis.get().into_iter().flat_map(|analysis| &analysis.declared);
+    let declared: FxHashSet<_> =
+        declared.chain(imported.map(|(namespace, name)| (*namespace, name.text.as_str()))).collect();
+    let mention = |statement: usize, &(role, ref name): &(Role, Name)| {
+        let first_of = |kinds: &[Namespace]| {
+            kinds
+                .iter()
+                .copied()
+                .find(|&kind| declared.contains(&(kind, name.text.as_str())))
+                .unwrap_or(kinds[0])
+        };
         let is_row = name.text == "row"
             && document.source().text[name.span.range().end..].trim_start().starts_with('.');
         let namespace = match role {
             Role::Declares(namespace) | Role::Uses(namespace) => namespace,
-            Role::Word if lets.contains(name.text.as_str()) => Namespace::Let,
+            Role::Cleared => first_of(&[Namespace::Unit, Namespace::Obstacle, Namespace::Zone]),
+            Role::WordForZone => first_of(&[Namespace::Zone, Namespace::Let]),
+            Role::QuotedZone => Namespace::Zone,
+            Role::Word if declared.contains(&(Namespace::Let, name.text.as_str())) => Namespace::Let,
             Role::Word if is_row || RESERVED.contains(&name.text.as_str()) => return None,
             Role::Word if name.text == CELL && is_chart(&statements[statement].kind) => return None,
-            Role::Word | Role::Quoted => Namespace::Position,
+            Role::Word | Role::Quoted => first_of(&[Namespace::Position, Namespace::Zone]),
             Role::Text => return None,
         };
         Some(Mention {
             namespace,
-            name,
+            name: name.clone(),
             declares: matches!(role, Role::Declares(_)),
-            in_formula: matches!(role, Role::Word | Role::Quoted),
+            in_formula: matches!(role, Role::Word | Role::Quoted | Role::WordForZone | Role::QuotedZone),
             statement,
         })
     };
-    let mention = &mention;
-    statements
+    let all = named
         .iter()
         .enumerate()
-        .flat_map(|(index, statement)| {
-            statement.kind.contents().names().into_iter().filter_map(move |named| mention(index, named))
-        })
-        .collect()
-}
-
-/// As a layout file has it.
-fn standing(plant: &Plant, pose: Pose) -> String {
-    format!(
-        "{}{}",
-        written(plant.position(pose.position)),
-        if pose.orientation.is_crosswise() { " turned" } else { "" }
-    )
+        .flat_map(|(statement, names)| names.iter().map(move |named| (statement, named)));
+    all.filter_map(|(statement, named)| mention(statement, named)).collect()
 }
 
 fn is_chart(kind: &Kind) -> bool {
@@ -135,42 +136,10 @@ impl Symbol {
         let Some(plant) = document.analysis.get().and_then(|analysis| analysis.plant.as_ref()) else {
             return text;
         };
-        let best = document.best.get().filter(|best| !best.is_empty());
-        let mut note = |line: String| text += &format!("    # {line}\n");
-        if let Some(unit) = plant.find_unit(&name.text).filter(|_| *namespace == Namespace::Unit) {
-            note(format!(
-                "may stand at {} of {} positions",
-                plant.problem.allowed(unit).count(),
-                plant.positions.len()
-            ));
-            if let Some(footprint) = &plant.units[unit].footprint {
-                let [x, y] = footprint.extent.each_ref().map(|length| length.brief());
-                note(format!("takes {x} by {y}{}", if footprint.turns { ", and may turn" } else { "" }));
-            }
-            if let Some(best) = best {
-                note(format!(
-                    "best at {}, where it costs {}",
-                    standing(plant, best[unit]),
-                    plant.money(plant.own_cost(unit, best[unit]))
-                ));
-            }
-        } else if let Some(position) =
-            plant.find_position(&name.text).filter(|_| *namespace == Namespace::Position)
-        {
-            if let Some([x, y, z]) = &plant.positions[position].at {
-                note(format!("at ({x}, {y}, {z})"));
-            }
-            let units: Vec<&str> = best
-                .into_iter()
-                .flatten()
-                .enumerate()
-                .filter(|entry| entry.1.position == position)
-                .map(|entry| plant.unit(entry.0))
-                .collect();
-            if !units.is_empty() {
-                note(format!("in the best layout it holds {}", listed(units)));
-            }
-        }
+        let best = document.best.get().map_or(&[][..], Vec::as_slice);
+        text.extend(
+            notes(plant, best, *namespace, &name.text).into_iter().map(|line| format!("    # {line}\n")),
+        );
         text
     }
 
@@ -191,11 +160,16 @@ impl Symbol {
         {
             return Err(format!("`{new}` cannot be used as this name"));
         }
-        let is_value = |namespace| matches!(namespace, Namespace::Let | Namespace::Position);
+        // A word in a formula may be any of the first, and an end of a clearance any of the second.
+        let shared = [
+            [Namespace::Let, Namespace::Position, Namespace::Zone],
+            [Namespace::Unit, Namespace::Obstacle, Namespace::Zone],
+        ];
         let clashes = |other: Namespace, text: &str| {
             text == new
                 && new != name.text
-                && (other == *namespace || (is_value(other) && is_value(*namespace)))
+                && (other == *namespace
+                    || shared.iter().any(|kinds| kinds.contains(&other) && kinds.contains(namespace)))
         };
         let analysis = document.analysis.get();
         let imported = analysis
@@ -232,7 +206,7 @@ impl Symbol {
     }
 }
 
-/// Each unit's best position, after its declaration, or after its first mention if a spreadsheet declares it.
+/// Each unit's best place, after its declaration, or after its first mention if a spreadsheet declares it.
 pub(super) fn hints(document: &Document, lines: std::ops::RangeInclusive<u32>) -> Option<Vec<InlayHint>> {
     let (plant, best) = (document.analysis.get()?.plant.as_ref()?, document.best.get()?);
     let mut mentions: Vec<Mention> =

@@ -5,7 +5,7 @@ mod spacing;
 
 use std::sync::Arc;
 
-pub(crate) use self::site::{Area, Floor};
+pub(crate) use self::site::{Area, Floor, spelled};
 pub(crate) use self::spacing::{Boundary, Clearance, Footprint, Scale, Setback};
 use crate::base::name::{counted, natural_order};
 use crate::base::number::{Decimal, Number};

@@ -24,6 +24,11 @@ pub(crate) struct Area {
     pub is_obstacle: bool,
 }
 
+/// A point as a layout file has it.
+pub(crate) fn spelled([x, y, z]: &[Number; 3]) -> String {
+    if *z == Number::ZERO { format!("({x}, {y})") } else { format!("({x}, {y}, {z})") }
+}
+
 impl Plant {
     pub fn is_on_floors(&self) -> bool {
         !self.floors.is_empty()
@@ -37,11 +42,8 @@ impl Plant {
 
     /// A position's name, or on floors the point as a layout file spells it.
     pub fn place(&self, pose: Pose) -> String {
-        match self.point(pose).filter(|_| self.is_on_floors()) {
-            None => self.position(pose.position).into(),
-            Some([x, y, z]) if z == Number::ZERO => format!("({x}, {y})"),
-            Some([x, y, z]) => format!("({x}, {y}, {z})"),
-        }
+        let point = self.point(pose).filter(|_| self.is_on_floors());
+        point.map_or_else(|| self.position(pose.position).into(), |point| spelled(&point))
     }
 
     /// The same, with a name in quotes if it needs them.

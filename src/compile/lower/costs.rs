@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::evaluate::{Bindings, Evaluator, Operand};
 use super::field::{Classes, Field, Over};
 use super::precision::Precision;
+use super::stance::Stance;
 use crate::base::diagnostic::Fallible;
 use crate::base::name::ticked;
 use crate::base::number::Number;
@@ -13,6 +14,7 @@ use crate::compile::model::formula::Expression;
 use crate::compile::model::{
     Cover, Faults, Link, LinkCost, Model, Part, Price, Quantity, Unit, Value, bad_value,
 };
+use crate::geometry::Orientation;
 use crate::problem::{Cells, Cost, PairCosts, Slopes};
 
 /// So many offsets of a faulty class are tried for a pair of positions to name.
@@ -35,11 +37,14 @@ pub(super) struct Tabulated {
     pub costs: PairCosts,
     pub places: u32,
     pub slopes: Option<Arc<Slopes>>,
+    /// If it depends on how its units are turned: a table for each orientation of the first, times each of the second.
+    /// The first of them is `costs`.
+    pub by_turns: Option<Arc<[Rounded<PairCosts>]>>,
 }
 
 impl Tabulated {
     pub fn plain((costs, places): Rounded<PairCosts>) -> Self {
-        Self { costs, places, slopes: None }
+        Self { costs, places, slopes: None, by_turns: None }
     }
 }
 
@@ -75,9 +80,32 @@ impl Pricer<'_> {
         )
     }
 
-    pub fn unit(&mut self, index: usize) -> Fallible<Rounded<Vec<Cost>>> {
+    /// The ways of a unit for which a formula must be evaluated apart.
+    pub fn ways(&self, expression: &Expression, stance: Stance) -> &'static [Orientation] {
+        if self.evaluator.reads_footprint(expression) { stance.ways() } else { Stance::default().ways() }
+    }
+
+    /// Its costs unturned, and then turned each way if that changes them.
+    pub fn unit(&mut self, index: usize, stance: Stance) -> Fallible<Vec<Rounded<Vec<Cost>>>> {
+        let ways = self.model.units[index].description.costs.iter().filter_map(|part| match &part.cost {
+            Price::Formula(expression) => Some(self.ways(expression, stance)),
+            Price::Fixed(_) => None,
+        });
+        let ways = ways.max_by_key(|ways| ways.len()).unwrap_or(Stance::default().ways());
+        self.evaluator.fields.hold((ways.len() - 1) * self.model.positions.len())?;
+        let mut rows = ways
+            .iter()
+            .map(|&way| self.unit_facing(index, stance.facing(way)))
+            .collect::<Fallible<Vec<_>>>()?;
+        if rows.iter().all(|row| *row == rows[0]) {
+            rows.truncate(1);
+        }
+        Ok(rows)
+    }
+
+    fn unit_facing(&mut self, index: usize, stance: Stance) -> Fallible<Rounded<Vec<Cost>>> {
         let (model, unit, count) = (self.model, &self.model.units[index], self.model.positions.len());
-        let bindings = Bindings { row: Some(&unit.row), units: &[] };
+        let bindings = Bindings { row: Some(&unit.row), units: &[], stances: [stance; 2] };
         let rounded = match &unit.description.costs[..] {
             [] => Ok((vec![0; count], 0)),
             // On a large floor, each distinct cost is rounded once rather than at every position.
@@ -132,7 +160,12 @@ impl Pricer<'_> {
     }
 
     /// `None` if the link has a mistake, or is an imported row that costs nothing. Takes the cells of a matrix.
-    pub fn link(&mut self, link: &Link, matrix: Option<Cells>) -> Fallible<Option<Tabulated>> {
+    pub fn link(
+        &mut self,
+        link: &Link,
+        matrix: Option<Cells>,
+        stances: [Stance; 2],
+    ) -> Fallible<Option<Tabulated>> {
         let expression = match (&link.cost, matrix) {
             (LinkCost::Table(costs), _) => {
                 return Ok(Some(Tabulated::plain((costs.clone(), self.precision.places))));
@@ -144,9 +177,42 @@ impl Pricer<'_> {
             (LinkCost::Condition(expression), _) => expression,
             _ => return Ok(None),
         };
-        let value =
-            self.pair(expression, Bindings { row: link.row.as_ref(), units: &[] }, link.ends, link.span)?;
-        if link.row.is_some() && is_free(&value.field) { Ok(None) } else { self.table(value, link.span) }
+        let bindings = Bindings { row: link.row.as_ref(), units: &[], stances };
+        self.tabulate(expression, bindings, link.ends, link.span, link.row.is_none())
+    }
+
+    /// `None` if a cost is too large; or, unless it `keeps_free`, if it costs nothing and forbids nothing.
+    pub fn tabulate(
+        &mut self,
+        expression: &Expression,
+        bindings: Bindings,
+        ends: [usize; 2],
+        statement: Span,
+        keeps_free: bool,
+    ) -> Fallible<Option<Tabulated>> {
+        let ([first, second], mut values) = (bindings.stances, Vec::new());
+        let [firsts, seconds] = bindings.stances.map(|stance| self.ways(expression, stance));
+        for (&a, &b) in firsts.iter().flat_map(|a| seconds.iter().map(move |b| (a, b))) {
+            let stances = [first.facing(a), second.facing(b)];
+            values.push(self.pair(expression, Bindings { stances, ..bindings }, ends, statement)?);
+        }
+        if !keeps_free && values.iter().all(|value| is_free(&value.field)) {
+            return Ok(None);
+        }
+        let tables = values.into_iter().map(|value| self.table(value, statement));
+        let Some(mut tables) = tables.collect::<Fallible<Option<Vec<_>>>>()? else { return Ok(None) };
+        if tables[1..]
+            .iter()
+            .any(|table| (table.places, &table.costs) != (tables[0].places, &tables[0].costs))
+        {
+            // A unit that cannot turn has one table, which stands for all of its orientations.
+            let ways = Orientation::ALL.len();
+            let table =
+                |cell: usize| &tables[cell / ways % firsts.len() * seconds.len() + cell % seconds.len()];
+            tables[0].by_turns =
+                Some((0..ways * ways).map(table).map(|it| (it.costs.clone(), it.places)).collect());
+        }
+        Ok(Some(tables.swap_remove(0)))
     }
 
     fn matrix(&mut self, cells: Cells, rows: &[Span]) -> Fallible<Option<Rounded<PairCosts>>> {
@@ -205,7 +271,7 @@ impl Pricer<'_> {
     }
 
     /// `None` if a cost is too large.
-    pub fn table(
+    fn table(
         &mut self,
         Operand { field, slopes, .. }: Operand,
         statement: Span,
@@ -217,6 +283,7 @@ impl Pricer<'_> {
             costs: self.by_class(&field.classes, costs),
             places,
             slopes: slopes.map(Arc::new),
+            by_turns: None,
         }))
     }
 

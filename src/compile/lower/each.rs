@@ -1,160 +1,147 @@
 //! Applying an `each` to the units that it admits.
 //!
-//! Units that agree in every attribute that it reads form a group, and it is evaluated once for each group or pair
-//! of groups. So a spacing table of ten types costs a hundred evaluations, however many units there are.
-
-use std::sync::Arc;
+//! Units that agree in all that it reads form a group, and it is evaluated once for each group or pair of groups. So a
+//! spacing table of ten types costs a hundred evaluations, however many units there are.
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::costs::{Owner, Pricer, is_free};
+use super::costs::{Owner, Pricer};
 use super::evaluate::Bindings;
-use super::links::Priced;
+use super::stance::Stance;
 use super::units::Described;
 use crate::base::diagnostic::Fallible;
-use crate::base::limits::{CLEARANCES, LINKS};
 use crate::base::name::listed;
-use crate::base::number::Number;
 use crate::compile::model::formula::Step;
-use crate::compile::model::{Each, Effect, Value};
-use crate::plant::{Clearance, LinkKind, Restriction};
+use crate::compile::model::{Each, Effect, Model, Record, Value};
 
 /// About how many plain operations it takes to set about evaluating a formula.
 const EVALUATION_STEPS: usize = 50;
 
-/// What the `each` statements come to.
-#[derive(Default)]
-pub(super) struct Expanded<'a> {
-    pub restrictions: Vec<Restriction>,
-    pub links: Vec<Priced<'a>>,
-    pub clearances: Vec<Clearance>,
+/// A group that an `each` admits, or a pair of them. Obstacles are numbered after the units.
+pub(super) struct Admitted<'a> {
+    /// For a rule on one unit, its group twice.
+    pub groups: [&'a [usize]; 2],
+    /// Of one member of each.
+    pub bindings: Bindings<'a>,
+    pub owner: Owner<'a>,
 }
 
-impl Expanded<'_> {
-    /// Returns whether the statement admits any unit or pair.
-    pub fn add(&mut self, each: &Each, units: &[Described], pricer: &mut Pricer) -> Fallible<bool> {
-        let groups = groups(each, units);
-        let seconds = if each.effect == Effect::Restrict { 1 } else { groups.len() };
-        pricer.evaluator.fields.work(groups.len() * seconds * EVALUATION_STEPS)?;
-        let mut admits_any = false;
-        for (first, second) in
-            groups.iter().flat_map(|first| groups[..seconds].iter().map(move |second| (first, second)))
-        {
-            let example = match (each.effect, second.iter().find(|&&unit| unit != first[0])) {
-                (Effect::Restrict, _) => vec![first[0]],
-                (_, Some(&other)) => vec![first[0], other],
-                (_, None) => continue,
-            };
-            let bound: Vec<_> = example.iter().map(|&unit| (unit, &units[unit].attributes)).collect();
-            let (bindings, model) = (Bindings { row: None, units: &bound }, pricer.model);
-            let name = || listed(example.iter().map(|&unit| &model.units[unit].name.text));
-            let owner = &Owner { statement: each.span, name: &name };
+impl Admitted<'_> {
+    pub fn examples(&self) -> [usize; 2] {
+        [self.bindings.units[0].0, self.bindings.units[self.bindings.units.len() - 1].0]
+    }
+
+    /// With `is_mutual`, a pair from one group comes only one way round.
+    pub fn pairs(&self, is_mutual: bool) -> impl Iterator<Item = [usize; 2]> {
+        let [firsts, seconds] = self.groups;
+        let once = is_mutual && firsts[0] == seconds[0];
+        let others = move |a: usize| seconds.iter().filter(move |&&b| if once { a < b } else { a != b });
+        firsts.iter().flat_map(move |&a| others(a).map(move |&b| [a, b]))
+    }
+}
+
+/// Applies the statements with the effects that are `wanted`, and returns those that admit nothing.
+pub(super) fn apply<'a>(
+    wanted: impl Fn(Effect) -> bool,
+    units: &[Described],
+    pricer: &mut Pricer<'a>,
+    mut effect: impl FnMut(&Each, Admitted, &mut Pricer<'a>) -> Fallible<()>,
+) -> Fallible<Vec<&'a Each>> {
+    let mut idle = Vec::new();
+    for each in pricer.model.relations.eaches.iter().filter(|each| wanted(each.effect)) {
+        let admits = apply_one(each, units, pricer, &mut effect)
+            .map_err(|error| error.label(each.span, "in this statement"))?;
+        idle.extend((!admits).then_some(each));
+    }
+    Ok(idle)
+}
+
+fn apply_one<'a>(
+    each: &Each,
+    units: &[Described],
+    pricer: &mut Pricer<'a>,
+    effect: &mut impl FnMut(&Each, Admitted, &mut Pricer<'a>) -> Fallible<()>,
+) -> Fallible<bool> {
+    let (model, groups) = (pricer.model, groups(each, units, pricer));
+    let is_single = each.effect == Effect::Restrict;
+    let is_obstacle = |group: &[usize]| group[0] >= units.len();
+    let (of_units, mut admits_any) = (groups.partition_point(|group| !is_obstacle(group)), false);
+    for (index, first) in groups.iter().enumerate() {
+        let seconds = match () {
+            _ if is_single => &groups[index..=index],
+            _ if is_obstacle(first) => &groups[..of_units],
+            _ => &groups[..],
+        };
+        pricer.evaluator.fields.work(seconds.len() * EVALUATION_STEPS)?;
+        for second in seconds {
+            let Some(&other) = second.iter().find(|&&unit| is_single || unit != first[0]) else { continue };
+            let bound = [first[0], other].map(|member| (member, attributes(member, model, units)));
+            let bound = &bound[..if is_single { 1 } else { 2 }];
+            let stances = [first[0], other]
+                .map(|member| units.get(member).map_or(Stance::default(), Described::stance));
+            let bindings = Bindings { row: None, units: bound, stances };
+            let name = || listed(bound.iter().map(|&(member, _)| name(member, model)));
+            let owner = Owner { statement: each.span, name: &name };
             if let Some(filter) = &each.filter
-                && pricer.constant(&filter.expression, bindings, owner)? != Some(Value::Truth(true))
+                && pricer.constant(&filter.expression, bindings, &owner)? != Some(Value::Truth(true))
             {
                 continue;
             }
             admits_any = true;
-            match each.effect {
-                Effect::Restrict => self.restrict(each, first, bindings, pricer)?,
-                Effect::Forbid | Effect::Link => self.link(each, [first, second], bindings, pricer)?,
-                Effect::Clearance => self.clear(each, [first, second], bindings, owner, pricer)?,
-            }
+            effect(each, Admitted { groups: [first, second], bindings, owner }, pricer)?;
         }
-        Ok(admits_any)
     }
+    Ok(admits_any)
+}
 
-    fn restrict(
-        &mut self,
-        each: &Each,
-        units: &[usize],
-        bindings: Bindings,
-        pricer: &mut Pricer,
-    ) -> Fallible<()> {
-        let field = pricer.evaluator.evaluate(&each.body.expression, bindings)?;
-        pricer.note_faults_of_unit(&field, units[0], each.span);
-        let (denied, allowed): (Vec<usize>, Vec<usize>) =
-            (0..pricer.model.positions.len()).partition(|&at| *field.at(at, 0) == Value::Truth(false));
-        if !denied.is_empty() {
-            let negated = denied.len() < allowed.len();
-            let positions: Arc<[usize]> = if negated { denied } else { allowed }.into();
-            pricer.evaluator.fields.hold(positions.len())?;
-            self.restrictions.extend(
-                units.iter().map(|&unit| Restriction::new(unit, negated, positions.clone(), each.span)),
-            );
-        }
-        Ok(())
-    }
-
-    fn link(
-        &mut self,
-        each: &Each,
-        groups: [&[usize]; 2],
-        bindings: Bindings,
-        pricer: &mut Pricer,
-    ) -> Fallible<()> {
-        let value = pricer.pair(
-            &each.body.expression,
-            bindings,
-            [bindings.units[0].0, bindings.units[1].0],
-            each.span,
-        )?;
-        if is_free(&value.field) {
-            return Ok(());
-        }
-        let Some(table) = pricer.table(value, each.span)? else { return Ok(()) };
-        let kind = if each.effect == Effect::Link { LinkKind::Cost } else { LinkKind::EachRule };
-        // A condition that reads the same from both ends need hold only once for a pair.
-        let once = kind == LinkKind::EachRule
-            && groups[0][0] == groups[1][0]
-            && table.costs == table.costs.transposed();
-        for ends in pairs(groups).filter(|[a, b]| !once || a < b) {
-            self.links.push(Priced { ends, span: each.span, kind, table: table.clone(), written: None });
-            LINKS.check(self.links.len())?;
-        }
-        Ok(())
-    }
-
-    fn clear(
-        &mut self,
-        each: &Each,
-        groups: [&[usize]; 2],
-        bindings: Bindings,
-        owner: &Owner,
-        pricer: &mut Pricer,
-    ) -> Fallible<()> {
-        let length = pricer.amount("a clearance", &each.body, bindings, owner)?;
-        let Some(length) = length.filter(|length| *length > Number::ZERO) else { return Ok(()) };
-        for pair in pairs(groups).filter(|[a, b]| groups[0][0] != groups[1][0] || a < b) {
-            self.clearances.push(Clearance {
-                between: Some(pair),
-                length: length.clone(),
-                in_plan: false,
-                span: each.span,
-            });
-            CLEARANCES.check(self.clearances.len())?;
-        }
-        Ok(())
+fn name(member: usize, model: &Model) -> &str {
+    match member.checked_sub(model.units.len()) {
+        Some(obstacle) => &model.site.obstacles[obstacle].name.text,
+        None => &model.units[member].name.text,
     }
 }
 
-fn pairs([firsts, seconds]: [&[usize]; 2]) -> impl Iterator<Item = [usize; 2]> {
-    firsts.iter().flat_map(move |&a| seconds.iter().filter(move |&&b| a != b).map(move |&b| [a, b]))
+fn attributes<'a>(member: usize, model: &'a Model, units: &'a [Described]) -> &'a Record {
+    match member.checked_sub(units.len()) {
+        Some(obstacle) => {
+            model.site.obstacles[obstacle].attributes.as_ref().expect("only those with attributes take part")
+        }
+        None => &units[member].attributes,
+    }
 }
 
-/// A unit that lacks an attribute that others have is a group of its own, so that an error can name it.
-fn groups(each: &Each, units: &[Described]) -> Vec<Vec<usize>> {
+/// Those of units come first. One that lacks an attribute that others have is a group of its own, so that an error can
+/// name it.
+fn groups(each: &Each, units: &[Described], pricer: &Pricer) -> Vec<Vec<usize>> {
+    if let Some(unit) = each.only {
+        return vec![vec![unit]];
+    }
+    let (model, obstacles) = (pricer.model, &pricer.model.site.obstacles);
+    let takes_part = |member: &usize| match (each.effect, member.checked_sub(units.len())) {
+        (Effect::Clearance(_), Some(obstacle)) => obstacles[obstacle].attributes.is_some(),
+        (Effect::Clearance(_), None) => units[*member].footprint.is_some(),
+        (_, obstacle) => obstacle.is_none(),
+    };
+    let members = || (0..units.len() + obstacles.len()).filter(takes_part);
     let steps = each.filter.iter().chain([&each.body]).flat_map(|formula| &formula.expression);
     let mut read: IndexSet<&str> = steps
         .filter_map(|(step, _)| if let Step::UnitAttribute(_, name) = step { Some(&**name) } else { None })
         .collect();
-    read.retain(|name| units.iter().any(|unit| unit.attributes.get(name).is_some()));
-    let mut groups: IndexMap<Vec<_>, Vec<usize>> = IndexMap::new();
-    for (index, unit) in units.iter().enumerate() {
-        if each.effect != Effect::Clearance || unit.footprint.is_some() {
-            let key = read.iter().map(|name| unit.attributes.get(name).ok_or(index)).collect();
-            groups.entry(key).or_default().push(index);
-        }
+    let has = |member: usize, name: &str| attributes(member, model, units).get(name).is_some();
+    read.retain(|name| {
+        units.iter().any(|unit| unit.attributes.get(name).is_some())
+            || members().any(|member| has(member, name))
+    });
+    let reads_footprint = pricer.evaluator.reads_footprint(&each.body.expression);
+    let mut groups: IndexMap<_, Vec<usize>> = IndexMap::new();
+    for member in members() {
+        let values: Vec<_> =
+            read.iter().map(|name| attributes(member, model, units).get(name).ok_or(member)).collect();
+        let stance = units.get(member).map(|unit| Some(unit.stance()).filter(|_| reads_footprint));
+        groups
+            .entry((values, stance.map(|stance| stance.map(|it| (it.extent, it.turns)))))
+            .or_default()
+            .push(member);
     }
     groups.into_values().collect()
 }

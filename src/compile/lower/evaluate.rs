@@ -1,5 +1,6 @@
 //! Evaluating a formula at every position, pair of positions or offset at once.
 
+use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -10,11 +11,14 @@ use super::form;
 use super::measure::{Key, Lengths, Measure, Ruler};
 use super::motion::Motion;
 use super::points::Points;
+use super::stance::{Stance, Zones};
 use crate::base::diagnostic::Fallible;
 use crate::base::name::natural_order;
+use crate::base::number::Number;
 use crate::base::source::Span;
 use crate::compile::model::formula::{Expression, Operator, Step};
-use crate::compile::model::{Fault, Metric, Model, Record, Text, Value};
+use crate::compile::model::{Datum, Fault, Metric, Model, Record, Text, Value};
+use crate::geometry::Part;
 use crate::geometry::distance::Norm;
 use crate::geometry::lattice::Lattice;
 use crate::problem::Slopes;
@@ -28,6 +32,15 @@ pub(super) struct Bindings<'a> {
     pub row: Option<&'a Record>,
     /// The units of an `each`, with their attributes.
     pub units: &'a [(usize, &'a Record)],
+    /// Of the unit at each end.
+    pub stances: [Stance<'a>; 2],
+}
+
+impl<'a> Bindings<'a> {
+    /// A position or a point that is no end has no unit on it.
+    fn stance(self, place: &Value) -> Stance<'a> {
+        if let Value::End { end, .. } = *place { self.stances[end] } else { Stance::default() }
+    }
 }
 
 /// A position that can be told without evaluating anything.
@@ -62,15 +75,18 @@ pub(super) struct Evaluator<'a> {
     model: &'a Model,
     pub fields: Fields,
     pub lattice: Option<Arc<Lattice>>,
-    ruler: Ruler<'a>,
+    pub ruler: Ruler<'a>,
     lengths: Lengths,
     /// The two ends as fields.
     ends: [Field; 2],
     measured: FxHashMap<(Frame, Measure, Place, Place), Field>,
     lets: FxHashMap<(Frame, usize), Operand>,
-    /// For each `let`: how it moves, and whether it reads the imported row and so differs for each.
+    pub zones: Zones<'a>,
+    /// For each `let`: how it moves, whether it reads a footprint, and whether it reads that or the imported row, and so
+    /// differs from one use to the next.
     motions: Vec<Motion>,
-    reads_row: Vec<bool>,
+    reads_footprint: Vec<bool>,
+    pub differs: Vec<bool>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -79,10 +95,19 @@ impl<'a> Evaluator<'a> {
         let mut fields =
             Fields::new(model.positions.len(), lattice.as_ref().map_or(0, |lattice| lattice.offset_count()));
         let ends = [
-            fields.tabulate(Over::Positions([true, false]), |first, _| first, Value::Position)?,
-            fields.tabulate(Over::Positions([false, true]), |_, second| second, Value::Position)?,
+            fields.tabulate(
+                Over::Positions([true, false]),
+                |first, _| first,
+                |position| Value::End { end: 0, position },
+            )?,
+            fields.tabulate(
+                Over::Positions([false, true]),
+                |_, second| second,
+                |position| Value::End { end: 1, position },
+            )?,
         ];
-        let (mut motions, reads_row) = (Vec::new(), lets_reading_row(&model.lets));
+        let (mut motions, reads_footprint) = (Vec::new(), lets_that(&model.lets, Step::reads_footprint));
+        let differs = lets_that(&model.lets, |step, lets| step.reads_row(lets) || step.reads_footprint(lets));
         for expression in &model.lets {
             motions.push(
                 expression
@@ -92,7 +117,29 @@ impl<'a> Evaluator<'a> {
         }
         let (ruler, lengths, measured, lets) =
             (Ruler::new(model, points), Lengths::default(), FxHashMap::default(), FxHashMap::default());
-        Ok(Self { model, fields, lattice, ruler, lengths, ends, measured, lets, motions, reads_row })
+        Ok(Self {
+            model,
+            fields,
+            lattice,
+            ruler,
+            lengths,
+            ends,
+            measured,
+            lets,
+            zones: Zones::new(&model.site),
+            motions,
+            reads_footprint,
+            differs,
+        })
+    }
+
+    pub fn reads_footprint(&self, expression: &Expression) -> bool {
+        expression.iter().any(|(step, _)| step.reads_footprint(&self.reads_footprint))
+    }
+
+    /// A measure of two places that are known.
+    pub fn measured(&mut self, measure: &Measure, [a, b]: [&Value; 2], span: Span) -> Value {
+        self.ruler.of_places(measure, a, b).map_or_else(|fault| fault.at(span), |key| self.lengths.value(key))
     }
 
     /// For a formula of at most one position.
@@ -114,7 +161,7 @@ impl<'a> Evaluator<'a> {
         for index in self.lets_to_evaluate(frame, expression) {
             let Some(expression) = &self.model.lets[index] else { continue };
             let mut operand = self.run(frame, expression, bindings)?;
-            if !self.reads_row[index] {
+            if !self.differs[index] {
                 operand.field = self.fields.merged(operand.field)?;
             }
             self.lets.insert((frame, index), operand);
@@ -128,7 +175,7 @@ impl<'a> Evaluator<'a> {
         while let Some(expression) = pending.pop() {
             for (step, _) in expression {
                 if let Step::Let(index) = *step
-                    && (self.reads_row[index] || !self.lets.contains_key(&(frame, index)))
+                    && (self.differs[index] || !self.lets.contains_key(&(frame, index)))
                     && found.insert(index)
                 {
                     pending.extend(&self.model.lets[index]);
@@ -184,6 +231,25 @@ impl<'a> Evaluator<'a> {
         let (Some(a), Some(b)) = (a, b) else { return Ok(fields.constant(leaf(step, span, bindings))) };
         match *step {
             Step::Coordinate(axis) => self.measure(frame, Measure::Coordinate(axis), operands, span),
+            Step::Side(side) => {
+                let offsets = self.of_stance(&operands[0], bindings, |stance| stance.offset(side))?;
+                let centres = self.measure(frame, Measure::Coordinate(side.axis()), operands, span)?;
+                self.fields
+                    .zip(&centres, &offsets, |centre, offset| centre.combine(Operator::Add, offset, span))
+            }
+            Step::Rotation => self.of_stance(&operands[0], bindings, Stance::rotation),
+            Step::Within(part) => self.within(part, [a, b], bindings, span),
+            Step::Point(count) => {
+                // The plan's point stands for x and y until z joins them.
+                let plan = fields.zip(a, &operands[1].field, |x, y| Value::point(&[x, y]))?;
+                let raise = |plan: &Value, z: &Value| match plan {
+                    Value::Point(at) => {
+                        Value::point(&[&Value::Number(at[0].clone()), &Value::Number(at[1].clone()), z])
+                    }
+                    fault => fault.clone(),
+                };
+                if count == 2 { Ok(plan) } else { fields.zip(&plan, b, raise) }
+            }
             Step::Attribute(ref name) => {
                 self.measure(frame, Measure::Attribute(name.clone()), operands, span)
             }
@@ -202,18 +268,9 @@ impl<'a> Evaluator<'a> {
             Step::Least | Step::Greatest => {
                 fields.zip(a, b, |a, b| a.extreme(b, matches!(step, Step::Greatest)))
             }
-            Step::AsNumber => fields.map(a, |value| value.as_number(span)),
-            Step::AsPosition => {
-                fields.map(a, |value| named_position(model, value, span).unwrap_or_else(|fault| fault))
+            Step::AsNumber | Step::AsPosition | Step::AsZone | Step::AsText => {
+                fields.map(a, |value| converted(model, step, value, span))
             }
-            Step::AsText => fields.map(a, |value| match *value {
-                Value::Position(at) => Value::Text(Arc::new(Text {
-                    text: model.positions[at].name.text.clone(),
-                    number: None,
-                    span,
-                })),
-                _ => value.clone(),
-            }),
             Step::Lookup { table, keys } => {
                 fields.zip(a, b, |a, b| Value::looked_up(&model.tables, table, &[a, b][..keys], span))
             }
@@ -229,6 +286,42 @@ impl<'a> Evaluator<'a> {
             }
             _ => unreachable!("every other step takes no operand"),
         }
+    }
+
+    /// A number that depends only on the unit that stands at a place.
+    fn of_stance<'s>(
+        &mut self,
+        place: &Operand,
+        bindings: Bindings<'s>,
+        number: impl Fn(Stance<'s>) -> Number,
+    ) -> Fallible<Field> {
+        match place.place {
+            Some(Place::End(end)) => Ok(self.fields.constant(Value::Number(number(bindings.stances[end])))),
+            _ => self.fields.map(&place.field, |place| match place {
+                Value::Fault(_) | Value::Forbidden => place.clone(),
+                _ => Value::Number(number(bindings.stance(place))),
+            }),
+        }
+    }
+
+    fn within(
+        &mut self,
+        part: Part,
+        [places, zones]: [&Field; 2],
+        bindings: Bindings,
+        span: Span,
+    ) -> Fallible<Field> {
+        let effort = |zone: &Value| if let Value::Zone(zone) = *zone { self.zones.effort(zone) } else { 0 };
+        self.fields.work(places.values.len() * zones.values.iter().map(effort).sum::<usize>())?;
+        let (ruler, tests) = (&self.ruler, RefCell::new(&mut self.zones));
+        self.fields.zip(places, zones, |place, zone| match (ruler.point(place), zone) {
+            (Ok(Some(point)), &Value::Zone(zone)) => {
+                tests.borrow_mut().within(part, zone, point, bindings.stance(place), span)
+            }
+            (Ok(Some(_)), fault) => fault.clone(),
+            (Ok(None), _) => place.clone(),
+            (Err(fault), _) => fault.at(span),
+        })
     }
 
     /// Measures are kept, so that every link shares one table of distances.
@@ -260,9 +353,8 @@ impl<'a> Evaluator<'a> {
                 self.fields.tabulate(Over::Offsets, key, value)?
             }
             _ => {
-                let key = |first, second| match (a.field.at(first, second), b.field.at(first, second)) {
-                    (&Value::Position(p), &Value::Position(q)) => settled(ruler.of_positions(&measure, p, q)),
-                    (Value::Position(_), fault) | (fault, _) => Key::Value(fault.clone()),
+                let key = |first, second| {
+                    settled(ruler.of_places(&measure, a.field.at(first, second), b.field.at(first, second)))
                 };
                 self.fields.tabulate(a.field.classes.over.with(b.field.classes.over), key, value)?
             }
@@ -300,20 +392,21 @@ impl<'a> Evaluator<'a> {
     }
 }
 
-/// For each `let`, whether it reads the imported row.
-pub(super) fn lets_reading_row(lets: &[Option<Expression>]) -> Vec<bool> {
+/// For each `let`, whether it has such a step. `is_such` is also given the answers for the earlier ones.
+pub(super) fn lets_that(lets: &[Option<Expression>], is_such: impl Fn(&Step, &[bool]) -> bool) -> Vec<bool> {
     let mut found = Vec::new();
     for expression in lets {
-        found.push(expression.iter().flatten().any(|(step, _)| step.reads_row(&found)));
+        found.push(expression.iter().flatten().any(|(step, _)| is_such(step, &found)));
     }
     found
 }
 
 /// The value of a step with no operands that is not a position or a `let`.
-fn leaf(step: &Step, span: Span, bindings: Bindings) -> Value {
+pub(super) fn leaf(step: &Step, span: Span, bindings: Bindings) -> Value {
     match step {
         Step::Number(number) => Value::Number(number.clone()),
         Step::Text(text) => Value::Text(text.clone()),
+        Step::Zone(zone) => Value::Zone(*zone),
         Step::Column(name) => {
             bindings.row.and_then(|row| row.get(name)).map_or_else(|| Fault::InDoubt.at(span), Value::from)
         }
@@ -327,8 +420,37 @@ fn leaf(step: &Step, span: Span, bindings: Bindings) -> Value {
     }
 }
 
-fn named_position(model: &Model, name: &Value, span: Span) -> Result<Value, Value> {
-    let name = name.as_text(span)?;
-    let found = model.positions.binary_search_by(|position| natural_order(&position.name.text, &name.text));
-    found.map(Value::Position).map_err(|_| Fault::NotAPosition(name).at(span))
+/// The value in the type that a step wants.
+pub(super) fn converted(model: &Model, step: &Step, value: &Value, span: Span) -> Value {
+    let named =
+        |find: &dyn Fn(&str) -> Option<Value>, unknown: fn(Arc<Text>) -> Fault| match value.as_text(span) {
+            Ok(name) => find(&name.text).unwrap_or_else(|| unknown(name).at(span)),
+            Err(fault) => fault,
+        };
+    match (step, value.position()) {
+        (Step::AsPosition, _) => named(
+            &|name| {
+                model
+                    .positions
+                    .binary_search_by(|it| natural_order(&it.name.text, name))
+                    .ok()
+                    .map(Value::Position)
+            },
+            Fault::NotAPosition,
+        ),
+        (Step::AsZone, _) => named(
+            &|name| {
+                model
+                    .site
+                    .zone_names
+                    .binary_search_by(|it| natural_order(&it.text, name))
+                    .ok()
+                    .map(Value::Zone)
+            },
+            Fault::NotAZone,
+        ),
+        (Step::AsText, Some(at)) => (&Datum::text(&model.positions[at].name.text, span)).into(),
+        (Step::AsText, None) => value.clone(),
+        _ => value.as_number(span),
+    }
 }

@@ -15,12 +15,14 @@ pub(super) fn slopes(step: &Step, operands: &[Operand], is_rectilinear: bool) ->
     let one = Number::decimal(1, 0);
     let of = |index: usize| operands[index].slopes.as_ref();
     let times = |index: usize, factor: &Number| Some(of(index)?.map(|slope| slope.times(factor)));
+    let rising = |axis: usize| {
+        let mut slopes = Slopes::LEVEL;
+        slopes.0[axis] = [one.clone(), one.negated()];
+        slopes
+    };
     let slopes = match (step, &Vec::from_iter(operands.iter().map(|operand| operand.place))[..]) {
-        (&Step::Coordinate(axis @ (0 | 1)), [Some(Place::End(1))]) => {
-            let mut slopes = Slopes::LEVEL;
-            slopes.0[axis] = [one.clone(), one.negated()];
-            Some(slopes)
-        }
+        (&Step::Coordinate(axis @ (0 | 1)), [Some(Place::End(1))]) => Some(rising(axis)),
+        (Step::Side(side), [Some(Place::End(1))]) => Some(rising(side.axis())),
         (Step::Distance, [Some(Place::End(a)), Some(Place::End(b))]) if a != b => {
             is_rectilinear.then(|| Slopes::LEVEL.map(|_| one.clone()))
         }

@@ -5,22 +5,24 @@ use rustc_hash::FxHashMap;
 use super::costs::{Pricer, Tabulated};
 use super::field::every_pair;
 use super::parallel;
+use super::units::Described;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::limits::TABLE_CELLS;
 use crate::base::name::{listed, ticked};
 use crate::base::source::Span;
 use crate::compile::model::{self, LinkCost, Model, self_link};
 use crate::plant::LinkKind;
-use crate::problem::{Cells, Link, PairCosts, Problem};
+use crate::problem::{Cells, PairCosts, Term};
 
 /// A link is compared with so many earlier ones that look alike.
 const TWINS_TRIED: usize = 20;
 
-pub(super) struct Priced<'a> {
+/// `T` is a table, or on floors a term.
+pub(super) struct Priced<'a, T> {
     pub ends: [usize; 2],
     pub span: Span,
     pub kind: LinkKind,
-    pub table: Tabulated,
+    pub cost: T,
     /// `None` if it comes of an `each`, or of many rows.
     pub written: Option<&'a model::Link>,
 }
@@ -29,17 +31,20 @@ pub(super) struct Priced<'a> {
 pub(super) fn price<'a>(
     model: &'a Model,
     matrices: Vec<Option<Cells>>,
+    units: &[Described],
     pricer: &mut Pricer,
-) -> Fallible<Vec<Priced<'a>>> {
+) -> Fallible<Vec<Priced<'a, Tabulated>>> {
     let (mut links, mut matrices) = (Vec::new(), matrices.into_iter());
     for statement in model.relations.links.chunk_by(parallel::share_a_sheet) {
         let matrices: Vec<_> = matrices.by_ref().take(statement.len()).collect();
-        if let Some(formula) = parallel::formula_of_large(statement) {
+        if let Some(formula) =
+            parallel::formula_of_large(statement).filter(|it| !pricer.evaluator.reads_footprint(it))
+        {
             links.extend(parallel::merge(statement, formula, pricer)?);
             continue;
         }
         for (link, matrix) in statement.iter().zip(matrices) {
-            links.extend(price_one(link, matrix, pricer)?);
+            links.extend(price_one(link, matrix, units, pricer)?);
         }
     }
     Ok(links)
@@ -48,10 +53,14 @@ pub(super) fn price<'a>(
 fn price_one<'a>(
     link: &'a model::Link,
     matrix: Option<Cells>,
+    units: &[Described],
     pricer: &mut Pricer,
-) -> Fallible<Option<Priced<'a>>> {
+) -> Fallible<Option<Priced<'a, Tabulated>>> {
     let (ends, span) = (link.ends, link.span);
-    let table = match pricer.link(link, matrix).map_err(|error| error.label(span, "at this link"))? {
+    let table = match pricer
+        .link(link, matrix, ends.map(|unit| units[unit].stance()))
+        .map_err(|error| error.label(span, "at this link"))?
+    {
         Some(_) if ends[0] == ends[1] => {
             pricer.faults.diagnostics.push(row_to_itself(pricer.model, link));
             return Ok(None);
@@ -61,8 +70,14 @@ fn price_one<'a>(
         None if link.row.is_none() => Tabulated::plain((PairCosts::dense(0, 0, Vec::new()), 0)),
         None => return Ok(None),
     };
-    let kind = if matches!(link.cost, LinkCost::Condition(_)) { LinkKind::Rule } else { LinkKind::Cost };
-    Ok(Some(Priced { ends, span, kind, table, written: Some(link) }))
+    Ok(Some(Priced::written(link, table)))
+}
+
+impl<'a, T> Priced<'a, T> {
+    pub fn written(link: &'a model::Link, cost: T) -> Self {
+        let kind = if matches!(link.cost, LinkCost::Condition(_)) { LinkKind::Rule } else { LinkKind::Cost };
+        Self { ends: link.ends, span: link.span, kind, cost, written: Some(link) }
+    }
 }
 
 /// For a spreadsheet's row that costs something. No other link to itself gets this far.
@@ -72,14 +87,14 @@ pub(super) fn row_to_itself(model: &Model, link: &model::Link) -> Diagnostic {
 }
 
 /// The links between two units are solved as their sum. On a large floor that, too, must go by offset.
-pub(super) fn check_sums(model: &Model, links: &[Priced]) -> Fallible<()> {
+pub(super) fn check_sums(model: &Model, links: &[Priced<Tabulated>]) -> Fallible<()> {
     let count = model.positions.len();
     let Err(error) = TABLE_CELLS.check(count * count) else { return Ok(()) };
-    let mut varying: FxHashMap<[usize; 2], &Priced> = FxHashMap::default();
-    for link in links.iter().filter(|link| link.table.costs.constant().is_none()) {
+    let mut varying: FxHashMap<[usize; 2], &Priced<_>> = FxHashMap::default();
+    for link in links.iter().filter(|link| link.cost.costs.constant().is_none()) {
         let [a, b] = link.ends;
         if let Some(other) = varying.insert([a.min(b), a.max(b)], link)
-            && link.table.costs.needs_every_pair_with(&other.table.costs)
+            && link.cost.costs.needs_every_pair_with(&other.cost.costs)
         {
             let names = listed(link.ends.map(|unit| &model.units[unit].name.text));
             let error =
@@ -91,9 +106,10 @@ pub(super) fn check_sums(model: &Model, links: &[Priced]) -> Fallible<()> {
 }
 
 /// The same link twice in the same direction is what a bad merge leaves. The other direction is a recycle stream.
-pub(super) fn twins(model: &Model, links: &[Priced], problem: &Problem) -> Vec<Diagnostic> {
-    let (mut seen, mut warnings) = (FxHashMap::<_, Vec<(Span, &PairCosts)>>::default(), Vec::new());
-    for (link, Link { costs, .. }) in links.iter().zip(problem.links()) {
+pub(super) fn twins<T>(model: &Model, links: &[Priced<T>], terms: &[Term]) -> Vec<Diagnostic> {
+    let (mut seen, mut warnings) = (FxHashMap::<_, Vec<(Span, &Term)>>::default(), Vec::new());
+    let terms = terms.iter().filter_map(|term| Some((term, &term.link()?.costs)));
+    for (link, (term, costs)) in links.iter().zip(terms) {
         let is_typed = |link: &model::Link| {
             !link.is_leg && !matches!(link.cost, LinkCost::Table(_) | LinkCost::Condition(_))
         };
@@ -101,8 +117,9 @@ pub(super) fn twins(model: &Model, links: &[Priced], problem: &Problem) -> Vec<D
             continue;
         }
         let alike = seen.entry((link.ends, costs.extent().least, costs.extent().most)).or_default();
-        let Some(&(first, _)) = alike.iter().take(TWINS_TRIED).find(|earlier| earlier.1 == costs) else {
-            alike.push((link.span, costs));
+        let Some(&(first, _)) = alike.iter().take(TWINS_TRIED).find(|earlier| are_alike(earlier.1, term))
+        else {
+            alike.push((link.span, term));
             continue;
         };
         let [from, to] = link.ends.map(|unit| ticked(&model.units[unit].name.text));
@@ -111,10 +128,19 @@ pub(super) fn twins(model: &Model, links: &[Priced], problem: &Problem) -> Vec<D
                 .label(link.span, "the same again")
                 .label(first, "the first")
                 .help(match link.written.and_then(|link| link.row.as_ref()) {
-Some(_) => "both are counted; remove one row if it is a copy, or make them one with twice the value",
-None => "both are counted; remove one if a merge left it, or write one link at twice the cost",
-}),
+                    Some(_) => "both are counted; remove one row if it is a copy, or make them one with twice the value",
+                    None => "both are counted; remove one if a merge left it, or write one link at twice the cost",
+                }),
         );
     }
     warnings
+}
+
+fn are_alike(a: &Term, b: &Term) -> bool {
+    match (a, b) {
+        (Term::LinkFormula(_, a), Term::LinkFormula(_, b)) => a.nodes() == b.nodes(),
+        (Term::Oriented(_, a), Term::Oriented(_, b)) => a == b,
+        (Term::Oriented(..), _) | (_, Term::Oriented(..)) => false,
+        _ => a.link().map(|link| &link.costs) == b.link().map(|link| &link.costs),
+    }
 }

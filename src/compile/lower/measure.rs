@@ -45,7 +45,46 @@ impl<'a> Ruler<'a> {
         Self { model, coordinates, tick: 10i128.pow(COORDINATE_PLACES - points.places) }
     }
 
-    pub fn of_positions(&self, measure: &Measure, p: usize, q: usize) -> Result<Key, Fault> {
+    /// Of positions or points. Anything else is a fault, and comes back as it is.
+    pub fn of_places(&self, measure: &Measure, a: &Value, b: &Value) -> Result<Key, Fault> {
+        if let (Some(p), Some(q)) = (a.position(), b.position()) {
+            return self.of_positions(measure, p, q);
+        }
+        let (from, to) = match (self.point(a)?, self.point(b)?) {
+            (Some(from), Some(to)) => (from, to),
+            (None, _) => return Ok(Key::Value(a.clone())),
+            (_, None) => return Ok(Key::Value(b.clone())),
+        };
+        Ok(match *measure {
+            Measure::Coordinate(axis) => Key::Value(Value::Number(from[axis].clone())),
+            Measure::Same(equal) => Key::Value(Value::Truth((from == to) == equal)),
+            Measure::Distance => {
+                let scaled = |place: &Value, point| match place.position() {
+                    Some(position) => self.coordinates[position].clone(),
+                    None => distance::scaled(point).ok_or(Fault::TooManyDigits),
+                };
+                let (from, to) = (scaled(a, from)?, scaled(b, to)?);
+                Key::Legs(self.norm().legs([0, 1, 2].map(|axis| to[axis] - from[axis])))
+            }
+            Measure::Attribute(_) | Measure::Table(_) => {
+                unreachable!("the checker gives these only positions")
+            }
+        })
+    }
+
+    /// `None` if it is neither a position nor a point.
+    pub fn point<'v>(&self, place: &'v Value) -> Result<Option<&'v [Number; 3]>, Fault>
+    where
+        'a: 'v,
+    {
+        match (place, place.position()) {
+            (Value::Point(point), _) => Ok(Some(point)),
+            (_, Some(at)) => self.model.positions[at].at.as_ref().map(Some).ok_or(Fault::NoCoordinates(at)),
+            _ => Ok(None),
+        }
+    }
+
+    fn of_positions(&self, measure: &Measure, p: usize, q: usize) -> Result<Key, Fault> {
         let (model, position) = (self.model, &self.model.positions[p]);
         Ok(Key::Value(match (measure, model.metric) {
             (Measure::Same(equal), _) => Value::Truth((p == q) == *equal),
@@ -94,7 +133,7 @@ impl<'a> Ruler<'a> {
         }
     }
 
-    fn norm(&self) -> Norm {
+    pub fn norm(&self) -> Norm {
         match self.model.metric {
             Some(Metric::Norm(norm)) => norm,
             _ => Norm::Euclidean,

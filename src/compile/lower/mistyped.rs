@@ -7,7 +7,7 @@ use super::units::Described;
 use crate::base::diagnostic::{Code, Diagnostic, Fix, closest};
 use crate::base::name::{listed, quoted, ticked};
 use crate::base::source::Span;
-use crate::compile::model::{Comparison, Datum, Each, Effect, Holder, Model, Record};
+use crate::compile::model::{Between, Comparison, Datum, Each, Effect, Holder, Model, Record};
 use crate::sheet::is_forbidden;
 
 /// `idle` are the `each` statements that admit nothing.
@@ -24,7 +24,7 @@ pub(super) fn warnings(model: &Model, units: &[Described], idle: &[&Each]) -> Ve
         .relations
         .clearances
         .iter()
-        .filter(|rule| rule.between.is_none())
+        .filter(|rule| rule.between == Between::Footprints)
         .map(|rule| ("clearance", rule.span));
     let on_footprints =
         general.chain(model.relations.boundary.iter().map(|boundary| ("boundary", boundary.1)));
@@ -43,12 +43,18 @@ fn unmatched(
 ) -> Option<Diagnostic> {
     let (noun, records): (_, Box<dyn Iterator<Item = &Record>>) = match holder {
         Holder::Position => {
-            ("position", Box::new(model.positions.iter().map(|position| &position.attributes)))
+            let floors = model.site.floors.iter().map(|floor| &floor.attributes);
+            let noun = if model.site.is_floored { "floor" } else { "position" };
+            (noun, Box::new(model.positions.iter().map(|position| &position.attributes).chain(floors)))
         }
-        Holder::Unit => ("unit", Box::new(units.iter().map(|unit| &unit.attributes))),
+        Holder::Unit => {
+            let obstacles = model.site.obstacles.iter().flat_map(|obstacle| &obstacle.attributes);
+            ("unit", Box::new(units.iter().map(|unit| &unit.attributes).chain(obstacles)))
+        }
         Holder::Row => {
             let links = model.relations.links.iter().filter_map(|link| link.row.as_ref());
-            ("row", Box::new(model.units.iter().map(|unit| &unit.row).chain(links)))
+            let obstacles = model.site.obstacles.iter().map(|obstacle| &obstacle.row);
+            ("row", Box::new(model.units.iter().map(|unit| &unit.row).chain(links).chain(obstacles)))
         }
     };
     let mut values = IndexSet::new();
@@ -76,7 +82,7 @@ fn admits_nothing(each: &Each) -> Diagnostic {
     let what = match each.effect {
         Effect::Restrict => "unit",
         Effect::Forbid | Effect::Link => "pair of units",
-        Effect::Clearance => "pair of units with footprints",
+        Effect::Clearance(_) => "pair of units with footprints",
     };
     let warning =
         Diagnostic::new(Code::NoMatch, format!("this `each` admits no {what}, so it has no effect"));

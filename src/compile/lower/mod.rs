@@ -4,34 +4,39 @@ mod costs;
 mod each;
 mod evaluate;
 mod field;
+mod floors;
 mod form;
 mod links;
 mod measure;
 mod mistyped;
 mod motion;
+mod occupants;
 mod parallel;
+mod placings;
 mod points;
 mod precision;
 mod spacing;
+mod stance;
+mod tables;
+mod terms;
 #[cfg(test)]
 mod tests;
 mod total;
 mod units;
 
-use self::costs::{Pricer, Rounded, Tabulated};
-use self::each::Expanded;
+use self::costs::Pricer;
 use self::evaluate::Evaluator;
-use self::links::Priced;
 use self::points::Points;
 use self::precision::Precision;
+use self::spacing::Spacing;
+use self::terms::Terms;
 use self::units::Described;
 use crate::base::bytes::Bytes;
-use crate::base::diagnostic::{Diagnostic, Diagnostics, Fallible};
-use crate::base::number::Number;
+use crate::base::diagnostic::{Diagnostics, Fallible};
 use crate::base::source::Sources;
-use crate::compile::model::{self, Datum, Faults, LinkCost, Metric, Model, Subjects, Table};
-use crate::plant::{self, LinkKind, Plant, Scale};
-use crate::problem::{self, Cells, Cost, FORBIDDEN, Link, Positions, Problem, Rule, Slopes, Term};
+use crate::compile::model::{self, Datum, Faults, LinkCost, Metric, Model, Site, Subjects, Table};
+use crate::plant::{self, Plant, Scale};
+use crate::problem::{self, Cells, FORBIDDEN, Positions, Problem, Rule, Term};
 use crate::shape::{Kind, Shape};
 
 /// Lowers as much as it can, so that one run finds every mistake. The plant's shape is still to be found, and its
@@ -50,52 +55,40 @@ pub(crate) fn lower(
     parallel::hoist_shared_terms(&mut model);
     let (model, points) = (&model, Points::of(&model));
     let (evaluator, precision) = (Evaluator::new(model, &points)?, Precision::new(model.precision));
-    let subjects = Subjects { positions: &model.positions, units: &model.units, tables: &model.tables };
-    let faults = Faults::new(subjects, sources, diagnostics);
-    let mut pricer = Pricer { model, evaluator, precision, faults };
+    let mut pricer =
+        Pricer { model, evaluator, precision, faults: Faults::new(subjects(model), sources, diagnostics) };
     pricer.evaluator.fields.memory = memory;
-    pricer.evaluator.fields.hold(model.units.len() * model.positions.len())?;
 
     let described: Vec<_> =
         model.units.iter().map(|unit| units::describe(unit, &mut pricer)).collect::<Fallible<_>>()?;
-    let unit_costs: Vec<_> = (0..model.units.len()).map(|unit| pricer.unit(unit)).collect::<Fallible<_>>()?;
-    let mut all = Expanded {
-        restrictions: model.relations.restrictions.clone(),
-        links: links::price(model, matrices, &mut pricer)?,
-        clearances: spacing::clearances(&mut pricer)?,
-    };
-    let mut idle = Vec::new();
-    for each in &model.relations.eaches {
-        if !all
-            .add(each, &described, &mut pricer)
-            .map_err(|error| error.label(each.span, "in this statement"))?
-        {
-            idle.push(each);
+    let (spacing, mut idle) = Spacing::of(&described, &mut pricer)?;
+    let mut restrictions = placings::restrictions(model, &described, &points, pricer.faults.diagnostics);
+    let (scale, floors, terms) = match spacing.scale(model, &described, &points) {
+        Ok(Some(scale)) if model.site.is_floored => {
+            let floors = floors::rule(model, &points, scale)?;
+            (Some(scale), Some(floors.clone()), floors::terms(&floors, scale, &described, &mut pricer)?)
         }
-    }
-    let boundary = spacing::boundary(&mut pricer)?;
-    let Pricer { precision, .. } = { pricer };
-    links::check_sums(model, &all.links)?;
-
-    let fits = diagnostics.note(total::check_total(model, &unit_costs, &all.links, &precision)).is_some();
+        Err(error) if model.site.is_floored => return Err(error),
+        scale => (
+            pricer.faults.diagnostics.note(scale).flatten(),
+            None,
+            tables::terms(matrices, &described, &points, &mut pricer)?,
+        ),
+    };
+    let diagnostics = { pricer }.faults.diagnostics;
     let (sizes, capacities, size_places) =
         diagnostics.note(units::amounts(model, &described)).unwrap_or_default();
-    let terms = terms(unit_costs, &all.links, &precision, &points, fits);
-    let units: Vec<_> = model
-        .units
-        .iter()
-        .zip(described.iter())
-        .zip(&terms)
-        .map(|((unit, described), term)| named(unit, described, term))
+    let units: Vec<_> = (0..described.len())
+        .map(|unit| named(&model.units[unit], &described[unit], &terms.own[unit]))
         .collect();
-    let scale =
-        diagnostics.note(spacing::scale(&units, &all.clearances, boundary.as_ref(), &points)).flatten();
+    restrictions.extend(terms.restrictions);
+    idle.extend(terms.idle);
 
     let mut rules =
-        Vec::from_iter(all.restrictions.iter().map(|restriction| Rule::Positions(restriction.rule.clone())));
+        Vec::from_iter(restrictions.iter().map(|restriction| Rule::Positions(restriction.rule.clone())));
+    rules.extend(floors.map(Rule::Floors));
     rules.extend(capacities.iter().any(Option::is_some).then(|| Rule::Capacities(capacities.into())));
-    rules.extend(scale.zip(boundary.as_ref()).map(|(scale, boundary)| scale.boundary(boundary)));
-    rules.extend(scale.map(|scale| scale.clearances(&all.clearances)));
+    rules.extend(scale.into_iter().flat_map(|scale| spacing.rules(scale)));
     rules.extend(model.ceiling.map(|ceiling| Rule::Ceiling(ceiling.0)));
     let unit = |(index, unit): (usize, &plant::Unit)| problem::Unit {
         size: sizes.get(index).copied().unwrap_or(0),
@@ -103,77 +96,61 @@ pub(crate) fn lower(
         turns: unit.footprint.as_ref().is_some_and(|footprint| footprint.turns),
         height: unit.height.clone().unwrap_or_default(),
     };
-    let (count, tick) = (model.positions.len(), scale.map_or(1, Scale::tick));
-    let positions =
-        Positions { count, points: points.all, levels: points.levels, tick, lattice: points.lattice };
-    let problem = Problem::new(positions, units.iter().enumerate().map(unit).collect(), terms, rules);
+    let (positions, landmarks) = positions(model);
+    let (conditions, condition_spans): (Vec<_>, Vec<_>) = terms.conditions.into_iter().unzip();
+    let problem = Problem::new(
+        Positions {
+            count: positions.len(),
+            points: points.all,
+            levels: points.levels,
+            tick: scale.map_or(1, Scale::tick),
+            lattice: points.lattice,
+        },
+        units.iter().enumerate().map(unit).collect(),
+        terms.own.into_iter().chain(conditions).chain(terms.between).collect(),
+        rules,
+    );
 
-    let warnings: Vec<Diagnostic> = match diagnostics.errors() {
-        0 => (links::twins(model, &all.links, &problem).into_iter())
-            .chain(parallel::repeated_rows(model))
-            .chain(precision.warning())
-            .chain(mistyped::warnings(model, &described, &idle))
-            .chain(model.unused.iter().cloned())
-            .collect(),
-        _ => Vec::new(),
-    };
+    let is_sound = diagnostics.errors() == 0;
     let plant = Plant {
-        unit_terms: units.iter().map(|unit| unit.span).collect(),
-        floors: Vec::new(),
-        landmarks: Vec::new(),
-        areas: Vec::new(),
-        setbacks: Vec::new(),
-        units,
-        positions: model.positions.iter().map(position).collect(),
-        links: all.links.iter().map(|link| plant::Link { span: link.span, kind: link.kind }).collect(),
-        places: precision.places,
-        restrictions: all.restrictions,
-        clearances: all.clearances,
+        unit_terms: units.iter().map(|unit| unit.span).chain(condition_spans).collect(),
+        floors: model.site.floors.iter().map(floor).collect(),
+        links: terms.links,
+        places: terms.places,
+        clearances: spacing.clearances,
+        setbacks: spacing.setbacks,
+        areas: spacing.areas,
+        boundary: spacing.boundary,
         metric: metric(model),
         ceiling_span: model.ceiling.map(|ceiling| ceiling.1),
         shape: Shape { kind: Kind::Any, n: 0, order: Vec::new(), proved_least: false },
         scale: scale.unwrap_or_default(),
+        units,
+        positions,
+        landmarks,
+        restrictions,
         problem,
         size_places,
-        boundary,
     };
-    diagnostics.note(spacing::check_occupants(&plant, |at| model.positions[at].in_doubt));
-    diagnostics.extend(warnings);
+    diagnostics.note(occupants::check(&plant, |at| {
+        model.positions.get(at).is_some_and(|position| position.in_doubt)
+    }));
+    if is_sound {
+        diagnostics.extend(
+            terms
+                .warnings
+                .into_iter()
+                .chain(mistyped::warnings(model, &described, &idle))
+                .chain(model.unused.iter().cloned()),
+        );
+    }
     Ok(plant)
 }
 
-/// A term for each unit and then each link, with every cost at the model's final precision; or at 0, if they do not
-/// all fit.
-fn terms(
-    units: Vec<Rounded<Vec<Cost>>>,
-    links: &[Priced],
-    precision: &Precision,
-    points: &Points,
-    fits: bool,
-) -> Vec<Term> {
-    let widen = |places: u32| {
-        let factor = if fits { precision.factor(places) } else { 0 };
-        move |cost: Cost| if cost == FORBIDDEN { cost } else { cost * factor }
-    };
-    let per_tick = Number::decimal(10i128.pow(precision.places), points.places);
-    let link =
-        |Priced { ends: [from, to], table: Tabulated { costs, places, slopes }, kind, .. }: &Priced| {
-            let is_final = *places == precision.places || *kind != LinkKind::Cost;
-            let link = Link {
-                from: *from,
-                to: *to,
-                costs: if is_final { costs.clone() } else { costs.map(widen(*places)) },
-            };
-            match slopes.as_deref().filter(|&slopes| *slopes != Slopes::LEVEL && costs.lattice().is_some()) {
-                Some(slopes) => Term::Rectilinear(link, Box::new(slopes.map(|slope| slope.times(&per_tick)))),
-                None => Term::of_table(link),
-            }
-        };
-    let own = |(unit, (costs, places)): (usize, Rounded<Vec<Cost>>)| Term::Position {
-        unit,
-        costs: costs.into_iter().map(widen(places)).collect(),
-    };
-    units.into_iter().enumerate().map(own).chain(links.iter().map(link)).collect()
+fn subjects(model: &Model) -> Subjects<'_> {
+    let (Model { positions, units, tables, .. }, Site { floors, zone_names, obstacles, .. }) =
+        (model, &model.site);
+    Subjects { positions, units, tables, floors, zones: zone_names, obstacles }
 }
 
 fn named(unit: &model::Unit, described: &Described, term: &Term) -> plant::Unit {
@@ -188,12 +165,32 @@ fn named(unit: &model::Unit, described: &Described, term: &Term) -> plant::Unit 
         forbidden: (0..costs.len()).filter(|&at| costs[at] == FORBIDDEN).collect(),
         texts: described.attributes.iter().filter_map(text).collect(),
         footprint: described.footprint.clone(),
-        height: None,
+        height: described.height.clone(),
     }
 }
 
-fn position(position: &model::Position) -> plant::Position {
-    plant::Position { name: position.name.text.clone(), span: position.name.span, at: position.at.clone() }
+/// Where units stand, and the landmarks.
+fn positions(model: &Model) -> (Vec<plant::Position>, Vec<plant::Position>) {
+    let named = |model::Position { name, at, .. }: &model::Position| plant::Position {
+        name: name.text.clone(),
+        span: name.span,
+        at: at.clone(),
+    };
+    let floor = |model::Floor { name, .. }: &model::Floor| plant::Position {
+        name: name.text.clone(),
+        span: name.span,
+        at: None,
+    };
+    let named = model.positions.iter().map(named).collect();
+    if model.site.is_floored {
+        (model.site.floors.iter().map(floor).collect(), named)
+    } else {
+        (named, Vec::new())
+    }
+}
+
+fn floor(floor: &model::Floor) -> plant::Floor {
+    plant::Floor { region: floor.region.clone(), level: floor.level.clone(), step: floor.step.value.clone() }
 }
 
 fn metric(model: &Model) -> Option<plant::Metric> {

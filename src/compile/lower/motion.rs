@@ -35,6 +35,10 @@ impl Motion {
                 (Step::Coordinate(axis), [Self::End]) => {
                     Self::Slides([0, 1].map(|along| Number::decimal(i32::from(along == *axis), 0)))
                 }
+                (Step::Side(side), [Self::End]) => {
+                    Self::Slides([0, 1].map(|along| Number::decimal(i32::from(along == side.axis()), 0)))
+                }
+                (Step::Rotation, [Self::End]) => Self::Fixed,
                 (Step::Same(_), [Self::End, Self::End]) => STILL,
                 (Step::Distance, [Self::End, Self::End]) if matches!(metric, Some(Metric::Norm(_))) => STILL,
                 _ => slope(step, &operands).map_or(Self::Unknown, Self::Slides),
@@ -70,9 +74,17 @@ fn slope(step: &Step, operands: &[Motion]) -> Option<[Number; 2]> {
     };
     match (step, operands, &slopes[..]) {
         // These would be taken of one position that the other operands single out.
-        (Step::Coordinate(_) | Step::Attribute(_) | Step::Distance | Step::Table(_) | Step::Same(_), ..) => {
-            None
-        }
+        (
+            Step::Coordinate(_)
+            | Step::Side(_)
+            | Step::Rotation
+            | Step::Within(_)
+            | Step::Attribute(_)
+            | Step::Distance
+            | Step::Table(_)
+            | Step::Same(_),
+            ..,
+        ) => None,
         _ if slopes.iter().all(|slope| *slope == level) => Some(level),
         (Step::Function(Function::Negate), _, [a]) => each(&|axis| Some(a[axis].negated())),
         (Step::Operator(Add), _, [a, b]) => each(&|axis| Some(a[axis].plus(&b[axis]))),

@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::costs::{Pricer, Tabulated, cost, is_free};
-use super::evaluate::{Bindings, Operand, lets_reading_row};
+use super::evaluate::{Bindings, Operand, lets_that};
 use super::field::Classes;
 use super::links::{Priced, row_to_itself};
 use super::precision::too_large;
@@ -43,7 +43,7 @@ pub(super) fn formula_of_large(links: &[Link]) -> Option<&Expression> {
 pub(super) fn hoist_shared_terms(model: &mut Model) {
     for links in model.relations.links.chunk_by_mut(share_a_sheet) {
         let Some(formula) = formula_of_large(links) else { continue };
-        let lets_read_row = lets_reading_row(&model.lets);
+        let lets_read_row = lets_that(&model.lets, Step::reads_row);
         // For each value on the stack: where its steps start, and whether it reads the row.
         let (mut steps, mut stack) = (Expression::new(), Vec::<(usize, bool)>::new());
         for (step, span) in formula {
@@ -98,7 +98,7 @@ pub(super) fn merge<'a>(
     links: &[Link],
     formula: &Expression,
     pricer: &mut Pricer,
-) -> Fallible<Vec<Priced<'a>>> {
+) -> Fallible<Vec<Priced<'a, Tabulated>>> {
     let mut by_cells: IndexMap<Option<&Record>, Vec<&Link>, FxBuildHasher> = IndexMap::default();
     for link in links {
         by_cells.entry(link.row.as_ref()).or_default().push(link);
@@ -106,7 +106,7 @@ pub(super) fn merge<'a>(
     let mut sums: IndexMap<([usize; 2], usize), Sum, FxBuildHasher> = IndexMap::default();
     for (row, alike) in by_cells {
         let Link { ends, span, .. } = *alike[0];
-        let field = pricer.pair(formula, Bindings { row, units: &[] }, ends, span);
+        let field = pricer.pair(formula, Bindings { row, ..Bindings::default() }, ends, span);
         let Operand { field, slopes, .. } = field.map_err(|error| error.label(span, "at this link"))?;
         if is_free(&field) {
             continue;
@@ -139,9 +139,13 @@ pub(super) fn merge<'a>(
         }
     }
     let priced = |((ends, _), Sum { first_row, classes, costs, places, slopes, .. })| {
-        let table =
-            Tabulated { costs: pricer.by_class(&classes, costs), places, slopes: slopes.map(Arc::new) };
-        Priced { ends, span: first_row, kind: LinkKind::Cost, table, written: None }
+        let table = Tabulated {
+            costs: pricer.by_class(&classes, costs),
+            places,
+            slopes: slopes.map(Arc::new),
+            by_turns: None,
+        };
+        Priced { ends, span: first_row, kind: LinkKind::Cost, cost: table, written: None }
     };
     Ok(sums.into_iter().map(priced).collect())
 }

@@ -15,7 +15,7 @@ const LEAST_LATTICE: usize = 256;
 pub(super) struct Points {
     /// A tick is the last of so many decimal places.
     pub places: u32,
-    /// `None` where a position has no coordinates, or has too many digits in them. Empty if nothing needs them.
+    /// For a floor, its origin. `None` where a position has no coordinates, or has too many digits in them. Empty if nothing needs them.
     pub all: Arc<[Option<Point>]>,
     pub levels: Arc<[Number]>,
     pub lattice: Option<Arc<Lattice>>,
@@ -23,36 +23,64 @@ pub(super) struct Points {
 
 impl Points {
     pub fn of(model: &Model) -> Self {
+        if model.site.is_floored {
+            return Self::of_floors(model);
+        }
         let takes_room = !model.relations.clearances.is_empty()
-            || model.relations.eaches.iter().any(|each| each.effect == Effect::Clearance)
+            || !model.site.obstacles.is_empty()
+            || !model.site.zones.is_empty()
+            || model.relations.eaches.iter().any(|each| matches!(each.effect, Effect::Clearance(_)))
             || model.units.iter().any(|unit| unit.description.footprint.is_some());
         if !takes_room && model.positions.len() < LEAST_LATTICE {
             return Self::default();
         }
         let located = || model.positions.iter().filter_map(|position| position.at.as_ref());
-        let places = located()
+        let mut points =
+            Self::without_positions(located().flat_map(|at| &at[..2]), located().map(|at| &at[2]));
+        points.all = model.positions.iter().map(|position| points.point(position.at.as_ref()?)).collect();
+        points.lattice = Lattice::new(&points.all).map(Arc::new);
+        points
+    }
+
+    /// A tick is fine enough for every step, and for every place that a unit is given.
+    fn of_floors(model: &Model) -> Self {
+        let (floors, placings) =
+            (&model.site.floors, model.relations.placings.iter().filter(|placing| !placing.negated));
+        let given = placings.flat_map(|placing| &placing.spots).filter_map(|(spot, _)| spot.point(model));
+        let given = given
             .flat_map(|at| &at[..2])
-            .fold(0, |places, number| number.places(places, COORDINATE_PLACES));
-        let mut heights: Vec<&Number> = located().map(|at| &at[2]).collect();
-        heights.dedup();
-        heights.sort();
-        heights.dedup();
-        let ticks = |number: &Number| {
-            let (ticks, exact) = number.scaled(places, Rounding::Down)?;
-            (exact && ticks.unsigned_abs() <= MAX_TICKS as u128).then_some(ticks as i64)
-        };
-        let point = |[x, y, z]: &[Number; 3]| {
-            Some(Point {
-                at: [ticks(x)?, ticks(y)?],
-                level: Level(heights.partition_point(|&height| height < z) as u32),
-            })
-        };
-        let points: Arc<[_]> = model.positions.iter().map(|position| point(position.at.as_ref()?)).collect();
-        Self {
-            places,
-            lattice: Lattice::new(&points).map(Arc::new),
-            all: points,
-            levels: heights.into_iter().cloned().collect(),
-        }
+            .filter(|number| number.places(0, COORDINATE_PLACES + 1) <= COORDINATE_PLACES);
+        let steps = floors.iter().map(|floor| &floor.step.value);
+        let mut points = Self::without_positions(steps.chain(given), floors.iter().map(|floor| &floor.level));
+        points.all = floors
+            .iter()
+            .map(|floor| points.point(&[Number::ZERO, Number::ZERO, floor.level.clone()]))
+            .collect();
+        points
+    }
+
+    fn without_positions<'a>(
+        coordinates: impl Iterator<Item = &'a Number>,
+        levels: impl Iterator<Item = &'a Number>,
+    ) -> Self {
+        let mut levels: Vec<&Number> = levels.collect();
+        levels.dedup();
+        levels.sort();
+        levels.dedup();
+        let places = coordinates.fold(0, |places, number| number.places(places, COORDINATE_PLACES));
+        Self { places, levels: levels.into_iter().cloned().collect(), ..Self::default() }
+    }
+
+    /// `None` if it is no whole number of them, or too many.
+    pub fn ticks(&self, length: &Number) -> Option<i64> {
+        let (ticks, exact) = length.scaled(self.places, Rounding::Down)?;
+        (exact && ticks.unsigned_abs() <= MAX_TICKS as u128).then_some(ticks as i64)
+    }
+
+    pub fn point(&self, [x, y, z]: &[Number; 3]) -> Option<Point> {
+        Some(Point {
+            at: [self.ticks(x)?, self.ticks(y)?],
+            level: Level(self.levels.binary_search(z).ok()? as u32),
+        })
     }
 }

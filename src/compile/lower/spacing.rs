@@ -1,42 +1,185 @@
-//! Clearances and the boundary, worked out, and the scale that makes them whole numbers.
+//! Clearances, obstacles and the boundary, worked out, and the scale that makes them whole numbers.
 
 use super::costs::{Owner, Pricer};
+use super::each::{self, Admitted};
 use super::evaluate::Bindings;
 use super::points::Points;
-use crate::base::diagnostic::{Code, Diagnostic, Fallible};
-use crate::base::limits::OCCUPANTS;
+use super::units::Described;
+use crate::base::diagnostic::Fallible;
+use crate::base::limits::{CLEARANCES, OBSTACLE_PAIRS};
 use crate::base::name::{listed, ticked};
 use crate::base::number::Number;
 use crate::base::source::Span;
-use crate::compile::model::{Value, bad_value};
-use crate::geometry::Rect;
-use crate::plant::{Boundary, Clearance, Plant, Scale, Unit};
+use crate::compile::model::{Between, Each, Effect, Model, Value, bad_value, too_fine};
+use crate::compile::syntax::tree::Binds;
+use crate::geometry::{Elevation, Rect};
+use crate::plant::{Area, Boundary, Clearance, Scale, Setback};
+use crate::problem::Rule;
 
-/// Those that are written one by one.
-pub(super) fn clearances(pricer: &mut Pricer) -> Fallible<Vec<Clearance>> {
-    let (model, mut found) = (pricer.model, Vec::new());
-    for rule in &model.relations.clearances {
-        let name = || {
-            rule.between
-                .map_or("the clearance".into(), |pair| listed(pair.map(|unit| &model.units[unit].name.text)))
-        };
-        let length = pricer.amount(
-            "a clearance",
-            &rule.length,
-            Bindings::default(),
-            &Owner { statement: rule.span, name: &name },
-        )?;
-        found.extend(length.map(|length| Clearance {
-            between: rule.between,
-            length,
-            in_plan: false,
-            span: rule.span,
-        }));
-    }
-    Ok(found)
+#[derive(Default)]
+pub(super) struct Spacing {
+    pub clearances: Vec<Clearance>,
+    pub setbacks: Vec<Setback>,
+    pub areas: Vec<Area>,
+    pub boundary: Option<Boundary>,
+    /// The number among `areas` of each obstacle, and of each zone, that has one.
+    obstacles: Vec<Option<usize>>,
+    zones: Vec<Option<usize>>,
 }
 
-pub(super) fn boundary(pricer: &mut Pricer) -> Fallible<Option<Boundary>> {
+impl Spacing {
+    /// Also returns each `clearance each` that admits nothing.
+    pub fn of<'a>(units: &[Described], pricer: &mut Pricer<'a>) -> Fallible<(Self, Vec<&'a Each>)> {
+        let (model, mut spacing) = (pricer.model, Self { boundary: boundary(pricer)?, ..Self::default() });
+        if let Some(last) = model.site.obstacles.last() {
+            OBSTACLE_PAIRS
+                .check(units.len() * model.site.obstacles.len())
+                .map_err(|error| error.label(last.span, "with this obstacle"))?;
+        }
+        spacing.add_areas(model);
+        for rule in &model.relations.clearances {
+            let name = || match rule.between {
+                Between::Footprints => "the clearance".into(),
+                Between::Units(pair) => listed(pair.map(|unit| &model.units[unit].name.text)),
+                Between::Obstacle { unit, .. } | Between::Zone { unit, .. } => {
+                    ticked(&model.units[unit].name.text)
+                }
+            };
+            let owner = &Owner { statement: rule.span, name: &name };
+            if let Some(length) = pricer.amount("a clearance", &rule.length, Bindings::default(), owner)? {
+                spacing.add(rule.between, rule.binds, length, rule.span)?;
+            }
+        }
+        let is_clearance = |effect| matches!(effect, Effect::Clearance(_));
+        let idle = each::apply(is_clearance, units, pricer, |each, admitted, pricer| {
+            spacing.add_each(each, &admitted, pricer)
+        })?;
+        Ok((spacing, idle))
+    }
+
+    /// A floor is among them only if a unit must keep clear of it.
+    fn add_areas(&mut self, model: &Model) {
+        let mut add = |area: Option<Area>| {
+            self.areas.push(area?);
+            Some(self.areas.len() - 1)
+        };
+        for obstacle in &model.site.obstacles {
+            let (name, span, elevation) =
+                (obstacle.name.text.clone(), obstacle.span, obstacle.elevation.clone());
+            self.obstacles.push(add(obstacle.region.clone().map(|region| Area {
+                name,
+                span,
+                region,
+                elevation,
+                is_obstacle: true,
+            })));
+        }
+        let mut is_cleared = vec![false; model.site.zones.len()];
+        for rule in &model.relations.clearances {
+            if let Between::Zone { zone, .. } = rule.between {
+                is_cleared[zone] = true;
+            }
+        }
+        for (zone, is_cleared) in model.site.zones.iter().zip(is_cleared) {
+            self.zones.push(add(zone.as_ref().filter(|zone| zone.floor.is_none() || is_cleared).map(
+                |zone| Area {
+                    name: zone.name.text.clone(),
+                    span: zone.span,
+                    region: zone.region.clone(),
+                    elevation: zone.floor.map(|floor| Elevation {
+                        level: model.site.floors[floor].level.clone(),
+                        height: Number::ZERO,
+                    }),
+                    is_obstacle: false,
+                },
+            )));
+        }
+    }
+
+    fn add(&mut self, between: Between, binds: Binds, length: Number, span: Span) -> Fallible<()> {
+        let in_plan = binds == Binds::InPlan;
+        let mut set_back = |unit, area: Option<usize>, length| {
+            self.setbacks.extend(area.map(|area| Setback { unit, area, length, in_plan, span }))
+        };
+        match between {
+            Between::Footprints => self.clearances.push(Clearance { between: None, length, in_plan, span }),
+            Between::Units(pair) => {
+                self.clearances.push(Clearance { between: Some(pair), length, in_plan, span })
+            }
+            Between::Obstacle { unit, obstacle } => set_back(unit, self.obstacles[obstacle], length),
+            Between::Zone { unit, zone } => set_back(unit, self.zones[zone], length),
+        }
+        CLEARANCES.check(self.clearances.len() + self.setbacks.len())
+    }
+
+    fn add_each(&mut self, each: &Each, admitted: &Admitted, pricer: &mut Pricer) -> Fallible<()> {
+        let (Effect::Clearance(binds), units) = (each.effect, pricer.model.units.len()) else {
+            return Ok(());
+        };
+        let length = pricer.amount("a clearance", &each.body, admitted.bindings, &admitted.owner)?;
+        // In plan, even 0 keeps one from standing over the other.
+        let Some(length) = length.filter(|length| binds == Binds::InPlan || *length > Number::ZERO) else {
+            return Ok(());
+        };
+        admitted.pairs(true).try_for_each(|[a, b]| {
+            let between = match a.max(b).checked_sub(units) {
+                Some(obstacle) => Between::Obstacle { unit: a.min(b), obstacle },
+                None => Between::Units([a, b]),
+            };
+            self.add(between, binds, length.clone(), each.span)
+        })
+    }
+
+    /// `None` if nothing takes room.
+    pub fn scale(&self, model: &Model, units: &[Described], points: &Points) -> Fallible<Option<Scale>> {
+        let footprints = || units.iter().filter_map(|unit| unit.footprint.as_deref());
+        let is_general = |clearance: &Clearance| clearance.between.is_none();
+        if footprints().next().is_none()
+            && self.clearances.iter().all(is_general)
+            && self.areas.is_empty()
+            && !model.site.is_floored
+        {
+            return Ok(None);
+        }
+        let mut lengths: Vec<(&Number, Span)> = Vec::new();
+        for footprint in footprints() {
+            lengths.extend(
+                footprint.extent.iter().chain(&footprint.access).map(|length| (length, footprint.span)),
+            );
+        }
+        if let Some(Boundary { outline, span }) = &self.boundary {
+            lengths.extend(outline.low.iter().chain(&outline.high).map(|length| (length, *span)));
+        }
+        let floors = model.site.floors.iter().map(|floor| (&floor.region, floor.span));
+        for (region, span) in floors.chain(self.areas.iter().map(|area| (&area.region, area.span))) {
+            lengths.extend(region.numbers().into_iter().map(|length| (length, span)));
+        }
+        let clearances = self.clearances.iter().map(|clearance| (&clearance.length, clearance.span));
+        // An `each` gives long runs of one length.
+        for entry in clearances.chain(self.setbacks.iter().map(|setback| (&setback.length, setback.span))) {
+            if lengths.last().is_none_or(|last| last.0 != entry.0) {
+                lengths.push(entry);
+            }
+        }
+        let mut scale = Scale::new(points.places);
+        for &(length, span) in &lengths {
+            scale = scale.fitting(length).ok_or_else(|| too_fine(span))?;
+        }
+        let too_long = lengths.iter().find(|(length, _)| !scale.holds(length));
+        too_long.map_or(Ok(Some(scale)), |&(_, span)| Err(Box::new(too_fine(span))))
+    }
+
+    pub fn rules(&self, scale: Scale) -> impl Iterator<Item = Rule> {
+        let obstacles = || scale.obstacles(&self.areas, |area| self.areas[area].is_obstacle, &self.setbacks);
+        let boundary = self.boundary.as_ref().map(|boundary| scale.boundary(boundary));
+        boundary
+            .into_iter()
+            .chain([scale.clearances(&self.clearances)])
+            .chain((!self.areas.is_empty()).then(obstacles))
+    }
+}
+
+fn boundary(pricer: &mut Pricer) -> Fallible<Option<Boundary>> {
     let Some((corners, span)) = &pricer.model.relations.boundary else { return Ok(None) };
     let (owner, mut numbers) = (Owner { statement: *span, name: &|| "the boundary".into() }, Vec::new());
     for quantity in corners.iter().flatten() {
@@ -53,78 +196,4 @@ pub(super) fn boundary(pricer: &mut Pricer) -> Fallible<Option<Boundary>> {
     let [left, near, right, far] = &numbers[..] else { return Ok(None) };
     let corner = |x: &Number, y: &Number| Rect::at([x.clone(), y.clone()]);
     Ok(Some(Boundary { outline: corner(left, near).union(corner(right, far)), span: *span }))
-}
-
-/// `None` if nothing takes room.
-pub(super) fn scale(
-    units: &[Unit],
-    clearances: &[Clearance],
-    boundary: Option<&Boundary>,
-    points: &Points,
-) -> Fallible<Option<Scale>> {
-    let footprints = || units.iter().filter_map(|unit| unit.footprint.as_deref());
-    if footprints().next().is_none() && clearances.iter().all(|clearance| clearance.between.is_none()) {
-        return Ok(None);
-    }
-    let lengths = || {
-        let extents =
-            footprints().flat_map(|footprint| footprint.extent.iter().map(|length| (length, footprint.span)));
-        let corners = boundary.iter().flat_map(|Boundary { outline, span }| {
-            outline.low.iter().chain(&outline.high).map(|length| (length, *span))
-        });
-        extents.chain(corners).chain(clearances.iter().map(|clearance| (&clearance.length, clearance.span)))
-    };
-    let mut scale = Scale::new(points.places);
-    for (length, span) in lengths() {
-        scale = scale.fitting(length).ok_or_else(|| too_fine(span))?;
-    }
-    lengths()
-        .find(|(length, _)| !scale.holds(length))
-        .map_or(Ok(Some(scale)), |(_, span)| Err(too_fine(span)))
-}
-
-/// That the units that take room are not too many, and can only stand where there are coordinates.
-pub(super) fn check_occupants(plant: &Plant, in_doubt: impl Fn(usize) -> bool) -> Fallible<()> {
-    let site = plant.problem.site();
-    if let Some(&unit) = site.occupants.get(OCCUPANTS.most) {
-        return Err(Box::new(OCCUPANTS.exceeded().label(plant.units[unit].span, "from here on")));
-    }
-    let is_lost = |&at: &usize| site.points[at].is_none() && !in_doubt(at);
-    match site.occupants.iter().find_map(|&unit| Some((unit, plant.problem.allowed(unit).find(is_lost)?))) {
-        Some((unit, position)) => Err(nowhere(plant, unit, position)),
-        None => Ok(()),
-    }
-}
-
-fn too_fine(span: Span) -> Box<Diagnostic> {
-    let help = "round it, as in `ceil(1000 * x) / 1000`, or use a larger unit of length";
-    Box::new(bad_value("this length has too many digits to be compared exactly with the others", span, help))
-}
-
-/// For a unit that takes room and may stand at a position that has no point.
-fn nowhere(plant: &Plant, unit: usize, position: usize) -> Box<Diagnostic> {
-    let (name, position) = (ticked(plant.unit(unit)), &plant.positions[position]);
-    if position.at.is_some() {
-        let message = "the coordinates have too many digits to be compared exactly";
-        return Box::new(bad_value(
-            message,
-            position.span,
-            "round them, or measure from a point nearer the plant",
-        ));
-    }
-    let clearance =
-        || plant.clearances.iter().find(|rule| rule.between.is_some_and(|pair| pair.contains(&unit)));
-    let footprint = plant.units[unit].footprint.as_ref().map(|footprint| ("footprint", footprint.span));
-    let (what, span) = footprint
-        .or_else(|| Some(("clearance", clearance()?.span)))
-        .unwrap_or(("footprint", plant.units[unit].span));
-    Box::new(
-        Diagnostic::new(
-            Code::MissingAttribute,
-            format!("{} has no coordinates, needed for the {what} of {name}", ticked(&position.name)),
-        )
-        .label(span, format!("this {what}"))
-        .label(position.span, "this position")
-        .help("add `at (x, y)` after its name, or `x` and `y` in its spreadsheet"),
-    )
 }

@@ -2,6 +2,7 @@
 
 use super::costs::{Owner, Pricer};
 use super::evaluate::Bindings;
+use super::stance::Stance;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::name::ticked;
 use crate::base::number::{Number, Rounding};
@@ -16,12 +17,26 @@ const SIZE_PLACES: u32 = 9;
 pub(super) struct Described {
     pub size: Option<Literal>,
     pub footprint: Option<Box<Footprint>>,
+    pub height: Option<Number>,
     /// With its `name`, if the model has an `each` to read it.
     pub attributes: Record,
 }
 
+impl Described {
+    /// Unturned.
+    pub fn stance(&self) -> Stance<'_> {
+        let footprint = self.footprint.as_deref();
+        Stance {
+            extent: footprint.map(|it| &it.extent),
+            turns: footprint.is_some_and(|it| it.turns),
+            ..Stance::default()
+        }
+    }
+}
+
 pub(super) fn describe(unit: &Unit, pricer: &mut Pricer) -> Fallible<Described> {
-    let (description, bindings) = (&*unit.description, Bindings { row: Some(&unit.row), units: &[] });
+    let (description, bindings) =
+        (&*unit.description, Bindings { row: Some(&unit.row), ..Bindings::default() });
     let owner = &Owner { statement: unit.span, name: &|| ticked(&unit.name.text) };
     let size = match (&description.size, &unit.size) {
         (Some(size), _) => {
@@ -43,13 +58,20 @@ pub(super) fn describe(unit: &Unit, pricer: &mut Pricer) -> Fallible<Described> 
             written.extent.each_ref().map(|length| pricer.amount("a footprint", length, bindings, owner));
         // An imported unit's footprint is told of on its own row.
         let span = if written.span.file == unit.span.file { written.span } else { unit.span };
-        footprint = x?.zip(y?).map(|(x, y)| {
-            Box::new(Footprint { extent: [x, y], turns: written.turns, access: Default::default(), span })
-        });
+        let mut access = <[Number; 4]>::default();
+        for (side, depth) in &written.access {
+            access[*side as usize] =
+                pricer.amount("an access strip", depth, bindings, owner)?.unwrap_or_default();
+        }
+        footprint = x?
+            .zip(y?)
+            .map(|(x, y)| Box::new(Footprint { extent: [x, y], turns: written.turns, access, span }));
     }
+    let height = description.height.as_ref().map(|height| pricer.amount("a height", height, bindings, owner));
+    let height = height.transpose()?.flatten();
     let is_read = !pricer.model.relations.eaches.is_empty();
     if !is_read && description.with.is_empty() {
-        return Ok(Described { size, footprint, attributes: unit.attributes.clone() });
+        return Ok(Described { size, footprint, height, attributes: unit.attributes.clone() });
     }
     let mut attributes =
         Vec::from_iter(is_read.then(|| ("name".into(), Datum::text(&unit.name.text, unit.name.span))));
@@ -64,6 +86,7 @@ pub(super) fn describe(unit: &Unit, pricer: &mut Pricer) -> Fallible<Described> 
     Ok(Described {
         size,
         footprint,
+        height,
         attributes: attributes.into_iter().chain(unit.attributes.iter().cloned()).collect(),
     })
 }

@@ -1,6 +1,6 @@
 //! Evaluating a formula that depends on no position, while the model is still being put together.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::formula::{Expression, Operator, Step};
 use super::scope::Scope;
@@ -8,46 +8,60 @@ use super::{Datum, Fault, Record, Value};
 use crate::base::source::Span;
 
 /// A formula of numbers, texts, lookups and a row's cells.
-pub(super) struct Constant<'a> {
-    scope: &'a Scope<'a>,
+pub(super) struct Constant {
     expression: Expression,
-    /// Those that it needs, by their numbers, which put each after those that it uses.
-    lets: BTreeMap<usize, &'a Expression>,
+    /// The numbers of those that it needs and that have no value yet, which put each after those that it uses.
+    lets: BTreeSet<usize>,
 }
 
-impl<'a> Constant<'a> {
+impl Constant {
     /// Fails with the place where the formula measures or compares positions.
-    pub fn new(expression: Expression, scope: &'a Scope<'a>) -> Result<Self, Span> {
-        let (mut lets, mut pending) = (BTreeMap::new(), vec![&expression]);
+    pub fn new(expression: Expression, scope: &Scope) -> Result<Self, Span> {
+        let (mut lets, mut pending) = (BTreeSet::new(), vec![&expression]);
         while let Some(steps) = pending.pop() {
             for (step, span) in steps {
                 match *step {
-                    Step::Let(index) => {
+                    Step::Let(index) if !scope.values.borrow().contains_key(&index) => {
                         let used = scope.expressions[index].as_ref().ok_or(*span)?;
-                        pending.extend(lets.insert(index, used).is_none().then_some(used));
+                        pending.extend(lets.insert(index).then_some(used));
                     }
                     Step::Coordinate(_)
+                    | Step::Side(_)
+                    | Step::Rotation
                     | Step::Attribute(_)
+                    | Step::Within(_)
                     | Step::Distance
                     | Step::Table(_)
                     | Step::Same(_)
+                    | Step::Point(_)
+                    | Step::Zone(_)
+                    | Step::AsZone
                     | Step::AsPosition => return Err(*span),
                     _ => {}
                 }
             }
         }
-        Ok(Self { scope, expression, lets })
+        Ok(Self { expression, lets })
     }
 
-    pub fn value(&self, row: &Record) -> Value {
-        let mut lets = BTreeMap::new();
-        for (&index, expression) in &self.lets {
-            lets.insert(index, self.run(expression, row, &lets));
+    pub fn value(&self, scope: &Scope, row: &Record) -> Value {
+        let mut of_row = BTreeMap::new();
+        for &index in self.lets.iter().filter(|index| !scope.values.borrow().contains_key(index)) {
+            let Some(expression) = &scope.expressions[index] else { continue };
+            let value = Self::run(expression, scope, row, &of_row);
+            let reads_row = expression.iter().any(|(step, _)| match step {
+                Step::Let(used) => of_row.contains_key(used),
+                _ => matches!(step, Step::Column(_)),
+            });
+            match reads_row {
+                true => of_row.insert(index, value),
+                false => scope.values.borrow_mut().insert(index, value),
+            };
         }
-        self.run(&self.expression, row, &lets)
+        Self::run(&self.expression, scope, row, &of_row)
     }
 
-    fn run(&self, expression: &Expression, row: &Record, lets: &BTreeMap<usize, Value>) -> Value {
+    fn run(expression: &Expression, scope: &Scope, row: &Record, lets: &BTreeMap<usize, Value>) -> Value {
         let mut stack: Vec<Value> = Vec::new();
         for &(ref step, span) in expression {
             let first = stack.len() - step.operands();
@@ -56,10 +70,12 @@ impl<'a> Constant<'a> {
                 (Step::Forbidden, _) => Value::Forbidden,
                 (Step::Text(text), _) => Value::Text(text.clone()),
                 (Step::Position(at), _) => Value::Position(*at),
-                (Step::Let(index), _) => lets[index].clone(),
+                (Step::Let(index), _) => {
+                    lets.get(index).cloned().unwrap_or_else(|| scope.values.borrow()[index].clone())
+                }
                 (Step::Column(name), _) => row.get(name).map_or_else(|| Fault::InDoubt.at(span), Value::from),
                 (Step::AsText, [Value::Position(at)]) => {
-                    (&Datum::text(self.scope.positions.at(*at).0, span)).into()
+                    (&Datum::text(scope.positions.at(*at).0, span)).into()
                 }
                 (Step::AsText, [value]) => value.clone(),
                 (Step::AsNumber, [value]) => value.as_number(span),
@@ -73,7 +89,7 @@ impl<'a> Constant<'a> {
                 (Step::Least | Step::Greatest, [a, b]) => a.extreme(b, matches!(step, Step::Greatest)),
                 (Step::Default, [a, b]) => a.or_default(b),
                 (Step::Lookup { table, .. }, keys) => {
-                    Value::looked_up(&self.scope.tables.items, *table, &Vec::from_iter(keys), span)
+                    Value::looked_up(&scope.tables.items, *table, &Vec::from_iter(keys), span)
                 }
                 (Step::Choice, [Value::Truth(holds), yes, no]) => (if *holds { yes } else { no }).clone(),
                 (Step::Choice, [fault, ..]) => fault.clone(),

@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 
 use super::names::Declared;
 use super::typing::Holder;
-use super::{Position, Unit};
+use super::{Obstacle, Position, Site, Unit};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, closest};
 use crate::base::name::ticked;
 use crate::base::source::Span;
@@ -17,6 +17,7 @@ pub(super) fn check(
     defaulted: &[(Holder, Arc<str>, Span)],
     positions: &Declared<Position>,
     units: &Declared<Unit>,
+    site: &Site,
     imports: &[Summary],
     diagnostics: &mut Diagnostics,
 ) {
@@ -25,7 +26,10 @@ pub(super) fn check(
         if asked.peek().is_none() {
             return;
         }
-        let sheets = imports.iter().filter(|import| import.subject.strip_suffix('s') == Some(noun));
+        let sheets = imports.iter().filter(|import| match holder {
+            Holder::Unit => matches!(import.subject, "units" | "obstacles"),
+            _ => import.subject == "positions",
+        });
         let columns = sheets.flat_map(|sheet| &sheet.columns).flat_map(|column| &column.read_as);
         let mut known: IndexSet<&str> = columns.map(String::as_str).collect();
         for name in given {
@@ -41,11 +45,18 @@ pub(super) fn check(
                 .push(Diagnostic::new(Code::MissingAttribute, message).label(*span, "read here").help(help));
         }
     };
-    if !positions.names.in_doubt() && !positions.items.iter().any(|position| position.in_doubt) {
+    if !site.in_doubt
+        && !positions.names.in_doubt()
+        && !positions.items.iter().any(|position| position.in_doubt)
+    {
         let given = positions.items.iter().flat_map(|position| position.attributes.iter());
-        report(Holder::Position, "position", &mut given.map(|entry| &*entry.0));
+        let given = given.chain(site.floors.iter().flat_map(|floor| floor.attributes.iter()));
+        let noun = if site.is_floored { "floor" } else { "position" };
+        report(Holder::Position, noun, &mut given.map(|entry| &*entry.0));
     }
     if !units.names.in_doubt() && !units.items.iter().any(|unit| unit.in_doubt) {
-        report(Holder::Unit, "unit", &mut units.items.iter().flat_map(Unit::attribute_names).chain(["name"]));
+        let given = units.items.iter().flat_map(Unit::attribute_names);
+        let given = given.chain(site.obstacles.iter().flat_map(Obstacle::attribute_names));
+        report(Holder::Unit, "unit", &mut given.chain(["name"]));
     }
 }

@@ -6,20 +6,25 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
+use super::formula::ROTATION;
 use super::value::Fault;
-use super::{Lookup, Position, Table, Text, Unit, unknown_name};
+use super::{Floor, Lookup, Obstacle, Position, Table, Text, Unit, unknown_name};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fix, closest};
 use crate::base::limits::DIGITS;
 use crate::base::name::{listed, quoted, ticked};
 use crate::base::source::{Origin, Sources, Span};
 use crate::compile::syntax::tree::Name;
+use crate::geometry::Side;
 
 /// What a fault may refer to by number.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Subjects<'a> {
     pub positions: &'a [Position],
     pub units: &'a [Unit],
     pub tables: &'a [Option<Table>],
+    pub floors: &'a [Floor],
+    pub zones: &'a [Name],
+    pub obstacles: &'a [Obstacle],
 }
 
 pub(crate) struct Faults<'a> {
@@ -49,7 +54,9 @@ impl<'a> Faults<'a> {
                 return;
             }
             Fault::NoCoordinates(at) | Fault::NoAttribute(at, _) if model.positions[*at].in_doubt => return,
-            Fault::NoUnitAttribute(unit, _) if model.units[*unit].in_doubt => return,
+            Fault::NoUnitAttribute(unit, _) if model.units.get(*unit).is_some_and(|unit| unit.in_doubt) => {
+                return;
+            }
             // If no unit has it, it is one mistake and not many.
             Fault::NoUnitAttribute(unit, name)
                 if self.diagnostics.has_room() && self.unit_attributes().contains(&**name) =>
@@ -57,15 +64,15 @@ impl<'a> Faults<'a> {
                 unit.to_string()
             }
             Fault::NoKey { side: Some(side), keys, .. } => keys[*side].text.clone(),
-            Fault::NotANumber(text) | Fault::NotAPosition(text) => text.text.clone(),
+            Fault::NotANumber(text) | Fault::NotAPosition(text) | Fault::NotAZone(text) => text.text.clone(),
             _ => String::new(),
         };
         // `a.type` and `b.type` miss the same attribute.
         let key = if matches!(fault, Fault::NoUnitAttribute(..)) { statement } else { *span };
         if self.reported.insert((key, culprit)) {
             let error = self.explain(fault, *span, &place());
-            self.diagnostics
-                .push(error.labels((!statement.holds(*span)).then_some((statement, "in the cost of this"))));
+            let context = if model.units.is_empty() { "for this row" } else { "in the cost of this" };
+            self.diagnostics.push(error.labels((!statement.holds(*span)).then_some((statement, context))));
         }
     }
 
@@ -119,6 +126,18 @@ impl<'a> Faults<'a> {
                 };
                 lacks(*at, format!("attribute {}", ticked(name)), &help)
             }
+            Fault::NoFloorAttribute(floor, name) => self.no_floor_attribute(*floor, name, span, place),
+            Fault::Nameless => Diagnostic::new(Code::TypeMismatch, format!("a place on a floor has no name, and text is needed for {place}"))
+                .label(span, "this is a point")
+                .help("give the floors an attribute, as in `{ area: \"north\" }`, and read `here.area`"),
+            Fault::Moving => Diagnostic::new(Code::Unsupported, format!("on a floor, this cannot take a value that moves with a unit, for {place}"))
+                .label(span, "here")
+                .help("choose a key with `if`, as in `if here.x < 20 then \"near\" else \"far\"`; test a zone with `here`, `from` or `to`"),
+            Fault::NotAZone(text) => {
+                let known = self.model.zones.iter().map(|zone| zone.text.as_str());
+                let error = unknown_name("zone", &Name { text: text.text.clone(), span: text.span }, known);
+                Diagnostic { fixes: Vec::new(), ..error }.label(span, format!("used as a zone here, for {place}"))
+            }
             Fault::NoUnitAttribute(unit, name) => self.no_unit_attribute(*unit, name, span),
             Fault::NoKey { table, side, keys } => match &self.model.tables[*table] {
                 Some(Table::Lookup(lookup)) => self.no_key(lookup, *side, keys, span, place),
@@ -160,28 +179,53 @@ impl<'a> Faults<'a> {
     }
 
     fn unit_attributes(&self) -> &IndexSet<&'a str> {
-        self.unit_attributes.get_or_init(|| self.model.units.iter().flat_map(Unit::attribute_names).collect())
+        let of_units = self.model.units.iter().flat_map(Unit::attribute_names);
+        let of_obstacles = self.model.obstacles.iter().flat_map(Obstacle::attribute_names);
+        self.unit_attributes.get_or_init(|| of_units.chain(of_obstacles).collect())
+    }
+
+    fn no_floor_attribute(&self, floor: usize, name: &str, span: Span, place: &str) -> Diagnostic {
+        let given = self.model.floors.iter().flat_map(|floor| floor.attributes.iter().map(|entry| &*entry.0));
+        let built_in = Side::ALL.map(Side::name).into_iter().chain([ROTATION]);
+        let help = match closest(name, given.chain(built_in)) {
+            Some(near) if near != name => format!("did you mean {}?", ticked(near)),
+            _ => format!("add `{{ {name}: NUMBER }}` to the floor, or write `default(here.{name}, 0)`"),
+        };
+        let floor = &self.model.floors[floor].name;
+        let message = format!(
+            "the floor {} has no attribute {}, needed for {place}",
+            ticked(&floor.text),
+            ticked(name)
+        );
+        Diagnostic::new(Code::MissingAttribute, message)
+            .label(span, "read here")
+            .label(floor.span, "this floor")
+            .help(help)
     }
 
     fn no_unit_attribute(&self, unit: usize, name: &str, span: Span) -> Diagnostic {
-        let unit = &self.model.units[unit];
+        let Subjects { units, obstacles, .. } = self.model;
+        let (noun, owner, statement) = match units.get(unit) {
+            Some(unit) => ("unit", &unit.name, unit.span),
+            None => ("obstacle", &obstacles[unit - units.len()].name, obstacles[unit - units.len()].span),
+        };
         let is_known = self.unit_attributes().contains(name);
         let help = match closest(name, self.unit_attributes().iter().copied().chain(["name"])) {
             Some(near) if near != name => format!("did you mean {}?", ticked(near)),
-            _ if self.is_in_sheet(unit.span) && is_known => {
+            _ if self.is_in_sheet(statement) && is_known => {
                 format!("fill its cell in the column {}", ticked(name))
             }
-            _ if self.is_in_sheet(unit.span) => {
+            _ if self.is_in_sheet(statement) => {
                 format!("check the spelling, or give its spreadsheet a column headed {}", ticked(name))
             }
             _ => format!("add `with {{ {name}: … }}` to it, or leave it out with `where`, by its `name`"),
         };
         Diagnostic::new(
             Code::MissingAttribute,
-            format!("the unit {} has no attribute {}", ticked(&unit.name.text), ticked(name)),
+            format!("the {noun} {} has no attribute {}", ticked(&owner.text), ticked(name)),
         )
         .label(span, "read here")
-        .label(unit.name.span, "this unit")
+        .label(owner.span, format!("this {noun}"))
         .help(help)
     }
 

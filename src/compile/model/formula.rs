@@ -6,6 +6,7 @@ use super::Text;
 use crate::base::number::Number;
 use crate::base::source::Span;
 pub(crate) use crate::compile::syntax::tree::Operator;
+use crate::geometry::{Part, Side};
 
 /// In postfix order.
 pub(crate) type Expression = Vec<(Step, Span)>;
@@ -20,15 +21,24 @@ pub(crate) enum Step {
     /// `to`.
     Second,
     Let(usize),
+    /// A zone or a floor.
+    Zone(usize),
     Text(Arc<Text>),
     /// A cell of the imported row, by its column's name.
     Column(Arc<str>),
     /// An attribute of the first or the second unit of an `each`.
     UnitAttribute(usize, Arc<str>),
-    /// Of a position.
+    /// Of so many numbers.
+    Point(usize),
+    /// Of a position or a point.
     Coordinate(usize),
+    Side(Side),
+    Rotation,
+    /// Of a position.
     Attribute(Arc<str>),
-    /// Of two positions.
+    /// Of a position or a point, and a zone: whether what stands there lies wholly in that part.
+    Within(Part),
+    /// Of two positions or points.
     Distance,
     Table(usize),
     /// Whether they are the same, or whether they differ.
@@ -41,6 +51,7 @@ pub(crate) enum Step {
     /// Of an attribute or a cell, whose type is known only once it is read.
     AsNumber,
     AsPosition,
+    AsZone,
     /// Of a position.
     AsText,
     Function(Function),
@@ -63,6 +74,7 @@ impl Step {
             | Self::First
             | Self::Second
             | Self::Let(_)
+            | Self::Zone(_)
             | Self::Text(_)
             | Self::Column(_)
             | Self::UnitAttribute(..) => 0,
@@ -71,22 +83,32 @@ impl Step {
             | Self::Function(_)
             | Self::AsNumber
             | Self::AsPosition
+            | Self::AsZone
+            | Self::Side(_)
+            | Self::Rotation
             | Self::AsText => 1,
             Self::Distance
             | Self::Table(_)
             | Self::Same(_)
+            | Self::Within(_)
             | Self::Operator(_)
             | Self::Default
             | Self::Least
             | Self::Greatest => 2,
             Self::Choice => 3,
-            Self::Lookup { keys, .. } => *keys,
+            Self::Lookup { keys: count, .. } | Self::Point(count) => *count,
         }
     }
 
     /// `lets` says it of each `let`.
     pub fn reads_row(&self, lets: &[bool]) -> bool {
         matches!(self, Self::Column(_)) || matches!(*self, Self::Let(index) if lets[index])
+    }
+
+    /// Whether it reads the footprint of a unit as it stands, itself or through one of `lets`.
+    pub fn reads_footprint(&self, lets: &[bool]) -> bool {
+        matches!(self, Self::Side(_) | Self::Rotation | Self::Within(_))
+            || matches!(*self, Self::Let(index) if lets[index])
     }
 
     /// Whether it may do without the value of an operand.
@@ -109,9 +131,12 @@ pub(crate) enum Function {
 pub(crate) const RESERVED: [&str; 11] =
     ["here", "from", "to", "distance", "forbidden", "if", "then", "else", "and", "or", "not"];
 
-pub(crate) const FUNCTIONS: [&str; 8] = ["min", "max", "abs", "sqrt", "ceil", "floor", "distance", "default"];
+pub(crate) const FUNCTIONS: [&str; 10] =
+    ["min", "max", "abs", "sqrt", "ceil", "floor", "distance", "default", "inside", "outside"];
 
 pub(crate) const AXES: [&str; 3] = ["x", "y", "z"];
+
+pub(crate) const ROTATION: &str = "rotation";
 
 /// The column under which a chart's `cell` is kept.
 pub(crate) const CELL: &str = "cell";

@@ -7,6 +7,7 @@ use super::scope::Scope;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::name::ticked;
 use crate::compile::syntax::tree::{Formula, Let, Term};
+use crate::compile::syntax::walk::is_zone;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Visit {
@@ -38,7 +39,7 @@ pub(super) fn declare(lets: &[Let], scope: &mut Scope, cx: &mut Context) {
         }
     }
     scope.signatures = vec![None; formulas.len()];
-    for index in dependency_order(&formulas, &mut scope.lets, cx.diagnostics) {
+    for index in dependency_order(&formulas, &mut scope.lets, scope.zones, cx.diagnostics) {
         let checked = scope.check_let(formulas[index], cx);
         scope.signatures[index] =
             checked.as_ref().map(|checked| (scope.expressions.len(), checked.signature.clone()));
@@ -47,7 +48,12 @@ pub(super) fn declare(lets: &[Let], scope: &mut Scope, cx: &mut Context) {
 }
 
 /// Each `let` after those that it uses. The walk keeps its own stack, since the chain may be long.
-fn dependency_order(formulas: &[&Formula], lets: &mut Names, diagnostics: &mut Diagnostics) -> Vec<usize> {
+fn dependency_order(
+    formulas: &[&Formula],
+    lets: &mut Names,
+    zones: &Names,
+    diagnostics: &mut Diagnostics,
+) -> Vec<usize> {
     let (mut visits, mut order) = (vec![Visit::New; formulas.len()], Vec::new());
     for root in 0..formulas.len() {
         let mut path: Vec<(usize, usize)> =
@@ -60,9 +66,9 @@ fn dependency_order(formulas: &[&Formula], lets: &mut Names, diagnostics: &mut D
                 continue;
             };
             *next += 1;
-            let Some(used) = (if let Term::Word(word) = term { lets.get(word) } else { None }) else {
-                continue;
-            };
+            let Term::Word(word) = term else { continue };
+            let names_zone = is_zone(formulas[*current], *next - 1) && zones.get(word).is_some();
+            let Some(used) = lets.get(word).filter(|_| !names_zone) else { continue };
             match visits[used] {
                 Visit::New => path.push((used, 0)),
                 Visit::Open if lets.possible.insert(lets.at(used).0.to_owned()) => {

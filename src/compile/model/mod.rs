@@ -4,7 +4,9 @@
 mod checker;
 mod constant;
 mod defaults;
+mod early;
 mod faults;
+mod figures;
 pub(crate) mod formula;
 mod imports;
 mod lets;
@@ -12,12 +14,14 @@ mod matrix;
 mod names;
 mod overrides;
 mod passes;
+mod places;
 mod positions;
 mod record;
 mod relations;
 mod scope;
 mod sections;
 mod settings;
+mod site;
 mod survey;
 mod tables;
 mod typing;
@@ -29,20 +33,22 @@ use std::sync::Arc;
 
 pub(crate) use self::faults::{Faults, Subjects};
 use self::formula::Expression;
-pub(crate) use self::names::{bad_value, unknown_name};
+pub(crate) use self::names::{bad_value, too_fine, unknown_name};
 pub(crate) use self::overrides::{Overrides, Pin};
 pub(crate) use self::passes::{Context, adopt, build};
+pub(crate) use self::places::{Placing, Spot};
 pub(crate) use self::record::{Datum, Record, Text};
 pub(crate) use self::relations::self_link;
+pub(crate) use self::site::{Denominator, Floor, Obstacle, Site, check_decimal};
 pub(crate) use self::tables::{Lookup, Table};
 pub(crate) use self::typing::{Comparison, Holder};
 pub(crate) use self::value::{Fault, Value};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::number::Number;
 use crate::base::source::Span;
-use crate::compile::syntax::tree::{Literal, Name};
+use crate::compile::syntax::tree::{Binds, Literal, Name};
+use crate::geometry::Side;
 use crate::geometry::distance::Norm;
-use crate::plant::Restriction;
 use crate::problem::{Cells, Cost, PairCosts};
 use crate::shape::Demand;
 use crate::sheet::Summary;
@@ -56,7 +62,9 @@ pub(crate) trait Loader {
 /// Units and positions are sorted by name, so the order of statements leaves no trace in their numbers.
 #[derive(Default)]
 pub(crate) struct Model {
+    /// Beside a floor, they are landmarks.
     pub positions: Vec<Position>,
+    pub site: Site,
     pub units: Vec<Unit>,
     pub relations: Relations,
     /// Each comes after those that it uses. `None` if it has a mistake.
@@ -81,7 +89,7 @@ pub(crate) struct Model {
 #[derive(Default)]
 pub(crate) struct Relations {
     pub links: Vec<Link>,
-    pub restrictions: Vec<Restriction>,
+    pub placings: Vec<Placing>,
     pub eaches: Vec<Each>,
     pub clearances: Vec<Clearance>,
     /// Two opposite corners.
@@ -124,6 +132,7 @@ impl Unit {
 pub(crate) struct Description {
     pub size: Option<Quantity>,
     pub footprint: Option<Footprint>,
+    pub height: Option<Quantity>,
     pub with: Vec<(Arc<str>, Quantity)>,
     /// No two cover the same position. A position that none covers costs nothing.
     pub costs: Vec<Part>,
@@ -140,19 +149,30 @@ pub(crate) struct Quantity {
 pub(crate) struct Footprint {
     pub extent: [Quantity; 2],
     pub turns: bool,
+    pub access: Vec<(Side, Quantity)>,
     pub span: Span,
 }
 
 pub(crate) struct Clearance {
-    /// `None` for every two footprints.
-    pub between: Option<[usize; 2]>,
+    pub between: Between,
+    pub binds: Binds,
     pub length: Quantity,
     pub span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Between {
+    Footprints,
+    Units([usize; 2]),
+    Obstacle { unit: usize, obstacle: usize },
+    Zone { unit: usize, zone: usize },
 }
 
 /// A statement over every unit, or every pair, that its filter admits.
 pub(crate) struct Each {
     pub effect: Effect,
+    /// The one unit that it is for, if it names one instead of having a filter.
+    pub only: Option<usize>,
     pub filter: Option<Quantity>,
     pub body: Quantity,
     pub span: Span,
@@ -165,7 +185,7 @@ pub(crate) enum Effect {
     /// A condition on two units' positions.
     Forbid,
     Link,
-    Clearance,
+    Clearance(Binds),
 }
 
 #[derive(Clone)]

@@ -10,6 +10,7 @@ use crate::compile::syntax::Keyword;
 use crate::compile::syntax::tree::Name;
 
 /// The declared names of one kind, numbered in the order in which they were declared.
+#[derive(Clone)]
 pub(super) struct Names {
     kind: &'static str,
     declared: IndexMap<String, Span, FxBuildHasher>,
@@ -108,6 +109,9 @@ pub(crate) fn unknown_name<'a>(
                 known.clone().next().map_or(String::new(), |_| format!(", or use one of {}", listed(known)));
             error.help(format!("declare it with `{kind} {}`{others}", written(&name.text)))
         }
+        None if kind == "zone" && known.clone().next().is_none() => {
+            error.help(format!("declare it, as in `zone {} (0, 0) to (30, 20)`", written(&name.text)))
+        }
         None if known.clone().next().is_none() => error.help(format!("declare the {kind} first")),
         None => error.help(format!("use one of {}", listed(known))),
     }
@@ -125,6 +129,19 @@ pub(super) fn twice(message: String, first: Span, second: Span) -> Diagnostic {
 pub(super) fn second_statement(keyword: Keyword, first: Span, second: Span) -> Diagnostic {
     let error = twice(format!("there are two `{}` statements", keyword.name()), first, second);
     Diagnostic { help: vec!["keep one of them".into()], ..error }
+}
+
+/// For what has no meaning in a model with a floor, whose first is at `floor`.
+pub(super) fn needs_positions(what: &str, span: Span, floor: Span, help: &str) -> Diagnostic {
+    Diagnostic::new(Code::NeedsPositions, format!("{what} has no meaning in a model with a `floor`"))
+        .label(span, "this needs named positions")
+        .label(floor, "units stand anywhere on this")
+        .help(help)
+}
+
+pub(crate) fn too_fine(span: Span) -> Diagnostic {
+    let help = "round it, as in `ceil(1000 * x) / 1000`, or use a larger unit of length";
+    bad_value("this length has too many digits to be compared exactly with the others", span, help)
 }
 
 pub(crate) fn bad_value(message: impl Into<String>, span: Span, help: impl Into<String>) -> Diagnostic {

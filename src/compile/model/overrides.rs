@@ -3,13 +3,13 @@
 
 use super::names::{Names, unknown_name};
 use super::passes::Context;
-use super::relations::restriction;
+use super::places::{Placing, Spot, named};
 use crate::base::bytes::Bytes;
+use crate::base::diagnostic::Code;
 use crate::base::name::normalised;
 use crate::base::source::{FileId, Origin, Sources, Span};
-use crate::compile::syntax::tree::{Kind, Let, Name, RequireAt, Statement};
-use crate::compile::syntax::{parse_formula, unquoted};
-use crate::plant::Restriction;
+use crate::compile::syntax::tree::{Kind, Let, Name, Statement};
+use crate::compile::syntax::{Place, parse_formula, parse_pose, unquoted};
 use crate::shape::{Demand, Kind as ShapeKind};
 
 #[derive(Clone, Debug, Default)]
@@ -22,7 +22,7 @@ pub(crate) struct Overrides {
     pub memory: Option<Bytes>,
 }
 
-/// `UNIT=POSITION`.
+/// `UNIT=POSITION` or `UNIT=(X, Y)`, perhaps with `turned`.
 #[derive(Clone, Debug)]
 pub(crate) struct Pin {
     pub text: String,
@@ -66,12 +66,13 @@ impl Overrides {
         }
     }
 
-    pub(super) fn restrictions(
+    pub(super) fn placings(
         &self,
         units: &Names,
         positions: &Names,
+        zones: &Names,
         cx: &mut Context,
-    ) -> Vec<Restriction> {
+    ) -> Vec<Placing> {
         let resolve = |Pin { text: pin, equals }: &Pin| {
             let (file, start) = flag("--pin", pin, cx.sources);
             let name = |range: std::ops::Range<usize>, names: &Names| {
@@ -84,11 +85,24 @@ impl Overrides {
                 .map(|found| found.0)
                 .filter(|&at| equals.is_none_or(|equals| at == equals));
             let readings = splits.map(|at| (name(0..at, units), name(at + 1..pin.len(), positions)));
-            let (unit, position) = readings.min_by_key(|(unit, position)| {
+            let (unit, value) = readings.min_by_key(|(unit, position)| {
                 (units.get(&unit.text).is_none(), positions.get(&position.text).is_none())
             })?;
-            let rule = RequireAt { unit, negated: false, positions: vec![position] };
-            restriction(&rule, file.span(0..start + pin.len()), units, positions, cx.diagnostics)
+            let number = units.resolve(&unit, cx.diagnostics);
+            // A position's name needs no quotes here, whatever it looks like.
+            let (place, orientation) = match parse_pose(value.span, &cx.sources[file].text) {
+                _ if positions.get(&value.text).is_some() => (Place::Named(value), None),
+                Err(error) if !value.text.starts_with('(') && error.code != Code::BadValue => {
+                    (Place::Named(value), None)
+                }
+                pose => cx.diagnostics.note(pose).map(|pose| (pose.place, pose.orientation))?,
+            };
+            let spot = match place {
+                Place::Named(name) => named(&unit, &name, positions, zones, cx.diagnostics)?,
+                Place::Point(point, span) => (Spot::Point(point), span),
+            };
+            let span = file.span(0..start + pin.len());
+            Some(Placing { unit: number?, negated: false, spots: vec![spot], orientation, span })
         };
         self.pins.iter().filter_map(resolve).collect()
     }

@@ -1,18 +1,20 @@
 //! The order in which a model is put together. Each pass takes what it reads and returns what it makes.
 
+use super::early::Early;
 use super::imports::Importer;
 use super::names::{Declared, Names};
 use super::scope::Scope;
 use super::sections::{Doubts, Sections};
 use super::settings::Settings;
+use super::site::{self, Register};
 use super::survey::Survey;
 use super::{
     Loader, Model, Overrides, defaults, lets, positions, relations, settings, tables, units, unused,
 };
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::source::{FileId, Sources};
-use crate::compile::syntax::PartWord;
-use crate::compile::syntax::tree::{File, Statement};
+use crate::compile::syntax::tree::{Formula, Kind, Statement, Term};
+use crate::sheet::Summary;
 
 /// Where every pass finds source text and leaves its diagnostics.
 pub(crate) struct Context<'a> {
@@ -29,41 +31,57 @@ pub(crate) fn build(
 ) -> Model {
     let unused = unused::warnings(&statements);
     overrides.apply_sets(&mut statements, cx);
-    let is_filtered = |file: &File| file.parts.get(PartWord::Where).is_some();
     let survey = Survey::of(&statements);
-    let has_filter =
-        survey.imports && statements.iter().any(|it| it.kind.contents().file.is_some_and(is_filtered));
+    let needs_early_lets = statements.iter().any(|statement| reads_early_lets(&statement.kind));
     let importer = &mut Importer::new(loader, survey);
-    let Sections { positions, tables, settings, lets, units, relations, doubts } = Sections::of(statements);
+    let Sections { mut areas, obstacles, positions, tables, settings, lets, units, relations, doubts } =
+        Sections::of(statements);
+    let register = Register::of(&mut areas, doubts.zones, doubts.floor, cx.diagnostics);
 
-    // The `where` of positions or of a table reads `let`s before there are either. What is wrong with them is told later.
+    // Positions and tables read `let`s before there are either. What is wrong with those is told later.
     let (no_positions, no_tables) =
         (Names::new("position"), Declared { names: Names::new("table"), items: Vec::new() });
-    let early = &mut Scope::new(&no_positions, &no_tables, &Settings::default(), Names::new("`let`"), true);
-    if has_filter {
-        lets::declare(
-            &lets,
-            early,
-            &mut Context { sources: cx.sources, diagnostics: &mut Diagnostics::default() },
-        );
+    let mut early = Early::new(Scope::new(
+        &no_positions,
+        &register,
+        &no_tables,
+        &Settings::default(),
+        doubts.lets.clone(),
+        true,
+    ));
+    if needs_early_lets {
+        let unheard = &mut Context { sources: cx.sources, diagnostics: &mut Diagnostics::default() };
+        lets::declare(&lets, &mut early.scope, unheard);
     }
-    let positions = positions::declare(positions, doubts.positions, file, early, importer, cx);
-    let tables = tables::declare(tables, doubts.tables, &positions.names, early, importer, cx);
+    let positions = positions::declare(positions, doubts.positions, file, &mut early, importer, cx);
+    let tables = tables::declare(tables, doubts.tables, &positions.names, &mut early, importer, cx);
     let settings = settings::read(settings, &tables, cx.diagnostics);
     let demand = overrides.demand(cx.sources).or(settings.demand);
-    let scope = &mut Scope::new(&positions.names, &tables, &settings, doubts.lets, doubts.metric);
+    let columns = position_columns(&importer.summaries);
+    let scope = &mut Scope::new(&positions.names, &register, &tables, &settings, doubts.lets, doubts.metric);
+    scope.attributes.extend(
+        positions.items.iter().flat_map(|position| position.attributes.iter()).map(|entry| &*entry.0),
+    );
+    scope
+        .attributes
+        .extend(areas.iter().flat_map(|source| &source.area.attributes).map(|entry| &*entry.0.text));
+    scope.attributes.extend(columns.iter().map(String::as_str));
     lets::declare(&lets, scope, cx);
+    early.finish(&scope.lets, |index| scope.signatures[index].is_some(), cx.diagnostics);
+    let (site, obstacles) = site::declare(&areas, obstacles, doubts.obstacles, scope, importer, cx);
     let units = units::declare(units, doubts.units, file, scope, importer, cx);
-    let (mut relations, links_in_doubt) = relations::resolve(relations, &units.names, scope, importer, cx);
-    relations.restrictions.extend(overrides.restrictions(&units.names, &positions.names, cx));
+    let (mut relations, links_in_doubt) =
+        relations::resolve(relations, &units.names, &obstacles, scope, importer, cx);
+    relations.placings.extend(overrides.placings(&units.names, &positions.names, &register.zones, cx));
     importer.finish(cx);
-    defaults::check(&scope.defaulted, &positions, &units, &importer.summaries, cx.diagnostics);
+    defaults::check(&scope.defaulted, &positions, &units, &site, &importer.summaries, cx.diagnostics);
 
     Model {
         graph_in_doubt: doubts.graph || settings.shape_in_doubt || units.names.in_doubt() || links_in_doubt,
         comparisons: std::mem::take(&mut scope.comparisons),
         lets: std::mem::take(&mut scope.expressions),
         positions: positions.items,
+        site,
         units: units.items,
         tables: tables.items,
         metric: settings.metric,
@@ -76,14 +94,28 @@ pub(crate) fn build(
     }
 }
 
+fn reads_early_lets(kind: &Kind) -> bool {
+    let is_word = |formula: &&Formula| formula.iter().any(|(term, _)| matches!(term, Term::Word(_)));
+    matches!(
+        kind,
+        Kind::Positions(_) | Kind::Grid(_) | Kind::PositionsFrom(_) | Kind::Table(_) | Kind::Lookup(_)
+    ) && kind.contents().formulas.iter().any(is_word)
+}
+
+/// The attributes that a sheet of positions has a column for, even an empty one.
+fn position_columns(imports: &[Summary]) -> Vec<String> {
+    let sheets = imports.iter().filter(|import| import.subject == "positions");
+    sheets.flat_map(|sheet| &sheet.columns).flat_map(|column| column.read_as.clone()).collect()
+}
+
 /// Applies the overrides to a model that was read from another format.
 pub(crate) fn adopt(mut model: Model, overrides: &Overrides, cx: &mut Context) -> Model {
-    let Doubts { mut positions, mut units, .. } = Doubts::default();
+    let Doubts { mut positions, mut units, zones, .. } = Doubts::default();
     positions.declare_sorted(&mut model.positions, |position| &position.name, cx.diagnostics);
     units.declare_sorted(&mut model.units, |unit| &unit.name, cx.diagnostics);
     overrides.apply_sets(&mut [], cx);
     model.demand = overrides.demand(cx.sources).or(model.demand);
-    model.relations.restrictions.extend(overrides.restrictions(&units, &positions, cx));
+    model.relations.placings.extend(overrides.placings(&units, &positions, &zones, cx));
     model
 }
 

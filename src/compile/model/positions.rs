@@ -1,37 +1,47 @@
 //! `position`, `grid` and `positions from`.
 
+use super::early::Early;
+use super::figures::Figures;
 use super::formula::AXES;
 use super::imports::{Importer, Selection};
-use super::names::{Declared, Names, bad_value, twice};
+use super::names::{Declared, Names, bad_value, needs_positions, twice};
 use super::passes::{Context, empty_model};
-use super::scope::Scope;
 use super::sections::PositionSource;
 use super::{Datum, Position, Record};
-use crate::base::diagnostic::Diagnostics;
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::limits::POSITIONS;
 use crate::base::name::ticked;
 use crate::base::number::Number;
 use crate::base::source::{FileId, Span};
 use crate::compile::syntax::tree::{Attribute, Details, Grid, Literal, Name, Point, Positions};
 
+const EARLY_HELP: &str =
+    "coordinates, steps and capacities are formulas of numbers, and of `let`s of numbers";
+
 pub(super) fn declare(
     sources: Vec<(Span, PositionSource)>,
     mut names: Names,
     file: FileId,
-    scope: &mut Scope,
+    early: &mut Early,
     importer: &mut Importer,
     cx: &mut Context,
 ) -> Declared<Position> {
-    let mut items = Vec::new();
+    let (mut items, floor) = (Vec::new(), early.scope.floor);
     for (span, source) in sources {
+        let earlier = items.len();
         match source {
-            PositionSource::Listed(positions) => items.extend(listed(&positions, cx.diagnostics)),
-            PositionSource::Grid(written) => match grid(&written, cx.diagnostics) {
+            PositionSource::Listed(positions) => items.extend(listed(&positions, early, cx)),
+            PositionSource::Grid(written) if let Some(floor) = floor => {
+                let help = "remove it; to keep units on a grid, give the floor a `step`";
+                cx.diagnostics.push(needs_positions("a `grid`", written.name.span, floor, help));
+                names.open = true;
+            }
+            PositionSource::Grid(written) => match grid(&written, early, cx) {
                 Some(positions) => items.extend(positions),
                 None => names.open = true,
             },
             PositionSource::Imported(file) => {
-                let selection = Selection::early(&file, scope, cx);
+                let selection = Selection::early(&file, early, cx);
                 let found = selection.map(|selection| importer.positions(&selection, cx)).unwrap_or_default();
                 names.open |= !found.whole;
                 for mut position in found.rows {
@@ -41,6 +51,9 @@ pub(super) fn declare(
                 }
             }
         }
+        if let Some(floor) = floor {
+            check_landmarks(&mut items[earlier..], floor, cx.diagnostics);
+        }
         if items.len() > POSITIONS.most {
             cx.diagnostics.push(POSITIONS.exceeded().label(span, "from here on"));
             (items, names.open) = (Vec::new(), true);
@@ -48,33 +61,65 @@ pub(super) fn declare(
         }
     }
     names.declare_sorted(&mut items, |position| &position.name, cx.diagnostics);
-    if items.is_empty() && !names.in_doubt() {
-        cx.diagnostics.push(empty_model(file, "position", "position north, south"));
+    if items.is_empty() && !names.in_doubt() && floor.is_none() {
+        let error = empty_model(file, "position", "position north, south");
+        cx.diagnostics
+            .push(error.help("for units that stand anywhere, write `floor yard (0, 0) to (80, 60)`"));
         names.open = true;
     }
     importer.learn(names.iter());
     Declared { names, items }
 }
 
-fn coordinates(point: &Point) -> [Number; 3] {
-    std::array::from_fn(|axis| {
-        point.coordinates.get(axis).map_or(Number::ZERO, |literal| literal.value.clone())
-    })
+/// Beside a floor, the positions of one statement only mark points.
+fn check_landmarks(landmarks: &mut [Position], floor: Span, diagnostics: &mut Diagnostics) {
+    if let Some(capacity) = landmarks.iter().find_map(|landmark| landmark.capacity.as_ref()) {
+        let help = "remove it, and give the units footprints to keep them apart";
+        diagnostics.push(needs_positions("a `capacity`", capacity.span, floor, help));
+    }
+    if let Some(lost) = landmarks.iter().find(|landmark| landmark.at.is_none() && !landmark.in_doubt) {
+        let message = format!("the landmark {} has no coordinates", ticked(&lost.name.text));
+        let error = Diagnostic::new(Code::MissingAttribute, message).label(lost.name.span, "this position");
+        let help = "add `at (x, y)` after its name, or `x` and `y` in its spreadsheet; to name a part of the floor, write `zone`";
+        diagnostics.push(error.label(floor, "beside this, a position only marks a point").help(help));
+    }
+    landmarks.iter_mut().for_each(|landmark| landmark.in_doubt |= landmark.at.is_none());
 }
 
-fn listed(Positions { names, details }: &Positions, diagnostics: &mut Diagnostics) -> Vec<Position> {
+/// `None` once its mistake is reported.
+fn coordinates(
+    point: &Point,
+    what: &'static str,
+    early: &mut Early,
+    cx: &mut Context,
+) -> Option<[Number; 3]> {
+    early
+        .admits(&point.coordinates, EARLY_HELP, cx)
+        .then(|| Figures::new(&mut early.scope, cx).point(point, what))?
+}
+
+fn listed(Positions { names, details }: &Positions, early: &mut Early, cx: &mut Context) -> Vec<Position> {
     if let Some(at) = details.at.as_ref().filter(|_| names.len() > 1) {
-        diagnostics.push(bad_value(
+        cx.diagnostics.push(bad_value(
             "several positions cannot share one `at`",
             at.span,
             "give each position a line of its own",
         ));
     }
-    let template = template(details, diagnostics);
-    names.iter().map(|name| template(name.clone(), details.at.as_ref().map(coordinates))).collect()
+    let template = template(details, early, cx);
+    let at = details.at.as_ref().map(|at| coordinates(at, "a coordinate", early, cx));
+    let position = |name: &Name| {
+        let position = template(name.clone(), at.clone().flatten());
+        Position { in_doubt: position.in_doubt || at == Some(None), ..position }
+    };
+    names.iter().map(position).collect()
 }
 
-fn grid(Grid { name, counts, step, details }: &Grid, diagnostics: &mut Diagnostics) -> Option<Vec<Position>> {
+fn grid(
+    Grid { name, counts, step, details }: &Grid,
+    early: &mut Early,
+    cx: &mut Context,
+) -> Option<Vec<Position>> {
     let [columns, rows] = counts.each_ref().map(|count| count.value.count().unwrap_or(usize::MAX));
     let size = counts[0].span.to(counts[1].span);
     let fault = match columns.saturating_mul(rows) {
@@ -88,11 +133,13 @@ fn grid(Grid { name, counts, step, details }: &Grid, diagnostics: &mut Diagnosti
         _ => None,
     };
     if let Some(fault) = fault {
-        diagnostics.push(fault);
+        cx.diagnostics.push(fault);
         return None;
     }
-    let (template, step) = (template(details, diagnostics), coordinates(step));
-    let origin = details.at.as_ref().map_or([Number::ZERO; 3], coordinates);
+    let (template, step) = (template(details, early, cx), coordinates(step, "a step", early, cx));
+    let origin =
+        details.at.as_ref().map_or(Some([Number::ZERO; 3]), |at| coordinates(at, "a coordinate", early, cx));
+    let (step, origin) = step.zip(origin)?;
     let position = |cell: usize| {
         let steps = [cell / rows, cell % rows, 0];
         let at = std::array::from_fn(|axis| {
@@ -109,15 +156,46 @@ fn grid(Grid { name, counts, step, details }: &Grid, diagnostics: &mut Diagnosti
 /// Makes positions with the capacity and attributes of `details`.
 fn template(
     details: &Details,
-    diagnostics: &mut Diagnostics,
+    early: &mut Early,
+    cx: &mut Context,
 ) -> impl Fn(Name, Option<[Number; 3]>) -> Position + use<> {
-    let mut seen = rustc_hash::FxHashMap::default();
-    for (name, _) in &details.attributes {
+    let in_doubt = !check_attributes(
+        details.attributes.iter().map(|entry| &entry.0),
+        "write `at (x, y)` before the braces",
+        cx.diagnostics,
+    );
+    let capacity = details.capacity.as_ref().filter(|&capacity| early.admits([capacity], EARLY_HELP, cx));
+    let capacity = capacity
+        .and_then(|capacity| Figures::new(&mut early.scope, cx).number(capacity, "a capacity"))
+        .and_then(|capacity| valid_capacity(capacity, cx.diagnostics));
+    let datum = |value: &Attribute| match value {
+        Attribute::Number(literal) => Datum::Number(literal.value.clone()),
+        Attribute::Text(text) => Datum::text(&text.text, text.span),
+    };
+    let attributes: Record =
+        details.attributes.iter().map(|(name, value)| (name.text.as_str().into(), datum(value))).collect();
+    move |name, at| Position {
+        name,
+        at,
+        capacity: capacity.clone(),
+        attributes: attributes.clone(),
+        in_doubt,
+    }
+}
+
+/// Whether the names suit the attributes of a position or a floor. `help` is for one that is a coordinate.
+pub(super) fn check_attributes<'a>(
+    names: impl Iterator<Item = &'a Name>,
+    help: &str,
+    diagnostics: &mut Diagnostics,
+) -> bool {
+    let (mut seen, errors) = (rustc_hash::FxHashMap::default(), diagnostics.errors());
+    for name in names {
         if AXES.contains(&name.text.as_str()) {
             diagnostics.push(bad_value(
                 format!("`{}` is a coordinate, not an attribute", name.text),
                 name.span,
-                "write `at (x, y)` before the braces",
+                help,
             ));
         } else if name.text == "capacity" {
             diagnostics.push(bad_value(
@@ -133,22 +211,7 @@ fn template(
             ));
         }
     }
-    let in_doubt = seen.len() < details.attributes.len();
-    let capacity =
-        details.capacity.as_ref().and_then(|capacity| valid_capacity(capacity.clone(), diagnostics));
-    let datum = |value: &Attribute| match value {
-        Attribute::Number(literal) => Datum::Number(literal.value.clone()),
-        Attribute::Text(text) => Datum::text(&text.text, text.span),
-    };
-    let attributes: Record =
-        details.attributes.iter().map(|(name, value)| (name.text.as_str().into(), datum(value))).collect();
-    move |name, at| Position {
-        name,
-        at,
-        capacity: capacity.clone(),
-        attributes: attributes.clone(),
-        in_doubt,
-    }
+    diagnostics.errors() == errors
 }
 
 fn valid_capacity(capacity: Literal, diagnostics: &mut Diagnostics) -> Option<Literal> {

@@ -2,56 +2,62 @@
 
 use std::sync::Arc;
 
+use super::figures::Figures;
 use super::formula::RESERVED;
 use super::imports::{Importer, Selection, Wanted};
 use super::matrix::arrange;
-use super::names::{Names, bad_value, second_statement, twice};
+use super::names::{Names, bad_value, needs_positions, second_statement, twice, unknown_name};
 use super::passes::Context;
+use super::places::placing;
 use super::scope::{Import, Positions, Scope, Usage};
 use super::sections::Relation;
 use super::typing::Type;
-use super::{Clearance, Each, Effect, Link, LinkCost, Record, Relations};
-use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
+use super::{Between, Clearance, Each, Effect, Link, LinkCost, Record, Relations};
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::limits::LINKS;
 use crate::base::name::ticked;
 use crate::base::source::Span;
 use crate::compile::syntax::Keyword;
-use crate::compile::syntax::tree::{self, Corner, ForPair, LinkForm, LinksFrom, Name, RequireAt};
-use crate::plant::Restriction;
+use crate::compile::syntax::tree::{self, Binds, Corner, ForPair, ForUnit, LinkForm, LinksFrom, Name};
 
 const COST: Usage = Usage::new(Type::Number, Positions::Pair);
 const CONDITION: Usage = Usage::new(Type::Truth, Positions::Pair);
+const UNIT_CONDITION: Usage = Usage::new(Type::Truth, Positions::Here);
 const CLEARANCE: Usage = Usage::amount("a clearance");
 
 /// Also returns whether a mistake leaves it open which units are linked.
 pub(super) fn resolve(
     statements: Vec<(Span, Relation)>,
     units: &Names,
+    obstacles: &Names,
     scope: &mut Scope,
     importer: &mut Importer,
     cx: &mut Context,
 ) -> (Relations, bool) {
-    let mut resolver = Resolver { units, scope, cx, relations: Relations::default(), in_doubt: false };
+    let mut resolver =
+        Resolver { units, obstacles, scope, cx, relations: Relations::default(), in_doubt: false };
     for (span, relation) in statements {
         match relation {
             Relation::Link(link) => resolver.link(link, span),
             Relation::Imported(import) => resolver.imported(&import, importer),
             Relation::At(rule) => {
-                let restriction =
-                    restriction(&rule, span, units, resolver.scope.positions, resolver.cx.diagnostics);
-                resolver.relations.restrictions.extend(restriction);
+                let placing = placing(&rule, span, units, &mut Figures::new(resolver.scope, resolver.cx));
+                resolver.relations.placings.extend(placing);
             }
             Relation::Condition(rule) => resolver.condition(&rule, span),
+            Relation::UnitCondition(rule) => resolver.unit_condition(&rule, span),
             Relation::Each(effect, each) => resolver.each(effect, &each, span),
-            Relation::Clearance(formula) => {
+            Relation::Clearance(binds, formula) => {
                 let length = resolver.scope.quantity(&formula, CLEARANCE, resolver.cx);
+                let between = Between::Footprints;
                 resolver.relations.clearances.extend(length.map(|length| Clearance {
-                    between: None,
+                    between,
+                    binds,
                     length,
                     span,
                 }));
             }
-            Relation::PairClearance(rule) => resolver.clearance(&rule, span),
+            Relation::PairClearance(binds, rule) => resolver.clearance(binds, &rule, span),
             Relation::Boundary(corners) => resolver.boundary(&corners, span),
         }
     }
@@ -60,10 +66,19 @@ pub(super) fn resolve(
 
 struct Resolver<'a, 'scope, 'cx> {
     units: &'a Names,
+    obstacles: &'a Names,
     scope: &'a mut Scope<'scope>,
     cx: &'a mut Context<'cx>,
     relations: Relations,
     in_doubt: bool,
+}
+
+/// An end of a clearance.
+#[derive(Clone, Copy)]
+enum Cleared {
+    Unit(usize),
+    Obstacle(usize),
+    Zone(usize),
 }
 
 fn subject(names: &[Name]) -> Option<Span> {
@@ -76,6 +91,17 @@ impl Resolver<'_, '_, '_> {
             tree::LinkCost::Formula(formula) => {
                 let checked = self.scope.check(&formula, Usage { subject: subject(&stops), ..COST }, self.cx);
                 checked.map(|checked| LinkCost::Formula(Arc::new(checked.expression)))
+            }
+            tree::LinkCost::Matrix(_) if let Some(floor) = self.scope.floor => {
+                let (stops, help) =
+                    (subject(&stops).unwrap_or(span), "write a formula, such as `: 4 * distance`");
+                self.cx.diagnostics.push(needs_positions(
+                    "a matrix of costs by position",
+                    stops,
+                    floor,
+                    help,
+                ));
+                None
             }
             tree::LinkCost::Matrix(matrix) => matrix
                 .and_then(|matrix| arrange(*matrix, self.scope.positions, self.cx.diagnostics))
@@ -93,6 +119,14 @@ impl Resolver<'_, '_, '_> {
         let cost = checked.map_or(LinkCost::Unknown, |checked| LinkCost::Condition(checked.expression));
         let ends = self.ends(ends);
         self.add(ends, span, cost, None, false);
+    }
+
+    fn unit_condition(&mut self, ForUnit { unit, formula }: &ForUnit, span: Span) {
+        let body =
+            self.scope.quantity(formula, Usage { subject: Some(unit.span), ..UNIT_CONDITION }, self.cx);
+        if let (only @ Some(_), Some(body)) = (self.units.resolve(unit, self.cx.diagnostics), body) {
+            self.relations.eaches.push(Each { effect: Effect::Restrict, only, filter: None, body, span });
+        }
     }
 
     fn imported(&mut self, LinksFrom { form, file, cost }: &LinksFrom, importer: &mut Importer) {
@@ -169,10 +203,10 @@ impl Resolver<'_, '_, '_> {
             self.cx.diagnostics.push(Diagnostic { help: vec!["write `each a -- b`".into()], ..error });
         }
         let usage = match effect {
-            Effect::Restrict => Usage::new(Type::Truth, Positions::Here),
+            Effect::Restrict => UNIT_CONDITION,
             Effect::Forbid => CONDITION,
             Effect::Link => COST,
-            Effect::Clearance => CLEARANCE,
+            Effect::Clearance(_) => CLEARANCE,
         };
         let admits = Usage { variables, ..Usage::new(Type::Truth, Positions::None("a `where`")) };
         let checked = (self.cx.diagnostics.errors() == errors).then(|| {
@@ -181,31 +215,85 @@ impl Resolver<'_, '_, '_> {
         });
         match checked {
             Some((filter @ (None | Some(Some(_))), Some(body))) => {
-                self.relations.eaches.push(Each { effect, filter: filter.flatten(), body, span });
+                self.relations.eaches.push(Each { effect, only: None, filter: filter.flatten(), body, span });
             }
             _ => self.in_doubt |= effect == Effect::Link,
         }
     }
 
-    fn clearance(&mut self, ForPair { ends, formula }: &ForPair, span: Span) {
+    fn clearance(&mut self, binds: Binds, ForPair { ends, formula }: &ForPair, span: Span) {
         let length = self.scope.quantity(formula, Usage { subject: subject(ends), ..CLEARANCE }, self.cx);
-        match (self.ends(ends), length) {
-            ([Some(a), Some(b)], _) if a == b => self.cx.diagnostics.push(
-                Diagnostic::new(
+        let [Some(first), Some(second)] = ends.each_ref().map(|name| self.cleared(name)) else { return };
+        let between = match [first, second] {
+            [Cleared::Unit(a), Cleared::Unit(b)] if a == b => {
+                let error = Diagnostic::new(
                     Code::SelfLink,
                     format!("{} cannot keep clear of itself", ticked(&ends[0].text)),
-                )
-                .label(span, "both ends are the same unit")
-                .help("name another unit"),
-            ),
-            ([Some(a), Some(b)], Some(length)) => {
-                self.relations.clearances.push(Clearance { between: Some([a, b]), length, span })
+                );
+                return self
+                    .cx
+                    .diagnostics
+                    .push(error.label(span, "both ends are the same unit").help("name another unit"));
             }
-            _ => {}
-        }
+            [Cleared::Unit(a), Cleared::Unit(b)] => Between::Units([a, b]),
+            [Cleared::Unit(unit), Cleared::Obstacle(obstacle)]
+            | [Cleared::Obstacle(obstacle), Cleared::Unit(unit)] => Between::Obstacle { unit, obstacle },
+            [Cleared::Unit(unit), Cleared::Zone(zone)] | [Cleared::Zone(zone), Cleared::Unit(unit)] => {
+                Between::Zone { unit, zone }
+            }
+            _ => {
+                let (ends, help) = (subject(ends).unwrap_or(span), "name a unit at one end");
+                return self.cx.diagnostics.push(bad_value(
+                    "neither end of this clearance can move",
+                    ends,
+                    help,
+                ));
+            }
+        };
+        self.relations.clearances.extend(length.map(|length| Clearance { between, binds, length, span }));
+    }
+
+    fn cleared(&mut self, name: &Name) -> Option<Cleared> {
+        let kinds: [(&Names, fn(usize) -> Cleared, &str); 3] = [
+            (self.units, Cleared::Unit, "this unit"),
+            (self.obstacles, Cleared::Obstacle, "this obstacle"),
+            (self.scope.zones, Cleared::Zone, "this zone"),
+        ];
+        let mut found = kinds.iter().filter_map(|&(names, kind, noun)| {
+            let index = names.get(&name.text)?;
+            Some((kind(index), (names.at(index).1, noun)))
+        });
+        let error = match (found.next(), found.next()) {
+            (Some((only, _)), None) => return Some(only),
+            (Some((_, first)), Some((_, second))) => {
+                let error = Diagnostic::new(
+                    Code::Duplicate,
+                    format!("{} could be either of two things", ticked(&name.text)),
+                );
+                error.label(name.span, "used here").labels([first, second]).help("rename one of them")
+            }
+            _ if kinds.iter().any(|kind| kind.0.excuses(&name.text)) => return None,
+            _ if kinds[1..].iter().all(|kind| kind.0.len() == 0) => {
+                return self.units.resolve(name, self.cx.diagnostics).map(Cleared::Unit);
+            }
+            _ => {
+                let most = if self.cx.diagnostics.has_room() { usize::MAX } else { 0 };
+                unknown_name(
+                    "unit, obstacle or zone",
+                    name,
+                    kinds.iter().flat_map(|kind| kind.0.iter()).take(most),
+                )
+            }
+        };
+        self.cx.diagnostics.push(error);
+        None
     }
 
     fn boundary(&mut self, corners: &[Corner; 2], span: Span) {
+        if let Some(floor) = self.scope.floor {
+            let help = "remove it, since every footprint lies within its floor";
+            return self.cx.diagnostics.push(needs_positions("a `boundary`", span, floor, help));
+        }
         let mut coordinate = |formula| self.scope.quantity(formula, Usage::amount("the boundary"), self.cx);
         let [[Some(left), Some(near)], [Some(right), Some(far)]] =
             corners.each_ref().map(|corner| corner.each_ref().map(&mut coordinate))
@@ -216,20 +304,6 @@ impl Resolver<'_, '_, '_> {
             self.cx.diagnostics.push(second_statement(Keyword::Boundary, first, span));
         }
     }
-}
-
-pub(super) fn restriction(
-    rule: &RequireAt,
-    span: Span,
-    units: &Names,
-    positions: &Names,
-    diagnostics: &mut Diagnostics,
-) -> Option<Restriction> {
-    let unit = units.resolve(&rule.unit, diagnostics);
-    let mut listed: Vec<usize> =
-        rule.positions.iter().filter_map(|name| positions.resolve(name, diagnostics)).collect();
-    listed.sort_unstable();
-    Some(Restriction::new(unit?, rule.negated, listed.into(), span))
 }
 
 pub(crate) fn self_link(unit: &str, span: Span) -> Diagnostic {

@@ -1,14 +1,18 @@
 //! The names that a formula may use, and whether it suits the place where it stands.
 
+use std::cell::RefCell;
 use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::checker::Checker;
 use super::formula::Expression;
 use super::names::{Declared, Names};
 use super::passes::Context;
 use super::settings::Settings;
+use super::site::Register;
 use super::typing::{Checked, Comparison, Holder, Need, Signature, Type};
-use super::{Metric, Quantity, Table};
+use super::{Metric, Quantity, Table, Value};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::name::ticked;
 use crate::base::source::Span;
@@ -16,6 +20,12 @@ use crate::compile::syntax::tree::{Formula, Name};
 
 pub(super) struct Scope<'a> {
     pub positions: &'a Names,
+    /// Zones and floors.
+    pub zones: &'a Names,
+    /// The first `floor`, if the model has one.
+    pub floor: Option<Span>,
+    /// Those that some position or floor has.
+    pub attributes: FxHashSet<&'a str>,
     pub tables: &'a Declared<Option<Table>>,
     pub metric: Option<Metric>,
     /// Whether the lack of a `distance` statement is still to be reported.
@@ -25,6 +35,8 @@ pub(super) struct Scope<'a> {
     pub signatures: Vec<Option<(usize, Signature)>>,
     /// By that number. Each comes after those that it uses.
     pub expressions: Vec<Option<Expression>>,
+    /// Of those that were needed before lowering, and read no row.
+    pub values: RefCell<FxHashMap<usize, Value>>,
     /// Those of the formulas checked so far.
     pub comparisons: Vec<Comparison>,
     /// What those formulas give a `default` for.
@@ -73,6 +85,7 @@ impl Usage<'_> {
 impl<'a> Scope<'a> {
     pub fn new(
         positions: &'a Names,
+        site: &'a Register,
         tables: &'a Declared<Option<Table>>,
         settings: &Settings,
         lets: Names,
@@ -81,6 +94,10 @@ impl<'a> Scope<'a> {
         let (metric, metric_wanted) = (settings.metric, !settings.names_metric && !metric_in_doubt);
         Self {
             positions,
+            zones: &site.zones,
+            floor: site.floor,
+            attributes: FxHashSet::default(),
+            values: RefCell::default(),
             tables,
             metric,
             metric_wanted,
@@ -115,7 +132,7 @@ impl<'a> Scope<'a> {
                 "a link, which has two positions",
                 "write `from` for the first unit's position and `to` for the second's",
             ),
-            Positions::Here if usage.variables.is_empty() => refuse(
+            Positions::Here if usage.wanted == Some(Type::Number) => refuse(
                 needs.pair,
                 "a unit's cost, which has one position",
                 "write `here`, or `distance(here, POSITION)`",
@@ -135,7 +152,7 @@ impl<'a> Scope<'a> {
             Import::None => refuse(
                 needs.row,
                 "a statement that imports nothing",
-                "use it in `units from` or `links from`",
+                "use it in `units from`, `links from` or `obstacles from`",
             ),
             Import::Chart => {
                 refuse(needs.row, "a chart, which has cells rather than columns", "write `cell`")

@@ -5,11 +5,13 @@ use super::names::Names;
 use crate::base::source::Span;
 use crate::compile::syntax::Keyword;
 use crate::compile::syntax::tree::{
-    self, Corner, File, ForPair, Formula, Kind, Literal, Name, SALVAGED_NAMES, Statement,
+    self, Binds, Corner, File, ForPair, Formula, Kind, Literal, Name, SALVAGED_NAMES, Statement,
 };
 
 #[derive(Default)]
 pub(super) struct Sections {
+    pub areas: Vec<AreaSource>,
+    pub obstacles: Vec<(Span, ObstacleSource)>,
     pub positions: Vec<(Span, PositionSource)>,
     pub tables: Vec<TableSource>,
     pub settings: Vec<(Span, Setting)>,
@@ -17,6 +19,18 @@ pub(super) struct Sections {
     pub units: Vec<(Span, UnitSource)>,
     pub relations: Vec<(Span, Relation)>,
     pub doubts: Doubts,
+}
+
+/// A floor or a zone.
+pub(super) struct AreaSource {
+    pub span: Span,
+    pub area: Box<tree::Area>,
+    pub is_floor: bool,
+}
+
+pub(super) enum ObstacleSource {
+    Listed(Box<tree::Area>),
+    Imported(Box<tree::ObstaclesFrom>),
 }
 
 pub(super) enum PositionSource {
@@ -47,8 +61,9 @@ pub(super) enum Relation {
     At(Box<tree::RequireAt>),
     Condition(Box<ForPair>),
     Each(Effect, Box<tree::Each>),
-    Clearance(Formula),
-    PairClearance(Box<ForPair>),
+    UnitCondition(Box<tree::ForUnit>),
+    Clearance(Binds, Formula),
+    PairClearance(Binds, Box<ForPair>),
     Boundary(Box<[Corner; 2]>),
 }
 
@@ -58,6 +73,10 @@ pub(super) struct Doubts {
     pub units: Names,
     pub lets: Names,
     pub tables: Names,
+    pub zones: Names,
+    pub obstacles: Names,
+    /// A `floor` that does not parse.
+    pub floor: Option<Span>,
     pub metric: bool,
     pub graph: bool,
 }
@@ -68,6 +87,10 @@ impl Sections {
         for Statement { span, kind } in statements {
             let mut relate = |relation| all.relations.push((span, relation));
             match kind {
+                Kind::Floor(area) => all.areas.push(AreaSource { span, area, is_floor: true }),
+                Kind::Zone(area) => all.areas.push(AreaSource { span, area, is_floor: false }),
+                Kind::Obstacle(area) => all.obstacles.push((span, ObstacleSource::Listed(area))),
+                Kind::ObstaclesFrom(import) => all.obstacles.push((span, ObstacleSource::Imported(import))),
                 Kind::Positions(listed) => all.positions.push((span, PositionSource::Listed(listed))),
                 Kind::Grid(grid) => all.positions.push((span, PositionSource::Grid(grid))),
                 Kind::PositionsFrom(file) => all.positions.push((span, PositionSource::Imported(file))),
@@ -88,11 +111,12 @@ impl Sections {
                     relate(Relation::Each(Effect::Restrict, each))
                 }
                 Kind::RequireEach(each) => relate(Relation::Each(Effect::Forbid, each)),
-                Kind::Clearance(length) => relate(Relation::Clearance(length)),
-                Kind::ClearancePair(rule) => relate(Relation::PairClearance(rule)),
-                Kind::ClearanceEach(each) => relate(Relation::Each(Effect::Clearance, each)),
+                Kind::RequireUnit(rule) => relate(Relation::UnitCondition(rule)),
+                Kind::Clearance(binds, length) => relate(Relation::Clearance(binds, length)),
+                Kind::ClearancePair(binds, rule) => relate(Relation::PairClearance(binds, rule)),
+                Kind::ClearanceEach(binds, each) => relate(Relation::Each(Effect::Clearance(binds), each)),
                 Kind::Boundary(corners) => relate(Relation::Boundary(corners)),
-                Kind::Broken { keyword, names } => all.doubts.excuse(keyword, &names),
+                Kind::Broken { keyword, names } => all.doubts.excuse(keyword, &names, span),
                 Kind::Unreadable => {
                     (all.doubts.positions.open, all.doubts.units.open, all.doubts.graph) = (true, true, true);
                 }
@@ -104,24 +128,40 @@ impl Sections {
 
 impl Default for Doubts {
     fn default() -> Self {
-        let [positions, units, lets, tables] = ["position", "unit", "`let`", "table"].map(Names::new);
-        Self { positions, units, lets, tables, metric: false, graph: false }
+        let [positions, units, lets, tables, zones, obstacles] =
+            ["position", "unit", "`let`", "table", "zone", "obstacle"].map(Names::new);
+        Self { positions, units, lets, tables, zones, obstacles, floor: None, metric: false, graph: false }
     }
 }
 
 impl Doubts {
-    fn excuse(&mut self, keyword: Option<Keyword>, names: &[Name]) {
+    fn excuse(&mut self, keyword: Option<Keyword>, names: &[Name], span: Span) {
         let texts = |count: usize| names.iter().take(count).map(|name| name.text.clone());
         let is_import = names.first().is_some_and(|name| name.text == "from");
         let hides_names = is_import || names.len() >= SALVAGED_NAMES;
         let Some(keyword) = keyword else {
-            for names in [&mut self.positions, &mut self.units, &mut self.lets, &mut self.tables] {
+            for names in [
+                &mut self.positions,
+                &mut self.units,
+                &mut self.lets,
+                &mut self.tables,
+                &mut self.zones,
+                &mut self.obstacles,
+            ] {
                 names.possible.extend(texts(usize::MAX));
             }
             self.graph = true;
             return;
         };
         match keyword {
+            Keyword::Floor | Keyword::Zone => {
+                self.zones.possible.extend(texts(1));
+                self.floor = self.floor.or((keyword == Keyword::Floor).then_some(span));
+            }
+            Keyword::Obstacle | Keyword::Obstacles => {
+                self.obstacles.possible.extend(texts(1));
+                self.obstacles.open |= is_import;
+            }
             Keyword::Grid => self.positions.open = true,
             Keyword::Position | Keyword::Positions => {
                 self.positions.possible.extend(texts(usize::MAX));

@@ -46,7 +46,7 @@ impl Mentions {
             }
             for (role, name) in contents.names().into_iter().take(NAMES_PER_STATEMENT) {
                 match role {
-                    Role::Uses(Namespace::Unit) => units.names.insert(name.text),
+                    Role::Uses(Namespace::Unit) | Role::Cleared => units.names.insert(name.text),
                     Role::Uses(Namespace::Position) | Role::Word | Role::Quoted => {
                         positions.names.insert(name.text)
                     }
@@ -103,7 +103,9 @@ impl Survey {
 fn takes_numbers(term: &Term) -> bool {
     match term {
         Term::Operator(operator) => !matches!(operator, Operator::Equal | Operator::Unequal),
-        Term::Call { function, .. } => !matches!(&*function.text, "distance" | "default"),
-        _ => matches!(term, Term::Negate),
+        Term::Call { function, .. } => {
+            !matches!(&*function.text, "distance" | "default" | "inside" | "outside")
+        }
+        _ => matches!(term, Term::Negate | Term::Point(_)),
     }
 }

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 
 use super::Datum;
+use super::early::Early;
 use super::imports::{Importer, Selection};
 use super::matrix::arrange;
-use super::names::{Declared, Names, twice};
+use super::names::{Declared, Names, needs_positions, twice};
 use super::passes::Context;
-use super::scope::Scope;
 use super::sections::TableSource;
 use crate::base::diagnostic::Diagnostics;
 use crate::base::name::ticked;
@@ -43,26 +43,31 @@ pub(super) fn declare(
     sources: Vec<TableSource>,
     mut names: Names,
     positions: &Names,
-    scope: &mut Scope,
+    early: &mut Early,
     importer: &mut Importer,
     cx: &mut Context,
 ) -> Declared<Option<Table>> {
     let mut items = Vec::new();
     for source in sources {
         let (name, table) = match source {
+            TableSource::Table(table) if let Some(floor) = early.scope.floor => {
+                let help = "measure with `distance(from, to)`; for numbers by text, such as a floor's attribute, write `lookup`";
+                cx.diagnostics.push(needs_positions("a `table`", table.name.span, floor, help));
+                (table.name, None)
+            }
             TableSource::Table(table) => {
                 let cells = match table.content {
                     TableContent::Matrix(matrix) => {
                         matrix.and_then(|matrix| Some(arrange(*matrix, positions, cx.diagnostics)?.0))
                     }
-                    TableContent::File(file) => Selection::early(&file, scope, cx)
+                    TableContent::File(file) => Selection::early(&file, early, cx)
                         .and_then(|selection| importer.table(&selection, positions, cx)),
                 };
                 (table.name, cells.map(|cells| Table::Positions(Arc::new(cells))))
             }
             TableSource::Lookup(written) => (
                 written.name.clone(),
-                lookup(written.name, written.content, scope, importer, cx).map(Table::Lookup),
+                lookup(written.name, written.content, early, importer, cx).map(Table::Lookup),
             ),
         };
         if names.declare(&name, cx.diagnostics) {
@@ -75,7 +80,7 @@ pub(super) fn declare(
 fn lookup(
     name: Name,
     content: LookupContent,
-    scope: &mut Scope,
+    early: &mut Early,
     importer: &mut Importer,
     cx: &mut Context,
 ) -> Option<Lookup> {
@@ -94,7 +99,7 @@ fn lookup(
             Some(Lookup { name, cells: cells.collect(), rows, columns: Some(columns?) })
         }
         LookupContent::Table(TableContent::File(file)) => {
-            importer.lookup(name, &Selection::early(&file, scope, cx)?, cx)
+            importer.lookup(name, &Selection::early(&file, early, cx)?, cx)
         }
     }
 }

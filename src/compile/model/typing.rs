@@ -15,6 +15,9 @@ pub(super) enum Type {
     Number,
     Truth,
     Position,
+    /// A position serves as one too.
+    Point,
+    Zone,
     Text,
     /// An attribute or a cell: a number or text, which is known only once it is read.
     Datum,
@@ -31,6 +34,8 @@ impl Type {
             Self::Number | Self::Unknown => "a number",
             Self::Truth => "a condition",
             Self::Position => "a position",
+            Self::Point => "a point",
+            Self::Zone => "a zone",
             Self::Text => "text",
             Self::Datum => "a number or text",
             Self::Row => "a whole row",
@@ -128,6 +133,14 @@ pub(super) fn mismatch(wanted: Type, found: Type, span: Span) -> Diagnostic {
         (_, Type::Unit(_)) => {
             "read one of its attributes, such as its `.name` or `.type`; its position is `here`, `from` or `to`"
         }
+        (Type::Zone, _) => "write the name of a `zone` or a `floor`, as in `inside(here, hot)`",
+        (_, Type::Zone) => {
+            "to ask whether a unit stands there, write `inside(here, NAME)` or `outside(here, NAME)`"
+        }
+        (Type::Position, Type::Point) => {
+            "a point has no attributes and is in no table; declare a `position` there"
+        }
+        (Type::Point, _) => "write `here`, `from`, `to`, a position's name, or a point such as `(0, 35)`",
         (Type::Number | Type::Datum, Type::Truth) => "write `if CONDITION then 1 else 0` to count it",
         (Type::Number, Type::Text) => {
             "write a number without quotes, or turn text into one with a `lookup`; a column is read as `row.\"Cost per m\"`"

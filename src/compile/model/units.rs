@@ -7,19 +7,23 @@ use indexmap::IndexMap;
 use super::formula::{Expression, Function, Step};
 use super::imports::{Found, Importer, Selection, UnitColumns};
 use super::matrix::place_all;
-use super::names::{Declared, Names, bad_value, twice};
+use super::names::{Declared, Names, bad_value, needs_positions, twice, unknown_name};
 use super::passes::{Context, empty_model};
 use super::scope::{Import, Positions, Scope, Usage};
 use super::sections::UnitSource;
 use super::typing::{Checked, Needs, Type};
 use super::{Cover, Description, Footprint, Part, Price, Quantity, Record, Unit};
-use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::limits::{TABLE_CELLS, UNITS};
 use crate::base::name::{listed, ticked, written};
 use crate::base::number::Number;
 use crate::base::source::{FileId, Span};
 use crate::compile::syntax::PartWord;
 use crate::compile::syntax::tree::{Entry, Formula, Name, Parts, UnitCost, Units, UnitsFrom};
+use crate::geometry::Side;
+
+const COST_HELP: &str =
+    "write a formula, such as `: 3 * here.rent` or `: if inside(here, deck) then 20 else 0`";
 
 pub(super) fn declare(
     sources: Vec<(Span, UnitSource)>,
@@ -30,6 +34,7 @@ pub(super) fn declare(
     cx: &mut Context,
 ) -> Declared<Unit> {
     let mut items = Vec::new();
+    let places = if scope.floor.is_some() { 1 } else { scope.positions.len() };
     for (span, source) in sources {
         let describer = Describer {
             scope,
@@ -48,9 +53,7 @@ pub(super) fn declare(
                 items.extend(found.rows);
             }
         }
-        if let Err(error) =
-            UNITS.check(items.len()).and(TABLE_CELLS.check(items.len() * scope.positions.len()))
-        {
+        if let Err(error) = UNITS.check(items.len()).and(TABLE_CELLS.check(items.len() * places)) {
             cx.diagnostics.push(error.label(span, "from here on"));
             (items, names.open) = (Vec::new(), true);
             break;
@@ -83,6 +86,10 @@ impl Describer<'_, '_, '_> {
         description.costs = match cost {
             UnitCost::Free => Vec::new(),
             UnitCost::Formula(formula) => self.cost(Some(Cover::Rest), &formula).into_iter().collect(),
+            UnitCost::Entries(_) if let Some(floor) = self.scope.floor => {
+                self.cx.diagnostics.push(needs_positions("a cost by position name", span, floor, COST_HELP));
+                Vec::new()
+            }
             UnitCost::Entries(entries) => self.entries(&names[0], &entries),
         };
         let (description, none) = (Arc::new(description), Record::default());
@@ -99,7 +106,7 @@ impl Describer<'_, '_, '_> {
         description.costs.extend(cost.as_ref().and_then(|cost| self.cost(Some(Cover::Rest), cost)));
         let columns = UnitColumns {
             read: self.needs.columns.into_values().collect(),
-            positions: cost.is_none().then_some(self.scope.positions),
+            positions: (cost.is_none() && self.scope.floor.is_none()).then_some(self.scope.positions),
             size: parts.get(PartWord::Size).is_none(),
             given: parts.properties(PartWord::With).map(|(name, _)| &*name.text).collect(),
         };
@@ -107,6 +114,20 @@ impl Describer<'_, '_, '_> {
         let mut found = importer.units(&selection, &columns, &Arc::new(description), self.cx);
         for unit in &mut found.rows {
             unit.in_doubt |= !self.sound;
+        }
+        if let Some(floor) = self.scope.floor.filter(|_| cost.is_none()) {
+            let summary = importer.summaries.last().filter(|summary| summary.statement == file.path.span);
+            let mut titles =
+                summary.into_iter().flat_map(|summary| &summary.columns).map(|column| &column.header);
+            let is_place =
+                |title: &&String| self.scope.zones.get(title).or(self.scope.positions.get(title)).is_some();
+            if let Some(title) = titles.find(is_place) {
+                let what = format!("a column of costs such as {}", ticked(title));
+                let error = needs_positions(&what, file.path.span, floor, COST_HELP);
+                self.cx
+                    .diagnostics
+                    .push(error.help("if the column holds no costs, end the statement with `: 0`"));
+            }
         }
         found
     }
@@ -130,31 +151,41 @@ impl Describer<'_, '_, '_> {
     fn parts(&mut self, parts: &Parts) -> Description {
         let size = self.amounts(parts, PartWord::Size, "a size").pop();
         let extent = self.amounts(parts, PartWord::Footprint, "a footprint").try_into().ok();
+        let access = self.access(parts);
         let footprint = parts.get(PartWord::Footprint).zip(extent).map(|(part, extent)| {
             let turns = parts.get(PartWord::Turns).map(|turns| turns.span);
             let span =
                 turns.filter(|&turns| turns > part.span).map_or(part.span, |turns| part.span.to(turns));
-            Footprint { extent, turns: turns.is_some(), span }
+            Footprint { extent, turns: turns.is_some(), access, span }
         });
-        let (mut seen, mut attributes) = (IndexMap::new(), Vec::new());
-        for (name, formula) in parts.properties(PartWord::With) {
-            if name.text == "name" {
-                let message = "a unit's `name` is the one that it is declared by";
-                self.cx.diagnostics.push(bad_value(
-                    message,
-                    name.span,
-                    "call the attribute something else, such as `label`",
-                ));
-            } else if let Some(first) = seen.insert(&name.text, name.span) {
-                let message = format!("the attribute {} is given twice", ticked(&name.text));
-                self.cx.diagnostics.push(twice(message, first, name.span));
-            } else if let Some(value) =
-                self.quantity(formula, Usage::new(Type::Datum, Positions::None("an attribute")))
-            {
-                attributes.push((name.text.as_str().into(), value));
-            }
+        let height = self.amounts(parts, PartWord::Height, "a height").pop();
+        let mut with = Vec::new();
+        for (name, formula) in named_well(parts, "a unit", self.cx.diagnostics) {
+            let value = self.quantity(formula, Usage::new(Type::Datum, Positions::None("an attribute")));
+            with.extend(value.map(|value| (name.text.as_str().into(), value)));
         }
-        Description { size, footprint, with: attributes, costs: Vec::new() }
+        Description { size, footprint, height, with, costs: Vec::new() }
+    }
+
+    /// The depth of the strip on each side that has one.
+    fn access(&mut self, parts: &Parts) -> Vec<(Side, Quantity)> {
+        let mut strips: Vec<(Side, Span, Option<Quantity>)> = Vec::new();
+        for (name, formula) in parts.properties(PartWord::Access) {
+            let depth = self.quantity(formula, Usage::amount("an access strip"));
+            let Some(side) = Side::ALL.into_iter().find(|side| side.name() == name.text) else {
+                self.cx.diagnostics.push(unknown_name("side", name, Side::ALL.into_iter().map(Side::name)));
+                continue;
+            };
+            if let Some(first) = strips.iter().find(|strip| strip.0 == side) {
+                self.cx.diagnostics.push(twice(
+                    format!("the side `{}` is given twice", side.name()),
+                    first.1,
+                    name.span,
+                ));
+            }
+            strips.push((side, name.span, depth));
+        }
+        strips.into_iter().filter_map(|(side, _, depth)| Some((side, depth?))).collect()
     }
 
     fn entries(&mut self, unit: &Name, entries: &[Entry]) -> Vec<Part> {
@@ -193,6 +224,28 @@ impl Describer<'_, '_, '_> {
         let cost = checked.map_or(Price::Fixed(Some(Number::ZERO)), |checked| price(checked.expression));
         Some(Part { positions: positions?, cost, span: formula.last()?.1 })
     }
+}
+
+/// The entries after `with`, but for those whose name is reported. `owner` is as in "a unit".
+pub(super) fn named_well<'a>(
+    parts: &'a Parts,
+    owner: &str,
+    diagnostics: &mut Diagnostics,
+) -> Vec<(&'a Name, &'a Formula)> {
+    let mut seen = IndexMap::new();
+    let is_sound = |&(name, _): &(&'a Name, &Formula)| {
+        let fault = if name.text == "name" {
+            let message = format!("{owner}'s `name` is the one that it is declared by");
+            bad_value(message, name.span, "call the attribute something else, such as `label`")
+        } else if let Some(first) = seen.insert(&name.text, name.span) {
+            twice(format!("the attribute {} is given twice", ticked(&name.text)), first, name.span)
+        } else {
+            return true;
+        };
+        diagnostics.push(fault);
+        false
+    };
+    parts.properties(PartWord::With).filter(is_sound).collect()
 }
 
 fn price(expression: Expression) -> Price {

@@ -16,6 +16,13 @@ pub(crate) enum Value {
     Forbidden,
     Truth(bool),
     Position(usize),
+    /// The position of the first or the second unit.
+    End {
+        end: usize,
+        position: usize,
+    },
+    Point(Arc<[Number; 3]>),
+    Zone(usize),
     Text(Arc<Text>),
     /// With the sub-expression that has it.
     Fault(Arc<(Fault, Span)>),
@@ -29,6 +36,8 @@ pub(crate) enum Fault {
     TooManyDigits,
     NoCoordinates(usize),
     NoAttribute(usize, Arc<str>),
+    NoFloorAttribute(usize, Arc<str>),
+    /// Obstacles are numbered after the units.
     NoUnitAttribute(usize, Arc<str>),
     /// A lookup lacks the key on this side, or the cell of two keys that it has.
     NoKey {
@@ -39,6 +48,11 @@ pub(crate) enum Fault {
     Cell(Arc<BadCell>),
     NotANumber(Arc<Text>),
     NotAPosition(Arc<Text>),
+    NotAZone(Arc<Text>),
+    /// A unit's place on a floor is used as text.
+    Nameless,
+    /// On a floor, a key, a name or a point to test is worked out from where a unit stands.
+    Moving,
     /// Text is compared with a number.
     Unlike(Arc<Text>, Number),
     /// It follows from a mistake that is already reported.
@@ -48,6 +62,11 @@ pub(crate) enum Fault {
 impl Fault {
     pub fn at(self, span: Span) -> Value {
         Value::Fault(Arc::new((self, span)))
+    }
+
+    /// Whether it is a sum that has no value, rather than a mistake in the model's data.
+    pub fn is_arithmetic(&self) -> bool {
+        matches!(self, Self::DivisionByZero | Self::NegativeRoot | Self::NegativePower)
     }
 }
 
@@ -85,12 +104,32 @@ impl Value {
         lookup.cells[cell].as_ref().map_or_else(|| missing(None), Self::from)
     }
 
+    /// The point with these two or three coordinates, or the first of them that is no number.
+    pub fn point(coordinates: &[&Self]) -> Self {
+        let mut point = [Number::ZERO; 3];
+        for (own, coordinate) in point.iter_mut().zip(coordinates) {
+            let Self::Number(number) = coordinate else { return (*coordinate).clone() };
+            *own = number.clone();
+        }
+        Self::Point(Arc::new(point))
+    }
+
+    pub fn position(&self) -> Option<usize> {
+        match *self {
+            Self::Position(position) | Self::End { position, .. } => Some(position),
+            _ => None,
+        }
+    }
+
     /// Whether it comes of a cell that is empty, or of an attribute that this unit or position lacks.
     pub fn is_empty(&self) -> bool {
         let Self::Fault(fault) = self else { return false };
         match &fault.0 {
             Fault::Cell(cell) => cell.is_empty,
-            other => matches!(other, Fault::NoAttribute(..) | Fault::NoUnitAttribute(..)),
+            other => matches!(
+                other,
+                Fault::NoAttribute(..) | Fault::NoFloorAttribute(..) | Fault::NoUnitAttribute(..)
+            ),
         }
     }
 

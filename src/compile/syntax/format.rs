@@ -17,7 +17,7 @@ const INDENT: &str = "  ";
 /// What starts a line of its own.
 #[derive(Clone, Copy, Default)]
 struct Breaks {
-    /// Each entry in braces, and each name of a list.
+    /// Each entry in braces, each name of a list, and each corner of a polygon.
     items: bool,
     /// Each part, and the colon after them.
     parts: bool,
@@ -108,11 +108,11 @@ impl<'a> Printer<'a> {
 
     /// Whether the layout starts a line with this node, which is not an item.
     fn breaks_before(&self, node: &Node) -> bool {
-        let group = |part: Option<PartWord>| part.map(|part| part.leader().unwrap_or(part));
+        let group = |part: Option<PartWord>| part.map(PartWord::leader);
         self.brackets == 0
             && match node.rule() {
                 Rule::part => self.breaks.parts && group(word_of(node)) != group(self.last_part),
-                Rule::colon => self.breaks.parts && self.last_part.is_some(),
+                Rule::colon | Rule::region => self.breaks.parts && self.last_part.is_some(),
                 Rule::THEN | Rule::ELSE => self.breaks.branches,
                 _ => false,
             }
@@ -176,7 +176,8 @@ impl<'a> Printer<'a> {
         if rule == Rule::matrix_body {
             return self.matrix(range);
         }
-        let starts_item = rule.is_item() || (rule == Rule::name && parent == Rule::names);
+        let starts_item = rule.is_item()
+            || matches!((parent, rule), (Rule::names, Rule::name) | (Rule::region, Rule::corner));
         if !self.breaks.items && in_braces && starts_item && !self.out.ends_with('{') {
             self.out.push(',');
         }

@@ -91,6 +91,7 @@ impl Builder {
                     self.push(Term::Choice, 3, start.to(self.values[self.values.len() - 1]));
                 }
             }
+            Rule::group if inner > 1 => self.push(Term::Point(inner), inner, span),
             _ => {
                 self.values[depth] = span;
                 // A name keeps its own span, for errors and for renaming.

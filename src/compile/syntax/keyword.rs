@@ -22,6 +22,9 @@ macro_rules! keywords {
 }
 
 keywords! {
+    Floor "floor",
+    Zone "zone",
+    Obstacle "obstacle",
     Position "position",
     Grid "grid",
     Unit "unit",
@@ -38,6 +41,7 @@ keywords! {
     Positions "positions",
     Units "units",
     Links "links",
+    Obstacles "obstacles",
 }
 
 impl Keyword {
@@ -50,9 +54,26 @@ impl Keyword {
         Self::of(closest(word, Self::ALL.iter().map(|keyword| keyword.name()))?)
     }
 
+    /// Whether its statement has a region.
+    pub(super) fn has_region(self) -> bool {
+        matches!(self, Self::Floor | Self::Zone | Self::Obstacle | Self::Obstacles)
+    }
+
     /// The help for a statement that does not parse.
     pub fn usage(self) -> &'static str {
         match self {
+            Self::Floor => {
+                "write `floor yard (0, 0) to (80, 60)` or `floor yard polygon (0, 0), (9, 0), (0, 7)`, then `level 6` and `step 0.1` if wanted"
+            }
+            Self::Zone => {
+                "write `zone hot (0, 0) to (30, 20)`, `zone hot polygon (0, 0), (9, 0), (0, 7)` or `zone hot circle (5, 5) radius 3`"
+            }
+            Self::Obstacle => {
+                "write `obstacle sump (5, 7) to (6, 9)` or `obstacle tank circle (5, 5) radius 3`, then `level 0 height 4` if wanted"
+            }
+            Self::Obstacles => {
+                "write `obstacles from \"columns.csv\" circle (row.x, row.y) radius 0.3`; for one obstacle, write `obstacle sump (5, 7) to (6, 9)`"
+            }
             Self::Position => {
                 "write `position a, b`, or `position a at (0, 10) capacity 2 { rent: 4.5 }`; quote a name with spaces"
             }
@@ -74,11 +95,11 @@ impl Keyword {
                 "write `let pipe = 4 * distance`; the name has no hyphen and does not start with a digit"
             }
             Self::Require => {
-                "write `require pump at a, b`, `require pump not at a` or `require pump -- tank: distance >= 30`"
+                "write `require pump at (12, 40)`, `require pump at a, b`, `require pump not at a`, `require pump: here.x > 6` or `require pump -- tank: distance >= 30`"
             }
             Self::Boundary => "write `boundary (0, 0) to (80, 60)`",
             Self::Clearance => {
-                "write `clearance 2`, `clearance pump -- tank: 15` or `clearance each a -- b: spacing[a.type, b.type]`"
+                "write `clearance 2`, `clearance in plan pump -- tank: 15` or `clearance each a -- b: spacing[a.type, b.type]`"
             }
             Self::Positions => {
                 "write `positions from \"bays.csv\"`; to list them by name, write `position a, b`"

@@ -10,6 +10,7 @@ use super::tree::{Kind, SALVAGED_NAMES};
 use super::{Keyword, PartWord};
 use crate::base::diagnostic::{Code, Diagnostic, Fix};
 use crate::base::name::{joined, ticked};
+use crate::base::source::Span;
 
 const SMART_QUOTES: [char; 9] = ['“', '”', '„', '‟', '‘', '’', '‚', '«', '»'];
 const DASHES: [char; 7] = ['‐', '‑', '‒', '–', '—', '―', '−'];
@@ -74,7 +75,12 @@ fn wanted(expected: &[Rule], parts: &[PartWord]) -> String {
         Rule::quoted | Rule::file => "text in double quotes",
         Rule::signed | Rule::number => "a number",
         Rule::count => "a whole number",
-        Rule::point | Rule::corner | Rule::open => "`(`",
+        Rule::region => "a region",
+        Rule::POLYGON => "`polygon`",
+        Rule::CIRCLE => "`circle`",
+        Rule::RADIUS => "`radius`",
+        Rule::PLAN => "`plan`",
+        Rule::point | Rule::corner | Rule::numbers | Rule::open => "`(`",
         Rule::matrix | Rule::open_brace => "`{`",
         _ if rule.holds_items() => "`{`",
         Rule::close => "`)`",
@@ -123,7 +129,8 @@ fn usage(words: &[&str]) -> String {
         (Some(Keyword::Link), Some("each")) => {
             "write `link each a -- b where a.type == b.type: 2 * distance`"
         }
-        (Some(keyword @ (Keyword::Position | Keyword::Grid)), _) => keyword.usage(),
+        (Some(keyword @ (Keyword::Position | Keyword::Grid | Keyword::Require)), _) => keyword.usage(),
+        (Some(keyword), _) if keyword.has_region() => keyword.usage(),
         _ if has_part => {
             let examples = parts.iter().map(|part| format!("`{}`", part.example())).collect();
             return format!("its parts come in any order: {}", joined(examples, "and"));
@@ -156,6 +163,12 @@ pub(super) fn decimal_comma(text: Text, at: usize) -> Option<Diagnostic> {
             .help(format!("write `{whole}.{fraction}`"))
             .fix(Fix::Replace(span, format!("{whole}.{fraction}"))),
     })
+}
+
+/// The mistake, if what was read as a point has a comma between digits.
+pub(crate) fn decimal_comma_in(point: Span, text: &str) -> Option<Diagnostic> {
+    let commas = text[point.range()].match_indices(',').map(|found| point.range().start + found.0);
+    commas.into_iter().find_map(|at| decimal_comma(Text { file: point.file, text }, at))
 }
 
 /// The first character in the range that a word processor put there.

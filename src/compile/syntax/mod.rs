@@ -17,7 +17,8 @@ use rayon::prelude::*;
 
 pub(crate) use self::format::format;
 pub(crate) use self::keyword::Keyword;
-pub(crate) use self::layout::{LayoutLine, parse_layout};
+pub(crate) use self::layout::{LayoutLine, Place, orientation, parse_layout, parse_pose};
+pub(crate) use self::mistakes::decimal_comma_in;
 use self::parser::Text;
 pub(crate) use self::parser::{is_identifier, unquoted};
 pub(crate) use self::part::{PartWord, Takes};

@@ -3,7 +3,7 @@
 //! A new part needs an alternative of `part` in the grammar, a row of the table here, and a place in `of_statement`.
 
 use super::Keyword;
-use super::tree::{Formula, LinkForm, Literal, Name, Point, Term};
+use super::tree::{Formula, LinkForm, Name, Point, Term};
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::name::joined;
 use crate::base::source::Span;
@@ -11,7 +11,7 @@ use crate::base::source::Span;
 /// What follows a part's word.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Takes {
-    /// Text or numbers that are written out, or nothing.
+    /// Text that is written out, or nothing.
     Literals,
     Formulas,
     /// Each as `row.NAME`.
@@ -50,9 +50,9 @@ macro_rules! part_words {
 }
 
 part_words! {
-    Step "step" Literals "step (10, 12)",
-    At "at" Literals "at (0, 10)",
-    Capacity "capacity" Literals "capacity 2",
+    Step "step" Formulas "step (10, 12)",
+    At "at" Formulas "at (0, 10)",
+    Capacity "capacity" Formulas "capacity 2",
     Sheet "sheet" Literals "sheet \"Pipes\"",
     Range "range" Literals "range \"A1:C9\"",
     Where "where" Formulas "where row.status == \"live\"",
@@ -64,6 +64,10 @@ part_words! {
     Size "size" Formulas "size 3",
     Footprint "footprint" Formulas "footprint (12, 4)",
     Turns "turns" Literals "turns",
+    Height "height" Formulas "height 14",
+    Access "access" Formulas "access { east: 6 }",
+    Level "level" Formulas "level 6",
+    Turned "turned" Formulas "turned 90",
     With "with" Formulas "with { type: \"pump\" }",
 }
 
@@ -79,8 +83,14 @@ impl PartWord {
             (Keyword::Position, _) => &[At, Capacity],
             (Keyword::Grid, _) => &[Step, At, Capacity],
             (Keyword::Positions, _) => &[Sheet, Range, Where, Named],
-            (Keyword::Unit, _) => &[Size, Footprint, Turns, With],
-            (Keyword::Units, _) => &[Sheet, Range, Where, Named, Size, Footprint, Turns, With],
+            (Keyword::Unit, _) => &[Size, Footprint, Turns, Height, Access, With],
+            (Keyword::Units, _) => {
+                &[Sheet, Range, Where, Named, Size, Footprint, Turns, Height, Access, With]
+            }
+            (Keyword::Floor, _) => &[Level, Step],
+            (Keyword::Obstacle, _) => &[Level, Height, With],
+            (Keyword::Obstacles, _) => &[Sheet, Range, Where, Named, Level, Height, With],
+            (Keyword::Require, _) => &[Turned],
             (Keyword::Links, LinkForm::List) => &[Sheet, Range, Where, Between],
             (Keyword::Links, LinkForm::Routes) => &[Sheet, Range, Where, By, Via, Order],
             (Keyword::Links, LinkForm::Matrix) | (Keyword::Table | Keyword::Lookup, _) => {
@@ -103,18 +113,24 @@ impl PartWord {
             .map_or(&[], |keyword| Self::of_statement(keyword, form))
     }
 
-    /// The part that this one only adds to, and whose line it shares.
-    pub(super) fn leader(self) -> Option<Self> {
+    /// Parts with the same leader share a line.
+    pub(super) fn leader(self) -> Self {
         match self {
-            Self::Turns => Some(Self::Footprint),
-            Self::Via | Self::Order => Some(Self::By),
-            _ => None,
+            Self::Turns | Self::Height | Self::Level => Self::Footprint,
+            Self::Via | Self::Order => Self::By,
+            _ => self,
         }
     }
 
-    /// The part that this one means nothing without.
+    /// The part that this one means nothing without, in a statement that takes both.
     fn needs(self) -> Option<Self> {
-        if self == Self::By { Some(Self::Via) } else { self.leader() }
+        match self {
+            Self::Turns | Self::Access => Some(Self::Footprint),
+            Self::Via | Self::Order => Some(Self::By),
+            Self::By => Some(Self::Via),
+            Self::Height => Some(Self::Level),
+            _ => None,
+        }
     }
 }
 
@@ -128,7 +144,6 @@ pub(crate) struct Part {
 #[derive(Clone)]
 pub(crate) enum Argument {
     Text(Name),
-    Number(Literal),
     Point(Point),
     Formula(Formula),
     /// An entry in braces.
@@ -153,10 +168,6 @@ impl Parts {
         if let [Argument::Text(text)] = self.arguments(word) { Some(text) } else { None }
     }
 
-    pub fn number(&self, word: PartWord) -> Option<&Literal> {
-        if let [Argument::Number(number)] = self.arguments(word) { Some(number) } else { None }
-    }
-
     pub fn point(&self, word: PartWord) -> Option<&Point> {
         if let [Argument::Point(point)] = self.arguments(word) { Some(point) } else { None }
     }
@@ -165,6 +176,10 @@ impl Parts {
         self.arguments(word)
             .iter()
             .filter_map(|it| if let Argument::Formula(it) = it { Some(it) } else { None })
+    }
+
+    pub fn formula(&self, word: PartWord) -> Option<&Formula> {
+        self.formulas(word).next()
     }
 
     pub fn properties(&self, word: PartWord) -> impl Iterator<Item = (&Name, &Formula)> {
@@ -193,7 +208,9 @@ impl Parts {
             } else if let Some(first) = self.0[..index].iter().find(|part| part.word == word) {
                 let error = error(format!("`{name}` is given twice"), span);
                 error.label(first.span, "first here").help("keep one of them")
-            } else if let Some(needed) = word.needs().filter(|&needed| self.get(needed).is_none()) {
+            } else if let Some(needed) =
+                word.needs().filter(|needed| allowed.contains(needed) && self.get(*needed).is_none())
+            {
                 error(format!("`{name}` needs `{}`", needed.name()), span)
                     .help(format!("add `{}`", needed.example()))
             } else if let Some((_, span)) = self.formulas(word).find(is_no_column).and_then(|it| it.last()) {

@@ -88,15 +88,19 @@ fn statement(text: Text, start: usize) -> Piece {
             let is_word = formula.is_some() && matches!(last, "and" | "or" | "not" | "if" | "then" | "else");
             let is_word = is_word || (last == "where" && formula == Some((0, 0)));
             let brace = next_token(source, offset)
-                .filter(|next| &source[next.clone()] == "{" && open.is_empty() && formula.is_none());
+                .filter(|next| &source[next.clone()] == "{" && open.is_empty())
+                .filter(|_| {
+                    formula.is_none()
+                        || matches!(keyword, Some(Keyword::Position | Keyword::Grid | Keyword::Floor))
+                });
             if let Some(brace) = brace {
                 let error = Diagnostic::new(Code::Syntax, "a `{` must stand on the line of its statement")
                     .label(text.file.span(brace), "here");
                 fault = fault.or(Some(error.help("move it to the end of the line before")));
-            } else if starts_statement(source, offset, last) {
+            } else if starts_statement(source, offset, is_sign || is_word) {
                 break;
             } else if open.is_empty() && !is_sign && !is_word {
-                let Some(next) = continuation(source, offset) else { break };
+                let Some(next) = continuation(source, offset, keyword) else { break };
                 offset = next;
             }
             continue;
@@ -111,6 +115,11 @@ fn statement(text: Text, start: usize) -> Piece {
                     Some(close) => (token.end, offset) = (close, close),
                     None => open.push(token.start),
                 }
+            }
+            // Each corner of a polygon counts as a formula of its own.
+            "(" if open.is_empty() && (last == "," || formula.is_none()) => {
+                formula = Some((0, 0));
+                open.push(token.start);
             }
             "(" | "[" | "{" => open.push(token.start),
             ")" | "]" | "}" => drop(open.pop()),
@@ -153,17 +162,22 @@ fn starts_formula(keyword: Option<Keyword>, count: usize, last: &str, word: &str
     let is_name = count == 2 || matches!(last, "," | "-");
     match keyword {
         Some(Keyword::Boundary | Keyword::Clearance) => true,
-        Some(Keyword::Link | Keyword::Require) => !is_name && last != "at" && word == "where",
+        Some(Keyword::Link | Keyword::Require) => {
+            !is_name && last != "at" && matches!(word, "where" | "turned")
+        }
         _ => !is_name && PartWord::of(word).is_some_and(|part| part.takes() != Takes::Literals),
     }
 }
 
 /// Where the next line that is not empty starts, if it goes on with the statement above. No statement starts so.
-fn continuation(source: &str, offset: usize) -> Option<usize> {
+fn continuation(source: &str, offset: usize, keyword: Option<Keyword>) -> Option<usize> {
     let mut tokens = std::iter::successors(next_token(source, offset), |token| next_token(source, token.end));
     let first = tokens.find(|token| &source[token.clone()] != "\n")?;
     let word = &source[first.clone()];
-    (matches!(word, ":" | "then" | "else") || PartWord::of(word).is_some()).then_some(first.start)
+    let starts_region =
+        keyword.is_some_and(Keyword::has_region) && matches!(word, "(" | "polygon" | "circle");
+    (matches!(word, ":" | "then" | "else") || starts_region || PartWord::of(word).is_some())
+        .then_some(first.start)
 }
 
 fn unclosed(text: Text, at: usize) -> Diagnostic {
@@ -178,7 +192,7 @@ fn unclosed(text: Text, at: usize) -> Diagnostic {
 }
 
 /// Whether a line begins with a keyword and a name, which no continuation of a statement can.
-fn starts_statement(source: &str, line_start: usize, last: &str) -> bool {
+fn starts_statement(source: &str, line_start: usize, runs_on: bool) -> bool {
     let Some(first) =
         next_token(source, line_start).filter(|first| Keyword::of(&source[first.clone()]).is_some())
     else {
@@ -187,7 +201,7 @@ fn starts_statement(source: &str, line_start: usize, last: &str) -> bool {
     next_token(source, first.end).map(|second| &source[second]).is_some_and(|second| {
         second.starts_with(|letter: char| letter.is_alphanumeric() || matches!(letter, '_' | '"'))
             && !matches!(second, "and" | "or" | "then" | "else" | "at" | "capacity")
-            && !(last == "," && PartWord::of(second).is_some())
+            && !(runs_on && PartWord::of(second).is_some())
     })
 }
 

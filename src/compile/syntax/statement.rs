@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use super::parser::{Node, Nodes, Rule, Text};
 use super::tree::{
-    Argument, Attribute, Corner, Details, Each, Entry, File, ForPair, Formula, Grid, Kind, Let, Link,
-    LinkCost, LinkForm, LinksFrom, Lookup, LookupContent, Matrix, Name, Part, Parts, Point, Positions,
-    RequireAt, Shape, Table, TableContent, UnitCost, Units, UnitsFrom,
+    Area, Argument, Attribute, Binds, Corner, Details, Each, Entry, File, ForPair, ForUnit, Formula, Grid,
+    Kind, Let, Link, LinkCost, LinkForm, LinksFrom, Lookup, LookupContent, Matrix, Name, ObstaclesFrom, Part,
+    Parts, Places, Point, Positions, Region, RegionForm, RequireAt, Shape, Table, TableContent, UnitCost,
+    Units, UnitsFrom,
 };
 use super::{Keyword, PartWord, formula, matrix};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
@@ -20,14 +21,21 @@ pub(super) fn parse(text: Text, range: Range<usize>, diagnostics: &mut Diagnosti
     let (keyword, nodes) = (keyword.expect("a statement starts with its keyword"), &mut nodes);
     let parts = parts(keyword, nodes)?;
     let is_each = |nodes: &Nodes| nodes.has(Rule::each_pair) || nodes.has(Rule::each_unit);
+    let binds = if nodes.has(Rule::PLAN) { Binds::InPlan } else { Binds::OnALevel };
     Ok(match keyword {
+        Keyword::Floor => Kind::Floor(floor(area(nodes, parts)?)?),
+        Keyword::Zone => Kind::Zone(area(nodes, parts)?),
+        Keyword::Obstacle => Kind::Obstacle(area(nodes, parts)?),
+        Keyword::Obstacles => {
+            Kind::ObstaclesFrom(Box::new(ObstaclesFrom { file: file(nodes, parts)?, region: region(nodes)? }))
+        }
         Keyword::Position => {
             Kind::Positions(Box::new(Positions { names: names(nodes)?, details: details(&parts, nodes)? }))
         }
         Keyword::Grid => Kind::Grid(Box::new(Grid {
             name: nodes.expect(Rule::name).name()?,
             counts: [nodes.expect(Rule::count).literal()?, nodes.expect(Rule::count).literal()?],
-            step: parts.point(PartWord::Step).cloned().ok_or_else(|| no_step(&statement))?,
+            step: parts.point(PartWord::Step).cloned().ok_or_else(|| no_step(&statement, &parts))?,
             details: details(&parts, nodes)?,
         })),
         Keyword::Positions => Kind::PositionsFrom(Box::new(file(nodes, parts)?)),
@@ -46,14 +54,14 @@ pub(super) fn parse(text: Text, range: Range<usize>, diagnostics: &mut Diagnosti
         })),
         Keyword::Require if is_each(nodes) => Kind::RequireEach(each(nodes)?),
         Keyword::Require if nodes.has(Rule::dashes) => Kind::RequirePair(for_pair(nodes)?),
-        Keyword::Require => Kind::RequireAt(Box::new(RequireAt {
+        Keyword::Require if nodes.has(Rule::colon) => Kind::RequireUnit(Box::new(ForUnit {
             unit: nodes.expect(Rule::name).name()?,
-            negated: nodes.has(Rule::NOT),
-            positions: names(nodes)?,
+            formula: next_formula(nodes)?,
         })),
-        Keyword::Clearance if is_each(nodes) => Kind::ClearanceEach(each(nodes)?),
-        Keyword::Clearance if nodes.has(Rule::dashes) => Kind::ClearancePair(for_pair(nodes)?),
-        Keyword::Clearance => Kind::Clearance(next_formula(nodes)?),
+        Keyword::Require => Kind::RequireAt(require_at(nodes, &parts)?),
+        Keyword::Clearance if is_each(nodes) => Kind::ClearanceEach(binds, each(nodes)?),
+        Keyword::Clearance if nodes.has(Rule::dashes) => Kind::ClearancePair(binds, for_pair(nodes)?),
+        Keyword::Clearance => Kind::Clearance(binds, next_formula(nodes)?),
         Keyword::Boundary => Kind::Boundary(Box::new([corner(nodes)?, corner(nodes)?])),
         Keyword::Shape => Kind::Shape(Box::new(shape(nodes)?)),
         Keyword::Precision => Kind::Precision(nodes.expect(Rule::signed).literal()?),
@@ -91,10 +99,10 @@ fn coordinates(corner: Node) -> Fallible<Corner> {
     Ok([next_formula(nodes)?, next_formula(nodes)?])
 }
 
-/// The parts among a statement's nodes, or after its file.
+/// The parts among a statement's nodes, and after its file.
 fn parts(keyword: Keyword, nodes: &Nodes) -> Fallible<Parts> {
-    let holder = nodes.peek(Rule::file).map_or(nodes.clone(), |file| file.children());
-    let parts = Parts(holder.all_of(Rule::part).map(part).collect::<Fallible<_>>()?);
+    let after_file = nodes.peek(Rule::file).into_iter().flat_map(|file| file.children().all_of(Rule::part));
+    let parts = Parts(after_file.chain(nodes.clone().all_of(Rule::part)).map(part).collect::<Fallible<_>>()?);
     parts.check(PartWord::of_statement(keyword, link_form(nodes)))?;
     Ok(parts)
 }
@@ -102,18 +110,15 @@ fn parts(keyword: Keyword, nodes: &Nodes) -> Fallible<Parts> {
 fn part(node: Node) -> Fallible<Part> {
     let (mut nodes, mut arguments) = (node.children(), Vec::new());
     let word = nodes.next().expect("a part starts with its word");
-    let property = |node: Node| {
-        let nodes = &mut node.children();
-        Ok(Argument::Property(identifier(nodes)?, next_formula(nodes)?))
-    };
     for node in nodes {
         match node.rule() {
             Rule::quoted => arguments.push(Argument::Text(node.name()?)),
-            Rule::signed => arguments.push(Argument::Number(node.literal()?)),
             Rule::point => arguments.push(Argument::Point(point(node)?)),
             Rule::formula => arguments.push(Argument::Formula(formula::parse(node)?)),
             Rule::corner => arguments.extend(coordinates(node)?.map(Argument::Formula)),
-            Rule::properties => arguments.extend(items(node, property)?),
+            Rule::properties => arguments.extend(
+                items(node, property)?.into_iter().map(|(name, value)| Argument::Property(name, value)),
+            ),
             _ => {}
         }
     }
@@ -121,9 +126,55 @@ fn part(node: Node) -> Fallible<Part> {
     Ok(Part { word: PartWord::of(word.as_str()).expect("the grammar has only these words"), span, arguments })
 }
 
-fn no_step(grid: &Node) -> Diagnostic {
-    let error = Diagnostic::new(Code::Syntax, "a grid needs `step`").label(grid.span(), "this grid");
+fn property(node: Node) -> Fallible<(Name, Formula)> {
+    let nodes = &mut node.children();
+    Ok((identifier(nodes)?, next_formula(nodes)?))
+}
+
+fn no_step(grid: &Node, parts: &Parts) -> Diagnostic {
+    let error = match parts.get(PartWord::Step) {
+        Some(step) => Diagnostic::new(Code::Syntax, "a grid's step has two numbers").label(step.span, "here"),
+        None => Diagnostic::new(Code::Syntax, "a grid needs `step`").label(grid.span(), "this grid"),
+    };
     error.help(Keyword::Grid.usage())
+}
+
+fn area(nodes: &mut Nodes, parts: Parts) -> Fallible<Box<Area>> {
+    let (name, region) = (nodes.expect(Rule::name).name()?, region(nodes)?);
+    let attributes = nodes.peek(Rule::properties).map(|node| items(node, property)).transpose()?;
+    Ok(Box::new(Area { name, region, parts, attributes: attributes.unwrap_or_default() }))
+}
+
+fn floor(area: Box<Area>) -> Fallible<Box<Area>> {
+    let Some(step) = area.parts.point(PartWord::Step) else { return Ok(area) };
+    let error = Diagnostic::new(Code::Syntax, "a floor's step is one number, for both x and y");
+    Err(Box::new(error.label(step.span, "here").help("write `step 0.5`")))
+}
+
+fn region(nodes: &mut Nodes) -> Fallible<Region> {
+    let node = nodes.expect(Rule::region);
+    let (nodes, span) = (node.children(), node.span().to(node.last_token().span()));
+    let form = match optional_formula(&nodes)? {
+        Some(radius) => RegionForm::Circle { radius },
+        None if nodes.has(Rule::POLYGON) => RegionForm::Polygon,
+        None => RegionForm::Rectangle,
+    };
+    Ok(Region { form, points: nodes.all_of(Rule::corner).map(point).collect::<Fallible<_>>()?, span })
+}
+
+fn require_at(nodes: &mut Nodes, parts: &Parts) -> Fallible<Box<RequireAt>> {
+    let (unit, not) = (nodes.expect(Rule::name).name()?, nodes.peek(Rule::NOT));
+    if let Some((not, turned)) = not.as_ref().zip(parts.get(PartWord::Turned)) {
+        let error = Diagnostic::new(Code::Syntax, "`not at` takes no `turned`");
+        let error = error.label(turned.span, "here").label(not.span(), "with this");
+        return Err(Box::new(error.help("to rule a turn out, write `require pump: here.rotation != 90`")));
+    }
+    let places = match nodes.peek(Rule::point) {
+        Some(node) => Places::Point(point(node)?),
+        None => Places::Named(names(nodes)?),
+    };
+    let turned = parts.formula(PartWord::Turned).cloned();
+    Ok(Box::new(RequireAt { unit, negated: not.is_some(), places, turned }))
 }
 
 fn unit_cost(nodes: &Nodes) -> Fallible<UnitCost> {
@@ -156,7 +207,8 @@ fn for_pair(nodes: &mut Nodes) -> Fallible<Box<ForPair>> {
 }
 
 fn each(nodes: &mut Nodes) -> Fallible<Box<Each>> {
-    let head = nodes.next().expect("`each` follows the keyword").children();
+    let head = nodes.find(|node| matches!(node.rule(), Rule::each_pair | Rule::each_unit));
+    let head = head.expect("the statement has `each`").children();
     let variables = head.clone().all_of(Rule::identifier).map(|node| node.name()).collect::<Fallible<_>>()?;
     Ok(Box::new(Each { variables, filter: optional_formula(&head)?, formula: next_formula(nodes)? }))
 }
@@ -204,8 +256,7 @@ fn names(nodes: &mut Nodes) -> Fallible<Vec<Name>> {
 }
 
 fn point(node: Node) -> Fallible<Point> {
-    let coordinates =
-        node.children().all_of(Rule::signed).map(|node| node.literal()).collect::<Fallible<_>>()?;
+    let coordinates = node.children().all_of(Rule::formula).map(formula::parse).collect::<Fallible<_>>()?;
     Ok(Point { coordinates, span: node.span() })
 }
 
@@ -221,7 +272,7 @@ fn details(parts: &Parts, nodes: &Nodes) -> Fallible<Details> {
     let attributes = nodes.peek(Rule::attributes).map(|node| items(node, attribute));
     Ok(Details {
         at: parts.point(PartWord::At).cloned(),
-        capacity: parts.number(PartWord::Capacity).cloned(),
+        capacity: parts.formula(PartWord::Capacity).cloned(),
         attributes: attributes.transpose()?.unwrap_or_default(),
     })
 }

@@ -18,6 +18,10 @@ pub(crate) struct Statement {
 
 /// Every match on this is exhaustive, so a new statement does not compile until each stage handles it.
 pub(crate) enum Kind {
+    Floor(Box<Area>),
+    Zone(Box<Area>),
+    Obstacle(Box<Area>),
+    ObstaclesFrom(Box<ObstaclesFrom>),
     Positions(Box<Positions>),
     Grid(Box<Grid>),
     PositionsFrom(Box<File>),
@@ -27,11 +31,12 @@ pub(crate) enum Kind {
     LinkEach(Box<Each>),
     LinksFrom(Box<LinksFrom>),
     RequireAt(Box<RequireAt>),
+    RequireUnit(Box<ForUnit>),
     RequirePair(Box<ForPair>),
     RequireEach(Box<Each>),
-    Clearance(Formula),
-    ClearancePair(Box<ForPair>),
-    ClearanceEach(Box<Each>),
+    Clearance(Binds, Formula),
+    ClearancePair(Binds, Box<ForPair>),
+    ClearanceEach(Binds, Box<Each>),
     Boundary(Box<[Corner; 2]>),
     Shape(Box<Shape>),
     Precision(Literal),
@@ -46,6 +51,41 @@ pub(crate) enum Kind {
     },
     /// The whole file was refused.
     Unreadable,
+}
+
+/// Which things a clearance holds between.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Binds {
+    /// Those that meet.
+    OnALevel,
+    InPlan,
+}
+
+/// A floor, a zone or an obstacle.
+pub(crate) struct Area {
+    pub name: Name,
+    pub region: Region,
+    pub parts: Parts,
+    /// In a floor's braces.
+    pub attributes: Vec<(Name, Formula)>,
+}
+
+pub(crate) struct ObstaclesFrom {
+    pub file: File,
+    pub region: Region,
+}
+
+pub(crate) struct Region {
+    pub form: RegionForm,
+    /// Its corners, or its centre.
+    pub points: Vec<Point>,
+    pub span: Span,
+}
+
+pub(crate) enum RegionForm {
+    Rectangle,
+    Polygon,
+    Circle { radius: Formula },
 }
 
 pub(crate) struct Positions {
@@ -100,10 +140,22 @@ pub(crate) enum LinkForm {
 pub(crate) struct RequireAt {
     pub unit: Name,
     pub negated: bool,
-    pub positions: Vec<Name>,
+    pub places: Places,
+    pub turned: Option<Formula>,
 }
 
-/// A condition or a clearance for two named units.
+pub(crate) enum Places {
+    Named(Vec<Name>),
+    Point(Point),
+}
+
+/// A condition for one named unit.
+pub(crate) struct ForUnit {
+    pub unit: Name,
+    pub formula: Formula,
+}
+
+/// A condition or a clearance for two things by name.
 pub(crate) struct ForPair {
     pub ends: [Name; 2],
     pub formula: Formula,
@@ -152,13 +204,13 @@ pub(crate) struct Literal {
 #[derive(Clone)]
 pub(crate) struct Point {
     /// Two or three.
-    pub coordinates: Vec<Literal>,
+    pub coordinates: Vec<Formula>,
     pub span: Span,
 }
 
 pub(crate) struct Details {
     pub at: Option<Point>,
-    pub capacity: Option<Literal>,
+    pub capacity: Option<Formula>,
     pub attributes: Vec<(Name, Attribute)>,
 }
 
@@ -226,6 +278,8 @@ pub(crate) enum Term {
         table: Name,
         keys: usize,
     },
+    /// Of the two or three values before it.
+    Point(usize),
     Negate,
     Not,
     Operator(Operator),

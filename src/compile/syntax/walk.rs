@@ -1,26 +1,35 @@
 //! What a statement holds, for the passes that treat all statements alike: its file, its formulas and its names.
 
+use super::PartWord;
 use super::tree::{
-    Argument, Each, File, Formula, Kind, LinkCost, LookupContent, Matrix, Name, Operator, Parts,
-    TableContent, Term, UnitCost,
+    Area, Argument, Details, Each, File, Formula, Kind, LinkCost, LookupContent, Matrix, Name, Operator,
+    Parts, Places, Region, RegionForm, TableContent, Term, UnitCost,
 };
 
-/// The kinds of name. Each has its own namespace, but a word in a formula may be a `let` or a position.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The kinds of name. Each has its own namespace, but a word in a formula may be a `let`, a position or a zone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Namespace {
     Unit,
     Position,
     Let,
     /// Tables and lookups.
     Table,
+    /// Zones and floors.
+    Zone,
+    Obstacle,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Role {
     Declares(Namespace),
     Uses(Namespace),
+    /// An end of a clearance: a unit, an obstacle or a zone.
+    Cleared,
     /// A bare word in a formula.
     Word,
+    /// One that stands where a zone is wanted. It may still be a `let`.
+    WordForZone,
+    QuotedZone,
     /// Quoted in a formula, where it is a position's name if there is such a position.
     Quoted,
     /// A key of a lookup, or a value of an attribute.
@@ -47,7 +56,20 @@ impl Kind {
         use Role::{Declares, Uses};
         let mut found = Contents::default();
         match self {
-            Self::Positions(positions) => found.add(Declares(Of::Position), &positions.names),
+            Self::Floor(area) | Self::Zone(area) => found.add_area(Of::Zone, area),
+            Self::Obstacle(area) => found.add_area(Of::Obstacle, area),
+            Self::ObstaclesFrom(import) => {
+                found.add_file(&import.file);
+                found.add_region(&import.region);
+            }
+            Self::Positions(positions) => {
+                found.add(Declares(Of::Position), &positions.names);
+                found.add_details(&positions.details);
+            }
+            Self::Grid(grid) => {
+                found.formulas.extend(&grid.step.coordinates);
+                found.add_details(&grid.details);
+            }
             Self::PositionsFrom(file) => found.add_file(file),
             Self::Units(units) => {
                 found.add(Declares(Of::Unit), &units.names);
@@ -79,18 +101,30 @@ impl Kind {
             }
             Self::RequireAt(rule) => {
                 found.add(Uses(Of::Unit), [&rule.unit]);
-                found.add(Uses(Of::Position), &rule.positions);
+                match &rule.places {
+                    Places::Named(names) => found.add(Uses(Of::Position), names),
+                    Places::Point(point) => found.formulas.extend(&point.coordinates),
+                }
+                found.formulas.extend(&rule.turned);
             }
-            Self::RequirePair(rule) | Self::ClearancePair(rule) => {
+            Self::RequireUnit(rule) => {
+                found.add(Uses(Of::Unit), [&rule.unit]);
+                found.formulas.push(&rule.formula);
+            }
+            Self::ClearancePair(_, rule) => {
+                found.add(Role::Cleared, &rule.ends);
+                found.formulas.push(&rule.formula);
+            }
+            Self::RequirePair(rule) => {
                 found.add(Uses(Of::Unit), &rule.ends);
                 found.formulas.push(&rule.formula);
             }
-            Self::LinkEach(each) | Self::RequireEach(each) | Self::ClearanceEach(each) => {
+            Self::LinkEach(each) | Self::RequireEach(each) | Self::ClearanceEach(_, each) => {
                 let Each { variables, filter, formula } = &**each;
                 found.variables = variables;
                 found.formulas.extend(filter.iter().chain([formula]));
             }
-            Self::Clearance(formula) => found.formulas.push(formula),
+            Self::Clearance(_, formula) => found.formulas.push(formula),
             Self::Boundary(corners) => found.formulas.extend(corners.iter().flatten()),
             Self::Distance(name) => found.add(Uses(Of::Table), [name]),
             Self::Table(table) => {
@@ -108,7 +142,7 @@ impl Kind {
                 found.add(Declares(Of::Let), [&definition.name]);
                 found.formulas.push(&definition.formula);
             }
-            Self::Grid(_) | Self::Shape(_) | Self::Precision(_) | Self::Broken { .. } | Self::Unreadable => {}
+            Self::Shape(_) | Self::Precision(_) | Self::Broken { .. } | Self::Unreadable => {}
         }
         found
     }
@@ -125,15 +159,42 @@ impl<'a> Contents<'a> {
     }
 
     fn add_parts(&mut self, parts: &'a Parts) {
-        for argument in parts.0.iter().flat_map(|part| &part.arguments) {
-            match argument {
-                Argument::Formula(formula) => self.formulas.push(formula),
-                Argument::Property(_, formula) => {
-                    self.attributes.push(self.formulas.len());
-                    self.formulas.push(formula);
+        for part in &parts.0 {
+            for argument in &part.arguments {
+                match argument {
+                    Argument::Property(_, formula) if part.word == PartWord::With => {
+                        self.add_attribute(formula)
+                    }
+                    Argument::Formula(formula) | Argument::Property(_, formula) => {
+                        self.formulas.push(formula)
+                    }
+                    Argument::Point(point) => self.formulas.extend(&point.coordinates),
+                    Argument::Text(_) => {}
                 }
-                Argument::Text(_) | Argument::Number(_) | Argument::Point(_) => {}
             }
+        }
+    }
+
+    fn add_attribute(&mut self, value: &'a Formula) {
+        self.attributes.push(self.formulas.len());
+        self.formulas.push(value);
+    }
+
+    fn add_details(&mut self, details: &'a Details) {
+        self.formulas.extend(details.at.iter().flat_map(|at| &at.coordinates).chain(&details.capacity));
+    }
+
+    fn add_area(&mut self, namespace: Namespace, area: &'a Area) {
+        self.add(Role::Declares(namespace), [&area.name]);
+        self.add_region(&area.region);
+        self.add_parts(&area.parts);
+        area.attributes.iter().for_each(|(_, value)| self.add_attribute(value));
+    }
+
+    fn add_region(&mut self, region: &'a Region) {
+        self.formulas.extend(region.points.iter().flat_map(|point| &point.coordinates));
+        if let RegionForm::Circle { radius } = &region.form {
+            self.formulas.push(radius);
         }
     }
 
@@ -170,6 +231,12 @@ impl<'a> Contents<'a> {
                 let name = |text: &String| Name { text: text.clone(), span: *span };
                 match term {
                     Term::Word(_) if self.is_variable(formula, index) => {}
+                    Term::Word(word) if is_zone(formula, index) => {
+                        found.push((Role::WordForZone, name(word)))
+                    }
+                    Term::Quoted(text) if is_zone(formula, index) => {
+                        found.push((Role::QuotedZone, name(text)))
+                    }
                     Term::Word(word) => found.push((Role::Word, name(word))),
                     Term::Quoted(text) => {
                         let parents = parents.get_or_insert_with(|| consumers(formula));
@@ -183,6 +250,12 @@ impl<'a> Contents<'a> {
         }
         found
     }
+}
+
+/// Whether a term is by itself the zone of an `inside` or an `outside`.
+pub(crate) fn is_zone(formula: &Formula, index: usize) -> bool {
+    matches!(formula.get(index + 1), Some((Term::Call { function, arguments: 2 }, _))
+        if matches!(&*function.text, "inside" | "outside"))
 }
 
 /// Whether a term is the one key of a lookup, or is compared with an attribute.
@@ -206,7 +279,9 @@ pub(crate) fn consumers(formula: &Formula) -> Vec<Option<usize>> {
             Term::Field(_) | Term::Negate | Term::Not => 1,
             Term::Operator(_) => 2,
             Term::Choice => 3,
-            Term::Call { arguments: count, .. } | Term::Index { keys: count, .. } => count,
+            Term::Call { arguments: count, .. } | Term::Index { keys: count, .. } | Term::Point(count) => {
+                count
+            }
         };
         for operand in stack.drain(stack.len() - operands..) {
             consumers[operand] = Some(index);

@@ -11,6 +11,7 @@ use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::name::ticked;
 use crate::base::source::Span;
 use crate::compile::syntax::tree::{Formula, Term};
+use crate::compile::syntax::walk::is_zone;
 
 pub(super) struct Checker<'a, 'scope, 'cx> {
     scope: &'a mut Scope<'scope>,
@@ -55,7 +56,13 @@ impl<'a, 'scope, 'cx> Checker<'a, 'scope, 'cx> {
             Self { scope, cx, usage, stack: Vec::new(), steps, needs: Needs::default(), sound: true };
         for (index, (term, span)) in formula.iter().enumerate() {
             let has_field = matches!(formula.get(index + 1), Some((Term::Field(_), _)));
-            let Found { of, origin } = checker.term(term, *span, has_field).unwrap_or(Type::Unknown.into());
+            let found = match term {
+                Term::Word(name) | Term::Quoted(name) if is_zone(formula, index) => {
+                    checker.zone(term, name, *span)
+                }
+                _ => checker.term(term, *span, has_field),
+            };
+            let Found { of, origin } = found.unwrap_or(Type::Unknown.into());
             checker.sound &= of != Type::Unknown;
             checker.stack.push(Operand { of, origin, span: *span, end: checker.steps.len() });
         }
@@ -100,6 +107,7 @@ impl<'a, 'scope, 'cx> Checker<'a, 'scope, 'cx> {
             Term::Call { function, arguments } => return self.call(function, *arguments, span),
             Term::Index { table, keys } => return self.index(table, *keys, span),
             Term::Choice => return self.choice(span),
+            &Term::Point(count) => (Step::Point(count), count, Type::Number, Type::Point),
             Term::Negate => (Step::Function(Function::Negate), 1, Type::Number, Type::Number),
             Term::Not => (Step::Function(Function::Not), 1, Type::Truth, Type::Truth),
             &Term::Operator(operator) => match operator {

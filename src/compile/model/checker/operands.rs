@@ -5,6 +5,7 @@ use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Span;
 use crate::compile::model::formula::{Operator, Step};
 use crate::compile::model::typing::{Comparison, Holder, Origin, Type, mismatch};
+use crate::compile::syntax::decimal_comma_in;
 
 impl Operand {
     fn is_quoted(&self) -> bool {
@@ -28,7 +29,7 @@ impl Checker<'_, '_, '_> {
     /// Later operands must be converted first, since a conversion moves the steps after it.
     pub(super) fn convert(&mut self, operand: &Operand, wanted: Type) {
         let step = match (operand.of, wanted, &operand.origin) {
-            (of, ..) if of == wanted || of == Type::Unknown => return,
+            (of, ..) if of == wanted || of == Type::Unknown || wanted == Type::Unknown => return,
             (Type::Number | Type::Text | Type::Datum, Type::Text | Type::Datum, _) => return,
             (Type::Datum, Type::Number, origin) => {
                 if let Origin::Read(Holder::Row, column) = origin {
@@ -36,19 +37,28 @@ impl Checker<'_, '_, '_> {
                 }
                 Step::AsNumber
             }
-            (Type::Datum, Type::Position, _) => Step::AsPosition,
+            (Type::Position, Type::Point, _) => return,
+            (Type::Datum, Type::Position | Type::Point, _) => Step::AsPosition,
+            (Type::Datum | Type::Text, Type::Zone, _) => Step::AsZone,
             (Type::Position, Type::Text | Type::Datum, _) => Step::AsText,
-            (Type::Text, Type::Position, Origin::Quoted(name)) => {
+            (Type::Text, Type::Position | Type::Point, Origin::Quoted(name)) => {
                 self.scope.positions.resolve(name, self.cx.diagnostics);
                 self.sound = false;
                 return;
             }
             (found, ..) => {
-                self.fail(mismatch(wanted, found, operand.span));
+                self.fail(self.mismatch(wanted, found, operand.span));
                 return;
             }
         };
         self.steps.insert(operand.end, (step, operand.span));
+    }
+
+    /// `(1,5)` reads as a point, but where a number is wanted it was meant as one.
+    fn mismatch(&self, wanted: Type, found: Type, span: Span) -> Diagnostic {
+        let is_number = (wanted, found) == (Type::Number, Type::Point);
+        let comma = is_number.then(|| decimal_comma_in(span, &self.cx.sources[span.file].text)).flatten();
+        comma.unwrap_or_else(|| mismatch(wanted, found, span))
     }
 
     /// Takes two operands that may be of any one type, and returns that type.
@@ -65,11 +75,14 @@ impl Checker<'_, '_, '_> {
             _ if has(Type::Unknown) => return None,
             _ if first.of == second.of => first.of,
             _ if has(Type::Number) && has(Type::Datum) => Type::Number,
+            _ if has(Type::Number) && has(Type::Point) => Type::Number,
             _ if has(Type::Number) || has(Type::Truth) => {
                 let error = mismatch(first.of, second.of, second.span).label(first.span, first.of.name());
                 return self.fail(error).map(|found| found.of);
             }
+            _ if has(Type::Point) => Type::Point,
             _ if names_a_position => Type::Position,
+            _ if has(Type::Zone) => Type::Zone,
             _ if has(Type::Datum) => Type::Datum,
             _ => Type::Text,
         };
@@ -87,7 +100,7 @@ impl Checker<'_, '_, '_> {
             self.scope.comparisons.push(Comparison { holder, attribute, text, span });
         }
         let step = match self.unite(&first, &second)? {
-            Type::Position => Step::Same(operator == Operator::Equal),
+            Type::Position | Type::Point => Step::Same(operator == Operator::Equal),
             _ => Step::Operator(operator),
         };
         self.emit(step, span, Type::Truth)

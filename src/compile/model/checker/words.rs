@@ -6,13 +6,14 @@ use super::{Checker, Found};
 use crate::base::diagnostic::{Code, Diagnostic, Fix};
 use crate::base::name::counted;
 use crate::base::source::Span;
-use crate::compile::model::formula::{AXES, CELL, FUNCTIONS, Function, Step};
+use crate::compile::model::formula::{AXES, CELL, FUNCTIONS, Function, RESERVED, ROTATION, Step};
 use crate::compile::model::imports::Wanted;
 use crate::compile::model::names::unknown_name;
 use crate::compile::model::scope::{Import, Scope};
 use crate::compile::model::typing::{Holder, Need, Origin, Type};
 use crate::compile::model::{Metric, Table, Text};
-use crate::compile::syntax::tree::Name;
+use crate::compile::syntax::tree::{Name, Term};
+use crate::geometry::{Part, Side};
 
 impl Checker<'_, '_, '_> {
     pub(super) fn word(&mut self, word: &str, span: Span, has_field: bool) -> Option<Found> {
@@ -28,6 +29,17 @@ impl Checker<'_, '_, '_> {
             return self.distance(span);
         }
         self.emit(if word == "to" { Step::Second } else { Step::First }, span, Type::Position)
+    }
+
+    /// A name, bare or quoted, that stands where a zone is wanted.
+    pub(super) fn zone(&mut self, term: &Term, name: &str, span: Span) -> Option<Found> {
+        let Scope { zones, lets, .. } = &*self.scope;
+        let is_other = lets.get(name).is_some() || lets.possible.contains(name) || RESERVED.contains(&name);
+        if matches!(term, Term::Word(_)) && is_other && zones.get(name).is_none() {
+            return self.word(name, span, false);
+        }
+        let zone = zones.resolve(&Name { text: name.into(), span }, self.cx.diagnostics)?;
+        self.emit(Step::Zone(zone), span, Type::Zone)
     }
 
     fn declared(&mut self, word: &str, span: Span, has_field: bool) -> Option<Found> {
@@ -63,7 +75,10 @@ impl Checker<'_, '_, '_> {
                 self.needs.cell.get_or_insert(Need { span, through: None });
                 self.column(CELL, span)
             }
-            None if positions.excuses(word) => None,
+            None if let Some(zone) = self.scope.zones.get(word) => {
+                self.emit(Step::Zone(zone), span, Type::Zone)
+            }
+            None if positions.excuses(word) || self.scope.zones.excuses(word) => None,
             None => self.fail(self.unknown_word(word, span, has_field)),
         }
     }
@@ -126,18 +141,27 @@ impl Checker<'_, '_, '_> {
                 let of = if name.text == "name" { Type::Text } else { Type::Datum };
                 self.emit(Step::UnitAttribute(end, attribute.clone()), span, read(of, Holder::Unit))
             }
-            _ => {
-                self.convert(&owner, Type::Position);
-                match AXES.iter().position(|axis| *axis == name.text) {
-                    Some(axis) => self.emit(Step::Coordinate(axis), span, Type::Number),
-                    None => self.emit(
-                        Step::Attribute(attribute.clone()),
-                        span,
-                        read(Type::Datum, Holder::Position),
-                    ),
+            _ => match self.measure(&name.text) {
+                Some(step) => {
+                    self.convert(&owner, Type::Point);
+                    self.emit(step, span, Type::Number)
                 }
-            }
+                None => {
+                    self.convert(&owner, Type::Position);
+                    self.emit(Step::Attribute(attribute.clone()), span, read(Type::Datum, Holder::Position))
+                }
+            },
         }
+    }
+
+    /// The field that every position has under this name. An attribute wins over those that the language gained later.
+    fn measure(&self, name: &str) -> Option<Step> {
+        if let Some(axis) = AXES.iter().position(|axis| *axis == name) {
+            return Some(Step::Coordinate(axis));
+        }
+        let side = Side::ALL.into_iter().find(|side| side.name() == name).map(Step::Side);
+        side.or((name == ROTATION).then_some(Step::Rotation))
+            .filter(|_| !self.scope.attributes.contains(name))
     }
 
     pub(super) fn index(&mut self, name: &Name, keys: usize, span: Span) -> Option<Found> {
@@ -198,6 +222,8 @@ impl Checker<'_, '_, '_> {
             "ceil" => (Step::Function(Function::Ceil), 1),
             "floor" => (Step::Function(Function::Floor), 1),
             "distance" => (Step::Distance, 2),
+            "inside" => (Step::Within(Part::Inside), 2),
+            "outside" => (Step::Within(Part::Outside), 2),
             "default" if arguments == 2 => return self.default(span),
             "default" => (Step::Default, 2),
             _ => {
@@ -205,8 +231,15 @@ impl Checker<'_, '_, '_> {
                 return self.fail(unknown_name("function", function, FUNCTIONS.into_iter()));
             }
         };
+        if matches!(step, Step::Within(_)) && arguments == wanted {
+            self.take(1, Type::Zone);
+            self.take(1, Type::Point);
+            return self.emit(step, span, Type::Truth);
+        }
         let operands = match step {
-            Step::Distance => Type::Position,
+            Step::Distance if matches!(self.scope.metric, Some(Metric::Table(_))) => Type::Position,
+            Step::Distance => Type::Point,
+            Step::Within(_) => Type::Unknown,
             Step::Default => Type::Datum,
             _ => Type::Number,
         };
@@ -215,6 +248,7 @@ impl Checker<'_, '_, '_> {
             let message = format!("`{name}` takes {}, but is given {arguments}", counted(wanted, "value"));
             let help = match step {
                 Step::Distance => "write `distance(here, gate)`".into(),
+                Step::Within(_) => format!("write `{name}(here, ZONE)`"),
                 Step::Default => "write `default(row.flow, 0)`".into(),
                 _ => format!("write `{name}(VALUE)`; a number takes a decimal point, not a comma"),
             };

@@ -13,17 +13,17 @@ use crate::base::source::Span;
 use crate::compile::model::constant::Constant;
 use crate::compile::model::scope::{Import, Positions, Scope, Usage};
 use crate::compile::model::typing::Type;
-use crate::compile::model::{Comparison, Context, Datum, Fault, Faults, Subjects, Table, Value};
+use crate::compile::model::{Comparison, Context, Datum, Fault, Faults, Subjects, Value};
 use crate::compile::syntax::tree::Formula;
 use crate::sheet::{Column, Grid, List, Request, Row};
 
 pub(super) struct Filter<'a> {
-    condition: Constant<'a>,
+    condition: Constant,
     span: Span,
     pub columns: Vec<Wanted>,
     /// Where it compares a cell with a text.
     comparisons: Vec<Comparison>,
-    tables: &'a [Option<Table>],
+    scope: &'a Scope<'a>,
 }
 
 /// The rows at which the condition has no value, by their numbers. That is an error only if they prove to be data.
@@ -51,7 +51,7 @@ impl<'a> Filter<'a> {
             span: formula.last()?.1,
             columns: columns.map(|wanted| Wanted { guarded: true, ..wanted }).collect(),
             comparisons,
-            tables: &scope.tables.items,
+            scope,
         })
     }
 
@@ -72,7 +72,7 @@ impl<'a> Filter<'a> {
                     texts.entry(cell.text.clone()).or_insert(cell.span);
                 }
             }
-            let value = self.condition.value(&cells);
+            let value = self.condition.value(self.scope, &cells);
             if let Value::Fault(fault) = &value {
                 undecided.insert(row.number, fault.clone());
             }
@@ -87,7 +87,7 @@ impl<'a> Filter<'a> {
 
     /// Takes the undecided ones out of `rows`, each with its error.
     pub fn refuse(&self, undecided: &Undecided, rows: &mut Vec<&Row>, grid: &Grid, cx: &mut Context) {
-        let subjects = Subjects { positions: &[], units: &[], tables: self.tables };
+        let subjects = Subjects { tables: &self.scope.tables.items, ..Subjects::default() };
         let mut faults = Faults::new(subjects, cx.sources, cx.diagnostics);
         rows.retain(|row| {
             let Some(fault) = undecided.get(&row.number) else { return true };

@@ -3,6 +3,7 @@
 mod cells;
 mod filter;
 mod links;
+mod obstacles;
 mod positions;
 mod routes;
 mod selection;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+pub(super) use self::obstacles::ObstacleRow;
 pub(super) use self::selection::Selection;
 pub(super) use self::units::UnitColumns;
 use super::Loader;

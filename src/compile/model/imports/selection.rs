@@ -2,11 +2,11 @@
 
 use super::Wanted;
 use super::filter::Filter;
-use crate::base::diagnostic::{Code, Diagnostic};
 use crate::compile::model::Context;
+use crate::compile::model::early::Early;
 use crate::compile::model::scope::Scope;
 use crate::compile::syntax::PartWord;
-use crate::compile::syntax::tree::{File, Term};
+use crate::compile::syntax::tree::File;
 use crate::sheet::{Holds, Need, Want};
 
 pub(in crate::compile::model) struct Selection<'a> {
@@ -24,27 +24,12 @@ impl<'a> Selection<'a> {
         Some(Self { file, filter })
     }
 
-    /// `scope` has no positions and no tables yet, and so only the `let`s that need none.
-    pub fn early<'scope: 'a>(file: &'a File, scope: &'a mut Scope<'scope>, cx: &mut Context) -> Option<Self> {
-        let is_too_early = |term: &Term| match term {
-            Term::Word(word) => {
-                word == "distance"
-                    || scope.lets.get(word).is_some_and(|index| scope.signatures[index].is_none())
-            }
-            Term::Call { function, .. } => function.text == "distance",
-            _ => matches!(term, Term::Index { .. }),
-        };
-        if let Some((_, span)) =
-            file.parts.formulas(PartWord::Where).flatten().find(|term| is_too_early(&term.0))
-        {
-            let error =
-                Diagnostic::new(Code::OutOfPlace, "this has no value before positions and tables are read");
-            let help =
-                "the `where` of positions, a table or a lookup reads `row`, and `let`s of numbers and texts";
-            cx.diagnostics.push(error.label(*span, "here").help(help));
-            return None;
-        }
-        Self::of(file, scope, cx)
+    pub fn early<'scope: 'a>(file: &'a File, early: &'a mut Early<'scope>, cx: &mut Context) -> Option<Self> {
+        let help =
+            "the `where` of positions, a table or a lookup reads `row`, and `let`s of numbers and texts";
+        early
+            .admits(file.parts.formulas(PartWord::Where), help, cx)
+            .then(|| Self::of(file, &mut early.scope, cx))?
     }
 
     /// The columns that it names.

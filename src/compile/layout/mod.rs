@@ -1,14 +1,18 @@
-//! Layout files: a decision kept in git, one `unit: position` a line.
+//! Layout files: a decision kept in git, one `unit: place` a line.
+
+mod poses;
 
 use std::collections::BTreeMap;
 
+use self::poses::Lost;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::name::{listed, ticked, written};
+use crate::base::number::Number;
 use crate::base::source::{FileId, Sources};
 use crate::compile::syntax::tree::Name;
-use crate::compile::syntax::{LayoutLine, parse_layout};
+use crate::compile::syntax::{LayoutLine, Place, parse_layout};
 use crate::geometry::Orientation;
-use crate::plant::Plant;
+use crate::plant::{Plant, spelled};
 use crate::problem::Pose;
 
 #[derive(Default)]
@@ -22,7 +26,9 @@ pub(crate) struct Layout {
 
 #[derive(Default)]
 struct Entry {
-    position: String,
+    /// A position's name, or a point as it is spelled.
+    place: String,
+    point: Option<[Number; 3]>,
     orientation: Orientation,
     line: Option<LayoutLine>,
     comments_above: String,
@@ -48,11 +54,15 @@ impl Layout {
                     + if heading.len() < above.len() && heading.contains('#') { "\n" } else { "" };
                 above = rest;
             }
-            let beside = source.text[line.turned.unwrap_or(line.position.span).range().end..range.end].trim();
+            let beside = source.text[line.pose.span.range().end..range.end].trim();
             let Name { text: unit, span } = line.unit.clone();
             let entry = Entry {
-                position: line.position.text.clone(),
-                orientation: line.turned.map_or(Orientation::Unturned, |_| Orientation::Quarter),
+                place: match &line.pose.place {
+                    Place::Named(name) => name.text.clone(),
+                    Place::Point(point, _) => spelled(point),
+                },
+                point: if let Place::Point(point, _) = &line.pose.place { Some(point.clone()) } else { None },
+                orientation: line.pose.orientation.unwrap_or_default(),
                 line: Some(line),
                 comments_above: comment_lines(above),
                 comment_beside: beside.into(),
@@ -78,13 +88,13 @@ impl Layout {
             if index == 0 && !entry.comments_above.is_empty() && !text.is_empty() && !text.ends_with("\n\n") {
                 text.push('\n');
             }
-            let turned = if entry.orientation.is_crosswise() { " turned" } else { "" };
             let gap = if entry.comment_beside.is_empty() { "" } else { " " };
             text += &format!(
-                "{}{}: {}{turned}{gap}{}\n",
+                "{}{}: {}{}{gap}{}\n",
                 entry.comments_above,
                 written(unit),
-                written(&entry.position),
+                if entry.point.is_some() { entry.place.as_str().into() } else { written(&entry.place) },
+                turned(entry.orientation),
                 entry.comment_beside
             );
         }
@@ -95,15 +105,19 @@ impl Layout {
         self.file
     }
 
-    /// The name of a unit's position, and its orientation.
+    /// A unit's position or point as the file has it, and its orientation.
     pub fn entry(&self, unit: &str) -> Option<(&str, Orientation)> {
-        self.entries.get(unit).map(|entry| (entry.position.as_str(), entry.orientation))
+        self.entries.get(unit).map(|entry| (entry.place.as_str(), entry.orientation))
     }
 
-    /// How each unit stands, where the model still has its position.
+    /// How each unit stands, where the model has that place. One that is left out stands at the only place that it can.
     pub fn poses(&self, plant: &Plant) -> Vec<Option<Pose>> {
-        let pose = |(position, orientation)| Some(Pose::new(plant.find_position(position)?, orientation));
-        plant.units.iter().map(|unit| pose(self.entry(&unit.name)?)).collect()
+        let only = poses::only_places(plant);
+        let choices = plant.units.iter().zip(only).map(|(unit, only)| match self.entries.get(&unit.name) {
+            Some(entry) => entry.poses(plant).unwrap_or_default(),
+            None => only,
+        });
+        poses::cheapest(&plant.problem, choices.collect())
     }
 
     /// Makes it hold exactly these poses. The comments of units that are gone move to the end.
@@ -113,11 +127,12 @@ impl Layout {
         }
         for (unit, pose) in plant.units.iter().zip(poses) {
             let entry = self.entries.entry(unit.name.clone()).or_default();
-            (entry.position, entry.orientation) = (plant.position(pose.position).into(), pose.orientation);
+            (entry.place, entry.orientation) = (plant.place(*pose), pose.orientation);
+            entry.point = plant.point(*pose).filter(|_| plant.is_on_floors());
         }
     }
 
-    /// How the model's names have changed since the layout was saved.
+    /// How the model's names and places have changed since the layout was saved.
     pub fn staleness(&self, plant: &Plant) -> Vec<Diagnostic> {
         let stale = |message: String| {
             Diagnostic::new(Code::StaleLayout, message)
@@ -129,23 +144,49 @@ impl Layout {
                 .label(name.span, "saved here")
         };
         let mut found = Vec::new();
-        for LayoutLine { unit, position, .. } in self.entries.values().filter_map(|entry| entry.line.as_ref())
+        for (entry, LayoutLine { unit, pose }) in
+            self.entries.values().filter_map(|entry| Some((entry, entry.line.as_ref()?)))
         {
-            if plant.find_unit(&unit.text).is_none() {
-                found.push(gone("unit", unit));
-            } else if plant.find_position(&position.text).is_none() {
-                found.push(gone("position", position));
-            }
+            let lost = |why: String| {
+                stale(format!("{} is placed at {}, {why}", ticked(&unit.text), entry.place))
+                    .label(pose.place.span(), "saved here")
+            };
+            found.push(match (entry.poses(plant), &pose.place) {
+                _ if plant.find_unit(&unit.text).is_none() => gone("unit", unit),
+                (Ok(_), _) => continue,
+                (Err(Lost::NoPosition), Place::Named(name)) => gone("position", name),
+                (Err(Lost::NoPosition), Place::Point(..)) => lost("where the model has no position".into()),
+                (Err(Lost::OffTheFloors), _) => lost("which is on no floor".into()),
+                (Err(Lost::OffTheStep(floor)), _) => lost(format!(
+                    "which is off the step of {} on {}",
+                    plant.floors[floor].step,
+                    ticked(plant.position(floor))
+                )),
+            });
         }
-        let added: Vec<&str> = plant
-            .units
-            .iter()
-            .map(|unit| unit.name.as_str())
-            .filter(|unit| !self.entries.contains_key(*unit))
-            .collect();
+        let units = plant.units.iter().zip(poses::only_places(plant)).filter(|(_, only)| only.is_empty());
+        let added = Vec::from_iter(
+            units.map(|(unit, _)| unit.name.as_str()).filter(|unit| !self.entries.contains_key(*unit)),
+        );
         found.extend(
             (!added.is_empty()).then(|| stale(format!("the layout does not place {}", listed(added)))),
         );
         found
     }
+}
+
+impl Entry {
+    /// Several, if its point is on the edge of two floors or has several positions.
+    fn poses(&self, plant: &Plant) -> Result<Vec<Pose>, Lost> {
+        let poses = match &self.point {
+            Some(point) => poses::at_point(plant, point)?,
+            None => poses::at_name(plant, &self.place)?,
+        };
+        Ok(poses.into_iter().map(|pose| Pose { orientation: self.orientation, ..pose }).collect())
+    }
+}
+
+/// What follows a place.
+pub(crate) fn turned(orientation: Orientation) -> &'static str {
+    ["", " turned", " turned 180", " turned 270"][orientation as usize]
 }

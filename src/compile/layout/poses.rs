@@ -1,0 +1,152 @@
+//! From the places in a layout file to poses. A place may leave a choice open: the floor of a point on an edge, or the
+//! turn of a unit that is left out.
+
+use crate::base::name::natural_order;
+use crate::base::number::{Number, Rounding};
+use crate::compile::model::Denominator;
+use crate::geometry::{Orientation, Point, Rect};
+use crate::plant::Plant;
+use crate::problem::{Pose, Problem, Restriction, Rule};
+
+/// Units that have a choice are settled together, as many at a time as have so many choices between them.
+const MOST_COMBINATIONS: usize = 256;
+
+/// Why a place is none of the model's.
+pub(super) enum Lost {
+    NoPosition,
+    OffTheFloors,
+    /// It is finer than any place on this floor.
+    OffTheStep(usize),
+}
+
+/// At a position, or at a landmark.
+pub(super) fn at_name(plant: &Plant, name: &str) -> Result<Vec<Pose>, Lost> {
+    if !plant.is_on_floors() {
+        return Ok(vec![Pose::unturned(plant.find_position(name).ok_or(Lost::NoPosition)?)]);
+    }
+    let landmark = plant.landmarks.binary_search_by(|landmark| natural_order(&landmark.name, name)).ok();
+    at_point(
+        plant,
+        landmark.and_then(|landmark| plant.landmarks[landmark].at.as_ref()).ok_or(Lost::NoPosition)?,
+    )
+}
+
+pub(super) fn at_point(plant: &Plant, point @ [x, y, z]: &[Number; 3]) -> Result<Vec<Pose>, Lost> {
+    let Some(floors) = plant.problem.floors() else {
+        let there = (0..plant.positions.len()).filter(|&at| plant.positions[at].at.as_ref() == Some(point));
+        return Some(Vec::from_iter(there.map(Pose::unturned)))
+            .filter(|poses| !poses.is_empty())
+            .ok_or(Lost::NoPosition);
+    };
+    let on_level = (0..plant.floors.len()).filter(|&floor| plant.floors[floor].level == *z);
+    let ticks = |length: &Number| {
+        length.scaled(floors.tick_places, Rounding::Down).filter(|scaled| scaled.1)?.0.try_into().ok()
+    };
+    let (Some(x), Some(y)) = (ticks(x), ticks(y)) else {
+        let floor =
+            on_level.into_iter().find(|&floor| Denominator::holds(&plant.floors[floor].region, [x, y]));
+        return Err(floor.map_or(Lost::OffTheFloors, Lost::OffTheStep));
+    };
+    let holds = |floor: &usize| floors.all[*floor].region.contains(Rect::at([x, y]).lengths(floors.tick));
+    let poses = Vec::from_iter(on_level.filter(holds).map(|position| Pose {
+        position,
+        at: [x, y],
+        ..Pose::default()
+    }));
+    if poses.is_empty() { Err(Lost::OffTheFloors) } else { Ok(poses) }
+}
+
+fn restrictions(problem: &Problem) -> Vec<Vec<&Restriction>> {
+    let mut by_unit = vec![Vec::new(); problem.units().len()];
+    for rule in problem.rules() {
+        if let Rule::Positions(rule) = rule {
+            by_unit[rule.unit].push(rule);
+        }
+    }
+    by_unit
+}
+
+/// For each unit that can stand at only one place, its poses there. For the others, none.
+pub(super) fn only_places(plant: &Plant) -> Vec<Vec<Pose>> {
+    let problem = &plant.problem;
+    let only = |(unit, rules): (usize, Vec<&Restriction>)| {
+        let places: Vec<Pose> = match problem.floors() {
+            None => Some(Vec::from_iter(problem.allowed(unit).take(2).map(Pose::unturned)))
+                .filter(|all| all.len() == 1)?,
+            Some(_) => {
+                let is_open = |point: &&Point| {
+                    rules.iter().all(|rule| rule.points.is_empty() || rule.points.contains(point))
+                };
+                let mut points = rules.iter().flat_map(|rule| rule.points.iter()).filter(is_open);
+                let point = points.next().filter(|first| points.all(|other| other == *first))?;
+                let floor = problem
+                    .positions()
+                    .points
+                    .iter()
+                    .position(|origin| origin.is_some_and(|it| it.level == point.level))?;
+                at_point(plant, &plant.point(Pose { position: floor, at: point.at, ..Pose::default() })?)
+                    .ok()?
+            }
+        };
+        let ways = Orientation::ALL.into_iter().filter(|&way| problem.may_face(unit, way));
+        Some(
+            ways.flat_map(|orientation| places.iter().map(move |&pose| Pose { orientation, ..pose }))
+                .collect(),
+        )
+    };
+    restrictions(problem).into_iter().enumerate().map(|entry| only(entry).unwrap_or_default()).collect()
+}
+
+/// One of each unit's choices, so that the fewest rules are broken and then the total is least. Of equals, the first.
+pub(super) fn cheapest(problem: &Problem, mut choices: Vec<Vec<Pose>>) -> Vec<Option<Pose>> {
+    let (site, rules) = (problem.site(), restrictions(problem));
+    for (unit, poses) in choices.iter_mut().enumerate().filter(|(_, poses)| poses.len() > 1) {
+        let is_on_step = |pose: Pose| {
+            problem
+                .floors()
+                .is_none_or(|floors| pose.at.iter().all(|at| at % floors.all[pose.position].step == 0))
+                || rules[unit].iter().any(|rule| !rule.points.is_empty())
+        };
+        let is_allowed = |&pose: &Pose| {
+            site.is_clear(unit, pose)
+                && is_on_step(pose)
+                && rules[unit].iter().all(|rule| rule.allows_pose(pose, site.point(pose)))
+        };
+        if poses.iter().any(is_allowed) {
+            poses.retain(is_allowed);
+        }
+    }
+    let mut layout: Vec<Option<Pose>> = choices.iter().map(|poses| poses.first().copied()).collect();
+    let mut open = (0..choices.len()).filter(|&unit| choices[unit].len() > 1).peekable();
+    while let Some(first) = open.next() {
+        let (mut group, mut combinations) = (vec![first], choices[first].len());
+        while let Some(unit) = open.next_if(|&unit| combinations * choices[unit].len() <= MOST_COMBINATIONS) {
+            combinations *= choices[unit].len();
+            group.push(unit);
+        }
+        let terms = Vec::from_iter(
+            problem.terms().iter().filter(|term| term.units().iter().any(|unit| group.contains(unit))),
+        );
+        let choose = |layout: &mut [Option<Pose>], mut combination: usize| {
+            for &unit in group.iter().rev() {
+                layout[unit] = Some(choices[unit][combination % choices[unit].len()]);
+                combination /= choices[unit].len();
+            }
+        };
+        let score = |&combination: &usize| {
+            choose(&mut layout, combination);
+            let poses = |[a, b]: [usize; 2]| Some([layout[a]?, layout[b]?]);
+            let pairs = group.iter().flat_map(|&unit| site.occupants.iter().map(move |&other| [unit, other]));
+            let collisions = pairs
+                .filter(|&[a, b]| a != b && poses([a, b]).is_some_and(|poses| site.collide([a, b], poses)));
+            let costs = terms.iter().filter_map(|term| Some(term.exact(poses(term.units())?)));
+            costs.fold((collisions.count(), Number::ZERO), |(broken, sum), cost| match cost {
+                Some(cost) => (broken, sum.plus(&cost)),
+                None => (broken + 1, sum),
+            })
+        };
+        let best = (0..combinations).min_by_key(score).unwrap_or(0);
+        choose(&mut layout, best);
+    }
+    layout
+}

@@ -1,0 +1,224 @@
+//! Partial evaluation: from a checked formula to the nodes that are left once the model's own numbers, texts and
+//! attributes are put in.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::by_floor::ByFloor;
+use super::graph::{Folded, Graph};
+use super::places::Places;
+use crate::base::diagnostic::Fallible;
+use crate::base::limits::CASES;
+use crate::base::source::Span;
+use crate::compile::lower::evaluate::{Bindings, Evaluator, converted, leaf};
+use crate::compile::model::formula::{Expression, Step};
+use crate::compile::model::{Fault, Model, Value};
+use crate::plant::Scale;
+use crate::problem::formula::Node;
+
+/// About how many plain operations it takes to fold a step, and how many cells' room a node takes.
+const STEP_WORK: usize = 20;
+const NODE_CELLS: usize = 8;
+
+/// What a part of a formula comes to.
+#[derive(Clone)]
+pub(super) enum Operand {
+    /// A number or a condition; or a text, a landmark or a zone that is known on every floor.
+    Value(Folded),
+    /// Where the first or the second unit stands.
+    End(usize),
+    Point(Rc<[Folded; 3]>),
+    Either(Rc<Either>),
+}
+
+/// A choice that no node can make, as between two landmarks. What uses it is applied to each branch instead.
+pub(super) struct Either {
+    condition: Folded,
+    branches: [Operand; 2],
+    cases: usize,
+}
+
+impl Operand {
+    fn cases(&self) -> usize {
+        if let Self::Either(either) = self { either.cases } else { 1 }
+    }
+
+    fn value(&self) -> &Folded {
+        if let Self::Value(value) = self {
+            value
+        } else {
+            unreachable!("the checker gives this step no place")
+        }
+    }
+}
+
+/// A folded formula.
+pub(super) struct Folding {
+    pub known: ByFloor,
+    pub nodes: Vec<Node>,
+}
+
+pub(super) struct Folder<'a> {
+    model: &'a Model,
+    places: Places<'a>,
+    /// The `let`s that are the same wherever they are used, and need no nodes.
+    lets: FxHashMap<usize, Operand>,
+}
+
+impl<'a> Folder<'a> {
+    pub fn new(model: &'a Model, scale: Scale) -> Self {
+        Self { model, places: Places::new(&model.site, scale), lets: FxHashMap::default() }
+    }
+
+    pub fn fold(
+        &mut self,
+        expression: &Expression,
+        bindings: Bindings,
+        evaluator: &mut Evaluator<'a>,
+    ) -> Fallible<Folding> {
+        let (model, needed) = (self.model, self.lets_to_fold(expression));
+        let mut run =
+            Run { folder: self, evaluator, bindings, graph: Graph::default(), lets: FxHashMap::default() };
+        for index in needed {
+            let Some(expression) = &model.lets[index] else { continue };
+            let operand = run.expression(expression)?;
+            let is_shared = !run.evaluator.differs[index]
+                && matches!(&operand, Operand::Value(value) if value.known.is_known());
+            (if is_shared { &mut run.folder.lets } else { &mut run.lets }).insert(index, operand);
+        }
+        let result = run.expression(expression)?;
+        let nodes = run.graph.finish(result.value());
+        let cells = |node: &Node| match node {
+            Node::ByFloors(values) if std::sync::Arc::strong_count(values) <= 2 => NODE_CELLS * values.len(),
+            _ => NODE_CELLS,
+        };
+        evaluator.fields.hold(nodes.iter().map(cells).sum())?;
+        Ok(Folding { known: result.value().known.clone(), nodes })
+    }
+
+    /// In rising order, which puts each after those that it uses.
+    fn lets_to_fold(&self, expression: &Expression) -> BTreeSet<usize> {
+        let (mut found, mut pending) = (BTreeSet::new(), vec![expression]);
+        while let Some(expression) = pending.pop() {
+            for (step, _) in expression {
+                if let Step::Let(index) = *step
+                    && !self.lets.contains_key(&index)
+                    && found.insert(index)
+                {
+                    pending.extend(&self.model.lets[index]);
+                }
+            }
+        }
+        found
+    }
+}
+
+/// The folding of one formula.
+struct Run<'r, 'a> {
+    folder: &'r mut Folder<'a>,
+    evaluator: &'r mut Evaluator<'a>,
+    bindings: Bindings<'r>,
+    graph: Graph,
+    lets: FxHashMap<usize, Operand>,
+}
+
+impl Run<'_, '_> {
+    fn expression(&mut self, expression: &Expression) -> Fallible<Operand> {
+        let mut stack: Vec<Operand> = Vec::new();
+        for &(ref step, span) in expression {
+            let operands = stack.split_off(stack.len() - step.operands());
+            let operand = match *step {
+                Step::First => Ok(Operand::End(0)),
+                Step::Second => Ok(Operand::End(1)),
+                Step::Position(at) => Ok(Operand::Value(Value::Position(at).into())),
+                Step::Let(index) => {
+                    Ok(self.lets.get(&index).unwrap_or_else(|| &self.folder.lets[&index]).clone())
+                }
+                Step::Choice => self.choose(operands[0].value(), [&operands[1], &operands[2]], false),
+                _ => self.in_each_case(step, span, operands),
+            };
+            stack.push(operand.map_err(|error| error.label(span, "while evaluating this"))?);
+        }
+        Ok(stack.pop().expect("a checked formula leaves one value"))
+    }
+
+    /// With `keeps_apart`, the branches stay as they are, so that a `default` can tell which of them is empty.
+    fn choose(
+        &mut self,
+        condition: &Folded,
+        branches: [&Operand; 2],
+        keeps_apart: bool,
+    ) -> Fallible<Operand> {
+        match (condition.known.value(), branches) {
+            (Some(&Value::Truth(holds)), _) => Ok(branches[usize::from(!holds)].clone()),
+            (_, [Operand::Value(yes), Operand::Value(no)])
+                if !keeps_apart && yes.is_plain() && no.is_plain()
+                    || [condition, yes, no].iter().all(|value| value.known.is_known()) =>
+            {
+                Ok(Operand::Value(self.graph.choice(condition, yes, no)))
+            }
+            _ => {
+                let cases = branches[0].cases() + branches[1].cases();
+                CASES.check(cases)?;
+                Ok(Operand::Either(Rc::new(Either {
+                    condition: condition.clone(),
+                    branches: branches.map(Operand::clone),
+                    cases,
+                })))
+            }
+        }
+    }
+
+    fn in_each_case(&mut self, step: &Step, span: Span, operands: Vec<Operand>) -> Fallible<Operand> {
+        let first_choice = operands.iter().enumerate().find_map(|(index, operand)| match operand {
+            Operand::Either(either) => Some((index, either)),
+            _ => None,
+        });
+        let Some((index, either)) = first_choice else {
+            let operand = self.step(step, span, &operands);
+            self.evaluator.fields.work(STEP_WORK + std::mem::take(&mut self.graph.work))?;
+            return Ok(operand);
+        };
+        let mut case = |branch: &Operand| {
+            let mut operands = operands.clone();
+            operands[index] = branch.clone();
+            self.in_each_case(step, span, operands)
+        };
+        let (yes, no) = (case(&either.branches[0])?, case(&either.branches[1])?);
+        self.choose(&either.condition, [&yes, &no], matches!(step, Step::Attribute(_)))
+    }
+
+    fn step(&mut self, step: &Step, span: Span, operands: &[Operand]) -> Operand {
+        let (model, graph) = (self.folder.model, &mut self.graph);
+        let [Some(a), Some(b)] = [operands.first(), operands.last()] else {
+            return Operand::Value(leaf(step, span, self.bindings).into());
+        };
+        Operand::Value(match (step, a) {
+            (Step::Point(_), _) => {
+                let zero = || Value::Number(Default::default()).into();
+                let coordinate =
+                    |axis: usize| operands.get(axis).map_or_else(zero, |operand| operand.value().clone());
+                return Operand::Point(Rc::new([0, 1, 2].map(coordinate)));
+            }
+            (&Step::Function(function), _) => graph.function(function, a.value(), span),
+            (&Step::Operator(operator), _) => graph.operator(operator, a.value(), b.value(), span),
+            (Step::Least | Step::Greatest, _) => {
+                graph.extreme(a.value(), b.value(), matches!(step, Step::Greatest))
+            }
+            (Step::Default, _) => graph.or_default(a.value(), b.value()),
+            (Step::AsText, Operand::End(_)) => Fault::Nameless.at(span).into(),
+            (Step::AsNumber, _) => graph.converted(a.value(), |value| value.as_number(span)),
+            (Step::AsText | Step::AsPosition | Step::AsZone, _) => {
+                Graph::known([a.value()], |[value]| converted(model, step, value, span), span)
+            }
+            (&Step::Lookup { table, keys }, _) => Graph::known(
+                [a.value(), b.value()],
+                |both| Value::looked_up(&model.tables, table, &both[..keys], span),
+                span,
+            ),
+            _ => self.folder.places.reader(graph, self.evaluator, self.bindings, span).read(step, a, b),
+        })
+    }
+}

@@ -1,0 +1,283 @@
+//! The terms of a model with floors, where each formula stays a formula. Nothing here depends on a floor's size or step.
+
+mod by_floor;
+mod fit;
+mod fold;
+mod graph;
+mod places;
+
+use std::sync::Arc;
+
+use self::fold::{Folder, Folding};
+use self::graph::mistake;
+use super::costs::Pricer;
+use super::each::{self, Admitted};
+use super::evaluate::Bindings;
+use super::links::{Priced, row_to_itself};
+use super::points::Points;
+use super::precision::too_large;
+use super::units::Described;
+use super::{Terms, parallel};
+use crate::base::diagnostic::{Code, Diagnostic, Fallible};
+use crate::base::limits::{FLOOR_PAIRS, LINKS};
+use crate::base::name::ticked;
+use crate::base::number::Number;
+use crate::base::source::Span;
+use crate::compile::model::formula::{Expression, Operator, Step};
+use crate::compile::model::{Each, Effect, Link, LinkCost, Model, Part, Placing, Price, Value, bad_value};
+use crate::geometry::MAX_TICKS;
+use crate::plant::{LinkKind, Scale};
+use crate::problem::formula::{self, Node};
+use crate::problem::{Floor, Floors, Formula, MAX_TOTAL, Term};
+
+/// Totals have so many decimal places, unless the model says otherwise.
+const PRECISION: u32 = 2;
+
+/// The floors in whole numbers.
+pub(super) fn rule(model: &Model, points: &Points, scale: Scale) -> Fallible<Arc<Floors>> {
+    let floor = |floor: &crate::compile::model::Floor| {
+        let region = floor.region.map(|length| scale.length(length));
+        let (bounds, reach) = (region.bounds(), i128::from(MAX_TICKS / 4).saturating_mul(scale.tick()));
+        let is_in_range = bounds.low.iter().chain(&bounds.high).all(|length| length.abs() <= reach);
+        let step = points.ticks(&floor.step.value).filter(|&step| is_in_range && step <= MAX_TICKS / 4);
+        let message = format!(
+            "this floor's coordinates or step have more than 17 digits at {} decimal places",
+            points.places
+        );
+        let help = "use a coarser `step` and round the places that units are given, or measure from a point nearer the plant";
+        Ok(Floor { region, step: step.ok_or_else(|| bad_value(message, floor.span, help))? })
+    };
+    let all = model.site.floors.iter().map(floor).collect::<Fallible<_>>()?;
+    Ok(Arc::new(Floors {
+        all,
+        tick_places: points.places,
+        tick: scale.tick(),
+        cost_places: model.precision.unwrap_or(PRECISION),
+    }))
+}
+
+pub(super) fn terms<'a>(
+    floors: &Arc<Floors>,
+    scale: Scale,
+    units: &[Described],
+    pricer: &mut Pricer<'a>,
+) -> Fallible<Terms<'a>> {
+    let model = pricer.model;
+    if !model.site.in_doubt {
+        pricer.faults.diagnostics.extend(fit::misfits(model, units, floors, scale));
+    }
+    let terms = Terms { places: floors.cost_places, ..Terms::default() };
+    let mut builder =
+        Builder { floors, units, folder: Folder::new(model, scale), terms, links: Vec::new(), magnitude: 0 };
+    (0..units.len()).try_for_each(|unit| builder.unit(unit, pricer))?;
+    for link in &model.relations.links {
+        builder.link(link, pricer).map_err(|error| error.label(link.span, "at this link"))?;
+    }
+    for placing in model.relations.placings.iter().filter(|placing| placing.negated) {
+        builder.elsewhere(placing, pricer)?;
+    }
+    let is_formula = |effect| !matches!(effect, Effect::Clearance(_));
+    let idle = each::apply(is_formula, units, pricer, |each, admitted, pricer| match each.effect {
+        Effect::Restrict => {
+            builder.restrict(&each.body.expression, admitted.groups[0], admitted.bindings, each.span, pricer)
+        }
+        _ => builder.link_each(each, &admitted, pricer),
+    })?;
+    let Builder { mut terms, links, .. } = builder;
+    terms.add_links(model, &links, |link| link.cost.clone());
+    terms.warnings.extend(parallel::repeated_rows(model));
+    Ok(Terms { idle, ..terms })
+}
+
+struct Builder<'b, 'a> {
+    floors: &'b Arc<Floors>,
+    units: &'b [Described],
+    folder: Folder<'a>,
+    terms: Terms<'a>,
+    links: Vec<Priced<'a, Term>>,
+    /// Of the lower bounds so far, added up.
+    magnitude: u128,
+}
+
+fn free() -> Vec<Node> {
+    vec![Node::Constant(formula::Value::Number(Number::ZERO))]
+}
+
+impl Folding {
+    /// Whether it costs nothing and forbids nothing.
+    fn is_free(&self) -> bool {
+        matches!(self.known.value(), Some(Value::Truth(true))) || self.nodes == free()
+    }
+}
+
+impl<'a> Builder<'_, 'a> {
+    /// `None` once its faults are reported. A formula of one unit has it at both `ends`.
+    fn fold(
+        &mut self,
+        expression: &Expression,
+        bindings: Bindings,
+        ends: [usize; 2],
+        statement: Span,
+        pricer: &mut Pricer<'a>,
+    ) -> Fallible<Option<Folding>> {
+        let (model, folding) = (pricer.model, self.folder.fold(expression, bindings, &mut pricer.evaluator)?);
+        let mut is_sound = true;
+        for (cell, value) in folding.known.cells().iter().enumerate() {
+            let Some(Value::Fault(fault)) = mistake(value) else { continue };
+            let end = |end: usize| match (
+                ticked(&model.units[ends[end]].name.text),
+                folding.known.floors_of(cell)[end],
+            ) {
+                (unit, Some(floor)) => format!("{unit} on {}", ticked(&model.site.floors[floor].name.text)),
+                (unit, None) => unit,
+            };
+            pricer.faults.report(fault, statement, || {
+                if ends[0] == ends[1] { end(0) } else { format!("{} and {}", end(0), end(1)) }
+            });
+            is_sound = false;
+        }
+        Ok(is_sound.then_some(folding))
+    }
+
+    /// One that is too large to add up is reported, and costs nothing.
+    fn term(&self, ends: [usize; 2], nodes: Vec<Node>, statement: Span, pricer: &mut Pricer) -> Term {
+        let formula = Formula::new(nodes, self.floors).unwrap_or_else(|_| {
+            let error = Diagnostic::new(Code::CostTooLarge, "this cost may fall too low to add up exactly")
+                .label(statement, "here");
+            let help =
+                "keep a divisor away from 0, as in `-1 / max(0.1, distance)`, or use a larger unit of money";
+            pricer.faults.diagnostics.push(error.help(help));
+            Formula::new(free(), self.floors).expect("0 has a lower bound")
+        });
+        Term::of_formula(ends, formula)
+    }
+
+    /// Takes note of a term that goes into the total.
+    fn count(&mut self, term: &Term, statement: Span) -> Fallible<()> {
+        self.magnitude += term.formula().map_or(0, |formula| u128::from(formula.least().unsigned_abs()));
+        if self.magnitude > MAX_TOTAL as u128 {
+            Err(Box::new(too_large(statement, self.floors.cost_places)))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn unit(&mut self, index: usize, pricer: &mut Pricer<'a>) -> Fallible<()> {
+        let unit = &pricer.model.units[index];
+        let bindings =
+            Bindings { row: Some(&unit.row), units: &[], stances: [self.units[index].stance(); 2] };
+        let (nodes, span) = match unit.description.costs.first() {
+            None => (free(), unit.span),
+            Some(Part { cost: Price::Fixed(cost), span, .. }) => (
+                vec![Node::Constant(cost.clone().map_or(formula::Value::Forbidden, formula::Value::Number))],
+                *span,
+            ),
+            Some(Part { cost: Price::Formula(expression), span, .. }) => {
+                let folding = self.fold(expression, bindings, [index; 2], unit.span, pricer)?;
+                (folding.map_or_else(free, |folding| folding.nodes), *span)
+            }
+        };
+        let term = self.term([index; 2], nodes, span, pricer);
+        self.count(&term, span)?;
+        self.terms.own.push(term);
+        Ok(())
+    }
+
+    fn add_link(&mut self, link: Priced<'a, Term>) -> Fallible<()> {
+        self.count(&link.cost, link.span)?;
+        self.links.push(link);
+        LINKS.check(self.links.len()).and(FLOOR_PAIRS.check(self.links.len() * self.floors.all.len().pow(2)))
+    }
+
+    fn link(&mut self, link: &'a Link, pricer: &mut Pricer<'a>) -> Fallible<()> {
+        let stances = link.ends.map(|unit| self.units[unit].stance());
+        let bindings = Bindings { row: link.row.as_ref(), units: &[], stances };
+        let folding = match &link.cost {
+            LinkCost::Formula(expression) => self.fold(expression, bindings, link.ends, link.span, pricer)?,
+            LinkCost::Condition(expression) => {
+                self.fold(expression, bindings, link.ends, link.span, pricer)?
+            }
+            LinkCost::Unknown | LinkCost::Matrix(..) | LinkCost::Table(_) => None,
+        };
+        if link.row.is_some() && folding.as_ref().is_some_and(Folding::is_free) {
+            return Ok(());
+        }
+        if link.ends[0] == link.ends[1] {
+            pricer.faults.diagnostics.push(row_to_itself(pricer.model, link));
+            return Ok(());
+        }
+        // A link with a mistake still counts for the shape.
+        let term =
+            self.term(link.ends, folding.map_or_else(free, |folding| folding.nodes), link.span, pricer);
+        self.add_link(Priced::written(link, term))
+    }
+
+    fn link_each(&mut self, each: &Each, admitted: &Admitted, pricer: &mut Pricer<'a>) -> Fallible<()> {
+        let (expression, examples) = (&each.body.expression, admitted.examples());
+        let folding = self.fold(expression, admitted.bindings, examples, each.span, pricer)?;
+        let Some(folding) = folding.filter(|folding| !folding.is_free()) else { return Ok(()) };
+        let kind = if each.effect == Effect::Link { LinkKind::Cost } else { LinkKind::EachRule };
+        let term = self.term([0, 1], folding.nodes, each.span, pricer);
+        admitted.pairs(kind == LinkKind::EachRule && reads_only_distance(expression)).try_for_each(|ends| {
+            self.add_link(Priced {
+                ends,
+                span: each.span,
+                kind,
+                cost: term.renumbered(|end| ends[end]),
+                written: None,
+            })
+        })
+    }
+
+    /// A condition that each of `units` must meet.
+    fn restrict(
+        &mut self,
+        condition: &Expression,
+        units: &[usize],
+        bindings: Bindings,
+        span: Span,
+        pricer: &mut Pricer<'a>,
+    ) -> Fallible<()> {
+        let Some(folding) = self.fold(condition, bindings, [units[0]; 2], span, pricer)? else {
+            return Ok(());
+        };
+        let cells = folding.known.cells().iter().cycle().take(self.floors.all.len());
+        if folding.known.is_known() {
+            self.terms.restrict(
+                units,
+                &Vec::from_iter(cells.map(|cell| *cell != Some(Value::Truth(true)))),
+                span,
+            );
+        } else {
+            let term = self.term([0; 2], folding.nodes, span, pricer);
+            self.terms.conditions.extend(units.iter().map(|&unit| (term.renumbered(|_| unit), span)));
+        }
+        Ok(())
+    }
+
+    /// `require u not at`, as the condition that `here` is none of those points.
+    fn elsewhere(&mut self, placing: &Placing, pricer: &mut Pricer<'a>) -> Fallible<()> {
+        let mut steps = Vec::new();
+        for point in placing.spots.iter().filter_map(|(spot, _)| spot.point(pricer.model)) {
+            let and = (!steps.is_empty()).then_some(Step::Operator(Operator::And));
+            steps.extend(point.clone().map(Step::Number));
+            steps.extend([Step::Point(3), Step::First, Step::Same(false)].into_iter().chain(and));
+        }
+        if steps.is_empty() {
+            return Ok(());
+        }
+        let condition = steps.into_iter().map(|step| (step, placing.span)).collect();
+        self.restrict(&condition, &[placing.unit], Bindings::default(), placing.span, pricer)
+    }
+}
+
+/// Whether all that it reads of its ends is the distance between them, so that it is the same from both.
+fn reads_only_distance(expression: &Expression) -> bool {
+    let ends = expression
+        .iter()
+        .filter(|(step, _)| matches!(step, Step::First | Step::Second | Step::Let(_)))
+        .count();
+    let is_distance =
+        |steps: &&[(Step, Span)]| matches!(steps, [(Step::First, _), (Step::Second, _), (Step::Distance, _)]);
+    ends == 2 * expression.windows(3).filter(is_distance).count()
+}

@@ -1,0 +1,61 @@
+//! That the units that take room are not too many, and can only stand where there are coordinates.
+
+use crate::base::diagnostic::{Code, Diagnostic, Fallible};
+use crate::base::limits::OCCUPANTS;
+use crate::base::name::ticked;
+use crate::compile::model::bad_value;
+use crate::plant::{Plant, Position};
+
+pub(super) fn check(plant: &Plant, in_doubt: impl Fn(usize) -> bool) -> Fallible<()> {
+    let site = plant.problem.site();
+    if let Some(&unit) = site.occupants.get(OCCUPANTS.most) {
+        return Err(Box::new(OCCUPANTS.exceeded().label(plant.units[unit].span, "from here on")));
+    }
+    let is_lost = |&at: &usize| site.points[at].is_none() && !in_doubt(at);
+    let mut units = site.occupants.clone();
+    units.extend(plant.setbacks.iter().map(|setback| setback.unit));
+    units.sort_unstable();
+    units.dedup();
+    if let Some((unit, position)) =
+        units.iter().find_map(|&unit| Some((unit, plant.problem.allowed(unit).find(is_lost)?)))
+    {
+        return Err(nowhere(plant, unit, &plant.positions[position]));
+    }
+    // An obstacle keeps every unit out, so it must be known which positions are in it.
+    let has_obstacles = plant.areas.iter().any(|area| area.is_obstacle);
+    let mut lost =
+        (0..plant.positions.len()).filter(|at| has_obstacles && is_lost(at)).map(|at| &plant.positions[at]);
+    lost.find(|position| position.at.is_some()).map_or(Ok(()), |position| Err(too_many_digits(position)))
+}
+
+fn too_many_digits(position: &Position) -> Box<Diagnostic> {
+    let message = "the coordinates have too many digits to be compared exactly";
+    Box::new(bad_value(message, position.span, "round them, or measure from a point nearer the plant"))
+}
+
+/// For a unit that takes room and may stand at a position that has no point.
+fn nowhere(plant: &Plant, unit: usize, position: &Position) -> Box<Diagnostic> {
+    if position.at.is_some() {
+        return too_many_digits(position);
+    }
+    let clearance = || {
+        let pair = plant.clearances.iter().find(|rule| rule.between.is_some_and(|pair| pair.contains(&unit)));
+        pair.map(|rule| rule.span)
+            .or_else(|| Some(plant.setbacks.iter().find(|rule| rule.unit == unit)?.span))
+    };
+    let footprint = plant.units[unit].footprint.as_ref().map(|footprint| ("footprint", footprint.span));
+    let (what, span) = footprint
+        .or_else(|| Some(("clearance", clearance()?)))
+        .unwrap_or(("footprint", plant.units[unit].span));
+    let message = format!(
+        "{} has no coordinates, needed for the {what} of {}",
+        ticked(&position.name),
+        ticked(plant.unit(unit))
+    );
+    Box::new(
+        Diagnostic::new(Code::MissingAttribute, message)
+            .label(span, format!("this {what}"))
+            .label(position.span, "this position")
+            .help("add `at (x, y)` after its name, or `x` and `y` in its spreadsheet"),
+    )
+}

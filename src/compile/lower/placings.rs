@@ -1,0 +1,121 @@
+//! `require … at` and `--pin` as restrictions.
+
+use std::sync::Arc;
+
+use super::points::Points;
+use super::units::Described;
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
+use crate::base::name::ticked;
+use crate::base::number::Number;
+use crate::base::source::Span;
+use crate::compile::model::{Denominator, Floor, Model, Placing, Spot, bad_value, check_decimal};
+use crate::geometry::{Orientation, Point};
+use crate::plant::{Restriction, spelled};
+use crate::problem;
+
+/// On floors, it leaves out those with `not`, which are conditions there.
+pub(super) fn restrictions(
+    model: &Model,
+    units: &[Described],
+    points: &Points,
+    diagnostics: &mut Diagnostics,
+) -> Vec<Restriction> {
+    let restriction = |placing: &Placing| {
+        let rule = match model.site.is_floored {
+            true if placing.negated => return None,
+            true => on_floors(model, placing, points, diagnostics)?,
+            false => at_positions(model, placing, diagnostics)?,
+        };
+        let (unit, turns) = (&model.units[placing.unit], units[placing.unit].stance().turns);
+        if !turns && !unit.in_doubt && placing.orientation.is_some_and(|way| way != Orientation::Unturned) {
+            let help = "give it a footprint and `turns`, or leave `turned` out";
+            let error =
+                bad_value(format!("{} cannot be turned", ticked(&unit.name.text)), placing.span, help);
+            diagnostics.push(error.label(unit.name.span, "this unit has no `turns`"));
+        }
+        let orientation = placing.orientation.filter(|_| turns);
+        Some(Restriction { rule: problem::Restriction { orientation, ..rule }, span: placing.span })
+    };
+    model.relations.placings.iter().filter_map(restriction).collect()
+}
+
+fn at_positions(
+    model: &Model,
+    placing: &Placing,
+    diagnostics: &mut Diagnostics,
+) -> Option<problem::Restriction> {
+    let mut positions = Vec::new();
+    for (spot, span) in &placing.spots {
+        match spot {
+            Spot::Position(position) => positions.push(*position),
+            Spot::Point(point) => {
+                positions.extend(
+                    (0..model.positions.len()).filter(|&at| model.positions[at].at.as_ref() == Some(point)),
+                );
+                if positions.is_empty() {
+                    let is_sure = model.positions.iter().all(|position| !position.in_doubt);
+                    diagnostics.extend(is_sure.then(|| no_position(model, point, *span)));
+                    return None;
+                }
+            }
+        }
+    }
+    positions.sort_unstable();
+    Some(problem::Restriction::new(placing.unit, placing.negated, positions.into()))
+}
+
+fn no_position(model: &Model, point: &[Number; 3], span: Span) -> Diagnostic {
+    let apart = |at: &[Number; 3]| {
+        (0..3).fold(Number::ZERO, |sum, axis| sum.plus(&at[axis].minus(&point[axis]).abs()))
+    };
+    let located =
+        model.positions.iter().filter_map(|position| Some((&position.name.text, position.at.as_ref()?)));
+    let help = match located.min_by_key(|(_, at)| apart(at)) {
+        Some((name, at)) => {
+            format!("the nearest is {}, at {}; to stand anywhere, use a `floor`", ticked(name), spelled(at))
+        }
+        None => "name a position, or give the positions coordinates".into(),
+    };
+    Diagnostic::new(Code::OffTheFloor, format!("there is no position at {}", spelled(point)))
+        .label(span, "here")
+        .help(help)
+}
+
+fn on_floors(
+    model: &Model,
+    placing: &Placing,
+    points: &Points,
+    diagnostics: &mut Diagnostics,
+) -> Option<problem::Restriction> {
+    let point = |(spot, span): &(Spot, Span)| {
+        let at = spot.point(model)?;
+        diagnostics
+            .note(at.iter().try_for_each(|coordinate| check_decimal(coordinate, "a coordinate", *span)))?;
+        diagnostics.note(check_on_floor(model, placing.unit, at, *span))?;
+        points.point(at)
+    };
+    let found: Vec<Option<Point>> = placing.spots.iter().map(point).collect();
+    Some(problem::Restriction::at_points(placing.unit, found.into_iter().collect::<Option<Arc<_>>>()?))
+}
+
+fn check_on_floor(model: &Model, unit: usize, point @ [x, y, z]: &[Number; 3], span: Span) -> Fallible<()> {
+    let is_under = |floor: &&Floor| Denominator::holds(&floor.region, [x, y]);
+    let under: Vec<&Floor> = model.site.floors.iter().filter(is_under).collect();
+    if model.site.in_doubt || under.iter().any(|floor| floor.level == *z) {
+        return Ok(());
+    }
+    let message = format!(
+        "{} is placed at {}, which is on no floor",
+        ticked(&model.units[unit].name.text),
+        spelled(point)
+    );
+    let error = Diagnostic::new(Code::OffTheFloor, message).label(span, "here");
+    Err(Box::new(match under.first() {
+        Some(floor) => error
+            .label(floor.name.span, format!("this floor is there, on level {}", floor.level))
+            .help(format!("write `{}`", spelled(&[x.clone(), y.clone(), floor.level.clone()]))),
+        None => error
+            .labels(model.site.floors.iter().map(|floor| (floor.span, "outside this")))
+            .help("a place is the centre of a footprint; move it onto a floor, or enlarge the floor"),
+    }))
+}

@@ -1,0 +1,49 @@
+//! What a model's formulas come to, whether as tables or on floors.
+
+use std::sync::Arc;
+
+use super::links::{Priced, twins};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
+use crate::compile::model::{Each, Model};
+use crate::plant::{Link, Restriction};
+use crate::problem::Term;
+
+#[derive(Default)]
+pub(super) struct Terms<'a> {
+    /// The cost of each unit.
+    pub own: Vec<Term>,
+    /// The conditions on one unit that depend only on its position or its floor, and the others.
+    pub restrictions: Vec<Restriction>,
+    pub conditions: Vec<(Term, Span)>,
+    /// One for each link.
+    pub between: Vec<Term>,
+    pub links: Vec<Link>,
+    /// The decimal places of costs.
+    pub places: u32,
+    /// Each `each` that admits nothing.
+    pub idle: Vec<&'a Each>,
+    /// They are shown only if there is no error.
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Terms<'_> {
+    /// Keeps units off the positions that are `denied`. Returns how many positions that takes to say.
+    pub fn restrict(&mut self, units: &[usize], denied: &[bool], span: Span) -> usize {
+        let (denied, allowed): (Vec<usize>, Vec<usize>) = (0..denied.len()).partition(|&at| denied[at]);
+        if denied.is_empty() {
+            return 0;
+        }
+        let negated = denied.len() < allowed.len();
+        let positions: Arc<[usize]> = if negated { denied } else { allowed }.into();
+        self.restrictions
+            .extend(units.iter().map(|&unit| Restriction::new(unit, negated, positions.clone(), span)));
+        positions.len()
+    }
+
+    pub fn add_links<T>(&mut self, model: &Model, links: &[Priced<T>], term: impl Fn(&Priced<T>) -> Term) {
+        self.between = links.iter().map(term).collect();
+        self.links = links.iter().map(|link| Link { span: link.span, kind: link.kind }).collect();
+        self.warnings.extend(twins(model, links, &self.between));
+    }
+}
