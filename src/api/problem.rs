@@ -61,7 +61,7 @@ impl Problem {
 
     fn solve_in(&self, session: &Session, options: &Options) -> Solution {
         let plant = &self.plant;
-        let (mut solved, regrets) = match options.regrets {
+        let (mut solved, regrets) = match options.regrets && !plant.is_on_floors() {
             true => session.explain(plant, &Vec::from_iter(0..plant.units.len())),
             false => (session.solve(plant, Request::default()), None),
         };

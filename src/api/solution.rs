@@ -44,7 +44,11 @@ impl Solution {
             engine::Status::Infeasible => Status::Infeasible,
             _ => Status::Stopped,
         };
-        let layout = |priced| Layout { plant: plant.clone(), priced };
+        let layout = |priced: Priced| Layout {
+            plant: plant.clone(),
+            places: priced.poses.iter().map(|&pose| plant.place(pose)).collect(),
+            priced,
+        };
         let lower_bound = (status != Status::Infeasible).then(|| plant.money(solved.bound));
         Self {
             status,
@@ -94,6 +98,7 @@ impl Solution {
 
     /// Each position, with how much the best total rises if the unit must stand there, or `None` if it cannot.
     /// Empty unless [`Options::regrets`](crate::Options::regrets) asked for them and they were worked out in time.
+    /// On floors there are no positions to choose among, and so no regrets.
     pub fn regrets(&self, unit: &str) -> impl Iterator<Item = (&str, Option<Decimal>)> + use<'_> {
         let found =
             self.layout().and_then(|layout| Some((&layout.plant, self.regrets.get(layout.find(unit)?)?)));
@@ -144,6 +149,8 @@ impl Solution {
 pub struct Layout {
     plant: Arc<Plant>,
     priced: Priced,
+    /// One for each unit.
+    places: Vec<String>,
 }
 
 impl Layout {
@@ -151,17 +158,17 @@ impl Layout {
         self.plant.find_unit(&normalised(unit))
     }
 
-    /// The sum of its units' and links' costs.
+    /// The sum of its units' and links' costs. On floors they are added before they are rounded.
     pub fn total(&self) -> Decimal {
         self.plant.money(self.priced.total)
     }
 
-    /// Where a unit stands.
+    /// Where a unit stands: a position's name, or on floors a point such as `(12.5, 4)`.
     pub fn position_of(&self, unit: &str) -> Option<&str> {
-        Some(self.plant.position(self.priced.poses[self.find(unit)?].position))
+        Some(&self.places[self.find(unit)?])
     }
 
-    /// Whether a unit's footprint stands turned by 90°.
+    /// Whether a unit's footprint stands turned by 90° or 270°.
     pub fn is_turned(&self, unit: &str) -> bool {
         self.find(unit).is_some_and(|unit| self.priced.poses[unit].orientation.is_crosswise())
     }
@@ -170,11 +177,7 @@ impl Layout {
     pub fn units(&self) -> impl Iterator<Item = (&str, &str, Decimal)> {
         let (plant, poses) = (&*self.plant, &self.priced.poses);
         plant.shape.order.iter().map(move |&unit| {
-            (
-                plant.unit(unit),
-                plant.position(poses[unit].position),
-                plant.money(plant.own_cost(unit, poses[unit])),
-            )
+            (plant.unit(unit), self.places[unit].as_str(), plant.money(plant.own_cost(unit, poses[unit])))
         })
     }
 

@@ -6,15 +6,37 @@ use crate::base::source::Origin;
 use crate::compile::model::unknown_name;
 use crate::compile::syntax::tree::Name;
 use crate::compile::syntax::unquoted;
+use crate::engine::Status;
 use crate::report::{csv, text};
 
 pub(super) fn run(args: &Explain, out: &mut Output) -> Result<(), Exit> {
     let runner = Runner::new(&args.changes, &args.resources, out).interruptible();
     let mut loaded = runner.load(&args.model, out)?;
-    let units = match &args.unit {
-        Some(name) => vec![find_unit(&mut loaded, name, out)?],
-        None => loaded.plant.shape.order.clone(),
-    };
+    let unit = args.unit.as_ref().map(|name| find_unit(&mut loaded, name, out)).transpose()?;
+    let explain = if loaded.plant.is_on_floors() { by_rules } else { by_regrets };
+    let status = explain(&loaded, unit, &runner, out);
+    runner.add_stats(out);
+    Exit::unless_done(status)
+}
+
+fn by_rules(loaded: &Loaded, unit: Option<usize>, runner: &Runner, out: &mut Output) -> Status {
+    let (solved, binding) = runner.ask(out, |session| session.explain_floors(&loaded.plant, unit));
+    loaded.conclude(&solved, out);
+    if let Some((answer, binding)) = solved.answer(&loaded.plant).zip(binding) {
+        match out.format {
+            Format::Text => out.text = text::binding(answer, &binding, unit, &loaded.sources),
+            Format::Json => out.json(|json| json.add_binding(answer.plant, &binding, &loaded.sources)),
+            Format::Csv => {
+                out.text = csv::chosen(answer, unit);
+                out.remark("on floors, CSV has only the chosen places; the rules that bind are in the text and the JSON");
+            }
+        }
+    }
+    solved.status
+}
+
+fn by_regrets(loaded: &Loaded, unit: Option<usize>, runner: &Runner, out: &mut Output) -> Status {
+    let units = unit.map_or_else(|| loaded.plant.shape.order.clone(), |unit| vec![unit]);
     let (solved, regrets) = runner.ask(out, |session| session.explain(&loaded.plant, &units));
     loaded.conclude(&solved, out);
     match (solved.answer(&loaded.plant), regrets, out.format) {
@@ -26,8 +48,7 @@ pub(super) fn run(args: &Explain, out: &mut Output) -> Result<(), Exit> {
         (Some(answer), None, Format::Text) => out.text = text::solution(answer),
         _ => {}
     }
-    runner.add_stats(out);
-    Exit::unless_done(solved.status)
+    solved.status
 }
 
 fn find_unit(loaded: &mut Loaded, name: &str, out: &mut Output) -> Result<usize, Exit> {

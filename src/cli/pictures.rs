@@ -6,7 +6,7 @@ use super::args::Pictures;
 use super::output::{Exit, Output};
 use super::runner::{Loaded, Runner};
 use crate::base::diagnostic::Fallible;
-use crate::engine::{Answer, Binding};
+use crate::engine::{Answer, Binding, SIDE_TIME};
 use crate::host::files::display_name;
 use crate::host::writing::{check_distinct, check_target, unwritable, write_whole};
 use crate::report::subject::{Before, Subject};
@@ -34,6 +34,7 @@ impl Pictures {
         }
         check_distinct(self.paths().chain(saved))?;
         if let Some(path) = self.plan.iter().find(|path| is_dxf(path))
+            && !loaded.plant.is_on_floors()
             && loaded.plant.positions.iter().all(|position| position.at.is_none())
         {
             let help = "give them some, as in `position yard at (0, 20)`, or draw an SVG plan";
@@ -53,15 +54,19 @@ impl Pictures {
         if self.paths().next().is_none() {
             return Ok(());
         }
-        let subject =
-            Subject { title, answer, sources: &loaded.sources, binding: &Binding::of(answer), before };
+        let binding = match self.report {
+            Some(_) => runner.ask(out, |session| session.binding(answer, Some(SIDE_TIME))),
+            None => Binding::of(answer),
+        };
+        let subject = Subject { title, answer, sources: &loaded.sources, binding: &binding, before };
         for path in &self.plan {
             let text = if is_dxf(path) { dxf::drawing(subject) } else { plan::file(subject) };
             write_whole(path, &text).map_err(|error| out.fail(*error))?;
         }
         if let Some(path) = &self.report {
             let alternatives = runner.ask(out, |session| session.alternatives(answer));
-            write_whole(path, &html::page(subject, &alternatives)).map_err(|error| out.fail(*error))?;
+            write_whole(path, &html::page(subject, alternatives.as_ref()))
+                .map_err(|error| out.fail(*error))?;
         }
         Ok(())
     }

@@ -1,5 +1,7 @@
 //! What a solve comes to.
 
+use std::collections::BTreeMap;
+
 use crate::base::diagnostic::Diagnostic;
 use crate::geometry::Orientation;
 use crate::plant::Plant;
@@ -84,16 +86,29 @@ impl<'a> Answer<'a> {
         tenants
     }
 
-    /// From where `before` says that each named unit stood, and which way.
-    pub fn moves<'b>(&self, before: impl Fn(&str) -> Option<(&'b str, Orientation)>) -> Vec<Move> {
+    /// The units that stand at each place that is taken, in their order. A place is a pose with no turn.
+    pub fn places(&self) -> BTreeMap<Pose, Vec<usize>> {
+        let mut places = BTreeMap::<_, Vec<_>>::new();
+        for &unit in &self.plant.shape.order {
+            places.entry(self.place(unit)).or_default().push(unit);
+        }
+        places
+    }
+
+    pub fn place(&self, unit: usize) -> Pose {
+        Pose { orientation: Orientation::Unturned, ..self.poses[unit] }
+    }
+
+    /// From the `current` poses. `stood` gives a unit's old place in words, which this plant may no longer have.
+    pub(super) fn moves(
+        &self,
+        current: &[Option<Pose>],
+        stood: impl Fn(usize) -> Option<(String, Orientation)>,
+    ) -> Vec<Move> {
+        let spelling = |pose: Pose| (self.plant.place(pose), pose.orientation);
         let step = |unit: usize| {
-            let (from, to) = (before(self.plant.unit(unit)), self.poses[unit]);
-            let stays = from == Some((self.plant.position(to.position), to.orientation));
-            (!stays).then(|| Move {
-                unit,
-                from: from.map(|(position, orientation)| (position.into(), orientation)),
-                to,
-            })
+            let to = self.poses[unit];
+            (current[unit].map(spelling) != Some(spelling(to))).then(|| Move { unit, from: stood(unit), to })
         };
         (0..self.poses.len()).filter_map(step).collect()
     }
@@ -125,7 +140,7 @@ impl<'a> Answer<'a> {
 /// A unit that stands otherwise than it did.
 pub(crate) struct Move {
     pub unit: usize,
-    /// The name of its old position, and its old orientation. `None` if it is new.
+    /// Its old place, and its old orientation. `None` if it is new.
     pub from: Option<(String, Orientation)>,
     pub to: Pose,
 }

@@ -1,9 +1,10 @@
 //! `compare`: a saved layout against the best one.
 
 use super::answer::{Move, Priced, Solved};
+use super::doubts::escaped_clearances;
 use super::rules::{Breach, judge};
 use super::session::Session;
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::compile::layout::Layout;
 use crate::plant::Plant;
 use crate::problem::{Cost, Pose};
@@ -42,9 +43,18 @@ impl Session {
         if let Some(total) =
             review.total.filter(|&total| solved.best.as_ref().is_none_or(|best| total <= best.total))
         {
-            solved.best = Some(Priced { poses: review.poses.iter().flatten().copied().collect(), total });
+            let poses: Vec<Pose> = review.poses.iter().flatten().copied().collect();
+            solved.notes.retain(|note| note.code != Code::EscapedClearance);
+            solved.notes.extend(escaped_clearances(plant, &poses));
+            solved.best = Some(Priced { poses, total });
         }
-        let moves = solved.answer(plant).map_or(Vec::new(), |answer| answer.moves(|unit| layout.entry(unit)));
+        let stood = |unit: usize| match review.poses[unit] {
+            Some(pose) => Some((plant.place(pose), pose.orientation)),
+            None => {
+                layout.entry(plant.unit(unit)).map(|(place, orientation)| (place.to_string(), orientation))
+            }
+        };
+        let moves = solved.answer(plant).map_or(Vec::new(), |answer| answer.moves(&review.poses, stood));
         Comparison { solved, moves }
     }
 }

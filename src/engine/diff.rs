@@ -2,7 +2,7 @@
 
 use super::answer::{Move, Solved, Status};
 use super::changes::{Change, changes};
-use super::rules::{Breach, judge};
+use super::rules::{Breach, judge, misplaced};
 use super::session::{Session, Task, stopped_before};
 use crate::geometry::Orientation;
 use crate::plant::Plant;
@@ -30,14 +30,15 @@ impl Session {
         let outcome =
             self.work(old, Task::Solve, |job| solve::solve(solve::Job { control: &control, ..job }));
         let before = Solved::new(old, outcome, |_| Orientation::Unturned);
-        let stood = |unit: &str| {
-            let pose = before.answer(old)?.poses[old.find_unit(unit)?];
-            Some((old.position(pose.position), pose.orientation))
-        };
-        let pose = |(position, orientation)| Some(Pose::new(new.find_position(position)?, orientation));
-        let current: Vec<_> = new.units.iter().map(|unit| pose(stood(&unit.name)?)).collect();
+        let stood = |unit: usize| Some(before.answer(old)?.poses[old.find_unit(new.unit(unit))?]);
+        let units = 0..new.units.len();
+        let current: Vec<_> = units.clone().map(|unit| carried([old, new], unit, stood(unit)?)).collect();
         let mut after = self.solve_near(new, &current);
-        let moves = after.answer(new).map_or(Vec::new(), |answer| answer.moves(stood));
+        let spelling = |unit: usize| stood(unit).map(|pose| (old.place(pose), pose.orientation));
+        let moves = after.answer(new).map_or(Vec::new(), |answer| answer.moves(&current, spelling));
+        let mut breaches = judge(new, &current).1;
+        let lost = units.filter(|&unit| new.is_on_floors() && current[unit].is_none());
+        breaches.extend(lost.filter_map(|unit| Some(misplaced(new, unit, &spelling(unit)?.0))));
         // A model that has no layout has none, however much else was left undone.
         if after.status == Status::Optimal && (before.status == Status::Stopped || changes.is_err()) {
             after.status = Status::Stopped;
@@ -46,6 +47,18 @@ impl Session {
             after.notes.push(stopped_before("every link was compared"));
             found
         });
-        Difference { changes, before, after, moves, breaches: judge(new, &current).1 }
+        Difference { changes, before, after, moves, breaches }
     }
+}
+
+/// The same place in the new plant, for its `unit`. Named positions go by their names, and all else by coordinates.
+fn carried([old, new]: [&Plant; 2], unit: usize, pose: Pose) -> Option<Pose> {
+    if new.is_on_floors() {
+        return new.pose_at(unit, &old.point(pose)?, pose.orientation);
+    }
+    let position = match old.point(pose).filter(|_| old.is_on_floors()) {
+        Some(point) => new.positions.iter().position(|position| position.at.as_ref() == Some(&point)),
+        None => new.find_position(old.position(pose.position)),
+    };
+    Some(Pose::new(position?, pose.orientation))
 }

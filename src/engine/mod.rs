@@ -4,10 +4,12 @@
 mod alternatives;
 mod answer;
 mod binding;
+mod chain;
 mod changes;
 mod compare;
 mod conflict;
 mod diff;
+mod doubts;
 pub(crate) mod generate;
 mod rules;
 mod saving;
@@ -16,7 +18,7 @@ mod solving;
 
 pub(crate) use self::alternatives::{Alternatives, LoneMove, NoRegrets};
 pub(crate) use self::answer::{Answer, Move, Priced, Solved, Status};
-pub(crate) use self::binding::{Binding, TightPair, TightRule};
+pub(crate) use self::binding::{Binding, Spacing, TightRule};
 pub(crate) use self::changes::Change;
 #[cfg(any(test, fuzzing))]
 pub(crate) use self::changes::changes;
@@ -25,4 +27,4 @@ pub(crate) use self::diff::Difference;
 pub(crate) use self::rules::Breach;
 pub(crate) use self::saving::{Saving, save};
 pub(crate) use self::session::{Session, Snapshot, Stats, stopped_before};
-pub(crate) use self::solving::{Method, RegretTable, Request};
+pub(crate) use self::solving::{Method, RegretTable, Request, SIDE_TIME};

@@ -1,39 +1,12 @@
-//! What is worth saying about one layout.
+//! The rules that a layout breaks, in words.
 
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::name::{listed, ticked};
 use crate::base::number::Number;
 use crate::base::source::Span;
-use crate::plant::Plant;
+use crate::geometry::{Part, Rect, Region};
+use crate::plant::{Plant, Strictest, intrusion, nearest_part};
 use crate::problem::{self, Cost, Pose};
-
-/// The usual result of a floor on which links cost distance and nothing takes up room.
-pub(crate) fn piled_up(plant: &Plant, optimal: &[Pose]) -> Option<Diagnostic> {
-    let (&Pose { position: first, .. }, rest) = optimal.split_first()?;
-    let has_choice = (0..optimal.len()).any(|unit| plant.problem.allowed(unit).nth(1).is_some());
-    let piled = !rest.is_empty() && rest.iter().all(|pose| pose.position == first);
-    (piled && has_choice && plant.problem.capacities()[first].is_none()).then(|| {
-        Diagnostic::new(Code::PiledUp, format!("every unit stands at {}, because nothing keeps them apart", ticked(plant.position(first))))
-            .label(plant.positions[first].span, "any number of units may share this")
-            .help("give the positions a `capacity`, as in `position a, b capacity 1`, or add `require u -- v: from != to`")
-    })
-}
-
-/// For a layout that was found without regard to capacities and footprints.
-pub(crate) fn beyond_the_recurrence(plant: &Plant, layout: &[Pose]) -> Option<Diagnostic> {
-    let poses: Vec<_> = layout.iter().copied().map(Some).collect();
-    let first = plant.problem.evaluate(&poses).breaches.into_iter().next()?;
-    let (what, label) = match first {
-        problem::Breach::Overfull { .. } => ("capacities", "the recurrence's best layout over-fills this"),
-        _ => ("footprints or clearances", "the recurrence's best layout breaks this"),
-    };
-    let span = worded(plant, &poses, first)?.warning.span()?;
-    let error = Diagnostic::new(
-        Code::Unsupported,
-        format!("`--method chain` cannot solve a model whose {what} bind"),
-    );
-    Some(error.label(span, label).help("leave `--method` out"))
-}
 
 /// A rule that a layout breaks.
 pub(crate) struct Breach {
@@ -42,8 +15,12 @@ pub(crate) struct Breach {
     pub warning: Diagnostic,
 }
 
+fn headline(what: &str) -> String {
+    format!("the layout breaks a rule: {what}")
+}
+
 fn breach(units: &[usize], what: String, span: Span, label: &str) -> Breach {
-    let warning = Diagnostic::new(Code::BrokenRule, format!("the layout breaks a rule: {what}"))
+    let warning = Diagnostic::new(Code::BrokenRule, headline(&what))
         .label(span, label)
         .help("save a new layout with `weberc solve --save`");
     Breach { units: units.to_vec(), what, warning }
@@ -51,84 +28,201 @@ fn breach(units: &[usize], what: String, span: Span, label: &str) -> Breach {
 
 /// The total of a layout that is whole and allowed, and every rule that the units with a pose break.
 pub(super) fn judge(plant: &Plant, poses: &[Option<Pose>]) -> (Option<Cost>, Vec<Breach>) {
-    let evaluation = plant.problem.evaluate(poses);
-    (
-        evaluation.total,
-        evaluation.breaches.into_iter().filter_map(|found| worded(plant, poses, found)).collect(),
-    )
+    let (evaluation, wording) = (plant.problem.evaluate(poses), Wording::new(plant, poses));
+    (evaluation.total, evaluation.breaches.into_iter().filter_map(|found| wording.of(found)).collect())
 }
 
-fn standing(plant: &Plant, unit: usize, position: usize) -> String {
-    format!("{} at {}", ticked(plant.unit(unit)), ticked(plant.position(position)))
+/// For a unit at a `place` that no floor of the plant can have.
+pub(super) fn misplaced(plant: &Plant, unit: usize, place: &str) -> Breach {
+    let what = format!("{} at {place} is on no floor, or off its step", ticked(plant.unit(unit)));
+    breach(&[unit], what, plant.units[unit].span, "it cannot stand there")
 }
 
-fn worded(plant: &Plant, poses: &[Option<Pose>], found: problem::Breach) -> Option<Breach> {
-    let stands = |unit: usize| Some(standing(plant, unit, poses[unit]?.position));
-    Some(match found {
-        problem::Breach::Forbidden { unit, .. } => {
-            breach(&[unit], stands(unit)?, plant.units[unit].span, "forbidden there")
-        }
-        problem::Breach::Restricted { rule } => {
-            let (unit, span) = (plant.restrictions[rule].rule.unit, plant.restrictions[rule].span);
-            breach(&[unit], stands(unit)?, span, "rules that out")
-        }
-        problem::Breach::ForbiddenPair { link, units } => {
-            let what = format!("{} with {}", stands(units[0])?, stands(units[1])?);
-            breach(&units, what, plant.links[link].span, "rules that out")
-        }
-        problem::Breach::Overfull { position, units } => {
-            let load = plant.amount(units.iter().map(|&unit| plant.problem.units()[unit].size).sum());
-            let capacity = plant.amount(plant.problem.capacities()[position]?);
-            let names = listed(units.iter().map(|&unit| plant.unit(unit)));
-            let what = format!("{} is over-filled by {names}", ticked(plant.position(position)));
-            let label = format!("its capacity is {capacity}, and its load {load}");
-            breach(&units, what, plant.positions[position].span, &label)
-        }
-        problem::Breach::Turned { unit } => {
-            let what = format!("{} stands turned", ticked(plant.unit(unit)));
-            breach(&[unit], what, plant.units[unit].span, "it has no footprint that `turns`")
-        }
-        problem::Breach::Outside { unit, .. } => {
-            let boundary = plant.boundary.as_ref()?;
-            let overhang = plant.outline(unit, poses[unit]?)?.overhang(&boundary.outline);
-            let what = format!("{} reaches {} past the boundary", stands(unit)?, overhang.brief());
-            breach(&[unit], what, boundary.span, "every footprint must lie within this")
-        }
-        problem::Breach::TooClose { units: [a, b] } => too_close(plant, [(a, poses[a]?), (b, poses[b]?)])?,
-        problem::Breach::OffStep { .. }
-        | problem::Breach::Obstructed { .. }
-        | problem::Breach::InAccess { .. } => todo!(),
-        problem::Breach::TooDear => {
-            let what = "its total is not below the file's upper bound".into();
-            breach(&[], what, plant.ceiling_span?, "totals from here up are forbidden")
-        }
-    })
+pub(super) struct Wording<'a> {
+    plant: &'a Plant,
+    poses: &'a [Option<Pose>],
+    strictest: Strictest<'a>,
 }
 
-fn too_close(plant: &Plant, pair @ [(a, _), (b, _)]: [(usize, Pose); 2]) -> Option<Breach> {
-    let (names, gap) = (listed([plant.unit(a), plant.unit(b)]), plant.gap(pair)?.length);
-    let state = match gap < Number::ZERO {
-        true => format!("{names} overlap by {}", gap.negated().brief()),
-        false => format!("{names} are {} apart", gap.brief()),
-    };
-    if let Some(rule) = plant.clearance_between(a, b).filter(|rule| {
-        rule.length > Number::ZERO || plant.units[a].footprint.is_none() || plant.units[b].footprint.is_none()
-    }) {
-        let what = format!("{state}, which is {} too close", rule.length.minus(&gap).brief());
-        return Some(breach(
-            &[a, b],
-            what,
-            rule.span,
-            &format!("they must be {} apart, edge to edge", rule.length.brief()),
-        ));
+impl<'a> Wording<'a> {
+    pub fn new(plant: &'a Plant, poses: &'a [Option<Pose>]) -> Self {
+        Self { plant, poses, strictest: Strictest::of(plant) }
     }
-    let [first, second] =
-        [a, b].map(|unit| plant.units[unit].footprint.as_ref().map(|footprint| footprint.span));
-    let Breach { units, what, warning } =
-        breach(&[a, b], state, first?, "footprints may touch, but not overlap");
-    Some(Breach {
-        units,
-        what,
-        warning: warning.labels(second.filter(|_| second != first).map(|span| (span, "the other"))),
-    })
+
+    pub fn of(&self, found: problem::Breach) -> Option<Breach> {
+        let plant = self.plant;
+        Some(match found {
+            problem::Breach::Forbidden { unit, term } => {
+                let label = if term == unit { "forbidden there" } else { "rules that out" };
+                breach(&[unit], self.stands(unit)?, plant.unit_terms[term], label)
+            }
+            problem::Breach::Restricted { rule } => {
+                let (unit, span) = (plant.restrictions[rule].rule.unit, plant.restrictions[rule].span);
+                breach(&[unit], self.stands(unit)?, span, "rules that out")
+            }
+            problem::Breach::ForbiddenPair { link, units } => {
+                let what = format!("{} with {}", self.stands(units[0])?, self.stands(units[1])?);
+                breach(&units, what, plant.links[link].span, "rules that out")
+            }
+            problem::Breach::Overfull { position, units } => {
+                let load = plant.amount(units.iter().map(|&unit| plant.problem.units()[unit].size).sum());
+                let capacity = plant.amount(plant.problem.capacities()[position]?);
+                let names = listed(units.iter().map(|&unit| plant.unit(unit)));
+                let what = format!("{} is over-filled by {names}", ticked(plant.position(position)));
+                let label = format!("its capacity is {capacity}, and its load {load}");
+                breach(&units, what, plant.positions[position].span, &label)
+            }
+            problem::Breach::Turned { unit } => {
+                let what = format!("{} stands turned", ticked(plant.unit(unit)));
+                breach(&[unit], what, plant.units[unit].span, "it has no footprint that `turns`")
+            }
+            problem::Breach::OffStep { unit } => {
+                let floor = self.poses[unit]?.position;
+                let what =
+                    format!("{} is off the step of {}", self.stands(unit)?, ticked(plant.position(floor)));
+                let label = format!("x and y are multiples of {} here", plant.floors[floor].step);
+                breach(&[unit], what, plant.positions[floor].span, &label)
+            }
+            problem::Breach::Outside { unit, is_access } => self.outside(unit, is_access)?,
+            problem::Breach::Obstructed { unit, obstacle, is_access: false } => {
+                self.too_near(unit, obstacle)?
+            }
+            problem::Breach::Obstructed { unit, obstacle, is_access: true } => {
+                let area = &plant.areas[obstacle];
+                let (strip, depth) = self.strip_in(unit, &area.region, Part::Inside)?;
+                let what = format!("{strip} overlaps {}{}", ticked(&area.name), by(depth));
+                breach(&[unit], what, area.span, "access strips must be clear of this")
+            }
+            problem::Breach::TooClose { units } => self.too_close(units)?,
+            problem::Breach::InAccess { units: units @ [owner, other] } => {
+                let footprint = Region::Rectangle(self.outline(other)?);
+                let (strip, depth) = self.strip_in(owner, &footprint, Part::Inside)?;
+                let what = format!("{} blocks {strip}{}", self.stands(other)?, by(depth));
+                breach(&units, what, plant.units[owner].span, "its access strips must be free")
+            }
+            problem::Breach::TooDear => match plant.ceiling_span {
+                Some(span) => {
+                    let what = "its total is not below the file's upper bound".into();
+                    breach(&[], what, span, "totals from here up are forbidden")
+                }
+                None => {
+                    let what = "its total is too large to be added up exactly".into();
+                    breach(&[], what, plant.positions[0].span, "on this floor")
+                }
+            },
+        })
+    }
+
+    fn stands(&self, unit: usize) -> Option<String> {
+        let (plant, pose) = (self.plant, self.poses[unit]?);
+        let place = if plant.is_on_floors() { plant.place(pose) } else { ticked(&plant.place(pose)) };
+        Some(format!("{} at {place}", ticked(plant.unit(unit))))
+    }
+
+    fn outline(&self, unit: usize) -> Option<Rect<Number>> {
+        self.plant.outline(unit, self.poses[unit]?)
+    }
+
+    /// The access strip of a unit that is deepest in a part of a region, and how deep unless all of it is.
+    fn strip_in(&self, unit: usize, region: &Region<Number>, part: Part) -> Option<(String, Option<Number>)> {
+        let (scale, strips) = (self.plant.scale, self.plant.strips(unit, self.poses[unit]?));
+        let exact = region.map(|length| scale.length(length));
+        let (side, depth) = (strips.iter())
+            .filter(|strip| exact.is_entered(part, strip.outline.map(|length| scale.length(length))))
+            .map(|strip| (strip.side, intrusion(&strip.outline, region, part)))
+            .max_by_key(|(_, depth)| (depth.is_none(), depth.clone()))?;
+        Some((format!("the access strip to the {} of {}", side.name(), self.stands(unit)?), depth))
+    }
+
+    fn outside(&self, unit: usize, is_access: bool) -> Option<Breach> {
+        let (plant, at) = (self.plant, self.poses[unit]?.position);
+        let (region, edge, span) = match &plant.boundary {
+            Some(boundary) => {
+                (Region::Rectangle(boundary.outline.clone()), "the boundary".into(), boundary.span)
+            }
+            None => {
+                let edge = format!("the edge of {}", ticked(plant.position(at)));
+                (plant.floors.get(at)?.region.clone(), edge, plant.positions[at].span)
+            }
+        };
+        let (subject, depth) = match &region {
+            _ if is_access => self.strip_in(unit, &region, Part::Outside)?,
+            Region::Rectangle(outline) => (self.stands(unit)?, Some(self.outline(unit)?.overhang(outline))),
+            _ => (self.stands(unit)?, intrusion(&self.outline(unit)?, &region, Part::Outside)),
+        };
+        let what = match depth {
+            Some(depth) => format!("{subject} reaches {} past {edge}", depth.brief()),
+            None => format!("{subject} lies past {edge}"),
+        };
+        let label =
+            format!("every {} must lie within this", if is_access { "access strip" } else { "footprint" });
+        Some(breach(&[unit], what, span, &label))
+    }
+
+    fn too_near(&self, unit: usize, area: usize) -> Option<Breach> {
+        let (outline, setback) = (self.outline(unit)?, self.strictest.setback(unit, self.poses[unit]?, area));
+        let (area, stands) = (&self.plant.areas[area], self.stands(unit)?);
+        let name = ticked(&area.name);
+        let what = match (nearest_part(&outline, &area.region), setback) {
+            (Some(nearest), Some(rule)) => {
+                let gap = outline.gap(&nearest).length;
+                let lack = rule.length.minus(&gap);
+                format!("{stands} is {} from {name}, which is {} too close", gap.brief(), lack.brief())
+            }
+            _ => match intrusion(&outline, &area.region, Part::Inside) {
+                None => format!("{stands} stands in {name}"),
+                depth => format!("{stands} overlaps {name}{}", by(depth)),
+            },
+        };
+        Some(match setback {
+            Some(rule) => breach(&[unit], what, rule.span, &apart(&rule.length, rule.in_plan)),
+            None => breach(&[unit], what, area.span, "nothing may stand in this"),
+        })
+    }
+
+    fn too_close(&self, units @ [a, b]: [usize; 2]) -> Option<Breach> {
+        let (plant, pair) = (self.plant, [(a, self.poses[a]?), (b, self.poses[b]?)]);
+        let (names, gap) = (listed([plant.unit(a), plant.unit(b)]), plant.gap(pair)?.length);
+        let state = match gap < Number::ZERO {
+            true => format!("{names} overlap by {}", gap.negated().brief()),
+            false => format!("{names} are {} apart", gap.brief()),
+        };
+        let [first, second] = units.map(|unit| plant.units[unit].footprint.as_ref().map(|it| it.span));
+        let rule = self.strictest.clearance(pair);
+        let mut found = match rule
+            .filter(|it| it.length > Number::ZERO || it.in_plan || first.and(second).is_none())
+        {
+            Some(rule) => {
+                let what = format!("{state}, which is {} too close", rule.length.minus(&gap).brief());
+                breach(&units, what, rule.span, &apart(&rule.length, rule.in_plan))
+            }
+            None => {
+                let mut found = breach(&units, state, first?, "footprints may touch, but not overlap");
+                found.warning =
+                    found.warning.labels(second.filter(|_| second != first).map(|span| (span, "the other")));
+                found
+            }
+        };
+        let mut ends = [(a, plant.elevation(a, pair[0].1)?), (b, plant.elevation(b, pair[1].1)?)];
+        ends.sort_by(|a, b| a.1.level.cmp(&b.1.level));
+        let [(lower, own), (_, other)] = ends;
+        if own.level != other.level && own.meets(&other) && rule.is_none_or(|rule| !rule.in_plan) {
+            let (name, height) = (ticked(plant.unit(lower)), own.height.brief());
+            found.what += &format!("; {name} is {height} high, and so reaches level {}", other.level.brief());
+            found.warning.message = headline(&found.what);
+        }
+        Some(found)
+    }
+}
+
+fn by(depth: Option<Number>) -> String {
+    depth.map_or(String::new(), |depth| format!(" by {}", depth.brief()))
+}
+
+fn apart(length: &Number, in_plan: bool) -> String {
+    format!(
+        "they must be {} apart, edge to edge{}",
+        length.brief(),
+        if in_plan { ", whatever their levels" } else { "" }
+    )
 }

@@ -39,6 +39,7 @@ pub(super) enum Task {
     Rank,
     Explain,
     Regrets,
+    Savings,
 }
 
 impl Task {
@@ -49,6 +50,7 @@ impl Task {
             Self::Rank => "rank",
             Self::Explain => "explain",
             Self::Regrets => "regrets",
+            Self::Savings => "savings",
         }
     }
 }

@@ -3,8 +3,9 @@
 use std::time::{Duration, Instant};
 
 use super::answer::{Answer, Priced, Solved, Status};
+use super::binding::Binding;
 use super::session::{Session, Task, resident, stopped_before};
-use super::{conflict, rules};
+use super::{chain, conflict, doubts};
 use crate::base::bytes::Bytes;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::compile::layout::Layout;
@@ -13,8 +14,8 @@ use crate::plant::Plant;
 use crate::problem::{FORBIDDEN, Pose};
 use crate::solve::{self, Ending, Job, Needs, Outcome, Regrets};
 
-/// Regrets that come on the side get this long, or several times the solve if that is longer.
-const SIDE_TIME: Duration = Duration::from_secs(5);
+/// What is worked out on the side gets this long. Regrets get several times the solve if that is longer.
+pub(crate) const SIDE_TIME: Duration = Duration::from_secs(5);
 const SIDE_SHARE: u32 = 5;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -39,12 +40,18 @@ pub(crate) type Ranked = Vec<Priced>;
 pub(crate) type RegretTable = [(usize, Regrets)];
 
 impl Session {
-    /// What the plain recurrence needs, unless that is beyond counting.
+    /// What the plain recurrence needs, unless that is beyond counting or there are no positions for it to choose among.
     pub fn needs(&self, plant: &Plant) -> Option<Needs> {
-        solve::needs(&plant.problem, &plant.shape.order)
+        if plant.is_on_floors() { None } else { solve::needs(&plant.problem, &plant.shape.order) }
     }
 
     pub fn solve(&self, plant: &Plant, request: Request) -> Solved {
+        let invalid = |error| Solved { status: Status::Invalid, best: None, bound: 0, notes: vec![error] };
+        if request.method == Method::Chain
+            && let Some(error) = chain::unfit(plant)
+        {
+            return invalid(error);
+        }
         let starts = request.starts.iter().map(|layout| layout.poses(plant));
         let start = starts.min_by_key(|start| plant.problem.evaluate(start).total.unwrap_or(FORBIDDEN));
         let outcome = self.work(plant, Task::Solve, |job| {
@@ -55,9 +62,9 @@ impl Session {
             .layout
             .as_ref()
             .filter(|_| request.method == Method::Chain)
-            .and_then(|layout| rules::beyond_the_recurrence(plant, layout))
+            .and_then(|layout| chain::broken(plant, layout))
         {
-            return Solved { status: Status::Invalid, best: None, bound: outcome.bound, notes: vec![error] };
+            return invalid(error);
         }
         if let (Method::Chain, Ending::NeedsMemory(tables)) = (request.method, outcome.ending) {
             let help = format!(
@@ -69,7 +76,7 @@ impl Session {
         }
         let mut solved = self.conclude(plant, outcome, |_| Orientation::Unturned);
         if let (Status::Optimal, Some(best)) = (solved.status, &solved.best) {
-            solved.notes.extend(rules::piled_up(plant, &best.poses));
+            solved.notes.extend(doubts::piled_up(plant, &best.poses));
         }
         solved
     }
@@ -116,6 +123,20 @@ impl Session {
         (solved, regrets.map(|regrets| units.iter().copied().zip(regrets).collect()))
     }
 
+    /// Solves on floors, and finds the rules that bind `unit`, or any. They are those of the best layout, proved or not.
+    pub fn explain_floors(&self, plant: &Plant, unit: Option<usize>) -> (Solved, Option<Binding>) {
+        let mut solved = self.solve(plant, Request::default());
+        let Some(mut binding) = solved.answer(plant).map(|answer| self.binding(answer, None)) else {
+            return (solved, None);
+        };
+        binding.rules.retain(|rule| unit.is_none_or(|unit| rule.units.contains(&unit)));
+        if binding.rules.iter().any(|rule| rule.saving.is_none()) {
+            solved.status = Status::Stopped;
+            solved.notes.push(stopped_before("every saving was worked out"));
+        }
+        (solved, Some(binding))
+    }
+
     /// Every unit's regrets about a proved optimum, unless they would take far longer than its solve did.
     pub(super) fn quick_regrets(&self, answer: Answer) -> Option<Box<RegretTable>> {
         let solving_time = self.stats().times.get("solve").copied().unwrap_or_default();
@@ -127,7 +148,7 @@ impl Session {
         Some(order.iter().copied().zip(regrets.ok()?).collect())
     }
 
-    /// Prices the outcome's layout, and says why there is none if there is none.
+    /// Prices the outcome's layout, and says what is odd about it, or why there is none.
     fn conclude(&self, plant: &Plant, outcome: Outcome, preferred: impl Fn(usize) -> Orientation) -> Solved {
         let (ending, proof_needs) = (outcome.ending, self.control.progress().proof_needs);
         let mut solved = Solved::new(plant, outcome, preferred);
@@ -149,6 +170,9 @@ impl Session {
             }),
             _ => None,
         });
+        solved
+            .notes
+            .extend(solved.best.iter().flat_map(|best| doubts::escaped_clearances(plant, &best.poses)));
         solved
     }
 

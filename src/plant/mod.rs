@@ -1,12 +1,14 @@
 //! A checked model: the solver's problem, with the names and places in the source that reports need.
 
+mod gaps;
 mod site;
 mod spacing;
 
 use std::sync::Arc;
 
-pub(crate) use self::site::{Area, Floor, spelled};
-pub(crate) use self::spacing::{Boundary, Clearance, Footprint, Scale, Setback};
+pub(crate) use self::gaps::{intrusion, nearest_part};
+pub(crate) use self::site::{Area, Floor, spelled, spelled_region};
+pub(crate) use self::spacing::{Boundary, Clearance, Footprint, Scale, Setback, Strictest};
 use crate::base::name::{counted, natural_order};
 use crate::base::number::{Decimal, Number};
 use crate::base::source::Span;
@@ -145,17 +147,27 @@ impl Plant {
             ),
             Kind::Any => format!("any, n = {n}"),
         };
-        format!(
-            "{}, {}, {}; shape {shape}",
-            counted(self.units.len(), "unit"),
-            counted(self.positions.len(), "position"),
-            counted(links, "link")
-        )
+        let units = counted(self.units.len(), "unit");
+        format!("{units}, {}, {}; shape {shape}", self.site_counts().join(", "), counted(links, "link"))
+    }
+
+    /// How many floors or positions there are, and how many zones and obstacles if there are any.
+    pub fn site_counts(&self) -> Vec<String> {
+        let obstacles = self.areas.iter().filter(|area| area.is_obstacle).count();
+        let places = (self.positions.len(), if self.is_on_floors() { "floor" } else { "position" });
+        let areas = [(self.areas.len() - obstacles, "zone"), (obstacles, "obstacle")];
+        let counts = [places].into_iter().chain(areas.into_iter().filter(|entry| entry.0 > 0));
+        counts.map(|(count, noun)| counted(count, noun)).collect()
     }
 
     /// What a unit's own cost comes to in a pose.
     pub fn own_cost(&self, unit: usize, pose: Pose) -> Cost {
         self.problem.terms()[unit].cost([pose; 2])
+    }
+
+    /// The statement that one of the problem's terms comes from.
+    pub fn term_span(&self, term: usize) -> Span {
+        self.unit_terms.get(term).copied().unwrap_or_else(|| self.links[term - self.unit_terms.len()].span)
     }
 
     pub fn may_turn(&self, unit: usize) -> bool {
@@ -168,12 +180,12 @@ impl Plant {
         Graph::new(self.units.len(), links.map(|(link, _)| (link.from, link.to)))
     }
 
-    /// The model's `distance` between two positions, if it has one for them.
-    pub fn distance(&self, from: usize, to: usize) -> Option<Number> {
+    /// The model's `distance` between two places, if it has one for them.
+    pub fn distance(&self, from: Pose, to: Pose) -> Option<Number> {
         match self.metric.as_ref()? {
-            Metric::Table(cells) => cells.get(from * self.positions.len() + to),
+            Metric::Table(cells) => cells.get(from.position * self.positions.len() + to.position),
             Metric::Norm(norm) => {
-                let [from, to] = [from, to].map(|at| distance::scaled(self.positions[at].at.as_ref()?));
+                let [from, to] = [from, to].map(|at| distance::scaled(&self.point(at)?));
                 let (from, to) = from.zip(to)?;
                 Some(distance::length(norm.legs([0, 1, 2].map(|axis| to[axis] - from[axis]))))
             }

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::{Area, Plant};
 use crate::base::number::{Number, Rounding};
 use crate::base::source::Span;
-use crate::geometry::{Gap, Length, MAX_LENGTH, Orientation, Rect};
+use crate::geometry::{Elevation, Gap, Length, MAX_LENGTH, Orientation, Rect, Side};
 use crate::problem::{self, Clearances, Obstacle, Obstacles, Pose, Rule};
 
 #[derive(Clone)]
@@ -40,6 +42,13 @@ pub(crate) struct Setback {
     pub length: Number,
     pub in_plan: bool,
     pub span: Span,
+}
+
+/// An access strip as it lies.
+pub(crate) struct Strip {
+    pub side: Side,
+    pub depth: Number,
+    pub outline: Rect<Number>,
 }
 
 pub(crate) struct Boundary {
@@ -154,11 +163,68 @@ impl Plant {
         Some(self.outline(a.0, a.1)?.gap(&self.outline(b.0, b.1)?))
     }
 
-    /// The largest of the clearances that apply to a pair.
-    pub fn clearance_between(&self, a: usize, b: usize) -> Option<&Clearance> {
-        let have_footprints = self.units[a].footprint.is_some() && self.units[b].footprint.is_some();
-        let applies =
-            |rule: &&Clearance| rule.between.map_or(have_footprints, |pair| pair == [a, b] || pair == [b, a]);
-        self.clearances.iter().filter(applies).max_by_key(|rule| &rule.length)
+    pub fn strips(&self, unit: usize, pose: Pose) -> Vec<Strip> {
+        let (Some(footprint), Some(own)) = (&self.units[unit].footprint, self.outline(unit, pose)) else {
+            return Vec::new();
+        };
+        let [west, east, south, north] = footprint.access.clone();
+        let reach = pose.orientation.turn_rect(Rect { low: [-west, -south], high: [east, north] });
+        let strip = |side: Side| {
+            let (edge, mut outline) = (own.side(side), own.clone());
+            let mut ends = [edge.clone(), edge.plus(reach.side(side))];
+            ends.sort();
+            [outline.low[side.axis()], outline.high[side.axis()]] = ends;
+            Strip { side, depth: reach.side(side).abs(), outline }
+        };
+        Side::ALL.into_iter().filter(|&side| *reach.side(side) != Number::ZERO).map(strip).collect()
+    }
+
+    /// `None` if its position has no coordinates.
+    pub fn elevation(&self, unit: usize, pose: Pose) -> Option<Elevation> {
+        let [.., level] = self.point(pose)?;
+        Some(Elevation { level, height: self.units[unit].height.clone().unwrap_or_default() })
+    }
+}
+
+/// The clearance that counts for each pair, filed once, since an `each` may give millions.
+pub(crate) struct Strictest<'a> {
+    plant: &'a Plant,
+    /// By whom they are between, and whether they are in plan.
+    clearances: FxHashMap<(Option<[usize; 2]>, bool), &'a Clearance>,
+    setbacks: FxHashMap<([usize; 2], bool), &'a Setback>,
+}
+
+impl<'a> Strictest<'a> {
+    pub fn of(plant: &'a Plant) -> Self {
+        let (mut clearances, mut setbacks) = (FxHashMap::default(), FxHashMap::default());
+        for rule in &plant.clearances {
+            let pair = rule.between.map(|[a, b]| [a.min(b), a.max(b)]);
+            let largest: &mut &Clearance = clearances.entry((pair, rule.in_plan)).or_insert(rule);
+            *largest = std::cmp::max_by_key(*largest, rule, |rule| &rule.length);
+        }
+        for rule in &plant.setbacks {
+            let largest: &mut &Setback =
+                setbacks.entry(([rule.unit, rule.area], rule.in_plan)).or_insert(rule);
+            *largest = std::cmp::max_by_key(*largest, rule, |rule| &rule.length);
+        }
+        Self { plant, clearances, setbacks }
+    }
+
+    /// The largest of those that apply to two units as they stand.
+    pub fn clearance(&self, pair @ [(a, _), (b, _)]: [(usize, Pose); 2]) -> Option<&'a Clearance> {
+        let [first, second] = pair.map(|(unit, pose)| self.plant.elevation(unit, pose));
+        let meet = first?.meets(&second?);
+        let have_footprints = [a, b].iter().all(|&unit| self.plant.units[unit].footprint.is_some());
+        let whom = have_footprints.then_some(None).into_iter().chain([Some([a.min(b), a.max(b)])]);
+        let rules = whom.flat_map(|whom| [false, true].map(|in_plan| self.clearances.get(&(whom, in_plan))));
+        rules.flatten().copied().filter(|rule| meet || rule.in_plan).max_by_key(|rule| &rule.length)
+    }
+
+    pub fn setback(&self, unit: usize, pose: Pose, area: usize) -> Option<&'a Setback> {
+        let own = self.plant.elevation(unit, pose)?;
+        let meet = self.plant.areas[area].elevation.as_ref().is_none_or(|its| its.meets(&own));
+        let rules =
+            [false, true].into_iter().filter_map(|in_plan| self.setbacks.get(&([unit, area], in_plan)));
+        rules.copied().filter(|rule| meet || rule.in_plan).max_by_key(|rule| &rule.length)
     }
 }

@@ -4,6 +4,7 @@
 //! the same problem that suits some method, made when it is first asked for.
 
 mod cells;
+mod contacts;
 mod evaluate;
 pub(crate) mod formula;
 mod orient;

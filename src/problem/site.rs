@@ -274,7 +274,7 @@ impl Site {
     }
 
     /// For two units that collide: the one whose access strip is blocked, unless the footprints are too close.
-    pub(super) fn blocked_access(&self, units: [usize; 2], poses: [Pose; 2]) -> Option<usize> {
+    pub fn blocked_access(&self, units: [usize; 2], poses: [Pose; 2]) -> Option<usize> {
         let ([a, b], orientations) =
             ([self.point(poses[0])?, self.point(poses[1])?], poses.map(|pose| pose.orientation));
         let offset = [b.at[0] - a.at[0], b.at[1] - a.at[1]];

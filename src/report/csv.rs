@@ -3,6 +3,8 @@
 use crate::base::name::printable;
 use crate::engine::{Answer, Priced, RegretTable};
 
+const REGRET_COLUMNS: [&str; 4] = ["unit", "position", "rise", "chosen"];
+
 /// A spreadsheet would run a cell that starts like a formula; an apostrophe keeps it text.
 fn name(name: &str) -> String {
     let guard = if name.trim_start().starts_with(['=', '+', '-', '@', '\'']) { "'" } else { "" };
@@ -24,9 +26,8 @@ pub(crate) fn solution(answer: Answer) -> String {
     let plant = answer.plant;
     let row = |kind: &str, units: &[usize], cost| {
         let unit = |end: usize| units.get(end).map_or(String::new(), |&unit| name(plant.unit(unit)));
-        let position = |end: usize| {
-            units.get(end).map_or(String::new(), |&unit| name(plant.position(answer.position(unit))))
-        };
+        let position =
+            |end: usize| units.get(end).map_or(String::new(), |&unit| name(&plant.place(answer.poses[unit])));
         [kind.into(), unit(0), position(0), unit(1), position(1), plant.money(cost).to_string()]
     };
     let units = answer.units().map(|(unit, _, cost)| row("unit", &[unit], cost));
@@ -46,12 +47,7 @@ pub(crate) fn ranking(answer: Answer, layouts: &[Priced]) -> String {
     let rows = layouts.iter().zip(1..).flat_map(|(Priced { poses, total }, rank): (_, usize)| {
         let total = plant.money(*total);
         plant.shape.order.iter().map(move |&unit| {
-            [
-                rank.to_string(),
-                total.to_string(),
-                name(plant.unit(unit)),
-                name(plant.position(poses[unit].position)),
-            ]
+            [rank.to_string(), total.to_string(), name(plant.unit(unit)), name(&plant.place(poses[unit]))]
         })
     });
     write(["rank", "total", "unit", "position"], rows)
@@ -70,5 +66,20 @@ pub(crate) fn regrets(answer: Answer, regrets: &RegretTable) -> String {
             ]
         })
     });
-    write(["unit", "position", "rise", "chosen"], rows)
+    write(REGRET_COLUMNS, rows)
+}
+
+/// All that there is of regrets on floors, for one unit or for all.
+pub(crate) fn chosen(answer: Answer, only: Option<usize>) -> String {
+    let plant = answer.plant;
+    let units = plant.shape.order.iter().filter(|&&unit| only.is_none_or(|only| only == unit));
+    let row = |&unit: &usize| {
+        [
+            name(plant.unit(unit)),
+            plant.place(answer.poses[unit]),
+            plant.money(0).to_string(),
+            true.to_string(),
+        ]
+    };
+    write(REGRET_COLUMNS, units.map(row))
 }

@@ -1,5 +1,6 @@
 //! From a plant and its solution to text, JSON, CSV, SVG, DXF and HTML. Knows nothing of how it was solved.
 
+mod citation;
 pub(crate) mod csv;
 pub(crate) mod dxf;
 pub(crate) mod export;

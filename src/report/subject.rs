@@ -1,9 +1,8 @@
 //! What a plan or a report is of.
 
 use super::geometry::Rect;
-use crate::base::name::clipped;
 use crate::base::number::Number;
-use crate::base::source::{CELL_SEPARATOR, Origin, Sources, Span};
+use crate::base::source::Sources;
 use crate::engine::{Answer, Binding, Breach, Change, Move};
 use crate::geometry::Orientation;
 use crate::plant::Plant;
@@ -11,8 +10,6 @@ use crate::problem::{Cost, Pose};
 
 /// Arithmetic on floats is safe up to this. A position farther out is drawn as one with no coordinates.
 const BEYOND_ANY_PLOT: f64 = 1e40;
-
-const LONGEST_QUOTE: usize = 160;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Subject<'a> {
@@ -127,18 +124,5 @@ impl<'a> Subject<'a> {
         };
         let rules = (broken > 0).then(|| format!(" Rules that {name} breaks: {broken}."));
         Some(moves + &cost + &rules.unwrap_or_default())
-    }
-
-    /// The line on which a rule is written, and where that is.
-    pub(super) fn quote(&self, span: Span) -> (String, String) {
-        let source = &self.sources[span.file];
-        let line = source.line_of(span.range().start);
-        let text = clipped(source.text[source.line_range(line)].trim(), LONGEST_QUOTE);
-        let place = match source.origin {
-            Origin::Text => format!("line {}", line + 1),
-            Origin::Sheet => format!("row {} of {}", line + 1, source.name),
-            Origin::CommandLine => source.name.clone(),
-        };
-        (text.replace(CELL_SEPARATOR, " | "), place)
     }
 }

@@ -2,11 +2,13 @@
 
 use std::fmt::Write;
 
+use super::citation::Citation;
 use super::figures::{self, standing};
 use super::table::Table;
 use crate::base::bytes::Bytes;
 use crate::base::name::{counted, listed, printable, roughly, written};
-use crate::engine::{Answer, Change, Move, Priced, RegretTable, Stats};
+use crate::base::source::Sources;
+use crate::engine::{Answer, Binding, Change, Move, Priced, RegretTable, Stats};
 use crate::plant::Plant;
 use crate::problem::Cost;
 use crate::solve::Needs;
@@ -20,12 +22,13 @@ fn names<'a>(names: impl Iterator<Item = &'a str>) -> String {
 
 pub(crate) fn solution(answer: Answer) -> String {
     let plant = answer.plant;
-    let mut units = Table::new(["unit", "position", ">x", ">y", ">z", "turned", ">cost"]);
-    let has_heights = figures::has_heights(plant);
+    let place = if plant.is_on_floors() { "floor" } else { "position" };
+    let mut units = Table::new(["unit", place, ">x", ">y", ">z", "turned", ">cost"]);
+    let (has_heights, turns) = (figures::has_heights(plant), figures::turns(answer));
     for (unit, position, cost) in answer.units() {
         let ([x, y, z], turned) =
-            (figures::coordinates(plant, position, has_heights), figures::turn(answer, unit));
-        units.row([&plant.unit(unit), &plant.position(position), &x, &y, &z, &turned, &plant.money(cost)]);
+            (figures::coordinates(plant, answer.poses[unit], has_heights), &turns[unit]);
+        units.row([&plant.unit(unit), &plant.position(position), &x, &y, &z, turned, &plant.money(cost)]);
     }
     let mut links = Table::new(["link", ">length", ">cost"]);
     for share in plant.link_shares(answer.poses) {
@@ -57,7 +60,7 @@ pub(crate) fn ranking(answer: Answer, layouts: &[Priced]) -> String {
                 format!(
                     "{}: {}",
                     written(plant.unit(unit)),
-                    standing(&written(plant.position(poses[unit].position)), poses[unit].orientation)
+                    standing(&plant.written_place(poses[unit]), poses[unit].orientation)
                 )
             })
             .collect();
@@ -112,10 +115,31 @@ pub(crate) fn regrets(answer: Answer, regrets: &RegretTable) -> String {
     format!("{}\n{meaning}\n\n{overview}{detail}{}", plant.summary(), total(answer))
 }
 
+/// `binding` has the rules on `unit`, or on all.
+pub(crate) fn binding(answer: Answer, binding: &Binding, unit: Option<usize>, sources: &Sources) -> String {
+    let plant = answer.plant;
+    let mut table = Table::new(["rule", "holds", "where", ">saving"]);
+    for tight in &binding.rules {
+        let Citation { rule, place, .. } = Citation::of(tight, sources);
+        table.row([&rule, &figures::held(plant, tight), &place, &figures::saving(tight)]);
+    }
+    let meaning = match binding.rules.is_empty() {
+        true => "No rule binds.",
+        false => {
+            "The saving is how much the total falls for each unit of length that the rule is eased by, with the arrangement kept."
+        }
+    };
+    let whom = unit.map_or(String::new(), |unit| format!("{}\n", printable(&figures::of_unit(answer, unit))));
+    format!("{}\n{whom}{meaning}\n\n{table}{}", plant.summary(), total(answer))
+}
+
 pub(crate) fn check(name: &str, plant: &Plant, needs: Option<Needs>) -> String {
     let order = names(plant.shape.order.iter().map(|&unit| plant.unit(unit)));
     let mut text =
         format!("{}: valid\n  {}\n  order: {}\n", printable(name), plant.summary(), printable(&order));
+    if plant.is_on_floors() {
+        return text;
+    }
     let _ = match needs {
         Some(Needs { relaxations, bytes: all, least_bytes: least, lane }) => {
             let work = roughly(relaxations);
@@ -142,7 +166,7 @@ fn move_table(plant: &Plant, moves: &[Move]) -> String {
     let mut table = Table::new(["unit", "from", "to"]);
     for Move { unit, from, to } in moves {
         let from = from.as_ref().map_or("(new)".into(), |(position, facing)| standing(position, *facing));
-        table.row([&plant.unit(*unit), &from, &standing(plant.position(to.position), to.orientation)]);
+        table.row([&plant.unit(*unit), &from, &standing(&plant.place(*to), to.orientation)]);
     }
     table.to_string()
 }

@@ -24,7 +24,9 @@ pub(crate) use self::driver::{Control, Progress, Stopped};
 use self::driver::{Incumbent, Solver, Work};
 use self::grid::{Forest, Grid};
 use self::instance::{Domains, Instance, Placement, unturned};
-pub(crate) use self::queries::{cheapest_layouts, explain, minimal_conflict, nearest_optimum, regrets};
+pub(crate) use self::queries::{
+    binding_rules, cheapest_layouts, explain, minimal_conflict, nearest_optimum, regrets,
+};
 pub(crate) use self::tables::dp::{Needs, Regrets};
 use self::tables::dp::{Plan, Terms};
 use crate::base::bytes::Bytes;

@@ -80,6 +80,7 @@ codes! {
         Unused "unused",
         NoMatch "no-match",
         PiledUp "piled-up",
+        EscapedClearance "escaped-clearance",
         GuessedEncoding "guessed-encoding",
         HiddenCells "hidden-cells",
         UnreadColumn "unread-column",

@@ -39,21 +39,25 @@ pub(crate) struct LoneMove {
 }
 
 impl Session {
-    pub fn alternatives(&self, answer: Answer) -> Alternatives {
+    /// `None` on floors, where the next-best place is a step away and says nothing.
+    pub fn alternatives(&self, answer: Answer) -> Option<Alternatives> {
         let problem = &answer.plant.problem;
+        if answer.plant.is_on_floors() {
+            return None;
+        }
         let most = if problem.site().is_empty() { MOST_REGRETS } else { MOST_REGRETS_WITH_FOOTPRINTS };
         let reason = if answer.bound < answer.total {
             NoRegrets::Unproved
         } else if problem.units().len() * problem.positions().count <= most
             && let Some(regrets) = self.quick_regrets(answer)
         {
-            return Alternatives::Regrets(regrets);
+            return Some(Alternatives::Regrets(regrets));
         } else {
             NoRegrets::TooSlow
         };
         let mut mover = Mover::new(answer);
         let cheapest = |&unit: &usize| (mover.lookups < MOST_LOOKUPS).then(|| (unit, mover.cheapest(unit)));
-        Alternatives::Alone(reason, answer.plant.shape.order.iter().map_while(cheapest).collect())
+        Some(Alternatives::Alone(reason, answer.plant.shape.order.iter().map_while(cheapest).collect()))
     }
 }
 
@@ -150,9 +154,11 @@ impl<'a> Mover<'a> {
     fn has_room(&mut self, shifts: &Shifts) -> bool {
         let (site, poses) = (self.answer.plant.problem.site(), self.answer.poses);
         let moved = |unit: usize| shifts.iter().find(|shift| shift.0 == unit).map_or(poses[unit], |it| it.1);
-        shifts.iter().filter(|shift| site.takes_room(shift.0)).all(|&(unit, pose)| {
+        shifts.iter().all(|&(unit, pose)| {
+            let others = if site.takes_room(unit) { &site.occupants[..] } else { &[] };
+            self.lookups += site.obstacles.all.len();
             site.is_clear(unit, pose)
-                && site.occupants.iter().all(|&other| {
+                && others.iter().all(|&other| {
                     self.lookups += 1;
                     other == unit || !site.collide([unit, other], [pose, moved(other)])
                 })

@@ -6,8 +6,8 @@ mod spacing;
 use std::collections::BTreeSet;
 
 use crate::base::name::{counted, natural_order, written};
-use crate::base::number::{Decimal, Number};
-use crate::plant::{Footprint, Plant, Position};
+use crate::base::number::Decimal;
+use crate::plant::{Footprint, Plant, Position, spelled};
 use crate::problem::{Cost, FORBIDDEN};
 use crate::solve::{Control, Stopped};
 
@@ -120,14 +120,11 @@ impl<'a> Differ<'a> {
             .map(|position| position.name.as_str())
             .collect();
         for (name, numbers) in self.pair_up(Subject::Position, names, Plant::find_position) {
-            let point = |[x, y, z]: &[Number; 3]| {
-                if *z == Number::ZERO { format!("({x}, {y})") } else { format!("({x}, {y}, {z})") }
-            };
             self.compare(
                 Subject::Position,
                 name,
                 "at",
-                |plant, at| plant.positions[at].at.as_ref().map(point),
+                |plant, at| plant.positions[at].at.as_ref().map(spelled),
                 numbers,
             );
             self.compare(

@@ -1,13 +1,16 @@
 //! Why a model has no layout.
 
+mod trial;
 mod wording;
 
 use std::collections::BTreeSet;
 
+use self::trial::problem_with;
 use self::wording::tell;
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::number::Number;
 use crate::plant::Plant;
-use crate::problem::{FORBIDDEN, Link, Problem, Row, Rule, Term, Unit};
+use crate::problem::Rule;
 use crate::solve::{Job, minimal_conflict, solve};
 
 /// With more units than this, a plain count of sizes against capacities is taken as it is, not shrunk rule by rule.
@@ -16,17 +19,35 @@ const SHRUNK_UNITS: usize = 40;
 /// A part of a rule that the user could take away by itself.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Cause {
-    /// A unit's `forbidden` costs.
+    /// A term of one unit: its `forbidden` costs, or on floors a condition.
     Own(usize),
     Restriction(usize),
-    /// A link's `forbidden` costs, or a `require` on two units.
+    /// A term of two: a link's `forbidden` costs, or a `require` on two units.
     Link(usize),
     Boundary,
     Footprint(usize),
+    Height(usize),
+    Access(usize),
     Clearance(usize),
+    Obstacle(usize),
+    Setback(usize),
     /// That a unit takes up some of a capacity.
     Size(usize),
     Capacity(usize),
+}
+
+impl Cause {
+    /// The units that it names.
+    fn units(self, plant: &Plant) -> Vec<usize> {
+        match self {
+            Self::Own(term) | Self::Link(term) => plant.problem.terms()[term].units().into(),
+            Self::Restriction(index) => vec![plant.restrictions[index].rule.unit],
+            Self::Footprint(unit) | Self::Height(unit) | Self::Access(unit) | Self::Size(unit) => vec![unit],
+            Self::Clearance(index) => plant.clearances[index].between.into_iter().flatten().collect(),
+            Self::Setback(index) => vec![plant.setbacks[index].unit],
+            Self::Boundary | Self::Obstacle(_) | Self::Capacity(_) => Vec::new(),
+        }
+    }
 }
 
 /// The model must be proved to have no layout.
@@ -60,24 +81,29 @@ pub(super) fn no_layout(plant: &Plant, job: Job) -> Diagnostic {
 /// Capacities come last, so that they are the first to be left out.
 fn all_causes(plant: &Plant) -> Vec<Cause> {
     let (problem, units) = (&plant.problem, 0..plant.units.len());
-    let mut causes: Vec<Cause> =
-        units.clone().filter(|&unit| !plant.units[unit].forbidden.is_empty()).map(Cause::Own).collect();
-    causes.extend(
-        problem
-            .links()
-            .enumerate()
-            .filter(|(_, link)| link.costs.extent().forbids)
-            .map(|it| Cause::Link(it.0)),
-    );
+    let terms = problem.terms().iter().enumerate().filter(|(_, term)| term.may_forbid());
+    let mut causes: Vec<Cause> = terms
+        .map(|(index, term)| if term.link().is_some() { Cause::Link(index) } else { Cause::Own(index) })
+        .collect();
+    for (index, unit) in plant.units.iter().enumerate() {
+        if let Some(footprint) = &unit.footprint {
+            causes.push(Cause::Footprint(index));
+            causes.extend(
+                footprint.access.iter().any(|depth| *depth > Number::ZERO).then_some(Cause::Access(index)),
+            );
+        }
+        causes.extend(unit.height.as_ref().map(|_| Cause::Height(index)));
+    }
     for (index, rule) in problem.rules().iter().enumerate() {
         match rule {
             Rule::Positions(_) => causes.push(Cause::Restriction(index)),
             Rule::Boundary(_) => causes.push(Cause::Boundary),
-            Rule::Clearances(_) => {
+            Rule::Clearances(_) => causes.extend((0..plant.clearances.len()).map(Cause::Clearance)),
+            Rule::Obstacles(_) => {
                 causes.extend(
-                    units.clone().filter(|&unit| plant.units[unit].footprint.is_some()).map(Cause::Footprint),
+                    (0..plant.areas.len()).filter(|&area| plant.areas[area].is_obstacle).map(Cause::Obstacle),
                 );
-                causes.extend((0..plant.clearances.len()).map(Cause::Clearance));
+                causes.extend((0..plant.setbacks.len()).map(Cause::Setback));
             }
             Rule::Capacities(capacities) => {
                 causes.extend(units.clone().map(Cause::Size));
@@ -87,7 +113,8 @@ fn all_causes(plant: &Plant) -> Vec<Cause> {
             }
             // `no_layout` looks at it first.
             Rule::Ceiling(_) => {}
-            Rule::Floors(_) | Rule::Obstacles(_) => todo!(),
+            // Without them there is nowhere to stand.
+            Rule::Floors(_) => {}
         }
     }
     causes.sort();
@@ -119,54 +146,10 @@ fn plain_overflow(plant: &Plant) -> Option<Vec<Cause>> {
         let matters = |rule: &Cause| match *rule {
             Cause::Own(unit) => held[unit] && *area != everywhere,
             Cause::Restriction(index) => held[plant.restrictions[index].rule.unit] && *area != everywhere,
-            Cause::Link(_) | Cause::Boundary | Cause::Footprint(_) | Cause::Clearance(_) => false,
             Cause::Size(unit) => held[unit],
             Cause::Capacity(at) => area.binary_search(&at).is_ok(),
+            _ => false,
         };
         (size > room).then(|| all_causes(plant).into_iter().filter(matters).collect())
     })
-}
-
-/// The problem with only these causes, and no costs.
-fn problem_with(plant: &Plant, causes: &[Cause]) -> Problem {
-    let (whole, site) = (&plant.problem, plant.problem.site());
-    let (count, links) = (plant.positions.len(), Vec::from_iter(whole.links()));
-    let mut own = vec![vec![0; count]; plant.units.len()];
-    let mut units = vec![Unit::default(); plant.units.len()];
-    let (mut terms, mut rules, mut clearances, mut capacities) =
-        (Vec::new(), Vec::new(), Vec::new(), vec![None; count]);
-    for &cause in causes {
-        match cause {
-            Cause::Own(unit) => plant.units[unit].forbidden.iter().for_each(|&at| own[unit][at] = FORBIDDEN),
-            Cause::Restriction(index) => rules.push(whole.rules()[index].clone()),
-            Cause::Link(index) => {
-                let link = links[index];
-                // A table from another format covers only its units' own domains.
-                let (rows, columns) = link.costs.dimensions();
-                own[link.from][rows..].fill(FORBIDDEN);
-                own[link.to][columns..].fill(FORBIDDEN);
-                let costs = link.costs.map(|cost| if cost == FORBIDDEN { cost } else { 0 });
-                terms.push(Term::of_table(Link { costs, ..*link }));
-            }
-            Cause::Boundary => {
-                rules.extend(plant.boundary.iter().map(|boundary| plant.scale.boundary(boundary)))
-            }
-            Cause::Footprint(unit) => {
-                units[unit] = Unit { size: units[unit].size, ..whole.units()[unit].clone() }
-            }
-            Cause::Clearance(index) => clearances.push(&plant.clearances[index]),
-            Cause::Size(unit) => units[unit].size = whole.units()[unit].size,
-            Cause::Capacity(at) => capacities[at] = whole.capacities()[at],
-        }
-    }
-    rules.push(Rule::Capacities(capacities.into()));
-    rules.extend((!site.is_empty()).then(|| plant.scale.clearances(clearances)));
-    // These stay forbidden whatever is left out, since nothing can be said of a footprint there.
-    for &unit in &site.occupants {
-        (0..count).filter(|&at| site.points[at].is_none()).for_each(|at| own[unit][at] = FORBIDDEN);
-    }
-    terms.extend(
-        own.into_iter().enumerate().map(|(unit, costs)| Term::Position { unit, costs: Row::from(costs) }),
-    );
-    Problem::new(whole.positions().clone(), units.into(), terms, rules)
 }

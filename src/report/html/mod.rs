@@ -1,6 +1,7 @@
 //! The report: one page that needs no network and no script.
 
 mod alternatives;
+mod binding;
 mod schedules;
 mod table;
 
@@ -15,7 +16,7 @@ use crate::plant::LinkShare;
 /// have their tooltips.
 const MOST_POINTED: usize = 300;
 
-pub(crate) fn page(subject: Subject, alternatives: &Alternatives) -> String {
+pub(crate) fn page(subject: Subject, alternatives: Option<&Alternatives>) -> String {
     let (answer, plant) = (subject.answer, subject.answer.plant);
     let links = figures::dearest_links(answer);
     let (cards, pointing) = pointing(answer, &links);
@@ -23,8 +24,9 @@ pub(crate) fn page(subject: Subject, alternatives: &Alternatives) -> String {
         subject.before.map_or(String::new(), |before| schedules::changes(answer, before)),
         schedules::equipment(answer),
         schedules::pipes(answer, &links),
-        schedules::binding(subject),
-        alternatives::alternatives(answer, alternatives),
+        schedules::site(plant),
+        if plant.is_on_floors() { binding::savings(subject) } else { binding::rules(subject) },
+        alternatives.map_or(String::new(), |found| alternatives::alternatives(answer, found)),
     ];
     format!(
         r#"<!DOCTYPE html>
@@ -78,11 +80,17 @@ fn proof(Answer { plant, total, bound, .. }: Answer) -> String {
 
 fn parts(answer: Answer, links: &[LinkShare]) -> String {
     let (plant, of_links) = (answer.plant, links.iter().map(|link| link.cost).sum());
+    let of_units = answer.units().map(|(.., cost)| cost).sum();
+    let rounding = if of_units + of_links == answer.total {
+        ""
+    } else {
+        " Each part is rounded, and the total only once."
+    };
     format!(
-        "{} on {}. Of the total, {} is the units’ own costs and {} is for {}.",
+        "{} on {}. Of the total, {} is the units’ own costs and {} is for {}.{rounding}",
         counted(plant.units.len(), "unit"),
-        counted(plant.positions.len(), "possible position"),
-        plant.money(answer.total - of_links),
+        counted(plant.positions.len(), if plant.is_on_floors() { "floor" } else { "possible position" }),
+        plant.money(of_units),
         plant.money(of_links),
         counted(links.len(), "link"),
     )

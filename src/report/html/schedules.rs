@@ -1,27 +1,20 @@
-//! The report's lists: changes, equipment, links and the rules that bind.
+//! The report's lists: changes, equipment, links and the site.
 
 use super::table::{Table, of_unit, section};
-use crate::base::name::{counted, joined};
 use crate::base::number::Number;
-use crate::engine::{Answer, Change, Move, TightPair, TightRule};
-use crate::plant::LinkShare;
+use crate::engine::{Answer, Change, Move};
+use crate::plant::{LinkShare, Plant, Position, spelled_region};
 use crate::report::figures::{self, measure, standing};
 use crate::report::kinds::Kinds;
 use crate::report::markup::escaped;
-use crate::report::subject::{Before, Subject};
-
-/// Of the units that one rule holds, this many are named.
-const NAMED_UNITS: usize = 20;
+use crate::report::subject::Before;
 
 pub(super) fn changes(answer: Answer, before: &Before) -> String {
     let plant = answer.plant;
     let mut moves = Table::new(["Unit", "From", "To"]);
     for Move { unit, from, to } in before.moves {
         let from = from.as_ref().map_or("(new)".into(), |(position, facing)| standing(position, *facing));
-        moves.row(
-            of_unit(*unit),
-            [&plant.unit(*unit), &from, &standing(plant.position(to.position), to.orientation)],
-        );
+        moves.row(of_unit(*unit), [&plant.unit(*unit), &from, &standing(&plant.place(*to), to.orientation)]);
     }
     let mut changes = Table::new(["Kind", "Name", "Change"]);
     for Change { kind, name, what } in before.changes {
@@ -39,23 +32,41 @@ pub(super) fn changes(answer: Answer, before: &Before) -> String {
 pub(super) fn equipment(answer: Answer) -> String {
     let plant = answer.plant;
     let (kinds, has_heights) = (Kinds::of(plant), figures::has_heights(plant));
-    let mut table =
-        Table::new(["Unit", "Kind", "Position", ">x", ">y", ">z", ">Footprint", "Turned", ">Own cost"]);
+    let (place, turns) = (if plant.is_on_floors() { "Floor" } else { "Position" }, figures::turns(answer));
+    let mut table = Table::new([
+        "Unit",
+        "Kind",
+        place,
+        ">x",
+        ">y",
+        ">z",
+        ">Footprint",
+        ">Height",
+        "Turned",
+        "Access",
+        ">Own cost",
+    ]);
     let has_costs = answer.units().any(|(.., cost)| cost != 0);
     for (index, unit) in plant.units.iter().enumerate() {
-        let position = answer.position(index);
-        let [x, y, z] = figures::coordinates(plant, position, has_heights);
+        let pose = answer.poses[index];
+        let [x, y, z] = figures::coordinates(plant, pose, has_heights);
         let (kind, extent) = (kinds.value(unit).unwrap_or_default(), figures::extent(answer, index));
-        let cost = if has_costs {
-            plant.money(plant.own_cost(index, answer.poses[index])).to_string()
-        } else {
-            String::new()
-        };
-        let (position, turn) = (plant.position(position), figures::turn(answer, index));
-        table.row(of_unit(index), [&unit.name, &kind, &position, &x, &y, &z, &extent, &turn, &cost]);
+        let cost =
+            if has_costs { plant.money(plant.own_cost(index, pose)).to_string() } else { String::new() };
+        let (position, turn) = (plant.position(pose.position), &turns[index]);
+        let height = unit.height.as_ref().map_or(String::new(), measure);
+        let strips = plant.strips(index, pose).into_iter();
+        let access =
+            Vec::from_iter(strips.map(|it| format!("{} {}", it.side.name(), measure(&it.depth)))).join(", ");
+        table.row(
+            of_unit(index),
+            [&unit.name, &kind, &position, &x, &y, &z, &extent, &height, turn, &access, &cost],
+        );
     }
     let lead = match plant.units.iter().any(|unit| unit.footprint.is_some()) {
-        true => "Coordinates are of the centre. A footprint is along x and then y, as the unit stands.",
+        true => {
+            "Coordinates are of the centre. A footprint is along x and then y. All is as the unit stands."
+        }
         false => "Where each unit stands.",
     };
     section("Equipment", lead, &table.html())
@@ -92,38 +103,23 @@ pub(super) fn pipes(answer: Answer, links: &[LinkShare]) -> String {
     )
 }
 
-pub(super) fn binding(subject: Subject) -> String {
-    let (answer, plant) = (subject.answer, subject.answer.plant);
-    let mut rules = Table::new(["Rule", "Where", "Holds"]);
-    for same in subject.binding.rules.chunk_by(|a, b| a.span == b.span) {
-        let held = |rule: &TightRule| {
-            rule.units.iter().map(|&unit| plant.unit(unit)).collect::<Vec<_>>().join(" with ")
-        };
-        let mut names: Vec<String> = same.iter().take(NAMED_UNITS).map(held).collect();
-        names.extend((same.len() > NAMED_UNITS).then(|| format!("{} more", same.len() - NAMED_UNITS)));
-        let (text, place) = subject.quote(same[0].span);
-        rules.row(String::new(), [&text, &place, &joined(names, "and")]);
-    }
-    let mut clearances = Table::new(["Clearance between", "And", "Along", ">Required", ">Actual"]);
-    for TightPair { units: [a, b], gap, least } in &subject.binding.clearances {
-        let (along, actual) = (["x", "y"][gap.axis], measure(&gap.length));
-        clearances.row(String::new(), [&plant.unit(*a), &plant.unit(*b), &along, &measure(least), &actual]);
-    }
-    let loads = plant.loads(answer.poses);
-    let full = loads.iter().filter(|(_, load, capacity)| load == capacity).count();
-    let mut body = rules.html() + &clearances.html();
-    if full > 0 {
-        body += &format!(
-            "<p>Filled to capacity: {full} of {}.</p>\n",
-            counted(plant.positions.len(), "position")
+/// The floors, zones and obstacles.
+pub(super) fn site(plant: &Plant) -> String {
+    let mut table = Table::new(["Part", "Name", "Region", ">Level", ">Height", ">Step"]);
+    for (floor, Position { name, .. }) in plant.floors.iter().zip(&plant.positions) {
+        table.row(
+            String::new(),
+            [&"floor", name, &spelled_region(&floor.region), &floor.level, &"", &floor.step],
         );
     }
-    if body.is_empty() {
-        body = "<p>None does.</p>\n".into();
+    for area in &plant.areas {
+        let level = area.elevation.as_ref().map_or("all".into(), |it| it.level.to_string());
+        let height = area.elevation.as_ref().map(|it| &it.height).filter(|&height| *height > Number::ZERO);
+        let height = height.map_or(String::new(), measure);
+        table.row(
+            String::new(),
+            [&area.kind(), &area.name, &spelled_region(&area.region), &level, &height, &""],
+        );
     }
-    section(
-        "Rules that bind",
-        "A rule binds if a unit would break it by one step to a neighbouring position.",
-        &body,
-    )
+    section("The site", "As the model gives it.", &table.html())
 }

@@ -7,16 +7,19 @@ pub(crate) mod schema;
 pub(crate) use self::lines::text;
 pub(crate) use self::schema::Document;
 use self::schema::{Count, Exact};
+use super::citation::Citation;
 use crate::base::diagnostic::{Located, Place};
 use crate::base::number::Number;
-use crate::engine::{Answer, Change, Move, Priced, RegretTable, Solved, Stats, Status};
+use crate::base::source::Sources;
+use crate::engine::{Answer, Binding, Change, Move, Priced, RegretTable, Solved, Stats, Status, TightRule};
+use crate::geometry::Orientation;
 use crate::geometry::distance::COORDINATE_PLACES;
 use crate::plant::{LinkShare, Plant};
 use crate::problem::{Cost, Pose};
 use crate::shape::Kind;
 use crate::solve::Needs;
 
-/// A length may be irrational, so it is rounded to this many places.
+/// A length or a saving may be irrational, so it is rounded to this many places.
 const LENGTH_PLACES: u32 = 6;
 
 pub(crate) fn money(plant: &Plant, cost: Cost) -> Exact {
@@ -50,6 +53,7 @@ impl Document {
             total: money(plant, layout.total),
             placement: placement(plant, &layout.poses),
             turned: turned(plant, &layout.poses),
+            rotations: rotations(plant, &layout.poses),
         };
         self.layouts = Some(layouts.iter().map(layout).collect());
     }
@@ -64,14 +68,26 @@ impl Document {
         self.regret = Some(table.iter().map(unit).collect());
     }
 
+    pub fn add_binding(&mut self, plant: &Plant, binding: &Binding, sources: &Sources) {
+        let rule = |tight: &TightRule| {
+            let Citation { rule, file, line, .. } = Citation::of(tight, sources);
+            let units = tight.units.iter().map(|&unit| plant.unit(unit).into()).collect();
+            let saving = tight.saving.as_ref().and_then(|saving| saving.shown(LENGTH_PLACES)).map(Exact);
+            schema::TightRule { rule, file: file.into(), line, units, saving }
+        };
+        self.binding = Some(binding.rules.iter().map(rule).collect());
+    }
+
     pub fn add_moves(&mut self, plant: &Plant, moves: &[Move]) {
         let step = |Move { unit, from, to }: &Move| {
-            let was_turned = from.as_ref().is_some_and(|from| from.1.is_crosswise());
+            let turns =
+                plant.may_turn(*unit) || from.as_ref().is_some_and(|from| from.1 != Orientation::Unturned);
             schema::Move {
                 unit: plant.unit(*unit).into(),
                 from: from.as_ref().map(|from| from.0.clone()),
-                to: plant.position(to.position).into(),
-                turned: (plant.may_turn(*unit) || was_turned).then_some(to.orientation.is_crosswise()),
+                to: plant.place(*to),
+                turned: turns.then_some(to.orientation.is_crosswise()),
+                rotation: turns.then_some(to.orientation.degrees()),
             }
         };
         self.moves = Some(moves.iter().map(step).collect());
@@ -99,12 +115,7 @@ pub(crate) fn shape(plant: &Plant) -> schema::Shape {
 }
 
 fn placement(plant: &Plant, layout: &[Pose]) -> schema::Placement {
-    plant
-        .shape
-        .order
-        .iter()
-        .map(|&unit| (plant.unit(unit), plant.position(layout[unit].position).into()))
-        .collect()
+    plant.shape.order.iter().map(|&unit| (plant.unit(unit), plant.place(layout[unit]))).collect()
 }
 
 /// `None` unless some unit may turn.
@@ -117,20 +128,36 @@ fn turned(plant: &Plant, layout: &[Pose]) -> Option<Vec<String>> {
     (0..layout.len()).any(|unit| plant.may_turn(unit)).then_some(names)
 }
 
+/// `None` where `turned` says it all.
+fn rotations(plant: &Plant, layout: &[Pose]) -> Option<schema::ByName<u32>> {
+    let turning = plant.shape.order.iter().filter(|&&unit| plant.may_turn(unit));
+    let rotations = turning.map(|&unit| (plant.unit(unit), layout[unit].orientation.degrees()));
+    layout.iter().any(|pose| pose.orientation > Orientation::Quarter).then(|| rotations.collect())
+}
+
 fn unit(answer: Answer, unit: usize, cost: Cost) -> schema::Unit {
     let (plant, pose) = (answer.plant, answer.poses[unit]);
     let exact = |number: &Number| number.shown(COORDINATE_PLACES).map(Exact);
-    let [x, y, z] =
-        plant.positions[pose.position].at.as_ref().map_or([None; 3], |at| at.each_ref().map(exact));
+    let [x, y, z] = plant.point(pose).map_or([None; 3], |at| at.each_ref().map(exact));
     let footprint = plant.units[unit].footprint.as_ref();
     let [width, depth] =
         footprint.map_or([None; 2], |footprint| footprint.sides(pose.orientation).map(exact));
-    let (name, position) = (plant.unit(unit).into(), plant.position(pose.position).into());
-    schema::Unit { name, position, cost: money(plant, cost), x, y, z, width, depth }
+    schema::Unit {
+        name: plant.unit(unit).into(),
+        position: plant.place(pose),
+        cost: money(plant, cost),
+        floor: plant.is_on_floors().then(|| plant.position(pose.position).into()),
+        x,
+        y,
+        z,
+        width,
+        depth,
+        rotation: plant.may_turn(unit).then_some(pose.orientation.degrees()),
+    }
 }
 
 fn link(Answer { plant, poses, .. }: Answer, LinkShare { from, to, cost }: LinkShare) -> schema::Link {
-    let length = || plant.distance(poses[from].position, poses[to].position)?.shown(LENGTH_PLACES).map(Exact);
+    let length = || plant.distance(poses[from], poses[to])?.shown(LENGTH_PLACES).map(Exact);
     schema::Link {
         from: plant.unit(from).into(),
         to: plant.unit(to).into(),

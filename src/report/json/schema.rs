@@ -53,6 +53,8 @@ pub(crate) struct Document {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub regret: Option<ByName<ByName<Option<Exact>>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub binding: Option<Vec<TightRule>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub current_total: Option<Option<Exact>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub old_total: Option<Option<Exact>>,
@@ -91,7 +93,7 @@ pub(crate) enum Status {
     Stopped,
 }
 
-/// Each unit's position.
+/// Each unit's place.
 pub(crate) type Placement = ByName<String>;
 
 #[derive(Serialize, Clone)]
@@ -109,6 +111,8 @@ pub(crate) struct Unit {
     pub position: String,
     pub cost: Exact,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub floor: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub x: Option<Exact>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub y: Option<Exact>,
@@ -118,6 +122,8 @@ pub(crate) struct Unit {
     pub width: Option<Exact>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub depth: Option<Exact>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rotation: Option<u32>,
 }
 
 #[derive(Serialize)]
@@ -143,6 +149,17 @@ pub(crate) struct Layout {
     pub placement: Placement,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub turned: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rotations: Option<ByName<u32>>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct TightRule {
+    pub rule: String,
+    pub file: String,
+    pub line: usize,
+    pub units: Vec<String>,
+    pub saving: Option<Exact>,
 }
 
 #[derive(Serialize)]
@@ -159,6 +176,8 @@ pub(crate) struct Move {
     pub to: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub turned: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rotation: Option<u32>,
 }
 
 #[derive(Serialize, Clone)]

@@ -4,10 +4,10 @@ use super::legend::Key;
 use super::sheet::Sheet;
 use super::svg;
 use crate::base::number::Number;
-use crate::engine::TightPair;
-use crate::report::figures::measure;
+use crate::engine::Spacing;
+use crate::report::citation::Citation;
+use crate::report::figures::{self, measure};
 use crate::report::geometry::{Point, Rect};
-use crate::report::subject::unit_outline;
 
 const SIZE: f64 = 10.0;
 
@@ -21,11 +21,11 @@ const TRIALS: u32 = 40;
 
 impl Sheet<'_> {
     pub fn draw_dimensions(&mut self) {
-        let clearances = &self.subject.binding.clearances;
-        let pairs: Vec<&TightPair> = clearances.iter().filter(|pair| pair.least > Number::ZERO).collect();
+        let mut pairs = self.subject.binding.spacings();
+        pairs.retain(|(_, spacing)| spacing.least > Number::ZERO);
         let mut drawn = 0;
-        for pair in &pairs {
-            if drawn < MOST_DIMENSIONS && self.dimension(pair).is_some() {
+        for &(units, spacing) in &pairs {
+            if drawn < MOST_DIMENSIONS && self.dimension(units, spacing).is_some() {
                 self.legend.keys.insert(Key::Dimension);
                 drawn += 1;
             }
@@ -37,10 +37,9 @@ impl Sheet<'_> {
     }
 
     /// `None` if it is left out.
-    fn dimension(&mut self, pair: &TightPair) -> Option<()> {
+    fn dimension(&mut self, units: &[usize], pair: &Spacing) -> Option<()> {
         let (answer, axis, across) = (self.subject.answer, pair.gap.axis, 1 - pair.gap.axis);
-        let outline = |unit: usize| Some(self.floor.map.rect(unit_outline(answer, unit)?));
-        let mut ends = [outline(pair.units[0])?, outline(pair.units[1])?];
+        let mut ends = pair.ends.each_ref().map(|end| self.floor.map.rect(end.map(Number::approximate)));
         ends.sort_by(|a, b| a.low[axis].total_cmp(&b.low[axis]));
         let [first, second] = ends;
         let shared = [first.low[across].max(second.low[across]), first.high[across].min(second.high[across])];
@@ -53,7 +52,7 @@ impl Sheet<'_> {
                 .map(|along| if axis == 0 { [along, at] } else { [at, along] })
         };
         let extensions = |line: [Point; 2]| [0, 1].map(|end| [ends[end].nearest(line[end]), line[end]]);
-        let canvas = &mut self.canvases[self.floor.places[pair.units[0]].storey];
+        let canvas = &mut self.canvases[self.floor.places[units[0]].storey];
         let price = |at: &f64| {
             let reach: f64 =
                 ends.iter().map(|end| (end.low[across] - at).max(at - end.high[across]).max(-4.0)).sum();
@@ -83,7 +82,7 @@ impl Sheet<'_> {
         canvas.router.occupy(&line);
         canvas.labels += &svg::centred("figure", place.centre(), SIZE, &figure);
         let extensions = extensions(line).map(|extension| svg::course(&extension)).concat();
-        let [a, b] = pair.units.map(|unit| answer.plant.unit(unit));
+        let [a, b] = figures::parted(answer.plant, units, pair);
         let title = format!("{a} and {b} are {figure} apart, and must be {}", measure(&pair.least));
         canvas.lines += &svg::group(
             "dimension",
@@ -95,21 +94,25 @@ impl Sheet<'_> {
     }
 
     pub fn draw_rules(&mut self) {
-        let rules = self.subject.binding.rules.iter();
+        let rules = self.subject.binding.rules.iter().filter(|rule| rule.name.is_none());
         let pairs: Vec<_> =
-            rules.filter_map(|rule| Some((<[usize; 2]>::try_from(&*rule.units).ok()?, rule.span))).collect();
+            rules.filter_map(|rule| Some((<[usize; 2]>::try_from(&*rule.units).ok()?, rule))).collect();
         if pairs.len() > MOST_RULES {
             self.legend.notes.push(format!("Rules bind {} pairs of units, too many to draw.", pairs.len()));
             return;
         }
-        for (units, span) in pairs {
+        for (units, rule) in pairs {
             let [from, to] = units.map(|unit| self.floor.places[unit]);
             if from.storey == to.storey {
                 let canvas = &mut self.canvases[from.storey];
                 let course = canvas.router.direct([from.hull, to.hull]);
                 canvas.router.occupy(&course);
-                canvas.lines +=
-                    &svg::group("binding", "", &self.subject.quote(span).0, &svg::line("rule", &course));
+                canvas.lines += &svg::group(
+                    "binding",
+                    "",
+                    &Citation::of(rule, self.subject.sources).rule,
+                    &svg::line("rule", &course),
+                );
                 self.legend.keys.insert(Key::Rule);
             }
         }

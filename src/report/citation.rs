@@ -1,0 +1,35 @@
+//! A rule of the model, as a reader can find it again.
+
+use crate::base::name::clipped;
+use crate::base::source::{CELL_SEPARATOR, Origin, Sources};
+use crate::engine::TightRule;
+
+const LONGEST_QUOTE: usize = 160;
+
+pub(super) struct Citation<'a> {
+    /// Its name, or else the line on which it is written.
+    pub rule: String,
+    pub file: &'a str,
+    /// From 1.
+    pub line: usize,
+    /// As in "line 4".
+    pub place: String,
+}
+
+impl<'a> Citation<'a> {
+    pub fn of(TightRule { span, name, .. }: &TightRule, sources: &'a Sources) -> Self {
+        let source = &sources[span.file];
+        let index = source.line_of(span.range().start);
+        let quote = || {
+            clipped(source.text[source.line_range(index)].trim(), LONGEST_QUOTE)
+                .replace(CELL_SEPARATOR, " | ")
+        };
+        let line = index + 1;
+        let place = match source.origin {
+            Origin::Text => format!("line {line}"),
+            Origin::Sheet => format!("row {line} of {}", source.name),
+            Origin::CommandLine => source.name.clone(),
+        };
+        Self { rule: name.clone().unwrap_or_else(quote), file: &source.name, line, place }
+    }
+}
