@@ -52,7 +52,7 @@ pub(crate) const FLOOR_PAIRS: Limit =
     limit(10_000_000, "links times pairs of floors", "join floors that touch into one polygon");
 pub(crate) const CASES: Limit = limit(
     200,
-    "texts, points or zones that one `if` chooses among on a floor",
+    "texts, points, zones or keys that a place on a floor chooses among",
     "choose among numbers instead, as in `if here.x < 5 then distance(here, a) else distance(here, b)`",
 );
 pub(crate) const TABLE_CELLS: Limit =

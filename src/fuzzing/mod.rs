@@ -64,6 +64,7 @@ fn sheet(bytes: &[u8]) {
         "position p\nunit a, b\nlinks from routes \"f\" by row.name via row.a order row.b: row.flow",
         "position p\nlookup k from \"f\" where row.flow != \"a\"\nunit u: k[\"a\"]",
         "position p\nlookup k from \"f\"\nunit u: k[\"a\", \"b\"]",
+        "floor a (0, 0) to (9, 9)\nobstacles from \"f\" circle (row.a, row.b) radius 1\nunit u footprint (1, 1)\nclearance each p -- q: q.flow",
         "position a, b\ntable t from \"f\"\nunit u: t[here, a]",
     ] {
         checked("m.weber", format!("shape any\n{statements}").as_bytes(), bytes);

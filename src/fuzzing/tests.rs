@@ -4,7 +4,10 @@ use rand::RngExt;
 
 use crate::problem::random::{Random, seeded};
 
-const MODELS: [&str; 11] = [
+const MODELS: [&str; 14] = [
+    include_str!("../../tests/cases/plot-mixed-4.weber"),
+    include_str!("../../tests/cases/plot-mixed-6.weber"),
+    include_str!("../../tests/cases/plot-old-names.weber"),
     include_str!("../../tests/sheets/say-steps/model.weber"),
     include_str!("../../examples/dairy.weber"),
     include_str!("../../examples/machine-shop.weber"),
@@ -63,7 +66,9 @@ fn damaged_files_give_errors_and_no_panic() {
         super::sheet(&damaged(
             "<table><tr><td colspan=2>name, <td>area <tr class=a><td rowspan=2>a <td><s>1, </s>2 </table>",
         ));
-        super::layout(&damaged("# top\n\n# above\nb: \"x y\" # beside\na: z\n# end\n"));
+        super::layout(&damaged(
+            "# top\n\n# above\nb: \"x y\" # beside\na: z\nc: (1.5, -2, 6) turned 180\n# end\n",
+        ));
         super::sheet(&damaged("Title\nname,a,b,rent,area,flow\na,b,1,\"1,5\",2,3\nb,3,4,5,6,7\nTotal,3,5\n"));
     }
 }

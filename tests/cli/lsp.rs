@@ -170,6 +170,32 @@ fn rename_quotes_where_it_must_and_refuses_to_break_the_model() {
 }
 
 #[test]
+fn floors_zones_and_obstacles_are_names_too() {
+    let site = "let side = 8\nfloor yard (0, 0) to (side, side) step 1\nzone hot (4, 4) to (side, side)\n\
+        obstacle sump circle (0, 0) radius 1\nunit u footprint (2, 4) turns: here.x + 2 * here.y\n\
+        require u: inside(here, hot) and inside(here, \"yard\")\nclearance u -- sump: 1\n";
+    let mut client = Client::new();
+    assert!(client.set(site).is_empty());
+    assert_eq!(client.ask("inlayHint", [0, 0], "").unwrap()[0]["label"], "→ (6, 5) turned");
+    for (at, line, note) in
+        [([5, 25], 2, "from (4, 4) to (8, 8)"), ([5, 48], 1, "holds `u`"), ([6, 16], 3, "within 1 of (0, 0)")]
+    {
+        assert_eq!(start(&client.ask("definition", at, "").unwrap())[0], line);
+        let hover = client.ask("hover", at, "").unwrap();
+        assert!(hover["contents"]["value"].as_str().unwrap().contains(note), "{hover}");
+    }
+    for (at, new, renamed) in [
+        ([0, 5], "wide", site.replace(" side", " wide").replace("(side", "(wide")),
+        ([2, 6], "Z-1", site.replace(", hot", ", \"Z-1\"").replace("hot", "Z-1")),
+        ([3, 10], "pit", site.replace("sump", "pit")),
+    ] {
+        let edits = client.ask("rename", at, new).unwrap();
+        assert_eq!(client.edited(&edits["changes"][&client.uri]), renamed);
+    }
+    assert!(client.ask("rename", [3, 10], "u").is_err() && client.ask("rename", [2, 6], "yard").is_err());
+}
+
+#[test]
 fn quick_fixes_mend_the_model() {
     let mut client = Client::new();
     let missing = project_text("tests/cases/core-reject-missing-link.weber");
@@ -215,6 +241,24 @@ fn completion_and_formatting_work_on_what_is_being_typed() {
         ("require each u where u.", "name", "x"),
         ("link each a -- b: 2 * ", "b", "link"),
         ("require each u: here.", "x", "name"),
+        ("require each u: here.", "west", "name"),
+        ("flo", "floor", "k"),
+        ("floor a ", "polygon", "level"),
+        ("floor a (0, 0) ", "to", "level"),
+        ("floor a (0, 0) to (9, 9) ", "step", "to"),
+        ("floor a (0, 0) to (9, 9) level ", "k", "step"),
+        ("obstacle a circle (0, 0) ", "radius", "level"),
+        ("obstacle a circle (0, 0) radius 2 ", "height", "radius"),
+        ("obstacles from \"f\" ", "circle", "k"),
+        ("unit x footprint (1, 1) ", "access", "level"),
+        ("unit x footprint (1, 1) access { ", "east", "цех"),
+        ("zone hot (0, 0) to (1, 1)\nunit x: if inside(here, ", "hot", "k"),
+        ("obstacle sump (0, 0) to (1, 1)\nclearance in plan печь -- ", "sump", "k"),
+        ("clearance ", "in plan", "k"),
+        ("clearance in plan ", "each", "in plan"),
+        ("clearance in plan each a -- b: 2 * ", "b", "link"),
+        ("require печь at ", "цех", "k"),
+        ("require печь at (1, 2) ", "turned", "at"),
     ] {
         client.set(&format!("{MODEL}{typed}"));
         let items = client.ask("completion", [4 + typed.lines().count() as u32, 99], "").unwrap();

@@ -26,6 +26,8 @@ mod public_data;
 mod released;
 mod rules;
 mod sheets;
+mod site;
+mod site_diagnostics;
 #[cfg(unix)]
 mod stopping;
 mod support;

@@ -135,7 +135,7 @@ impl<'a> Faults<'a> {
                 .help("choose a key with `if`, as in `if here.x < 20 then \"near\" else \"far\"`; test a zone with `here`, `from` or `to`"),
             Fault::NotAZone(text) => {
                 let known = self.model.zones.iter().map(|zone| zone.text.as_str());
-                let error = unknown_name("zone", &Name { text: text.text.clone(), span: text.span }, known);
+                let error = unknown_name("zone or floor", &Name { text: text.text.clone(), span: text.span }, known);
                 Diagnostic { fixes: Vec::new(), ..error }.label(span, format!("used as a zone here, for {place}"))
             }
             Fault::NoUnitAttribute(unit, name) => self.no_unit_attribute(*unit, name, span),

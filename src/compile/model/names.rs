@@ -109,7 +109,7 @@ pub(crate) fn unknown_name<'a>(
                 known.clone().next().map_or(String::new(), |_| format!(", or use one of {}", listed(known)));
             error.help(format!("declare it with `{kind} {}`{others}", written(&name.text)))
         }
-        None if kind == "zone" && known.clone().next().is_none() => {
+        None if kind == "zone or floor" && known.clone().next().is_none() => {
             error.help(format!("declare it, as in `zone {} (0, 0) to (30, 20)`", written(&name.text)))
         }
         None if known.clone().next().is_none() => error.help(format!("declare the {kind} first")),

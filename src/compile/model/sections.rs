@@ -129,7 +129,7 @@ impl Sections {
 impl Default for Doubts {
     fn default() -> Self {
         let [positions, units, lets, tables, zones, obstacles] =
-            ["position", "unit", "`let`", "table", "zone", "obstacle"].map(Names::new);
+            ["position", "unit", "`let`", "table", "zone or floor", "obstacle"].map(Names::new);
         Self { positions, units, lets, tables, zones, obstacles, floor: None, metric: false, graph: false }
     }
 }

@@ -51,7 +51,7 @@ pub(crate) enum Fault {
     NotAZone(Arc<Text>),
     /// A unit's place on a floor is used as text.
     Nameless,
-    /// On a floor, a key, a name or a point to test is worked out from where a unit stands.
+    /// On a floor, a name, a key that is no number, or a point to test is worked out from where a unit stands.
     Moving,
     /// Text is compared with a number.
     Unlike(Arc<Text>, Number),

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::name::ticked;
 use crate::compile::lower::units::Described;
-use crate::compile::model::Model;
+use crate::compile::model::{Model, Unit};
 use crate::geometry::{Length, Part, Rect, Region};
 use crate::plant::Scale;
 use crate::problem::Floors;
@@ -19,7 +19,7 @@ pub(super) fn misfits(model: &Model, units: &[Described], floors: &Floors, scale
     let mut fits = |half| {
         *tried.entry(half).or_insert_with(|| floors.all.iter().any(|floor| may_hold(&floor.region, half)))
     };
-    let misfit = |(unit, described): (&crate::compile::model::Unit, &Described)| {
+    let misfit = |(unit, described): (&Unit, &Described)| {
         let footprint = described.footprint.as_deref()?;
         let ([x, y], [width, depth]) =
             (scale.footprint(footprint).half, footprint.extent.each_ref().map(|length| length.brief()));

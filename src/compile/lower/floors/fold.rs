@@ -3,6 +3,7 @@
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -11,10 +12,11 @@ use super::graph::{Folded, Graph};
 use super::places::Places;
 use crate::base::diagnostic::Fallible;
 use crate::base::limits::CASES;
+use crate::base::number::Number;
 use crate::base::source::Span;
 use crate::compile::lower::evaluate::{Bindings, Evaluator, converted, leaf};
-use crate::compile::model::formula::{Expression, Step};
-use crate::compile::model::{Fault, Model, Value};
+use crate::compile::model::formula::{Expression, Operator, Step};
+use crate::compile::model::{Fault, Model, Table, Value};
 use crate::plant::Scale;
 use crate::problem::formula::Node;
 
@@ -43,6 +45,10 @@ pub(super) struct Either {
 impl Operand {
     fn cases(&self) -> usize {
         if let Self::Either(either) = self { either.cases } else { 1 }
+    }
+
+    fn may_be_empty(&self) -> bool {
+        matches!(self, Self::Value(value) if value.known.cells().iter().flatten().any(Value::is_empty))
     }
 
     fn value(&self) -> &Folded {
@@ -90,8 +96,9 @@ impl<'a> Folder<'a> {
         }
         let result = run.expression(expression)?;
         let nodes = run.graph.finish(result.value());
+        // A table that earlier formulas hold too takes no more room.
         let cells = |node: &Node| match node {
-            Node::ByFloors(values) if std::sync::Arc::strong_count(values) <= 2 => NODE_CELLS * values.len(),
+            Node::ByFloors(values) if Arc::strong_count(values) <= 2 => NODE_CELLS * values.len(),
             _ => NODE_CELLS,
         };
         evaluator.fields.hold(nodes.iter().map(cells).sum())?;
@@ -177,7 +184,13 @@ impl Run<'_, '_> {
             _ => None,
         });
         let Some((index, either)) = first_choice else {
-            let operand = self.step(step, span, &operands);
+            let operand = match *step {
+                Step::Lookup { table, .. } => {
+                    let keys = Vec::from_iter(operands.iter().map(|key| key.value().clone()));
+                    Operand::Value(self.look_up(table, keys, 1, span)?)
+                }
+                _ => self.step(step, span, &operands),
+            };
             self.evaluator.fields.work(STEP_WORK + std::mem::take(&mut self.graph.work))?;
             return Ok(operand);
         };
@@ -187,7 +200,38 @@ impl Run<'_, '_> {
             self.in_each_case(step, span, operands)
         };
         let (yes, no) = (case(&either.branches[0])?, case(&either.branches[1])?);
-        self.choose(&either.condition, [&yes, &no], matches!(step, Step::Attribute(_)))
+        let is_read = matches!(
+            step,
+            Step::Attribute(_) | Step::Default | Step::AsNumber | Step::AsPosition | Step::AsZone
+        );
+        self.choose(&either.condition, [&yes, &no], is_read && (yes.may_be_empty() || no.may_be_empty()))
+    }
+
+    /// A key that moves with a unit, such as its rotation, is compared with each of the lookup's that is a number. Where
+    /// it is none of them, there is no value. `cases` is how many the other key has.
+    fn look_up(&mut self, table: usize, keys: Vec<Folded>, cases: usize, span: Span) -> Fallible<Folded> {
+        let tables = &self.folder.model.tables;
+        let moving = keys.iter().position(|key| !key.known.is_known());
+        let listed = match (moving, &tables[table]) {
+            (Some(side), Some(Table::Lookup(lookup))) => lookup.sides().nth(side),
+            _ => None,
+        };
+        let as_number = |key: &String| Number::parse(key).filter(|number| number.to_string() == *key);
+        let numbers = Vec::from_iter(listed.into_iter().flatten().filter_map(as_number));
+        let Some(side) = moving.filter(|_| !numbers.is_empty()) else {
+            let value = |both: [&Value; 2]| Value::looked_up(tables, table, &both[..keys.len()], span);
+            return Ok(Graph::known([&keys[0], &keys[keys.len() - 1]], value, span));
+        };
+        let (cases, mut found) = (cases * numbers.len(), Folded::from(Value::Forbidden));
+        CASES.check(cases)?;
+        for number in numbers {
+            let mut fixed = keys.clone();
+            fixed[side] = Value::Number(number).into();
+            let is_it = self.graph.operator(Operator::Equal, &keys[side], &fixed[side], span);
+            let value = self.look_up(table, fixed, cases, span)?;
+            found = self.graph.choice(&is_it, &value, &found);
+        }
+        Ok(found)
     }
 
     fn step(&mut self, step: &Step, span: Span, operands: &[Operand]) -> Operand {
@@ -197,7 +241,7 @@ impl Run<'_, '_> {
         };
         Operand::Value(match (step, a) {
             (Step::Point(_), _) => {
-                let zero = || Value::Number(Default::default()).into();
+                let zero = || Value::Number(Number::ZERO).into();
                 let coordinate =
                     |axis: usize| operands.get(axis).map_or_else(zero, |operand| operand.value().clone());
                 return Operand::Point(Rc::new([0, 1, 2].map(coordinate)));
@@ -213,11 +257,6 @@ impl Run<'_, '_> {
             (Step::AsText | Step::AsPosition | Step::AsZone, _) => {
                 Graph::known([a.value()], |[value]| converted(model, step, value, span), span)
             }
-            (&Step::Lookup { table, keys }, _) => Graph::known(
-                [a.value(), b.value()],
-                |both| Value::looked_up(&model.tables, table, &both[..keys], span),
-                span,
-            ),
             _ => self.folder.places.reader(graph, self.evaluator, self.bindings, span).read(step, a, b),
         })
     }

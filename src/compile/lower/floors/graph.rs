@@ -166,6 +166,17 @@ impl Graph {
                 let equal = self.operator(Operator::Equal, a, b, span);
                 return self.function(Function::Not, &equal, span);
             }
+            // What is computed is a number, so a cell that it is compared with must be one.
+            Operator::Equal
+                if !(a.is_plain() && b.is_plain() || a.known.is_known() && b.known.is_known()) =>
+            {
+                let [a, b] = [a, b].map(|side| self.converted(side, |value| value.as_number(span)));
+                return self.strict(
+                    [&a, &b],
+                    |[a, b]| a.combine(operator, b, span),
+                    |both| Node::Binary(Binary::Equal, both),
+                );
+            }
             Operator::Add | Operator::Subtract if b.is(0) => return a.clone(),
             Operator::Add if a.is(0) => return b.clone(),
             // So an imported row with no flow costs nothing, and is no link.

@@ -5,6 +5,8 @@ mod fit;
 mod fold;
 mod graph;
 mod places;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
@@ -24,7 +26,9 @@ use crate::base::name::ticked;
 use crate::base::number::Number;
 use crate::base::source::Span;
 use crate::compile::model::formula::{Expression, Operator, Step};
-use crate::compile::model::{Each, Effect, Link, LinkCost, Model, Part, Placing, Price, Value, bad_value};
+use crate::compile::model::{
+    self, Each, Effect, Link, LinkCost, Model, Part, Placing, Price, Value, bad_value,
+};
 use crate::geometry::MAX_TICKS;
 use crate::plant::{LinkKind, Scale};
 use crate::problem::formula::{self, Node};
@@ -35,7 +39,7 @@ const PRECISION: u32 = 2;
 
 /// The floors in whole numbers.
 pub(super) fn rule(model: &Model, points: &Points, scale: Scale) -> Fallible<Arc<Floors>> {
-    let floor = |floor: &crate::compile::model::Floor| {
+    let floor = |floor: &model::Floor| {
         let region = floor.region.map(|length| scale.length(length));
         let (bounds, reach) = (region.bounds(), i128::from(MAX_TICKS / 4).saturating_mul(scale.tick()));
         let is_in_range = bounds.low.iter().chain(&bounds.high).all(|length| length.abs() <= reach);

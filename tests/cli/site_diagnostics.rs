@@ -1,0 +1,118 @@
+//! Snapshots of what is said of a mistake, each under the input that causes it.
+
+use crate::support::Folder;
+
+const YARD: &str = "shape any\ndistance manhattan\nfloor yard (0, 0) to (20, 10)\n";
+
+fn shown(folder: &Folder, input: &str, arguments: &[&str]) -> String {
+    let run = folder.run_with(arguments, b"");
+    format!("======== weberc {}\n{input}\n-------- exit {}\n{}", arguments.join(" "), run.code, run.stderr)
+}
+
+/// Each case is checked after `head`.
+fn checked(head: &str, cases: &[&str]) -> String {
+    cases
+        .iter()
+        .map(|case| shown(&Folder::with(&format!("{head}{case}")), case, &["check", "m.weber"]))
+        .collect()
+}
+
+#[test]
+fn syntax() {
+    insta::assert_snapshot!(checked(
+        "unit u\n",
+        &[
+            "floor a\nfloor b (0, 0)\nzone c circle (1, 1)\nobstacle d polygon (0, 0, 1), (1, 0), (0, 1)",
+            "floor a (0, 0) to (9, 9) step (1, 1)\nfloor b (0, 0) to (9, 9) height 3\nobstacle c (0, 0) to (1, 1) height 3\nunit v access { east: 1 }",
+            "floor a (0, 0) to (9, 9)\n{ rent: 1 }\nunit v: 2 * (1,5)\nrequire u not at (1, 1) turned 90\nrequire u at (1, 1) turned",
+            "grid g 2 x 2 step 5\nclearance in plan\nobstacles from \"c.csv\"",
+        ]
+    ));
+}
+
+#[test]
+fn regions_and_floors() {
+    insta::assert_snapshot!(checked(
+        "unit u\n",
+        &[
+            "floor a (0, 0) to (9, 0)\nzone b circle (1, 1) radius 0\nobstacle c polygon (0, 0), (1, 1), (0, 0)\nzone d polygon (0, 0), (2, 2), (1, 1)",
+            "floor a (0, 0) to (9, 9)\nfloor b circle (10, 5) radius 2\nfloor c (0, 9) to (9, 12)\nfloor d (0, 0) to (9, 9) level 6",
+            "floor a (0, 0) to (9, 9) step 0\nfloor b (0, 0) to (9, 9) level 10 / 3 step -1\nfloor c (0, 0) to (9, 1 / 0) { z: 1 }\nzone a (0, 0) to (1, 1)",
+            "floor a (0, 0) to (1e12, 9) step 1e-9",
+            "floor a (0, 0) to (gate.x, here.y)\nposition gate at (1, 1)\nobstacle b (0, 0) to (1, forbidden) level 0 height -1",
+        ]
+    ));
+}
+
+#[test]
+fn what_needs_named_positions() {
+    insta::assert_snapshot!(checked(
+        YARD,
+        &[
+            "grid g 2 x 2 step (1, 1)\nposition a at (0, 0) capacity 1\nposition b\nboundary (0, 0) to (9, 9)\nunit u\nrequire u at g_1_1",
+            "position a at (0, 0)\ntable t {\n  a\n  a 0\n}\nunit u { a: 1 }\nunit v: t[here, a]\nlink u -- v {\n  a\n  a 0\n}",
+        ]
+    ));
+}
+
+#[test]
+fn units_and_places() {
+    insta::assert_snapshot!(
+        checked(
+            YARD,
+            &[
+                "unit u footprint (4, 12)\nunit v footprint (21, 1) turns\nunit w footprint (1, 1) height -1 access { est: 1, west: -1, north: 1, north: 2 }",
+                "floor deck (30, 0) to (40, 10) level 6\nunit u, v, w footprint (1, 1)\nrequire u at (25, 5)\nrequire v at (35, 5)\nrequire w at (1 / 3, 1)\nrequire w at (1, 1) turned 90",
+                "unit u footprint (1, 1) turns\nrequire u at yard\nrequire u at (1, 1) turned 45\nrequire u: from.x > 1\nrequire u: here.x",
+            ]
+        ) + &checked(
+            "",
+            &[
+                "shape any\nfloor wedge polygon (0, 0), (10, 0), (0, 10)\nfloor disc circle (20, 0) radius 4\nunit u footprint (6, 6)\nunit v footprint (5, 5)",
+                "grid g 2 x 2 step (5, 5)\nunit u\nrequire u at (4, 5)",
+                "lookup k { a: 1 }\nlet wide = k[\"a\"]\nlet typo = wdie\nposition a at (wide, 0)\nposition b at (a.x, 0) capacity typo\nunit u",
+            ]
+        )
+    );
+}
+
+#[test]
+fn formulas_and_clearances() {
+    insta::assert_snapshot!(checked(
+        &format!("{YARD}zone hot (0, 0) to (5, 5)\n"),
+        &[
+            "unit u: if inside(here, hto) then 1 else 0\nunit v: if here == yard then (1, 2).rent else inside(here)\nunit w: (1, 2) + hot",
+            "floor deck (0, 0) to (5, 5) level 6 { rent: 1 }\nunit u: here.rent\nunit v: here.wets\nunit w with { home: \"hat\" }\nrequire each a where a.name == \"w\": inside(here, a.home)",
+            "lookup k { a: 1 }\nunit u: k[here]\nunit v: k[floor(here.x)]\nrequire u: inside((here.x + 1, here.y), hot)",
+            "unit u: 1e30",
+            "obstacle sump (1, 1) to (2, 2) with { kind: \"pit\" }\nobstacle u (3, 3) to (4, 4)\nunit u, v footprint (1, 1) with { type: \"pump\" }\n\
+             clearance v -- smup: 1\nclearance sump -- hot: 1\nclearance u -- v: 1\nclearance each a -- b where a.type == \"pump\": 1",
+        ]
+    ));
+}
+
+#[test]
+fn sheets() {
+    let cases = [
+        "unit u\nobstacles from \"o.csv\" circle (row.x, row.y) radius row.r",
+        "unit u\nobstacles from \"o.csv\" circle (row.x, row.y) radius row.radius",
+        "units from \"u.csv\"",
+    ];
+    let each = |case: &str| {
+        let folder = Folder::with(&format!("{YARD}{case}"));
+        folder
+            .write("o.csv", "name,x,y,r\nc1,1,1,0\nc2,2,,1\nc1,3,3,1\n")
+            .write("u.csv", "name,yard\npump,3\n");
+        shown(&folder, case, &["check", "m.weber"])
+    };
+    insta::assert_snapshot!(cases.map(each).concat());
+}
+
+#[test]
+fn pins() {
+    let folder = Folder::with(&format!("{YARD}unit u footprint (2, 1)"));
+    let pins = ["u=(30, 1)", "u=(1 1)", "u=(1, 1) turned 45", "u=(1, 1) turned", "u=yard"];
+    insta::assert_snapshot!(
+        pins.map(|pin| shown(&folder, pin, &["check", "m.weber", "--pin", pin])).concat()
+    );
+}
