@@ -4,9 +4,9 @@ use super::answer::{Move, Solved, Status};
 use super::changes::{Change, changes};
 use super::rules::{Breach, judge, misplaced};
 use super::session::{Session, Task, stopped_before};
+use crate::compile::layout::Layout;
 use crate::geometry::Orientation;
 use crate::plant::Plant;
-use crate::problem::Pose;
 use crate::solve::{self, Stopped};
 
 pub(crate) struct Difference {
@@ -31,13 +31,15 @@ impl Session {
             self.work(old, Task::Solve, |job| solve::solve(solve::Job { control: &control, ..job }));
         let before = Solved::new(old, outcome, |_| Orientation::Unturned);
         let stood = |unit: usize| Some(before.answer(old)?.poses[old.find_unit(new.unit(unit))?]);
-        let units = 0..new.units.len();
-        let current: Vec<_> = units.clone().map(|unit| carried([old, new], unit, stood(unit)?)).collect();
+        let current = match &before.best {
+            Some(best) => Layout::carried([old, new], &best.poses),
+            None => vec![None; new.units.len()],
+        };
         let mut after = self.solve_near(new, &current);
         let spelling = |unit: usize| stood(unit).map(|pose| (old.place(pose), pose.orientation));
         let moves = after.answer(new).map_or(Vec::new(), |answer| answer.moves(&current, spelling));
         let mut breaches = judge(new, &current).1;
-        let lost = units.filter(|&unit| new.is_on_floors() && current[unit].is_none());
+        let lost = (0..current.len()).filter(|&unit| new.is_on_floors() && current[unit].is_none());
         breaches.extend(lost.filter_map(|unit| Some(misplaced(new, unit, &spelling(unit)?.0))));
         // A model that has no layout has none, however much else was left undone.
         if after.status == Status::Optimal && (before.status == Status::Stopped || changes.is_err()) {
@@ -49,16 +51,4 @@ impl Session {
         });
         Difference { changes, before, after, moves, breaches }
     }
-}
-
-/// The same place in the new plant, for its `unit`. Named positions go by their names, and all else by coordinates.
-fn carried([old, new]: [&Plant; 2], unit: usize, pose: Pose) -> Option<Pose> {
-    if new.is_on_floors() {
-        return new.pose_at(unit, &old.point(pose)?, pose.orientation);
-    }
-    let position = match old.point(pose).filter(|_| old.is_on_floors()) {
-        Some(point) => new.positions.iter().position(|position| position.at.as_ref() == Some(&point)),
-        None => new.find_position(old.position(pose.position)),
-    };
-    Some(Pose::new(position?, pose.orientation))
 }

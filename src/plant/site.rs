@@ -2,9 +2,9 @@
 
 use super::Plant;
 use crate::base::name::written;
-use crate::base::number::{Number, Rounding};
+use crate::base::number::Number;
 use crate::base::source::Span;
-use crate::geometry::{Elevation, MAX_TICKS, Orientation, Point, Rect, Region};
+use crate::geometry::{Elevation, Point, Region};
 use crate::problem::{Pose, Restriction};
 
 /// Its name is that of the position with its number.
@@ -57,28 +57,6 @@ impl Plant {
     pub fn point(&self, pose: Pose) -> Option<[Number; 3]> {
         let Some(floors) = self.problem.floors() else { return self.positions[pose.position].at.clone() };
         Some([floors.length(pose.at[0]), floors.length(pose.at[1]), self.floors[pose.position].level.clone()])
-    }
-
-    /// The pose of a unit at a point: on the floor of that level that holds it, or else on the nearest. `None` if
-    /// there is no floor on that level, or the point has more places than any that the model allows.
-    pub fn pose_at(&self, unit: usize, [x, y, z]: &[Number; 3], orientation: Orientation) -> Option<Pose> {
-        let floors = self.problem.floors()?;
-        let ticks = |length: &Number| {
-            let (ticks, is_exact) = length.scaled(floors.tick_places, Rounding::Down)?;
-            (is_exact && ticks.unsigned_abs() <= MAX_TICKS as u128).then_some(ticks as i64)
-        };
-        let at = [ticks(x)?, ticks(y)?];
-        let centre = Rect::at(at).lengths(floors.tick);
-        let outline = centre.swept_by(Rect::about_origin(self.problem.site().half(unit, orientation)));
-        let misfit = |&floor: &usize| {
-            let (region, step) = (&floors.all[floor].region, floors.all[floor].step);
-            let nearest = region.bounds().nearest(centre.low);
-            let away = nearest[0].abs_diff(centre.low[0]).max(nearest[1].abs_diff(centre.low[1]));
-            (!region.contains(outline), !region.contains(centre), away, at.iter().any(|at| at % step != 0))
-        };
-        let position =
-            (0..self.floors.len()).filter(|&floor| self.floors[floor].level == *z).min_by_key(misfit)?;
-        Some(Pose { position, at, orientation })
     }
 
     /// A position's name, or on floors the point as a layout file spells it.

@@ -21,6 +21,13 @@ pub(crate) struct Footprint {
 }
 
 impl Footprint {
+    /// As a model spells it. `None` if it needs none.
+    pub fn spelled_access(&self) -> Option<String> {
+        let strips = Side::ALL.into_iter().zip(&self.access).filter(|entry| *entry.1 > Number::ZERO);
+        let strips = Vec::from_iter(strips.map(|(side, depth)| format!("{}: {depth}", side.name())));
+        (!strips.is_empty()).then(|| format!("{{ {} }}", strips.join(", ")))
+    }
+
     pub fn sides(&self, orientation: Orientation) -> [&Number; 2] {
         orientation.sides(self.extent.each_ref())
     }
@@ -98,6 +105,11 @@ impl Scale {
     /// A length that the scale holds.
     pub fn length(self, length: &Number) -> Length {
         2 * self.half(length)
+    }
+
+    /// The other way.
+    pub fn number(self, length: Length) -> Number {
+        Number::decimal(length, 0).over(&self.halved(&Number::decimal(2, 0))).expect("a scale is not 0")
     }
 
     pub fn footprint(self, Footprint { extent, access, .. }: &Footprint) -> problem::Footprint {

@@ -1,6 +1,7 @@
 //! A layout's measures as a person reads them, the same at the terminal, on the plan and in the report.
 
 use crate::base::number::Number;
+use crate::compile::layout::turned;
 use crate::engine::{Answer, Spacing, TightRule};
 use crate::geometry::Orientation;
 use crate::plant::{LinkShare, Plant};
@@ -19,11 +20,7 @@ pub(super) fn measure(number: &Number) -> String {
 
 /// A place and a turn, as a layout file has them.
 pub(super) fn standing(place: &str, orientation: Orientation) -> String {
-    match orientation {
-        Orientation::Unturned => place.into(),
-        Orientation::Quarter => format!("{place} turned"),
-        _ => format!("{place} turned {}", orientation.degrees()),
-    }
+    format!("{place}{}", turned(orientation))
 }
 
 pub(super) fn has_heights(plant: &Plant) -> bool {

@@ -120,6 +120,18 @@ impl Layout {
         poses::cheapest(&plant.problem, choices.collect())
     }
 
+    /// A layout of the `old` plant in the `new` one. Named positions go by their names, and all else by coordinates.
+    pub fn carried([old, new]: [&Plant; 2], layout: &[Pose]) -> Vec<Option<Pose>> {
+        let choices = new.units.iter().map(|unit| {
+            let pose = layout[old.find_unit(&unit.name)?];
+            let point = old.point(pose).filter(|_| old.is_on_floors() || new.is_on_floors());
+            let entry =
+                Entry { place: old.place(pose), point, orientation: pose.orientation, ..Entry::default() };
+            entry.poses(new).ok()
+        });
+        poses::cheapest(&new.problem, choices.map(Option::unwrap_or_default).collect())
+    }
+
     /// Makes it hold exactly these poses. The comments of units that are gone move to the end.
     pub fn update(&mut self, plant: &Plant, poses: &[Pose]) {
         for (_, gone) in self.entries.extract_if(.., |unit, _| plant.find_unit(unit).is_none()) {

@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 
 use super::{Differ, Subject, summary};
 use crate::base::name::written;
+use crate::geometry::Orientation;
 use crate::geometry::lattice::Lattice;
-use crate::problem::{Cost, PairCosts, Term, add};
+use crate::plant::Plant;
+use crate::problem::{Cost, Formula, PairCosts, Term, add};
 use crate::solve::{Control, Stopped};
 
 /// Up to this many positions, every pair is compared and counted.
@@ -14,54 +16,88 @@ const FEW_POSITIONS: usize = 400;
 /// The links of one pair of units, in the old model and in the new.
 type Tables = [Vec<PairCosts>; 2];
 
+/// The same as terms, each with whether it is written the other way round.
+type Terms<'a> = [Vec<(&'a Term, bool)>; 2];
+
 impl<'a> Differ<'a> {
     pub(super) fn links(&mut self, control: &Control) -> Result<(), Stopped> {
-        let mut pairs: BTreeMap<[&str; 2], (String, Tables)> = BTreeMap::new();
+        let mut pairs: BTreeMap<[&str; 2], ([&str; 2], Terms)> = BTreeMap::new();
         for (side, plant) in self.plants.into_iter().enumerate().rev() {
-            for term in plant.problem.terms() {
-                let link = match term {
-                    // These are compared unit by unit.
-                    Term::Position { .. } | Term::Pose { .. } => continue,
-                    Term::Rectilinear(link, _) | Term::Offset(link) | Term::Pairs(link) => link,
-                    Term::Oriented(..) | Term::UnitFormula { .. } | Term::LinkFormula(..) => todo!(),
-                };
-                let [from, to] = [link.from, link.to].map(|unit| plant.unit(unit));
-                let name = format!("{} -- {}", written(from), written(to));
-                let entry =
-                    pairs.entry([from.min(to), from.max(to)]).or_insert((name.clone(), Tables::default()));
-                entry.1[side].push(if entry.0 == name {
-                    link.costs.clone()
-                } else {
-                    link.costs.transposed()
-                });
+            for term in plant.problem.terms().iter().filter(|term| term.link().is_some()) {
+                let names @ [from, to] = term.units().map(|unit| plant.unit(unit));
+                let entry = pairs.entry([from.min(to), from.max(to)]).or_insert((names, Terms::default()));
+                entry.1[side].push((term, entry.0 != names));
             }
         }
-        let (lattice, corners) = (self.common_lattice(), self.corners());
-        for (name, tables) in pairs.into_values() {
-            let all = |holds: fn(&PairCosts) -> bool| {
-                self.positions.len() > FEW_POSITIONS && tables.iter().flatten().all(holds)
-            };
-            let by_offset = all(|costs| costs.lattice().is_some() || costs.constant().is_some());
-            let what = match (tables.each_ref().map(Vec::is_empty), lattice) {
-                ([true, _], _) => Some("added".into()),
-                ([_, true], _) => Some("removed".into()),
-                (_, Some(lattice)) if by_offset => self.by_offset(&tables, lattice),
-                // The floor itself has changed, or the costs go by one end alone. A few starts then stand for all.
-                _ if all(|costs| !costs.has_every_pair())
-                    && (lattice.is_none() || all(|costs| costs.lattice().is_none())) =>
-                {
-                    self.by_pair(&tables, &corners, control)?
+        let corners = self.corners();
+        let lattice = self.common_lattice();
+        for (names, terms) in pairs.into_values() {
+            let changes = match terms.each_ref().map(|terms| terms.first()) {
+                [None, _] => vec!["added".into()],
+                [_, None] => vec!["removed".into()],
+                [Some(old), Some(new)] => {
+                    let units = [0, 1].map(|end| {
+                        [old, new].map(|(term, is_reversed)| term.units()[end ^ usize::from(*is_reversed)])
+                    });
+                    match self.plants.map(Plant::is_on_floors) {
+                        [true, true] => self.formulas(&units, &terms.each_ref().map(|terms| formulas(terms))),
+                        [false, false] => {
+                            Vec::from_iter(self.in_any_turn(units, &terms, lattice, &corners, control)?)
+                        }
+                        // They have no place in common.
+                        _ => Vec::new(),
+                    }
                 }
-                _ => self.by_pair(&tables, &self.positions, control)?,
             };
-            if let Some(what) = what {
-                self.note(Subject::Link, name, what);
+            for what in changes {
+                self.note(Subject::Link, names.map(written).join(" -- "), what);
             }
-            if self.positions.len() > FEW_POSITIONS {
+            if self.positions.len() > FEW_POSITIONS || self.plants[1].is_on_floors() {
                 control.check()?;
             }
         }
         Ok(())
+    }
+
+    /// The change with the least turns that have one.
+    fn in_any_turn(
+        &self,
+        units: [[usize; 2]; 2],
+        terms: &Terms,
+        lattice: Option<&Lattice>,
+        corners: &[[usize; 2]],
+        control: &Control,
+    ) -> Result<Option<String>, Stopped> {
+        let reads_turns = terms.iter().flatten().any(|entry| matches!(entry.0, Term::Oriented(..)));
+        let [firsts, seconds] =
+            units.map(|unit| if reads_turns { self.orientations(unit) } else { &[Orientation::Unturned] });
+        for ways in firsts.iter().flat_map(|&first| seconds.iter().map(move |&second| [first, second])) {
+            let tables: Tables =
+                terms.each_ref().map(|terms| terms.iter().filter_map(|&term| table(term, ways)).collect());
+            let all = |holds: fn(&PairCosts) -> bool| {
+                self.positions.len() > FEW_POSITIONS && tables.iter().flatten().all(holds)
+            };
+            let what = match lattice {
+                Some(lattice) if all(|costs| costs.lattice().is_some() || costs.constant().is_some()) => {
+                    self.by_offset(&tables, lattice)
+                }
+                // The grid itself has changed, or the costs go by one end alone. A few starts then stand for all.
+                _ if all(|costs| !costs.has_every_pair())
+                    && (lattice.is_none() || all(|costs| costs.lattice().is_none())) =>
+                {
+                    self.by_pair(&tables, corners, control)?
+                }
+                _ => self.by_pair(&tables, &self.positions, control)?,
+            };
+            match (what, ways.map(Orientation::degrees)) {
+                (None, _) => {}
+                (what, [0, 0]) => return Ok(what),
+                (Some(what), [first, second]) => {
+                    return Ok(Some(format!("turned {first} and {second}, {what}")));
+                }
+            }
+        }
+        Ok(None)
     }
 
     /// The new plant's lattice, if the same positions stand at the same crossings of the old one's.
@@ -133,6 +169,19 @@ impl<'a> Differ<'a> {
             lattice.pair_at(offset).map_or("one offset".into(), |at| self.place(at))
         })
     }
+}
+
+fn formulas<'a>(terms: &[(&'a Term, bool)]) -> Vec<(&'a Formula, bool)> {
+    terms.iter().filter_map(|&(term, is_reversed)| Some((&**term.formula()?, is_reversed))).collect()
+}
+
+fn table((term, is_reversed): (&Term, bool), ways: [Orientation; 2]) -> Option<PairCosts> {
+    let [first, second] = if is_reversed { [ways[1], ways[0]] } else { ways };
+    let costs = match term {
+        Term::Oriented(_, tables) => &tables[first as usize][second as usize],
+        _ => &term.link()?.costs,
+    };
+    Some(if is_reversed { costs.transposed() } else { costs.clone() })
 }
 
 fn sums(tables: &Tables, cost: impl Fn(usize, &PairCosts) -> Cost) -> [Cost; 2] {

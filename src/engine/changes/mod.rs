@@ -1,20 +1,27 @@
 //! What differs in meaning between two models. Order, formatting and the way a cost is written do not count.
 
+mod formulas;
 mod links;
+mod normal_form;
+mod site;
 mod spacing;
+mod units;
 
-use std::collections::BTreeSet;
+use rustc_hash::FxHashMap;
 
 use crate::base::name::{counted, natural_order, written};
 use crate::base::number::Decimal;
-use crate::plant::{Footprint, Plant, Position, spelled};
+use crate::plant::{Plant, Position};
 use crate::problem::{Cost, FORBIDDEN};
 use crate::solve::{Control, Stopped};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Subject {
     Shape,
+    Floor,
     Position,
+    Zone,
+    Obstacle,
     Unit,
     Boundary,
     Clearance,
@@ -25,7 +32,10 @@ impl Subject {
     pub fn name(self) -> &'static str {
         match self {
             Self::Shape => "shape",
+            Self::Floor => "floor",
             Self::Position => "position",
+            Self::Zone => "zone",
+            Self::Obstacle => "obstacle",
             Self::Unit => "unit",
             Self::Boundary => "boundary",
             Self::Clearance => "clearance",
@@ -48,7 +58,8 @@ pub(crate) fn changes(
     control: &Control,
 ) -> Result<Vec<Change>, (Vec<Change>, Stopped)> {
     let shared = |(at, position): (usize, &Position)| Some([old.find_position(&position.name)?, at]);
-    let positions = new.positions.iter().enumerate().filter_map(shared).collect();
+    let positions = new.positions.iter().enumerate().filter_map(shared);
+    let positions = positions.filter(|_| old.is_on_floors() == new.is_on_floors()).collect();
     let mut differ = Differ { plants: [old, new], positions, found: Vec::new() };
     if old.shape.kind != new.shape.kind {
         differ.note(
@@ -57,7 +68,9 @@ pub(crate) fn changes(
             format!("{} → {}", old.shape.kind.name(), new.shape.kind.name()),
         );
     }
+    differ.floors();
     differ.positions();
+    differ.areas();
     differ.units();
     differ.boundary();
     differ.clearances();
@@ -69,7 +82,7 @@ pub(crate) fn changes(
 
 struct Differ<'a> {
     plants: [&'a Plant; 2],
-    /// The positions that both have, by their number in each.
+    /// The positions or floors that both have, by their number in each.
     positions: Vec<[usize; 2]>,
     found: Vec<Change>,
 }
@@ -79,23 +92,28 @@ impl<'a> Differ<'a> {
         self.found.push(Change { kind, name, what });
     }
 
-    /// Notes what was added or removed, and returns the rest with its number in each plant.
+    /// Notes what was added or removed, and returns the rest with its number in each plant. `named` lists a plant's.
     fn pair_up(
         &mut self,
         kind: Subject,
-        names: BTreeSet<&'a str>,
-        find: fn(&Plant, &str) -> Option<usize>,
+        named: impl Fn(&'a Plant) -> Vec<(usize, &'a str)>,
     ) -> Vec<(&'a str, [usize; 2])> {
-        let mut names = Vec::from_iter(names);
-        names.sort_by(|a, b| natural_order(a, b));
-        let both = |name: &'a str| match self.plants.map(|plant| find(plant, name)) {
+        let mut all: FxHashMap<&str, [Option<usize>; 2]> = FxHashMap::default();
+        for (side, plant) in self.plants.into_iter().enumerate() {
+            for (number, name) in named(plant) {
+                all.entry(name).or_default()[side] = Some(number);
+            }
+        }
+        let mut all = Vec::from_iter(all);
+        all.sort_by(|a, b| natural_order(a.0, b.0));
+        let both = |(name, numbers): (&'a str, [Option<usize>; 2])| match numbers {
             [Some(old), Some(new)] => Some((name, [old, new])),
             [old, _] => {
                 self.note(kind, written(name).into(), if old.is_some() { "removed" } else { "added" }.into());
                 None
             }
         };
-        names.into_iter().filter_map(both).collect()
+        all.into_iter().filter_map(both).collect()
     }
 
     fn compare(
@@ -109,58 +127,6 @@ impl<'a> Differ<'a> {
         let [old, new] = [0, 1].map(|side| value(self.plants[side], numbers[side]).unwrap_or("none".into()));
         if old != new {
             self.note(kind, written(name).into(), format!("{property} {old} → {new}"));
-        }
-    }
-
-    fn positions(&mut self) {
-        let names = self
-            .plants
-            .iter()
-            .flat_map(|plant| &plant.positions)
-            .map(|position| position.name.as_str())
-            .collect();
-        for (name, numbers) in self.pair_up(Subject::Position, names, Plant::find_position) {
-            self.compare(
-                Subject::Position,
-                name,
-                "at",
-                |plant, at| plant.positions[at].at.as_ref().map(spelled),
-                numbers,
-            );
-            self.compare(
-                Subject::Position,
-                name,
-                "capacity",
-                |plant, at| Some(plant.amount(plant.problem.capacities()[at]?).to_string()),
-                numbers,
-            );
-        }
-    }
-
-    fn units(&mut self) {
-        let names =
-            self.plants.iter().flat_map(|plant| &plant.units).map(|unit| unit.name.as_str()).collect();
-        for (name, numbers) in self.pair_up(Subject::Unit, names, Plant::find_unit) {
-            self.compare(
-                Subject::Unit,
-                name,
-                "size",
-                |plant, unit| Some(plant.amount(plant.problem.units()[unit].size).to_string()),
-                numbers,
-            );
-            let footprint = |plant: &Plant, unit: usize| {
-                let Footprint { extent: [x, y], turns, .. } = plant.units[unit].footprint.as_deref()?;
-                Some(format!("({x}, {y}){}", if *turns { " turns" } else { "" }))
-            };
-            self.compare(Subject::Unit, name, "footprint", footprint, numbers);
-            let cell = |&at: &[usize; 2]| {
-                ([0, 1].map(|side| self.plants[side].problem.unit_costs()[numbers[side]][at[side]]), at[1])
-            };
-            if let Some(what) = summary(self.plants, self.positions.iter().map(cell), "cost", |at| {
-                written(self.plants[1].position(at)).into()
-            }) {
-                self.note(Subject::Unit, written(name).into(), what);
-            }
         }
     }
 }

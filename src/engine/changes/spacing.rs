@@ -1,6 +1,6 @@
-//! Changes to the boundary and the clearances.
+//! Changes to the boundary, the clearances and the setbacks.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Differ, Subject};
 use crate::base::name::written;
@@ -8,7 +8,12 @@ use crate::base::number::Number;
 use crate::geometry::Rect;
 use crate::plant::Plant;
 
-impl Differ<'_> {
+const IN_PLAN: &str = "in plan";
+
+/// In the old plant and in the new.
+type Lengths<'a> = [Option<&'a Number>; 2];
+
+impl<'a> Differ<'a> {
     fn note_if_changed(&mut self, kind: Subject, name: String, values: [Option<String>; 2]) {
         let [old, new] = values.map(|value| value.unwrap_or("none".into()));
         if old != new {
@@ -24,27 +29,40 @@ impl Differ<'_> {
         self.note_if_changed(Subject::Boundary, String::new(), self.plants.map(text));
     }
 
-    /// A pair's own clearance counts only where it is more than that of every two footprints.
     pub(super) fn clearances(&mut self) {
+        let first = self.found.len();
+        for in_plan in [false, true] {
+            self.clearances_that_hold(in_plan);
+            self.setbacks(in_plan);
+        }
+        // A clearance in plan holds for units that meet too, and one line tells of both.
+        let mut found = self.found.split_off(first);
+        let in_plan = found
+            .iter()
+            .filter_map(|it| Some((it.name.strip_prefix(IN_PLAN)?.trim_start().to_owned(), it.what.clone())));
+        let in_plan = BTreeSet::from_iter(in_plan);
+        found.retain(|change| !in_plan.contains(&(change.name.clone(), change.what.clone())));
+        self.found.extend(found);
+    }
+
+    /// Those that hold whatever the levels, or all that hold for units that meet. A pair's own clearance counts only
+    /// where it is more than that of every two footprints.
+    fn clearances_that_hold(&mut self, in_plan: bool) {
+        let rules = |plant: &'a Plant| plant.clearances.iter().filter(move |rule| rule.in_plan || !in_plan);
         let general = self.plants.map(|plant| {
-            let lengths =
-                plant.clearances.iter().filter(|rule| rule.between.is_none()).map(|rule| &rule.length);
-            lengths.max().unwrap_or(&Number::ZERO)
+            let lengths = rules(plant).filter(|rule| rule.between.is_none()).map(|rule| &rule.length);
+            lengths.max().or((!in_plan).then_some(&Number::ZERO))
         });
-        self.note_if_changed(
-            Subject::Clearance,
-            String::new(),
-            general.map(|length| Some(length.to_string())),
-        );
-        let mut pairs: BTreeMap<[&str; 2], [Option<&Number>; 2]> = BTreeMap::new();
+        let mut pairs: BTreeMap<[&str; 2], Lengths> = BTreeMap::new();
         for (side, plant) in self.plants.into_iter().enumerate() {
-            for rule in &plant.clearances {
+            for rule in rules(plant) {
                 let Some([a, b]) = rule.between else { continue };
                 let largest =
                     &mut pairs.entry([a.min(b), a.max(b)].map(|unit| plant.unit(unit))).or_default()[side];
                 *largest = Some(&rule.length).max(*largest);
             }
         }
+        self.note_clearance(None, general, in_plan);
         for (names, own) in pairs {
             let [Some(old), Some(new)] =
                 self.plants.map(|plant| Some([plant.find_unit(names[0])?, plant.find_unit(names[1])?]))
@@ -54,16 +72,37 @@ impl Differ<'_> {
             let shared = [0, 1].map(|side| {
                 let have_footprints =
                     [old, new][side].iter().all(|&unit| self.plants[side].units[unit].footprint.is_some());
-                have_footprints.then_some(general[side])
+                general[side].filter(|_| have_footprints)
             });
             if (0..2).any(|side| own[side] > shared[side]) {
-                let name = format!("{} -- {}", written(names[0]), written(names[1]));
-                self.note_if_changed(
-                    Subject::Clearance,
-                    name,
-                    [0, 1].map(|side| own[side].max(shared[side]).map(Number::to_string)),
-                );
+                self.note_clearance(Some(names), [0, 1].map(|side| own[side].max(shared[side])), in_plan);
             }
         }
+    }
+
+    /// Of the units and the areas that both plants have.
+    fn setbacks(&mut self, in_plan: bool) {
+        let areas =
+            self.plants.map(|plant| BTreeSet::from_iter(plant.areas.iter().map(|area| area.name.as_str())));
+        let mut pairs: BTreeMap<[&str; 2], Lengths> = BTreeMap::new();
+        for (side, plant) in self.plants.into_iter().enumerate() {
+            for rule in plant.setbacks.iter().filter(|rule| rule.in_plan || !in_plan) {
+                let largest = &mut pairs
+                    .entry([plant.unit(rule.unit), &plant.areas[rule.area].name])
+                    .or_default()[side];
+                *largest = Some(&rule.length).max(*largest);
+            }
+        }
+        for (names @ [unit, area], lengths) in pairs {
+            if (0..2).all(|side| self.plants[side].find_unit(unit).is_some() && areas[side].contains(area)) {
+                self.note_clearance(Some(names), lengths, in_plan);
+            }
+        }
+    }
+
+    fn note_clearance(&mut self, between: Option<[&str; 2]>, lengths: Lengths, in_plan: bool) {
+        let between = between.map(|names| names.map(written).join(" -- "));
+        let name = Vec::from_iter(in_plan.then(|| IN_PLAN.into()).into_iter().chain(between)).join(" ");
+        self.note_if_changed(Subject::Clearance, name, lengths.map(|length| length.map(Number::to_string)));
     }
 }

@@ -1,0 +1,97 @@
+//! Changes to units: what they are, where they may stand, and what they cost there.
+
+use super::formulas::Formulas;
+use super::{Differ, Subject, summary};
+use crate::base::name::written;
+use crate::base::number::Number;
+use crate::compile::layout::turned;
+use crate::geometry::Orientation;
+use crate::plant::{Footprint, Plant};
+use crate::problem::Term;
+
+impl Differ<'_> {
+    pub(super) fn units(&mut self) {
+        let kind = Subject::Unit;
+        let own_terms = self.plants.map(|plant| {
+            let mut terms = vec![Vec::new(); plant.units.len()];
+            for term in plant.problem.terms() {
+                if let Term::UnitFormula { unit, formula } = term {
+                    terms[*unit].push((&**formula, false));
+                }
+            }
+            terms
+        });
+        let pairs = self
+            .pair_up(kind, |plant| plant.units.iter().map(|unit| unit.name.as_str()).enumerate().collect());
+        for (name, numbers) in pairs {
+            let size =
+                |plant: &Plant, unit: usize| Some(plant.amount(plant.problem.units()[unit].size).to_string());
+            self.compare(kind, name, "size", size, numbers);
+            self.compare(kind, name, "footprint", footprint, numbers);
+            let height =
+                |plant: &Plant, unit: usize| plant.units[unit].height.as_ref().map(Number::to_string);
+            self.compare(kind, name, "height", height, numbers);
+            self.compare(kind, name, "access", access, numbers);
+            let changes = if self.plants.iter().all(|plant| plant.is_on_floors()) {
+                self.compare(kind, name, "required", required, numbers);
+                let formulas: Formulas = [0, 1].map(|side| own_terms[side][numbers[side]].clone());
+                self.formulas(&[numbers], &formulas)
+            } else {
+                self.costs(numbers).into_iter().collect()
+            };
+            for what in changes {
+                self.note(kind, written(name).into(), what);
+            }
+        }
+    }
+
+    /// The orientations that a unit may have in both plants.
+    pub(super) fn orientations(&self, numbers: [usize; 2]) -> &'static [Orientation] {
+        let turns = (0..2).all(|side| self.plants[side].may_turn(numbers[side]));
+        if turns { &Orientation::ALL } else { &[Orientation::Unturned] }
+    }
+
+    fn costs(&self, numbers: [usize; 2]) -> Option<String> {
+        let rows = |way| [0, 1].map(|side| self.plants[side].problem.pose_costs(numbers[side], way));
+        let ways = self.orientations(numbers).iter().copied();
+        let ways =
+            ways.filter(|&way| way == Orientation::Unturned || rows(way) != rows(Orientation::Unturned));
+        let cells = ways.flat_map(|way| {
+            let rows = rows(way);
+            self.positions.iter().map(move |at| ([0, 1].map(|side| rows[side][at[side]]), (at[1], way)))
+        });
+        summary(self.plants, cells, "cost", |(at, way)| {
+            format!("{}{}", written(self.plants[1].position(at)), turned(way))
+        })
+    }
+}
+
+fn footprint(plant: &Plant, unit: usize) -> Option<String> {
+    let Footprint { extent: [x, y], turns, .. } = plant.units[unit].footprint.as_deref()?;
+    Some(format!("({x}, {y}){}", if *turns { " turns" } else { "" }))
+}
+
+fn access(plant: &Plant, unit: usize) -> Option<String> {
+    plant.units[unit].footprint.as_ref()?.spelled_access()
+}
+
+/// What a unit's restrictions on floors come to together.
+fn required(plant: &Plant, unit: usize) -> Option<String> {
+    let rules = Vec::from_iter(plant.problem.restrictions(unit));
+    let mut parts = Vec::new();
+    for rule in &rules {
+        let mut points = plant.required_points(rule);
+        points.sort();
+        parts.extend((!points.is_empty()).then(|| format!("at {}", points.join(" or "))));
+        parts.extend(rule.orientation.map(|way| format!("turned {}", way.degrees())));
+    }
+    let floors = (0..plant.floors.len()).filter(|&floor| rules.iter().all(|rule| rule.allows(floor)));
+    let floors = Vec::from_iter(floors.map(|floor| written(plant.position(floor))));
+    parts.extend(match floors.len() {
+        0 => Some("on no floor".into()),
+        count => (count < plant.floors.len()).then(|| format!("on {}", floors.join(" or "))),
+    });
+    parts.sort();
+    parts.dedup();
+    (!parts.is_empty()).then(|| parts.join(" "))
+}
