@@ -4,6 +4,8 @@ pub(super) type Point = [f64; 2];
 
 pub(super) type Rect = crate::geometry::Rect<f64>;
 
+pub(super) type Region = crate::geometry::Region<f64>;
+
 pub(super) fn distance(a: Point, b: Point) -> f64 {
     libm::hypot(b[0] - a[0], b[1] - a[1])
 }
@@ -20,6 +22,40 @@ pub(super) fn arrowhead(from: Point, tip: Point, length: f64) -> [Point; 3] {
     [towards(tip, from, length, 0.45 * length), tip, towards(tip, from, length, -0.45 * length)]
 }
 
+/// Without repeats, the highest first.
+pub(super) fn falling(heights: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut heights: Vec<f64> = heights.collect();
+    heights.sort_by(|a, b| b.total_cmp(a));
+    heights.dedup();
+    heights
+}
+
+impl Region {
+    /// The box round it.
+    pub fn outline(&self) -> Rect {
+        match self {
+            Self::Rectangle(rect) => *rect,
+            Self::Polygon(polygon) => *polygon.bounds(),
+            Self::Disc(disc) => Rect::at(disc.centre).grown(disc.radius),
+        }
+    }
+
+    /// Near enough to place a label by.
+    pub fn covers(&self, point @ [x, y]: Point) -> bool {
+        match self {
+            Self::Rectangle(rect) => rect.holds(point),
+            Self::Disc(disc) => distance(disc.centre, point) <= disc.radius,
+            Self::Polygon(polygon) => {
+                let edges = polygon.corners().iter().zip(polygon.corners().iter().cycle().skip(1));
+                let is_to_the_east = |(a, b): &(&Point, &Point)| {
+                    (a[1] > y) != (b[1] > y) && x < a[0] + (y - a[1]) / (b[1] - a[1]) * (b[0] - a[0])
+                };
+                edges.filter(is_to_the_east).count() % 2 == 1
+            }
+        }
+    }
+}
+
 impl Rect {
     pub fn around(centre: Point, size: [f64; 2]) -> Self {
         let corner = |side: f64| [0, 1].map(|axis| centre[axis] + side * size[axis] / 2.0);
@@ -28,6 +64,10 @@ impl Rect {
 
     pub fn centre(self) -> Point {
         [0, 1].map(|axis| self.low[axis].midpoint(self.high[axis]))
+    }
+
+    pub fn longer_side(self) -> f64 {
+        self.size()[0].max(self.size()[1])
     }
 
     pub fn size(self) -> [f64; 2] {

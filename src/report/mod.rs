@@ -12,6 +12,7 @@ pub(crate) mod json;
 mod kinds;
 mod markup;
 pub(crate) mod plan;
+mod site;
 pub(crate) mod subject;
 mod table;
 pub(crate) mod text;

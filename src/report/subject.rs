@@ -9,7 +9,7 @@ use crate::plant::Plant;
 use crate::problem::{Cost, Pose};
 
 /// Arithmetic on floats is safe up to this. A position farther out is drawn as one with no coordinates.
-const BEYOND_ANY_PLOT: f64 = 1e40;
+pub(super) const BEYOND_ANY_PLOT: f64 = 1e40;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Subject<'a> {
@@ -34,10 +34,10 @@ pub(crate) struct Before<'a> {
     pub changes: &'a [Change],
 }
 
-/// Where a unit stood, if it has moved, changed its size, gone, or broke a rule there.
+/// Where a unit stood, if it has moved, turned, changed its size, gone, or broke a rule there.
 pub(super) struct Trace<'a> {
     pub name: &'a str,
-    pub position: &'a str,
+    pub place: String,
     pub point: Option<[f64; 3]>,
     /// `None` if it had no footprint.
     pub extent: Option<[f64; 2]>,
@@ -52,9 +52,19 @@ pub(super) fn extent(plant: &Plant, unit: usize, orientation: Orientation) -> Op
     Some(plant.units[unit].footprint.as_ref()?.sides(orientation).map(|length| length.approximate()))
 }
 
-/// A position's coordinates, unless it has none that can be drawn.
-pub(super) fn point(plant: &Plant, position: usize) -> Option<[f64; 3]> {
-    plant.positions[position].point().filter(|point| point.iter().all(|it| it.abs() < BEYOND_ANY_PLOT))
+/// A pose's coordinates, unless it has none that can be drawn.
+pub(super) fn point(plant: &Plant, pose: Pose) -> Option<[f64; 3]> {
+    drawable(&plant.point(pose)?)
+}
+
+pub(super) fn drawable(point: &[Number; 3]) -> Option<[f64; 3]> {
+    Some(point.each_ref().map(Number::approximate))
+        .filter(|point| point.iter().all(|it| it.abs() < BEYOND_ANY_PLOT))
+}
+
+/// The coordinates of each position at which units may stand. There are none on floors.
+pub(super) fn position_points(plant: &Plant) -> impl Iterator<Item = [f64; 3]> {
+    plant.positions.iter().filter_map(|position| drawable(position.at.as_ref()?))
 }
 
 /// Of a unit as it stands, which is a point if it has no footprint.
@@ -64,12 +74,12 @@ pub(super) fn outline([x, y, _]: [f64; 3], extent: Option<[f64; 2]>) -> Rect {
 
 /// `None` for a unit whose position cannot be drawn.
 pub(super) fn unit_outline(Answer { plant, poses, .. }: Answer, unit: usize) -> Option<Rect> {
-    Some(outline(point(plant, poses[unit].position)?, extent(plant, unit, poses[unit].orientation)))
+    Some(outline(point(plant, poses[unit])?, extent(plant, unit, poses[unit].orientation)))
 }
 
 /// Whether a unit is drawn as its footprint, and not as a tag.
 pub(super) fn is_to_scale(Answer { plant, poses, .. }: Answer, unit: usize) -> bool {
-    plant.units[unit].footprint.is_some() && point(plant, poses[unit].position).is_some()
+    plant.units[unit].footprint.is_some() && point(plant, poses[unit]).is_some()
 }
 
 pub(super) fn boundary(plant: &Plant) -> Option<Rect> {
@@ -85,18 +95,21 @@ impl<'a> Subject<'a> {
             is_broken[unit] = true;
         }
         let trace = |(old, pose): (usize, &Option<Pose>)| {
-            let (Pose { position, orientation, .. }, name) = ((*pose)?, before.plant.unit(old));
-            let (at, size) = (point(before.plant, position), extent(before.plant, old, orientation));
-            let (position, unit) = (before.plant.position(position), answer.plant.find_unit(name));
-            let has_moved = unit
-                .map(|unit| answer.position(unit))
-                .is_some_and(|now| answer.plant.position(now) != position || point(answer.plant, now) != at);
+            let (pose, name) = ((*pose)?, before.plant.unit(old));
+            let (at, size) = (point(before.plant, pose), extent(before.plant, old, pose.orientation));
+            let (place, unit) = (before.plant.place(pose), answer.plant.find_unit(name));
+            let by_name = !before.plant.is_on_floors() && !answer.plant.is_on_floors();
+            let now = unit.map(|unit| answer.poses[unit]);
+            let has_moved = now.is_some_and(|now| {
+                by_name && answer.plant.place(now) != place || point(answer.plant, now) != at
+            });
             let is_broken = unit.is_some_and(|unit| is_broken[unit]);
-            let is_alike =
-                unit.is_some_and(|unit| extent(answer.plant, unit, answer.poses[unit].orientation) == size);
+            let is_alike = unit.zip(now).is_some_and(|(unit, now)| {
+                now.orientation == pose.orientation && extent(answer.plant, unit, now.orientation) == size
+            });
             (has_moved || is_broken || !is_alike).then_some(Trace {
                 name,
-                position,
+                place,
                 point: at,
                 extent: size,
                 unit,

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterable
 
 from ezdxf.entities.circle import Circle
+from ezdxf.entities.dimension import Dimension
 from ezdxf.entities.dxfentity import DXFEntity
 from ezdxf.entities.lwpolyline import LWPolyline
 from ezdxf.entities.text import Text
@@ -25,6 +26,10 @@ def described(entity: DXFEntity) -> str:
         return f"text {coordinates(entity.dxf.align_point)} {entity.plain_text()}"
     if isinstance(entity, Circle):
         return f"circle {coordinates(entity.dxf.center)}"
+    if isinstance(entity, Dimension):
+        ends = f"{coordinates(entity.dxf.defpoint2)} {coordinates(entity.dxf.defpoint3)}"
+        figures = [part.plain_text() for part in entity.virtual_entities() if isinstance(part, Text)]
+        return f"dimension {ends} measures {entity.get_measurement():g} reads {' '.join(figures)}"
     sys.exit(f"unexpected {entity}")
 
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::{Display, Write};
 
 use crate::base::name::{clipped, printable};
-use crate::report::geometry::{Point, Rect};
+use crate::report::geometry::{Point, Rect, distance, towards};
 
 /// The handles that others refer to. The rest are given out from `FIRST_FREE`.
 const MODEL_SPACE: u32 = 1;
@@ -12,6 +12,12 @@ const PAPER_SPACE: u32 = 2;
 const ROOT: u32 = 3;
 const GROUPS: u32 = 4;
 const FIRST_FREE: u32 = 5;
+
+/// The type of a dimension.
+const LINEAR_WITH_OWN_BLOCK: u8 = 32;
+
+/// Half the width of the slash at a dimension's end, for each unit of its figure's height.
+const SLASH: f64 = 0.3;
 
 /// A layer, and the height of what is drawn on it.
 pub(super) struct Layer {
@@ -32,10 +38,60 @@ pub(super) struct File {
     text: String,
     handles: u32,
     layers: BTreeMap<String, u8>,
-    pub extent: Option<Rect>,
+    extent: Option<Rect>,
+    /// The height of a dimension's figure.
+    figure: f64,
+    /// The picture of each dimension is a block. These are its record's handle and its entities.
+    pictures: Vec<(u32, String)>,
+    /// The record of the block that is being drawn.
+    block: Option<u32>,
+}
+
+fn picture_name(index: usize) -> String {
+    format!("*D{}", index + 1)
 }
 
 impl File {
+    pub fn new(figure: f64) -> Self {
+        Self { figure, ..Self::default() }
+    }
+
+    /// It measures along x or y from one of the `origins` to the other, on a `line` that runs east or north. A CAD
+    /// program works out its `figure` anew when it is edited.
+    pub fn dimension(&mut self, layer: &Layer, origins: [Point; 2], line: [Point; 2], figure: &str) {
+        let (record, entities, size) = (self.handle(), std::mem::take(&mut self.text), self.figure);
+        let degrees = if line[0][1] == line[1][1] { 0 } else { 90 };
+        let middle = towards(line[0], line[1], distance(line[0], line[1]) / 2.0, 0.8 * size);
+        self.block = Some(record);
+        self.polyline(layer, &line, Ends::Open);
+        for (origin, end @ [x, y]) in origins.into_iter().zip(line) {
+            if origin != end {
+                self.polyline(layer, &[origin, end], Ends::Open);
+            }
+            self.polyline(layer, &[-SLASH * size, SLASH * size].map(|by| [x + by, y + by]), Ends::Open);
+        }
+        self.label(layer, middle, size, degrees, figure);
+        self.block = None;
+        let (name, picture) =
+            (picture_name(self.pictures.len()), std::mem::replace(&mut self.text, entities));
+        self.pictures.push((record, picture));
+
+        self.entity("DIMENSION", "AcDbDimension", layer);
+        self.put(&[(2, &name)]);
+        self.point(10, line[1], layer.z);
+        self.point(11, middle, layer.z);
+        self.put(&[
+            (70, &LINEAR_WITH_OWN_BLOCK),
+            (71, &5),
+            (1, &""),
+            (3, &"Standard"),
+            (100, &"AcDbAlignedDimension"),
+        ]);
+        self.point(13, origins[0], layer.z);
+        self.point(14, origins[1], layer.z);
+        self.put(&[(50, &degrees), (100, &"AcDbRotatedDimension")]);
+    }
+
     pub fn polyline(&mut self, layer: &Layer, points: &[Point], ends: Ends) {
         self.entity("LWPOLYLINE", "AcDbPolyline", layer);
         self.put(&[(90, &points.len()), (70, &u8::from(ends == Ends::Closed)), (38, &layer.z)]);
@@ -89,7 +145,7 @@ impl File {
     fn entity(&mut self, kind: &str, class: &str, layer: &Layer) {
         self.layers.entry(layer.name.clone()).or_insert(layer.colour);
         let handle = self.handle();
-        self.object(kind, handle, MODEL_SPACE);
+        self.object(kind, handle, self.block.unwrap_or(MODEL_SPACE));
         self.put(&[(100, &"AcDbEntity"), (8, &layer.name), (100, &class)]);
     }
 
@@ -101,12 +157,9 @@ impl File {
         if kind == "DIMSTYLE" {
             self.put(&[(100, &"AcDbDimStyleTable")]);
         }
-        for &name in names {
-            let handle = match name {
-                "*Model_Space" => MODEL_SPACE,
-                "*Paper_Space" => PAPER_SPACE,
-                _ => self.handle(),
-            };
+        let records = if kind == "BLOCK_RECORD" { self.records() } else { Vec::new() };
+        for (index, &name) in names.iter().enumerate() {
+            let handle = records.get(index).map_or_else(|| self.handle(), |record| record.1);
             self.object(kind, handle, table);
             self.put(&[
                 (100, &"AcDbSymbolTableRecord"),
@@ -117,6 +170,16 @@ impl File {
             fill(self, name);
         }
         self.put(&[(0, &"ENDTAB")]);
+    }
+
+    /// The name of each block, and the handle of its record.
+    fn records(&self) -> Vec<(String, u32)> {
+        let pictures =
+            self.pictures.iter().enumerate().map(|(index, picture)| (picture_name(index), picture.0));
+        [("*Model_Space".into(), MODEL_SPACE), ("*Paper_Space".into(), PAPER_SPACE)]
+            .into_iter()
+            .chain(pictures)
+            .collect()
     }
 
     /// Adds the tables, and returns them as text.
@@ -141,18 +204,40 @@ impl File {
         self.table("VIEW", "View", &[], |_, _| {});
         self.table("UCS", "UCS", &[], |_, _| {});
         self.table("APPID", "RegApp", &["ACAD"], |_, _| {});
-        self.table("DIMSTYLE", "DimStyle", &["Standard"], |_, _| {});
-        self.table("BLOCK_RECORD", "Block", &["*Model_Space", "*Paper_Space"], |_, _| {});
+        self.table("DIMSTYLE", "DimStyle", &["Standard"], |file, _| {
+            let [text, slash] = [file.figure, SLASH * file.figure].map(tidy);
+            // Slashes, no overshoot, and the figure above the line, to three places with a point and no trailing zeros.
+            file.put(&[(42, &0), (44, &0), (140, &text), (142, &slash), (147, &slash)]);
+            file.put(&[(73, &0), (74, &0), (77, &1), (78, &8), (271, &3), (278, &u32::from('.'))]);
+        });
+        let records = self.records();
+        self.table(
+            "BLOCK_RECORD",
+            "Block",
+            &Vec::from_iter(records.iter().map(|record| record.0.as_str())),
+            |_, _| {},
+        );
         std::mem::take(&mut self.text)
     }
 
     fn blocks(&mut self) -> String {
-        for (name, record) in [("*Model_Space", MODEL_SPACE), ("*Paper_Space", PAPER_SPACE)] {
+        let records = self.records();
+        let mut pictures = BTreeMap::from_iter(std::mem::take(&mut self.pictures));
+        for (name, record) in records {
+            let picture = pictures.remove(&record);
+            let is_anonymous = u8::from(picture.is_some());
             let (begin, end) = (self.handle(), self.handle());
             self.object("BLOCK", begin, record);
-            self.put(&[(100, &"AcDbEntity"), (8, &0), (100, &"AcDbBlockBegin"), (2, &name), (70, &0)]);
+            self.put(&[
+                (100, &"AcDbEntity"),
+                (8, &0),
+                (100, &"AcDbBlockBegin"),
+                (2, &name),
+                (70, &is_anonymous),
+            ]);
             self.point(10, [0.0; 2], 0.0);
             self.put(&[(3, &name), (1, &"")]);
+            self.text += &picture.unwrap_or_default();
             self.object("ENDBLK", end, record);
             self.put(&[(100, &"AcDbEntity"), (8, &0), (100, &"AcDbBlockEnd")]);
         }

@@ -1,10 +1,13 @@
 //! The plan for CAD, in the model's coordinates, with a layer for each kind of thing on each storey.
 
+mod dimensions;
 mod file;
+mod site;
 
 use self::file::{Ends, File, Layer};
-use super::geometry::{Point, Rect, arrowhead, distance};
+use super::geometry::{Point, Rect, arrowhead, distance, falling};
 use super::markup::label_width;
+use super::site::{Level, floor_bounds, floor_levels};
 use super::subject::{Subject, boundary, extent, point, unit_outline};
 use crate::engine::Answer;
 use crate::geometry::distance::Norm;
@@ -22,6 +25,14 @@ enum Kind {
     Labels,
     Pipes,
     Boundary,
+    Floors,
+    Overhead,
+    Zones,
+    Obstacles,
+    Landmarks,
+    Access,
+    Upper,
+    Dimensions,
     Previous,
     Moves,
     Broken,
@@ -34,6 +45,14 @@ impl Kind {
             Self::Labels => ("LABELS", 7),
             Self::Pipes => ("PIPES", 150),
             Self::Boundary => ("BOUNDARY", 30),
+            Self::Floors => ("FLOORS", 30),
+            Self::Overhead => ("OVERHEAD", 9),
+            Self::Zones => ("ZONES", 200),
+            Self::Obstacles => ("OBSTACLES", 8),
+            Self::Landmarks => ("LANDMARKS", 4),
+            Self::Access => ("ACCESS", 3),
+            Self::Upper => ("UPPER", 9),
+            Self::Dimensions => ("DIMENSIONS", 40),
             Self::Previous => ("PREVIOUS", 8),
             Self::Moves => ("MOVES", 6),
             Self::Broken => ("BROKEN", 1),
@@ -44,18 +63,26 @@ impl Kind {
 
 pub(crate) fn drawing(subject: Subject) -> String {
     let (answer, plant) = (subject.answer, subject.answer.plant);
-    let points: Vec<Option<[f64; 3]>> = answer.poses.iter().map(|pose| point(plant, pose.position)).collect();
+    let points: Vec<Option<[f64; 3]>> = answer.poses.iter().map(|&pose| point(plant, pose)).collect();
     let outlines = (0..points.len()).filter_map(|unit| unit_outline(answer, unit));
-    let whole = outlines.chain(boundary(plant)).reduce(Rect::union).unwrap_or_default();
-    let side = Some(whole.size()[0].max(whole.size()[1])).filter(|&side| side > 0.0);
-    let mut drawing = Drawing { file: File::default(), letter: side.map_or(1.0, |side| LETTER * side) };
+    let whole =
+        outlines.chain(boundary(plant)).chain(floor_bounds(plant)).reduce(Rect::union).unwrap_or_default();
+    // On a floor that is far larger than the plant, letters go by the plant.
+    let occupied = (0..points.len()).filter_map(|unit| unit_outline(answer, unit)).reduce(Rect::union);
+    let most = occupied.map(Rect::longer_side).filter(|&side| plant.is_on_floors() && side > 0.0);
+    let side = Some(whole.longer_side().min(most.map_or(f64::INFINITY, |side| 3.0 * side)))
+        .filter(|&side| side > 0.0);
+    let letter = side.map_or(1.0, |side| LETTER * side);
+    let mut drawing = Drawing { file: File::new(0.6 * letter), letter };
 
-    let mut heights: Vec<f64> = points.iter().flatten().map(|point| point[2]).collect();
-    heights.sort_by(f64::total_cmp);
-    heights.dedup();
-    for (z, boundary) in heights.into_iter().filter_map(|z| Some((z, boundary(plant)?))) {
-        drawing.file.polyline(&Kind::Boundary.on(z), &boundary.corners(), Ends::Closed);
+    let heights = falling(points.iter().flatten().map(|point| point[2]).chain(floor_levels(plant)));
+    for level in Level::all(answer, &heights).iter().rev() {
+        if let Some(boundary) = boundary(plant) {
+            drawing.file.polyline(&Kind::Boundary.on(level.z), &boundary.corners(), Ends::Closed);
+        }
+        drawing.site(plant, level);
     }
+    drawing.dimensions(subject);
     drawing.units(answer, whole);
     drawing.pipes(answer, &points);
     for trace in subject.traces() {
@@ -88,38 +115,36 @@ impl Drawing {
     fn units(&mut self, answer: Answer, whole: Rect) {
         let (plant, line) = (answer.plant, 1.6 * self.letter);
         let mut below = whole.low[1] - line;
-        for (position, tenants) in answer.tenants().into_iter().enumerate() {
+        for (place, tenants) in answer.places() {
             let mut above = 0.0;
             for unit in tenants {
                 let name = plant.unit(unit);
-                let Some(point @ [x, y, z]) = point(plant, position) else {
+                let Some(point @ [x, y, z]) = point(plant, place) else {
                     below -= line;
-                    let note = format!("{name} is at {}, which has no coordinates", plant.position(position));
+                    let note = format!("{name} is at {}, which has no coordinates", plant.place(place));
                     self.file.label(&Kind::Labels.on(0.0), [whole.centre()[0], below], self.letter, 0, &note);
                     continue;
                 };
                 let size = extent(plant, unit, answer.poses[unit].orientation);
                 self.outline(Kind::Equipment, point, size);
-                let Some([width, depth]) = size else {
+                let Some(size) = size else {
                     above += line;
                     self.file.label(&Kind::Labels.on(z), [x, y + above], self.letter, 0, name);
                     continue;
                 };
-                let fitting = |along: f64, across: f64| {
-                    (CAPITAL * along / label_width(name, 1.1))
-                        .min(across / 2.0)
-                        .clamp(self.letter / 8.0, self.letter)
-                };
-                let (level, upright) = (fitting(width, depth), fitting(depth, width));
-                self.file.label(
-                    &Kind::Labels.on(z),
-                    [x, y],
-                    level.max(upright),
-                    if upright > level { 90 } else { 0 },
-                    name,
-                );
+                self.label_within(&Kind::Labels.on(z), Rect::around([x, y], size), name);
             }
         }
+    }
+
+    /// As large as fits, level or upright.
+    fn label_within(&mut self, layer: &Layer, rect: Rect, name: &str) {
+        let fitting = |along: f64, across: f64| {
+            (CAPITAL * along / label_width(name, 1.1)).min(across / 2.0).clamp(self.letter / 8.0, self.letter)
+        };
+        let [width, depth] = rect.size();
+        let (level, upright) = (fitting(width, depth), fitting(depth, width));
+        self.file.label(layer, rect.centre(), level.max(upright), if upright > level { 90 } else { 0 }, name);
     }
 
     /// Every link, centre to centre, so that it is as long as it was priced. A riser is a circle on both storeys.

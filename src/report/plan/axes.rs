@@ -1,6 +1,6 @@
 //! What makes a storey a drawing to scale: axes with coordinates, the boundary and a scale bar.
 
-use super::floor::Map;
+use super::scene::Map;
 use super::svg;
 use crate::report::geometry::{Point, Rect};
 use crate::report::markup::label_width;

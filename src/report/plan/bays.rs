@@ -1,6 +1,7 @@
-//! Units with no footprint have no size to draw, so each is a tag in a box that stands for its position.
+//! Units with no footprint have no size to draw, so each is a tag in a box that stands for its place.
 
 use crate::engine::Answer;
+use crate::problem::Pose;
 use crate::report::geometry::{Point, Rect};
 use crate::report::markup::{label_width, shortened};
 use crate::report::subject::is_to_scale;
@@ -25,7 +26,7 @@ const ROOMY_UNITS: usize = 30;
 const COMMON_WIDTH: f64 = 120.0;
 
 pub(super) struct Bay {
-    pub position: usize,
+    pub place: Pose,
     pub caption: Option<String>,
     pub tags: Vec<(usize, String)>,
     /// Where the position is. The box stands aside if something else is there.
@@ -40,11 +41,16 @@ impl Bay {
     pub fn all(answer: Answer) -> Vec<Self> {
         let plant = answer.plant;
         let is_point = |unit: &usize| !is_to_scale(answer, *unit);
-        let is_named =
-            plant.positions.len() <= NAMED_POSITIONS && (0..plant.units.len()).all(|it| is_point(&it));
+        let is_named = !plant.is_on_floors()
+            && plant.positions.len() <= NAMED_POSITIONS
+            && (0..plant.units.len()).all(|it| is_point(&it));
         let (letters, height) = if plant.units.len() > ROOMY_UNITS { (14, 20.0) } else { (30, 28.0) };
         let mut bays = Vec::new();
-        for (position, tenants) in answer.tenants().into_iter().enumerate() {
+        let mut places = answer.places();
+        for position in (0..plant.positions.len()).filter(|_| is_named) {
+            places.entry(Pose::unturned(position)).or_default();
+        }
+        for (place @ Pose { position, .. }, tenants) in places {
             let tag = |&unit: &usize| (unit, shortened(plant.unit(unit), letters));
             let tags: Vec<_> = tenants.iter().filter(|unit| is_point(unit)).map(tag).collect();
             if tags.is_empty() && !is_named {
@@ -57,7 +63,7 @@ impl Bay {
             let width = tags.iter().map(|tag| label_width(&tag.1, TAG_SIZE) + 10.0).fold(least, f64::max);
             let (columns, tag_size) = ((tags.len() / 4).isqrt().max(1), [width, height]);
             bays.push(Self {
-                position,
+                place,
                 caption,
                 tags,
                 spot: [0.0; 2],

@@ -18,7 +18,9 @@ pub(super) struct Canvas {
     pub frame: Rect,
     pub room: Room,
     pub router: Router,
-    /// The layers, from the bottom up.
+    /// The layers, from the bottom up. The grid lies on the floors, and the first two are cut off at the frame.
+    pub floors: String,
+    pub site: String,
     pub ground: String,
     pub equipment: String,
     pub lines: String,
@@ -27,11 +29,13 @@ pub(super) struct Canvas {
 
 impl Canvas {
     pub fn new(frame: Rect, most_cells: usize) -> Self {
-        let [ground, equipment, lines, labels] = Default::default();
+        let [floors, site, ground, equipment, lines, labels] = Default::default();
         Self {
             frame,
             room: Room::default(),
             router: Router::new(frame, most_cells),
+            floors,
+            site,
             ground,
             equipment,
             lines,

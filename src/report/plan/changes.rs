@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::floor::Place;
+use super::bays::Bay;
 use super::legend::Key;
+use super::scene::Place;
 use super::sheet::Sheet;
 use super::svg;
 use crate::report::geometry::{Rect, distance, towards};
 use crate::report::markup::shortened;
-use crate::report::subject::{Before, Trace, outline};
+use crate::report::subject::{Before, Trace, outline, point};
 
 /// The report lists the rest.
 const LISTED_BREACHES: usize = 6;
@@ -24,12 +25,12 @@ impl Sheet<'_> {
             let (class, key) =
                 if trace.is_broken { ("old broken", Key::Broken) } else { ("old", Key::OldPlace) };
             let data = trace.unit.map_or(String::new(), |unit| format!(r#" data-unit="{unit}""#));
-            let title = format!("{} stood at {}", trace.name, trace.position);
+            let title = format!("{} stood at {}", trace.name, trace.place);
             self.canvases[old.storey].lines +=
                 &svg::group("trace", &data, &title, &svg::rect(class, old.rect));
             self.legend.keys.insert(key);
             if let Some(unit) = trace.unit.filter(|_| trace.has_moved) {
-                self.draw_move(old, self.floor.places[unit], &data, &title);
+                self.draw_move(old, self.scene.places[unit], &data, &title);
             }
         }
         let old_places: BTreeMap<usize, Place> =
@@ -78,17 +79,17 @@ impl Sheet<'_> {
     /// A unit with no footprint is outlined round the box of its old position, if that is drawn.
     fn old_place(&self, trace: &Trace) -> Option<Place> {
         let plant = self.subject.answer.plant;
-        let position =
-            plant.find_position(trace.position).filter(|&at| plant.positions[at].point() == trace.point);
-        for (storey, drawn) in self.floor.storeys.iter().enumerate().filter(|_| trace.extent.is_none()) {
-            if let Some(bay) = drawn.bays.iter().find(|bay| Some(bay.position) == position) {
+        let is_there =
+            |bay: &&Bay| plant.place(bay.place) == trace.place && point(plant, bay.place) == trace.point;
+        for (storey, drawn) in self.scene.storeys.iter().enumerate().filter(|_| trace.extent.is_none()) {
+            if let Some(bay) = drawn.bays.iter().find(is_there) {
                 return Some(Place::new(storey, bay.frame.grown(3.0)));
             }
         }
         let point @ [.., z] = trace.point?;
-        let rect = self.floor.map.rect(outline(point, trace.extent));
+        let rect = self.scene.map.rect(outline(point, trace.extent));
         Some(Place::new(
-            self.floor.storey_at(z)?,
+            self.scene.storey_at(z)?,
             rect.at_least(if trace.extent.is_some() { 2.0 } else { 14.0 }),
         ))
     }

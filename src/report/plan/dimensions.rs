@@ -39,9 +39,24 @@ impl Sheet<'_> {
     /// `None` if it is left out.
     fn dimension(&mut self, units: &[usize], pair: &Spacing) -> Option<()> {
         let (answer, axis, across) = (self.subject.answer, pair.gap.axis, 1 - pair.gap.axis);
-        let mut ends = pair.ends.each_ref().map(|end| self.floor.map.rect(end.map(Number::approximate)));
+        let mut ends = pair.ends.each_ref().map(|end| self.scene.map.rect(end.map(Number::approximate)));
         ends.sort_by(|a, b| a.low[axis].total_cmp(&b.low[axis]));
         let [first, second] = ends;
+        // On the highest storey of the two, which a tall unit reaches, unless only the lower has room for both.
+        let mut storeys = Vec::from_iter(units.iter().map(|&unit| self.scene.places[unit].storey));
+        storeys.sort_unstable();
+        let nearest = [first.nearest(second.centre()), second.nearest(first.centre())];
+        let is_seen = |storey: &usize| nearest.iter().all(|&point| self.canvases[*storey].frame.holds(point));
+        let storey = storeys.into_iter().find(is_seen)?;
+        let is_absent = |&&unit: &&usize| {
+            self.scene.places[unit].storey != storey
+                && self.levels[storey].upper_parts().iter().all(|part| part.0 != unit)
+        };
+        let ghosts: String = units
+            .iter()
+            .filter(is_absent)
+            .map(|&unit| svg::rect("extension", self.scene.places[unit].rect))
+            .collect();
         let shared = [first.low[across].max(second.low[across]), first.high[across].min(second.high[across])];
         // Between units that stand far aslant, the extension lines would cross half the plan.
         if shared[0] - shared[1] > (second.low[axis] - first.high[axis]) / 2.0 + 12.0 {
@@ -52,7 +67,7 @@ impl Sheet<'_> {
                 .map(|along| if axis == 0 { [along, at] } else { [at, along] })
         };
         let extensions = |line: [Point; 2]| [0, 1].map(|end| [ends[end].nearest(line[end]), line[end]]);
-        let canvas = &mut self.canvases[self.floor.places[units[0]].storey];
+        let canvas = &mut self.canvases[storey];
         let price = |at: &f64| {
             let reach: f64 =
                 ends.iter().map(|end| (end.low[across] - at).max(at - end.high[across]).max(-4.0)).sum();
@@ -88,7 +103,7 @@ impl Sheet<'_> {
             "dimension",
             "",
             &title,
-            &(svg::path("extension", &extensions) + &svg::measure_line(line)),
+            &(ghosts + &svg::path("extension", &extensions) + &svg::measure_line(line)),
         );
         Some(())
     }
@@ -102,7 +117,7 @@ impl Sheet<'_> {
             return;
         }
         for (units, rule) in pairs {
-            let [from, to] = units.map(|unit| self.floor.places[unit]);
+            let [from, to] = units.map(|unit| self.scene.places[unit]);
             if from.storey == to.storey {
                 let canvas = &mut self.canvases[from.storey];
                 let course = canvas.router.direct([from.hull, to.hull]);

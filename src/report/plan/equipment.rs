@@ -7,7 +7,7 @@ use crate::base::name::counted;
 use crate::report::figures;
 use crate::report::geometry::{Rect, distance};
 use crate::report::markup::{label_width, shortened, wrapped};
-use crate::report::subject::{is_to_scale, point};
+use crate::report::subject::{is_to_scale, position_points};
 
 /// More positions than this are a fine grid, which dots would only turn grey.
 const DOTTED_POSITIONS: usize = 1000;
@@ -23,14 +23,14 @@ const REACH: f64 = 150.0;
 impl Sheet<'_> {
     pub fn draw_positions(&mut self) {
         let plant = self.subject.answer.plant;
-        for (storey, canvas) in self.floor.storeys.iter().zip(&mut self.canvases) {
+        for (storey, canvas) in self.scene.storeys.iter().zip(&mut self.canvases) {
             for bay in &storey.bays {
                 if distance(bay.spot, bay.frame.centre()) > 0.5 {
                     canvas.ground += &svg::line("leader", &[bay.spot, bay.frame.nearest(bay.spot)]);
                     canvas.ground += &svg::circle("spot", bay.spot, 2.5);
                 }
                 let frame = svg::rect(if bay.tags.is_empty() { "bay empty" } else { "bay" }, bay.frame);
-                canvas.ground += &svg::group("position", "", plant.position(bay.position), &frame);
+                canvas.ground += &svg::group("position", "", &plant.place(bay.place), &frame);
                 canvas.room.take(bay.frame);
                 canvas.router.discourage(bay.frame);
                 if let (Some(caption), Some(place)) = (&bay.caption, bay.caption_box()) {
@@ -40,7 +40,7 @@ impl Sheet<'_> {
                 }
             }
         }
-        if self.floor.storeys.iter().flat_map(|storey| &storey.bays).any(|bay| bay.caption.is_some()) {
+        if self.scene.storeys.iter().flat_map(|storey| &storey.bays).any(|bay| bay.caption.is_some()) {
             return;
         }
         if plant.positions.len() > DOTTED_POSITIONS {
@@ -48,9 +48,9 @@ impl Sheet<'_> {
             return;
         }
         let mut dots = vec![String::new(); self.canvases.len()];
-        for [x, y, z] in (0..plant.positions.len()).filter_map(|position| point(plant, position)) {
-            let spot = self.floor.map.point([x, y]);
-            if let Some(storey) = self.floor.storey_at(z).filter(|&it| self.canvases[it].frame.holds(spot)) {
+        for [x, y, z] in position_points(plant) {
+            let spot = self.scene.map.point([x, y]);
+            if let Some(storey) = self.scene.storey_at(z).filter(|&it| self.canvases[it].frame.holds(spot)) {
                 dots[storey] += &(svg::course(&[spot]) + "h0");
             }
         }
@@ -61,7 +61,7 @@ impl Sheet<'_> {
 
     pub fn draw_units(&mut self) {
         let answer = self.subject.answer;
-        for (unit, place) in self.floor.places.iter().enumerate() {
+        for (unit, place) in self.scene.places.iter().enumerate() {
             let block = hatching::block(place.rect, self.kinds.colour(&answer.plant.units[unit]));
             let (canvas, data) = (&mut self.canvases[place.storey], format!(r#" data-unit="{unit}""#));
             canvas.equipment += &svg::group("unit", &data, &figures::of_unit(answer, unit), &block);
@@ -73,15 +73,15 @@ impl Sheet<'_> {
         let plant = self.subject.answer.plant;
         let class =
             |unit: usize| format!("name on-{}", hatching::class(self.kinds.colour(&plant.units[unit])));
-        for (storey, canvas) in self.floor.storeys.iter().zip(&mut self.canvases) {
+        for (storey, canvas) in self.scene.storeys.iter().zip(&mut self.canvases) {
             for (unit, name) in storey.bays.iter().flat_map(|bay| &bay.tags) {
                 canvas.labels +=
-                    &svg::centred(&class(*unit), self.floor.places[*unit].rect.centre(), TAG_SIZE, name);
+                    &svg::centred(&class(*unit), self.scene.places[*unit].rect.centre(), TAG_SIZE, name);
             }
         }
         let mut unnamed = 0;
         for (unit, place) in
-            self.floor.places.iter().enumerate().filter(|it| is_to_scale(self.subject.answer, it.0))
+            self.scene.places.iter().enumerate().filter(|it| is_to_scale(self.subject.answer, it.0))
         {
             let (canvas, name) = (&mut self.canvases[place.storey], plant.unit(unit));
             if let Some(label) = within(place.rect, &shortened(name, MOST_LETTERS), &class(unit)) {
@@ -104,7 +104,7 @@ impl Sheet<'_> {
 }
 
 /// The name within a footprint, if it fits: level before upright, and on one line before several.
-fn within(rect: Rect, name: &str, class: &str) -> Option<String> {
+pub(super) fn within(rect: Rect, name: &str, class: &str) -> Option<String> {
     let [x, y] = rect.centre();
     let set = |[width, height]: [f64; 2], size: f64, most_lines: usize| {
         let (lines, step) = (wrapped(name, size, width - 3.0), svg::LINE * size);

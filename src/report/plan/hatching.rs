@@ -41,3 +41,18 @@ pub(super) fn block(rect: Rect, colour: Option<usize>) -> String {
     svg::rect(&format!("body {}", class(colour)), rect)
         + &colour.filter(|&it| it > 0).map_or(String::new(), hatched)
 }
+
+/// The section lines of an obstacle, which are closer than those of any unit.
+pub(super) const SOLID: &str = r#"<pattern id="solid" width="4" height="4" patternUnits="userSpaceOnUse"><path class="hatch" d="M-1 5L5-1M-1 1L1-1M3 5L5 3"/></pattern>"#;
+
+/// `shape` draws it with a class.
+pub(super) fn obstacle(shape: impl Fn(&str) -> String) -> String {
+    format!(r#"{}<g fill="url(#solid)">{}</g>"#, shape("obstacle"), shape("hatched"))
+}
+
+/// The part of a tall unit that comes up through a level, crossed as an opening in a floor is.
+pub(super) fn upper_part(rect: Rect, colour: Option<usize>) -> String {
+    let [a, b, c, d] = rect.corners();
+    svg::rect(&format!("upper {}", class(colour)), rect)
+        + &svg::path("opening", &(svg::course(&[a, c]) + &svg::course(&[b, d])))
+}

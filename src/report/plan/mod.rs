@@ -6,20 +6,23 @@ mod canvas;
 mod changes;
 mod dimensions;
 mod equipment;
-mod floor;
 mod hatching;
 mod legend;
 mod pipes;
 mod room;
 mod router;
+mod scene;
 mod sheet;
+mod site;
 mod svg;
 
 use self::axes::Axes;
 use self::legend::{EDGE, Key, Strip};
 use self::sheet::Sheet;
-use super::markup::escaped;
+use super::markup::{escaped, shortened};
+use super::site::{Level, Role};
 use super::subject::{Subject, boundary};
+use crate::base::name::counted;
 
 pub(super) const STYLE: &str = include_str!("plan.css");
 
@@ -63,6 +66,17 @@ fn element(title: &str, [width, height]: [f64; 2], body: &str) -> String {
     format!("<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"weberc\" {label} {size}>\n{body}</svg>\n")
 }
 
+/// Nothing for the ground of a plan that has no floors and no other storey.
+fn heading(level: &Level, storeys: usize) -> String {
+    const MOST_NAMES: usize = 6;
+    let features = level.features();
+    let floors =
+        Vec::from_iter(features.iter().filter(|it| it.role == Role::Floor).map(|it| shortened(it.name, 40)));
+    let names = if floors.len() > MOST_NAMES { counted(floors.len(), "floor") } else { floors.join(", ") };
+    let height = (level.z != 0.0 || storeys > 1).then(|| format!("z = {}", level.z));
+    Vec::from_iter(height.into_iter().chain((!names.is_empty()).then_some(names))).join(": ")
+}
+
 struct Drawing {
     width: f64,
     patterns: String,
@@ -77,6 +91,7 @@ impl Drawing {
         let mut sheet = Sheet::blank(subject, &traces);
         sheet.draw_positions();
         sheet.draw_units();
+        let unnamed = sheet.draw_site();
         sheet.draw_links();
         if let Some(before) = subject.before.filter(|_| !traces.is_empty()) {
             for canvas in &mut sheet.canvases {
@@ -90,30 +105,37 @@ impl Drawing {
             sheet.name_units();
             sheet.draw_dimensions();
         }
+        sheet.name_site(unnamed);
         Self::framed(sheet)
     }
 
-    fn framed(Sheet { subject, kinds, floor, canvases, mut legend }: Sheet) -> Self {
+    fn framed(Sheet { subject, kinds, scene, canvases, levels, mut legend }: Sheet) -> Self {
         let plant = subject.answer.plant;
         let axes =
-            floor.storeys.iter().find(|it| it.height.is_some()).map(|it| Axes::new(floor.map, it.frame));
-        let [left, right] = axes.as_ref().map_or([0.0; 2], Axes::margins).map(|margin| margin + EDGE);
+            Vec::from_iter(scene.storeys[..levels.len()].iter().map(|it| Axes::new(scene.map, it.frame)));
+        let [left, right] =
+            [0, 1].map(|side| axes.iter().map(|it| it.margins()[side]).fold(0.0, f64::max) + EDGE);
         let width =
             canvases.iter().map(|it| left + it.frame.size()[0] + right).fold(LEAST_WIDTH, f64::max).ceil();
         let mut strips = Vec::new();
-        for (storey, canvas) in floor.storeys.iter().zip(canvases) {
+        for (index, canvas) in canvases.into_iter().enumerate() {
             let mut strip = Strip::new(width, 4.0);
-            match storey.height {
-                Some(height) if height == 0.0 && floor.storeys.len() == 1 => {}
-                Some(height) => strip.write("title", 12.0, &format!("z = {height}")),
+            match levels.get(index) {
+                Some(level) => strip.write("title", 12.0, &heading(level, scene.storeys.len())),
                 None => strip.write("note", 12.0, "Positions with no coordinates: not to scale"),
             }
             let (mut under, mut depth, mut top) =
                 (svg::rect("floor", canvas.frame), 10.0, strip.height + 2.0);
-            if let Some(axes) = axes.as_ref().filter(|_| storey.height.is_some()) {
+            if let Some(axes) = axes.get(index) {
                 let [plot, fence] = boundary(plant).map(|it| axes.boundary(it)).unwrap_or_default();
                 legend.keys.extend((!fence.is_empty()).then_some(Key::Boundary));
-                under += &(plot + &axes.draw() + &fence);
+                let [floors, site] = [canvas.floors, canvas.site].map(|shapes| svg::clipped(index, &shapes));
+                let clip = if floors.is_empty() && site.is_empty() {
+                    String::new()
+                } else {
+                    svg::clip(index, canvas.frame)
+                };
+                under += &[clip, plot, floors, axes.draw(), site, fence].concat();
                 (depth, top) = (axes::DEPTH, top + 12.0);
             }
             let [x, y] = [left - canvas.frame.low[0], top - canvas.frame.low[1]];
@@ -123,8 +145,9 @@ impl Drawing {
             strip.height = top + canvas.frame.size()[1] + depth;
             strips.push(strip);
         }
-        legend.notes.extend(floor.is_cut.then(|| "Empty storeys or parts of the plot are left out.".into()));
+        legend.notes.extend(scene.is_cut.then(|| "Empty storeys or parts of the plot are left out.".into()));
         strips.push(legend.strip(&kinds, plant.units.iter().any(|unit| kinds.colour(unit).is_none()), width));
-        Self { width, patterns: hatching::patterns(kinds.values.len()), strips }
+        let solid = if legend.keys.contains(&Key::Obstacle) { hatching::SOLID } else { "" };
+        Self { width, patterns: hatching::patterns(kinds.values.len()) + solid, strips }
     }
 }

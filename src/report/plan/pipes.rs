@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::floor::Place;
 use super::legend::Key;
 use super::room::ring;
 use super::router::VERGE;
+use super::scene::Place;
 use super::sheet::Sheet;
 use super::svg;
 use crate::base::name::counted;
@@ -42,7 +42,7 @@ impl Sheet<'_> {
         let mut runs = Vec::new();
         // Risers come first, so that every pipe can keep clear of them.
         for &(rank, link) in &shown {
-            let (from, to) = (self.floor.places[link.from], self.floor.places[link.to]);
+            let (from, to) = (self.scene.places[link.from], self.scene.places[link.to]);
             let [start, end] = [from, to].map(|it| if self.is_straight() { it.hull } else { it.rect });
             if from.storey == to.storey {
                 runs.push((rank, link, from.storey, [start, end], None));
@@ -78,20 +78,19 @@ impl Sheet<'_> {
 
     /// The links that there is room for, each with its rank. The legend says what is left out.
     fn choose<'a>(&mut self, links: &'a [LinkShare]) -> Vec<(usize, &'a LinkShare)> {
-        let (answer, storeys) = (self.subject.answer, &self.floor.storeys);
+        let (answer, storeys) = (self.subject.answer, &self.scene.storeys);
         let bays = storeys.iter().flat_map(|storey| &storey.bays);
-        let heaps: BTreeSet<usize> = bays.filter(|bay| bay.is_heap()).map(|bay| bay.position).collect();
+        let heaps: BTreeSet<_> = bays.filter(|bay| bay.is_heap()).map(|bay| bay.place).collect();
         let is_apart = |link: &LinkShare| {
-            answer.position(link.from) != answer.position(link.to)
-                || !heaps.contains(&answer.position(link.to))
+            answer.place(link.from) != answer.place(link.to) || !heaps.contains(&answer.place(link.to))
         };
         let mut shown: Vec<_> = links.iter().enumerate().filter(|entry| is_apart(entry.1)).collect();
         let area = |rect: Rect| rect.size()[0] * rect.size()[1];
-        let taken: f64 = self.floor.places.iter().map(|place| area(place.rect.grown(VERGE))).sum();
+        let taken: f64 = self.scene.places.iter().map(|place| area(place.rect.grown(VERGE))).sum();
         let mut line_left =
             (storeys.iter().map(|storey| area(storey.frame)).sum::<f64>() - taken) / FLOOR_PER_LINE;
         let mut fits = |link: &LinkShare| {
-            let (from, to) = (self.floor.places[link.from], self.floor.places[link.to]);
+            let (from, to) = (self.scene.places[link.from], self.scene.places[link.to]);
             let start = from.rect.nearest(to.rect.centre());
             line_left -= distance(start, to.rect.nearest(start))
                 + if from.storey == to.storey { 0.0 } else { RISER_LINE };
@@ -158,7 +157,7 @@ impl Sheet<'_> {
         let alone = |place: Place| {
             near(place, &[place.storey]).unwrap_or(Rect::at(place.rect.high).grown(RISER_RADIUS))
         };
-        let is_to_scale = [from, to].iter().all(|place| self.floor.storeys[place.storey].height.is_some());
+        let is_to_scale = [from, to].iter().all(|place| self.scene.storeys[place.storey].height.is_some());
         let shared = near(to, &[from.storey, to.storey]).filter(|_| is_to_scale);
         let marks = shared.map_or_else(|| [alone(from), alone(to)], |mark| [mark; 2]);
         self.canvases[from.storey].take(marks[0]);

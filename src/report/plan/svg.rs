@@ -67,3 +67,21 @@ pub(super) fn starting(class: &str, left: Point, size: f64, text: &str) -> Strin
 pub(super) fn ending(class: &str, right: Point, size: f64, text: &str) -> String {
     anchored(class, right, r#" text-anchor="end""#, size, text)
 }
+
+/// The frame at which the `clipped` shapes of a storey are cut off.
+pub(super) fn clip(storey: usize, frame: Rect) -> String {
+    format!("<clipPath id=\"frame-{storey}\">{}</clipPath>", rect("frame", frame))
+}
+
+pub(super) fn clipped(storey: usize, shapes: &str) -> String {
+    if shapes.is_empty() {
+        String::new()
+    } else {
+        format!("<g clip-path=\"url(#frame-{storey})\">\n{shapes}</g>")
+    }
+}
+
+pub(super) fn landmark(centre @ [x, y]: Point) -> String {
+    circle("landmark", centre, 3.5)
+        + &path("landmark", &(course(&[[x - 6.0, y], [x + 6.0, y]]) + &course(&[[x, y - 6.0], [x, y + 6.0]])))
+}

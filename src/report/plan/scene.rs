@@ -3,9 +3,11 @@
 use super::bays::Bay;
 use super::room::{Room, ring};
 use crate::engine::Answer;
-use crate::report::geometry::{Point, Rect};
+use crate::plant::Plant;
+use crate::report::geometry::{Point, Rect, falling};
 use crate::report::markup::label_width;
-use crate::report::subject::{Trace, boundary, extent, outline, point};
+use crate::report::site::{Level, Role, fixtures, floor_bounds, floor_levels};
+use crate::report::subject::{Trace, boundary, extent, outline, point, position_points};
 use crate::shape::ranks;
 
 /// The size of a plot plan that fills a page, and the least of one that has only boxes.
@@ -25,6 +27,9 @@ const BAY_MARGIN: f64 = 20.0;
 /// A plot is cut to what stands on it if it is this many times as long.
 const EMPTY_PLOT: f64 = 3.0;
 
+/// With floors on more levels than this, only those that are in use are drawn.
+const MOST_EMPTY_STOREYS: usize = 8;
+
 /// From the model's coordinates to pixels. It is the same for every storey.
 #[derive(Clone, Copy)]
 pub(super) struct Map {
@@ -36,6 +41,10 @@ pub(super) struct Map {
 impl Map {
     pub fn point(self, [x, y]: Point) -> Point {
         [(x - self.origin[0]) * self.scale, (self.origin[1] - y) * self.scale]
+    }
+
+    pub fn unmapped(self, [x, y]: Point) -> Point {
+        [self.origin[0] + x / self.scale, self.origin[1] - y / self.scale]
     }
 
     pub fn rect(self, rect: Rect) -> Rect {
@@ -64,7 +73,7 @@ impl Place {
     }
 }
 
-pub(super) struct Floor {
+pub(super) struct Scene {
     pub map: Map,
     /// The highest first.
     pub storeys: Vec<Storey>,
@@ -74,29 +83,40 @@ pub(super) struct Floor {
     pub is_cut: bool,
 }
 
-impl Floor {
+impl Scene {
     pub fn new(answer: Answer, traces: &[Trace]) -> Self {
         let plant = answer.plant;
-        let points: Vec<_> = (0..plant.positions.len()).map(|position| point(plant, position)).collect();
         let extents: Vec<_> =
             (0..plant.units.len()).map(|it| extent(plant, it, answer.poses[it].orientation)).collect();
-        let now = answer.poses.iter().zip(&extents).map(|(pose, &extent)| (points[pose.position], extent));
-        let standing: Vec<(f64, Rect)> = (now.chain(traces.iter().map(|trace| (trace.point, trace.extent))))
-            .filter_map(|(point, extent)| Some((point?[2], outline(point?, extent))))
-            .collect();
-        let heights = falling(standing.iter().map(|entry| entry.0));
+        let now = answer.poses.iter().zip(&extents).map(|(&pose, &extent)| (point(plant, pose), extent));
+        let mut standing: Vec<(f64, Rect)> = (now
+            .chain(traces.iter().map(|trace| (trace.point, trace.extent))))
+        .filter_map(|(point, extent)| Some((point?[2], outline(point?, extent))))
+        .collect();
+        let has_few_levels = falling(floor_levels(plant)).len() <= MOST_EMPTY_STOREYS;
+        let heights = falling(
+            standing.iter().map(|entry| entry.0).chain(floor_levels(plant).filter(|_| has_few_levels)),
+        );
+        let levels = Level::all(answer, &heights);
+        for level in &levels {
+            standing.extend(
+                level.upper_parts().into_iter().chain(level.access_strips()).map(|(_, rect)| (level.z, rect)),
+            );
+        }
         let mut storeys: Vec<Storey> = (heights.iter())
             .map(|&height| Storey { height: Some(height), frame: Rect::default(), bays: Vec::new() })
             .collect();
         let (bays, mut loose) = (Bay::all(answer), Vec::new());
         let occupied = standing.iter().map(|entry| entry.1).reduce(Rect::union);
-        let spots = bays.iter().filter_map(|bay| Some(outline(points[bay.position]?, None)));
-        let whole =
-            spots.chain(plot(answer, &points)).chain(occupied).reduce(Rect::union).unwrap_or_default();
+        let spots = bays.iter().filter_map(|bay| Some(outline(point(plant, bay.place)?, None)));
+        let whole = with_fixtures(
+            plant,
+            spots.chain(plot(plant)).chain(occupied).reduce(Rect::union).unwrap_or_default(),
+        );
         let view =
             occupied.filter(|_| bays.iter().all(|bay| bay.caption.is_none())).and_then(|it| cut(whole, it));
         for mut bay in bays {
-            let Some([x, y, z]) = points[bay.position] else {
+            let Some([x, y, z]) = point(plant, bay.place) else {
                 loose.push(bay);
                 continue;
             };
@@ -105,32 +125,49 @@ impl Floor {
                 storeys[storey].bays.push(bay);
             }
         }
-        let has_empty_storey = points.iter().flatten().any(|point| storey_at(&heights, point[2]).is_none());
+        let mut all_heights = position_points(plant).map(|point| point[2]).chain(floor_levels(plant));
+        let has_empty_storey = all_heights.any(|height| storey_at(&heights, height).is_none());
         let (is_cut, view) = (view.is_some() || has_empty_storey, view.unwrap_or(whole));
         let map = Map { origin: [view.low[0], view.high[1]], scale: scale(answer, view, &extents, &storeys) };
 
         let mut places = vec![Place::default(); plant.units.len()];
         let mut rooms: Vec<Room> = storeys.iter().map(|_| Room::default()).collect();
-        for (unit, position) in
-            answer.poses.iter().map(|pose| pose.position).enumerate().filter(|it| extents[it.0].is_some())
-        {
+        for (unit, &pose) in answer.poses.iter().enumerate().filter(|it| extents[it.0].is_some()) {
             if let Some((point, storey)) =
-                points[position].and_then(|it| Some((it, storey_at(&heights, it[2])?)))
+                point(plant, pose).and_then(|it| Some((it, storey_at(&heights, it[2])?)))
             {
                 places[unit] = Place::new(storey, map.rect(outline(point, extents[unit])).at_least(2.0));
                 rooms[storey].take(places[unit].rect);
             }
         }
         let mut frame = map.rect(view);
-        for (storey, room) in storeys.iter_mut().zip(&mut rooms) {
+        for ((storey, room), level) in storeys.iter_mut().zip(&mut rooms).zip(&levels) {
+            level.upper_parts().into_iter().for_each(|(_, rect)| room.take(map.rect(rect)));
             storey.bays.sort_by_key(|bay| bay.tags.is_empty());
             for bay in &mut storey.bays {
                 settle(bay, map.point(bay.spot), room);
                 frame = frame.union(bay.frame.grown(if bay.caption.is_some() { BAY_MARGIN } else { 0.0 }));
             }
         }
-        for storey in &mut storeys {
-            storey.frame = frame.grown(MARGIN);
+        for (index, (storey, level)) in storeys.iter_mut().zip(&levels).enumerate() {
+            storey.frame = frame;
+            // A deck is seldom as deep as the yard. It keeps the full width, so that storeys line up.
+            if plant.is_on_floors() && index + 1 < levels.len() {
+                let floors = level
+                    .features()
+                    .into_iter()
+                    .filter(|it| it.role == Role::Floor)
+                    .map(|it| it.region.outline());
+                let own =
+                    standing.iter().filter(|entry| entry.0 == level.z).map(|entry| entry.1).chain(floors);
+                let own = own.map(|rect| map.rect(rect)).chain(storey.bays.iter().map(|bay| bay.frame));
+                if let Some(own) =
+                    own.reduce(Rect::union).and_then(|own| own.grown(MARGIN).intersection(frame))
+                {
+                    [storey.frame.low[1], storey.frame.high[1]] = own.span(1);
+                }
+            }
+            storey.frame = storey.frame.grown(MARGIN);
         }
         storeys.extend(in_rows(answer, loose));
         for (storey, bay) in
@@ -150,26 +187,25 @@ impl Floor {
     }
 }
 
-fn falling(heights: impl Iterator<Item = f64>) -> Vec<f64> {
-    let mut heights: Vec<f64> = heights.collect();
-    heights.sort_by(|a, b| b.total_cmp(a));
-    heights.dedup();
-    heights
-}
-
 fn storey_at(heights: &[f64], height: f64) -> Option<usize> {
     Some(heights.partition_point(|&other| other > height)).filter(|&at| heights.get(at) == Some(&height))
 }
 
-/// The boundary, or else all the positions.
-fn plot(answer: Answer, points: &[Option<[f64; 3]>]) -> Option<Rect> {
-    let positions = points.iter().flatten().map(|&point| outline(point, None)).reduce(Rect::union);
-    boundary(answer.plant).or(positions)
+/// The floors or the boundary, or else all the positions.
+fn plot(plant: &Plant) -> Option<Rect> {
+    let positions = || position_points(plant).map(|point| outline(point, None)).reduce(Rect::union);
+    floor_bounds(plant).or(boundary(plant)).or_else(positions)
+}
+
+/// With as much of the obstacles and landmarks as is just over the fence.
+fn with_fixtures(plant: &Plant, plot: Rect) -> Rect {
+    let near = plot.grown(plot.longer_side() / 3.0);
+    fixtures(plant).filter_map(|rect| rect.intersection(near)).fold(plot, Rect::union)
 }
 
 /// The part of a mostly empty plot that is worth showing.
 fn cut(whole: Rect, occupied: Rect) -> Option<Rect> {
-    let side = |rect: Rect| rect.size()[0].max(rect.size()[1]);
+    let side = Rect::longer_side;
     let around = occupied.grown(side(occupied) / 8.0);
     (side(occupied) > 0.0 && side(whole) > EMPTY_PLOT * side(occupied))
         .then(|| Rect { low: whole.nearest(around.low), high: whole.nearest(around.high) })
