@@ -74,6 +74,11 @@ pub(crate) const LP_VARIABLES: Limit = limit(
     "link variables in an .lp file, at about 90 bytes each",
     "use fewer positions, or convert to .wcsp",
 );
+pub(crate) const LP_TERMS: Limit = limit(
+    5_000_000,
+    "terms in an .lp file with floors, footprints or obstacles",
+    "use fewer units, floors or positions",
+);
 pub(crate) const FORMULA_STEPS: Limit = limit(
     500_000_000,
     "operations to evaluate all formulas",
@@ -140,6 +145,7 @@ fn the_manual_states_every_limit() {
         FUNCTION_CELLS,
         WRITTEN_CELLS,
         LP_VARIABLES,
+        LP_TERMS,
         FORMULA_STEPS,
         SHEET_CELLS,
         SHEET_TEXT,

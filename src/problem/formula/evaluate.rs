@@ -51,7 +51,7 @@ impl Formula {
 }
 
 /// The value of a node that has operands.
-pub(super) fn operate<'a>(node: &Node, value: impl Fn(usize) -> &'a Value) -> Value {
+pub(crate) fn operate<'a>(node: &Node, value: impl Fn(usize) -> &'a Value) -> Value {
     match *node {
         Node::Unary(operator, operand) => unary(operator, value(operand)),
         Node::Binary(operator, operands) => binary(operator, operands.map(value)),

@@ -4,6 +4,7 @@ mod evaluate;
 
 use std::sync::Arc;
 
+pub(crate) use self::evaluate::operate;
 use super::{Cost, FORBIDDEN, Floors, Pose};
 use crate::base::number::Number;
 use crate::geometry::distance::Norm;

@@ -6,11 +6,11 @@ mod weber;
 
 use std::io;
 
-use crate::base::diagnostic::{Code, Diagnostic, Fallible};
-use crate::base::limits::Limit;
+use crate::base::diagnostic::{Diagnostic, Fallible};
+use crate::base::source::Span;
 use crate::compile::formats::Format;
 use crate::plant::Plant;
-use crate::problem::{Cost, Problem, Rule, Term};
+use crate::problem::{Cost, Rule, Term};
 
 /// A conversion that has passed every check.
 pub(crate) struct Written<'a> {
@@ -32,36 +32,39 @@ pub(crate) fn writer(format: Format) -> Option<fn(&Plant) -> Fallible<Written<'_
     }
 }
 
-/// For the formats that know only tables of costs. `domains` has the number of values that is written for each unit.
-fn check_fits_tables(plant: &Plant, format: &str, domains: &[usize], limit: Limit) -> Fallible<()> {
-    let problem = &plant.problem;
-    if !is_tabular(problem) {
-        let first = problem.site().occupants.first();
-        let footprint = first.and_then(|&unit| Some(plant.units[unit].footprint.as_ref()?.span));
-        let span =
-            footprint.or(plant.clearances.iter().find(|rule| rule.between.is_some()).map(|rule| rule.span));
-        let error = Diagnostic::new(
-            Code::Unsupported,
-            format!("footprints and clearances cannot be written to {format} file"),
-        );
-        return Err(Box::new(
-            error.labels(span.map(|span| (span, "such as this"))).help("convert to .weber, which keeps them"),
-        ));
-    }
-    limit.check(problem.links().map(|link| domains[link.from] * domains[link.to]).sum())
+/// `domains` has the number of values that is written for each unit.
+fn link_cells(plant: &Plant, domains: &[usize]) -> usize {
+    plant.problem.links().map(|link| domains[link.from] * domains[link.to]).sum()
 }
 
-/// Whether costs over positions, capacities and a ceiling say all that the problem does.
-fn is_tabular(problem: &Problem) -> bool {
-    let term = |term: &Term| match term {
-        Term::Position { .. } | Term::Rectilinear(..) | Term::Offset(_) | Term::Pairs(_) => true,
-        Term::Pose { .. } | Term::Oriented(..) | Term::UnitFormula { .. } | Term::LinkFormula(..) => false,
+/// The first kind of thing that costs over positions, capacities and a ceiling cannot say, and where one is.
+fn beyond_tables(plant: &Plant) -> Option<(&'static str, Option<Span>)> {
+    let of_rule = |rule: &Rule| match rule {
+        Rule::Positions(_) | Rule::Capacities(_) | Rule::Ceiling(_) => None,
+        Rule::Floors(_) => Some((0, "floors", Some(plant.positions[0].span))),
+        Rule::Obstacles(_) => {
+            let obstacle = plant.areas.iter().find(|area| area.is_obstacle).map(|area| area.span);
+            let span = obstacle.or(plant.setbacks.first().map(|rule| rule.span));
+            span.map(|span| (1, "obstacles and clearances from zones", Some(span)))
+        }
+        Rule::Boundary(_) | Rule::Clearances(_) => {
+            let footprint = plant.units[*plant.problem.site().occupants.first()?].footprint.as_ref();
+            let clearance = plant.clearances.iter().find(|rule| rule.between.is_some());
+            Some((
+                2,
+                "footprints and clearances",
+                footprint.map(|it| it.span).or(clearance.map(|rule| rule.span)),
+            ))
+        }
     };
-    let rule = |rule: &Rule| match rule {
-        Rule::Positions(_) | Rule::Capacities(_) | Rule::Ceiling(_) => true,
-        Rule::Boundary(_) | Rule::Floors(_) | Rule::Clearances(_) | Rule::Obstacles(_) => false,
+    let of_term = |(index, term): (usize, &Term)| match term {
+        Term::Position { .. } | Term::Rectilinear(..) | Term::Offset(_) | Term::Pairs(_) => None,
+        Term::Pose { .. } | Term::Oriented(..) | Term::UnitFormula { .. } | Term::LinkFormula(..) => {
+            Some(("costs that depend on turns", Some(plant.term_span(index))))
+        }
     };
-    problem.terms().iter().all(term) && problem.rules().iter().all(rule)
+    let rule = plant.problem.rules().iter().filter_map(of_rule).min().map(|(_, what, span)| (what, span));
+    rule.or_else(|| plant.problem.terms().iter().enumerate().find_map(of_term))
 }
 
 /// The plant's ceiling, unless no layout can reach it.

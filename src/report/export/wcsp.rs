@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Written, binding_ceiling, check_fits_tables};
+use super::{Written, beyond_tables, binding_ceiling, link_cells};
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::limits::WRITTEN_CELLS;
 use crate::base::name::ticked;
@@ -11,7 +11,15 @@ use crate::problem::{Cost, FORBIDDEN, Problem};
 
 pub(super) fn prepare(plant: &Plant) -> Fallible<Written<'_>> {
     let problem = &plant.problem;
-    check_fits_tables(plant, "a .wcsp", &domain_sizes(problem), WRITTEN_CELLS)?;
+    if let Some((what, span)) = beyond_tables(plant) {
+        let error = Diagnostic::new(Code::Unsupported, format!("{what} cannot be written to a .wcsp file"));
+        return Err(Box::new(
+            error
+                .labels(span.map(|span| (span, "such as this")))
+                .help("convert to .lp or .weber, which keep them"),
+        ));
+    }
+    WRITTEN_CELLS.check(link_cells(plant, &domain_sizes(problem)))?;
     let clashes = clashes(plant)?;
     // The format has no negative costs, so each table that has some is raised until its least is 0.
     let lows: Vec<Cost> = problem.extents().map(|extent| extent.least.min(0)).collect();

@@ -1,26 +1,20 @@
-//! The integer programme in CPLEX LP format, on the tight linearisation: `x_U_P` is 1 if unit U stands at position
+//! A model that is all tables, on the tight linearisation: `x_U_P` is 1 if unit U stands at position
 //! P, and `y_L_P_Q` is 1 if link L runs from P to Q.
 
 use std::io::{self, Write};
 
-use super::{Written, binding_ceiling, check_fits_tables};
+use super::{comment, row};
 use crate::base::diagnostic::Fallible;
 use crate::base::limits::LP_VARIABLES;
-use crate::base::name::{printable, written};
 use crate::base::number::Decimal;
 use crate::plant::Plant;
 use crate::problem::FORBIDDEN;
-
-/// Readers limit the length of a line.
-const TERMS_PER_LINE: usize = 4;
-const COMMENT_LETTERS: usize = 50;
-
-type Term = (Decimal, String);
+use crate::report::export::{Written, binding_ceiling, link_cells};
 
 pub(super) fn prepare(plant: &Plant) -> Fallible<Written<'_>> {
     let domains: Vec<usize> =
         (0..plant.units.len()).map(|unit| plant.problem.allowed(unit).count()).collect();
-    check_fits_tables(plant, "an .lp", &domains, LP_VARIABLES)?;
+    LP_VARIABLES.check(link_cells(plant, &domains))?;
     Ok(Written { write: Box::new(|out| write(plant, out)), notes: Vec::new() })
 }
 
@@ -90,32 +84,4 @@ fn write(plant: &Plant, out: &mut dyn Write) -> io::Result<()> {
     }
     writeln!(out, "End")?;
     Ok(())
-}
-
-fn comment(out: &mut dyn Write, kind: &str, index: usize, name: &str) -> io::Result<()> {
-    let letters: Vec<char> = printable(&written(name)).chars().collect();
-    for (line, piece) in letters.chunks(COMMENT_LETTERS).enumerate() {
-        writeln!(
-            out,
-            "\\ {kind} {index}{} {}",
-            if line == 0 { ":" } else { " continued:" },
-            String::from_iter(piece)
-        )?;
-    }
-    Ok(())
-}
-
-fn row(out: &mut dyn Write, name: &str, terms: impl Iterator<Item = Term>, end: &str) -> io::Result<()> {
-    write!(out, " {name}:")?;
-    let mut terms = terms.peekable();
-    // A row needs a term.
-    if terms.peek().is_none() {
-        write!(out, " 0 nothing")?;
-    }
-    for (index, (factor, variable)) in terms.enumerate() {
-        let gap = if index > 0 && index % TERMS_PER_LINE == 0 { "\n  " } else { " " };
-        let size = Decimal::new(factor.digits().abs(), factor.places());
-        write!(out, "{gap}{} {size} {variable}", if factor.digits() < 0 { '-' } else { '+' })?;
-    }
-    writeln!(out, "{end}")
 }
