@@ -21,7 +21,7 @@ fn a_turn_is_reported_saved_and_compared() {
     let folder = Folder::with(YARD);
     let result = folder.json("m.weber --save m.layout");
     assert_eq!((&result["total"], &result["turned"]), (&json!(67), &json!(["kiln"])));
-    let kiln = json!({ "name": "kiln", "position": "p_4_3", "cost": 5, "x": 3, "y": 2, "z": 0, "width": 6, "depth": 2 });
+    let kiln = json!({ "name": "kiln", "position": "p_4_3", "cost": 5, "x": 3, "y": 2, "z": 0, "width": 6, "depth": 2, "rotation": 90 });
     assert!(result["units"].as_array().unwrap().contains(&kiln), "{result}");
     assert_eq!(result["links"], json!([{ "from": "kiln", "to": "tank", "cost": 60, "length": 6 }]));
     assert_eq!(folder.read("m.layout"), "kiln: p_4_3 turned\ntank: p_10_3\n");
