@@ -76,6 +76,10 @@ pub(super) static ROUTE: Words = Words::new(
      roteiro,percorso,маршрут,工艺路线",
 );
 
+/// Heads a column of units of measure.
+pub(super) static UNIT: Words =
+    Words::new("unit,units,uom,unit of measure,einheit,unité,unidad,ед. изм,ед.изм");
+
 /// Stands where a value is missing, and so is no title.
 pub(super) static PLACEHOLDER: Words = Words::new(
     "n/a,na,n.a,none,nil,null,nan,tbd,tba,tbc,hold,x,forbidden,unknown,later,k.a,kein,keine,entfällt,нет,н/д",

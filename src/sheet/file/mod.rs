@@ -8,6 +8,7 @@ mod encoding;
 mod excel;
 mod html;
 mod ods;
+mod ods_fonts;
 mod protection;
 mod quotes;
 mod style;

@@ -58,7 +58,10 @@ fn swallows_rows(text: &str, quoted: Range<usize>, delimiter: char) -> Option<bo
     let is_row = |line: &Vec<bool>| {
         has_number_as_first(line) && line.len() >= first.len().min(own).max(2) && line[0] == first[0]
     };
-    if 2 * others.iter().filter(|line| is_row(line)).count() >= others.len().max(1) {
+    // A note may end in a list of numbers, but an inch mark is in no column of numbers.
+    let closing = inside[inside.rfind('\n')? + 1..].matches(delimiter).count();
+    let closes_a_text = closing == own || first.get(closing) != Some(&true);
+    if closes_a_text && 2 * others.iter().filter(|line| is_row(line)).count() >= others.len().max(1) {
         Some(true)
     } else {
         // An inch mark, or a quote that opens another text, closes it by chance.

@@ -6,9 +6,9 @@ use super::request::{Holds, Need, Request, Want};
 use super::sample;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible, closest};
 use crate::base::name::{listed, ticked};
-use crate::sheet::grid::{Cell, Column, Content, Grid};
+use crate::sheet::grid::{Cell, Column, Content, Grid, Row};
 use crate::sheet::header::Header;
-use crate::sheet::header::title::without_unit;
+use crate::sheet::header::title::{is_measure, without_unit};
 use crate::sheet::values::{Values, is_amount};
 use crate::sheet::words::{folded, synonyms};
 
@@ -159,9 +159,9 @@ pub(super) fn warn_of_units(
         diagnostics.push(warning.help("units are never converted: give all coordinates in the same one"));
     }
     for (column, _) in read.iter().filter(|entry| is_size(&entry.1)) {
-        if let Some(unit) =
-            values.unit(*column).filter(|unit| ["mm", "in", "inch", "\""].contains(&&*folded(unit)))
-        {
+        let is_room =
+            |unit: &str| is_measure(unit) && !["mm", "in"].contains(&unit) || ["bay", "slot"].contains(&unit);
+        if let Some(unit) = values.unit(*column).filter(|unit| !is_room(&folded(unit))) {
             let message =
                 format!("the sizes in `{name}` are in {}, and count against capacities", ticked(unit));
             let warning = Diagnostic::new(Code::DoubtfulSheet, message)
@@ -169,6 +169,29 @@ pub(super) fn warn_of_units(
             diagnostics.push(warning.help("if they are bores or the like, say `size 1` in the statement"));
         }
     }
+}
+
+/// A column that gives each row's currency or unit must give one, if it stands beside numbers that are added.
+pub(super) fn mixed_units_beside(
+    values: &Values,
+    rows: &[&Row],
+    read: &[(Column, Want)],
+    used: &[Column],
+) -> Option<Diagnostic> {
+    let amounts = read.iter().filter(|entry| entry.1.holds != Holds::Anything).map(|entry| entry.0);
+    let beside = amounts.flat_map(|column| [(column + 1, true), (column.wrapping_sub(1), false)]);
+    beside.filter(|(column, _)| used.binary_search(column).is_err()).find_map(|(column, is_after)| {
+        let (first, odd, is_money) = values.other_unit_in(rows, column)?;
+        let cause = format!(
+            "gives the number beside it in {}, but another is in {}",
+            ticked(values.text(odd, column)),
+            ticked(values.text(first, column))
+        );
+        let code = if is_after && is_money { Code::BadCell } else { Code::DoubtfulSheet };
+        let help =
+            "nothing is converted: give all in one, or multiply by a `lookup` of this column in the formula";
+        Some(values.fault(code, odd, column, &cause, help).label(values.span(first, column), "the other"))
+    })
 }
 
 fn is_size(want: &Want) -> bool {

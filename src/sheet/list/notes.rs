@@ -107,13 +107,27 @@ impl<'s, 'a> Notes<'s, 'a> {
         })
     }
 
-    /// For a row that is otherwise data. A name with nothing beside it, above a row that has more, may head a section.
+    /// For a row that is otherwise data. A name with nothing beside it, above a row that has more, may head a
+    /// section. In a list of names alone, only capitals can tell.
     fn as_heading(&mut self, index: usize, name: &str) -> Verdict {
         let (table, key) = (self.table, self.table.keys[0]);
         let body = table.header.body();
         let is_bare = |row: &Row| row.seen().all(|cell| cell.column <= key) && !self.has_values(row);
         if !is_bare(&body[index]) {
             return Verdict::Data;
+        }
+        let is_in_capitals = |name: &str| {
+            name.chars().count() > 3 && name.chars().all(|letter| letter.is_uppercase() || letter == ' ')
+        };
+        if table.header.titles.len() == 1 && is_in_capitals(name) {
+            let in_capitals =
+                sample(table.header).filter(|row| is_in_capitals(self.values.text(row, key))).count();
+            if 2 * in_capitals < sample(table.header).count()
+                && index + 1 < body.len()
+                && !table.request.knows(name)
+            {
+                return may_be_heading(name);
+            }
         }
         let next = body[index + 1..].iter().find(|row| row.aside.is_none());
         let Some(next) = next.filter(|next| !is_bare(next) && !TOTAL.occur_in(self.values.text(next, key)))
@@ -127,14 +141,15 @@ impl<'s, 'a> Notes<'s, 'a> {
         }
         let is_first =
             table.header.open_rows().next().is_some_and(|first| first.number == body[index].number);
-        self.has_headings |= is_first && bare > 1 && table.request.knows(self.values.text(next, key));
+        self.has_headings |=
+            is_first && bare > 1 && (self.needs_values || table.request.knows(self.values.text(next, key)));
         match self.has_headings {
             true => Verdict::ProbablyNote(format!("has only {}, and is taken for a heading", ticked(name))),
             // The cell that it lacks will be an error.
             false if table.read.iter().any(|(_, want)| want.is_required() && !want.may_be_empty) => {
                 Verdict::Data
             }
-            false => Verdict::ProbablyData(format!("has only {}, and may be a heading", ticked(name))),
+            false => may_be_heading(name),
         }
     }
 
@@ -246,6 +261,10 @@ impl<'s, 'a> Notes<'s, 'a> {
             Verdict::Data
         }
     }
+}
+
+fn may_be_heading(name: &str) -> Verdict {
+    Verdict::ProbablyData(format!("has only {}, and may be a heading", ticked(name)))
 }
 
 /// Such as `Line 2: saw`, which a name may well be.

@@ -36,12 +36,11 @@ impl<'a> List<'a> {
                 .label(self.values.span(routes[0].0, self.keys[0]), "a route")
                 .help("put all the stops of a part in its row, as in `saw > lathe > mill`");
         fault.help.extend(steps);
-        match (code.is_error(), is_doubt) {
-            (true, true) => return Err(Box::new(fault)),
-            (false, true) => diagnostics.push(fault),
-            // No column repeats a part, so each has just one operation.
-            (_, false) => {}
+        if code.is_error() {
+            return Err(Box::new(fault));
         }
+        // If no column repeats a part, many parts just have one operation.
+        diagnostics.extend(is_doubt.then_some(fault));
         Ok(routes)
     }
 

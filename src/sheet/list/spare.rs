@@ -59,10 +59,10 @@ pub(super) fn rows(table: &Table, values: &Values) -> Vec<bool> {
 fn is_void(table: &Table, values: &Values, row: &Row) -> bool {
     let is_nothing = |cell: &Cell| {
         let text = values.grid.text(cell);
-        let is_error = cell.content == Content::Error
-            || text.starts_with('#')
-                && text.chars().all(|letter| !letter.is_lowercase())
-                && text.contains(['/', '!', '?']);
+        // In a text file, an error is its name in the language of the program: `#N/A`, `#NV` or `#DIV/0!`.
+        let is_error_name =
+            |name: &str| name.starts_with(char::is_uppercase) && !name.contains(char::is_lowercase);
+        let is_error = cell.content == Content::Error || text.strip_prefix('#').is_some_and(is_error_name);
         let is_zero = is_amount(text) && values.roughly(row, cell.column) == Some(0.0);
         is_error || is_zero || numbers::is_dash(text) || text == "FALSE"
     };
@@ -72,7 +72,7 @@ fn is_void(table: &Table, values: &Values, row: &Row) -> bool {
         |cell: &Cell| is_nothing(cell) || cell.is_formula && cell.content != Content::Uncalculated;
     let names = || table.keys.iter().filter_map(|&key| values.cell(row, key));
     let cells = || table.cells(values, row).map(|(cell, _)| cell);
-    // A row of formulas with no name is a total if it is alone, and a name that is typed as 0 needs values beside it.
+    // Formulas beside no name at all may be totals, and a lone 0 may be a name.
     names().all(is_no_name)
         && cells().all(|cell| if names().next().is_some() { is_no_value(cell) } else { is_nothing(cell) })
         && (cells().next().is_some() || names().any(|cell| cell.is_formula || values.grid.text(cell) != "0"))

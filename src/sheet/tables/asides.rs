@@ -20,9 +20,7 @@ pub(super) fn mark(grid: &mut Grid, found: &Match, sought: &dyn Sought, diagnost
         let has_numbers =
             |&index: &usize| grid.rows[index].seen().any(|cell| column_number(grid, cell).is_some());
         let first = (header + 1..grid.rows.len()).take(HEAD_ROWS).find(has_numbers);
-        if let Some(index) =
-            first.filter(|&index| numbers_columns(grid, index, main, found, sought, diagnostics))
-        {
+        if let Some(index) = first.filter(|&index| numbers_columns(grid, index, found, sought, diagnostics)) {
             grid.rows[index].aside = Some(Skip::ColumnNumbers);
         }
     }
@@ -37,17 +35,17 @@ pub(super) fn mark(grid: &mut Grid, found: &Match, sought: &dyn Sought, diagnost
     diagnostics.extend(struck_warning(grid, &struck));
 }
 
-/// From `3`, `(3)`, `3.`, `[3]` or `3=1*2`.
+/// From `3`, `(3)`, `3.`, `3.0`, `[3]` or `3=1*2`.
 fn column_number(grid: &Grid, cell: &Cell) -> Option<usize> {
     let text = grid.text(cell).split('=').next()?;
-    text.trim_matches(['(', ')', '[', ']', '.', '-', ' ']).parse().ok()
+    let text = text.trim_matches(['(', ')', '[', ']', '.', '-', ' ']);
+    text.strip_suffix(".0").unwrap_or(text).parse().ok()
 }
 
 /// Where the names are numbers, such a row could be data. It then stays, with a warning.
 fn numbers_columns(
     grid: &Grid,
     index: usize,
-    main: usize,
     found: &Match,
     sought: &dyn Sought,
     diagnostics: &mut Diagnostics,
@@ -63,8 +61,14 @@ fn numbers_columns(
     else {
         return false;
     };
-    let is_full = row.width() >= grid.rows[main].width() && numbers.len() > 1;
-    if !is_full || !numbers.array_windows().all(|&[a, b]| a.checked_add(1) == Some(b)) {
+    let is_full = found.values.iter().all(|&column| row.cell(column).is_some()) && numbers.len() > 1;
+    // A form that has lost a column keeps the numbers of the rest.
+    let steps = || numbers.array_windows().map(|&[a, b]| b.saturating_sub(a));
+    let gaps = steps().filter(|&step| step != 1).count();
+    if !is_full
+        || !steps().all(|step| step == 1 || step == 2 && numbers[0] == 1)
+        || 2 * gaps > steps().count()
+    {
         return false;
     }
     let below = || grid.rows[index + 1..].iter().filter(|below| below.width() > 1).take(SHOWN_ROWS);
@@ -87,7 +91,7 @@ fn numbers_columns(
     // The first of some numbered things is called 1, and the next 2.
     let is_counted_on =
         below().next().is_some_and(|next| grid.text(&next.cells[0]) == "2") && !sought.may_repeat();
-    if starts_at_one && letters == 0 && numbers.len() > 2 && !is_counted_on {
+    if starts_at_one && letters == 0 && numbers.len() > 2 && gaps == 0 && !is_counted_on {
         let message = format!("row {} of `{}` may only number the columns", row.number, grid.name);
         let warning = Diagnostic::new(Code::DoubtfulSheet, message).label(grid.row_span(row), "read as data");
         diagnostics.push(warning.help("remove the row if it does; if it is data, move it further down"));

@@ -75,13 +75,21 @@ impl<'a> Line<'a> {
         self.seen().any(|cell| self.is_value(cell))
     }
 
+    /// Whether its only values are years in a row, as titles may be.
+    fn has_years(self) -> bool {
+        let year =
+            |cell: &Cell| self.grid.text(cell).parse().ok().filter(|year: &u32| (1900..2200).contains(year));
+        let years: Option<Vec<u32>> = self.seen().filter(|cell| self.is_value(cell)).map(year).collect();
+        years.is_some_and(|years| years.len() > 1 && years.array_windows().all(|&[a, b]| a + 1 == b))
+    }
+
     fn has_value_at(self, column: Column) -> bool {
         self.row.cell(column).is_some_and(|cell| self.is_value(cell))
     }
 
     /// `None` unless it may be a header.
     fn titles(self) -> Option<BTreeSet<String>> {
-        (self.is_wide() && !self.has_values())
+        (self.is_wide() && (!self.has_values() || self.has_years()))
             .then(|| self.seen().map(|cell| folded(self.grid.text(cell))).collect())
     }
 
@@ -212,9 +220,20 @@ impl<'a> View<'a> {
                 && next.row.cell(cell.column).is_some()
                 && sought.is_data(grid.text(cell))
         };
+        // A heading with a remark beside it leaves columns without a title, and the rows under it are as those above.
+        let is_heading = || {
+            let lacks_title = |cell: &Cell| line.row.cell(cell.column).is_none();
+            next.has_values()
+                && !line.seen().any(is_common_title)
+                && next.seen().skip(1).any(lacks_title)
+                && above.last_values.is_some_and(|last| {
+                    next.seen().all(|cell| last.has_value_at(cell.column) == next.is_value(cell))
+                })
+        };
         let first = grid.text(&line.cells[0]);
         is_parted
-            && words().any(|cell| heads_values(cell) || replaces_values(cell))
+            && (words().any(|cell| heads_values(cell) || replaces_values(cell)) || line.has_years())
+            && !is_heading()
             && !is_marked_as_note(first)
             && !TOTAL.spell(first)
             && !line.seen().any(is_name)

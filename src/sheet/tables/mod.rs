@@ -1,9 +1,11 @@
 //! Which of a sheet's tables a statement reads. The sheet is cut into `blocks`, and the one that fits is picked. Its
-//! `sections` are then put under one header, and the `asides` among its rows are marked.
+//! `sections` are then put under one header, its older `versions` are dropped, and the `asides` among
+//! its rows are marked.
 
 mod asides;
 mod blocks;
 mod sections;
+mod versions;
 
 use rustc_hash::FxHashSet;
 
@@ -91,13 +93,12 @@ impl Candidate {
     fn new(sheet: &Grid, block: Block, sought: &dyn Sought) -> Self {
         let grid = sheet.cropped(&block.area);
         let found = sought.matched(&grid);
-        let (above, below) =
-            grid.rows.split_at(grid.rows.partition_point(|row| Some(row.number) < found.header));
+        let below = &grid.rows[grid.rows.partition_point(|row| Some(row.number) < found.header)..];
         let has_name = |row: &Row| found.keys.iter().any(|&key| sought.is_data(grid.text_at(row, key)));
         let title = |column| Some(without_unit(grid.text_at(found.header_in(&grid)?, column)).0);
         Self {
             is_known: below.iter().take(SAMPLE_ROWS).any(has_name),
-            is_superseded: above.iter().flat_map(Row::seen).any(|cell| is_superseded(grid.text(cell), false)),
+            is_superseded: is_titled_old(sheet, &block),
             titles: found.columns().skip(1).filter_map(title).collect(),
             later_headers: Vec::new(),
             block,
@@ -144,6 +145,7 @@ pub(super) fn pick(
                     && overlap(&other.table.columns, &block.table.columns)
             });
             let left = left.map(|other| other.table.clone()).collect();
+            let below = below.filter(|below| !is_titled_old(&sheet, below));
             let neighbour = below.map(|below| neighbour(&sheet, &block, below));
             (Grid { left, ..sheet.cropped(&block.area) }, found, later_headers, neighbour)
         }
@@ -237,6 +239,14 @@ fn widened(
         }
     }
     best
+}
+
+fn is_titled_old(sheet: &Grid, block: &Block) -> bool {
+    let above = sheet.rows_in(&(block.area.rows.start..block.table.rows.start));
+    above
+        .iter()
+        .flat_map(|row| row.cells_in(&block.area.columns))
+        .any(|cell| is_superseded(sheet.text(cell), false))
 }
 
 /// A diagnostic that points at the first row of an area.

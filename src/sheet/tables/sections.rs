@@ -1,30 +1,28 @@
-//! The sections of one table, which headings and repeats of its header part. Each is more of the table, or else an
-//! older version of it.
+//! The sections of one table, which gaps, headings and repeats of its header part.
 
 use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Match, Sought, at, several_fit, superseded};
+use super::{Match, Sought, versions};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 use crate::base::name::ticked;
-use crate::sheet::area::Area;
-use crate::sheet::grid::{Cell, Column, Grid, Place, Row, extent};
+use crate::sheet::grid::{Cell, Column, Grid, Place, Row};
 use crate::sheet::header::title::without_unit;
 use crate::sheet::summary::Skip;
 use crate::sheet::values::is_number;
-use crate::sheet::words::{folded, is_superseded};
+use crate::sheet::words::folded;
 
 /// The most rows of a header on either side of its main one, and the most of a section's title.
 const MORE_ROWS: usize = 3;
 
 /// Each is a range of the grid's rows.
-struct Section {
-    title: Range<usize>,
-    /// Empty if it has only a heading.
-    header: Range<usize>,
-    body: Range<usize>,
+pub(super) struct Section {
+    pub title: Range<usize>,
+    /// Empty if it has none of its own.
+    pub header: Range<usize>,
+    pub body: Range<usize>,
 }
 
 /// Puts every row under the first header, and takes out the sections that are out of date.
@@ -47,7 +45,8 @@ pub(super) fn join(
     for (number, &repeat) in repeats.iter().enumerate() {
         let moved = titles.moves(grid, &grid.rows[repeat])?;
         let end = repeats.get(number + 1).copied().unwrap_or(grid.rows.len());
-        grid.rows[repeat + 1..end].iter_mut().for_each(|row| rearrange(row, &moved, titles.end));
+        let taken: FxHashSet<Column> = moved.iter().map(|pair| pair.0).collect();
+        grid.rows[repeat + 1..end].iter_mut().for_each(|row| rearrange(row, &moved, &taken, titles.end));
     }
     for section in sections.iter().skip(1).filter(|section| !section.header.is_empty()) {
         grid.rows[section.header.clone()].iter_mut().for_each(|row| row.aside = Some(Skip::Header));
@@ -59,17 +58,12 @@ pub(super) fn join(
         }
     }
     if !said && sections.len() > 1 {
-        let old = Versions { grid, sections: &sections, found, later_headers }.old(sought, diagnostics)?;
-        grid.left.extend(old.iter().map(|old| old.1.clone()));
-        let mut is_old = vec![false; grid.rows.len()];
-        old.into_iter().for_each(|(rows, _)| is_old[rows].fill(true));
-        let mut is_old = is_old.into_iter();
-        grid.rows.retain(|_| is_old.next() == Some(false));
+        versions::drop_old(grid, &sections, found, later_headers, sought, diagnostics)?;
     }
     Ok(())
 }
 
-fn follows_gap(grid: &Grid, index: usize) -> bool {
+pub(super) fn follows_gap(grid: &Grid, index: usize) -> bool {
     index > 0 && grid.rows[index - 1].number + 1 < grid.rows[index].number
 }
 
@@ -83,6 +77,13 @@ fn sections(grid: &Grid, main: usize, repeats: &[usize]) -> Vec<Section> {
     let head: Vec<_> =
         (head.start..main + 1 + has_values.unwrap_or(0)).filter(|&index| index != main).map(texts).collect();
     let is_head = |&index: &usize| head.contains(&texts(index)) && repeats.binary_search(&index).is_err();
+    let is_wide = |index: usize| rows.get(index).is_some_and(|row| row.width() > 1);
+    let starts_run = |index: usize| {
+        let is_run = is_wide(index + 1)
+            && !follows_gap(grid, index + 1)
+            && repeats.binary_search(&(index + 1)).is_err();
+        is_wide(index) && (!is_wide(index - 1) || follows_gap(grid, index) && is_run)
+    };
     let mut all = vec![Section { title: 0..main, header: main..main + 1, body: main + 1..rows.len() }];
     let mut index = main + 1;
     while index < rows.len() {
@@ -92,9 +93,7 @@ fn sections(grid: &Grid, main: usize, repeats: &[usize]) -> Vec<Section> {
                 let start = (floor..index).rev().take_while(is_head).last().unwrap_or(index);
                 start..(index + 1..rows.len()).take_while(is_head).last().unwrap_or(index) + 1
             }
-            Err(_) if index > floor + 1 && rows[index - 1].width() == 1 && rows[index].width() > 1 => {
-                index..index
-            }
+            Err(_) if index > floor + 1 && starts_run(index) => index..index,
             Err(_) => {
                 index += 1;
                 continue;
@@ -201,8 +200,8 @@ fn other_unit(grid: &Grid, first: &Cell, again: &Cell) -> Box<Diagnostic> {
     Box::new(error.help("units are never converted: give the whole column in one"))
 }
 
-/// A cell with no title stays where it is, if no other is moved there; or else goes past the `end`.
-fn rearrange(row: &mut Row, moves: &Rc<[(Column, Column)]>, end: Column) {
+/// A cell with no title stays where it is, unless that is `taken`. Those that would go past the `end` are dropped.
+fn rearrange(row: &mut Row, moves: &Rc<[(Column, Column)]>, taken: &FxHashSet<Column>, end: Column) {
     let is_kept = |cell: &Cell| {
         moves.binary_search_by_key(&cell.column, |pair| pair.1).is_ok_and(|index| moves[index].0 < end)
     };
@@ -210,7 +209,6 @@ fn rearrange(row: &mut Row, moves: &Rc<[(Column, Column)]>, end: Column) {
     if row.width() == 1 || !row.cells.iter().any(is_kept) {
         return;
     }
-    let taken: FxHashSet<Column> = moves.iter().map(|pair| pair.0).collect();
     for cell in &mut row.cells {
         cell.column = match moves.binary_search_by_key(&cell.column, |pair| pair.1) {
             Ok(index) => moves[index].0,
@@ -221,95 +219,4 @@ fn rearrange(row: &mut Row, moves: &Rc<[(Column, Column)]>, end: Column) {
     row.cells.retain(|cell| cell.column < end);
     row.cells.sort_by_key(|cell| cell.column);
     row.moved = Some(moves.clone());
-}
-
-struct Versions<'a> {
-    grid: &'a Grid,
-    sections: &'a [Section],
-    found: &'a Match,
-    later_headers: &'a [usize],
-}
-
-impl Versions<'_> {
-    fn area(&self, rows: Range<usize>) -> Area {
-        let rows = &self.grid.rows[rows];
-        let end = rows.iter().rposition(|row| row.width() > 1).map_or(rows.len(), |last| last + 1);
-        extent(&rows[..end], &Area::ALL.columns).unwrap_or_default()
-    }
-
-    fn table(&self, section: &Section) -> Area {
-        self.area(section.header.start..section.body.end)
-    }
-
-    fn is_titled_old(&self, section: &Section, repeats: bool) -> bool {
-        self.grid.rows[section.title.clone()]
-            .iter()
-            .flat_map(Row::seen)
-            .any(|cell| is_superseded(self.grid.text(cell), repeats))
-    }
-
-    /// For each section, whether most of its rows have the names of an earlier section's.
-    fn repeating(&self) -> Vec<bool> {
-        let mut seen = FxHashSet::default();
-        let repeats = |section: &Section| {
-            let names = |row: &Row| {
-                self.found.keys.iter().map(|&key| self.grid.text_at(row, key)).collect::<Vec<_>>()
-            };
-            let own: Vec<_> = self.grid.rows[section.body.clone()]
-                .iter()
-                .filter(|row| row.width() > 1)
-                .map(names)
-                .collect();
-            let repeated = own.iter().filter(|names| seen.contains(*names)).count();
-            let is_most = 2 * repeated > own.len().min(seen.len());
-            seen.extend(own);
-            is_most
-        };
-        self.sections.iter().map(repeats).collect()
-    }
-
-    /// The rows and the area of each section that is out of date. Warns of the first that may be so but is read.
-    fn old(&self, sought: &dyn Sought, diagnostics: &mut Diagnostics) -> Fallible<Vec<(Range<usize>, Area)>> {
-        let (grid, first, repeating) = (self.grid, &self.sections[0], self.repeating());
-        let (mut old, mut doubt) = (Vec::new(), None);
-        let mut current = first;
-        for (index, (section, &repeats)) in self.sections.iter().zip(&repeating).enumerate().skip(1) {
-            let (has_title, has_header) = (!section.title.is_empty(), !section.header.is_empty());
-            let is_renamed = || {
-                grid.rows[section.header.clone()]
-                    .iter()
-                    .any(|row| self.later_headers.binary_search(&row.number).is_ok())
-            };
-            if self.is_titled_old(section, repeats) && (has_header || repeats) {
-                diagnostics.push(superseded(grid, &self.table(section), &self.table(current)));
-                old.push((section.title.start..section.body.end, self.table(section)));
-            } else if index == 1 && has_title && has_header && repeats && self.is_titled_old(first, true) {
-                diagnostics.push(superseded(grid, &self.table(first), &self.table(section)));
-                // The first header stays, since every row is now arranged under it.
-                let is_data = |&index: &usize| {
-                    grid.rows[index]
-                        .seen()
-                        .any(|cell| is_number(grid, cell) || sought.is_data(grid.text(cell)))
-                };
-                let start = first.body.clone().find(is_data).unwrap_or(first.body.start);
-                old.push((start..first.body.end, self.table(first)));
-                current = section;
-            } else if has_header && repeats && !sought.may_repeat() {
-                return Err(Box::new(several_fit(grid, [self.table(current), self.table(section)].iter())));
-            } else if has_title && (has_header || repeats || self.is_titled_old(section, false))
-                || has_header && (is_renamed() || repeats && follows_gap(grid, section.header.start))
-            {
-                doubt = doubt.or(Some(section));
-            }
-        }
-        if let Some(section) = doubt {
-            let (table, all) = (self.table(section), self.area(current.header.start..grid.rows.len()));
-            let above = self.area(current.header.start..section.title.start);
-            let message = format!("the table at {table} of `{}` is read as more of the one above", grid.name);
-            let help = format!("add {} if it is, or {} if it is not", all.in_words(), above.in_words());
-            diagnostics
-                .push(at(grid, &table, Code::DoubtfulSheet, message, "added to the rows above").help(help));
-        }
-        Ok(old)
-    }
 }

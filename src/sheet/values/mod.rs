@@ -3,6 +3,7 @@
 mod marks;
 pub(super) mod numbers;
 mod units;
+mod unseen;
 
 use std::rc::Rc;
 
@@ -11,8 +12,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::marks::Marks;
 use self::numbers::{Mark, Reading};
 use self::units::{Unit, Usual, is_nothing, measured};
-use super::grid::{Cell, Column, Content, Grid, Place, Row, StrayQuote, letters};
-use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
+use super::grid::{Cell, Column, Content, Grid, Place, Row, letters};
+use super::words::UNIT;
+use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::name::{normalised, ticked};
 use crate::base::number::Number;
 use crate::base::source::Name;
@@ -77,6 +79,25 @@ impl<'a> Values<'a> {
     /// The one that a column's cells show.
     pub(super) fn unit(&self, column: Column) -> Option<&str> {
         Some(&self.units.get(&column)?.unit.text)
+    }
+
+    /// Of a column that holds only currencies or units: the first row, one that differs, and whether they are money.
+    pub(super) fn other_unit_in<'r>(
+        &self,
+        rows: &[&'r Row],
+        column: Column,
+    ) -> Option<(&'r Row, &'r Row, bool)> {
+        let filled = rows.iter().filter(|row| !self.is_blank(row, column));
+        let units: Vec<(&Row, Unit)> =
+            filled.map(|&row| Some((row, Unit::named(self.text(row, column))?))).collect::<Option<_>>()?;
+        let (first, usual) = units.first()?;
+        let (odd, _) = units.iter().find(|(_, unit)| !unit.is_alike(usual))?;
+        // Ratings such as A, L and H are units too, so those need a title that says so.
+        (usual.is_money || self.title(column).is_some_and(|title| UNIT.spell(title))).then_some((
+            first,
+            odd,
+            usual.is_money,
+        ))
     }
 
     pub(super) fn decimal_marks(&self) -> Vec<char> {
@@ -245,39 +266,6 @@ impl<'a> Values<'a> {
         Err(self.fault(Code::BadCell, row, column, cause, help))
     }
 
-    /// Warns of what counts in these rows and columns though a person may not see it.
-    pub(super) fn warn_of_unseen(&self, rows: &[&Row], columns: &[Column], diagnostics: &mut Diagnostics) {
-        let (grid, help) =
-            (self.grid, "it counts, as it does in the sheet's own sums: show it, or delete it");
-        let hidden: Vec<&&Row> =
-            rows.iter().filter(|row| grid.hidden_rows.contains(row.number - 1)).collect();
-        if let Some(first) = hidden.first() {
-            let message = match hidden.len() {
-                1 => format!("row {} of `{}` is hidden, and is read", first.number, grid.name),
-                count => format!("{count} rows of `{}` are hidden, and are read", grid.name),
-            };
-            let labels =
-                hidden.iter().take(SHOWN_ROWS).map(|row| (grid.row_span(row), "hidden or filtered out"));
-            diagnostics.push(Diagnostic::new(Code::HiddenCells, message).labels(labels).help(help));
-        }
-        if grid.delimiter.is_some() {
-            return diagnostics.extend(grid.stray_quotes.iter().filter_map(|quote| stray_quote(grid, quote)));
-        }
-        for &column in columns {
-            if let Some(row) = rows.first().filter(|_| grid.hidden_columns.contains(column)) {
-                let message = format!("column {} of `{}` is hidden, and is read", letters(column), grid.name);
-                let warning = Diagnostic::new(Code::HiddenCells, message);
-                diagnostics.push(warning.label(self.span(row, column), self.under(column)).help(help));
-            }
-            let is_doubtful =
-                |row: &&&Row| row.cell(column).is_some_and(|cell| cell.content == Content::DoubtfulZero);
-            if let Some(row) = rows.iter().find(is_doubtful) {
-                let cause = "holds a formula whose 0 may never have been calculated";
-                diagnostics.push(*self.fault(Code::DoubtfulSheet, row, column, cause, RECALCULATE));
-            }
-        }
-    }
-
     pub fn empty(&self, row: &Row, column: Column, wanted: &str) -> Box<Diagnostic> {
         self.fault(Code::BadCell, row, column, "is empty", &format!("put {wanted} in it"))
     }
@@ -297,24 +285,9 @@ impl<'a> Values<'a> {
     }
 }
 
-const SHOWN_ROWS: usize = 8;
 /// How far up a name is looked for that an empty cell may repeat.
 const REPEATED_ROWS: usize = 200;
 const RECALCULATE: &str = "open the workbook in a spreadsheet program, recalculate it and save it";
-
-fn stray_quote(grid: &Grid, &StrayQuote { row, is_plain }: &StrayQuote) -> Option<Diagnostic> {
-    let span = grid.row_span(grid.rows_in(&(row - 1..row)).first()?);
-    let (what, label) = match is_plain {
-        true => (
-            "would swallow the rows below it, so it is read as a plain character",
-            "a cell starts with a quote",
-        ),
-        false => ("takes in the lines below it, which may be rows", "read as one row"),
-    };
-    let warning =
-        Diagnostic::new(Code::DoubtfulSheet, format!("a quote in row {row} of `{}` {what}", grid.name));
-    Some(warning.label(span, label).help("remove the quote, or close it on its own line"))
-}
 
 /// The cause and the help.
 fn why_no_number(text: &str, content: Content) -> (&'static str, &'static str) {

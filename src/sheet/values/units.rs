@@ -15,16 +15,16 @@ const ALIKE: &str = "$ usd us$,$ cad c$ ca$,$ aud a$ au$,$ nzd nz$,$ sgd s$,$ hk
     pc pcs piece ea each no nos,yr year a,d day";
 
 /// These change a number's size, and are no units.
-const MULTIPLIERS: [&str; 16] = [
-    "thousand", "million", "billion", "mio", "mrd", "mil", "mln", "mill", "tsd", "tausend", "lakh", "crore",
-    "dozen", "hundred", "тыс", "млн",
+const MULTIPLIERS: [&str; 20] = [
+    "bn", "mn", "md", "kk", "thousand", "million", "billion", "mio", "mrd", "mil", "mln", "mill", "tsd",
+    "tausend", "lakh", "crore", "dozen", "hundred", "тыс", "млн",
 ];
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Unit {
     /// As it is written.
     pub text: String,
-    is_money: bool,
+    pub is_money: bool,
 }
 
 impl Unit {
@@ -45,6 +45,12 @@ impl Unit {
         let is_money =
             is_money || !sign.is_empty() && numbers::without_currency(&format!("{sign}.")).is_empty();
         is_money.then(|| Self { text: sign.into(), is_money })
+    }
+
+    /// Of a text that is nothing else.
+    pub fn named(text: &str) -> Option<Self> {
+        let is_money = !text.is_empty() && numbers::without_currency(text).is_empty();
+        (is_money || is_measure(text)).then(|| Self { text: text.into(), is_money })
     }
 
     pub fn of_cell(grid: &Grid, cell: &Cell) -> Option<Self> {
@@ -94,7 +100,7 @@ pub(super) fn measured(text: &str) -> Option<(&str, &str)> {
     }
     let (number, unit) = (text[..end].trim_end(), &text[end..]);
     let is_word = number.len() < end
-        && unit.chars().count() > 2
+        && unit.chars().count() > 1
         && unit
             .split(['/', '.'])
             .all(|part| part.chars().all(char::is_alphabetic) && !MULTIPLIERS.contains(&&*folded(part)));

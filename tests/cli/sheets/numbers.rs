@@ -89,6 +89,14 @@ fn the_numbers_of_a_column_are_in_one_currency_or_unit() {
     ];
     let sheet = |(title, p, q, expected)| (format!("name;{title}\np;{p}\nq;{q}"), expected);
     assert_outcomes(&summing(), "s", cases.map(sheet));
+    let beside = [
+        ("name,cost,currency\np,44,USD\nq,4,$", "48"),
+        ("name,cost,currency\np,44,USD\nq,4,EUR", "bad-cell@3:3"),
+        ("name,currency,cost\np,USD,44\nq,EUR,4", "48 doubtful-sheet@3:2"),
+        ("name,cost,unit\np,44,m\nq,4,ft", "48 doubtful-sheet@3:3"),
+        ("name,cost,rating\np,44,A\nq,4,L", "48"),
+    ];
+    assert_outcomes(&summing(), "s", beside);
     let by_position = Folder::with("position a, b\nunits from \"s\"");
     assert_outcomes(
         by_position.write("s", "name,a,b\np,$1,$2"),

@@ -172,6 +172,8 @@ fn a_row_that_numbers_the_columns_is_skipped() {
         let cases = [
             numbered(&|number| number.to_string()),
             numbered(&|number| format!("({number})")),
+            numbered(&|number| format!("{number}.0")),
+            numbered(&|number| (number + usize::from(number > 2)).to_string()),
             numbered(&|number| if number == 1 { "A".into() } else { (number - 1).to_string() }),
         ];
         assert_outcomes(&plant(PLANT), file, cases);
@@ -201,15 +203,24 @@ fn a_heading_never_becomes_a_unit_in_silence() {
     assert_outcomes(&plant(PLANT), "units", cases);
     assert_outcomes(&plant(&PLANT.replace("row.area", "20")), "units", cases);
     let folder = Folder::with("shape any\nposition a\nunits from \"units\": 1");
-    let cases =
-        [("name,size\np,1\nFinishing\nq,1", "3 doubtful-sheet@3:1"), ("name,size\np\nq\nr,2\ns", "4")];
+    let cases = [
+        ("name,size\np,1\nFinishing\nq,1", "3 doubtful-sheet@3:1"),
+        ("name,size\np\nq\nr,2\ns", "4"),
+        ("name\nWET END\np\nq", "3 doubtful-sheet@2:1"),
+    ];
     assert_outcomes(folder.write("units", "name\np"), "units", cases);
 }
 
 #[test]
 fn what_a_template_brings_with_it_is_no_data() {
-    let spare =
-        ["0,0,0\n0,0,0", "0,,#N/A\n0,,#N/A\n\nNote: fill in", "#N/A,#N/A,#N/A", ",,0\n,,#DIV/0!", "-,-,-"];
+    let spare = [
+        "0,0,0\n0,0,0",
+        "0,,#N/A\n0,,#N/A\n\nNote: fill in",
+        "#N/A,#N/A,#N/A",
+        "#NV,#NV,#WERT!",
+        ",,0\n,,#DIV/0!",
+        "-,-,-",
+    ];
     for (file, table) in [("units", UNITS), ("pipes", PIPES)] {
         assert_outcomes(&plant(PLANT), file, spare.map(|rows| (format!("{table}{rows}"), "=")));
     }
@@ -242,6 +253,7 @@ fn a_stray_quote_swallows_no_rows() {
         (noted(["\"hot side", "6\" line", "", ""]).replace(',', ";"), "= doubtful-sheet@2:1"),
         (noted(["\"hot", "", "", "\"cold"]).replace(",\n", "\n"), "bad-sheet@5:12"),
         (noted(["", "\"hot", "", "\"a, b\""]), "= doubtful-sheet@3:1"),
+        (noted(["\"see\ndrawing A, 3, 4\"", "", "", ""]), "= doubtful-sheet@2:1"),
         (noted(["\"hot side,\nsee drawing 4, sheet 2\"", "", "4\"", ""]), "="),
     ];
     assert_outcomes(&plant(PLANT), "pipes", cases);

@@ -42,6 +42,7 @@ fn one_below_is_left_with_a_warning() {
         ("\nUtility,Supply,Bar\nsteam,yes,8", "= doubtful-sheet@7:1"),
         ("\n\nUtilities\nUtility,Bar\nsteam,8\nair,6", "= doubtful-sheet@9:1"),
         ("Utilities\nUtility,Supply,Bar\nsteam,yes,8", "= doubtful-sheet@7:1"),
+        ("\nUtility,2025,2026\nsteam,1,8", "= doubtful-sheet@7:1"),
         ("\nRev,Purpose,By\nA,for review,process\nB,for design,piping", "= doubtful-sheet@7:1"),
     ];
     for (file, table) in [("units", UNITS), ("pipes", PIPES)] {
@@ -80,6 +81,7 @@ fn empty_rows_and_columns_alone_part_nothing() {
     let cases = [
         "from,to,,cost,DN\nmill,mixer,,44,1\nmill,dryer,,35,1\n\n\nmixer,dryer,,11,1\ndryer,press,,15,1\n,,,105,4",
         "from,,to,,cost\n\nmill,,mixer,,44\n\nmill,,dryer,,35\n\nmixer,,dryer,,11\n\ndryer,,press,,15",
+        "from,to,cost\nmill,mixer,44\nmill,dryer,35\n\nDry end,,see drawing\nmixer,dryer,11\ndryer,press,15",
         "from,to,cost,bore\nmill,mixer,44,1\nmill,dryer,35,1\nWet end\nmixer,dryer,11,none\ndryer,press,15,1",
     ];
     assert_outcomes(&plant(PLANT), "pipes", cases.map(|sheet| (sheet, "=")));
@@ -124,15 +126,19 @@ fn a_superseded_list_is_never_added_in_silence() {
         (format!("{PIPES}\n\nPrevious revision\n{OLD_PIPES}"), "= doubtful-sheet@9:1"),
         (format!("{PIPES}OLD - do not use\n{OLD_PIPES}"), "= doubtful-sheet@7:1"),
         (format!("{PIPES}\nSuperseded,2024-03-01\n\n{OLD_PIPES}"), "= doubtful-sheet@9:1"),
+        (format!("{PIPES}\nSuperseded\n{OLD_PIPES}\nDry end\n{rows}\n{rows}"), "= doubtful-sheet@8:1"),
+        (format!("{PIPES}\nSuperseded\nsource,sink,cost\n{rows}"), "= doubtful-sheet@8:1"),
         (format!("{PIPES}\nAlter Stand\n{rows}"), "= doubtful-sheet@8:1"),
         (format!("Old\n{OLD_PIPES}\nCurrent\n{PIPES}"), "= doubtful-sheet@2:1"),
         (side_by_side(&format!("Obsolete\n{OLD_PIPES}"), &format!("Rev C\n{PIPES}")), "= doubtful-sheet@2:1"),
     ];
     assert_outcomes(&plant(PLANT), "pipes", cases);
     let clean = outcome(&plant(PLANT));
-    for (sheet, place) in [("\nRev B\n", 8), ("\n", 7)] {
+    for (sheet, place) in
+        [(format!("\nRev B\n{OLD_PIPES}"), 8), (format!("\n{OLD_PIPES}"), 7), (format!("\n{rows}"), 7)]
+    {
         let folder = plant(PLANT);
-        let added = outcome(folder.write("pipes", format!("{PIPES}{sheet}{OLD_PIPES}")));
+        let added = outcome(folder.write("pipes", format!("{PIPES}{sheet}")));
         let (total, warning) = added.split_once(' ').unwrap();
         assert!(total != clean && warning == format!("doubtful-sheet@{place}:1"), "{added}");
         assert_eq!(outcome_as_advised(&folder, "pipes", "range"), total);
