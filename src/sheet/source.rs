@@ -146,7 +146,10 @@ impl Source<'_> {
         places.dedup();
         match <[_; 1]>::try_from(places) {
             Ok([(sheet, area)]) => Ok((sheet.or(said), area)),
-            Err(_) => Err(refuse(format!("{name} is on {}", listed(&sheets)), say_which(&sheets[0]))),
+            Err(_) => Err(refuse(
+                format!("{name} is on {}", listed(&sheets)),
+                say_which(sheets.first().map_or("", String::as_str)),
+            )),
         }
     }
 

@@ -58,17 +58,21 @@ fn swallows_rows(text: &str, quoted: Range<usize>, delimiter: char) -> Option<bo
     let is_row = |line: &Vec<bool>| {
         has_number_as_first(line) && line.len() >= first.len().min(own).max(2) && line[0] == first[0]
     };
-    // A note may end in a list of numbers, but an inch mark is in no column of numbers.
+    // An inch mark, or a quote that opens another text, closes it by chance.
+    let is_closed_by_chance = inside[..inside.len() - 1].ends_with(|last: char| last.is_ascii_digit())
+        || text[quoted.end..end].trim_start_matches(' ').starts_with(|next| next != delimiter);
+    // The last line of a note is followed by the rest of its own row, and so may look like a row too.
     let closing = inside[inside.rfind('\n')? + 1..].matches(delimiter).count();
+    let rows = others[..others.len().saturating_sub(usize::from(closing < own))]
+        .iter()
+        .filter(|line| is_row(line))
+        .count();
+    // A note may end in a list of numbers, but an inch mark is in no column of numbers.
     let closes_a_text = closing == own || first.get(closing) != Some(&true);
-    if closes_a_text && 2 * others.iter().filter(|line| is_row(line)).count() >= others.len().max(1) {
-        Some(true)
-    } else {
-        // An inch mark, or a quote that opens another text, closes it by chance.
-        let is_closed_by_chance = inside[..inside.len() - 1].ends_with(|last: char| last.is_ascii_digit())
-            || text[quoted.end..end].trim_start_matches(' ').starts_with(|next| next != delimiter);
-        (others.iter().any(is_row) || is_closed_by_chance && others.iter().all(is_cut_alike)).then_some(false)
+    if closes_a_text && rows > 0 && 2 * rows >= others.len() {
+        return Some(true);
     }
+    (rows > 0 || is_closed_by_chance && closing > 0 && others.iter().all(is_cut_alike)).then_some(false)
 }
 
 /// Just past the first quote that is not doubled.

@@ -129,7 +129,14 @@ impl Sought for Request<'_> {
     fn matched(&self, grid: &Grid) -> Match {
         let Ok(layout) = Layout::find(grid, self) else { return Match::default() };
         let (fit, header) = (layout.fit(grid, self), Some(layout.header.main.number));
-        Match { fit, header, keys: layout.keys, values: layout.columns.into_iter().flatten().collect() }
+        let mut keys = layout.keys;
+        // Steps have the same units over and over, and differ in their part and their number.
+        if self.keys == Keys::Stops && self.said_keys() > 0 {
+            let texts =
+                layout.columns.iter().zip(&self.wanted).filter(|(_, want)| want.holds == Holds::Anything);
+            keys.extend(texts.filter_map(|(column, _)| *column));
+        }
+        Match { fit, header, keys, values: layout.columns.into_iter().flatten().collect() }
     }
 }
 
@@ -191,7 +198,7 @@ impl<'a> Layout<'a> {
             true => keys::find(grid, &header, request, &columns, usual_keys),
             false => Ok(said.into_iter().flatten().collect()),
         };
-        let guessed = keys.as_ref().ok().filter(|_| request.said.is_empty());
+        let guessed = keys.as_ref().ok().filter(|_| request.said_keys() == 0);
         if let Some(row) = guessed.and_then(|keys| keys::lost_row(grid, &header, request, keys, &columns)) {
             return Err(no_header(grid, Some((row, "this row holds data, not the names of columns"))));
         }

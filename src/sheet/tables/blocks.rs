@@ -192,9 +192,15 @@ impl<'a> View<'a> {
     /// Whether a line is the header of another table. The same header again is none.
     fn starts_table(&self, index: usize, above: &Above, sought: &dyn Sought) -> bool {
         let (line, grid) = (self.lines[index], self.lines[index].grid);
-        let Some(titles) = line.titles().filter(|titles| !above.headers.contains(titles)) else {
-            return false;
+        let shared = |header: &BTreeSet<String>| {
+            line.seen().filter(|cell| header.contains(&folded(grid.text(cell)))).count()
         };
+        let is_parted = self.follows_gap(index)
+            || !self.lines[index - 1].is_wide()
+            || above.headers.iter().any(|header| shared(header) > 1);
+        if !is_parted || line.titles().is_none_or(|titles| above.headers.contains(&titles)) {
+            return false;
+        }
         let below: Vec<Line> =
             self.lines[index + 1..].iter().take(2).copied().take_while(|line| line.is_wide()).collect();
         let words = || {
@@ -209,9 +215,6 @@ impl<'a> View<'a> {
             above.last_values.is_some_and(|last| last.has_value_at(cell.column))
                 && next.row.cell(cell.column).is_some()
         };
-        let is_parted = self.follows_gap(index)
-            || !self.lines[index - 1].is_wide()
-            || above.headers.iter().any(|header| header.intersection(&titles).count() > 1);
         let is_common_title =
             |cell: &Cell| [&FROM, &TO, &NAME].iter().any(|words| words.spell(grid.text(cell)));
         let is_name = |cell: &Cell| {
@@ -231,8 +234,7 @@ impl<'a> View<'a> {
                 })
         };
         let first = grid.text(&line.cells[0]);
-        is_parted
-            && (words().any(|cell| heads_values(cell) || replaces_values(cell)) || line.has_years())
+        (words().any(|cell| heads_values(cell) || replaces_values(cell)) || line.has_years())
             && !is_heading()
             && !is_marked_as_note(first)
             && !TOTAL.spell(first)

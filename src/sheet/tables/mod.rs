@@ -198,6 +198,14 @@ fn best_block(
     diagnostics.extend(
         all.iter().find(is_passed_over).map(|old| superseded(sheet, &old.block.table, &best.block.table)),
     );
+    let is_above = |other: &&Candidate| {
+        other.found.fit == Fit::Sure
+            && !other.is_superseded
+            && other.block.area.rows.end == best.block.area.rows.start
+            && other.titles.intersection(&best.titles).next().is_some()
+    };
+    diagnostics
+        .extend(all.iter().find(is_above).map(|above| neighbour(sheet, &best.block, &above.block).warning));
     Ok(Some(widened(sheet, best.clone(), &all, sought, diagnostics)))
 }
 
@@ -255,14 +263,14 @@ fn at(sheet: &Grid, area: &Area, code: Code, message: String, label: &str) -> Di
     Diagnostic::new(code, message).labels(top.rows.first().map(|row| (top.row_span(row), label)))
 }
 
-fn neighbour(sheet: &Grid, read: &Block, below: &Block) -> Neighbour {
-    let message = format!("the table at {} of `{}` is not read", below.table, sheet.name);
+fn neighbour(sheet: &Grid, read: &Block, other: &Block) -> Neighbour {
+    let message = format!("the table at {} of `{}` is not read", other.table, sheet.name);
     let help = format!(
-        "if that is right, add {}; if it is more of the table above, give it the same header",
+        "if that is right, add {}; if they are one table, give both the same header",
         read.table.in_words()
     );
-    let warning = at(sheet, &below.table, Code::DoubtfulSheet, message, "another header").help(help);
-    Neighbour { sheet: sheet.tab.clone(), area: below.table.clone(), warning }
+    let warning = at(sheet, &other.table, Code::DoubtfulSheet, message, "another header").help(help);
+    Neighbour { sheet: sheet.tab.clone(), area: other.table.clone(), warning }
 }
 
 /// "`range "A1:C6"` or `range "E1:G9"`".

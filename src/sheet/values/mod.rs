@@ -177,7 +177,9 @@ impl<'a> Values<'a> {
                     let (point, comma) = (point.approximate(), comma.approximate());
                     let cause = format!("holds {}, which could be {point} or {comma}", ticked(text));
                     let help = "write it with no thousands separator, or with a different number of decimals";
-                    Err(self.fault(Code::AmbiguousCell, row, column, &cause, help))
+                    // With a unit it may serve as a text, and is then no fault.
+                    let code = if measured(text).is_some() { Code::BadCell } else { Code::AmbiguousCell };
+                    Err(self.fault(code, row, column, &cause, help))
                 }
             },
             None => {

@@ -1,5 +1,7 @@
 //! Numbers as a spreadsheet displays them.
 
+use std::sync::LazyLock;
+
 use crate::base::number::Number;
 
 /// Parted by spaces. Those that start or end with another come before it.
@@ -69,8 +71,13 @@ fn is_currency_sign(letter: char) -> bool {
 
 /// The text without a currency at either end.
 pub(in crate::sheet) fn without_currency(text: &str) -> &str {
-    let without = |word| text.strip_prefix(word).or_else(|| text.strip_suffix(word));
-    CURRENCY_WORDS.split(' ').find_map(without).unwrap_or(text).trim_matches(is_currency_sign).trim()
+    static WORDS: LazyLock<Vec<&str>> = LazyLock::new(|| CURRENCY_WORDS.split(' ').collect());
+    // Every name on a sheet comes by here, and one byte rules out most words.
+    let (first, last) = (text.bytes().next(), text.bytes().next_back());
+    let mut alike =
+        WORDS.iter().filter(|word| word.bytes().next() == first || word.bytes().next_back() == last);
+    let without = alike.find_map(|word| text.strip_prefix(word).or_else(|| text.strip_suffix(word)));
+    without.unwrap_or(text).trim_matches(is_currency_sign).trim()
 }
 
 pub(in crate::sheet) fn is_dash(text: &str) -> bool {

@@ -257,6 +257,9 @@ fn a_stray_quote_swallows_no_rows() {
         (noted(["\"hot side,\nsee drawing 4, sheet 2\"", "", "4\"", ""]), "="),
     ];
     assert_outcomes(&plant(PLANT), "pipes", cases);
+    let described =
+        "name,size,note,area\nmill,2,\"ball mill,\nrev 2\",51\nmixer,1,\"a\nb\",20\ndryer,2,,25\npress,1,,30";
+    assert_outcomes(&plant(PLANT), "units", [(described, "=")]);
     let folder = Folder::with("shape any\nposition a\nunits from \"units\": 1");
     assert_outcomes(
         folder.write("units", "name\np"),

@@ -45,6 +45,8 @@ fn one_below_is_left_with_a_warning() {
         ("\nUtility,2025,2026\nsteam,1,8", "= doubtful-sheet@7:1"),
         ("\nRev,Purpose,By\nA,for review,process\nB,for design,piping", "= doubtful-sheet@7:1"),
     ];
+    let above = format!("Item,Vendor,area\nkiln,Acme,9\n\n{UNITS}");
+    assert_outcomes(&plant(PLANT), "units", [(above, "= doubtful-sheet@1:1")]);
     for (file, table) in [("units", UNITS), ("pipes", PIPES)] {
         assert_outcomes(
             &plant(PLANT),

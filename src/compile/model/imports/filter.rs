@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use super::Wanted;
 use super::cells::{paired, record};
@@ -105,8 +106,10 @@ fn near_miss(
     is_meant: impl Fn(&str) -> bool,
 ) -> Option<Diagnostic> {
     let (text, others) = (&comparison.text, cells.keys().map(String::as_str).filter(|cell| !is_meant(cell)));
+    let letters =
+        |text: &str| text.nfkc().filter(|letter| letter.is_alphanumeric()).collect::<String>().to_lowercase();
     let near = match cells.contains_key(&text.text) {
-        true => others.into_iter().find(|cell| cell.to_lowercase() == text.text.to_lowercase())?,
+        true => others.into_iter().find(|cell| letters(cell) == letters(&text.text))?,
         false => closest(&text.text, others)?,
     };
     let message = format!("the cell {} does not equal {}", ticked(near), ticked(&text.text));

@@ -58,7 +58,7 @@ fn leg(stops: &[Option<usize>]) -> Option<[usize; 2]> {
     Some([stops[0]?, stops[1]?]).filter(|[from, to]| from != to)
 }
 
-/// By their numbers; or, if one is a text such as `Op 20` or `10a`, as names are sorted. None if the order is in doubt.
+/// By their numbers; or, if they are texts such as `Op 20`, `10a` or `B`, as names are sorted. None if the order is in doubt.
 fn in_order<'a>(
     values: &Values,
     steps: &[&'a Row],
@@ -79,6 +79,25 @@ fn in_order<'a>(
         true => a.0.partial_cmp(&b.0).unwrap_or(Ordering::Equal),
         false => natural_order(&a.1, &b.1),
     };
+    let prefix =
+        |text: &str| text.find(|letter: char| letter.is_ascii_digit()).map(|digit| text[..digit].to_owned());
+    let is_letter = |text: &str| text.chars().count() == 1 && text.chars().all(char::is_alphabetic);
+    if let Some(first) =
+        steps.iter().find(|step| prefix(&step.1).is_some()).or(steps.first()).filter(|_| !are_numbers)
+    {
+        let is_odd =
+            |text: &str| prefix(text) != prefix(&first.1) || prefix(text).is_none() && !is_letter(text);
+        for (_, text, row) in steps.iter().filter(|step| is_odd(&step.1)) {
+            let cause = format!("holds {}, which gives the step no place among the others", ticked(text));
+            diagnostics.push(*values.fault(
+                Code::BadCell,
+                row,
+                order,
+                &cause,
+                "number all steps of a part alike",
+            ));
+        }
+    }
     steps.sort_by(compare);
     for [first, second] in steps.array_windows().filter(|[a, b]| compare(a, b).is_eq()) {
         let cause = format!("holds {}, as another step of the same part does", ticked(&second.1));
