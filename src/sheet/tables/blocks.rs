@@ -165,9 +165,11 @@ impl<'a> View<'a> {
         let repeat_a_title = matches!(&headers, [Some(left), Some(right)] if !left.1.is_disjoint(&right.1));
         let is_apart = |side: usize| {
             let other = 1 - side;
-            let alone = wide[side]
-                .iter()
-                .filter(|&&index| index > wide[other][0] && pairs[index][other].cells.is_empty());
+            let alone = wide[side].iter().filter(|&&index| {
+                index > wide[other][0]
+                    && pairs[index][other].cells.is_empty()
+                    && pairs[index][side].has_values()
+            });
             let starts_beside_data = headers[side]
                 .as_ref()
                 .is_some_and(|&(index, _)| wide[other][0] < index && pairs[index][other].has_values());
@@ -192,22 +194,22 @@ impl<'a> View<'a> {
     /// Whether a line is the header of another table. The same header again is none.
     fn starts_table(&self, index: usize, above: &Above, sought: &dyn Sought) -> bool {
         let (line, grid) = (self.lines[index], self.lines[index].grid);
-        let shared = |header: &BTreeSet<String>| {
-            line.seen().filter(|cell| header.contains(&folded(grid.text(cell)))).count()
+        let shares_titles = || {
+            let texts: Vec<String> = line.seen().map(|cell| folded(grid.text(cell))).collect();
+            above.headers.iter().any(|header| texts.iter().filter(|text| header.contains(*text)).count() > 1)
         };
         let is_parted = self.follows_gap(index)
             || !self.lines[index - 1].is_wide()
-            || above.headers.iter().any(|header| shared(header) > 1);
+            || !line.has_values() && shares_titles();
         if !is_parted || line.titles().is_none_or(|titles| above.headers.contains(&titles)) {
             return false;
         }
         let below: Vec<Line> =
             self.lines[index + 1..].iter().take(2).copied().take_while(|line| line.is_wide()).collect();
-        let words = || {
-            line.seen().filter(|cell| {
-                !PLACEHOLDER.spell(grid.text(cell)) && grid.text(cell).contains(char::is_alphabetic)
-            })
+        let is_word = |cell: &Cell| {
+            !PLACEHOLDER.spell(grid.text(cell)) && grid.text(cell).contains(char::is_alphabetic)
         };
+        let words = || line.seen().filter(|cell| is_word(cell));
         let heads_values = |cell: &Cell| below.iter().any(|below| below.has_value_at(cell.column));
         let Some(next) = below.first() else { return false };
         // A table of texts shows only by having them where the one above has values.
@@ -220,7 +222,7 @@ impl<'a> View<'a> {
         let is_name = |cell: &Cell| {
             !is_common_title(cell)
                 && !heads_values(cell)
-                && next.row.cell(cell.column).is_some()
+                && next.row.cell(cell.column).is_some_and(is_word)
                 && sought.is_data(grid.text(cell))
         };
         // A heading with a remark beside it leaves columns without a title, and the rows under it are as those above.
@@ -253,7 +255,7 @@ impl<'a> View<'a> {
 #[derive(Default)]
 struct Above<'a> {
     lines: usize,
-    /// The titles in each line above the first values.
+    /// The texts in each of the first lines that have no values.
     headers: Vec<BTreeSet<String>>,
     last_values: Option<Line<'a>>,
 }
@@ -263,7 +265,7 @@ impl<'a> Above<'a> {
         self.lines += 1;
         if line.has_values() {
             self.last_values = Some(line);
-        } else if self.lines <= HEAD_ROWS && (self.last_values.is_none() || self.headers.is_empty()) {
+        } else if self.headers.len() < HEAD_ROWS {
             self.headers.extend(line.titles());
         }
     }

@@ -185,9 +185,6 @@ fn best_block(
     }
     let rank = all.iter().map(Candidate::rank).max().unwrap_or_default();
     let tied: Vec<&Candidate> = all.iter().filter(|candidate| candidate.rank() == rank).collect();
-    if rank.0 == Fit::Sure && tied.len() > 1 {
-        return Err(Box::new(several_fit(sheet, tied.iter().map(|tied| &tied.block.table))));
-    }
     let Some(&best) = tied
         .first()
         .filter(|_| rank.0 == Fit::Sure || rank.0 > Fit::No && rank.0 >= sought.matched(sheet).fit)
@@ -200,13 +197,18 @@ fn best_block(
     );
     let is_above = |other: &&Candidate| {
         other.found.fit == Fit::Sure
+            && other.rank() < rank
             && !other.is_superseded
             && other.block.area.rows.end == best.block.area.rows.start
             && other.titles.intersection(&best.titles).next().is_some()
     };
     diagnostics
         .extend(all.iter().find(is_above).map(|above| neighbour(sheet, &best.block, &above.block).warning));
-    Ok(Some(widened(sheet, best.clone(), &all, sought, diagnostics)))
+    let best = widened(sheet, best.clone(), &all, sought, diagnostics);
+    if rank.0 == Fit::Sure && !tied.iter().all(|tied| tied.block.area.meets(&best.block.area)) {
+        return Err(Box::new(several_fit(sheet, tied.iter().map(|tied| &tied.block.table))));
+    }
+    Ok(Some(best))
 }
 
 /// An empty column may part a table from a few more columns of its own.

@@ -99,9 +99,12 @@ fn sections(grid: &Grid, main: usize, repeats: &[usize]) -> Vec<Section> {
                 continue;
             }
         };
-        // A title has one cell, or a few if it stands between a gap and a header.
+        // A title has one cell, or a date too if it stands between a gap and a header.
         let near = || (floor..header.start).rev().take(MORE_ROWS);
-        let is_narrow = |&above: &usize| !header.is_empty() && rows[above].width() < rows[index].width();
+        let is_narrow = |&above: &usize| {
+            let width = rows[above].width();
+            !header.is_empty() && (width == 1 || width == 2 && rows[index].width() > 2 && !has_numbers(above))
+        };
         let past_gap = near().take_while(is_narrow).find(|&above| follows_gap(grid, above));
         let start =
             past_gap.or(near().take_while(|&above| rows[above].width() == 1).last()).unwrap_or(header.start);

@@ -120,7 +120,10 @@ impl Versions<'_> {
         let names =
             |row: &Row| Vec::from_iter(self.found.keys.iter().map(|&key| self.grid.text_at(row, key)));
         let repeats = |section: &Section| {
-            let rows = self.grid.rows[section.body.clone()].iter().filter(|row| row.width() > 1).map(names);
+            let rows = self.grid.rows[section.body.clone()]
+                .iter()
+                .filter(|row| row.width() > 1 && self.has_data(row))
+                .map(names);
             let own: Vec<_> = rows.filter(|names| names.iter().any(|name| !name.is_empty())).collect();
             let is_most =
                 2 * own.iter().filter(|names| seen.contains(*names)).count() > own.len().min(seen.len());

@@ -89,6 +89,8 @@ fn empty_rows_and_columns_alone_part_nothing() {
     assert_outcomes(&plant(PLANT), "pipes", cases.map(|sheet| (sheet, "=")));
     let sparse = "name,x,y,rent,,z,capacity\nnorth,15,37,4,,12,2\nsouth,23,38,3,,6,2\neast,38,0,6,,0,3\nfar,900,900,900\nfarther,901,901,901";
     assert_outcomes(&plant(PLANT), "bays", [(sparse, "= doubtful-sheet@1:6")]);
+    let noted = "name,x,y,,z,capacity,rent,owner\nnorth,15,37,,12,2,4,a\nsouth,23,38,,6,2,3,b\neast,38,0,,0,3,6,c\n\nSource: survey,March\nNote: net,of tax";
+    assert_outcomes(&plant(PLANT), "bays", [(noted, "=")]);
     let cut_short = "from,to,cost\nmill,mixer,44\nmill,dryer,35\n\nmixer,dryer,unknown yet\ndryer,press,15";
     assert_outcomes(&plant(PLANT), "pipes", [(cut_short, "bad-cell@5:3")]);
 }
@@ -106,7 +108,10 @@ fn a_list_goes_on_under_its_header_in_any_order() {
         ("note,cost,to,from\n,much,dryer,mixer\n,,press,dryer", "bad-cell@5:2 bad-cell@6:2"),
     ];
     assert_outcomes(&plant(PLANT), "pipes", rests.map(|(rest, expected)| (format!("{top}{rest}"), expected)));
+    let noted = "name,x,y,z,capacity,rent,note\nnorth,15,37,12,2,4\n\nsouth,23,38,6,2,3\n\nname,x,y,z,capacity,rent,note\n\
+        east,38,0,0,3,6\n\nSource: survey,March\nNote: net,of tax\n\nSource: survey,March\nNote: net,of tax";
     let bays = [
+        (noted, "="),
         (
             "name,x,y,z,capacity,rent\n,m,m,m,,€\nnorth,15,37,12,2,4\nname,y,x,z,capacity,rent\n,m,m,m,,€\nsouth,38,23,6,2,3\neast,0,38,0,3,6",
             "=",
@@ -173,6 +178,7 @@ fn charts_and_lookups_are_found_among_other_tables_too() {
         (format!("{chart}\nLast year\n{chart}"), "= doubtful-sheet@6:1"),
         (format!("{chart}\n{chart}"), "bad-sheet@5:1"),
         (",u,v\nu,,5\n,u,v\nv,2,".into(), "="),
+        ("Project,Mill\nRev,3\nDate,May\n\n,u,v\nu,-,5\n\n,u,v\nv,2,-".into(), "="),
     ];
     assert_outcomes(folder.write("s", chart), "s", cases);
     let (folder, ratings) =
