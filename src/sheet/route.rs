@@ -37,13 +37,14 @@ pub(super) fn stops(text: &str, is_unit: &dyn Fn(&str) -> bool) -> Option<Vec<Ra
     Some(plainest.unwrap_or_else(|| pieces(text, SEPARATORS[0])))
 }
 
-/// Which kinds of sign stand between the stops in a cell: arrows, dashes, commas, slashes or bars, and spaces.
+/// Which kinds of sign stand between the stops in a cell: arrows, dashes, commas, slashes or bars, spaces,
+/// and semicolons.
 #[derive(Clone, Copy)]
-pub(super) struct Signs([bool; 5]);
+pub(super) struct Signs([bool; 6]);
 
 impl Signs {
     pub fn between(text: &str, stops: &[Range<usize>]) -> Self {
-        let mut kinds = [false; 5];
+        let mut kinds = [false; 6];
         for [before, after] in stops.array_windows() {
             let sign = text[before.end..after.start].trim();
             kinds[match sign {
@@ -51,6 +52,7 @@ impl Signs {
                 _ if sign.contains(['/', '|']) => 3,
                 _ if sign.contains(['-', '–', '—']) => 1,
                 "" => 4,
+                _ if sign.contains(';') => 5,
                 _ => 2,
             }] = true;
         }

@@ -178,7 +178,7 @@ pub(super) fn is_marked_as_note(text: &str) -> bool {
 }
 
 impl Words {
-    const fn new(list: &'static str) -> Self {
+    pub const fn new(list: &'static str) -> Self {
         Self { list, index: OnceLock::new() }
     }
 

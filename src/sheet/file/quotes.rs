@@ -56,7 +56,8 @@ fn swallows_rows(text: &str, quoted: Range<usize>, delimiter: char) -> Option<bo
     };
     let is_cut_alike = |line: &Vec<bool>| line.len() > 1 && (line.len() == first.len() || line.len() == own);
     let is_row = |line: &Vec<bool>| {
-        has_number_as_first(line) && line.len() >= first.len().min(own).max(2) && line[0] == first[0]
+        let starts_alike = own == 0 || line[0] == first[0];
+        has_number_as_first(line) && line.len() >= first.len().min(own).max(2) && starts_alike
     };
     // An inch mark, or a quote that opens another text, closes it by chance.
     let is_closed_by_chance = inside[..inside.len() - 1].ends_with(|last: char| last.is_ascii_digit())

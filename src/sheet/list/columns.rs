@@ -1,5 +1,7 @@
 //! Which column holds each thing that a statement wants.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
 use super::request::{Holds, Need, Request, Want};
@@ -171,23 +173,37 @@ pub(super) fn warn_of_units(
     }
 }
 
-/// A column that gives each row's currency or unit must give one, if it stands beside numbers that are added.
+/// A column that gives each row's currency or unit must give one, if it goes with numbers that are added.
 pub(super) fn mixed_units_beside(
     values: &Values,
+    header: &Header,
     rows: &[&Row],
     read: &[(Column, Want)],
     used: &[Column],
 ) -> Option<Diagnostic> {
-    let amounts = read.iter().filter(|entry| entry.1.holds != Holds::Anything).map(|entry| entry.0);
-    let beside = amounts.flat_map(|column| [(column + 1, true), (column.wrapping_sub(1), false)]);
-    beside.filter(|(column, _)| used.binary_search(column).is_err()).find_map(|(column, is_after)| {
+    let amounts: FxHashSet<Column> =
+        read.iter().filter(|entry| entry.1.holds != Holds::Anything).map(|entry| entry.0).collect();
+    let is_unread = |column: &Column| used.binary_search(column).is_err();
+    let beside = amounts.iter().flat_map(|&column| [Some(column + 1), column.checked_sub(1)]).flatten();
+    let columns: BTreeSet<Column> = beside.chain(header.titles.keys().copied()).filter(is_unread).collect();
+    columns.into_iter().filter(|_| !amounts.is_empty()).find_map(|column| {
         let (first, odd, is_money) = values.other_unit_in(rows, column)?;
+        let [is_after, is_before] = [column.wrapping_sub(1), column + 1].map(|next| amounts.contains(&next));
+        // It may rather go with numbers that are not read.
+        let has_rival = [column.wrapping_sub(1), column + 1]
+            .into_iter()
+            .any(|next| is_unread(&next) && has_numbers(values.grid, header, next));
+        let code = match (is_money, is_after || is_before) {
+            (true, true) if is_after || !has_rival => Code::BadCell,
+            (_, true) => Code::DoubtfulSheet,
+            (true, false) if !has_rival => Code::DoubtfulSheet,
+            (_, false) => return None,
+        };
         let cause = format!(
-            "gives the number beside it in {}, but another is in {}",
+            "gives its row's amount in {}, but another is in {}",
             ticked(values.text(odd, column)),
             ticked(values.text(first, column))
         );
-        let code = if is_after && is_money { Code::BadCell } else { Code::DoubtfulSheet };
         let help =
             "nothing is converted: give all in one, or multiply by a `lookup` of this column in the formula";
         Some(values.fault(code, odd, column, &cause, help).label(values.span(first, column), "the other"))

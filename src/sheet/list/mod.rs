@@ -101,7 +101,7 @@ impl<'a> List<'a> {
         values.warn_of_unseen(&rows, &used, diagnostics);
         columns::warn_of_lookalikes(grid, &header, request, &columns, &used, diagnostics);
         columns::warn_of_units(&values, &header, &read, diagnostics);
-        diagnostics.extend(columns::mixed_units_beside(&values, &rows, &read, &used));
+        diagnostics.extend(columns::mixed_units_beside(&values, &header, &rows, &read, &used));
         summary.skipped.extend(skipped);
         summary.skipped.sort_by_key(|skipped| skipped.0);
         summary.decimal_marks = values.decimal_marks();

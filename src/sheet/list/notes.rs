@@ -29,6 +29,8 @@ pub(super) struct Notes<'s, 'a> {
     spare: Vec<bool>,
     /// Whether the first row is a heading, as the like of it further down then are.
     has_headings: bool,
+    /// Whether empty rows part the list into runs that each start with a name that nothing uses, above one that is used.
+    runs_have_headings: bool,
 }
 
 impl<'s, 'a> Notes<'s, 'a> {
@@ -46,7 +48,14 @@ impl<'s, 'a> Notes<'s, 'a> {
             in_notes: false,
             spare: spare::rows(table, values),
             has_headings: false,
+            runs_have_headings: false,
         };
+        if gaps > 0 && table.header.titles.len() == 1 {
+            let is_used = |row: &Row| table.request.knows(values.text(row, table.keys[0]));
+            let mut runs = body.chunk_by(|above, below| above.number + 1 == below.number);
+            notes.runs_have_headings =
+                runs.all(|run| matches!(run, [first, second, ..] if !is_used(first) && is_used(second)));
+        }
         let sample = sample(table.header);
         let has_numbers = sample.clone().any(|row| notes.has_numbers(row));
         let is_full = |row: &&Row| match has_numbers {
@@ -108,7 +117,7 @@ impl<'s, 'a> Notes<'s, 'a> {
     }
 
     /// For a row that is otherwise data. A name with nothing beside it, above a row that has more, may head a
-    /// section. In a list of names alone, only capitals can tell.
+    /// section. In a list of names alone, only capitals or empty rows can tell.
     fn as_heading(&mut self, index: usize, name: &str) -> Verdict {
         let (table, key) = (self.table, self.table.keys[0]);
         let body = table.header.body();
@@ -128,6 +137,9 @@ impl<'s, 'a> Notes<'s, 'a> {
             {
                 return may_be_heading(name);
             }
+        }
+        if self.runs_have_headings && (index == 0 || self.follows_gap(index)) {
+            return may_be_heading(name);
         }
         let next = body[index + 1..].iter().find(|row| row.aside.is_none());
         let Some(next) = next.filter(|next| !is_bare(next) && !TOTAL.occur_in(self.values.text(next, key)))

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::direction::runs_from_the_top;
+use super::direction::direction;
 use super::edges::Edges;
 use super::frame::{Frame, Labels, twice};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
@@ -89,7 +89,9 @@ impl<'a> Chart<'a> {
         if cells.is_empty() && unknown.is_empty() {
             diagnostics.push(frame.header.no_rows());
         }
-        summary.is_transposed = runs_from_the_top(&frame, &labels, diagnostics)?;
+        let direction = direction(&frame, &labels)?;
+        summary.is_transposed = direction.is_transposed;
+        diagnostics.extend(direction.doubt);
         cells.iter_mut().filter(|_| summary.is_transposed).for_each(|cell| cell.0.reverse());
         summary.skipped.sort_by_key(|skipped| skipped.0);
         Ok(Self { values, cells, unknown, summary })

@@ -1,15 +1,26 @@
 //! Which way a chart runs. It is from the side to the top, unless its captions say otherwise.
 
-use rustc_hash::FxHashSet;
-
 use super::frame::{Frame, Labels};
-use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
+use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::source::Span;
 use crate::sheet::grid::{Cell, Row};
 use crate::sheet::words::{FROM, NAME, TO, Words, folded, words};
 
 /// How many rows above the top may hold its caption.
 const CAPTION_ROWS: usize = 3;
+
+/// What a caption may call the things that it stands over.
+static THINGS: Words = Words::new(
+    "flow,flows,dept,departments,machines,the,work,centre,center,workcentre,workcenter,station,workstation,area,\
+     process,operation,cell,room,building,activity,facility,node,abteilung",
+);
+
+pub(super) struct Direction {
+    /// Whether it is from the top to the side.
+    pub is_transposed: bool,
+    /// A warning that is of no use if the other way reads the same.
+    pub doubt: Option<Diagnostic>,
+}
 
 #[derive(Clone, Copy, PartialEq)]
 enum End {
@@ -31,15 +42,22 @@ impl End {
         }
         let stem = word.strip_suffix('s').unwrap_or(word);
         let has = |list: &Words| list.has(word) || stem.len() > 3 && list.has(stem);
-        has(&FROM).then_some(Self::From).or(has(&TO).then_some(Self::To))
+        let is_from = has(&FROM) || ["sending", "supplying", "supplier"].contains(&stem);
+        let is_to = has(&TO) || ["receiving", "consuming", "consumer"].contains(&stem);
+        is_from.then_some(Self::From).or(is_to.then_some(Self::To))
+    }
+
+    /// Of a text such as `From cost pool`, but not of `From-to chart` or `Source: survey`.
+    fn at_start_of(text: &str) -> Option<Self> {
+        let text = folded(text);
+        let first = Self::of(words(&text).next()?)?;
+        (words(&text).filter_map(Self::of).all(|end| end == first) && !text.contains(": ")).then_some(first)
     }
 
     /// Of a caption such as `From`, `To:` or `From unit`.
     fn of_caption(text: &str) -> Option<Self> {
         let text = folded(text);
-        let is_filler = |word: &&str| {
-            NAME.has(word) || ["flow", "flows", "dept", "the"].contains(word) || Edge::of(word).is_some()
-        };
+        let is_filler = |word: &&str| NAME.has(word) || THINGS.has(word) || Edge::of(word).is_some();
         let ends: Vec<Option<Self>> = words(&text).filter(|word| !is_filler(word)).map(Self::of).collect();
         ends.first().copied().flatten().filter(|&first| ends.iter().all(|&end| end == Some(first)))
     }
@@ -70,27 +88,31 @@ fn spelled_out(text: &str) -> Option<bool> {
     });
     let (ends, edges): (Vec<End>, Vec<Edge>) =
         (pieces.clone().filter_map(End::of).collect(), pieces.filter_map(Edge::of).collect());
+    let is_edge = |word| ["top", "across", "side", "column", "columns", "row", "rows"].contains(&word);
     match (&ends[..], &edges[..]) {
         (&[first, second], &[edge, other]) if first != second && edge != other => {
             Some(first.puts_from_at_top(edge))
+        }
+        // `From: across the top`. An arrow alone may point at the names beside it.
+        (&[end], [edge, ..]) if edges.iter().all(|other| other == edge) && words(&text).any(is_edge) => {
+            End::of_caption(&text).map(|_| end.puts_from_at_top(*edge))
         }
         _ => None,
     }
 }
 
-/// The one text that some cells have, if it is a caption.
+/// The one text that some cells have, or spell a letter to a cell, if it is a caption.
 fn caption<'a>(frame: &Frame, labels: &Labels, cells: impl Iterator<Item = &'a Cell>) -> Option<(End, Span)> {
     let cells: Vec<&Cell> = cells.collect();
-    let texts: FxHashSet<&str> = cells.iter().map(|cell| frame.grid.text(cell)).collect();
-    let text = texts.iter().next().filter(|text| texts.len() == 1 && labels.get(text).is_none())?;
-    Some((End::of_caption(text)?, frame.grid.span(cells[0])))
+    let mut texts: Vec<&str> = cells.iter().map(|cell| frame.grid.text(cell)).collect();
+    texts.dedup();
+    let is_spelled = texts.iter().all(|text| text.chars().count() == 1 && labels.get(text).is_none());
+    let text =
+        Some(texts.concat()).filter(|text| (texts.len() == 1 || is_spelled) && labels.get(text).is_none())?;
+    Some((End::of_caption(&text)?, frame.grid.span(cells[0])))
 }
 
-pub(super) fn runs_from_the_top(
-    frame: &Frame,
-    labels: &Labels,
-    diagnostics: &mut Diagnostics,
-) -> Fallible<bool> {
+pub(super) fn direction(frame: &Frame, labels: &Labels) -> Fallible<Direction> {
     let (grid, header) = (frame.grid, &frame.header);
     let above = || header.above().iter().rev().take(CAPTION_ROWS);
     let over_values =
@@ -118,18 +140,40 @@ pub(super) fn runs_from_the_top(
         ));
     }
     if let Some(&(is_transposed, _)) = said.first() {
-        return Ok(is_transposed);
+        return Ok(Direction { is_transposed, doubt: None });
     }
-    // `To/From` is said loosely, but a backslash draws the diagonal of the corner.
-    let halves = corner.and_then(|(text, span)| Some((text.split_once('\\')?, span)));
-    let is_reversed = |((side, top), _): &((&str, &str), Span)| {
-        [side, top].map(|half: &&str| End::of_caption(half)) == [Some(End::To), Some(End::From)]
+    if let Some((is_transposed, span)) = corner.and_then(|(text, span)| Some((drawn_in(text)?, span))) {
+        let message = format!("`{}` is read from the top to the side, as its corner says", grid.name);
+        return Ok(Direction {
+            is_transposed,
+            doubt: is_transposed.then(|| doubt(message, span, "the corner")),
+        });
+    }
+    // What only starts as a caption does may be a title, such as `Source data`, and `To/From` is said loosely.
+    let lone = above().filter(|row| row.width() == 1).flat_map(Row::seen);
+    let over_top = lone.filter(|cell| frame.is_inside(cell.column) && labels.get(grid.text(cell)).is_none());
+    let mut over_top = over_top.filter(|cell| End::at_start_of(grid.text(cell)) == Some(End::From));
+    let is_reversed = |&(text, _): &(&str, Span)| {
+        let (side, top) = text.split_once(['/', '_']).unwrap_or((text, "from"));
+        [side, top].map(End::at_start_of) == [Some(End::To), Some(End::From)] && labels.get(text).is_none()
     };
-    let Some((_, span)) = halves.filter(is_reversed) else { return Ok(false) };
-    let message = format!("`{}` is read from the top to the side, as its corner says", grid.name);
-    let warning = Diagnostic::new(Code::DoubtfulSheet, message).label(span, "the corner");
-    diagnostics.push(
-        warning.help("to be sure, write `To ↓ From →` in the corner, or `From ↓ To →` for the other way"),
-    );
-    Ok(true)
+    let hint =
+        over_top.next().map(|cell| grid.span(cell)).or(corner.filter(is_reversed).map(|corner| corner.1));
+    let message = format!("`{}` is read from the side to the top, but may run the other way", grid.name);
+    Ok(Direction { is_transposed: false, doubt: hint.map(|span| doubt(message, span, "this may say so")) })
+}
+
+/// Whether a corner puts `from` along the top, by a backslash that draws its diagonal or by one arrow.
+fn drawn_in(corner: &str) -> Option<bool> {
+    if let Some((side, top)) = corner.split_once('\\') {
+        let (side, top) = (End::at_start_of(side)?, End::at_start_of(top)?);
+        return (side != top).then_some(top == End::From);
+    }
+    let edge = corner.matches(|sign: char| !sign.is_alphanumeric()).find_map(Edge::of)?;
+    Some(End::of_caption(corner)?.puts_from_at_top(edge))
+}
+
+fn doubt(message: String, span: Span, label: &str) -> Diagnostic {
+    let help = "to be sure, write `To ↓ From →` in the corner, or `From ↓ To →` for the other way";
+    Diagnostic::new(Code::DoubtfulSheet, message).label(span, label).help(help)
 }

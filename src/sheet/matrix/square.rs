@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::direction::runs_from_the_top;
+use super::direction::direction;
 use super::frame::{Frame, Labels, twice};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 use crate::base::name::listed;
@@ -75,7 +75,8 @@ impl Square {
         let heads: Vec<(Column, &str)> =
             columns.iter().zip(names).filter_map(|(column, name)| Some(((*column)?, *name))).collect();
         let mut summary = frame.settle(&mut values, &read, &heads, skipped, diagnostics);
-        summary.is_transposed = runs_from_the_top(&frame, &labels, diagnostics)?;
+        let direction = direction(&frame, &labels)?;
+        summary.is_transposed = direction.is_transposed;
         let axes = Axes { values, rows, columns };
         let is_triangle = axes.is_triangle();
         axes.check_names(&frame, names, is_triangle)?;
@@ -86,6 +87,9 @@ impl Square {
                 cells.push(diagnostics.note(axes.cost(row, column, is_triangle)).flatten());
             }
         }
+        let count = names.len();
+        let is_one_way = |cell: usize| cells[cell] != cells[cell % count * count + cell / count];
+        diagnostics.extend(direction.doubt.filter(|_| (0..cells.len()).any(is_one_way)));
         if !is_triangle && has_half_of_zeros(&cells, &axes.rows) {
             let message =
                 format!("one half of `{}` is all 0, so one way between two positions is free", grid.name);

@@ -195,17 +195,18 @@ impl<'a> Values<'a> {
         // A number that shows no unit has that of its title.
         let titled = || usual.unit.like_it_in(self.title(column)?);
         let (cause, example) = match Unit::of_cell(self.grid, cell) {
-            Some(own) if !own.is_alike(&usual.unit) => {
-                (format!("is in {}, but others are in {}", ticked(&own.text), ticked(&usual.unit.text)), true)
-            }
+            Some(own) if let Some((other, example)) = usual.at_odds_with(&own) => (
+                format!("is in {}, but others are in {}", ticked(&own.text), ticked(&other.text)),
+                Some(example),
+            ),
             Some(own) => {
                 match usual.has_bare.then(titled).flatten().filter(|titled| !titled.is_alike(&own)) {
-                    Some(_) => (format!("is in {}, but its title says otherwise", ticked(&own.text)), false),
+                    Some(_) => (format!("is in {}, but its title says otherwise", ticked(&own.text)), None),
                     None => return Ok(()),
                 }
             }
             None if usual.is_typed && titled().is_none() => {
-                (format!("has no unit, but others are in {}", ticked(&usual.unit.text)), true)
+                (format!("has no unit, but others are in {}", ticked(&usual.unit.text)), Some(&usual.example))
             }
             None => return Ok(()),
         };
@@ -216,7 +217,7 @@ impl<'a> Values<'a> {
             &cause,
             "nothing is converted: give all these numbers in one unit",
         );
-        Err(Box::new(error.labels(example.then(|| (self.grid.span(&usual.example), "such as this one")))))
+        Err(Box::new(error.labels(example.map(|example| (self.grid.span(example), "such as this one")))))
     }
 
     /// Near enough to test a sum. `None` if the cell is not surely a number.

@@ -1,5 +1,7 @@
 //! The currency or unit of measure that goes with a number. Nothing is converted, so those that are added must agree.
 
+use std::cmp::Reverse;
+
 use rustc_hash::FxHashMap;
 
 use super::numbers::{self, DASHES};
@@ -84,6 +86,13 @@ impl Unit {
         };
         self.text == other.text || are_alike((parts(self), parts(other)))
     }
+
+    /// Of two cells. `$` may be any dollar, but who writes `C$` beside it tells the two apart.
+    fn may_stand_with(&self, other: &Self) -> bool {
+        let is_marked = |unit: &Self| unit.text.len() > 1 && unit.text.ends_with('$') && unit.text != "US$";
+        let is_told_apart = |bare: &Self, marked: &Self| bare.text == "$" && is_marked(marked);
+        self.is_alike(other) && !is_told_apart(self, other) && !is_told_apart(other, self)
+    }
 }
 
 /// The number and the unit of measure in a text such as `12 m`, `1,5t/h` or `$4/m`. `None` for a plain number.
@@ -117,6 +126,8 @@ pub(super) struct Usual {
     pub unit: Unit,
     /// One that is.
     pub example: Cell,
+    /// Its next commonest spelling, which may say more: after `$` and `USD`, `CAD` is another.
+    spelling: Option<(Unit, Cell)>,
     /// Whether it is a unit of measure that is typed out, so that a number without it is in doubt.
     pub is_typed: bool,
     /// Whether some cell shows none.
@@ -133,9 +144,19 @@ impl Usual {
                 None => has_bare = has_bare || numbers::is_number(grid.text(cell)),
             }
         }
-        let (unit, (_, &example)) =
-            counts.into_iter().max_by_key(|(_, (count, first))| (*count, !first.text.0))?;
-        Some(Self { is_typed: example.content == Content::Text && !unit.is_money, unit, example, has_bare })
+        let mut counts = Vec::from_iter(counts);
+        counts.sort_by_key(|(_, (count, first))| (Reverse(*count), first.text.0));
+        let mut units = counts.into_iter().map(|(unit, (_, &first))| (unit, first));
+        let (unit, example) = units.next()?;
+        let spelling = units.find(|other| other.0.may_stand_with(&unit));
+        let is_typed = example.content == Content::Text && !unit.is_money;
+        Some(Self { unit, example, spelling, is_typed, has_bare })
+    }
+
+    /// A unit that `own` cannot be added to, and a cell that is in it.
+    pub fn at_odds_with(&self, own: &Unit) -> Option<(&Unit, &Cell)> {
+        let spelling = self.spelling.iter().map(|(unit, cell)| (unit, cell));
+        [(&self.unit, &self.example)].into_iter().chain(spelling).find(|other| !own.may_stand_with(other.0))
     }
 }
 

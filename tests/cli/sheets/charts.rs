@@ -119,7 +119,19 @@ fn captions_say_which_way_a_chart_runs() {
         (format!("From{}", turned.replacen('\n', "\nTo\n", 1)), "="),
         (format!("To \\ From{turned}"), "= doubtful-sheet@1:1"),
         (format!("From \\ To{CHART}"), "="),
-        (format!("To/From{CHART}"), "="),
+        (format!("To work centre \\ From work centre{turned}"), "= doubtful-sheet@1:1"),
+        (format!("From →{turned}"), "= doubtful-sheet@1:1"),
+        (format!("To →{CHART}"), "="),
+        (format!("From{CHART}"), "="),
+        (format!(",From work centre\n{turned}"), "="),
+        (format!(",Sending department\n{turned}"), "="),
+        (format!("From: across the top\n{turned}"), "="),
+        (beside("T", turned).replace("\n,mixer", "\nO,mixer"), "="),
+        (format!("To/From{CHART}"), "= doubtful-sheet@1:1"),
+        (format!("To{CHART}"), "= doubtful-sheet@1:1"),
+        (format!("To{}", CHART.replacen('\n', "\nFrom\n", 1)), "="),
+        (format!("\"To\nFrom\"{CHART}"), "="),
+        (format!(",From cost pool\n{CHART}"), "= doubtful-sheet@1:2"),
         (format!(",From-to chart\n{CHART}"), "="),
         (format!(",Source: survey\n{CHART}"), "="),
         (format!(",,To\n{}", beside("To", CHART)), "ambiguous-cell@3:1"),
@@ -127,4 +139,6 @@ fn captions_say_which_way_a_chart_runs() {
     assert_outcomes(&charted(), "pipes", cases);
     let folder = Folder::with("position a, b\ntable t from \"s\"\nunit u: t[a, b]");
     assert_eq!(outcome(folder.write("s", ",From\nTo,a,b\na,0,1\nb,2,0")), "2");
+    assert_eq!(outcome(folder.write("s", "To/From,a,b\na,0,1\nb,2,0")), "1 doubtful-sheet@1:1");
+    assert_eq!(outcome(folder.write("s", "To/From,a,b\na,0,1\nb,1,0")), "1");
 }

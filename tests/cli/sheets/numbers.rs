@@ -73,6 +73,8 @@ fn the_numbers_of_a_column_are_in_one_currency_or_unit() {
         ("cost", "$44", "€4", "bad-cell@3:2"),
         ("cost", "44 CHF", "4 EUR", "bad-cell@3:2"),
         ("cost", "US$44", "C$4", "bad-cell@3:2"),
+        ("cost", "$44", "C$4", "bad-cell@3:2"),
+        ("cost (C$)", "44", "$4", "48"),
         ("cost (USD)", "44", "€4", "bad-cell@3:2"),
         ("cost (EUR/m)", "44", "€4", "48"),
         ("cost", "44 m", "4m", "48"),
@@ -92,7 +94,11 @@ fn the_numbers_of_a_column_are_in_one_currency_or_unit() {
     let beside = [
         ("name,cost,currency\np,44,USD\nq,4,$", "48"),
         ("name,cost,currency\np,44,USD\nq,4,EUR", "bad-cell@3:3"),
-        ("name,currency,cost\np,USD,44\nq,EUR,4", "48 doubtful-sheet@3:2"),
+        ("name,currency,cost\np,USD,44\nq,EUR,4", "bad-cell@3:2"),
+        ("name,price,currency,cost\np,1,USD,44\nq,2,EUR,4", "48 doubtful-sheet@3:3"),
+        ("name,cost,maker,currency\np,44,a,USD\nq,4,b,EUR", "48 doubtful-sheet@3:4"),
+        ("name,cost,price,currency\np,44,1,USD\nq,4,2,EUR", "48"),
+        ("name,cost\np,$1\nq,$2\nr,3 USD\ns,4 CAD", "bad-cell@5:2"),
         ("name,cost,unit\np,44,m\nq,4,ft", "48 doubtful-sheet@3:3"),
         ("name,cost,rating\np,44,A\nq,4,L", "48"),
     ];

@@ -65,6 +65,7 @@ fn alternatives_are_not_legs() {
         ("saw-M-2 / hot wash", "ambiguous-cell@3:3"),
         ("saw > M-2 or hot wash", "ambiguous-cell@3:3"),
         ("saw > M-2; hot wash", "= doubtful-sheet@3:3"),
+        ("saw; M-2, hot wash", "= doubtful-sheet@3:3"),
         ("saw / M-2 / hot wash", "= doubtful-sheet@3:3"),
     ];
     let sheet =

@@ -209,6 +209,17 @@ fn a_heading_never_becomes_a_unit_in_silence() {
         ("name\nWET END\np\nq", "3 doubtful-sheet@2:1"),
     ];
     assert_outcomes(folder.write("units", "name\np"), "units", cases);
+    let linked =
+        Folder::with("shape any\nposition a\nunits from \"units\": 1\nlinks from \"pipes\": row.cost");
+    let cases = [
+        ("name\nWet end\np\n\nDry end\nq", "4 doubtful-sheet@2:1 doubtful-sheet@5:1"),
+        ("name\np\n\nr\nq", "3"),
+    ];
+    assert_outcomes(
+        linked.write("pipes", "from,to,cost\np,q,0").write("units", "name\np\nq"),
+        "units",
+        cases,
+    );
 }
 
 #[test]
@@ -257,6 +268,9 @@ fn a_stray_quote_swallows_no_rows() {
         (noted(["\"hot side,\nsee drawing 4, sheet 2\"", "", "4\"", ""]), "="),
     ];
     assert_outcomes(&plant(PLANT), "pipes", cases);
+    let leading =
+        "note,from,to,cost\n\"hot,mill,mixer,44\n4\",mill,dryer,35\n,mixer,dryer,11\n,dryer,press,15";
+    assert_outcomes(&plant(PLANT), "pipes", [(leading, "= doubtful-sheet@2:1")]);
     let described =
         "name,size,note,area\nmill,2,\"ball mill,\nrev 2\",51\nmixer,1,\"a\nb\",20\ndryer,2,,25\npress,1,,30";
     assert_outcomes(&plant(PLANT), "units", [(described, "=")]);
