@@ -13,16 +13,17 @@ const DELIMITERS: [u8; 4] = *b"\t;,|";
 
 pub(super) fn read(name: &str, text: &str) -> Fallible<Grid> {
     let (first_line, rest) = text.split_once('\n').unwrap_or((text, ""));
-    let (delimiter, text, mut row) = match first_line.trim_matches('"').as_bytes() {
+    // A spreadsheet program does not show a line `sep=;`, so it is no row of a range.
+    let (delimiter, text) = match first_line.trim_matches('"').as_bytes() {
         [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', delimiter, ..] if delimiter.is_ascii() => {
-            (*delimiter, rest, 1)
+            (*delimiter, rest)
         }
-        _ => (likeliest_delimiter(text), text, 0),
+        _ => (likeliest_delimiter(text), text),
     };
     let (text, strays) = with_strict_quotes(text, char::from(delimiter));
     let (mut strays, mut stray_quotes) = (strays.into_iter().peekable(), Vec::new());
     let (mut reader, mut record) = (reader(&text, delimiter), csv::StringRecord::new());
-    let (mut draft, mut start) = (Draft::default(), 0);
+    let (mut draft, mut start, mut row) = (Draft::default(), 0, 0);
     while reader.read_record(&mut record).map_err(|error| bad_sheet(name, error, "save it again as CSV"))? {
         let end = reader.position().byte() as usize;
         let raw = &text[start..end];

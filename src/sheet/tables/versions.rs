@@ -107,11 +107,23 @@ impl Versions<'_> {
     fn is_in_doubt(&self, section: &Section, repeats: bool) -> bool {
         let (has_title, header) = (!section.title.is_empty(), &self.grid.rows[section.header.clone()]);
         let is_renamed = header.iter().any(|row| self.later_headers.binary_search(&row.number).is_ok());
+        let is_parted = || {
+            has_title
+                || follows_gap(self.grid, section.header.start)
+                || !header.is_empty() && self.starts_without_repeats()
+        };
         has_title && (!header.is_empty() || self.is_titled_old(section, false))
-            || repeats
-                && self.sought.may_repeat()
-                && (has_title || follows_gap(self.grid, section.header.start))
+            || repeats && self.sought.may_repeat() && is_parted()
             || is_renamed
+    }
+
+    /// Whether no two rows of the first section have the same names, so that repeats are not this list's habit.
+    fn starts_without_repeats(&self) -> bool {
+        let mut seen = FxHashSet::default();
+        let mut rows = self.grid.rows[self.sections[0].body.clone()].iter().filter(|row| self.has_data(row));
+        rows.all(|row| {
+            seen.insert(Vec::from_iter(self.found.keys.iter().map(|&key| self.grid.text_at(row, key))))
+        })
     }
 
     /// For each section, whether most of its rows have the names of earlier ones.

@@ -141,7 +141,10 @@ impl<'a> Values<'a> {
             .take_while(|above| above.aside.is_none())
             .map(|above| self.text(above, column))
             .find(|text| !text.is_empty());
-        match above.filter(|above| self.title(column).is_none_or(|title| !title.contains(above))) {
+        let is_in_title = |text: &str| {
+            self.title(column).is_some_and(|title| format!(" {title} ").contains(&format!(" {text} ")))
+        };
+        match above.filter(|above| !is_in_title(above) && !numbers::is_dash(above)) {
             Some(above) => {
                 let help =
                     format!("if it repeats {} above, as in a pivot table, fill that down", ticked(above));

@@ -36,6 +36,15 @@ pub(super) fn read(text: &str) -> Option<Reading> {
     if let Ok(whole) = text.parse::<i64>() {
         return Some(Reading::Sure(Number::decimal(whole, 0), None));
     }
+    // The commonest kind of cell after those. Three decimals could be thousands.
+    let are_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    if let Some((whole, fraction)) = text.split_once('.')
+        && are_digits(whole)
+        && are_digits(fraction)
+        && fraction.len() != 3
+    {
+        return Some(Reading::Sure(Number::parse(text)?, Some(Mark::Point)));
+    }
     // East Asian keyboards type wide digits and signs.
     if text.contains(|letter| ('０'..='９').contains(&letter)) {
         let narrow = |letter| {

@@ -248,6 +248,9 @@ fn what_a_template_brings_with_it_is_no_data() {
     let pivot =
         plant(PLANT).write("pipes", PIPES.replace("mill,dryer", ",dryer")).run("m.weber").exits(1).stderr;
     assert!(pivot.contains("if it repeats `mill` above, as in a pivot table"), "{pivot}");
+    let short = Folder::with("shape any\nposition a\nunit r, s\nlinks from \"pipes\": row.cost");
+    let pivot = short.write("pipes", "from,to,cost\nr,s,1\n,s,2").run("m.weber").exits(1).stderr;
+    assert!(pivot.contains("if it repeats `r` above"), "{pivot}");
 }
 
 #[test]

@@ -40,6 +40,7 @@ fn range_takes_cells_columns_or_rows() {
     let sheet = &format!("junk,1,2,3\n{wrapped}junk,mill,press,3");
     assert_said(&[
         ("pipes", "range \"B2:D6\"", sheet, "="),
+        ("pipes", "range \"B2:D6\"", &format!("sep=,\n{sheet}"), "="),
         ("pipes", "range \"$d$6:$b$2\"", sheet, "="),
         ("pipes", "range \"B:D\"", &wrapped, "="),
         ("pipes", "range \"2:6\"", &format!("from,to,cost\n{PIPES}mill,press,3"), "="),
@@ -141,6 +142,8 @@ fn by_and_via_read_a_row_for_each_step() {
         (format!("{STEPS}\npin,20,mill,"), "ambiguous-cell@7:2"),
         (STEPS.replace("shaft,10,", "shaft,n/a,"), "bad-cell@2:2"),
         (STEPS.replace("\npin,10", "\n\npin,10"), STEPS_TOTAL),
+        (format!("{STEPS}\nPin,30,mill,"), "= doubtful-sheet@7:1"),
+        (format!("{}\npin,10,saw,1\nnut,20,mill,1", STEPS.lines().next().unwrap()), "bad-sheet@2:1"),
         (format!("{STEPS}\npin,,mill,"), "bad-cell@7:2"),
         (format!("{STEPS}\n,30,mill,1"), "bad-cell@7:1"),
         (format!("{STEPS}\nshaft,5,lathe,1"), "unknown-name@7:3"),

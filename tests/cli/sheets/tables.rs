@@ -141,9 +141,12 @@ fn a_superseded_list_is_never_added_in_silence() {
     ];
     assert_outcomes(&plant(PLANT), "pipes", cases);
     let clean = outcome(&plant(PLANT));
-    for (sheet, place) in
-        [(format!("\nRev B\n{OLD_PIPES}"), 8), (format!("\n{OLD_PIPES}"), 7), (format!("\n{rows}"), 7)]
-    {
+    for (sheet, place) in [
+        (format!("\nRev B\n{OLD_PIPES}"), 8),
+        (format!("\n{OLD_PIPES}"), 7),
+        (format!("\n{rows}"), 7),
+        (OLD_PIPES.into(), 6),
+    ] {
         let folder = plant(PLANT);
         let added = outcome(folder.write("pipes", format!("{PIPES}{sheet}")));
         let (total, warning) = added.split_once(' ').unwrap();

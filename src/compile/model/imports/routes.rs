@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
 
 use super::cells::record;
 use super::links::Reader;
@@ -33,6 +34,7 @@ impl Reader<'_> {
                 parts.entry(name.text).or_default().push(row);
             }
         }
+        check_parts(values, &parts, part, self.diagnostics);
         for (_, mut steps) in parts {
             if let Some(order) = order {
                 steps = in_order(values, &steps, order, self.diagnostics);
@@ -50,6 +52,31 @@ impl Reader<'_> {
             }
         }
         Ok(())
+    }
+}
+
+/// A column that does not group the steps, or a part that is spelled in two ways, would lose legs.
+fn check_parts(
+    values: &Values,
+    parts: &IndexMap<String, Vec<&Row>>,
+    column: Column,
+    diagnostics: &mut Diagnostics,
+) {
+    if parts.len() > 1 && parts.values().all(|steps| steps.len() == 1) {
+        let (cause, help) = (
+            "names a part with one step, as every row does, which makes no link",
+            "after `by`, name the column that all steps of a part share",
+        );
+        return diagnostics.push(*values.fault(Code::BadSheet, parts[0][0], column, cause, help));
+    }
+    let mut seen = FxHashMap::default();
+    for (name, steps) in parts {
+        if let Some(other) = seen.insert(name.to_lowercase(), name) {
+            let cause =
+                format!("holds {}, which is read as another part than {}", ticked(name), ticked(other));
+            let help = "spell them alike if they are one part";
+            diagnostics.push(*values.fault(Code::DoubtfulSheet, steps[0], column, &cause, help));
+        }
     }
 }
 
