@@ -104,6 +104,11 @@ static OLD: Words = Words::new(
      anterior,antiguo,oud,oude,старая,старый,旧",
 );
 
+/// In a heading, may set the rows under it against those above.
+static VERSION: Words = Words::new(
+    "option,alternative,variant,scenario,proposed,rev,revision,version,removed,unused,inactive,variante,entfallen,вариант",
+);
+
 static CURRENT: Words =
     Words::new("current,new,latest,supersedes,replaces,aktuell,neu,neue,ersetzt,actuel,actual");
 
@@ -156,6 +161,14 @@ pub(super) fn is_superseded(title: &str, repeats: bool) -> bool {
     let says_so =
         SUPERSEDED.occur_in(title) || folded(title).contains("do not use") || repeats && OLD.occur_in(title);
     says_so && (!CURRENT.occur_in(title) || folded(title).contains("superseded"))
+}
+
+/// Whether a heading leaves it in doubt that its rows count along with the others.
+pub(super) fn sets_apart(heading: &str) -> bool {
+    let lower = folded(heading);
+    is_superseded(heading, false)
+        || VERSION.occur_in(heading)
+        || ["no longer", "not in use", "not used"].iter().any(|phrase| lower.contains(phrase))
 }
 
 /// Whether the text starts or ends as notes do: `Note: …`, `* estimated`, `(1) …`, `# …` or `Ground floor:`.

@@ -4,7 +4,7 @@ use super::frame::{Frame, Labels};
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::source::Span;
 use crate::sheet::grid::{Cell, Row};
-use crate::sheet::words::{FROM, NAME, TO, Words, folded, words};
+use crate::sheet::words::{FROM, NAME, NOTE, TO, Words, folded, words};
 
 /// How many rows above the top may hold its caption.
 const CAPTION_ROWS: usize = 3;
@@ -95,7 +95,8 @@ fn spelled_out(text: &str) -> Option<bool> {
         }
         // `From: across the top`. An arrow alone may point at the names beside it.
         (&[end], [edge, ..]) if edges.iter().all(|other| other == edge) && words(&text).any(is_edge) => {
-            End::of_caption(&text).map(|_| end.puts_from_at_top(*edge))
+            let is_note = words(&text).any(|word| NOTE.has(word));
+            End::of_caption(&text).filter(|_| !is_note).map(|_| end.puts_from_at_top(*edge))
         }
         _ => None,
     }

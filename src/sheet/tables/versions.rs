@@ -10,7 +10,7 @@ use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 use crate::sheet::area::Area;
 use crate::sheet::grid::{Grid, Row, extent};
 use crate::sheet::values::is_number;
-use crate::sheet::words::is_superseded;
+use crate::sheet::words::{is_superseded, sets_apart};
 
 /// Takes out the sections that are out of date, and warns of the first that may be no part of the table.
 pub(super) fn drop_old(
@@ -107,12 +107,13 @@ impl Versions<'_> {
     fn is_in_doubt(&self, section: &Section, repeats: bool) -> bool {
         let (has_title, header) = (!section.title.is_empty(), &self.grid.rows[section.header.clone()]);
         let is_renamed = header.iter().any(|row| self.later_headers.binary_search(&row.number).is_ok());
+        let mut title = self.grid.rows[section.title.clone()].iter().flat_map(Row::seen);
         let is_parted = || {
             has_title
                 || follows_gap(self.grid, section.header.start)
                 || !header.is_empty() && self.starts_without_repeats()
         };
-        has_title && (!header.is_empty() || self.is_titled_old(section, false))
+        has_title && (!header.is_empty() || title.any(|cell| sets_apart(self.grid.text(cell))))
             || repeats && self.sought.may_repeat() && is_parted()
             || is_renamed
     }

@@ -132,6 +132,7 @@ fn captions_say_which_way_a_chart_runs() {
         (format!("To{}", CHART.replacen('\n', "\nFrom\n", 1)), "="),
         (format!("\"To\nFrom\"{CHART}"), "="),
         (format!(",From cost pool\n{CHART}"), "= doubtful-sheet@1:2"),
+        (format!("Source: across the site\n{CHART}"), "="),
         (format!(",From-to chart\n{CHART}"), "="),
         (format!(",Source: survey\n{CHART}"), "="),
         (format!(",,To\n{}", beside("To", CHART)), "ambiguous-cell@3:1"),

@@ -146,6 +146,8 @@ fn a_superseded_list_is_never_added_in_silence() {
         (format!("\n{OLD_PIPES}"), 7),
         (format!("\n{rows}"), 7),
         (OLD_PIPES.into(), 6),
+        ("\nOption B\nmill,press,2".into(), 8),
+        ("No longer used\nmill,press,2".into(), 7),
     ] {
         let folder = plant(PLANT);
         let added = outcome(folder.write("pipes", format!("{PIPES}{sheet}")));
