@@ -76,6 +76,10 @@ pub(super) static ROUTE: Words = Words::new(
      roteiro,percorso,маршрут,工艺路线",
 );
 
+/// Heads a column of units of measure.
+pub(super) static UNIT: Words =
+    Words::new("unit,units,uom,unit of measure,einheit,unité,unidad,ед. изм,ед.изм");
+
 /// Stands where a value is missing, and so is no title.
 pub(super) static PLACEHOLDER: Words = Words::new(
     "n/a,na,n.a,none,nil,null,nan,tbd,tba,tbc,hold,x,forbidden,unknown,later,k.a,kein,keine,entfällt,нет,н/д",
@@ -98,6 +102,11 @@ static SUPERSEDED: Words = Words::new(
 static OLD: Words = Words::new(
     "old,older,former,earlier,prior,last,original,archive,backup,history,alt,alte,alter,altes,ancien,ancienne,\
      anterior,antiguo,oud,oude,старая,старый,旧",
+);
+
+/// In a heading, may set the rows under it against those above.
+static VERSION: Words = Words::new(
+    "option,alternative,variant,scenario,proposed,rev,revision,version,removed,unused,inactive,variante,entfallen,вариант",
 );
 
 static CURRENT: Words =
@@ -154,6 +163,14 @@ pub(super) fn is_superseded(title: &str, repeats: bool) -> bool {
     says_so && (!CURRENT.occur_in(title) || folded(title).contains("superseded"))
 }
 
+/// Whether a heading leaves it in doubt that its rows count along with the others.
+pub(super) fn sets_apart(heading: &str) -> bool {
+    let lower = folded(heading);
+    is_superseded(heading, false)
+        || VERSION.occur_in(heading)
+        || ["no longer", "not in use", "not used"].iter().any(|phrase| lower.contains(phrase))
+}
+
 /// Whether the text starts or ends as notes do: `Note: …`, `* estimated`, `(1) …`, `# …` or `Ground floor:`.
 pub(super) fn is_marked_as_note(text: &str) -> bool {
     let lower = folded(text);
@@ -174,7 +191,7 @@ pub(super) fn is_marked_as_note(text: &str) -> bool {
 }
 
 impl Words {
-    const fn new(list: &'static str) -> Self {
+    pub const fn new(list: &'static str) -> Self {
         Self { list, index: OnceLock::new() }
     }
 

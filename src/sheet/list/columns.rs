@@ -1,14 +1,16 @@
 //! Which column holds each thing that a statement wants.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
 use super::request::{Holds, Need, Request, Want};
 use super::sample;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible, closest};
 use crate::base::name::{listed, ticked};
-use crate::sheet::grid::{Cell, Column, Content, Grid};
+use crate::sheet::grid::{Cell, Column, Content, Grid, Row};
 use crate::sheet::header::Header;
-use crate::sheet::header::title::without_unit;
+use crate::sheet::header::title::{is_measure, without_unit};
 use crate::sheet::values::{Values, is_amount};
 use crate::sheet::words::{folded, synonyms};
 
@@ -159,9 +161,9 @@ pub(super) fn warn_of_units(
         diagnostics.push(warning.help("units are never converted: give all coordinates in the same one"));
     }
     for (column, _) in read.iter().filter(|entry| is_size(&entry.1)) {
-        if let Some(unit) =
-            values.unit(*column).filter(|unit| ["mm", "in", "inch", "\""].contains(&&*folded(unit)))
-        {
+        let is_room =
+            |unit: &str| is_measure(unit) && !["mm", "in"].contains(&unit) || ["bay", "slot"].contains(&unit);
+        if let Some(unit) = values.unit(*column).filter(|unit| !is_room(&folded(unit))) {
             let message =
                 format!("the sizes in `{name}` are in {}, and count against capacities", ticked(unit));
             let warning = Diagnostic::new(Code::DoubtfulSheet, message)
@@ -169,6 +171,43 @@ pub(super) fn warn_of_units(
             diagnostics.push(warning.help("if they are bores or the like, say `size 1` in the statement"));
         }
     }
+}
+
+/// A column that gives each row's currency or unit must give one, if it goes with numbers that are added.
+pub(super) fn mixed_units_beside(
+    values: &Values,
+    header: &Header,
+    rows: &[&Row],
+    read: &[(Column, Want)],
+    used: &[Column],
+) -> Option<Diagnostic> {
+    let amounts: FxHashSet<Column> =
+        read.iter().filter(|entry| entry.1.holds != Holds::Anything).map(|entry| entry.0).collect();
+    let is_unread = |column: &Column| used.binary_search(column).is_err();
+    let beside = amounts.iter().flat_map(|&column| [Some(column + 1), column.checked_sub(1)]).flatten();
+    let columns: BTreeSet<Column> = beside.chain(header.titles.keys().copied()).filter(is_unread).collect();
+    columns.into_iter().filter(|_| !amounts.is_empty()).find_map(|column| {
+        let (first, odd, is_money) = values.other_unit_in(rows, column)?;
+        let [is_after, is_before] = [column.wrapping_sub(1), column + 1].map(|next| amounts.contains(&next));
+        // It may rather go with numbers that are not read.
+        let has_rival = [column.wrapping_sub(1), column + 1]
+            .into_iter()
+            .any(|next| is_unread(&next) && has_numbers(values.grid, header, next));
+        let code = match (is_money, is_after || is_before) {
+            (true, true) if is_after || !has_rival => Code::BadCell,
+            (_, true) => Code::DoubtfulSheet,
+            (true, false) if !has_rival => Code::DoubtfulSheet,
+            (_, false) => return None,
+        };
+        let cause = format!(
+            "gives its row's amount in {}, but another is in {}",
+            ticked(values.text(odd, column)),
+            ticked(values.text(first, column))
+        );
+        let help =
+            "nothing is converted: give all in one, or multiply by a `lookup` of this column in the formula";
+        Some(values.fault(code, odd, column, &cause, help).label(values.span(first, column), "the other"))
+    })
 }
 
 fn is_size(want: &Want) -> bool {

@@ -1,9 +1,11 @@
 //! Which of a sheet's tables a statement reads. The sheet is cut into `blocks`, and the one that fits is picked. Its
-//! `sections` are then put under one header, and the `asides` among its rows are marked.
+//! `sections` are then put under one header, its older `versions` are dropped, and the `asides` among
+//! its rows are marked.
 
 mod asides;
 mod blocks;
 mod sections;
+mod versions;
 
 use rustc_hash::FxHashSet;
 
@@ -91,13 +93,12 @@ impl Candidate {
     fn new(sheet: &Grid, block: Block, sought: &dyn Sought) -> Self {
         let grid = sheet.cropped(&block.area);
         let found = sought.matched(&grid);
-        let (above, below) =
-            grid.rows.split_at(grid.rows.partition_point(|row| Some(row.number) < found.header));
+        let below = &grid.rows[grid.rows.partition_point(|row| Some(row.number) < found.header)..];
         let has_name = |row: &Row| found.keys.iter().any(|&key| sought.is_data(grid.text_at(row, key)));
         let title = |column| Some(without_unit(grid.text_at(found.header_in(&grid)?, column)).0);
         Self {
             is_known: below.iter().take(SAMPLE_ROWS).any(has_name),
-            is_superseded: above.iter().flat_map(Row::seen).any(|cell| is_superseded(grid.text(cell), false)),
+            is_superseded: is_titled_old(sheet, &block),
             titles: found.columns().skip(1).filter_map(title).collect(),
             later_headers: Vec::new(),
             block,
@@ -144,6 +145,7 @@ pub(super) fn pick(
                     && overlap(&other.table.columns, &block.table.columns)
             });
             let left = left.map(|other| other.table.clone()).collect();
+            let below = below.filter(|below| !is_titled_old(&sheet, below));
             let neighbour = below.map(|below| neighbour(&sheet, &block, below));
             (Grid { left, ..sheet.cropped(&block.area) }, found, later_headers, neighbour)
         }
@@ -183,9 +185,6 @@ fn best_block(
     }
     let rank = all.iter().map(Candidate::rank).max().unwrap_or_default();
     let tied: Vec<&Candidate> = all.iter().filter(|candidate| candidate.rank() == rank).collect();
-    if rank.0 == Fit::Sure && tied.len() > 1 {
-        return Err(Box::new(several_fit(sheet, tied.iter().map(|tied| &tied.block.table))));
-    }
     let Some(&best) = tied
         .first()
         .filter(|_| rank.0 == Fit::Sure || rank.0 > Fit::No && rank.0 >= sought.matched(sheet).fit)
@@ -196,7 +195,20 @@ fn best_block(
     diagnostics.extend(
         all.iter().find(is_passed_over).map(|old| superseded(sheet, &old.block.table, &best.block.table)),
     );
-    Ok(Some(widened(sheet, best.clone(), &all, sought, diagnostics)))
+    let is_above = |other: &&Candidate| {
+        other.found.fit == Fit::Sure
+            && other.rank() < rank
+            && !other.is_superseded
+            && other.block.area.rows.end == best.block.area.rows.start
+            && other.titles.intersection(&best.titles).next().is_some()
+    };
+    diagnostics
+        .extend(all.iter().find(is_above).map(|above| neighbour(sheet, &best.block, &above.block).warning));
+    let best = widened(sheet, best.clone(), &all, sought, diagnostics);
+    if rank.0 == Fit::Sure && !tied.iter().all(|tied| tied.block.area.meets(&best.block.area)) {
+        return Err(Box::new(several_fit(sheet, tied.iter().map(|tied| &tied.block.table))));
+    }
+    Ok(Some(best))
 }
 
 /// An empty column may part a table from a few more columns of its own.
@@ -239,20 +251,28 @@ fn widened(
     best
 }
 
+fn is_titled_old(sheet: &Grid, block: &Block) -> bool {
+    let above = sheet.rows_in(&(block.area.rows.start..block.table.rows.start));
+    above
+        .iter()
+        .flat_map(|row| row.cells_in(&block.area.columns))
+        .any(|cell| is_superseded(sheet.text(cell), false))
+}
+
 /// A diagnostic that points at the first row of an area.
 fn at(sheet: &Grid, area: &Area, code: Code, message: String, label: &str) -> Diagnostic {
     let top = sheet.cropped(&Area { rows: area.rows.start..area.rows.start + 1, ..area.clone() });
     Diagnostic::new(code, message).labels(top.rows.first().map(|row| (top.row_span(row), label)))
 }
 
-fn neighbour(sheet: &Grid, read: &Block, below: &Block) -> Neighbour {
-    let message = format!("the table at {} of `{}` is not read", below.table, sheet.name);
+fn neighbour(sheet: &Grid, read: &Block, other: &Block) -> Neighbour {
+    let message = format!("the table at {} of `{}` is not read", other.table, sheet.name);
     let help = format!(
-        "if that is right, add {}; if it is more of the table above, give it the same header",
+        "if that is right, add {}; if they are one table, give both the same header",
         read.table.in_words()
     );
-    let warning = at(sheet, &below.table, Code::DoubtfulSheet, message, "another header").help(help);
-    Neighbour { sheet: sheet.tab.clone(), area: below.table.clone(), warning }
+    let warning = at(sheet, &other.table, Code::DoubtfulSheet, message, "another header").help(help);
+    Neighbour { sheet: sheet.tab.clone(), area: other.table.clone(), warning }
 }
 
 /// "`range "A1:C6"` or `range "E1:G9"`".

@@ -3,6 +3,7 @@
 mod marks;
 pub(super) mod numbers;
 mod units;
+mod unseen;
 
 use std::rc::Rc;
 
@@ -11,8 +12,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::marks::Marks;
 use self::numbers::{Mark, Reading};
 use self::units::{Unit, Usual, is_nothing, measured};
-use super::grid::{Cell, Column, Content, Grid, Place, Row, StrayQuote, letters};
-use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
+use super::grid::{Cell, Column, Content, Grid, Place, Row, letters};
+use super::words::UNIT;
+use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::name::{normalised, ticked};
 use crate::base::number::Number;
 use crate::base::source::Name;
@@ -79,6 +81,25 @@ impl<'a> Values<'a> {
         Some(&self.units.get(&column)?.unit.text)
     }
 
+    /// Of a column that holds only currencies or units: the first row, one that differs, and whether they are money.
+    pub(super) fn other_unit_in<'r>(
+        &self,
+        rows: &[&'r Row],
+        column: Column,
+    ) -> Option<(&'r Row, &'r Row, bool)> {
+        let filled = rows.iter().filter(|row| !self.is_blank(row, column));
+        let units: Vec<(&Row, Unit)> =
+            filled.map(|&row| Some((row, Unit::named(self.text(row, column))?))).collect::<Option<_>>()?;
+        let (first, usual) = units.first()?;
+        let (odd, _) = units.iter().find(|(_, unit)| !unit.is_alike(usual))?;
+        // Ratings such as A, L and H are units too, so those need a title that says so.
+        (usual.is_money || self.title(column).is_some_and(|title| UNIT.spell(title))).then_some((
+            first,
+            odd,
+            usual.is_money,
+        ))
+    }
+
     pub(super) fn decimal_marks(&self) -> Vec<char> {
         self.marks.used()
     }
@@ -120,7 +141,10 @@ impl<'a> Values<'a> {
             .take_while(|above| above.aside.is_none())
             .map(|above| self.text(above, column))
             .find(|text| !text.is_empty());
-        match above.filter(|above| self.title(column).is_none_or(|title| !title.contains(above))) {
+        let is_in_title = |text: &str| {
+            self.title(column).is_some_and(|title| format!(" {title} ").contains(&format!(" {text} ")))
+        };
+        match above.filter(|above| !is_in_title(above) && !numbers::is_dash(above)) {
             Some(above) => {
                 let help =
                     format!("if it repeats {} above, as in a pivot table, fill that down", ticked(above));
@@ -156,7 +180,9 @@ impl<'a> Values<'a> {
                     let (point, comma) = (point.approximate(), comma.approximate());
                     let cause = format!("holds {}, which could be {point} or {comma}", ticked(text));
                     let help = "write it with no thousands separator, or with a different number of decimals";
-                    Err(self.fault(Code::AmbiguousCell, row, column, &cause, help))
+                    // With a unit it may serve as a text, and is then no fault.
+                    let code = if measured(text).is_some() { Code::BadCell } else { Code::AmbiguousCell };
+                    Err(self.fault(code, row, column, &cause, help))
                 }
             },
             None => {
@@ -172,17 +198,18 @@ impl<'a> Values<'a> {
         // A number that shows no unit has that of its title.
         let titled = || usual.unit.like_it_in(self.title(column)?);
         let (cause, example) = match Unit::of_cell(self.grid, cell) {
-            Some(own) if !own.is_alike(&usual.unit) => {
-                (format!("is in {}, but others are in {}", ticked(&own.text), ticked(&usual.unit.text)), true)
-            }
+            Some(own) if let Some((other, example)) = usual.at_odds_with(&own) => (
+                format!("is in {}, but others are in {}", ticked(&own.text), ticked(&other.text)),
+                Some(example),
+            ),
             Some(own) => {
                 match usual.has_bare.then(titled).flatten().filter(|titled| !titled.is_alike(&own)) {
-                    Some(_) => (format!("is in {}, but its title says otherwise", ticked(&own.text)), false),
+                    Some(_) => (format!("is in {}, but its title says otherwise", ticked(&own.text)), None),
                     None => return Ok(()),
                 }
             }
             None if usual.is_typed && titled().is_none() => {
-                (format!("has no unit, but others are in {}", ticked(&usual.unit.text)), true)
+                (format!("has no unit, but others are in {}", ticked(&usual.unit.text)), Some(&usual.example))
             }
             None => return Ok(()),
         };
@@ -193,7 +220,7 @@ impl<'a> Values<'a> {
             &cause,
             "nothing is converted: give all these numbers in one unit",
         );
-        Err(Box::new(error.labels(example.then(|| (self.grid.span(&usual.example), "such as this one")))))
+        Err(Box::new(error.labels(example.map(|example| (self.grid.span(example), "such as this one")))))
     }
 
     /// Near enough to test a sum. `None` if the cell is not surely a number.
@@ -245,39 +272,6 @@ impl<'a> Values<'a> {
         Err(self.fault(Code::BadCell, row, column, cause, help))
     }
 
-    /// Warns of what counts in these rows and columns though a person may not see it.
-    pub(super) fn warn_of_unseen(&self, rows: &[&Row], columns: &[Column], diagnostics: &mut Diagnostics) {
-        let (grid, help) =
-            (self.grid, "it counts, as it does in the sheet's own sums: show it, or delete it");
-        let hidden: Vec<&&Row> =
-            rows.iter().filter(|row| grid.hidden_rows.contains(row.number - 1)).collect();
-        if let Some(first) = hidden.first() {
-            let message = match hidden.len() {
-                1 => format!("row {} of `{}` is hidden, and is read", first.number, grid.name),
-                count => format!("{count} rows of `{}` are hidden, and are read", grid.name),
-            };
-            let labels =
-                hidden.iter().take(SHOWN_ROWS).map(|row| (grid.row_span(row), "hidden or filtered out"));
-            diagnostics.push(Diagnostic::new(Code::HiddenCells, message).labels(labels).help(help));
-        }
-        if grid.delimiter.is_some() {
-            return diagnostics.extend(grid.stray_quotes.iter().filter_map(|quote| stray_quote(grid, quote)));
-        }
-        for &column in columns {
-            if let Some(row) = rows.first().filter(|_| grid.hidden_columns.contains(column)) {
-                let message = format!("column {} of `{}` is hidden, and is read", letters(column), grid.name);
-                let warning = Diagnostic::new(Code::HiddenCells, message);
-                diagnostics.push(warning.label(self.span(row, column), self.under(column)).help(help));
-            }
-            let is_doubtful =
-                |row: &&&Row| row.cell(column).is_some_and(|cell| cell.content == Content::DoubtfulZero);
-            if let Some(row) = rows.iter().find(is_doubtful) {
-                let cause = "holds a formula whose 0 may never have been calculated";
-                diagnostics.push(*self.fault(Code::DoubtfulSheet, row, column, cause, RECALCULATE));
-            }
-        }
-    }
-
     pub fn empty(&self, row: &Row, column: Column, wanted: &str) -> Box<Diagnostic> {
         self.fault(Code::BadCell, row, column, "is empty", &format!("put {wanted} in it"))
     }
@@ -297,24 +291,9 @@ impl<'a> Values<'a> {
     }
 }
 
-const SHOWN_ROWS: usize = 8;
 /// How far up a name is looked for that an empty cell may repeat.
 const REPEATED_ROWS: usize = 200;
 const RECALCULATE: &str = "open the workbook in a spreadsheet program, recalculate it and save it";
-
-fn stray_quote(grid: &Grid, &StrayQuote { row, is_plain }: &StrayQuote) -> Option<Diagnostic> {
-    let span = grid.row_span(grid.rows_in(&(row - 1..row)).first()?);
-    let (what, label) = match is_plain {
-        true => (
-            "would swallow the rows below it, so it is read as a plain character",
-            "a cell starts with a quote",
-        ),
-        false => ("takes in the lines below it, which may be rows", "read as one row"),
-    };
-    let warning =
-        Diagnostic::new(Code::DoubtfulSheet, format!("a quote in row {row} of `{}` {what}", grid.name));
-    Some(warning.label(span, label).help("remove the quote, or close it on its own line"))
-}
 
 /// The cause and the help.
 fn why_no_number(text: &str, content: Content) -> (&'static str, &'static str) {

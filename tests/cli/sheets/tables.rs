@@ -42,8 +42,11 @@ fn one_below_is_left_with_a_warning() {
         ("\nUtility,Supply,Bar\nsteam,yes,8", "= doubtful-sheet@7:1"),
         ("\n\nUtilities\nUtility,Bar\nsteam,8\nair,6", "= doubtful-sheet@9:1"),
         ("Utilities\nUtility,Supply,Bar\nsteam,yes,8", "= doubtful-sheet@7:1"),
+        ("\nUtility,2025,2026\nsteam,1,8", "= doubtful-sheet@7:1"),
         ("\nRev,Purpose,By\nA,for review,process\nB,for design,piping", "= doubtful-sheet@7:1"),
     ];
+    let above = format!("Item,Vendor,area\nkiln,Acme,9\n\n{UNITS}");
+    assert_outcomes(&plant(PLANT), "units", [(above, "= doubtful-sheet@1:1")]);
     for (file, table) in [("units", UNITS), ("pipes", PIPES)] {
         assert_outcomes(
             &plant(PLANT),
@@ -80,11 +83,14 @@ fn empty_rows_and_columns_alone_part_nothing() {
     let cases = [
         "from,to,,cost,DN\nmill,mixer,,44,1\nmill,dryer,,35,1\n\n\nmixer,dryer,,11,1\ndryer,press,,15,1\n,,,105,4",
         "from,,to,,cost\n\nmill,,mixer,,44\n\nmill,,dryer,,35\n\nmixer,,dryer,,11\n\ndryer,,press,,15",
+        "from,to,cost\nmill,mixer,44\nmill,dryer,35\n\nDry end,,see drawing\nmixer,dryer,11\ndryer,press,15",
         "from,to,cost,bore\nmill,mixer,44,1\nmill,dryer,35,1\nWet end\nmixer,dryer,11,none\ndryer,press,15,1",
     ];
     assert_outcomes(&plant(PLANT), "pipes", cases.map(|sheet| (sheet, "=")));
     let sparse = "name,x,y,rent,,z,capacity\nnorth,15,37,4,,12,2\nsouth,23,38,3,,6,2\neast,38,0,6,,0,3\nfar,900,900,900\nfarther,901,901,901";
     assert_outcomes(&plant(PLANT), "bays", [(sparse, "= doubtful-sheet@1:6")]);
+    let noted = "name,x,y,,z,capacity,rent,owner\nnorth,15,37,,12,2,4,a\nsouth,23,38,,6,2,3,b\neast,38,0,,0,3,6,c\n\nSource: survey,March\nNote: net,of tax";
+    assert_outcomes(&plant(PLANT), "bays", [(noted, "=")]);
     let cut_short = "from,to,cost\nmill,mixer,44\nmill,dryer,35\n\nmixer,dryer,unknown yet\ndryer,press,15";
     assert_outcomes(&plant(PLANT), "pipes", [(cut_short, "bad-cell@5:3")]);
 }
@@ -102,7 +108,10 @@ fn a_list_goes_on_under_its_header_in_any_order() {
         ("note,cost,to,from\n,much,dryer,mixer\n,,press,dryer", "bad-cell@5:2 bad-cell@6:2"),
     ];
     assert_outcomes(&plant(PLANT), "pipes", rests.map(|(rest, expected)| (format!("{top}{rest}"), expected)));
+    let noted = "name,x,y,z,capacity,rent,note\nnorth,15,37,12,2,4\n\nsouth,23,38,6,2,3\n\nname,x,y,z,capacity,rent,note\n\
+        east,38,0,0,3,6\n\nSource: survey,March\nNote: net,of tax\n\nSource: survey,March\nNote: net,of tax";
     let bays = [
+        (noted, "="),
         (
             "name,x,y,z,capacity,rent\n,m,m,m,,€\nnorth,15,37,12,2,4\nname,y,x,z,capacity,rent\n,m,m,m,,€\nsouth,38,23,6,2,3\neast,0,38,0,3,6",
             "=",
@@ -124,15 +133,24 @@ fn a_superseded_list_is_never_added_in_silence() {
         (format!("{PIPES}\n\nPrevious revision\n{OLD_PIPES}"), "= doubtful-sheet@9:1"),
         (format!("{PIPES}OLD - do not use\n{OLD_PIPES}"), "= doubtful-sheet@7:1"),
         (format!("{PIPES}\nSuperseded,2024-03-01\n\n{OLD_PIPES}"), "= doubtful-sheet@9:1"),
+        (format!("{PIPES}\nSuperseded\n{OLD_PIPES}\nDry end\n{rows}\n{rows}"), "= doubtful-sheet@8:1"),
+        (format!("{PIPES}\nSuperseded\nsource,sink,cost\n{rows}"), "= doubtful-sheet@8:1"),
         (format!("{PIPES}\nAlter Stand\n{rows}"), "= doubtful-sheet@8:1"),
         (format!("Old\n{OLD_PIPES}\nCurrent\n{PIPES}"), "= doubtful-sheet@2:1"),
         (side_by_side(&format!("Obsolete\n{OLD_PIPES}"), &format!("Rev C\n{PIPES}")), "= doubtful-sheet@2:1"),
     ];
     assert_outcomes(&plant(PLANT), "pipes", cases);
     let clean = outcome(&plant(PLANT));
-    for (sheet, place) in [("\nRev B\n", 8), ("\n", 7)] {
+    for (sheet, place) in [
+        (format!("\nRev B\n{OLD_PIPES}"), 8),
+        (format!("\n{OLD_PIPES}"), 7),
+        (format!("\n{rows}"), 7),
+        (OLD_PIPES.into(), 6),
+        ("\nOption B\nmill,press,2".into(), 8),
+        ("No longer used\nmill,press,2".into(), 7),
+    ] {
         let folder = plant(PLANT);
-        let added = outcome(folder.write("pipes", format!("{PIPES}{sheet}{OLD_PIPES}")));
+        let added = outcome(folder.write("pipes", format!("{PIPES}{sheet}")));
         let (total, warning) = added.split_once(' ').unwrap();
         assert!(total != clean && warning == format!("doubtful-sheet@{place}:1"), "{added}");
         assert_eq!(outcome_as_advised(&folder, "pipes", "range"), total);
@@ -165,6 +183,7 @@ fn charts_and_lookups_are_found_among_other_tables_too() {
         (format!("{chart}\nLast year\n{chart}"), "= doubtful-sheet@6:1"),
         (format!("{chart}\n{chart}"), "bad-sheet@5:1"),
         (",u,v\nu,,5\n,u,v\nv,2,".into(), "="),
+        ("Project,Mill\nRev,3\nDate,May\n\n,u,v\nu,-,5\n\n,u,v\nv,2,-".into(), "="),
     ];
     assert_outcomes(folder.write("s", chart), "s", cases);
     let (folder, ratings) =
