@@ -42,7 +42,7 @@ pub(crate) type RegretTable = [(usize, Regrets)];
 impl Session {
     /// What the plain recurrence needs, unless that is beyond counting or there are no positions for it to choose among.
     pub fn needs(&self, plant: &Plant) -> Option<Needs> {
-        if plant.is_on_floors() { None } else { solve::needs(&plant.problem, &plant.shape.order) }
+        solve::needs(&plant.problem, &plant.shape.order)
     }
 
     pub fn solve(&self, plant: &Plant, request: Request) -> Solved {

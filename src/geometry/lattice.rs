@@ -158,6 +158,10 @@ impl Lattice {
         Some(self.standing[self.cell([to(0)?, to(1)?, to(2)?])]? as usize)
     }
 
+    pub fn is_even(&self) -> bool {
+        self.axes.iter().all(|axis| axis.table.is_none())
+    }
+
     /// Whether a position stands at every crossing, so that every offset occurs.
     pub fn is_full(&self) -> bool {
         self.crossings.len() == self.axes[0].lines.len() * self.axes[1].lines.len() * self.layers.len()
@@ -213,7 +217,7 @@ impl Lattice {
             let from = Offset { along: [last[0] - x, last[1] - y], layers: [layer, 0] };
             [from, Offset { along: [x, y], layers: [0, layer] }].map(|part| self.number(part) as u32)
         };
-        self.axes.iter().all(|axis| axis.table.is_none()).then(|| self.crossings.iter().map(keys).collect())
+        self.is_even().then(|| self.crossings.iter().map(keys).collect())
     }
 
     /// Two positions that lie at an offset, if any do.

@@ -4,6 +4,7 @@
 mod disc;
 pub(crate) mod distance;
 mod elevation;
+mod index;
 pub(crate) mod lattice;
 mod orientation;
 mod point;
@@ -15,6 +16,7 @@ mod tests;
 
 pub(crate) use self::disc::Disc;
 pub(crate) use self::elevation::Elevation;
+pub(crate) use self::index::RectIndex;
 pub(crate) use self::orientation::Orientation;
 pub(crate) use self::point::{Length, Level, MAX_LENGTH, MAX_TICKS, Point, ticks_above, ticks_below};
 pub(crate) use self::polygon::Polygon;

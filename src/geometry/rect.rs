@@ -134,6 +134,12 @@ impl Rect<Length> {
         self.swept_by(Self::about_origin([by; 2]))
     }
 
+    /// Each side goes in by so much, but no further than the middle.
+    pub fn shrunk(self, by: Length) -> Self {
+        let by: [Length; 2] = from_fn(|axis| by.min((self.high[axis] - self.low[axis]) / 2));
+        self.swept_by(Self { low: by, high: by.map(|by| -by) })
+    }
+
     /// All that a `body`, given by its offsets from its centre, covers with its centre in this rectangle.
     #[inline]
     pub fn swept_by(self, body: Self) -> Self {

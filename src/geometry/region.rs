@@ -110,6 +110,19 @@ impl Region {
         }
     }
 
+    /// The edges that run along an axis, as rectangles with no area. A disc has those of its bounds.
+    pub fn walls(&self) -> Vec<Rect<Length>> {
+        let outline = match self {
+            Self::Polygon(polygon) => polygon.clone(),
+            _ => Polygon::new(self.bounds().corners().into()),
+        };
+        outline
+            .edges()
+            .map(|[from, to]| Rect::at(from).union(Rect::at(to)))
+            .filter(|edge| !edge.has_area())
+            .collect()
+    }
+
     /// Whether two regions with some area have more than edges in common.
     pub fn overlaps_region(&self, other: &Self) -> bool {
         match (self, other) {

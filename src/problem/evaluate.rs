@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Cost, FORBIDDEN, Hazard, Pose, Problem, Restriction, Rule};
+use super::{Cost, FORBIDDEN, Pose, Problem, Restriction, Rule};
 use crate::base::number::Number;
 use crate::geometry::Orientation;
 
@@ -94,12 +94,9 @@ impl Problem {
                 }),
                 None => term.cost([first, second]),
             };
-            match (cost, term.link()) {
-                (FORBIDDEN, Some(_)) => {
-                    breaches.push(Breach::ForbiddenPair { link: links - 1, units: term.units() })
-                }
-                (FORBIDDEN, None) => breaches.push(Breach::Forbidden { unit: term.units()[0], term: index }),
-                (cost, _) => sum += cost,
+            match cost {
+                FORBIDDEN => breaches.push(term.breach(index, links)),
+                cost => sum += cost,
             }
         }
         let placed: Vec<(usize, Pose)> =
@@ -128,20 +125,17 @@ impl Problem {
                         None => breaches.extend(is_priced.then_some(Breach::TooDear)),
                     }
                 }
+                Rule::Unlike(earlier) => {
+                    let poses = Vec::from_iter(placed.iter().map(|entry| entry.1));
+                    let is_alike =
+                        poses.len() == layout.len() && self.site().is_arranged_alike([earlier, &poses]);
+                    breaches.extend(is_alike.then_some(Breach::Restricted { rule: index }));
+                }
                 Rule::Clearances(_) => {
-                    for units @ [a, b] in self.site().collisions(layout).take(MOST_COLLISIONS) {
-                        breaches.push(
-                            match self
-                                .site()
-                                .blocked_access(units, units.map(|unit| layout[unit].unwrap_or_default()))
-                            {
-                                Some(blocked) => {
-                                    Breach::InAccess { units: if blocked == a { units } else { [b, a] } }
-                                }
-                                None => Breach::TooClose { units },
-                            },
-                        );
-                    }
+                    let breach = |units: [usize; 2]| {
+                        self.site().breach(units, units.map(|unit| layout[unit].unwrap_or_default()))
+                    };
+                    breaches.extend(self.site().collisions(layout).take(MOST_COLLISIONS).map(breach));
                 }
             }
         }
@@ -156,16 +150,13 @@ impl Problem {
     }
 
     /// One for the edge, and for each obstacle, that a unit is past.
-    fn trespasses(&self, unit: usize, pose: Pose) -> impl Iterator<Item = Breach> {
+    pub(super) fn trespasses(&self, unit: usize, pose: Pose) -> impl Iterator<Item = Breach> {
         let mut last = None;
         let hazards = self
             .site()
             .hazards_at(unit, pose)
             .filter(move |hazard| last.replace(hazard.obstacle) != Some(hazard.obstacle));
-        hazards.map(move |Hazard { obstacle, is_access, .. }| match obstacle {
-            Some(obstacle) => Breach::Obstructed { unit, obstacle, is_access },
-            None => Breach::Outside { unit, is_access },
-        })
+        hazards.map(move |hazard| hazard.breach(unit))
     }
 
     /// The restrictions on one unit.

@@ -5,7 +5,7 @@ use super::{Cost, MAX_TOTAL, Pose};
 use crate::base::number::{Number, Rounding};
 use crate::geometry::{Elevation, Length, Orientation, Point, Rect, Region};
 
-/// A condition that a layout must meet. A problem has at most one of each kind but `Positions`.
+/// A condition that a layout must meet. A problem has at most one of each kind but `Positions` and `Unlike`.
 #[derive(Clone, Debug)]
 pub(crate) enum Rule {
     Positions(Restriction),
@@ -18,6 +18,9 @@ pub(crate) enum Rule {
     /// Footprints overlap neither each other nor access strips, and units keep these distances from each other.
     Clearances(Arc<Clearances>),
     Obstacles(Arc<Obstacles>),
+    /// On floors, the arrangement is not this layout's: a unit has another floor or orientation, or two units stand on no
+    /// side of each other that they do here. No model says this; it is how the next best is found.
+    Unlike(Arc<[Pose]>),
     /// The total is below it.
     Ceiling(Cost),
 }
@@ -78,6 +81,11 @@ pub(crate) struct Floor {
 impl Floors {
     pub fn length(&self, ticks: i64) -> Number {
         Number::decimal(ticks, self.tick_places)
+    }
+
+    /// In ticks.
+    pub fn bounds(&self, floor: usize) -> Rect<i64> {
+        self.all[floor].region.bounds().centres_within(Rect::default(), self.tick)
     }
 
     /// `None` if it is past what totals can hold.

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Clearances, Floors, Footprint, Obstacles, Pose, Problem, Rule, Unit};
+use super::{Breach, Clearances, Floors, Footprint, Obstacles, Pose, Problem, Rule, Unit};
 use crate::base::number::Number;
-use crate::geometry::{Elevation, Length, Level, Orientation, Part, Point, Rect, Region, ticks_above};
+use crate::geometry::{Elevation, Length, Level, Orientation, Part, Point, Rect, Region, Side, ticks_above};
 
 #[derive(Debug)]
 pub(crate) struct Site {
@@ -62,6 +62,13 @@ impl NoFit {
 }
 
 impl Hazard<'_> {
+    pub fn breach(&self, unit: usize) -> Breach {
+        match self.obstacle {
+            Some(obstacle) => Breach::Obstructed { unit, obstacle, is_access: self.is_access },
+            None => Breach::Outside { unit, is_access: self.is_access },
+        }
+    }
+
     #[inline]
     pub fn is_met_at(&self, centre: [i64; 2], tick: Length) -> bool {
         self.region.is_entered(self.part, Rect::at(centre).lengths(tick).swept_by(self.body))
@@ -78,7 +85,7 @@ impl Site {
                 Rule::Floors(given) => floors = Some(given.clone()),
                 Rule::Clearances(given) => clearances = given.clone(),
                 Rule::Obstacles(given) => obstacles = given.clone(),
-                Rule::Positions(_) | Rule::Capacities(_) | Rule::Ceiling(_) => {}
+                Rule::Positions(_) | Rule::Capacities(_) | Rule::Unlike(_) | Rule::Ceiling(_) => {}
             }
         }
         let (units, tick) = (problem.units.clone(), problem.positions.tick);
@@ -273,6 +280,47 @@ impl Site {
             && no_fit(self.meet(units, [a.level, b.level])).holds(offset)
     }
 
+    /// The sides of the first unit on which the second stands. `None` if they need not keep clear of each other.
+    pub fn sides(&self, units: [usize; 2], poses: [Pose; 2]) -> Option<[bool; 4]> {
+        let (a, b) = (self.point(poses[0])?, self.point(poses[1])?);
+        let core =
+            self.no_fit(units, poses.map(|pose| pose.orientation), self.meet(units, [a.level, b.level])).core;
+        let is_beyond = |side: Side| {
+            (b.at[side.axis()] - a.at[side.axis()] - core.side(side)).signum()
+                == if side.is_high() { 1 } else { -1 }
+        };
+        (!core.is_empty()).then(|| Side::ALL.map(is_beyond))
+    }
+
+    /// Whether two layouts have the same floors and orientations, and every two units a side of each other in common.
+    pub fn is_arranged_alike(&self, layouts: [&[Pose]; 2]) -> bool {
+        let shares_a_side = |units: [usize; 2]| match layouts
+            .map(|layout| self.sides(units, units.map(|unit| layout[unit])))
+        {
+            [Some(own), Some(its)] => (0..4).any(|side| own[side] && its[side]),
+            _ => true,
+        };
+        layouts[0]
+            .iter()
+            .zip(layouts[1])
+            .all(|(a, b)| (a.position, a.orientation) == (b.position, b.orientation))
+            && self.pairs().all(shares_a_side)
+    }
+
+    /// Every two occupants.
+    pub fn pairs(&self) -> impl Iterator<Item = [usize; 2]> {
+        let later = |(index, &a): (usize, &usize)| self.occupants[index + 1..].iter().map(move |&b| [a, b]);
+        self.occupants.iter().enumerate().flat_map(later)
+    }
+
+    /// What is wrong with two units that collide.
+    pub(super) fn breach(&self, units @ [a, b]: [usize; 2], poses: [Pose; 2]) -> Breach {
+        match self.blocked_access(units, poses) {
+            Some(blocked) => Breach::InAccess { units: if blocked == a { units } else { [b, a] } },
+            None => Breach::TooClose { units },
+        }
+    }
+
     /// For two units that collide: the one whose access strip is blocked, unless the footprints are too close.
     pub fn blocked_access(&self, units: [usize; 2], poses: [Pose; 2]) -> Option<usize> {
         let ([a, b], orientations) =
@@ -287,8 +335,7 @@ impl Site {
 
     /// The pairs that collide, among the units that have a pose.
     pub(super) fn collisions<'a>(&'a self, layout: &'a [Option<Pose>]) -> impl Iterator<Item = [usize; 2]> {
-        let later = |(index, &a): (usize, &usize)| self.occupants[index + 1..].iter().map(move |&b| [a, b]);
-        self.occupants.iter().enumerate().flat_map(later).filter(|&[a, b]| {
+        self.pairs().filter(|&[a, b]| {
             layout[a].zip(layout[b]).is_some_and(|poses| self.collide([a, b], poses.into()))
         })
     }

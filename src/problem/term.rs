@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::{Cost, Extent, FORBIDDEN, Formula, PairCosts, Pose, Row, Slopes};
+use super::{Breach, Cost, Extent, FORBIDDEN, Formula, PairCosts, Pose, Row, Slopes};
 use crate::base::number::Number;
 use crate::geometry::Orientation;
 
@@ -22,7 +22,7 @@ pub(crate) enum Term {
     Oriented(Link, Arc<ByTurns>),
     /// On floors, a unit's cost or a condition on it. A unit may have several.
     UnitFormula { unit: usize, formula: Arc<Formula> },
-    /// On floors, a link or a condition on two units. The link's table has only a lower bound.
+    /// On floors, a link or a condition on two units. The link's table is all 0.
     LinkFormula(Link, Arc<Formula>),
 }
 
@@ -54,7 +54,7 @@ impl Term {
         if from == to {
             return Self::UnitFormula { unit: from, formula: Arc::new(formula) };
         }
-        let costs = PairCosts::level(formula.floor_count(), formula.least());
+        let costs = PairCosts::level(formula.floor_count(), 0);
         Self::LinkFormula(Link { from, to, costs }, Arc::new(formula))
     }
 
@@ -109,6 +109,14 @@ impl Term {
             | Self::Pairs(link)
             | Self::Oriented(link, _)
             | Self::LinkFormula(link, _) => Some(link),
+        }
+    }
+
+    /// What it is to break it, if it is the problem's term with this number and so many links come up to it.
+    pub fn breach(&self, term: usize, links: usize) -> Breach {
+        match self.link() {
+            Some(_) => Breach::ForbiddenPair { link: links - 1, units: self.units() },
+            None => Breach::Forbidden { unit: self.units()[0], term },
         }
     }
 

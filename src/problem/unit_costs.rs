@@ -1,4 +1,4 @@
-//! The view of each unit's own terms and rules as one row of costs. On floors it has only lower bounds.
+//! The view of each unit's own terms and rules as one row of costs. On floors it has only the restrictions.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -29,10 +29,8 @@ impl UnitCosts {
                     let sums = by_orientation.entry(*unit).or_insert(Orientation::ALL.map(|_| free.clone()));
                     *sums = std::array::from_fn(|way| plus(&sums[way], &costs[way]));
                 }
-                Term::UnitFormula { unit, formula } => {
-                    least[*unit] = plus(&least[*unit], &vec![formula.least(); free.len()].into());
-                }
-                Term::Rectilinear(..)
+                Term::UnitFormula { .. }
+                | Term::Rectilinear(..)
                 | Term::Offset(_)
                 | Term::Pairs(_)
                 | Term::Oriented(..)
@@ -58,6 +56,7 @@ impl UnitCosts {
                 | Rule::Floors(_)
                 | Rule::Clearances(_)
                 | Rule::Obstacles(_)
+                | Rule::Unlike(_)
                 | Rule::Ceiling(_) => {}
             }
         }

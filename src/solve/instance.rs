@@ -1,3 +1,4 @@
+use std::array::from_fn;
 use std::sync::{self, OnceLock};
 
 use num_integer::Integer;
@@ -7,7 +8,8 @@ use super::method::{Method, Support};
 use crate::geometry::Orientation;
 use crate::geometry::lattice::Lattice;
 use crate::problem::{
-    Cost, Extent, FORBIDDEN, Link, PairCosts, Pose, Problem, Rates, Row, Rule, Slopes, Term, add,
+    ByTurns, Cost, Extent, FORBIDDEN, Link, MAX_TOTAL, PairCosts, Pose, Problem, Rates, Row, Rule, Slopes,
+    Term, add,
 };
 use crate::shape::{self, Demand, Kind};
 
@@ -50,7 +52,9 @@ pub(crate) struct Instance {
 pub(crate) struct Edge {
     pub first: usize,
     pub second: usize,
+    /// The least over its units' orientations, and if those matter, a table for each.
     pub costs: PairCosts,
+    pub by_turns: Option<sync::Arc<ByTurns>>,
     /// For costs by offset: the sum of the links' slopes, and their rates once they are asked for.
     rates: Option<sync::Arc<(Slopes, OnceLock<Option<BothWays>>)>>,
 }
@@ -58,9 +62,24 @@ pub(crate) struct Edge {
 type BothWays = [Rates; 2];
 
 impl Edge {
-    /// The same costs from the other end, without the rates.
+    /// The same costs from the other end, without the rates and the turns.
     pub fn turned(&self) -> Self {
-        Self { first: self.second, second: self.first, costs: self.costs.transposed(), rates: None }
+        Self {
+            first: self.second,
+            second: self.first,
+            costs: self.costs.transposed(),
+            by_turns: None,
+            rates: None,
+        }
+    }
+
+    fn tables(&self) -> &[PairCosts] {
+        self.by_turns.as_ref().map_or(std::slice::from_ref(&self.costs), |tables| tables.as_flattened())
+    }
+
+    /// The greatest cost that it allows.
+    pub fn most(&self) -> Cost {
+        self.tables().iter().map(|costs| costs.extent().most).fold(self.costs.extent().most, Cost::max)
     }
 
     /// From its first unit, and from its second.
@@ -122,11 +141,14 @@ impl Instance {
             }
             (least, most) = (least + extent.least, most + extent.most);
         }
-        for Edge { first, second, costs, .. } in &edges {
+        for edge @ Edge { first, second, costs, .. } in &edges {
             arcs[*first].push(Arc { other: *second, costs: costs.clone() });
             arcs[*second].push(Arc { other: *first, costs: costs.transposed() });
-            refine(costs.values(), costs.extent().least);
-            (least, most) = (least + costs.extent().least, most + costs.extent().most);
+            edge.tables().iter().for_each(|own| refine(own.values(), costs.extent().least));
+            (least, most) = (least + costs.extent().least, most + edge.most());
+        }
+        if problem.floors().is_some() {
+            (least, most) = (-MAX_TOTAL, MAX_TOTAL);
         }
         let factor = problem.units().iter().fold(0, |factor, unit| unit.size.gcd(&factor)).max(1);
         let sizes = problem.units().iter().map(|unit| unit.size / factor).collect();
@@ -141,6 +163,11 @@ impl Instance {
         let problem = Method::Programme.relaxation(&self.problem);
         let supports = Method::ALL.map(|method| method.support(&problem));
         Self { problem, supports, rooms: vec![UNLIMITED; self.rooms.len()], ..self.clone() }
+    }
+
+    /// The number of the edge of two units that are linked.
+    pub fn edge_between(&self, a: usize, b: usize) -> usize {
+        self.edges.partition_point(|edge| (edge.first, edge.second) < (a.min(b), a.max(b)))
     }
 
     pub fn support(&self, method: Method) -> Support {
@@ -250,20 +277,44 @@ fn merged_edges(problem: &Problem) -> Vec<Edge> {
     for term in problem.terms() {
         match term {
             Term::Position { .. } | Term::Pose { .. } | Term::UnitFormula { .. } => {}
-            Term::Rectilinear(link, slopes) => links.push((link, Some(&**slopes))),
-            Term::Offset(link) | Term::Pairs(link) | Term::Oriented(link, _) | Term::LinkFormula(link, _) => {
-                links.push((link, None))
+            Term::Rectilinear(link, slopes) => links.push((link, Some(&**slopes), None)),
+            Term::Offset(link) | Term::Pairs(link) | Term::LinkFormula(link, _) => {
+                links.push((link, None, None))
             }
+            Term::Oriented(link, tables) => links.push((link, None, Some(&**tables))),
         }
     }
-    let ends = |(link, _): &(&Link, Option<&Slopes>)| (link.from.min(link.to), link.from.max(link.to));
+    type Parts<'a> = (&'a Link, Option<&'a Slopes>, Option<&'a ByTurns>);
+    let ends = |(link, ..): &Parts| (link.from.min(link.to), link.from.max(link.to));
     links.sort_by_key(ends);
-    let merge = |parallel: &[(&Link, Option<&Slopes>)]| {
+    let merge = |parallel: &[Parts]| {
         let (first, second) = ends(&parallel[0]);
-        let table =
-            |link: &Link| if link.from == first { link.costs.clone() } else { link.costs.transposed() };
-        let costs = parallel[1..].iter().fold(table(parallel[0].0), |sum, (link, _)| sum.plus(&table(link)));
-        let add = |sum: Slopes, &(link, slopes): &(&Link, Option<&Slopes>)| match slopes {
+        let sum =
+            |tables: &[PairCosts]| tables[1..].iter().fold(tables[0].clone(), |sum, table| sum.plus(table));
+        let tables = |ways: Option<[usize; 2]>| {
+            Vec::from_iter(parallel.iter().map(|&(link, _, tables)| {
+                let pick = |from: usize| {
+                    tables.zip(ways).map_or(&link.costs, |(tables, ways)| &tables[ways[from]][ways[1 - from]])
+                };
+                if link.from == first { pick(0).clone() } else { pick(1).transposed() }
+            }))
+        };
+        // Orientations that make no difference share their sum, which is how a search tells that they are alike.
+        let mut sums: Vec<(Vec<PairCosts>, PairCosts)> = Vec::new();
+        let mut shared_sum = |parts: Vec<PairCosts>| {
+            let is_same = |known: &[PairCosts]| known.iter().zip(&parts).all(|(a, b)| a.is_shared_with(b));
+            let costs = sums
+                .iter()
+                .find(|known| is_same(&known.0))
+                .map_or_else(|| sum(&parts), |known| known.1.clone());
+            sums.push((parts, costs.clone()));
+            costs
+        };
+        let by_turns = parallel.iter().any(|link| link.2.is_some());
+        let by_turns =
+            by_turns.then(|| sync::Arc::new(from_fn(|a| from_fn(|b| shared_sum(tables(Some([a, b])))))));
+        let costs = sum(&tables(None));
+        let add = |sum: Slopes, &(link, slopes, _): &Parts| match slopes {
             Some(slopes) if link.from == first => sum.plus(slopes),
             Some(slopes) => sum.plus(&slopes.reversed()),
             None => sum,
@@ -271,7 +322,7 @@ fn merged_edges(problem: &Problem) -> Vec<Edge> {
         let rates = costs
             .lattice()
             .map(|_| sync::Arc::new((parallel.iter().fold(Slopes::LEVEL, add), OnceLock::new())));
-        Edge { first, second, costs, rates }
+        Edge { first, second, costs, by_turns, rates }
     };
     links.chunk_by(|a, b| ends(a) == ends(b)).map(merge).collect()
 }

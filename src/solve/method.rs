@@ -107,8 +107,8 @@ impl Method {
                 Programme | SparseProgramme | ArcConsistency | Axes | Sides | PoseTables => Support::Relaxed,
                 Groups => Support::None,
             },
-            Rule::Floors(_) if matches!(self, Sides | PoseAnnealing) => Support::Exact,
-            Rule::Floors(_) => Support::None,
+            Rule::Floors(_) | Rule::Unlike(_) if matches!(self, Sides | PoseAnnealing) => Support::Exact,
+            Rule::Floors(_) | Rule::Unlike(_) => Support::None,
             Rule::Boundary(_) | Rule::Clearances(_) | Rule::Obstacles(_) => match self {
                 Sides | Enumeration | PoseTables | PoseAnnealing => Support::Exact,
                 Programme | SparseProgramme | DualAscent | Branching | ArcConsistency | Annealing | Axes

@@ -24,6 +24,7 @@ pub(crate) use self::driver::{Control, Progress, Stopped};
 use self::driver::{Incumbent, Solver, Work};
 use self::grid::{Forest, Grid};
 use self::instance::{Domains, Instance, Placement, unturned};
+use self::method::{Method, Support};
 pub(crate) use self::queries::{
     binding_rules, cheapest_layouts, explain, minimal_conflict, nearest_optimum, regrets,
 };
@@ -133,8 +134,9 @@ fn run_in_order(solver: Solver, domains: &Domains) -> Result<Result<Option<Place
     }
 }
 
-/// What the plain recurrence needs in the given order, or `None` if that is beyond counting.
+/// What the plain recurrence needs in the given order, or `None` if that is beyond counting or it cannot run.
 pub(crate) fn needs(problem: &Problem, order: &[usize]) -> Option<Needs> {
+    (Method::Programme.support(problem) > Support::None).then_some(())?;
     let instance = Instance::plain(problem);
     let (domains, control) = (instance.domains(), &Control::default());
     let solver =

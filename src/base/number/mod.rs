@@ -142,6 +142,11 @@ impl Number {
         }
     }
 
+    #[inline]
+    pub fn is_zero(&self) -> bool {
+        matches!(self, Self::Decimal { digits: 0, .. })
+    }
+
     pub fn abs(&self) -> Self {
         if *self < Self::ZERO { self.negated() } else { self.clone() }
     }

@@ -115,6 +115,8 @@ fn all_causes(plant: &Plant) -> Vec<Cause> {
             Rule::Ceiling(_) => {}
             // Without them there is nowhere to stand.
             Rule::Floors(_) => {}
+            // No model says it.
+            Rule::Unlike(_) => {}
         }
     }
     causes.sort();

@@ -13,15 +13,7 @@ impl Formula {
         for node in &self.nodes {
             values.push(match *node {
                 Node::Coordinate { end, axis } => Value::Number(self.floors.length(poses[end].at[axis])),
-                Node::Enters { end, half, ref region, part } => {
-                    let body = Rect::about_origin(poses[end].orientation.sides(half));
-                    Value::Truth(
-                        region.is_entered(
-                            part,
-                            Rect::at(poses[end].at).lengths(self.floors.tick).swept_by(body),
-                        ),
-                    )
-                }
+                Node::Enters { .. } => Value::Truth(self.enters(node, poses)),
                 _ => match self.leaf(node, poses) {
                     Some(value) => value.clone(),
                     None => operate(node, |operand| &values[operand]),
@@ -33,6 +25,13 @@ impl Formula {
             Value::Truth(true) => Some(Number::ZERO),
             Value::Truth(false) | Value::Forbidden | Value::Undefined => None,
         }
+    }
+
+    /// Whether a node of that kind holds.
+    pub(super) fn enters(&self, node: &Node, poses: [Pose; 2]) -> bool {
+        let Node::Enters { end, half, ref region, part } = *node else { return false };
+        let body = Rect::about_origin(poses[end].orientation.sides(half));
+        region.is_entered(part, Rect::at(poses[end].at).lengths(self.floors.tick).swept_by(body))
     }
 
     /// The value of a node that has no operands, and does not depend on x and y.

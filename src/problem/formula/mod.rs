@@ -1,10 +1,22 @@
 //! A cost or a condition on floors, where there are too many places to tabulate it.
 
+mod affine;
+mod cell;
+mod enclose;
+mod estimate;
 mod evaluate;
+mod extent;
+mod rewrite;
+mod sum;
 
 use std::sync::Arc;
 
+pub(crate) use self::affine::{SLOP, float};
+pub(crate) use self::cell::{BY_OFFSET, Cell, Cut, VARIABLES, tightened};
+pub(crate) use self::enclose::Enclosure;
+pub(crate) use self::estimate::Quick;
 pub(crate) use self::evaluate::operate;
+pub(crate) use self::sum::{Bend, Sum};
 use super::{Cost, FORBIDDEN, Floors, Pose};
 use crate::base::number::Number;
 use crate::geometry::distance::Norm;
@@ -17,8 +29,12 @@ use crate::geometry::{Length, Orientation, Part, Region};
 pub(crate) struct Formula {
     nodes: Vec<Node>,
     floors: Arc<Floors>,
-    /// It is nowhere below this.
-    least: f64,
+    /// Where it allows the poses, it is within this. The second may be infinite.
+    range: [f64; 2],
+    /// A bit for each variable of a `Cell` that it depends on.
+    reads: u8,
+    may_forbid: bool,
+    is_condition: bool,
 }
 
 /// Operands are the numbers of earlier nodes. The last node is the result.
@@ -117,7 +133,28 @@ impl Node {
 impl Formula {
     /// There must be a node, and each operand must have the type that its node takes.
     pub fn new(nodes: Vec<Node>, floors: &Arc<Floors>) -> Result<Self, Unbounded> {
-        Ok(Self { nodes, floors: floors.clone(), least: -1e9 })
+        Self {
+            is_condition: is_condition(&nodes),
+            nodes,
+            floors: floors.clone(),
+            range: [0.0; 2],
+            reads: 0,
+            may_forbid: true,
+        }
+        .survey()
+    }
+
+    /// It costs nothing anywhere.
+    pub fn free(floors: &Arc<Floors>) -> Self {
+        let nodes = vec![Node::Constant(Value::Number(Number::ZERO))];
+        Self {
+            nodes,
+            floors: floors.clone(),
+            range: [0.0; 2],
+            reads: 0,
+            may_forbid: false,
+            is_condition: false,
+        }
     }
 
     pub fn nodes(&self) -> &[Node] {
@@ -129,56 +166,58 @@ impl Formula {
         self.exact(poses).and_then(|exact| self.floors.rounded(&exact)).unwrap_or(FORBIDDEN)
     }
 
-    /// It is nowhere below this.
-    pub fn least(&self) -> Cost {
-        (self.least * 10f64.powi(self.floors.cost_places as i32)).floor() as Cost - 1
+    /// Where it allows the poses, it is within this. The second may be infinite.
+    pub fn range(&self) -> [f64; 2] {
+        self.range
+    }
+
+    /// Whether it depends on its ends' x and y only by their differences.
+    pub fn is_by_offset(&self) -> bool {
+        self.reads & !BY_OFFSET == 0
     }
 
     /// False only if it rules no pose out.
     pub fn may_forbid(&self) -> bool {
-        true
+        self.may_forbid
     }
 
     pub fn floor_count(&self) -> usize {
         self.floors.all.len()
     }
 
-    /// The same formula times a factor from 0 up.
-    pub fn scaled(&self, factor: Cost) -> Self {
-        let (mut nodes, result) = (self.nodes.clone(), self.nodes.len() - 1);
-        if !self.is_condition() {
-            let factor = Node::Constant(Value::Number(Number::decimal(factor, 0)));
-            nodes.extend([factor, Node::Binary(Binary::Multiply, [result, result + 1])]);
-        }
-        Self { nodes, least: (self.least * factor as f64).next_down(), ..self.clone() }
-    }
-
     /// Whether it is true or false, and not a number.
     pub fn is_condition(&self) -> bool {
-        let mut truths: Vec<bool> = Vec::new();
-        let has_truth = |values: &[Value]| values.iter().any(|value| matches!(value, Value::Truth(_)));
-        for node in &self.nodes {
-            truths.push(match node {
-                Node::Constant(value) => matches!(value, Value::Truth(_)),
-                Node::ByFloor { values, .. } | Node::ByFloors(values) => has_truth(values),
-                Node::ByTurn { values, .. } => has_truth(&values[..]),
-                Node::Enters { .. } | Node::Unary(Unary::Not, _) => true,
-                Node::Binary(Binary::Less | Binary::AtMost | Binary::Equal | Binary::And | Binary::Or, _) => {
-                    true
-                }
-                Node::Choice([_, yes, no]) => truths[*yes] || truths[*no],
-                Node::Coordinate { .. } | Node::Distance(..) | Node::Unary(..) | Node::Binary(..) => false,
-            });
-        }
-        truths[truths.len() - 1]
+        self.is_condition
     }
 
     /// Whether it may depend on how an end is turned.
-    pub fn reads_turn(&self, of: usize) -> bool {
+    pub fn reads_turn(&self, end: usize) -> bool {
+        Orientation::ALL.into_iter().any(|way| self.tells_apart(end, [Orientation::Unturned, way]))
+    }
+
+    /// Whether it may come to something else with an end in one orientation than in another.
+    pub fn tells_apart(&self, of: usize, [a, b]: [Orientation; 2]) -> bool {
         self.nodes.iter().any(|node| match node {
-            Node::ByTurn { end, .. } => *end == of,
-            Node::Enters { end, half, .. } => *end == of && half[0] != half[1],
+            Node::ByTurn { end, values } => *end == of && values[a as usize] != values[b as usize],
+            Node::Enters { end, half, .. } => *end == of && a.sides(*half) != b.sides(*half),
             _ => false,
         })
     }
+}
+
+fn is_condition(nodes: &[Node]) -> bool {
+    let mut truths: Vec<bool> = Vec::new();
+    let has_truth = |values: &[Value]| values.iter().any(|value| matches!(value, Value::Truth(_)));
+    for node in nodes {
+        truths.push(match node {
+            Node::Constant(value) => matches!(value, Value::Truth(_)),
+            Node::ByFloor { values, .. } | Node::ByFloors(values) => has_truth(values),
+            Node::ByTurn { values, .. } => has_truth(&values[..]),
+            Node::Enters { .. } | Node::Unary(Unary::Not, _) => true,
+            Node::Binary(Binary::Less | Binary::AtMost | Binary::Equal | Binary::And | Binary::Or, _) => true,
+            Node::Choice([_, yes, no]) => truths[*yes] || truths[*no],
+            Node::Coordinate { .. } | Node::Distance(..) | Node::Unary(..) | Node::Binary(..) => false,
+        });
+    }
+    truths[truths.len() - 1]
 }

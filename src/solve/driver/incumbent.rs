@@ -20,8 +20,16 @@ impl Incumbent {
     /// Takes the layout if the evaluator allows it and finds it cheaper. This is the only way in, so no total rests on
     /// a method's own view of the problem.
     pub fn offer(&mut self, instance: &Instance, layout: Vec<Pose>) {
-        if instance.cost(&positions_of(&layout)) < self.cutoff
-            && let Some(total) = instance.problem.total(&layout).filter(|&total| total < self.cutoff)
+        let problem = &instance.problem;
+        if problem.floors().is_none() && instance.cost(&positions_of(&layout)) >= self.cutoff {
+            return;
+        }
+        // On floors, totals that are rounded to the same may still differ.
+        let is_finer = || {
+            self.layout.as_ref().is_some_and(|own| problem.exact_total(&layout) < problem.exact_total(own))
+        };
+        if let Some(total) = problem.total(&layout)
+            && (total < self.cutoff || (total == self.cutoff && problem.floors().is_some() && is_finer()))
         {
             *self = Self { cutoff: total, layout: Some(layout) };
         }

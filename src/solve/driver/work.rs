@@ -24,9 +24,9 @@ impl<'a> Meter<'a> {
         Self { control, allowance, next_check: Work::ZERO, spent: Work::ZERO }
     }
 
-    /// A meter with no allowance of its own, which heeds a stop only after `grace`.
-    pub fn with_grace(control: &'a Control, grace: Work) -> Self {
-        Self { next_check: grace, ..Self::new(control, Work::UNLIMITED) }
+    /// A meter that heeds a stop only after `grace`.
+    pub fn with_grace(control: &'a Control, grace: Work, allowance: Work) -> Self {
+        Self { next_check: grace, ..Self::new(control, allowance) }
     }
 
     #[inline]

@@ -42,13 +42,18 @@ impl Range {
     }
 
     fn can_avoid(&self, other: &Self, plot: &Plot) -> bool {
+        let levels = |range: &Self| range.levels.first().filter(|_| range.levels.len() == 1).copied();
+        let must_meet = levels(self)
+            .zip(levels(other))
+            .is_some_and(|levels| plot.site.meet([self.unit, other.unit], levels.into()));
         let clears = |&(own, a): &(Orientation, Rect<i64>), &(its, b): &(Orientation, Rect<i64>)| {
-            let reach = plot.reach([self.unit, other.unit], [own, its]);
-            (0..2).any(|axis| (a.high[axis] - b.low[axis]).max(b.high[axis] - a.low[axis]) >= reach[axis])
+            let offsets = a.offsets_to(b);
+            !plot
+                .no_fit([self.unit, other.unit], [own, its], must_meet)
+                .rects()
+                .any(|hole| hole.contains(offsets))
         };
         self.centres.iter().any(|a| other.centres.iter().any(|b| clears(a, b)))
-            || self.levels.len() > 1
-            || self.levels != other.levels
     }
 
     /// The rectangle that the footprint stays in, in the site's lengths.

@@ -1,10 +1,10 @@
 //! The search that suits any model: depth first, a pose for one unit at a time. Each choice strikes out the poses of
 //! the others that it rules out, and charges the rest for their links to it.
 
-use super::plot::Plot;
+use super::plot::{Pipe, Plot};
 use super::term_bounds::TermBounds;
 use crate::base::bytes::Bytes;
-use crate::problem::{Cost, FORBIDDEN, PairCosts, Pose};
+use crate::problem::{Cost, FORBIDDEN, Pose};
 use crate::solve::driver::branch::{Dive, Frontier, Open, Round, Tree};
 use crate::solve::driver::{Control, End, Incumbent, Meter, Run, Search, Step, Work};
 use crate::solve::method::Method;
@@ -27,8 +27,8 @@ struct PoseTree<'a> {
 
 impl<'a> Enumeration<'a> {
     pub fn new(run: &Run<'a>, plot: &'a Plot<'a>, bounds: &'a TermBounds) -> Self {
-        let poses: usize = (0..plot.unit_count()).map(|unit| plot.pose_count(unit)).sum();
-        let fits = Bytes((poses * size_of::<Choice>()) as f64) < run.solver.working_memory().min(MOST_MEMORY);
+        let poses: f64 = (0..plot.unit_count()).map(|unit| plot.pose_count(unit) as f64).sum();
+        let fits = Bytes(poses * size_of::<Choice>() as f64) < run.solver.working_memory().min(MOST_MEMORY);
         Self {
             tree: PoseTree { plot, control: run.solver.control },
             bounds,
@@ -92,9 +92,9 @@ struct Depth {
 }
 
 /// What to undo on the way back.
-enum Change<'a> {
+enum Change {
     Struck { unit: usize, open_before: usize },
-    Charged { unit: usize, costs: &'a PairCosts, from: usize },
+    Charged { unit: usize, pipe: Pipe, from: Pose },
     Placed { unit: usize },
 }
 
@@ -109,7 +109,7 @@ struct Backtracker<'a> {
     poses: Vec<Option<Pose>>,
     spare: Vec<i64>,
     depths: Vec<Depth>,
-    trail: Vec<Change<'a>>,
+    trail: Vec<Change>,
 }
 
 impl<'a> Backtracker<'a> {
@@ -187,19 +187,19 @@ impl<'a> Backtracker<'a> {
         self.trail.push(Change::Placed { unit });
         let waiting: Vec<usize> = (0..self.open.len()).filter(|&other| self.poses[other].is_none()).collect();
         for &other in &waiting {
-            let link = instance.arcs[unit].binary_search_by_key(&other, |arc| arc.other).ok();
-            let costs = link.map(|link| &instance.arcs[unit][link].costs);
+            let link = plot.pipes[unit].binary_search_by_key(&other, |pipe| pipe.other).ok();
+            let pipe = link.map(|link| plot.pipes[unit][link]);
             let is_full = self.spare[pose.position] < instance.sizes[other];
             bound -= self.choices[other][..self.open[other]].iter().map(|choice| choice.cost).min()?;
             self.keep(other, |choice| {
-                let cost = costs.map_or(0, |costs| costs.at(pose.position, choice.pose.position));
+                let cost = pipe.map_or(0, |pipe| plot.pipe_cost(pipe, pose, choice.pose));
                 let is_open = cost != FORBIDDEN
                     && !(is_full && choice.pose.position == pose.position)
                     && !plot.collide([unit, other], [pose, choice.pose]);
                 choice.cost += if is_open { cost } else { 0 };
                 is_open
             });
-            self.trail.extend(costs.map(|costs| Change::Charged { unit: other, costs, from: pose.position }));
+            self.trail.extend(pipe.map(|pipe| Change::Charged { unit: other, pipe, from: pose }));
             bound -= link.map_or(0, |link| self.least_links[unit][link].1);
             self.cheapest[other] =
                 self.choices[other][..self.open[other]].iter().map(|choice| choice.cost).min()?;
@@ -234,9 +234,9 @@ impl<'a> Backtracker<'a> {
         for change in self.trail.drain(length..).rev() {
             match change {
                 Change::Struck { unit, open_before } => self.open[unit] = open_before,
-                Change::Charged { unit, costs, from } => {
+                Change::Charged { unit, pipe, from } => {
                     for choice in &mut self.choices[unit][..self.open[unit]] {
-                        choice.cost -= costs.at(from, choice.pose.position);
+                        choice.cost -= self.plot.pipe_cost(pipe, from, choice.pose);
                     }
                 }
                 Change::Placed { unit } => {

@@ -5,7 +5,9 @@ mod anneal;
 mod construct;
 mod crowding;
 mod enumerate;
-mod places;
+mod facings;
+mod floors;
+mod keepouts;
 mod plot;
 mod pose_tables;
 mod raster;
@@ -16,19 +18,31 @@ mod tests;
 
 pub(super) use self::anneal::PoseAnnealing;
 pub(super) use self::enumerate::Enumeration;
-pub(super) use self::plot::Plot;
+pub(super) use self::plot::{Easing, Plot};
 pub(super) use self::pose_tables::PoseTables;
 pub(super) use self::sides::{CostTables, Sides};
 use self::term_bounds::TermBounds;
-use super::driver::{Meter, Run, Step, Work};
+use super::driver::{Control, Meter, Run, Step, Work};
 use super::method::Method;
+use crate::problem::Pose;
 
 /// A solve that is stopped at once still gets this much for a first layout, and as much for a first bound.
 const GRACE: Work = Work(1e8);
 
+/// The best layout in the same arrangement, if that is found with so much work. It is allowed, but for what is eased.
+pub(super) fn settle(
+    plot: &Plot,
+    layout: Vec<Pose>,
+    meter: &mut Meter,
+    control: &Control,
+) -> Option<Vec<Pose>> {
+    let (draft, has_ended) = sides::settled(plot, plot.draft(layout), meter, control);
+    has_ended.then_some(draft.poses)
+}
+
 /// Finds a first layout, which follows the caller's as far as that fits, and a first bound.
 pub(super) fn begin(run: &mut Run, plot: &Plot) -> Step<TermBounds> {
-    let meter = || Meter::with_grace(run.solver.control, GRACE);
+    let meter = || Meter::with_grace(run.solver.control, GRACE, Work::UNLIMITED);
     let (mut building, mut bounding) = (meter(), meter());
     if crowding::is_overcrowded(plot) {
         run.settle(None)?;
@@ -37,6 +51,6 @@ pub(super) fn begin(run: &mut Run, plot: &Plot) -> Step<TermBounds> {
         run.offer(construct::construct(plot, run.solver.start.unwrap_or_default(), &mut building));
     }
     let bounds = TermBounds::new(plot, &mut bounding);
-    run.raise_lower_bound(bounds.total());
+    run.raise_lower_bound(plot.reported_bound(bounds.total(), &run.incumbent, false));
     run.check().map(|()| bounds)
 }

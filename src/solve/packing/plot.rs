@@ -1,17 +1,17 @@
-//! The view of an instance with footprints, within some domains: how each unit may stand, and how near to each other.
+//! The view of an instance whose units take room, within some domains: how each may stand, how near to each other,
+//! and at what cost. It is the same for named positions and for floors.
 
-use std::sync::Arc;
-
-use rustc_hash::FxHashMap;
-
-use super::places::Places;
-use crate::geometry::Orientation;
-use crate::problem::{Cost, FORBIDDEN, Pose, Row, Site, add};
-use crate::solve::instance::{Domains, Instance};
+use super::facings::{Facing, Facings};
+use super::floors::{FloorView, FormulaCosts};
+use crate::base::number::Number;
+use crate::geometry::{Level, Orientation, Rect};
+use crate::problem::{Breach, ByTurns, Cost, NoFit, PairCosts, Pose, Site, add};
+use crate::solve::driver::Incumbent;
+use crate::solve::instance::{self, Domains, Instance};
 
 /// Up to this many units, the reach of every pair is worked out beforehand.
 const MOST_TABULATED_UNITS: usize = 200;
-const WAYS: usize = Orientation::ALL.len();
+pub(super) const WAYS: usize = Orientation::ALL.len();
 
 /// A layout that a heuristic takes for allowed.
 #[derive(Clone)]
@@ -20,99 +20,263 @@ pub(super) struct Draft {
     pub poses: Vec<Pose>,
 }
 
-/// One way for a unit to face, and the positions at which it may then stand.
-pub(super) struct Facing {
-    pub orientation: Orientation,
-    pub places: Arc<Places>,
+/// One rule, told by how it would be broken, and a length in ticks by which it gives way.
+pub(crate) struct Easing {
+    pub rule: Breach,
+    pub ticks: i64,
 }
 
+/// One of the instance's edges.
+pub(super) struct Edge {
+    pub ends: [usize; 2],
+    pub costs: EdgeCosts,
+    /// Of the costs that it allows.
+    pub least: Cost,
+    pub most: Cost,
+}
+
+pub(super) enum EdgeCosts {
+    Table(PairCosts),
+    Oriented(Box<ByTurns>),
+    Formula(Box<FormulaCosts>),
+}
+
+/// An edge, seen from one end.
+#[derive(Clone, Copy)]
+pub(super) struct Pipe {
+    pub other: usize,
+    pub edge: usize,
+    pub is_first: bool,
+}
+
+/// On floors, its costs are those of the view's `Scale`.
 pub(crate) struct Plot<'a> {
     pub(super) instance: &'a Instance,
     pub(super) site: &'a Site,
+    pub(super) floors: Option<FloorView<'a>>,
+    pub(super) edges: Vec<Edge>,
+    /// For each unit, by rising number of the other.
+    pub(super) pipes: Vec<Vec<Pipe>>,
     /// For each unit, those that have a position. Of two that are alike in every way, only the first.
     pub(super) facings: Vec<Vec<Facing>>,
-    /// How many positions each unit had before the boundary was looked at.
+    /// How many positions each unit had before room was looked at; on floors, about how many places it has.
     pub(super) choice: Vec<usize>,
     /// Each unit's cost, if that is the same in every pose.
     pub(super) level_costs: Vec<Option<Cost>>,
+    /// For each unit and orientation, that of the facing that stands for it.
+    alike: Vec<[Orientation; WAYS]>,
     own: Vec<[&'a [Cost]; WAYS]>,
-    /// By both units and both orientations; empty if there are too many units.
+    has_access: Vec<bool>,
+    /// The corner of the no-fit rectangle of two footprints that meet, by both units and whether each is crosswise.
+    /// It is empty if there are too many units.
     reaches: Vec<[i64; 2]>,
+    easing: Option<Easing>,
+}
+
+impl Edge {
+    #[inline]
+    pub fn cost(&self, poses @ [first, second]: [Pose; 2]) -> Cost {
+        match &self.costs {
+            EdgeCosts::Table(costs) => costs.at(first.position, second.position),
+            EdgeCosts::Oriented(tables) => tables[first.orientation as usize][second.orientation as usize]
+                .at(first.position, second.position),
+            EdgeCosts::Formula(costs) => costs.at(poses),
+        }
+    }
+
+    /// `None` on floors.
+    pub fn table(&self, [first, second]: [Orientation; 2]) -> Option<&PairCosts> {
+        match &self.costs {
+            EdgeCosts::Table(costs) => Some(costs),
+            EdgeCosts::Oriented(tables) => Some(&tables[first as usize][second as usize]),
+            EdgeCosts::Formula(_) => None,
+        }
+    }
+
+    /// Whether it depends on nothing but the offset and the units' levels and orientations.
+    pub fn is_by_offset(&self) -> bool {
+        match &self.costs {
+            EdgeCosts::Table(costs) => costs.lattice().is_some(),
+            EdgeCosts::Oriented(tables) => tables
+                .as_flattened()
+                .iter()
+                .all(|costs| costs.lattice().is_some() || costs.constant().is_some()),
+            EdgeCosts::Formula(costs) => costs.formula.is_by_offset(),
+        }
+    }
+
+    /// Whether it may cost otherwise with one end in one orientation than in another.
+    pub fn tells_apart(&self, end: usize, ways: [Orientation; 2]) -> bool {
+        match &self.costs {
+            EdgeCosts::Table(_) => false,
+            EdgeCosts::Oriented(tables) => (0..WAYS).any(|other| {
+                let [a, b] = ways.map(|way| {
+                    if end == 0 { &tables[way as usize][other] } else { &tables[other][way as usize] }
+                });
+                !a.is_shared_with(b)
+            }),
+            EdgeCosts::Formula(costs) => costs.formula.tells_apart(end, ways),
+        }
+    }
+
+    pub fn range(&self) -> Cost {
+        self.most - self.least
+    }
 }
 
 impl<'a> Plot<'a> {
     pub fn new(instance: &'a Instance, domains: &Domains) -> Self {
+        Self::eased(instance, domains, None)
+    }
+
+    /// Only a plot on floors can be eased.
+    pub fn eased(instance: &'a Instance, domains: &Domains, easing: Option<Easing>) -> Self {
         let (problem, count) = (&instance.problem, domains.len());
-        let (site, tabulated) =
-            (problem.site(), if count <= MOST_TABULATED_UNITS { WAYS * count } else { 0 });
+        let (site, tabulated) = (problem.site(), if count <= MOST_TABULATED_UNITS { 2 * count } else { 0 });
         let pairs = (0..tabulated).flat_map(|a| (0..tabulated).map(move |b| [a, b]));
-        let reaches = pairs.map(|pair| {
-            site.no_fit(pair.map(|it| it / WAYS), pair.map(|it| Orientation::ALL[it % WAYS]), true)
-                .core
-                .high
-                .map(|it| it + 1)
-        });
+        let reach = |pair: [usize; 2]| {
+            site.no_fit(pair.map(|it| it / 2), pair.map(|it| Orientation::ALL[it % 2]), true).core.high
+        };
+        let (mut floors, formulas) = FloorView::new(instance, domains, easing.as_ref()).unzip();
+        let edges = edges(instance, formulas);
+        let mut pipes = vec![Vec::new(); count];
+        for (edge, &Edge { ends: [first, second], .. }) in edges.iter().enumerate() {
+            pipes[first].push(Pipe { other: second, edge, is_first: true });
+            pipes[second].push(Pipe { other: first, edge, is_first: false });
+        }
+        let links_tell_apart = |unit: usize, ways| {
+            pipes[unit].iter().any(|pipe| edges[pipe.edge].tells_apart(usize::from(!pipe.is_first), ways))
+        };
+        let Facings { facings, alike, choice } =
+            Facings::new(instance, domains, floors.as_mut(), links_tell_apart);
         let mut plot = Self {
             instance,
             site,
-            facings: facings(instance, domains),
-            choice: domains.iter().map(Vec::len).collect(),
+            floors,
+            edges,
+            pipes,
+            facings,
+            choice,
+            alike,
             level_costs: Vec::new(),
             own: (0..count)
                 .map(|unit| Orientation::ALL.map(|way| &problem.pose_costs(unit, way)[..]))
                 .collect(),
-            reaches: reaches.collect(),
+            has_access: (0..count)
+                .map(|unit| site.footprint(unit).is_some_and(|it| it.access != [0; 4]))
+                .collect(),
+            reaches: pairs.map(reach).collect(),
+            easing,
         };
-        let level = |unit: usize| {
-            let costs = |facing: &Facing| plot.own[unit][facing.orientation as usize];
-            let first = costs(plot.facings[unit].first()?)[*domains[unit].first()?];
-            plot.facings[unit]
-                .iter()
-                .map(costs)
-                .all(|costs| domains[unit].iter().all(|&at| costs[at] == first))
-                .then_some(first)
-        };
-        plot.level_costs = (0..count).map(level).collect();
+        plot.level_costs = (0..count).map(|unit| plot.level_cost(unit, &domains[unit])).collect();
         plot
     }
 
-    /// What a unit's own terms come to.
-    #[inline]
-    pub(super) fn cost(&self, unit: usize, pose: Pose) -> Cost {
-        self.own[unit][pose.orientation as usize][pose.position]
+    fn level_cost(&self, unit: usize, domain: &[usize]) -> Option<Cost> {
+        if let Some(floors) = &self.floors {
+            return floors.own[unit]
+                .level_cost(floors.stands[unit].iter().map(|stand| stand.pose(stand.area.low)));
+        }
+        let costs = |facing: &Facing| self.own[unit][facing.orientation as usize];
+        let first = costs(self.facings[unit].first()?)[*domain.first()?];
+        self.facings[unit]
+            .iter()
+            .map(costs)
+            .all(|costs| domain.iter().all(|&at| costs[at] == first))
+            .then_some(first)
     }
 
-    pub(super) fn draft(&self, poses: Vec<Pose>) -> Draft {
-        let own = poses.iter().enumerate().map(|(unit, &pose)| self.cost(unit, pose));
-        let links = self
-            .instance
-            .edges
+    /// What a unit's own terms come to. On floors it may be `FORBIDDEN` in a pose that the plot `allows`.
+    #[inline]
+    pub(super) fn cost(&self, unit: usize, pose: Pose) -> Cost {
+        match &self.floors {
+            None => self.own[unit][pose.orientation as usize][pose.position],
+            Some(floors) => self.level_costs[unit].unwrap_or_else(|| floors.own[unit].at([pose; 2])),
+        }
+    }
+
+    /// What a pipe costs with its own unit in one pose and the other in another.
+    #[inline]
+    pub(super) fn pipe_cost(&self, pipe: Pipe, own: Pose, other: Pose) -> Cost {
+        self.edges[pipe.edge].cost(if pipe.is_first { [own, other] } else { [other, own] })
+    }
+
+    /// No total is below the first or counted as above the second.
+    pub(super) fn range(&self) -> [Cost; 2] {
+        let Some(floors) = &self.floors else { return [self.instance.least, self.instance.most] };
+        let terms = floors
+            .own
             .iter()
-            .map(|edge| edge.costs.at(poses[edge.first].position, poses[edge.second].position));
+            .map(|own| [own.least, own.most])
+            .chain(self.edges.iter().map(|edge| [edge.least, edge.most]));
+        terms.fold([0; 2], |sum, [least, most]| [least.saturating_add(sum[0]), sum[1] + most])
+    }
+
+    /// On floors, what a layout's formulas add up to, as they are eased.
+    pub fn exact_cost(&self, layout: &[Pose]) -> Option<Number> {
+        let own =
+            self.floors.as_ref()?.own.iter().zip(layout).map(|(own, &pose)| own.formula.exact([pose; 2]));
+        let links = self.edges.iter().map(|edge| match &edge.costs {
+            EdgeCosts::Formula(costs) => costs.formula.exact(edge.ends.map(|unit| layout[unit])),
+            EdgeCosts::Table(_) | EdgeCosts::Oriented(_) => None,
+        });
+        own.chain(links).try_fold(Number::ZERO, |sum, cost| Some(sum.plus(&cost?)))
+    }
+
+    /// What a search must beat to better the incumbent.
+    pub(super) fn cutoff(&self, incumbent: &Incumbent) -> Cost {
+        let Some(FloorView { scale, .. }) = &self.floors else { return incumbent.cutoff };
+        let total = incumbent.layout.as_ref().and_then(|layout| self.instance.problem.exact_total(layout));
+        total
+            .map_or_else(|| scale.cutoff_below(incumbent.cutoff), |total| scale.cutoff_after(&total))
+            .min(self.range()[1] + 1)
+    }
+
+    /// A bound as the run takes it. On floors it is rounded down, unless it is a proof. A search that `is_over` need not
+    /// have shown that no layout would be reported as less, but only that none is a whole last place less.
+    pub(super) fn reported_bound(&self, bound: Cost, incumbent: &Incumbent, is_over: bool) -> Cost {
+        let Some(FloorView { scale, .. }) = &self.floors else { return bound };
+        let total = || self.instance.problem.exact_total(incumbent.layout.as_ref()?);
+        if bound >= self.cutoff(incumbent)
+            || (is_over && total().is_some_and(|total| scale.proves(bound, &total)))
+        {
+            return incumbent.cutoff;
+        }
+        scale.rounded_down(bound).min(incumbent.cutoff - 1)
+    }
+
+    /// Each unit faces as its facing does that is alike.
+    pub(super) fn draft(&self, mut poses: Vec<Pose>) -> Draft {
+        for (unit, pose) in poses.iter_mut().enumerate() {
+            pose.orientation = self.orientation(unit, pose.orientation);
+        }
+        let own = poses.iter().enumerate().map(|(unit, &pose)| self.cost(unit, pose));
+        let links = self.edges.iter().map(|edge| edge.cost(edge.ends.map(|unit| poses[unit])));
         Draft { cost: own.chain(links).fold(0, add), poses }
     }
 
+    /// On floors, the pose must be on the step.
     #[inline]
     pub(super) fn allows(&self, unit: usize, pose: Pose) -> bool {
-        self.facings[unit]
-            .iter()
-            .any(|facing| facing.orientation == pose.orientation && facing.places.has(pose.position))
+        match &self.floors {
+            None => self.facings[unit]
+                .iter()
+                .any(|facing| facing.orientation == pose.orientation && facing.places.has(pose.position)),
+            Some(floors) => floors.stand(unit, pose).is_some_and(|stand| stand.keepouts.allow(pose.at)),
+        }
     }
 
-    /// The orientation that was asked for, if the unit has a choice.
+    /// The orientation that is like the one that was asked for, or else one that the unit may have.
     #[inline]
     pub(super) fn orientation(&self, unit: usize, wanted: Orientation) -> Orientation {
-        if let [only] = &self.facings[unit][..] {
-            only.orientation
-        } else {
-            Orientation::ALL[wanted as usize % 2]
-        }
+        self.alike[unit][wanted as usize]
     }
 
     pub(super) fn unit_count(&self) -> usize {
         self.facings.len()
     }
 
+    /// At named positions.
     pub(super) fn poses(&self, unit: usize) -> impl Iterator<Item = Pose> + '_ {
         self.facings[unit].iter().flat_map(|Facing { orientation, places }| {
             places.positions.iter().map(|&position| Pose::new(position, *orientation))
@@ -120,7 +284,10 @@ impl<'a> Plot<'a> {
     }
 
     pub(super) fn pose_count(&self, unit: usize) -> usize {
-        self.facings[unit].iter().map(|facing| facing.places.positions.len()).sum()
+        match self.floors {
+            None => self.facings[unit].iter().map(|facing| facing.places.positions.len()).sum(),
+            Some(_) => self.choice[unit].saturating_mul(self.facings[unit].len()),
+        }
     }
 
     /// The most that any unit has.
@@ -128,48 +295,69 @@ impl<'a> Plot<'a> {
         (0..self.unit_count()).map(|unit| self.pose_count(unit)).max().unwrap_or(0)
     }
 
-    /// As `Site::reach`, but quicker.
+    pub(super) fn has_access(&self, unit: usize) -> bool {
+        self.has_access[unit]
+    }
+
+    /// As the site's, but quicker.
     #[inline]
-    pub(super) fn reach(&self, units: [usize; 2], orientations: [Orientation; 2]) -> [i64; 2] {
-        let [a, b] = [0, 1].map(|end| WAYS * units[end] + orientations[end] as usize);
-        self.reaches
-            .get(a * WAYS * self.unit_count() + b)
-            .copied()
-            .unwrap_or_else(|| self.site.no_fit(units, orientations, true).core.high.map(|it| it + 1))
+    pub(super) fn no_fit(&self, units: [usize; 2], orientations: [Orientation; 2], meet: bool) -> NoFit {
+        let [a, b] = [0, 1].map(|end| 2 * units[end] + usize::from(orientations[end].is_crosswise()));
+        let is_plain = meet && !self.has_access[units[0]] && !self.has_access[units[1]];
+        let no_fit = match self.reaches.get(a * 2 * self.unit_count() + b).filter(|_| is_plain) {
+            Some(&high) => NoFit { core: Rect { low: high.map(|reach| -reach), high }, ..NoFit::NONE },
+            None => self.site.no_fit(units, orientations, meet),
+        };
+        match self.easing {
+            Some(Easing {
+                rule: Breach::TooClose { units: pair } | Breach::InAccess { units: pair },
+                ticks,
+            }) if pair.contains(&units[0]) && pair.contains(&units[1]) => {
+                let shrunk = |rect: Rect<i64>| Rect {
+                    low: rect.low.map(|at| at + ticks),
+                    high: rect.high.map(|at| at - ticks),
+                };
+                NoFit { core: shrunk(no_fit.core), strips: no_fit.strips.map(shrunk) }
+            }
+            _ => no_fit,
+        }
+    }
+
+    /// The same for units on these levels.
+    #[inline]
+    pub(super) fn no_fit_on(
+        &self,
+        units: [usize; 2],
+        orientations: [Orientation; 2],
+        levels: [Level; 2],
+    ) -> NoFit {
+        self.no_fit(units, orientations, self.site.meet(units, levels))
     }
 
     #[inline]
     pub(super) fn collide(&self, units: [usize; 2], poses: [Pose; 2]) -> bool {
-        self.site.collide(units, poses)
+        self.site
+            .collide_at(units, poses, |meet| self.no_fit(units, poses.map(|pose| pose.orientation), meet))
     }
 }
 
-fn facings(instance: &Instance, domains: &Domains) -> Vec<Vec<Facing>> {
-    let (problem, site) = (&instance.problem, instance.problem.site());
-    let (mut all, mut shared) = (Vec::new(), FxHashMap::default());
-    for (unit, domain) in domains.iter().enumerate() {
-        let traits = |way| -> (_, &Row) { (site.half(unit, way), problem.pose_costs(unit, way)) };
-        let differs = |way| {
-            way == Orientation::Unturned
-                || (problem.may_face(unit, way) && traits(way) != traits(Orientation::Unturned))
+fn edges(instance: &Instance, formulas: Option<Vec<FormulaCosts>>) -> Vec<Edge> {
+    let ends = instance.edges.iter().map(|edge| [edge.first, edge.second]);
+    if let Some(formulas) = formulas {
+        let edge = |(ends, costs): (_, FormulaCosts)| Edge {
+            ends,
+            least: costs.least,
+            most: costs.most,
+            costs: EdgeCosts::Formula(Box::new(costs)),
         };
-        let facing = |orientation| {
-            let (room, costs) = (site.centres(unit, orientation), problem.pose_costs(unit, orientation));
-            let places = || {
-                Arc::new(Places::new(site, domain.iter().copied().filter(|&at| costs[at] != FORBIDDEN), room))
-            };
-            let is_anywhere = domain.len() == costs.len() && Arc::ptr_eq(costs, &problem.unit_costs()[unit]);
-            Facing {
-                orientation,
-                places: if is_anywhere {
-                    shared.entry(room).or_insert_with(places).clone()
-                } else {
-                    places()
-                },
-            }
-        };
-        let ways = Orientation::ALL.into_iter().take(2).filter(|&way| differs(way));
-        all.push(ways.map(facing).filter(|facing| !facing.places.positions.is_empty()).collect());
+        return ends.zip(formulas).map(edge).collect();
     }
-    all
+    let edge = |(edge, ends): (&instance::Edge, _)| {
+        let (least, most) = (edge.costs.extent().least, edge.most());
+        let costs = edge.by_turns.as_ref().map_or(EdgeCosts::Table(edge.costs.clone()), |tables| {
+            EdgeCosts::Oriented(Box::new(ByTurns::clone(tables)))
+        });
+        Edge { ends, costs, least, most }
+    };
+    instance.edges.iter().zip(ends).map(edge).collect()
 }

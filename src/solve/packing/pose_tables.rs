@@ -56,11 +56,11 @@ impl<'a> PoseTables<'a> {
             pairs.extend(others.map(|&a| [a, b]));
         }
         let link = |[from, to]: [usize; 2]| {
-            let arc = instance.arcs[from].iter().find(|arc| arc.other == to);
+            let pipe = plot.pipes[from].iter().find(|pipe| pipe.other == to);
             let cost = |row, column| match [self.pose(row), self.pose(column)] {
                 [a, b] if plot.collide([from, to], [a, b]) => FORBIDDEN,
                 [a, b] if a.position == b.position && instance.clash(from, to, a.position) => FORBIDDEN,
-                [a, b] => arc.map_or(0, |arc| arc.costs.at(a.position, b.position)),
+                [a, b] => pipe.map_or(0, |&pipe| plot.pipe_cost(pipe, a, b)),
             };
             Term::Pairs(Link { from, to, costs: PairCosts::from_fn(count, count, cost) })
         };

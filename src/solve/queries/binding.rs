@@ -1,9 +1,69 @@
-//! The rules that bind a layout on floors, and what easing each would save.
+//! What easing each rule that binds a layout on floors would save.
+
+use rayon::prelude::*;
 
 use crate::base::number::Number;
-use crate::problem::{Breach, Pose};
+use crate::geometry::{Part, Region};
+use crate::problem::{Breach, Pose, Problem, Rule};
 use crate::solve::Job;
+use crate::solve::driver::{Meter, Work};
+use crate::solve::instance::Instance;
+use crate::solve::packing::{self, Easing, Plot};
 
+/// A rule is eased by the last of so many decimal places, or by a step if that is more. One that may be curved or sloping
+/// is eased by more, so that where steps happen to fall on it matters little.
+const STRAIGHT_PLACES: u32 = 3;
+const CURVED_PLACES: u32 = 1;
+/// What settling one layout may take.
+const SETTLING: Work = Work(2e9);
+
+/// Each of the layout's contacts, with the fall in the total for each length that it is eased by, when the units slide but
+/// keep their arrangement. That is `None` if it was not worked out in time.
 pub(crate) fn binding_rules(job: Job, layout: &[Pose]) -> Vec<(Breach, Option<Number>)> {
-    job.problem.contacts(layout).into_iter().map(|breach| (breach, None)).collect()
+    let (problem, instance) = (job.problem, &Instance::new(job.problem));
+    let (Some(floors), domains) = (problem.floors(), &instance.domains()) else { return Vec::new() };
+    let settled = |layout: &[Pose], easing: Option<Easing>| {
+        job.control.check().ok()?;
+        let plot = &Plot::eased(instance, domains, easing);
+        let layout =
+            packing::settle(plot, layout.to_vec(), &mut Meter::new(job.control, SETTLING), job.control)?;
+        Some((plot.exact_cost(&layout)?, layout))
+    };
+    let unchanged = settled(layout, None);
+    let saving = |rule: &Breach| {
+        let (total, settled_layout) = unchanged.as_ref()?;
+        let places = if is_straight(problem, layout, rule) { STRAIGHT_PLACES } else { CURVED_PLACES };
+        let ticks = units(problem, rule)
+            .into_iter()
+            .map(|unit| floors.at_least(layout[unit].position, places))
+            .max()?;
+        let (eased, _) = settled(settled_layout, Some(Easing { rule: rule.clone(), ticks }))?;
+        total.minus(&eased).max(Number::ZERO).over(&floors.length(ticks))
+    };
+    problem.contacts(layout).into_par_iter().map(|rule| (rule.clone(), saving(&rule))).collect()
+}
+
+fn units(problem: &Problem, rule: &Breach) -> Vec<usize> {
+    match *rule {
+        Breach::Forbidden { unit, .. } | Breach::Outside { unit, .. } | Breach::Obstructed { unit, .. } => {
+            vec![unit]
+        }
+        Breach::ForbiddenPair { units, .. } | Breach::TooClose { units } | Breach::InAccess { units } => {
+            units.into()
+        }
+        Breach::Restricted { rule } if let Rule::Positions(rule) = &problem.rules()[rule] => vec![rule.unit],
+        _ => Vec::new(),
+    }
+}
+
+fn is_straight(problem: &Problem, layout: &[Pose], rule: &Breach) -> bool {
+    let is_straight = |region: &Region| region.cover(Part::Inside)[1].is_empty();
+    match *rule {
+        Breach::Outside { unit, .. } => {
+            problem.floors().is_some_and(|floors| is_straight(&floors.all[layout[unit].position].region))
+        }
+        Breach::Obstructed { obstacle, .. } => is_straight(&problem.site().obstacles.all[obstacle].region),
+        Breach::Forbidden { .. } | Breach::ForbiddenPair { .. } => false,
+        _ => true,
+    }
 }

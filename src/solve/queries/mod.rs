@@ -1,5 +1,6 @@
 //! Questions that take many solves: the K best, regrets, the nearest optimum, and why there is no layout.
 
+mod arrangements;
 mod binding;
 mod conflict;
 mod nearest;

@@ -1,12 +1,14 @@
 //! Among optimal layouts, one that moves few units from how they stand.
 
 use crate::geometry::Orientation;
-use crate::problem::{Cost, MAX_TOTAL, Pose, Problem, Rule, Term};
+use crate::problem::{Cost, MAX_TOTAL, Pose, Problem, Restriction, Rule, Term};
 use crate::solve::driver::Work;
 use crate::solve::{Ending, Job, Role, solve_as};
 
 /// On a large grid the second solve can be far harder than the first, so it gets only this.
 const ON_LARGE_GRIDS: Work = Work(5e9);
+/// On floors, the solves that each try to keep one unit share this.
+const ON_FLOORS: Work = Work(3e9);
 /// After a solve that took more than this, a second one is not worth the wait. With footprints, nodes are cheap.
 const MOST_RELAXATIONS: u64 = 20_000_000_000;
 const MOST_NODES: u64 = 20_000;
@@ -17,6 +19,9 @@ pub(crate) fn nearest_optimum(job: Job, optimal: &[Pose], current: &[Option<Pose
     let (problem, takes_room) = (job.problem, !job.problem.site().is_empty());
     if problem.evaluate(current).total == problem.total(optimal) {
         return current.iter().flatten().copied().collect();
+    }
+    if problem.floors().is_some() {
+        return keeping_units(job, optimal, current);
     }
     // Costs are scaled until all moves together count for less than the least difference in cost.
     let (scale, effort) = (optimal.len() as Cost + 1, job.control.progress());
@@ -37,6 +42,34 @@ pub(crate) fn nearest_optimum(job: Job, optimal: &[Pose], current: &[Option<Pose
         if problem.positions().lattice.is_some() && !takes_room { ON_LARGE_GRIDS } else { Work::UNLIMITED };
     let outcome = solve_as(Job { problem, start: None, ..job }, Role::Aside(most_work));
     outcome.layout.filter(|_| outcome.ending == Ending::Proved).unwrap_or_else(|| optimal.to_vec())
+}
+
+/// On floors: holds one unit after another where it stands now, and keeps it so if the total is still the optimum.
+fn keeping_units(job: Job, optimal: &[Pose], current: &[Option<Pose>]) -> Vec<Pose> {
+    let (mut best, mut rules) = (optimal.to_vec(), job.problem.rules().to_vec());
+    rules.extend(job.problem.total(optimal).map(|total| Rule::Ceiling(total + 1)));
+    for (unit, &now) in current.iter().enumerate() {
+        let alone = Vec::from_iter((0..current.len()).map(|other| now.filter(|_| other == unit)));
+        let Some(now) = now.filter(|_| job.problem.evaluate(&alone).breaches.is_empty()) else { continue };
+        let points = job.problem.site().point(now).into_iter().collect();
+        rules.push(Rule::Positions(Restriction {
+            orientation: Some(now.orientation),
+            ..Restriction::at_points(unit, points)
+        }));
+        if best[unit] != now {
+            let problem = &job.problem.with_rules(rules.iter().cloned());
+            match solve_as(
+                Job { problem, start: Some(current), ..job },
+                Role::Aside(ON_FLOORS / current.len() as f64),
+            )
+            .layout
+            {
+                Some(kept) => best = kept,
+                None => drop(rules.pop()),
+            }
+        }
+    }
+    best
 }
 
 /// A cost of 1 for any pose but `now`.

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::arrangements::cheapest_arrangements;
 use super::regrets::{by_passes, neighbours};
 use crate::problem::{Cost, Pose, positions_of};
 use crate::solve::driver::{End, Incumbent, Solver, Stopped, Work};
@@ -33,9 +34,12 @@ struct Piece {
     positions: Vec<usize>,
 }
 
-/// Up to `count` layouts that differ in a position, cheapest first, starting with `optimal`. If it is stopped, the
+/// Up to `count` layouts that differ in a position, or on floors in arrangement, cheapest first, starting with `optimal`. If it is stopped, the
 /// error holds those whose rank is proved.
 pub(crate) fn cheapest_layouts(job: Job, optimal: &[Pose], count: usize) -> Result<Layouts, Layouts> {
+    if job.problem.floors().is_some() {
+        return cheapest_arrangements(job, optimal, count);
+    }
     let instance = Instance::new(job.problem);
     let (solver, mut longest) = (Solver::new(job, &instance), vec![optimal.to_vec()]);
     // A cutoff that is sure to hold a few layouts prunes far more, and most often holds many.

@@ -158,7 +158,9 @@ impl<'a> Builder<'_, 'a> {
 
     /// Takes note of a term that goes into the total.
     fn count(&mut self, term: &Term, statement: Span) -> Fallible<()> {
-        self.magnitude += term.formula().map_or(0, |formula| u128::from(formula.least().unsigned_abs()));
+        self.magnitude += term.formula().map_or(0, |formula| {
+            (formula.range()[0].abs() * 10i64.pow(self.floors.cost_places) as f64) as u128
+        });
         if self.magnitude > MAX_TOTAL as u128 {
             Err(Box::new(too_large(statement, self.floors.cost_places)))
         } else {

@@ -22,7 +22,7 @@ const REWORKED: Schedule = Schedule { temperature: [2.5, 0.15], price: [0.7, 3.0
 const PART: RangeInclusive<usize> = 4..=14;
 const PART_PER_PAIR: Work = Work(1e4);
 
-/// The first and the last temperature, and price of a step of overlap, in units of the rate at which costs change.
+/// The first and the last temperature, and price of overlap, in units of the rate at which costs change over a stride.
 #[derive(Clone, Copy)]
 struct Schedule {
     temperature: [f64; 2],
@@ -84,7 +84,7 @@ fn part(walk: &PoseWalk, size: usize, random: &mut Random) -> Vec<usize> {
     let mut part = vec![random.random_range(0..count)];
     let (linked, mut done) = (random.random_range(1..=2 * size).min(size), 0);
     while done < part.len() && part.len() < linked {
-        for pipe in &walk.landscape.units[part[done]].pipes {
+        for pipe in &walk.landscape.plot.pipes[part[done]] {
             if !part.contains(&pipe.other) && part.len() < linked {
                 part.push(pipe.other);
             }
@@ -117,7 +117,12 @@ fn cool(
     let mover = Mover::new(seeded(random.next_u64()), free, walk.poses.len());
     let prices = schedule.price.map(|price| price * rate);
     let mut cooling = Cooling { walk, mover, prices, surcharge: 1.0, price: 0.0, best: None };
-    anneal(&mut cooling, schedule.temperature.map(|temperature| temperature * rate), random, meter);
+    anneal(
+        &mut cooling,
+        schedule.temperature.map(|temperature| temperature * rate * f64::from(landscape.raster.stride)),
+        random,
+        meter,
+    );
     cooling.best
 }
 

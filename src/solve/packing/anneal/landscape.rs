@@ -1,83 +1,102 @@
 //! What all annealing runs on one plot share.
 
+use std::collections::BTreeMap;
+
 use rand::RngExt;
 
-use super::overlaps::{LANES, Lanes};
+use super::overlaps::{Body, LANES, Lanes, NO_CLEARANCE};
 use crate::base::bytes::Bytes;
-use crate::geometry::Orientation;
-use crate::problem::{FORBIDDEN, PairCosts, Pose};
+use crate::base::number::Number;
+use crate::geometry::{Length, Level, Orientation, Rect, Side};
+use crate::problem::{Cost, FORBIDDEN, Pose};
 use crate::solve::driver::{Random, seeded};
-use crate::solve::instance::Arc;
-use crate::solve::packing::plot::Plot;
-use crate::solve::packing::raster::Raster;
+use crate::solve::packing::plot::{Plot, WAYS};
+use crate::solve::packing::raster::{Raster, Spot};
 
-/// The clearance of two units that may overlap.
-const NO_CLEARANCE: f32 = -1e30;
 /// Steps that are tried for each unit, to see how steep its costs are.
 const SAMPLES: usize = 24;
+/// On floors, so many places are drawn in search of one that is allowed.
+const DRAWS: usize = 12;
 
 pub(crate) struct Landscape<'a> {
     pub plot: &'a Plot<'a>,
     pub(super) raster: Raster,
-    pub(super) units: Vec<Unit<'a>>,
-    /// Rows of clearances to every unit. Units with no clearance of their own share the first two.
-    clearances: Vec<Vec<Lanes>>,
+    pub(super) units: Vec<Unit>,
+    /// Whether units keep clear only of those on their own level, and have no access strips.
+    pub(super) is_plain: bool,
+    /// Rows of clearances to every unit: where two meet, and where they do not. Units with no clearance of their own share
+    /// the first two.
+    clearances: Vec<[Vec<Lanes>; 2]>,
     /// An overlap no deeper than this is taken for a rounding error.
     pub(super) tolerance: f32,
 }
 
-pub(super) struct Unit<'a> {
+pub(super) struct Unit {
     /// Unturned.
     pub half: [f32; 2],
-    pub pipes: Vec<Pipe<'a>>,
-    /// What one step typically changes one of its costs by; `None` if no cost was seen to change.
+    /// For each orientation, the depth of the access strip on each side.
+    pub strips: [[f32; 4]; WAYS],
+    /// What one cell typically changes one of its costs by; `None` if no cost was seen to change.
     pub rate: Option<f64>,
+    /// For each level, the highest that it then takes. It is empty if it has no height.
+    tops: Vec<f32>,
     row: usize,
-}
-
-/// An edge, seen from one end.
-pub(super) struct Pipe<'a> {
-    pub other: usize,
-    pub edge: usize,
-    pub costs: &'a PairCosts,
 }
 
 impl<'a> Landscape<'a> {
     pub fn bytes(plot: &Plot) -> Bytes {
-        let rows = 2 + plot.unit_count().min(2 * plot.site.clearances.pairs.len());
-        Bytes((rows * plot.unit_count() * size_of::<f32>()) as f64)
+        let pairs = plot.site.clearances.pairs.len() + plot.site.clearances.pairs_in_plan.len();
+        Bytes((2 * (2 + plot.unit_count().min(2 * pairs)) * plot.unit_count() * size_of::<f32>()) as f64)
     }
 
     pub fn new(plot: &'a Plot<'a>) -> Self {
-        let (site, instance, count) = (plot.site, plot.instance, plot.unit_count());
-        let raster = Raster::new(site);
-        let mut clearances = vec![vec![[NO_CLEARANCE; LANES]; count.div_ceil(LANES)]; 2];
+        let (site, count, raster) = (plot.site, plot.unit_count(), Raster::new(plot));
+        let length =
+            |clearance: Option<Length>| clearance.map_or(NO_CLEARANCE, |clearance| raster.length(clearance));
+        let mut clearances = vec![[0; 2].map(|_| vec![[NO_CLEARANCE; LANES]; count.div_ceil(LANES)]); 2];
         let mut units = Vec::new();
-        for unit in 0..count {
-            let pipe = |arc: &'a Arc| {
-                let ends = (unit.min(arc.other), unit.max(arc.other));
-                let edge = instance.edges.partition_point(|edge| (edge.first, edge.second) < ends);
-                Pipe { other: arc.other, edge, costs: &arc.costs }
-            };
-            let row = usize::from(site.footprint(unit).is_some());
-            if row == 1 {
-                clearances[1].as_flattened_mut()[unit] = raster.length(site.clearances.general);
+        for (unit, own) in plot.instance.problem.units().iter().enumerate() {
+            if own.footprint.is_some() {
+                let in_plan = site.clearances.general_in_plan;
+                for (row, clearance) in
+                    clearances[1].iter_mut().zip([in_plan.max(Some(site.clearances.general)), in_plan])
+                {
+                    row.as_flattened_mut()[unit] = length(clearance);
+                }
             }
-            let half = site.half(unit, Orientation::Unturned).map(|half| raster.length(half));
-            units.push(Unit { half, pipes: instance.arcs[unit].iter().map(pipe).collect(), rate: None, row });
+            let strips = |way: Orientation| {
+                let (outer, inner) =
+                    (site.outline_with_access(unit, way), Rect::about_origin(site.half(unit, way)));
+                Side::ALL.map(|side| raster.length((outer.side(side) - inner.side(side)).abs()))
+            };
+            let levels =
+                if own.height > Number::ZERO && raster.levels > 1 { raster.levels as u32 } else { 0 };
+            units.push(Unit {
+                half: site.half(unit, Orientation::Unturned).map(|half| raster.length(half)),
+                strips: Orientation::ALL.map(strips),
+                rate: None,
+                tops: (0..levels).map(|level| site.top(unit, Level(level)).0 as f32).collect(),
+                row: usize::from(own.footprint.is_some()),
+            });
         }
-        for (&[a, b], &clearance) in &site.clearances.pairs {
+        for &[a, b] in
+            [&site.clearances.pairs, &site.clearances.pairs_in_plan].into_iter().flat_map(BTreeMap::keys)
+        {
+            let own = [true, false].map(|meet| length(site.clearance_between(a, b, meet)));
             for (unit, other) in [(a, b), (b, a)] {
                 if units[unit].row < 2 {
                     clearances.push(clearances[units[unit].row].clone());
                     units[unit].row = clearances.len() - 1;
                 }
-                let largest = &mut clearances[units[unit].row].as_flattened_mut()[other];
-                *largest = largest.max(raster.length(clearance));
+                (0..2)
+                    .for_each(|kind| clearances[units[unit].row][kind].as_flattened_mut()[other] = own[kind]);
             }
         }
-        let tolerance = (raster.span() * 1e-6).max(1e-4);
-        let mut landscape = Self { plot, raster, units, clearances, tolerance };
+        let binds_in_plan =
+            site.clearances.general_in_plan.is_some() || !site.clearances.pairs_in_plan.is_empty();
+        let is_plain = !(0..count).any(|unit| plot.has_access(unit) || !units[unit].tops.is_empty())
+            && !(binds_in_plan && raster.levels > 1);
+        let mut landscape = Self { plot, tolerance: raster.tolerance(), raster, units, is_plain, clearances };
         let random = &mut seeded(0);
         for unit in 0..count {
             landscape.units[unit].rate = landscape.rate(unit, random);
@@ -87,7 +106,12 @@ impl<'a> Landscape<'a> {
 
     #[inline]
     pub(super) fn clearances(&self, unit: usize) -> &[Lanes] {
-        &self.clearances[self.units[unit].row]
+        &self.clearances[self.units[unit].row][0]
+    }
+
+    #[inline]
+    pub(super) fn clearances_in_plan(&self, unit: usize) -> &[Lanes] {
+        &self.clearances[self.units[unit].row][1]
     }
 
     #[inline]
@@ -95,32 +119,90 @@ impl<'a> Landscape<'a> {
         orientation.sides(self.units[unit].half)
     }
 
+    #[inline]
+    pub(super) fn body(&self, unit: usize, pose: Pose) -> Body {
+        Body {
+            unit,
+            spot: self.raster.spot(pose),
+            half: self.half(unit, pose.orientation),
+            way: pose.orientation as usize,
+        }
+    }
+
+    /// A body's highest level, its strips, and 0 if it has a footprint or else `NO_CLEARANCE`.
+    #[inline]
+    pub(super) fn extras(&self, Body { unit, spot, way, .. }: Body) -> (f32, [f32; 4], f32) {
+        let own = &self.units[unit];
+        let solid = if self.plot.site.footprint(unit).is_some() { 0.0 } else { NO_CLEARANCE };
+        (own.tops.get(spot[2] as usize).copied().unwrap_or(spot[2]), own.strips[way], solid)
+    }
+
+    /// An allowed pose that is about at a spot, and faces about that way.
+    #[inline]
+    pub(super) fn pose_near(&self, unit: usize, spot: Spot, facing: Orientation) -> Option<Pose> {
+        let orientation = self.plot.orientation(unit, facing);
+        let Some(floors) = &self.plot.floors else {
+            return Some(Pose::new(self.raster.position_near(spot), orientation))
+                .filter(|&pose| self.plot.allows(unit, pose));
+        };
+        let point = self.raster.point_near(spot);
+        let stands = floors.stands[unit]
+            .iter()
+            .filter(|stand| stand.orientation == orientation && stand.level.0 as f32 == spot[2]);
+        let stand = stands.min_by_key(|stand| stand.area.distance(point))?;
+        let at = if self.raster.is_on_step(stand) { stand.area.nearest(point) } else { stand.nearest(point) };
+        stand.keepouts.allow(at).then(|| stand.pose(at))
+    }
+
+    /// On floors it may not be allowed, if few are.
     pub(super) fn any_pose(&self, unit: usize, random: &mut Random) -> Pose {
-        let facings = &self.plot.facings[unit];
-        let facing = &facings[random.random_range(0..facings.len())];
-        Pose::new(
-            facing.places.positions[random.random_range(0..facing.places.positions.len())],
-            facing.orientation,
-        )
+        let Some(floors) = &self.plot.floors else {
+            let facings = &self.plot.facings[unit];
+            let facing = &facings[random.random_range(0..facings.len())];
+            return Pose::new(
+                facing.places.positions[random.random_range(0..facing.places.positions.len())],
+                facing.orientation,
+            );
+        };
+        let mut pose = Pose::default();
+        for _ in 0..DRAWS {
+            let stand = &floors.stands[unit][random.random_range(0..floors.stands[unit].len())];
+            let spot =
+                self.raster.spot(stand.pose([0, 1].map(|axis| random.random_range(stand.area.range(axis)))));
+            pose = stand.pose(stand.nearest(self.raster.point_near(spot)));
+            if self.own_cost(unit, pose) != FORBIDDEN {
+                break;
+            }
+        }
+        pose
+    }
+
+    /// `FORBIDDEN` if the pose is not allowed.
+    pub(super) fn own_cost(&self, unit: usize, pose: Pose) -> Cost {
+        if self.plot.allows(unit, pose) { self.plot.cost(unit, pose) } else { FORBIDDEN }
     }
 
     fn rate(&self, unit: usize, random: &mut Random) -> Option<f64> {
-        let (mut sum, mut count) = (0.0, 0);
+        let (mut sum, mut count, plot) = (0.0, 0, self.plot);
         for sample in 0..SAMPLES {
-            let here = self.any_pose(unit, random).position;
-            let mut spot = self.raster.spots[here];
-            spot[sample % 2] += self.raster.step[sample % 2] * [1.0, -1.0][sample / 2 % 2];
-            let ends = [here, self.raster.position_near(spot)];
-            let links = self.units[unit].pipes.iter().map(|pipe| {
-                let other = self.any_pose(pipe.other, random).position;
-                ends.map(|at| pipe.costs.at(at, other))
+            let here = self.any_pose(unit, random);
+            let mut spot = self.raster.spot(here);
+            spot[sample % 2] +=
+                self.raster.stride * self.raster.step[sample % 2] * [1.0, -1.0][sample / 2 % 2];
+            let near = match plot.floors {
+                Some(_) => self.pose_near(unit, spot, here.orientation).unwrap_or(here),
+                None => Pose { position: self.raster.position_near(spot), ..here },
+            };
+            let links = plot.pipes[unit].iter().map(|&pipe| {
+                let other = self.any_pose(pipe.other, random);
+                [here, near].map(|pose| plot.pipe_cost(pipe, pose, other))
             });
-            for [before, after] in links.chain([ends.map(|at| self.plot.instance.units[unit][at])]) {
+            for [before, after] in links.chain([[here, near].map(|pose| plot.cost(unit, pose))]) {
                 if before != after && before.max(after) != FORBIDDEN {
                     (sum, count) = (sum + before.abs_diff(after) as f64, count + 1);
                 }
             }
         }
-        (count > 0).then(|| sum / f64::from(count))
+        (count > 0).then(|| sum / f64::from(count) / f64::from(self.raster.stride))
     }
 }

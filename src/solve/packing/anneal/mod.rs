@@ -58,7 +58,7 @@ impl Search for PoseAnnealing<'_, '_> {
         let (count, polisher) = (((work / longest) as u64).clamp(TASKS[0], TASKS[1]), self.sides.polisher());
         let each = work / count as f64;
         let polishing = if polisher.is_some() { each * POLISH_SHARE } else { Work::ZERO };
-        let best = run.incumbent.layout.clone().map(|poses| Draft { cost: run.incumbent.cutoff, poses });
+        let best = run.incumbent.layout.clone().map(|poses| landscape.plot.draft(poses));
         let task = |seed: u64| {
             let draft = match &best {
                 Some(best) if seed % 4 == 1 || each < shortest => {

@@ -4,7 +4,6 @@ use rand::Rng;
 
 use super::walk::{Move, PoseWalk};
 use crate::geometry::Orientation;
-use crate::problem::Pose;
 use crate::solve::driver::{Random, Work};
 use crate::solve::packing::raster::Spot;
 
@@ -87,7 +86,25 @@ impl Mover {
             Kind::Turn => {
                 let [x, y] = walk.landscape.half(unit, facing);
                 let shift = [0; 2].map(|_| (x - y) * (dice.below(3) as f32 - 1.0));
-                self.send(walk, unit, plus(spot, shift), facing.then(Orientation::Quarter))
+                // A unit with an access strip or a front may gain by any turn; for the others each is as good as the first.
+                let turn = if walk.landscape.plot.facings[unit].len() > 2 {
+                    dice.pick(&Orientation::ALL[1..])
+                } else {
+                    Orientation::Quarter
+                };
+                let turned = walk.landscape.plot.facings[unit]
+                    .iter()
+                    .map(|own| own.orientation)
+                    .find(|&way| way != facing);
+                let way = Some(facing.then(turn))
+                    .filter(|&way| walk.landscape.plot.orientation(unit, way) != facing)
+                    .or(turned)?;
+                self.send(
+                    walk,
+                    unit,
+                    plus(spot, if way.is_crosswise() == facing.is_crosswise() { [0.0; 2] } else { shift }),
+                    way,
+                )
             }
             Kind::Jump => {
                 let (other, facing) = (self.partner(walk, unit, dice), dice.orientation());
@@ -95,8 +112,8 @@ impl Mover {
                 self.send(walk, unit, beside(walk, unit, facing, other, dice), facing)
             }
             Kind::Leap => {
-                self.change.push((unit, walk.landscape.any_pose(unit, &mut self.random)));
-                Some(())
+                let pose = walk.landscape.any_pose(unit, &mut self.random);
+                walk.landscape.plot.allows(unit, pose).then(|| self.change.push((unit, pose)))
             }
             Kind::Swap => {
                 let mut other = self.partner(walk, unit, dice);
@@ -131,7 +148,7 @@ impl Mover {
 
     /// Mostly a unit that is linked to this one.
     fn partner(&mut self, walk: &PoseWalk, unit: usize, dice: &mut Dice) -> usize {
-        let pipes = &walk.landscape.units[unit].pipes;
+        let pipes = &walk.landscape.plot.pipes[unit];
         if pipes.is_empty() || dice.below(16) == 0 {
             Dice(self.random.next_u64()).pick(&self.free)
         } else {
@@ -141,11 +158,8 @@ impl Mover {
 
     #[inline]
     fn send(&mut self, walk: &PoseWalk, unit: usize, spot: Spot, facing: Orientation) -> Option<()> {
-        let pose = Pose::new(
-            walk.landscape.raster.position_near(spot),
-            walk.landscape.plot.orientation(unit, facing),
-        );
-        walk.landscape.plot.allows(unit, pose).then(|| self.change.push((unit, pose)))
+        self.change.push((unit, walk.landscape.pose_near(unit, spot, facing)?));
+        Some(())
     }
 
     /// Moves the group as one body, so that `from` comes to `to`.
@@ -175,8 +189,7 @@ impl Mover {
         self.enlist(unit);
         let mut done = 0;
         while done < self.group.len() && self.group.len() < size {
-            for pipe in walk.landscape.units[self.group[done]].pipes.iter().filter(|pipe| pipe.other != held)
-            {
+            for pipe in walk.landscape.plot.pipes[self.group[done]].iter().filter(|pipe| pipe.other != held) {
                 self.enlist(pipe.other);
             }
             done += 1;
@@ -206,7 +219,14 @@ fn step(walk: &PoseWalk, dice: &mut Dice) -> [f32; 2] {
         .pick(&[[1, 0], [1, 0], [1, 0], [1, 0], [1, 1], [1, 1], [2, 0], [3, 0]])
         .map(|steps: u8| f32::from(steps));
     let steps = Symmetry(dice.below(8)).apply(steps);
-    [0, 1].map(|axis| steps[axis] * walk.landscape.raster.step[axis])
+    let raster = &walk.landscape.raster;
+    // On floors a step is a stride or a part of one, and a small part less often.
+    let cells = if raster.stride > 1.0 {
+        (raster.stride * dice.pick(&[1.0, 1.0, 0.7, 0.5, 0.3, 0.15, 0.06, 0.02])).round().max(1.0)
+    } else {
+        1.0
+    };
+    [0, 1].map(|axis| steps[axis] * raster.step[axis] * cells)
 }
 
 /// A spot at which a unit just clears another: on one of its sides, or on another level.
@@ -217,10 +237,21 @@ fn beside(walk: &PoseWalk, unit: usize, facing: Orientation, other: usize, dice:
         spot[2] = dice.below(landscape.raster.levels) as f32;
     } else if clearance >= 0.0 {
         let halves = [landscape.half(unit, facing), landscape.half(other, walk.poses[other].orientation)];
+        let (axis, step, is_ahead) = (dice.below(2), landscape.raster.step, !dice.flip());
         let reach = |axis: usize| halves[0][axis] + halves[1][axis] + clearance - landscape.tolerance;
-        let (axis, step) = (dice.below(2), landscape.raster.step);
-        spot[axis] += ((reach(axis) / step[axis]) as u32 as f32 + 1.0) * step[axis] * dice.pick(&[1.0, -1.0]);
-        let aside = dice.below(64) as f32 / 31.5 - 1.0;
+        let strip = |unit: usize, way: Orientation, is_high: bool| {
+            landscape.units[unit].strips[way as usize][2 * axis + usize::from(is_high)]
+        };
+        let strips =
+            strip(unit, facing, !is_ahead).max(strip(other, walk.poses[other].orientation, is_ahead));
+        let cells = ((reach(axis) + (strips - clearance).max(0.0)) / step[axis]) as u32 as f32 + 1.0;
+        spot[axis] += cells * step[axis] * if is_ahead { 1.0 } else { -1.0 };
+        // Where cells are fine, chance alone would seldom put the two in line.
+        let aside = if landscape.raster.stride > 1.0 && dice.below(3) == 0 {
+            0.0
+        } else {
+            dice.below(64) as f32 / 31.5 - 1.0
+        };
         spot[1 - axis] += aside * aside.abs() * reach(1 - axis);
     }
     spot
@@ -238,7 +269,7 @@ impl Symmetry {
     }
 
     fn turn(self, orientation: Orientation) -> Orientation {
-        if self.swaps_axes() { orientation.then(Orientation::Quarter) } else { orientation }
+        orientation.then(Orientation::ALL[[0, 2, 0, 2, 1, 1, 3, 3][self.0]])
     }
 
     fn apply(self, [x, y]: [f32; 2]) -> [f32; 2] {

@@ -1,4 +1,4 @@
-//! How deep units stand in each other. Depths are whole steps, so their sums are exact in any order.
+//! How deep units stand in each other. Depths are whole cells, so their sums are exact in any order.
 
 use super::landscape::Landscape;
 use crate::solve::packing::raster::Spot;
@@ -7,6 +7,8 @@ use crate::solve::packing::raster::Spot;
 pub(super) const LANES: usize = 8;
 pub(super) type Lanes = [f32; LANES];
 
+/// The clearance of two units that may overlap.
+pub(super) const NO_CLEARANCE: f32 = -1e30;
 /// Adding this to an `f32` and taking it off again rounds to a whole number.
 const ROUNDER: f32 = 12_582_912.0;
 
@@ -16,6 +18,7 @@ pub(super) struct Body {
     pub unit: usize,
     pub spot: Spot,
     pub half: [f32; 2],
+    pub way: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -24,10 +27,23 @@ struct Block {
     halves: [Lanes; 2],
 }
 
+/// What only some plants have.
+#[derive(Clone, Copy, Default)]
+struct Extras {
+    /// The highest level that each takes.
+    tops: Lanes,
+    /// The depth of the access strip on each side.
+    strips: [Lanes; 4],
+    /// 0 with a footprint, and else `NO_CLEARANCE`.
+    solid: Lanes,
+}
+
 #[derive(Clone)]
 pub(super) struct Overlaps<'a> {
     landscape: &'a Landscape<'a>,
     blocks: Vec<Block>,
+    /// Empty if the landscape is plain.
+    extras: Vec<Extras>,
     /// For each unit, the sum of its depths in the others.
     depths: Vec<Lanes>,
 }
@@ -38,7 +54,8 @@ impl<'a> Overlaps<'a> {
         let count = landscape.units.len().div_ceil(LANES);
         let block =
             Block { spots: [[0.0; LANES], [0.0; LANES], [f32::NAN; LANES]], halves: [[0.0; LANES]; 2] };
-        Self { landscape, blocks: vec![block; count], depths: vec![[0.0; LANES]; count] }
+        let extras = vec![Extras::default(); if landscape.is_plain { 0 } else { count }];
+        Self { landscape, blocks: vec![block; count], extras, depths: vec![[0.0; LANES]; count] }
     }
 
     #[inline]
@@ -48,10 +65,15 @@ impl<'a> Overlaps<'a> {
 
     /// Makes a unit count in `probe`, without any change to the depths.
     #[inline]
-    pub fn show(&mut self, Body { unit, spot, half }: Body) {
+    pub fn show(&mut self, body @ Body { unit, spot, half, .. }: Body) {
         let (block, lane) = (&mut self.blocks[unit / LANES], unit % LANES);
         [block.spots[0][lane], block.spots[1][lane], block.spots[2][lane]] = spot;
         [block.halves[0][lane], block.halves[1][lane]] = half;
+        if let Some(extras) = self.extras.get_mut(unit / LANES) {
+            let strips;
+            (extras.tops[lane], strips, extras.solid[lane]) = self.landscape.extras(body);
+            (0..4).for_each(|side| extras.strips[side][lane] = strips[side]);
+        }
     }
 
     #[inline]
@@ -59,30 +81,49 @@ impl<'a> Overlaps<'a> {
         self.blocks[unit / LANES].spots[2][unit % LANES] = f32::NAN;
     }
 
+    /// Hands over a body's depths in each block of the units that show.
+    #[inline(always)]
+    fn scan(
+        landscape: &Landscape,
+        blocks: &[Block],
+        extras: &[Extras],
+        body: Body,
+        mut take: impl FnMut(usize, Lanes),
+    ) {
+        let rows = blocks.iter().zip(landscape.clearances(body.unit)).enumerate();
+        if landscape.is_plain {
+            return rows.for_each(|(index, (block, clearances))| {
+                take(index, block.depths(body, clearances, landscape.tolerance))
+            });
+        }
+        let own = landscape.extras(body);
+        for ((index, (block, clearances)), (extras, in_plan)) in
+            rows.zip(extras.iter().zip(landscape.clearances_in_plan(body.unit)))
+        {
+            take(index, block.depths_with(extras, body, own, [clearances, in_plan], landscape.tolerance));
+        }
+    }
+
     /// The sum of a hidden body's depths in the units that show.
     #[inline]
     pub fn probe(&self, body: Body) -> f32 {
         let mut sums = [0.0; LANES];
-        for (block, clearances) in self.blocks.iter().zip(self.landscape.clearances(body.unit)) {
-            let depths = block.depths(body, clearances, self.landscape.tolerance);
-            sums = std::array::from_fn(|lane| sums[lane] + depths[lane]);
-        }
+        Self::scan(self.landscape, &self.blocks, &self.extras, body, |_, depths| {
+            sums = std::array::from_fn(|lane| sums[lane] + depths[lane])
+        });
         total(sums)
     }
 
     /// The other units that a body stands in.
     pub fn hit_by(&self, body: Body, mut hit: impl FnMut(usize)) {
-        for (index, (block, clearances)) in
-            self.blocks.iter().zip(self.landscape.clearances(body.unit)).enumerate()
-        {
-            let depths = block.depths(body, clearances, self.landscape.tolerance);
+        Self::scan(self.landscape, &self.blocks, &self.extras, body, |index, depths| {
             if total(depths) > 0.0 {
                 for lane in (0..LANES).filter(|&lane| depths[lane] > 0.0 && index * LANES + lane != body.unit)
                 {
                     hit(index * LANES + lane);
                 }
             }
-        }
+        });
     }
 
     /// Puts a hidden unit on the floor, and returns its depth.
@@ -101,29 +142,74 @@ impl<'a> Overlaps<'a> {
 
     /// Adds a hidden body's depths, times `sign`, to those of the others.
     fn share(&mut self, body: Body, sign: f32) -> f32 {
-        let mut sums = [0.0; LANES];
-        let rows = self.blocks.iter().zip(self.landscape.clearances(body.unit)).zip(&mut self.depths);
-        for ((block, clearances), own) in rows {
-            let depths = block.depths(body, clearances, self.landscape.tolerance);
-            *own = std::array::from_fn(|lane| own[lane] + sign * depths[lane]);
+        let (mut sums, all) = ([0.0; LANES], &mut self.depths[..self.blocks.len()]);
+        Self::scan(self.landscape, &self.blocks, &self.extras, body, |index, depths| {
+            all[index] = std::array::from_fn(|lane| all[index][lane] + sign * depths[lane]);
             sums = std::array::from_fn(|lane| sums[lane] + depths[lane]);
-        }
+        });
         total(sums)
     }
 }
 
+/// These compile to one instruction each, which `f32::min` and `max` do not.
+#[inline(always)]
+fn lesser(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
+fn greater(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}
+
+#[inline(always)]
+fn in_cells(depth: f32, tolerance: f32) -> f32 {
+    greater(depth + (0.5 - tolerance) + ROUNDER - ROUNDER, 0.0)
+}
+
 impl Block {
-    /// How many steps along x or y would free a body from each of the block's units.
+    /// How many cells along x or y would free a body from each of the block's units.
     #[inline(always)]
     fn depths(&self, Body { spot, half, .. }: Body, clearances: &Lanes, tolerance: f32) -> Lanes {
         let mut depths = [0.0; LANES];
         for lane in 0..LANES {
             let x = half[0] + self.halves[0][lane] - (spot[0] - self.spots[0][lane]).abs();
             let y = half[1] + self.halves[1][lane] - (spot[1] - self.spots[1][lane]).abs();
-            let depth =
-                (if x < y { x } else { y }) + clearances[lane] + (0.5 - tolerance) + ROUNDER - ROUNDER;
-            let depth = if depth > 0.0 { depth } else { 0.0 };
+            let depth = in_cells(lesser(x, y) + clearances[lane], tolerance);
             depths[lane] = if spot[2] == self.spots[2][lane] { depth } else { 0.0 };
+        }
+        depths
+    }
+
+    /// The same with heights, access strips and clearances in plan.
+    #[inline(always)]
+    fn depths_with(
+        &self,
+        extras: &Extras,
+        body: Body,
+        (top, strips, solid): (f32, [f32; 4], f32),
+        clearances: [&Lanes; 2],
+        tolerance: f32,
+    ) -> Lanes {
+        let (Body { spot, half, .. }, mut depths) = (body, [0.0; LANES]);
+        for lane in 0..LANES {
+            let along = |axis: usize| {
+                let (reach, ahead) =
+                    (half[axis] + self.halves[axis][lane], self.spots[axis][lane] - spot[axis]);
+                let forwards = greater(strips[2 * axis + 1], extras.strips[2 * axis][lane]);
+                let backwards = greater(strips[2 * axis], extras.strips[2 * axis + 1][lane]);
+                (reach - ahead.abs(), lesser(reach + forwards - ahead, reach + backwards + ahead))
+            };
+            let ((x, strip_x), (y, strip_y), level) = (along(0), along(1), self.spots[2][lane]);
+            let blocked = greater(lesser(strip_x, y), lesser(x, strip_y)) + (solid + extras.solid[lane]);
+            let meeting = greater(lesser(x, y) + clearances[0][lane], blocked);
+            let depth = if (spot[2] <= extras.tops[lane]) & (level <= top) {
+                meeting
+            } else {
+                lesser(x, y) + clearances[1][lane]
+            };
+            // A level of NaN is that of a unit that is hidden, or has no coordinates.
+            depths[lane] = if (level + spot[2]).is_nan() { 0.0 } else { in_cells(depth, tolerance) };
         }
         depths
     }

@@ -2,11 +2,12 @@
 
 use super::landscape::Landscape;
 use super::overlaps::{Body, Overlaps};
-use crate::problem::{Cost, FORBIDDEN, PairCosts, Pose};
+use crate::problem::{Cost, FORBIDDEN, Pose};
 use crate::solve::driver::Work;
+use crate::solve::packing::plot::Edge;
 use crate::solve::packing::raster::Spot;
 
-/// A broken rule on a pair, or an over-full position, counts as an overlap this deep.
+/// A broken rule, or an over-full position, counts as an overlap this many strides deep.
 const BREACH: f32 = 12.0;
 
 /// Units with their new poses. No unit is in it twice.
@@ -24,7 +25,10 @@ pub(super) struct PoseWalk<'a> {
     pub work: Work,
     /// The poses under a move that is being tried; otherwise as `poses`.
     tried: Vec<Pose>,
+    /// Each edge's cost, and each unit's own. On floors a unit may start where it is forbidden, but never goes there.
     links: Vec<Cost>,
+    own: Vec<Cost>,
+    breach: f32,
     /// What each position has left; empty without capacities.
     spare: Vec<i64>,
     probe_work: Work,
@@ -40,21 +44,26 @@ impl<'a> PoseWalk<'a> {
             faults: 0.0,
             work: Work::ZERO,
             links: Vec::new(),
+            own: Vec::new(),
+            breach: BREACH * landscape.raster.stride,
             spare: if instance.has_capacities() { instance.rooms.clone() } else { Vec::new() },
-            probe_work: Work(10.0 + 0.8 * poses.len() as f64),
+            probe_work: Work(10.0 + if landscape.is_plain { 0.8 } else { 2.0 } * poses.len() as f64),
             tried: poses.clone(),
             poses,
         };
-        for edge in &instance.edges {
-            let cost = edge.costs.at(walk.poses[edge.first].position, walk.poses[edge.second].position);
-            let (priced, breach) = priced(cost, &edge.costs);
+        for edge in &landscape.plot.edges {
+            let cost = edge.cost(edge.ends.map(|unit| walk.poses[unit]));
+            let (priced, breach) = walk.priced(cost, edge);
             walk.links.push(cost);
             walk.cost += priced;
             walk.faults += f64::from(breach);
         }
         for unit in 0..walk.poses.len() {
             let pose = walk.poses[unit];
-            walk.cost += landscape.plot.cost(unit, pose);
+            walk.own.push(landscape.own_cost(unit, pose));
+            let (priced, breach) = walk.priced_own(unit);
+            walk.cost += priced;
+            walk.faults += f64::from(breach);
             walk.faults +=
                 f64::from(walk.overlaps.put(walk.body(unit, pose)) + walk.load(pose, instance.sizes[unit]));
             walk.work += walk.probe_work;
@@ -64,16 +73,12 @@ impl<'a> PoseWalk<'a> {
 
     #[inline]
     pub fn spot(&self, unit: usize) -> Spot {
-        self.landscape.raster.spots[self.poses[unit].position]
+        self.landscape.raster.spot(self.poses[unit])
     }
 
     #[inline]
     pub fn body(&self, unit: usize, pose: Pose) -> Body {
-        Body {
-            unit,
-            spot: self.landscape.raster.spots[pose.position],
-            half: self.landscape.half(unit, pose.orientation),
-        }
+        self.landscape.body(unit, pose)
     }
 
     /// Makes the move if the cost, with the faults at `price`, rises by no more than `slack`.
@@ -81,9 +86,10 @@ impl<'a> PoseWalk<'a> {
         for &(unit, pose) in change {
             self.tried[unit] = pose;
         }
-        let (rise, breaches) = self.price_links(change);
+        let (rise, breaches) = self.price_links(change).unwrap_or((0, f32::INFINITY));
         let breaches = breaches + self.reload(change, 1);
-        let is_taken = self.overlaps_rise_at_most(change, ((slack - rise as f64) / price) as f32 - breaches);
+        let is_taken = breaches < f32::INFINITY
+            && self.overlaps_rise_at_most(change, ((slack - rise as f64) / price) as f32 - breaches);
         if is_taken {
             self.cost += rise;
             self.faults += f64::from(breaches);
@@ -97,29 +103,48 @@ impl<'a> PoseWalk<'a> {
         is_taken
     }
 
-    /// The rise in cost, and in the depth of broken rules.
-    fn price_links(&mut self, change: &Move) -> (Cost, f32) {
-        let (mut rise, mut breaches) = (0, 0.0);
+    /// The rise in cost, and in the depth of broken rules. `None` if a unit's own terms forbid the move.
+    fn price_links(&mut self, change: &Move) -> Option<(Cost, f32)> {
+        let (mut rise, mut breaches, plot) = (0, 0.0, self.landscape.plot);
         for &(unit, pose) in change {
-            let (plot, before) = (self.landscape.plot, self.poses[unit]);
-            let pipes = &self.landscape.units[unit].pipes;
+            let (pipes, old) = (&plot.pipes[unit], self.priced_own(unit));
             self.work += Work((20 + 8 * pipes.len()) as f64);
-            rise += plot.cost(unit, pose) - plot.cost(unit, before);
-            if pose.position == before.position {
+            rise += Some(plot.cost(unit, pose)).filter(|&cost| cost != FORBIDDEN)? - old.0;
+            breaches -= old.1;
+            if pose == self.poses[unit] {
                 continue;
             }
-            for pipe in pipes {
-                let other = self.tried[pipe.other].position;
+            for &pipe in pipes {
+                let other = self.tried[pipe.other];
                 // A link between two moving units is counted from its lower end.
-                if pipe.other > unit || other == self.poses[pipe.other].position {
-                    let old = priced(self.links[pipe.edge], pipe.costs);
-                    let new = priced(pipe.costs.at(pose.position, other), pipe.costs);
+                if pipe.other > unit || other == self.poses[pipe.other] {
+                    let edge = &plot.edges[pipe.edge];
+                    let (old, new) = (
+                        self.priced(self.links[pipe.edge], edge),
+                        self.priced(plot.pipe_cost(pipe, pose, other), edge),
+                    );
                     rise += new.0 - old.0;
                     breaches += new.1 - old.1;
                 }
             }
         }
-        (rise, breaches)
+        Some((rise, breaches))
+    }
+
+    /// What a link's cost adds to the total and to the faults.
+    #[inline]
+    fn priced(&self, cost: Cost, edge: &Edge) -> (Cost, f32) {
+        if cost == FORBIDDEN { (edge.most, self.breach) } else { (cost, 0.0) }
+    }
+
+    #[inline]
+    fn priced_own(&self, unit: usize) -> (Cost, f32) {
+        match self.own[unit] {
+            FORBIDDEN => {
+                (self.landscape.plot.floors.as_ref().map_or(0, |floors| floors.own[unit].most), self.breach)
+            }
+            cost => (cost, 0.0),
+        }
     }
 
     /// Moves the units' sizes to their new positions, or back if `sign` is negative. Returns the rise in breaches.
@@ -138,7 +163,7 @@ impl<'a> PoseWalk<'a> {
         let Some(spare) = self.spare.get_mut(pose.position) else { return 0.0 };
         let was_overfull = *spare < 0;
         *spare -= size;
-        BREACH * f32::from(i8::from(*spare < 0) - i8::from(was_overfull))
+        self.breach * f32::from(i8::from(*spare < 0) - i8::from(was_overfull))
     }
 
     fn overlaps_rise_at_most(&mut self, change: &Move, most: f32) -> bool {
@@ -181,16 +206,11 @@ impl<'a> PoseWalk<'a> {
             self.faults -= f64::from(self.overlaps.lift(self.body(unit, self.poses[unit])));
             self.faults += f64::from(self.overlaps.put(self.body(unit, pose)));
             self.poses[unit] = pose;
-            for pipe in &self.landscape.units[unit].pipes {
-                self.links[pipe.edge] = pipe.costs.at(pose.position, self.tried[pipe.other].position);
+            self.own[unit] = self.landscape.plot.cost(unit, pose);
+            for &pipe in &self.landscape.plot.pipes[unit] {
+                self.links[pipe.edge] = self.landscape.plot.pipe_cost(pipe, pose, self.tried[pipe.other]);
             }
             self.work += self.probe_work * 2.0 + Work(20.0);
         }
     }
-}
-
-/// What a link's cost adds to the total and to the faults.
-#[inline]
-fn priced(cost: Cost, costs: &PairCosts) -> (Cost, f32) {
-    if cost == FORBIDDEN { (costs.extent().most, BREACH) } else { (cost, 0.0) }
 }

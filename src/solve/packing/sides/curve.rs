@@ -60,11 +60,11 @@ impl Curve<'_> {
     }
 }
 
-/// The pieces of a curve that is nowhere above `values`, which are those of `first` and the numbers after it. Their
-/// least must be 0, and neither end may be forbidden.
-pub(super) fn pieces_below(first: i64, values: &[Cost]) -> Vec<Piece> {
+/// The pieces of a curve that is nowhere above the straight lines between some values, by rising number. Their least
+/// must be 0, and neither end may be forbidden.
+pub(super) fn pieces_below(values: impl Iterator<Item = (i64, Cost)>) -> Vec<Piece> {
     let mut hull: Vec<(i64, Cost)> = Vec::new();
-    for (at, &value) in (first..).zip(values).filter(|entry| *entry.1 != FORBIDDEN) {
+    for (at, value) in values.filter(|entry| entry.1 != FORBIDDEN) {
         while let [.., a, b] = hull[..]
             && i128::from(b.1 - a.1) * i128::from(at - b.0) >= i128::from(value - b.1) * i128::from(b.0 - a.0)
         {
@@ -84,7 +84,7 @@ pub(super) fn pieces_below(first: i64, values: &[Cost]) -> Vec<Piece> {
         least = least.min(value);
     }
     if pieces.is_empty() {
-        pieces.push(Piece { from: first, value: 0, slope: 0 });
+        pieces.push(Piece { from: 0, value: 0, slope: 0 });
     }
     for piece in &mut pieces {
         piece.value -= least;

@@ -1,6 +1,6 @@
 //! A rectangle of a cost table, bounded from below by a curve along x plus a curve along y.
 //!
-//! The bound is made from the cells and compared with each, so nothing is assumed of a formula. A rate times Manhattan
+//! On a grid the bound is made from the cells and compared with each, so nothing is assumed of a formula. A rate times Manhattan
 //! distance is matched exactly. Anything else, such as a hole or a Euclidean length, is matched by splitting.
 
 use std::sync::OnceLock;
@@ -14,13 +14,33 @@ const NEAR_PARTS: i64 = 4;
 
 pub(super) struct Envelope {
     pub area: Rect<i64>,
-    /// The least cost, which the curves add to, and a cell that has it.
+    /// No cell costs less. The curves add to it, and nothing in the `cheapest` cell.
     pub base: Cost,
     pub cheapest: [i64; 2],
     pieces: [Vec<Piece>; 2],
-    /// The axis, and the last line of the lower half. `None` if the bound is exact in every cell.
-    cut: Option<(usize, i64)>,
-    halves: OnceLock<Vec<Envelope>>,
+    /// For an edge that depends on more than the offset, more curves that add to it: by the crossing of each end.
+    pub ends: Option<Box<[Envelope; 2]>>,
+    /// `None` if the bound is exact in every cell.
+    split: Option<Split>,
+    /// How many splits led to it, and whether it outlasts the search that made it.
+    pub depth: u32,
+    pub is_kept: bool,
+    pub known_halves: OnceLock<Vec<Envelope>>,
+}
+
+/// The cells of an envelope.
+#[derive(Clone, Copy)]
+pub(super) struct Extent {
+    pub area: Rect<i64>,
+    pub ends: Option<[Rect<i64>; 2]>,
+}
+
+/// The last line of the lower half, in the area or in that of an end.
+#[derive(Clone, Copy)]
+pub(super) struct Split {
+    pub end: Option<usize>,
+    pub axis: usize,
+    pub last: i64,
 }
 
 /// The costs in a rectangle, a column after another.
@@ -30,8 +50,36 @@ struct Cells {
 }
 
 impl Envelope {
+    pub fn new(area: Rect<i64>, base: Cost, pieces: [Vec<Piece>; 2], split: Option<Split>) -> Self {
+        let lowest = |axis: usize| match &pieces[axis][..] {
+            [] => area.low[axis],
+            pieces => Curve { range: area.span(axis), pieces }.touching(0)[0],
+        };
+        let cheapest = [lowest(0), lowest(1)];
+        Self {
+            area,
+            base,
+            cheapest,
+            pieces,
+            ends: None,
+            split,
+            depth: 0,
+            is_kept: true,
+            known_halves: OnceLock::new(),
+        }
+    }
+
+    pub fn with_ends(self, ends: Option<Box<[Self; 2]>>) -> Self {
+        Self { ends, ..self }
+    }
+
+    /// As one of the halves of another.
+    pub fn below(self, whole: &Self, is_kept: bool) -> Self {
+        Self { depth: whole.depth + 1, is_kept, ..self }
+    }
+
     /// `None` if every cell is forbidden.
-    pub fn new(area: Rect<i64>, table: &impl Fn([i64; 2]) -> Cost) -> Option<Self> {
+    pub fn of_cells(area: Rect<i64>, table: &impl Fn([i64; 2]) -> Cost) -> Option<Self> {
         let cells = Cells::new(area, table)?;
         let profiles = [0, 1].map(|axis| cells.least_by(axis, |_| 0));
         let base = *profiles[0].iter().min()?;
@@ -43,7 +91,7 @@ impl Envelope {
         let [low, high] = [0, 1].map(|side| [0, 1].map(|axis| area.low[axis] + allowed[axis][side] as i64));
         let shrunk = Rect { low, high };
         if shrunk != area {
-            return Self::new(shrunk, table);
+            return Self::of_cells(shrunk, table);
         }
         let index = cells.costs.iter().position(|&cost| cost == base)?;
         let cheapest = [index / profiles[1].len(), index % profiles[1].len()];
@@ -54,15 +102,14 @@ impl Envelope {
         };
         let first = usize::from(steepness(1) > steepness(0));
         let cheapest = [0, 1].map(|axis| area.low[axis] + cheapest[axis] as i64);
-        let mut envelope =
-            Self { area, base, cheapest, pieces: Default::default(), cut: None, halves: OnceLock::new() };
+        let mut envelope = Self { cheapest, ..Self::new(area, base, Default::default(), None) };
         let mut values = [0, 1].map(|axis| vec![0; profiles[axis].len()]);
         for axis in [first, 1 - first] {
             let left = cells.least_by(axis, |[x, y]| base + values[0][x] + values[1][y]);
-            envelope.pieces[axis] = pieces_below(area.low[axis], &left);
+            envelope.pieces[axis] = pieces_below(area.range(axis).zip(left));
             values[axis] = area.range(axis).map(|at| envelope.curve(axis).value(at)).collect();
         }
-        envelope.cut = envelope.cheapest_misfit(&cells, &values).map(|cell| envelope.cut_towards(cell));
+        envelope.split = envelope.cheapest_misfit(&cells, &values).map(|cell| envelope.cut_towards(cell));
         Some(envelope)
     }
 
@@ -70,17 +117,14 @@ impl Envelope {
     pub fn part(&self, within: Rect<i64>, table: &impl Fn([i64; 2]) -> Cost) -> Option<Self> {
         let area = self.area.intersection(within)?;
         if !self.is_exact() {
-            return Self::new(area, table);
+            return Self::of_cells(area, table);
         }
         let cheapest = area.nearest(self.cheapest);
         let pieces = [0, 1].map(|axis| {
-            let (curve, lines) = (self.curve(axis), area.range(axis));
-            pieces_below(
-                area.low[axis],
-                &Vec::from_iter(lines.map(|at| curve.value(at) - curve.value(cheapest[axis]))),
-            )
+            let curve = self.curve(axis);
+            pieces_below(area.range(axis).map(|at| (at, curve.value(at) - curve.value(cheapest[axis]))))
         });
-        Some(Self { area, base: self.bound(cheapest), cheapest, pieces, cut: None, halves: OnceLock::new() })
+        Some(Self { cheapest, ..Self::new(area, self.bound(cheapest), pieces, None) })
     }
 
     #[inline]
@@ -92,30 +136,35 @@ impl Envelope {
         self.base + self.curve(0).value(x) + self.curve(1).value(y)
     }
 
+    pub fn bound_with_ends(&self, cell: [i64; 2], ends: [[i64; 2]; 2]) -> Cost {
+        self.bound(cell) + self.ends.as_ref().map_or(0, |own| own[0].bound(ends[0]) + own[1].bound(ends[1]))
+    }
+
+    /// How far some nodes are from being in it.
+    pub fn distance(&self, cell: [i64; 2], ends: [[i64; 2]; 2]) -> i64 {
+        self.area.distance(cell)
+            + self
+                .ends
+                .as_ref()
+                .map_or(0, |own| own[0].area.distance(ends[0]) + own[1].area.distance(ends[1]))
+    }
+
     pub fn is_exact(&self) -> bool {
-        self.cut.is_none()
+        self.split.is_none()
     }
 
-    /// Smaller envelopes that hold all of its allowed cells. An exact envelope is never split.
-    pub fn halves(&self, table: &impl Fn([i64; 2]) -> Cost) -> &[Envelope] {
-        self.halves.get_or_init(|| {
-            let Some((axis, last)) = self.cut else { return Vec::new() };
-            let (mut lower, mut upper) = (self.area, self.area);
-            (lower.high[axis], upper.low[axis]) = (last, last + 1);
-            [lower, upper].into_iter().filter_map(|area| Self::new(area, table)).collect()
-        })
-    }
-
-    /// The exact envelope within it that holds a cell. `None` if the cell is outside, and perhaps if it is forbidden.
-    pub fn exact_at(&self, cell: [i64; 2], table: &impl Fn([i64; 2]) -> Cost) -> Option<&Envelope> {
-        if !self.area.holds(cell) {
-            return None;
-        }
-        if self.is_exact() {
-            Some(self)
-        } else {
-            self.halves(table).iter().find_map(|half| half.exact_at(cell, table))
-        }
+    /// An exact envelope has none.
+    pub fn halves(&self) -> Vec<Extent> {
+        let Some(Split { end, axis, last }) = self.split else { return Vec::new() };
+        let whole =
+            Extent { area: self.area, ends: self.ends.as_ref().map(|ends| [ends[0].area, ends[1].area]) };
+        let half = |side: usize| {
+            let mut half = whole;
+            let area = end.zip(half.ends.as_mut()).map_or(&mut half.area, |(end, ends)| &mut ends[end]);
+            *area = area.split(axis, last)[side];
+            half
+        };
+        vec![half(0), half(1)]
     }
 
     /// Of the cells that cost more than their bound, the one that a search is likeliest to come to.
@@ -136,12 +185,12 @@ impl Envelope {
     }
 
     /// The bound is exact at the cheapest cell, so the cut goes on the way from there through the misfit.
-    fn cut_towards(&self, misfit: [i64; 2]) -> (usize, i64) {
+    fn cut_towards(&self, misfit: [i64; 2]) -> Split {
         let away = [0, 1].map(|axis| misfit[axis] - self.cheapest[axis]);
         let axis = usize::from(away[1].abs() > away[0].abs());
         let edge = self.area.span(axis)[usize::from(away[axis] > 0)] - self.cheapest[axis];
         let kept = (away[axis].abs() - 1).max(edge.abs() / NEAR_PARTS);
-        (axis, self.cheapest[axis] + if away[axis] > 0 { kept } else { -kept - 1 })
+        Split { end: None, axis, last: self.cheapest[axis] + if away[axis] > 0 { kept } else { -kept - 1 } }
     }
 }
 

@@ -1,5 +1,6 @@
 //! The evenly spaced grid on which all poses lie. Its crossings are counted from 0 along each axis.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use num_integer::Integer;
@@ -7,16 +8,38 @@ use rustc_hash::FxHashSet;
 
 use crate::geometry::Rect;
 use crate::geometry::lattice::{Lattice, Offset};
+use crate::problem::{Pose, Site};
+use crate::solve::packing::floors::FloorView;
 use crate::solve::packing::plot::Plot;
 
 /// With more crossings than this for each position, most of a search would go into avoiding the empty ones.
 const MOST_CROSSINGS: f64 = 16.0;
+/// Up to this many positions may be off the spacing of the others.
+const MOST_STRAYS: usize = 12;
 
 pub(super) struct Frame<'a> {
-    lattice: &'a Lattice,
+    site: &'a Site,
+    /// In ticks.
     origin: [i64; 2],
-    step: [i64; 2],
+    pub step: [i64; 2],
     pub size: [i64; 2],
+    /// `None` on floors.
+    grid: Option<Grid<'a>>,
+}
+
+/// Some places that are whole steps apart, on one level. A surveyed place is a layer of its own.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Layer {
+    /// The lattice's layer, or the floor.
+    pub number: usize,
+    /// How far its places are from their crossings, in ticks.
+    pub shift: [i64; 2],
+    /// The one position of a layer that is off a grid's spacing.
+    pub stray: Option<usize>,
+}
+
+struct Grid<'a> {
+    lattice: &'a Lattice,
     /// By layer, x and y.
     positions: Vec<Option<u32>>,
     /// For each axis and difference of two crossings, from the least up, its index among the lattice's offsets.
@@ -24,7 +47,23 @@ pub(super) struct Frame<'a> {
 }
 
 impl<'a> Frame<'a> {
-    pub fn new(plot: &Plot, lattice: &'a Lattice) -> Option<Self> {
+    /// `None` for named positions that are on no even grid.
+    pub fn new(plot: &Plot<'a>) -> Option<Self> {
+        match &plot.floors {
+            Some(floors) => Self::of_floors(plot.site, floors),
+            None => Self::of_grid(plot, plot.instance.lattice()?),
+        }
+    }
+
+    fn of_floors(site: &'a Site, floors: &FloorView) -> Option<Self> {
+        let Rect { low, high } =
+            floors.stands.iter().flatten().map(|stand| stand.area).reduce(Rect::union)?;
+        let origin = low.map(|low| low - low.rem_euclid(floors.step));
+        let size = [0, 1].map(|axis| (high[axis] - origin[axis]) / floors.step + 1);
+        Some(Self { site, origin, step: [floors.step; 2], size, grid: None })
+    }
+
+    fn of_grid(plot: &Plot<'a>, lattice: &'a Lattice) -> Option<Self> {
         let mut is_used = vec![false; lattice.crossings.len()];
         let mut seen = FxHashSet::default();
         for facing in plot.facings.iter().flatten().filter(|facing| seen.insert(Arc::as_ptr(&facing.places)))
@@ -33,62 +72,83 @@ impl<'a> Frame<'a> {
                 is_used[position] = true;
             }
         }
-        let used = || (0..is_used.len()).filter(|&position| is_used[position]);
-        let (mut origin, mut step, mut size) = ([0; 2], [1; 2], [1; 2]);
-        for axis in 0..2 {
-            let lines = || used().map(|at| lattice.axes[axis].lines[lattice.crossings[at][axis] as usize]);
-            let first = lines().min()?;
-            origin[axis] = first;
-            step[axis] = lines().fold(0, |step: i64, line| step.gcd(&(line - first))).max(1);
-            size[axis] = (lines().max()? - first) / step[axis] + 1;
-        }
+        let point = |position: usize| {
+            [0, 1].map(|axis| lattice.axes[axis].lines[lattice.crossings[position][axis] as usize])
+        };
+        let used = Vec::from_iter((0..is_used.len()).filter(|&position| is_used[position]));
+        let (even, strays) = evenly_spaced(lattice, &used, point);
+        let Rect { low: origin, high } = even.iter().map(|&at| Rect::at(point(at))).reduce(Rect::union)?;
+        let step = [0, 1].map(|axis| {
+            even.iter().fold(0, |step: i64, &at| step.gcd(&(point(at)[axis] - origin[axis]))).max(1)
+        });
+        let size = [0, 1].map(|axis| (high[axis] - origin[axis]) / step[axis] + 1);
         let crossings = size[0] as f64 * size[1] as f64 * lattice.layers.len() as f64;
-        if crossings > MOST_CROSSINGS * is_used.len() as f64 {
+        if crossings > MOST_CROSSINGS * is_used.len() as f64 || strays > MOST_STRAYS {
             return None;
         }
         let offsets = [0, 1].map(|axis| {
             let index = |steps: i64| lattice.axes[axis].offsets.binary_search(&(steps * step[axis])).ok();
             (1 - size[axis]..size[axis]).map(index).collect()
         });
-        let mut frame =
-            Self { lattice, origin, step, size, positions: vec![None; crossings as usize], offsets };
-        for position in used() {
-            let index = frame.index(frame.layer(position), frame.crossing(position));
-            frame.positions[index] = Some(position as u32);
+        let (frame, mut positions) =
+            (Self { site: plot.site, origin, step, size, grid: None }, vec![None; crossings as usize]);
+        for position in used {
+            let crossing = frame.crossing_at(point(position));
+            if frame.point([0; 2], crossing) == point(position) {
+                positions[frame.index(lattice.crossings[position][2] as usize, crossing)] =
+                    Some(position as u32);
+            }
         }
-        Some(frame)
+        Some(Self { grid: Some(Grid { lattice, positions, offsets }), ..frame })
     }
 
-    pub fn layer_count(&self) -> usize {
-        self.lattice.layers.len()
+    pub fn layer(&self, pose: Pose) -> Layer {
+        let (point, crossing) = (self.site.point(pose).map_or([0; 2], |point| point.at), self.crossing(pose));
+        let shift = [0, 1].map(|axis| point[axis] - self.point([0; 2], crossing)[axis]);
+        match &self.grid {
+            Some(grid) => Layer {
+                number: grid.lattice.crossings[pose.position][2] as usize,
+                shift,
+                stray: (shift != [0; 2]).then_some(pose.position),
+            },
+            None => Layer { number: pose.position, shift, stray: None },
+        }
     }
 
-    pub fn layer(&self, position: usize) -> usize {
-        self.lattice.crossings[position][2] as usize
+    pub fn crossing(&self, pose: Pose) -> [i64; 2] {
+        self.crossing_at(self.site.point(pose).map_or([0; 2], |point| point.at))
     }
 
-    pub fn crossing(&self, position: usize) -> [i64; 2] {
-        let line =
-            |axis: usize| self.lattice.axes[axis].lines[self.lattice.crossings[position][axis] as usize];
-        [0, 1].map(|axis| (line(axis) - self.origin[axis]) / self.step[axis])
+    pub fn crossing_at(&self, point: [i64; 2]) -> [i64; 2] {
+        self.all_crossings()
+            .nearest([0, 1].map(|axis| (point[axis] - self.origin[axis]).div_euclid(self.step[axis])))
     }
 
-    pub fn position(&self, layer: usize, crossing: [i64; 2]) -> Option<usize> {
-        self.positions[self.index(layer, crossing)].map(|position| position as usize)
-    }
-
-    /// `None` if no two positions lie so.
+    /// In ticks.
     #[inline]
-    pub fn offset(&self, layers: [usize; 2], steps: [i64; 2]) -> Option<Offset> {
-        let along = |axis: usize| self.offsets[axis][(steps[axis] + self.size[axis] - 1) as usize];
-        Some(Offset { along: [along(0)?, along(1)?], layers })
-            .filter(|&offset| self.lattice.may_occur(self.lattice.number(offset)))
+    pub fn point(&self, shift: [i64; 2], crossing: [i64; 2]) -> [i64; 2] {
+        [0, 1].map(|axis| self.origin[axis] + shift[axis] + crossing[axis] * self.step[axis])
     }
 
-    /// The fewest steps that span some ticks, or more than the frame has.
-    pub fn steps(&self, ticks: [i64; 2]) -> [i64; 2] {
-        let steps = |ticks: i64, step: i64| if step == 1 { ticks } else { Integer::div_ceil(&ticks, &step) };
-        [0, 1].map(|axis| steps(ticks[axis], self.step[axis]).min(self.size[axis]))
+    /// On a grid.
+    pub fn position(&self, layer: Layer, crossing: [i64; 2]) -> Option<usize> {
+        match layer.stray {
+            Some(position) => (self.crossing(Pose::unturned(position)) == crossing).then_some(position),
+            None => self.grid.as_ref()?.positions[self.index(layer.number, crossing)]
+                .map(|position| position as usize),
+        }
+    }
+
+    /// On a grid. `None` if no two positions lie so.
+    #[inline]
+    pub fn offset(&self, [from, to]: [Layer; 2], steps: [i64; 2]) -> Option<Offset> {
+        let Grid { lattice, offsets, .. } = self.grid.as_ref()?;
+        let along = |axis: usize| match to.shift[axis] - from.shift[axis] {
+            0 => offsets[axis][(steps[axis] + self.size[axis] - 1) as usize],
+            shift => lattice.axes[axis].offsets.binary_search(&(steps[axis] * self.step[axis] + shift)).ok(),
+        };
+        Some(Offset { along: [along(0)?, along(1)?], layers: [from.number, to.number] })
+            .filter(|&offset| lattice.may_occur(lattice.number(offset)))
     }
 
     pub fn has_square_cells(&self) -> bool {
@@ -103,19 +163,33 @@ impl<'a> Frame<'a> {
         Rect { low: self.size.map(|size| 1 - size), high: self.size.map(|size| size - 1) }
     }
 
-    /// The offsets at which two units are clear of each other, in rectangles that do not overlap. Each comes with
-    /// the axis along which it separates them, and may be empty.
-    pub fn sides(&self, [x, y]: [i64; 2]) -> [(usize, Rect<i64>); 4] {
-        let Rect { low: [left, bottom], high: [right, top] } = self.all_offsets();
-        [
-            (0, Rect { low: [x, bottom], high: [right, top] }),
-            (0, Rect { low: [left, bottom], high: [-x, top] }),
-            (1, Rect { low: [1 - x, y], high: [x - 1, top] }),
-            (1, Rect { low: [1 - x, bottom], high: [x - 1, -y] }),
-        ]
-    }
-
     fn index(&self, layer: usize, [x, y]: [i64; 2]) -> usize {
         ((layer as i64 * self.size[0] + x) * self.size[1] + y) as usize
+    }
+}
+
+/// The positions that set the spacing, and how many others there are. One that is alone on its line along x or y, where
+/// most lines have many, is taken for a landmark or a surveyed place.
+fn evenly_spaced(
+    lattice: &Lattice,
+    used: &[usize],
+    point: impl Fn(usize) -> [i64; 2],
+) -> (Vec<usize>, usize) {
+    let commonest = |values: &mut dyn Iterator<Item = i64>| {
+        let mut counts = BTreeMap::new();
+        values.for_each(|value| *counts.entry(value).or_insert(0) += 1);
+        counts.into_iter().max_by_key(|entry| entry.1).map(|entry| entry.0)
+    };
+    let spacing = [0, 1].map(|axis| {
+        let step =
+            commonest(&mut lattice.axes[axis].lines.windows(2).map(|pair| pair[1] - pair[0])).unwrap_or(1);
+        (step, commonest(&mut used.iter().map(|&at| point(at)[axis].rem_euclid(step))))
+    });
+    let is_even =
+        |&at: &usize| (0..2).all(|axis| Some(point(at)[axis].rem_euclid(spacing[axis].0)) == spacing[axis].1);
+    let even = Vec::from_iter(used.iter().copied().filter(is_even));
+    match used.len() - even.len() {
+        strays if strays <= MOST_STRAYS && 8 * strays <= used.len() => (even, strays),
+        _ => (used.to_vec(), 0),
     }
 }

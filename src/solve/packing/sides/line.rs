@@ -7,15 +7,23 @@ use super::tables::Term;
 use crate::solve::packing::plot::Plot;
 
 pub(super) fn line_up(plot: &Plot) -> Vec<Term> {
-    let (edges, count) = (&plot.instance.edges, plot.unit_count());
+    let (edges, count) = (&plot.edges, plot.unit_count());
     let mut neighbours = vec![Vec::new(); count];
-    for (index, edge) in edges.iter().enumerate().filter(|(_, edge)| edge.costs.lattice().is_some()) {
-        neighbours[edge.first].push((edge.second, index));
-        neighbours[edge.second].push((edge.first, index));
+    for (index, edge) in
+        edges.iter().enumerate().filter(|(_, edge)| edge.is_by_offset() || plot.floors.is_some())
+    {
+        let [first, second] = edge.ends;
+        neighbours[first].push((second, index));
+        neighbours[second].push((first, index));
     }
     for own in &mut neighbours {
-        own.sort_by_key(|&(_, edge)| Reverse(edges[edge].costs.extent().range()));
+        own.sort_by_key(|&(_, edge)| Reverse(edges[edge].range()));
     }
+    let everywhere = if plot.floors.is_some() {
+        plot.choice.iter().copied().max().unwrap_or(0)
+    } else {
+        plot.site.points.len()
+    };
     let (mut line, mut ranks) = (Vec::new(), vec![None; count]);
     for (rank, unit) in unit_order(&neighbours).into_iter().enumerate() {
         ranks[unit] = Some(rank);
@@ -23,7 +31,7 @@ pub(super) fn line_up(plot: &Plot) -> Vec<Term> {
             neighbours[unit].iter().filter_map(|&(other, edge)| Some((ranks[other]?, edge))).collect();
         earlier.sort_unstable();
         line.extend(earlier.into_iter().rev().map(|(_, edge)| Term::Edge(edge)));
-        if is_anchored(plot, unit, !neighbours[unit].is_empty()) {
+        if is_anchored(plot, unit, !neighbours[unit].is_empty(), everywhere) {
             line.push(Term::Unit(unit));
         }
     }
@@ -31,8 +39,8 @@ pub(super) fn line_up(plot: &Plot) -> Vec<Term> {
 }
 
 /// Whether a unit's own costs vary, or it has links and is held to a small part of the floor.
-fn is_anchored(plot: &Plot, unit: usize, is_linked: bool) -> bool {
-    plot.level_costs[unit].is_none() || (is_linked && 2 * plot.choice[unit] < plot.site.points.len())
+fn is_anchored(plot: &Plot, unit: usize, is_linked: bool, everywhere: usize) -> bool {
+    plot.level_costs[unit].is_none() || (is_linked && plot.choice[unit] < everywhere.div_ceil(2))
 }
 
 /// Each group of linked units depth first, from one of its far ends, and the smaller branch first.

@@ -1,4 +1,4 @@
-//! Bounds and proofs on a grid, by branching on which side of each other units stand.
+//! Bounds and proofs on floors and on grids, by branching on which side of each other units stand.
 //!
 //! Once the sides are chosen, the offset of a link lies in a rectangle, where an `envelope` bounds its cost by a convex
 //! function of x plus one of y. Each axis is then a `tension` problem, which is solved exactly. `search` branches,
@@ -6,13 +6,17 @@
 
 mod curve;
 mod envelope;
+mod excluded;
 mod frame;
 mod line;
+mod minorant;
+mod modes;
 mod multipliers;
 mod partial;
 mod plan;
 mod polish;
 mod search;
+mod symmetry;
 mod tables;
 mod tension;
 mod window;
@@ -21,7 +25,9 @@ mod windows;
 use std::cell::RefCell;
 
 use self::polish::Polisher;
+pub(super) use self::polish::settled;
 pub(crate) use self::tables::CostTables;
+pub(super) use self::tables::MOST_MAGNITUDE;
 use self::windows::Windows;
 use crate::solve::driver::{Run, Search, Step, Work};
 use crate::solve::method::Method;
@@ -32,6 +38,14 @@ pub(crate) struct Sides<'a>(Option<RefCell<Windows<'a>>>);
 impl<'a> Sides<'a> {
     pub fn new(tables: Option<&'a CostTables<'a>>) -> Self {
         Self(tables.map(|tables| RefCell::new(Windows::new(tables))))
+    }
+
+    /// Takes the bound that there is before any search.
+    pub fn offer_bound(&self, run: &mut Run) -> Step {
+        if let Some(windows) = &self.0 {
+            run.raise_lower_bound(windows.borrow().bound(&run.incumbent));
+        }
+        run.check()
     }
 
     /// Whether the search of the whole plant goes on, and sees every term.
@@ -60,7 +74,7 @@ impl Search for &Sides<'_> {
     fn advance(&mut self, run: &mut Run, _: Work) -> Step<Work> {
         let Some(mut windows) = self.0.as_ref().map(RefCell::borrow_mut) else { return Ok(Work::ZERO) };
         let work = windows.advance(&mut run.incumbent, run.solver.control)?;
-        run.raise_lower_bound(windows.bound());
+        run.raise_lower_bound(windows.bound(&run.incumbent));
         Ok(work)
     }
 }

@@ -11,12 +11,13 @@ use super::envelope::Envelope;
 use super::tables::{CostTables, MOST_MAGNITUDE, Term};
 use crate::problem::{Cost, FORBIDDEN};
 use crate::solve::driver::{Control, Meter, Stopped, Work};
+use crate::solve::packing::GRACE;
 use crate::solve::packing::plot::Plot;
 use crate::solve::packing::term_bounds::TermBounds;
 
-/// They are looked for with this much, at so many scales, and kept if they add this share to the minima.
+/// They are looked for with this much, at so many scales on a grid and on floors, and kept if they add this share to the minima.
 const MOST_WORK: Work = Work(1e9);
-const SCALES: u32 = 10;
+const SCALES: [u32; 2] = [10, 14];
 const LEAST_GAIN: f64 = 0.02;
 const DIRECTIONS: [[Cost; 2]; 4] = [[1, 0], [0, 1], [1, 1], [1, -1]];
 
@@ -51,10 +52,12 @@ impl Arc {
 }
 
 impl<'a> CostTables<'a> {
-    /// `None` if the positions are not on an even grid, the costs are too large, or the solve is stopped.
+    /// `None` if the positions are not on an even grid, or the costs are too large.
     pub fn new(plot: &'a Plot<'a>, least: &TermBounds, control: &Control) -> Option<Self> {
         let mut tables = Self::unpriced(plot, least)?;
-        tables.find_multipliers(&mut Meter::new(control, MOST_WORK), control).ok()?;
+        tables.tighten_minima(&mut Meter::with_grace(control, GRACE, MOST_WORK));
+        // After a stop there are none, which is still right.
+        let _ = tables.find_multipliers(&mut Meter::new(control, MOST_WORK), control);
         Some(tables)
     }
 
@@ -63,17 +66,20 @@ impl<'a> CostTables<'a> {
         if self.line.iter().filter(|term| matches!(term, Term::Unit(_))).count() < 2 {
             return Ok(());
         }
-        if meter.spend(self.preparation() * self.line.len() as f64).is_err() {
+        if meter.spend(self.line.iter().map(|&term| self.preparation(term)).sum()).is_err() {
             return Ok(());
         }
-        let mut arcs =
-            self.line.par_iter().map(|&term| self.arc(term, control)).collect::<Result<Vec<Arc>, _>>()?;
+        let mut arcs = self
+            .line
+            .par_iter()
+            .filter(|&&term| !matches!(term, Term::Edge(edge) if !self.plot.edges[edge].is_by_offset()))
+            .map(|&term| self.arc(term, control))
+            .collect::<Result<Vec<Arc>, _>>()?;
         let [columns, rows] = self.frame.size;
-        let instance = self.plot.instance;
-        let steepest = MOST_MAGNITUDE / (4 * (columns + rows) * arcs.len() as Cost);
-        let mut scale = ((instance.most - instance.least) / (columns + rows) / arcs.len() as Cost)
-            .clamp(1, steepest.max(1));
-        let finest = scale >> SCALES;
+        let [least, most] = self.plot.range();
+        let steepest = MOST_MAGNITUDE / (columns + rows) / (4 * arcs.len() as Cost);
+        let mut scale = ((most - least) / (columns + rows) / arcs.len() as Cost).clamp(1, steepest.max(1));
+        let finest = scale >> SCALES[usize::from(self.plot.floors.is_some())];
         'scales: while scale > finest {
             for direction in DIRECTIONS.into_iter().chain(DIRECTIONS) {
                 let step = direction.map(|sign| sign * scale);
@@ -90,7 +96,7 @@ impl<'a> CostTables<'a> {
         }
         let gain: Cost =
             arcs.iter().zip(&minima).map(|(arc, minimum)| minimum - self.of_term(arc.term).minimum).sum();
-        if gain as f64 > LEAST_GAIN * (self.minimum - instance.least) as f64 {
+        if gain as f64 > LEAST_GAIN * (self.minimum - least) as f64 {
             for (arc, minimum) in arcs.iter().zip(minima) {
                 self.reprice(arc.term, minimum, arc.multiplier);
             }
@@ -101,7 +107,7 @@ impl<'a> CostTables<'a> {
     fn arc(&self, term: Term, control: &Control) -> Result<Arc, Stopped> {
         let mut samples = Vec::new();
         for table in self.tables(term) {
-            let costs = self.costs(table);
+            let costs = |cell| self.cost(table, cell, [cell; 2]);
             for (_, envelope) in self.envelopes(table, control)? {
                 let [columns, rows] = [0, 1].map(|axis| sampled_lines(envelope, axis));
                 let cells = columns.iter().flat_map(|&x| rows.iter().map(move |&y| [x, y]));
@@ -119,9 +125,12 @@ impl<'a> CostTables<'a> {
 
     /// The least of a term under its arc's multiplier, from every cell that could have it.
     fn priced_minimum(&self, arc: &Arc, control: &Control) -> Result<Cost, Stopped> {
+        if self.plot.floors.is_some() {
+            return control.check().map(|()| self.least(arc.term, arc.multiplier));
+        }
         let mut minimum = None;
         for table in self.tables(arc.term) {
-            let costs = self.costs(table);
+            let costs = self.grid_costs(table);
             for (_, envelope) in self.envelopes(table, control)? {
                 control.check()?;
                 let [columns, rows] = [0, 1].map(|axis| match envelope.curve(axis).range {
@@ -155,7 +164,7 @@ fn sampled_lines(envelope: &Envelope, axis: usize) -> Vec<i64> {
                 [-away, away]
                     .map(|away| (envelope.cheapest[axis] + away).clamp(curve.range[0], curve.range[1])),
             );
-            away += 1 + away / 3;
+            away += (1 + away / 3).max((curve.range[1] - curve.range[0]) / 128);
         }
     }
     lines.sort_unstable();

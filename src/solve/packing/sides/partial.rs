@@ -6,10 +6,16 @@ use super::plan::{Member, ORIGIN, Plan, Role};
 use super::tables::{CostTables, Table, Term};
 use super::tension::{self, Tension};
 use crate::geometry::Rect;
-use crate::problem::{Cost, Pose};
+use crate::problem::{Cost, FORBIDDEN, Pose};
 use crate::solve::driver::Work;
 
-/// A term's envelope, as an arc of both tensions.
+/// Above any value of a tension, and far from overflow.
+const NO_LIMIT: Cost = 1 << 61;
+
+/// Finding the hole that a slope makes takes about as long as this many steps of a tension.
+const HOLE_STEPS: usize = 500;
+
+/// A term's envelope, as an arc of both tensions. If it has envelopes for its ends, they are the next two arcs.
 #[derive(Clone, Copy)]
 pub(super) struct Laid<'a> {
     pub table: Table,
@@ -22,7 +28,7 @@ pub(super) struct Laid<'a> {
 pub(super) enum Branch<'a> {
     /// The next stage: the mode and the envelope of the member that enters, and the side and the envelope of the edge.
     Advance { mode: usize, own: Option<&'a Envelope>, side: Option<(Option<usize>, &'a Envelope)> },
-    /// Two nodes that overlap go to one side of each other.
+    /// Two nodes that overlap go to one side of each other, or a member to one side of what is in its way.
     Part { ends: [usize; 2], axis: usize, area: Rect<i64> },
     /// One of the rough envelopes gives way to a half of it.
     Refine { laid: usize, envelope: &'a Envelope },
@@ -42,7 +48,8 @@ pub(super) struct Node {
 pub(super) struct Mark<'a> {
     axes: [tension::Mark; 2],
     modes: usize,
-    pairs: usize,
+    holes: usize,
+    obstructed: usize,
     rough: usize,
     refined: Option<(usize, Laid<'a>)>,
 }
@@ -56,8 +63,10 @@ pub(super) struct Partial<'a> {
     pub modes: Vec<usize>,
     /// The envelopes that were not exact when they were laid.
     pub rough: Vec<Laid<'a>>,
-    /// The nodes that must keep clear of each other, and their reach.
-    pairs: Vec<([usize; 2], [i64; 2])>,
+    /// Two nodes, and offsets that they may not have.
+    holes: Vec<([usize; 2], Rect<i64>)>,
+    /// The members that are tied to a floor that has something in their way.
+    obstructed: Vec<usize>,
     axes: [Tension<'a>; 2],
     steps: usize,
 }
@@ -65,14 +74,18 @@ pub(super) struct Partial<'a> {
 impl<'a> Partial<'a> {
     pub fn new(tables: &'a CostTables<'a>, plan: &'a Plan, cutoff: Cost) -> Self {
         let axes = [0; 2].map(|_| Tension::new(plan.members.len() + 1));
-        Self { tables, plan, cutoff, modes: Vec::new(), rough: Vec::new(), pairs: Vec::new(), axes, steps: 0 }
+        let (modes, rough, holes, obstructed) = Default::default();
+        Self { tables, plan, cutoff, modes, rough, holes, obstructed, axes, steps: 0 }
     }
 
     /// The work of looking at this node, and of all since the last.
     pub fn take_work(&mut self) -> Work {
         let [x, y] = &mut self.axes;
         let steps: usize = [&mut self.steps, &mut x.steps, &mut y.steps].map(std::mem::take).iter().sum();
-        Work((150 + 2 * self.pairs.len() + 15 * self.rough.len() + 10 * steps) as f64)
+        Work(
+            (150 + 2 * self.holes.len() + 15 * (self.rough.len() + self.obstructed.len()) + 10 * steps)
+                as f64,
+        )
     }
 
     /// What the curves add to a node's base.
@@ -85,7 +98,8 @@ impl<'a> Partial<'a> {
         Mark {
             axes: self.axes.each_ref().map(Tension::mark),
             modes: self.modes.len(),
-            pairs: self.pairs.len(),
+            holes: self.holes.len(),
+            obstructed: self.obstructed.len(),
             rough: self.rough.len(),
             refined: if let Branch::Refine { laid, .. } = branch {
                 Some((laid, self.rough[laid]))
@@ -100,7 +114,8 @@ impl<'a> Partial<'a> {
             axis.undo(mark);
         }
         self.modes.truncate(mark.modes);
-        self.pairs.truncate(mark.pairs);
+        self.holes.truncate(mark.holes);
+        self.obstructed.truncate(mark.obstructed);
         self.rough.truncate(mark.rough);
         if let Some((laid, before)) = mark.refined {
             self.rough[laid] = before;
@@ -143,9 +158,8 @@ impl<'a> Partial<'a> {
                 }
                 self.modes.extend(entering.map(|_| mode));
                 for &pair in &stage.pairs {
-                    let units = pair.map(|member| self.plan.members[member].unit);
-                    let reach = self.tables.reach(units, pair.map(|member| self.modes[member]));
-                    self.pairs.push((pair.map(|member| member + 1), reach));
+                    let holes = self.no_fit(pair).into_iter().filter(|hole| !hole.is_empty());
+                    self.holes.extend(holes.map(|hole| (pair.map(|member| member + 1), hole)));
                 }
                 self.steps += stage.pairs.len();
             }
@@ -156,14 +170,25 @@ impl<'a> Partial<'a> {
             Branch::Refine { laid, envelope } => {
                 node.mirrors = [false; 2];
                 node.base += envelope.base - std::mem::replace(&mut self.rough[laid].envelope, envelope).base;
-                // Until the second axis has its new curve, its old one may count too much.
-                let limit = self.limit(node);
-                self.axes[0].replace(self.rough[laid].arc, envelope.curve(0), limit).then_some(())?;
+                // Until the last arc has its new curve, its old one may count too much.
+                let (arc, limit) = (self.rough[laid].arc, self.limit(node));
+                for (index, end) in envelope.ends.iter().flat_map(|ends| ends.iter()).enumerate() {
+                    (0..2)
+                        .all(|axis| self.axes[axis].replace(arc + 1 + index, end.curve(axis), NO_LIMIT))
+                        .then_some(())?;
+                }
+                self.axes[0].replace(arc, envelope.curve(0), limit).then_some(())?;
                 let limit = limit - self.axes[0].value;
-                self.axes[1].replace(self.rough[laid].arc, envelope.curve(1), limit).then_some(())?;
+                self.axes[1].replace(arc, envelope.curve(1), limit).then_some(())?;
             }
         }
         (self.tension() < self.limit(node)).then_some(node)
+    }
+
+    /// Of two members that have entered.
+    pub fn no_fit(&self, pair: [usize; 2]) -> [Rect<i64>; 3] {
+        self.tables
+            .no_fit(pair.map(|member| self.plan.members[member].unit), pair.map(|member| self.modes[member]))
     }
 
     /// Ties a member that enters to the floor.
@@ -179,7 +204,8 @@ impl<'a> Partial<'a> {
         if is_loose {
             self.put(entering, ends, hold.map_or(envelope.cheapest, |hold| hold.crossing));
         }
-        if role == Role::Confined {
+        self.obstructed.extend(self.tables.is_obstructed(unit, mode).then_some(entering - 1));
+        if role != Role::Charged {
             return self.confine(*node, ends, envelope.area, 0);
         }
         let table = Table { term: Term::Unit(unit), modes: [mode, 0] };
@@ -197,8 +223,13 @@ impl<'a> Partial<'a> {
         if !envelope.is_exact() {
             self.rough.push(Laid { arc: self.axes[0].arc_count(), ..laid });
         }
-        self.add(*node, ends, 0, envelope.curve(0))?;
-        self.add(*node, ends, 1, envelope.curve(1))
+        let of_ends =
+            envelope.ends.iter().flat_map(|own| own.iter().zip(ends)).map(|(own, end)| (own, [ORIGIN, end]));
+        for (envelope, ends) in [(envelope, ends)].into_iter().chain(of_ends) {
+            self.add(*node, ends, 0, envelope.curve(0))?;
+            self.add(*node, ends, 1, envelope.curve(1))?;
+        }
+        Some(())
     }
 
     fn confine(&mut self, node: Node, ends: [usize; 2], area: Rect<i64>, first: usize) -> Option<()> {
@@ -229,38 +260,41 @@ impl<'a> Partial<'a> {
         self.cutoff - node.base - self.plan.stages[node.stages - 1].rest
     }
 
-    fn offset(&self, ends: [usize; 2]) -> [i64; 2] {
+    #[inline]
+    pub fn offset(&self, ends: [usize; 2]) -> [i64; 2] {
         [self.axes[0].difference(ends), self.axes[1].difference(ends)]
     }
 
-    /// How far two nodes are from having an offset within a rectangle.
-    pub fn distance(&self, ends: [usize; 2], Rect { low, high }: Rect<i64>) -> i64 {
-        let offset = self.offset(ends);
-        (0..2).map(|axis| (low[axis] - offset[axis]).max(offset[axis] - high[axis]).max(0)).sum()
-    }
-
-    pub fn deepest_overlap(&self) -> Option<([usize; 2], [i64; 2])> {
+    /// The two nodes that are deepest in each other's way, or else the member that is deepest in something else's, and
+    /// the offsets that this rules out. Unless it is to be `exact`, a member that is only just past a slope passes.
+    pub fn deepest_hole(&mut self, exact: bool) -> Option<([usize; 2], Rect<i64>)> {
         let (mut deepest, mut found) = (0, None);
-        for &(ends, reach) in &self.pairs {
-            let [x, y] = self.offset(ends);
-            let depth = (reach[0] - x.abs()).min(reach[1] - y.abs());
+        for &(ends, hole) in &self.holes {
+            let depth = hole.depth(self.offset(ends));
             if depth > deepest {
-                (deepest, found) = (depth, Some((ends, reach)));
+                (deepest, found) = (depth, Some((ends, hole)));
             }
         }
-        found
+        let obstruction = |exact: bool| {
+            self.obstructed.iter().find_map(|&member| {
+                let (unit, ends) = (self.plan.members[member].unit, [ORIGIN, member + 1]);
+                Some((ends, self.tables.obstruction(unit, self.modes[member], self.offset(ends), exact)?))
+            })
+        };
+        if let Some(found) = found.or_else(|| obstruction(false)) {
+            return Some(found);
+        }
+        let slight = exact.then(|| obstruction(true)).flatten()?;
+        self.steps += HOLE_STEPS;
+        Some(slight)
     }
 
-    /// The envelope whose bound is furthest below the true cost, if by more than `worst`.
-    pub fn worst_misfit(&self, mut worst: Cost) -> Option<usize> {
-        let mut found = None;
-        for (index, laid) in self.rough.iter().enumerate().filter(|(_, laid)| !laid.envelope.is_exact()) {
-            let cell = self.offset(laid.ends);
-            let error = self.tables.costs(laid.table)(cell).saturating_sub(laid.envelope.bound(cell));
-            if error > worst {
-                (worst, found) = (error, Some(index));
-            }
-        }
-        found
+    /// How far the true cost of each rough envelope is above its bound. It is `FORBIDDEN` if the cost is.
+    pub fn misfits(&self) -> impl Iterator<Item = (usize, Cost)> {
+        self.rough.iter().enumerate().filter(|(_, laid)| !laid.envelope.is_exact()).map(|(index, laid)| {
+            let (cell, ends) = (self.offset(laid.ends), laid.ends.map(|end| self.offset([ORIGIN, end])));
+            let cost = self.tables.cost(laid.table, cell, ends);
+            (index, if cost == FORBIDDEN { cost } else { cost - laid.envelope.bound_with_ends(cell, ends) })
+        })
     }
 }

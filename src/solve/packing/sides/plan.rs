@@ -3,14 +3,17 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::tables::{CostTables, Symmetries, Term};
-use crate::geometry::Orientation;
-use crate::problem::Cost;
+use super::excluded::Excluded;
+use super::symmetry::Symmetries;
+use super::tables::{CostTables, Term};
+use crate::geometry::{Orientation, Rect};
+use crate::problem::{Cost, Pose};
 use crate::solve::driver::{Control, Stopped};
 
 /// A stretch that is tied to the floor keeps clear of this many obstacles.
 const MOST_OBSTACLES: usize = 12;
-/// Held units that are more than this many steps from touching are compared only when all else stands.
+/// Held units that are more than this many steps from touching are compared only when all else stands. On
+/// floors it goes by their size.
 const NEAR_STEPS: i64 = 4;
 
 /// The node that stands at the frame's first crossing. Member `n` is node `n + 1`.
@@ -42,6 +45,12 @@ pub(super) struct Hold {
     pub crossing: [i64; 2],
 }
 
+impl Hold {
+    pub fn of(tables: &CostTables, unit: usize, pose: Pose) -> Option<Self> {
+        Some(Self { mode: tables.mode_of(unit, pose)?, crossing: tables.frame.crossing(pose) })
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Member {
     pub unit: usize,
@@ -70,6 +79,8 @@ pub(super) struct Plan {
     pub mirrors: [bool; 2],
     /// A member that need not be tried turned, since the whole window can be instead.
     pub unturned: Option<usize>,
+    /// For the whole plant, the arrangements that are ruled out.
+    pub excluded: Vec<Excluded>,
 }
 
 impl Plan {
@@ -87,7 +98,11 @@ impl Plan {
             return Ok(None);
         }
         for (index, stage) in plan.stages.iter_mut().filter(|stage| stage.enters).enumerate() {
-            stage.pairs = (0..index).map(|other| [other, index]).collect();
+            let takes_room = |member: usize| tables.plot.site.takes_room(plan.members[member].unit);
+            stage.pairs = (0..index)
+                .filter(|&other| takes_room(other) && takes_room(index))
+                .map(|other| [other, index])
+                .collect();
         }
         plan.find_symmetries(tables, floats, control)?;
         Ok(Some(plan))
@@ -127,6 +142,9 @@ impl Plan {
 
     /// How two nodes stood to each other, if they are to keep their sides.
     pub fn held_offset(&self, ends: [usize; 2]) -> Option<[i64; 2]> {
+        if ends[0] == ORIGIN {
+            return Some(self.members[ends[1] - 1].hold?.crossing);
+        }
         let [a, b] = ends.map(|end| &self.members[end - 1]);
         let (from, to) = (a.hold?.crossing, b.hold?.crossing);
         (a.root == b.root).then(|| [to[0] - from[0], to[1] - from[1]])
@@ -144,7 +162,10 @@ impl Plan {
             Scope::Whole => 0..tables.line.len(),
         };
         let terms = &tables.line[range.clone()];
-        let floats = *scope != Scope::Whole && terms.iter().all(|term| matches!(term, Term::Edge(_)));
+        let floats = *scope != Scope::Whole
+            && terms
+                .iter()
+                .all(|term| matches!(*term, Term::Edge(edge) if tables.plot.edges[edge].is_by_offset()));
         let role = |unit: usize| match Term::Unit(unit) {
             _ if floats => Role::Floating,
             term if terms.contains(&term) || !tables.line.contains(&term) => Role::Charged,
@@ -166,6 +187,9 @@ impl Plan {
             }
             plan.stages.push(Stage { enters: unit.is_some(), edge: edge.zip(ends), pairs: Vec::new(), rest });
         }
+        if *scope == Scope::Whole {
+            plan.excluded = Excluded::all(tables, &plan.members);
+        }
         plan
     }
 
@@ -177,17 +201,26 @@ impl Plan {
     ) -> Result<(), Stopped> {
         let units = self.members.iter().filter(|_| !floats).map(|member| Term::Unit(member.unit));
         let edges = self.stages.iter().filter_map(|stage| Some(Term::Edge(stage.edge?.0)));
-        let mut has_diagonal = floats && tables.frame.has_square_cells();
-        self.mirrors = [true; 2];
+        let possible = Symmetries { diagonal: floats && tables.frame.has_square_cells(), ..Symmetries::ALL };
+        let rooms = self.members.iter().map(|member| tables.symmetries_of_room(member.unit));
+        let mut found =
+            rooms.fold(if self.excluded.is_empty() { possible } else { Symmetries::NONE }, Symmetries::and);
         for term in units.chain(edges) {
-            if self.mirrors != [false; 2] || has_diagonal {
-                let Symmetries { mirrors, diagonal } = tables.symmetries(term, control)?;
-                self.mirrors = [0, 1].map(|axis| self.mirrors[axis] && mirrors[axis]);
-                has_diagonal &= diagonal;
-            }
+            found = if found.is_none() { found } else { found.and(tables.symmetries(term, control)?) };
         }
+        self.mirrors = found.mirrors;
+        let reads_turns = |edge: usize| {
+            (0..2).any(|end| {
+                tables.plot.edges[edge].tells_apart(end, [Orientation::Unturned, Orientation::Quarter])
+            })
+        };
+        let has_diagonal = found.diagonal
+            && !self.stages.iter().filter_map(|stage| stage.edge).any(|edge| reads_turns(edge.0));
         let turns = |member: &Member| match tables.modes[member.unit][..] {
-            [a, b] => a.orientation != b.orientation && a.layer == b.layer,
+            [a, b] => {
+                [a.orientation, b.orientation] == [Orientation::Unturned, Orientation::Quarter]
+                    && a.layer == b.layer
+            }
             _ => false,
         };
         let is_square = |member: &Member| matches!(tables.plot.site.half(member.unit, Orientation::Unturned), [x, y] if x == y);
@@ -200,9 +233,16 @@ impl Plan {
 
 fn can_wait(tables: &CostTables, [a, b]: [Member; 2]) -> bool {
     let (Some(from), Some(to)) = (a.hold, b.hold) else { return false };
-    let reach = tables.reach([a.unit, b.unit], [from.mode, to.mode]);
-    a.root != b.root
-        || (0..2).any(|axis| (to.crossing[axis] - from.crossing[axis]).abs() > reach[axis] + NEAR_STEPS)
+    let offset = [0, 1].map(|axis| to.crossing[axis] - from.crossing[axis]);
+    let is_far = |hole: Rect<i64>| {
+        let near = if tables.plot.floors.is_some() {
+            (hole.high[0] - hole.low[0]).min(hole.high[1] - hole.low[1]) / 2
+        } else {
+            NEAR_STEPS
+        };
+        hole.is_empty() || -hole.depth(offset) > near
+    };
+    a.root != b.root || tables.no_fit([a.unit, b.unit], [from.mode, to.mode]).into_iter().all(is_far)
 }
 
 /// For each stage, the unit that enters and the edge. Held units come first, then obstacles, then the rest.
@@ -221,7 +261,7 @@ fn sequence(
             Term::Edge(edge) => edges.push(edge),
         }
     }
-    edges.sort_by_key(|&edge| Reverse(plot.instance.edges[edge].costs.extent().range()));
+    edges.sort_by_key(|&edge| Reverse(plot.edges[edge].range()));
     units.extend(edges.iter().map(|&edge| tables.ends(edge)[0]));
     units.extend((0..count).filter(|_| *scope == Scope::Whole));
     let is_held = |unit: &usize| holds[*unit].is_some();

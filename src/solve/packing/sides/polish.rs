@@ -5,12 +5,13 @@ use rand::RngExt;
 
 use super::plan::{Hold, Plan};
 use super::search::{Found, Goal, Path, SideTree};
-use super::tables::{CostTables, Term};
+use super::tables::CostTables;
 use super::windows::{MOST_TERMS, Windows};
 use crate::problem::{Cost, Pose, positions_of};
 use crate::solve::driver::branch::{Frontier, Round};
 use crate::solve::driver::{Control, Meter, Random, Work, seeded};
-use crate::solve::packing::plot::Draft;
+use crate::solve::packing::plot::{Draft, Plot};
+use crate::solve::packing::term_bounds::TermBounds;
 
 /// One search takes this many times the work of planning it, and at least so much. Many short ones do better than a few
 /// long ones.
@@ -18,6 +19,8 @@ const SEARCH_PER_PLAN: f64 = 20.0;
 const LEAST_SEARCH: Work = Work(1e6);
 /// An envelope is split at once if it is too cheap by one part in this many of the layout's excess.
 const TOLERANCE_PARTS: i64 = 50;
+/// On floors, a gain of less than one part in this many is not searched for.
+const SLACK_PARTS: i64 = 5000;
 /// Every node looks at the whole plant, so on a larger one annealing does more in the time.
 const MOST_UNITS: usize = 150;
 
@@ -53,7 +56,12 @@ impl<'a> Polisher<'a> {
             let plan = Plan::holding(tables, &holds, |range| self.bounds[range.start][range.len()]);
 
             let excess: Cost = tables.line.iter().map(|&term| tables.excess(term, &draft.poses)).sum();
-            let goal = Goal { cutoff: excess, lower: 0, tolerance: excess / TOLERANCE_PARTS };
+            let goal = Goal {
+                cutoff: excess,
+                lower: 0,
+                tolerance: excess / TOLERANCE_PARTS,
+                slack: Some(excess / SLACK_PARTS),
+            };
             let allowance = (planning * SEARCH_PER_PLAN).max(LEAST_SEARCH).min(work);
             let (mut open, mut found) = (Frontier::new(0, Path::new()), Found { excess, layout: None });
             meter.spent += open.advance(
@@ -77,34 +85,60 @@ impl<'a> Polisher<'a> {
 
     /// Holds all but about `size` units: those of a stretch of the line, and perhaps others that stand near it.
     fn holds(&self, poses: &[Pose], size: usize, random: &mut Random) -> Vec<Option<Hold>> {
-        let CostTables { frame, line, modes, .. } = self.tables;
+        let CostTables { frame, line, .. } = self.tables;
         let (linked, mut free) = (random.random_range(1..=3 * size).min(size), Vec::new());
         let (first, backwards) = (random.random_range(0..line.len()), random.random_bool(0.5));
         for step in 0..line.len() {
-            let units =
-                match line[(if backwards { first + line.len() - step } else { first + step }) % line.len()] {
-                    Term::Unit(unit) => [unit; 2],
-                    Term::Edge(edge) => self.tables.ends(edge),
-                };
+            let units = self
+                .tables
+                .units(line[(if backwards { first + line.len() - step } else { first + step }) % line.len()]);
             for unit in units {
                 if free.len() < linked && !free.contains(&unit) {
                     free.push(unit);
                 }
             }
         }
-        let middle = frame.crossing(poses[free[free.len() / 2]].position);
+        let middle = frame.crossing(poses[free[free.len() / 2]]);
         let mut others: Vec<usize> = (0..poses.len()).filter(|unit| !free.contains(unit)).collect();
         others.sort_by_cached_key(|&unit| {
-            let [x, y] = frame.crossing(poses[unit].position);
-            ((x - middle[0]).abs() + (y - middle[1]).abs()) * random.random_range(2..6)
+            let [x, y] = frame.crossing(poses[unit]);
+            ((x - middle[0]).abs() + (y - middle[1]).abs()).saturating_mul(random.random_range(2..6))
         });
         let mut holds = vec![None; poses.len()];
         for unit in others.into_iter().skip(size - free.len()) {
-            let (pose, layer) = (poses[unit], frame.layer(poses[unit].position));
-            let mode =
-                modes[unit].iter().position(|own| (own.orientation, own.layer) == (pose.orientation, layer));
-            holds[unit] = mode.map(|mode| Hold { mode, crossing: frame.crossing(pose.position) });
+            holds[unit] = Hold::of(self.tables, unit, poses[unit]);
         }
         holds
     }
+}
+
+/// The best layout in the same arrangement: every unit keeps its mode and its sides of the others. It is the draft
+/// itself if none better is found within the meter's allowance, and the second value says whether the search ended.
+pub(in crate::solve::packing) fn settled(
+    plot: &Plot,
+    draft: Draft,
+    meter: &mut Meter,
+    control: &Control,
+) -> (Draft, bool) {
+    let Some(tables) = &CostTables::unpriced(plot, &TermBounds::new(plot, meter)) else {
+        return (draft, false);
+    };
+    let holds =
+        Vec::from_iter(draft.poses.iter().enumerate().map(|(unit, &pose)| Hold::of(tables, unit, pose)));
+    let mut plan = Plan::holding(tables, &holds, |_| 0);
+    plan.members.iter_mut().for_each(|member| member.root = 0);
+    let excess: Cost = tables.line.iter().map(|&term| tables.excess(term, &draft.poses)).sum();
+    let goal = Goal {
+        cutoff: excess,
+        lower: Cost::MIN,
+        tolerance: excess / TOLERANCE_PARTS,
+        slack: Some(excess / SLACK_PARTS.pow(2)),
+    };
+    let (mut open, mut found) = (Frontier::new(Cost::MIN, Path::new()), Found { excess, layout: None });
+    let round = Round::of(1, meter.allowance - meter.spent);
+    meter.spent += open.advance(&SideTree { tables, plan: &plan, goal, control }, &mut found, round, control);
+    (
+        found.layout.map(|poses| plot.draft(poses)).filter(|found| found.cost < draft.cost).unwrap_or(draft),
+        open.is_empty(),
+    )
 }

@@ -3,13 +3,19 @@
 //! A node takes up the plan's next stage, parts two units that overlap, or splits an envelope that is too cheap where
 //! the units stand. The branches of a node depend only on the way to it, so a search can be resumed from a `Path`.
 
+use typed_arena::Arena;
+
+use super::envelope::Envelope;
 use super::partial::{Branch, Laid, Node, Partial};
-use super::plan::{Member, Plan, Role, Stage};
-use super::tables::{CostTables, Table, Term};
+use super::plan::{Member, ORIGIN, Plan, Role, Stage};
+use super::tables::{CostTables, ENCLOSING, Table, Term};
 use crate::geometry::Rect;
-use crate::problem::{Cost, Pose};
+use crate::problem::{Cost, FORBIDDEN, Pose, add};
 use crate::solve::driver::branch::{Dive, Open, Record, Tree};
 use crate::solve::driver::{Control, End, Meter, Stopped, Work};
+
+/// Envelopes up to this deep are mostly made once for all searches, so only deeper ones count as work.
+const SHARED_DEPTH: u32 = 6;
 
 /// Some branches that are still to be searched: from the root, the branch of each number but the last; and there,
 /// that of the last and all after it.
@@ -24,6 +30,9 @@ pub(super) struct Goal {
     pub lower: Cost,
     /// An envelope that is too cheap by more than this is split at once; others only when all units stand.
     pub tolerance: Cost,
+    /// On floors, a layout that some envelope does not match is of interest only if it is this much below the last.
+    /// With `None`, it is if its total would be reported as less.
+    pub slack: Option<Cost>,
 }
 
 /// The least excess that a search has found, or while there is none, the one to beat.
@@ -58,7 +67,9 @@ impl Tree for SideTree<'_> {
 
     fn expand(&self, open: Open<Path>, dive: &mut Dive<Self>) -> Result<(), End> {
         let Self { tables, plan, goal, control } = *self;
+        let arena = &Arena::new();
         let mut search = Descent {
+            arena,
             tables,
             plan,
             goal,
@@ -95,6 +106,8 @@ struct Descent<'a> {
     plan: &'a Plan,
     goal: Goal,
     control: &'a Control,
+    /// For the envelopes that last only as long as it does.
+    arena: &'a Arena<Envelope>,
     meter: Meter<'a>,
     partial: Partial<'a>,
     layout: Option<Vec<Pose>>,
@@ -142,7 +155,11 @@ impl<'a> Descent<'a> {
     fn follow(&mut self, node: Node, index: usize, branch: Branch<'a>, path: &[u32]) -> Result<(), Stopped> {
         let mark = self.partial.mark(branch);
         self.way.push(index as u32);
-        let outcome = self.partial.take(node, branch).map_or(Ok(()), |node| self.explore(node, path));
+        // A fine step lets splits go far deeper than a thread's stack.
+        let outcome = self
+            .partial
+            .take(node, branch)
+            .map_or(Ok(()), |node| stacker::maybe_grow(1 << 17, 1 << 21, || self.explore(node, path)));
         self.way.pop();
         self.partial.undo(mark);
         outcome
@@ -153,28 +170,96 @@ impl<'a> Descent<'a> {
         let stage = self.plan.stages.get(node.stages);
         if let Some(stage) = stage.filter(|stage| !stage.enters && stage.edge.is_some()) {
             self.list_stage(stage, node)?;
-        } else if let Some((ends, reach)) = self.partial.deepest_overlap() {
-            for (axis, area) in self.tables.frame.sides(reach) {
-                let range = area.range(axis);
-                let is_kept = self.plan.held_offset(ends).is_none_or(|held| range.contains(&held[axis]));
-                if is_kept && !range.is_empty() && !is_mirrored(node, Some(axis), area) {
-                    self.branches
-                        .push((self.partial.distance(ends, area), Branch::Part { ends, axis, area }));
-                }
-            }
-        } else if let Some(laid) = self.partial.worst_misfit(stage.map_or(0, |_| self.goal.tolerance)) {
-            let Laid { table, envelope, ends, .. } = self.partial.rough[laid];
-            for envelope in envelope.halves(&self.tables.costs(table)) {
-                self.branches
-                    .push((self.partial.distance(ends, envelope.area), Branch::Refine { laid, envelope }));
-            }
+        } else if let Some((ends, hole)) = self.partial.deepest_hole(stage.is_none()) {
+            self.list_parts(ends, hole, node);
         } else if let Some(stage) = stage {
-            self.list_stage(stage, node)?;
+            if !self.list_halves(self.goal.tolerance) {
+                self.list_stage(stage, node)?;
+            }
+        } else if let Some(earlier) = self.plan.excluded.iter().find(|earlier| earlier.is_like(&self.partial))
+        {
+            self.branches.extend(earlier.departures(&self.partial).map(|(ends, area)| {
+                (area.distance(self.partial.offset(ends)), Branch::Part { ends, axis: 0, area })
+            }));
         } else {
-            self.partial.cutoff = node.base + self.partial.tension();
-            self.layout = self.partial.layout();
+            self.reach_leaf(node.base + self.partial.tension());
         }
         Ok(())
+    }
+
+    fn list_parts(&mut self, ends: [usize; 2], hole: Rect<i64>, node: Node) {
+        let (offset, held) = (self.partial.offset(ends), self.plan.held_offset(ends));
+        for (axis, area) in self.tables.frame.all_offsets().around(hole) {
+            let is_kept = held.is_none_or(|held| hole.holds(held) || area.range(axis).contains(&held[axis]));
+            if is_kept && !area.is_empty() && !is_mirrored(node, Some(axis), area) {
+                self.branches.push((area.distance(offset), Branch::Part { ends, axis, area }));
+            }
+        }
+    }
+
+    /// Splits the envelope whose bound is furthest below the true cost, if by more than `tolerance`.
+    fn list_halves(&mut self, tolerance: Cost) -> bool {
+        let worst =
+            self.partial.misfits().filter(|misfit| misfit.1 > tolerance).min_by_key(|misfit| -misfit.1);
+        let Some((laid, _)) = worst else { return false };
+        let Laid { table, envelope, ends, .. } = self.partial.rough[laid];
+        let (cell, ends) = (self.partial.offset(ends), ends.map(|end| self.partial.offset([ORIGIN, end])));
+        for envelope in self.halves(table, envelope) {
+            self.branches.push((envelope.distance(cell, ends), Branch::Refine { laid, envelope }));
+        }
+        true
+    }
+
+    fn halves(&mut self, table: Table, envelope: &'a Envelope) -> &'a [Envelope] {
+        if self.tables.plot.floors.is_some() && envelope.depth >= SHARED_DEPTH {
+            self.meter.spent += ENCLOSING;
+        }
+        self.tables.halves(table, envelope, self.arena)
+    }
+
+    /// All units stand, and break no rule that the envelopes know of.
+    fn reach_leaf(&mut self, bound: Cost) {
+        // Formulas are matched only in the limit, so a layout counts before they are.
+        if let Some(floors) =
+            self.tables.plot.floors.as_ref().filter(|_| self.partial.misfits().next().is_some())
+        {
+            let excess = self.partial.misfits().map(|misfit| misfit.1).fold(bound, add);
+            if excess != FORBIDDEN && excess < self.partial.cutoff {
+                let reported = || {
+                    floors.scale.cutoff_after(&floors.scale.exact(excess + self.tables.minimum))
+                        - self.tables.minimum
+                };
+                self.partial.cutoff =
+                    self.goal.slack.map_or_else(reported, |slack| excess - slack).min(excess);
+                self.layout = self.partial.layout();
+            }
+        }
+        if bound < self.partial.cutoff && !self.list_halves(0) {
+            (self.partial.cutoff, self.layout) = (bound, self.partial.layout());
+        }
+    }
+
+    /// The envelope within one that holds a cell, and is as good as exact there. `None` if the cell is outside, and
+    /// perhaps if it is forbidden.
+    fn envelope_at(
+        &mut self,
+        table: Table,
+        mut envelope: &'a Envelope,
+        cell: [i64; 2],
+        ends: [[i64; 2]; 2],
+    ) -> Option<&'a Envelope> {
+        let cost = self.tables.plot.floors.as_ref().map(|_| self.tables.cost(table, cell, ends));
+        loop {
+            (envelope.distance(cell, ends) == 0).then_some(())?;
+            if envelope.is_exact()
+                || cost.is_some_and(|cost| {
+                    cost.saturating_sub(envelope.bound_with_ends(cell, ends)) <= self.goal.tolerance
+                })
+            {
+                return Some(envelope);
+            }
+            envelope = self.halves(table, envelope).iter().find(|half| half.distance(cell, ends) == 0)?;
+        }
     }
 
     fn list_stage(&mut self, stage: &Stage, node: Node) -> Result<(), Stopped> {
@@ -187,13 +272,18 @@ impl<'a> Descent<'a> {
         };
         for mode in modes {
             let mut own = None;
-            if let Some(member) = entering.filter(|member| member.role != Role::Floating) {
+            // Only one unit can have a place that is off a grid's spacing, so it is tied there even if the rest floats.
+            let is_tied = |member: &&Member| {
+                member.role != Role::Floating || self.tables.modes[member.unit][mode].layer.stray.is_some()
+            };
+            if let Some(member) = entering.filter(is_tied) {
                 let table = Table { term: Term::Unit(member.unit), modes: [mode, 0] };
                 let Some((_, envelope)) = self.tables.envelopes(table, self.control)?.first() else {
                     continue;
                 };
-                let held =
-                    member.hold.and_then(|hold| envelope.exact_at(hold.crossing, &self.tables.costs(table)));
+                let held = member
+                    .hold
+                    .and_then(|hold| self.envelope_at(table, envelope, hold.crossing, [hold.crossing; 2]));
                 own = Some(held.unwrap_or(envelope));
             }
             let Some((edge, ends)) = stage.edge else {
@@ -203,12 +293,20 @@ impl<'a> Descent<'a> {
             let table = self.partial.edge_table(edge, ends, mode);
             for (axis, envelope) in self.tables.envelopes(table, self.control)? {
                 let envelope = match self.plan.held_offset(ends) {
-                    Some(offset) => envelope.exact_at(offset, &self.tables.costs(table)),
+                    Some(offset) => self.envelope_at(
+                        table,
+                        envelope,
+                        offset,
+                        ends.map(|end| self.plan.held_offset([ORIGIN, end]).unwrap_or_default()),
+                    ),
                     None => Some(envelope).filter(|envelope| !is_mirrored(node, *axis, envelope.area)),
                 };
                 if let Some(envelope) = envelope {
-                    let rank =
-                        if stage.enters { envelope.base } else { self.partial.distance(ends, envelope.area) };
+                    let rank = if stage.enters {
+                        envelope.base
+                    } else {
+                        envelope.area.distance(self.partial.offset(ends))
+                    };
                     self.branches.push((rank, Branch::Advance { mode, own, side: Some((*axis, envelope)) }));
                 }
             }

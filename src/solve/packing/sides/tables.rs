@@ -1,34 +1,37 @@
-//! The costs of a plot as tables over the frame, and their envelopes, which are made when first asked for.
+//! The costs of a plot as tables over the frame, and their envelopes, which are made when first asked for. On floors
+//! a table is never filled in: its envelopes come from the form of its formula.
 
-use std::collections::BTreeSet;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 
-use super::envelope::Envelope;
+use typed_arena::Arena;
+
+use super::envelope::{Envelope, Extent};
 use super::frame::Frame;
 use super::line::line_up;
-use crate::geometry::{Level, Orientation, Rect};
+use super::minorant::FormulaTable;
+use super::modes::{Mode, modes};
+use crate::geometry::Rect;
 use crate::problem::{Cost, FORBIDDEN, Pose};
-use crate::solve::driver::{Control, Stopped, Work};
-use crate::solve::packing::plot::{Facing, Plot};
+use crate::solve::driver::{Control, Meter, Stopped, Work};
+use crate::solve::packing::plot::{EdgeCosts, Plot};
 use crate::solve::packing::term_bounds::TermBounds;
 
 /// The most that the magnitudes of all tables may add up to, which leaves room for sums of slopes and of flows.
-pub(super) const MOST_MAGNITUDE: Cost = 1 << 55;
+pub(in crate::solve::packing) const MOST_MAGNITUDE: Cost = 1 << 55;
+/// The halves of formulas' envelopes are kept for all searches until there are this many, of about 500 bytes each.
+const MOST_KEPT: isize = 100_000;
+/// A formula's least is looked for by this many splits.
+const LEAST_SPLITS: usize = 30;
+/// About what making an envelope of a formula takes.
+pub(super) const ENCLOSING: Work = Work(5e3);
 
 /// A part of the total.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Term {
     Unit(usize),
-    /// One of the instance's edges, whose costs are held by offset.
+    /// One of the plot's edges.
     Edge(usize),
-}
-
-/// What must be chosen for a unit besides its x and y.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Mode {
-    pub orientation: Orientation,
-    pub layer: usize,
-    pub level: Level,
 }
 
 /// A term with the modes of its units chosen: a table by a unit's crossing, or by an edge's offset.
@@ -49,18 +52,10 @@ pub(super) struct TermTables {
     /// A Lagrangian multiplier, taken off its costs for each step along x and y. Those of all terms cancel in every layout.
     pub multiplier: [Cost; 2],
     /// For each table, an envelope for each side.
-    envelopes: Vec<OnceLock<Vec<Side>>>,
-    /// For each table of an edge, one envelope over all offsets. Only those of `CostTables::alike` are used.
-    wholes: Vec<OnceLock<Option<Envelope>>>,
-    symmetries: OnceLock<Symmetries>,
-}
-
-/// What leaves a term's tables as they are.
-#[derive(Clone, Copy)]
-pub(super) struct Symmetries {
-    pub mirrors: [bool; 2],
-    /// Whether x and y can change places.
-    pub diagonal: bool,
+    envelopes: OnceLock<Vec<OnceLock<Vec<Side>>>>,
+    /// For each table of an edge on a grid, one envelope over all offsets. Only those of `CostTables::alike` are used.
+    wholes: OnceLock<Vec<OnceLock<Option<Envelope>>>>,
+    pub symmetries: OnceLock<super::symmetry::Symmetries>,
 }
 
 pub(crate) struct CostTables<'a> {
@@ -73,33 +68,74 @@ pub(crate) struct CostTables<'a> {
     pub minimum: Cost,
     /// The units', then the edges'.
     terms: Vec<TermTables>,
+    /// It decides only what is made twice, so no result depends on which thread takes the last of it.
+    room_to_keep: AtomicIsize,
+}
+
+impl TermTables {
+    fn new(minimum: Cost, multiplier: [Cost; 2]) -> Self {
+        Self {
+            minimum,
+            multiplier,
+            envelopes: OnceLock::new(),
+            wholes: OnceLock::new(),
+            symmetries: OnceLock::new(),
+        }
+    }
 }
 
 impl<'a> CostTables<'a> {
     /// `None` if the positions are not on an even grid, or the costs are too large.
     pub(super) fn unpriced(plot: &'a Plot<'a>, least: &TermBounds) -> Option<Self> {
-        let instance = plot.instance;
-        let edges = instance.edges.iter().map(|edge| edge.costs.extent().least);
+        let edges = plot.edges.iter().map(|edge| edge.least);
         let magnitude: i128 =
             least.units.iter().copied().chain(edges).map(|cost| i128::from(cost).abs()).sum();
-        if magnitude + i128::from(instance.most - instance.least) > MOST_MAGNITUDE.into() {
+        let [lowest, highest] = plot.range().map(i128::from);
+        if magnitude + highest - lowest > MOST_MAGNITUDE.into() {
             return None;
         }
-        let frame = Frame::new(plot, instance.lattice()?)?;
-        let modes = (0..plot.unit_count()).map(|unit| modes(plot, &frame, unit)).collect();
-        let mut tables =
-            Self { plot, frame, modes, line: line_up(plot), minimum: least.total(), terms: Vec::new() };
-        let terms = (0..least.units.len()).map(Term::Unit).chain((0..least.edges.len()).map(Term::Edge));
-        for (term, &minimum) in terms.zip(least.units.iter().chain(&least.edges)) {
-            tables.terms.push(tables.blank(term, minimum, [0; 2]));
-        }
-        Some(tables)
+        let frame = Frame::new(plot)?;
+        Some(Self {
+            plot,
+            modes: (0..plot.unit_count()).map(|unit| modes(plot, &frame, unit)).collect(),
+            frame,
+            line: line_up(plot),
+            minimum: least.total(),
+            terms: least
+                .units
+                .iter()
+                .chain(&least.edges)
+                .map(|&minimum| TermTables::new(minimum, [0; 2]))
+                .collect(),
+            room_to_keep: MOST_KEPT.into(),
+        })
     }
 
-    fn blank(&self, term: Term, minimum: Cost, multiplier: [Cost; 2]) -> TermTables {
-        let envelopes = self.tables(term).map(|_| OnceLock::new()).collect();
-        let wholes = self.tables(term).map(|_| OnceLock::new()).collect();
-        TermTables { minimum, multiplier, envelopes, wholes, symmetries: OnceLock::new() }
+    /// On floors, raises each minimum to what the term's envelopes show, for as long as the meter allows.
+    pub(super) fn tighten_minima(&mut self, meter: &mut Meter) {
+        for term in self.line.clone().into_iter().filter(|_| self.plot.floors.is_some()) {
+            if meter.spend(self.preparation(term)).is_err() {
+                return;
+            }
+            let index = self.index(term);
+            let least = self.least(term, [0; 2]).max(self.terms[index].minimum);
+            self.minimum += least - std::mem::replace(&mut self.terms[index].minimum, least);
+        }
+    }
+
+    /// A bound on a formula under a multiplier. If it allows nothing there is no layout, and any bound is true.
+    pub(super) fn least(&self, term: Term, multiplier: [Cost; 2]) -> Cost {
+        let sides = |table| self.sides(table, multiplier).into_iter().map(move |side| (table, side.1));
+        let mut open: Vec<(Table, Envelope)> = self.tables(term).flat_map(sides).collect();
+        for _ in 0..LEAST_SPLITS {
+            let cheapest = (0..open.len()).min_by_key(|&index| open[index].1.base);
+            let Some(cheapest) = cheapest.filter(|&index| !open[index].1.is_exact()) else { break };
+            let (table, envelope) = open.swap_remove(cheapest);
+            let halves =
+                envelope.halves().into_iter().filter_map(|half| self.envelope(table, half, multiplier));
+            open.extend(halves.map(|half| (table, half)));
+        }
+        open.iter().map(|entry| entry.1.base).min().unwrap_or(0)
     }
 
     fn index(&self, term: Term) -> usize {
@@ -117,12 +153,26 @@ impl<'a> CostTables<'a> {
     pub(super) fn reprice(&mut self, term: Term, minimum: Cost, multiplier: [Cost; 2]) {
         let index = self.index(term);
         self.minimum += minimum - self.terms[index].minimum;
-        self.terms[index] = self.blank(term, minimum, multiplier);
+        self.terms[index] = TermTables::new(minimum, multiplier);
     }
 
     pub(super) fn ends(&self, edge: usize) -> [usize; 2] {
-        let edge = &self.plot.instance.edges[edge];
-        [edge.first, edge.second]
+        self.plot.edges[edge].ends
+    }
+
+    /// A unit's term has its unit twice.
+    pub(super) fn units(&self, term: Term) -> [usize; 2] {
+        match term {
+            Term::Unit(unit) => [unit; 2],
+            Term::Edge(edge) => self.ends(edge),
+        }
+    }
+
+    pub(super) fn modes_of(&self, Table { term, modes }: Table) -> [Mode; 2] {
+        match term {
+            Term::Unit(unit) => [self.modes[unit][modes[0]]; 2],
+            Term::Edge(edge) => [0, 1].map(|end| self.modes[self.ends(edge)[end]][modes[end]]),
+        }
     }
 
     fn mode_counts(&self, term: Term) -> [usize; 2] {
@@ -137,146 +187,180 @@ impl<'a> CostTables<'a> {
         (0..first * second).map(move |index| Table { term, modes: [index / second, index % second] })
     }
 
-    /// A table's costs, less its multiplier. An edge's do not know that its units exclude each other.
-    pub(super) fn costs(&self, Table { term, modes }: Table) -> impl Fn([i64; 2]) -> Cost {
-        let (instance, multiplier) = (self.plot.instance, self.of_term(term).multiplier);
-        let layers = match term {
-            Term::Unit(_) => [0; 2],
-            Term::Edge(edge) => [0, 1].map(|end| self.modes[self.ends(edge)[end]][modes[end]].layer),
+    fn cell_for<'b, T>(
+        &self,
+        cells: &'b OnceLock<Vec<OnceLock<T>>>,
+        Table { term, modes }: Table,
+    ) -> &'b OnceLock<T> {
+        &cells.get_or_init(|| self.tables(term).map(|_| OnceLock::new()).collect())
+            [modes[0] * self.mode_counts(term)[1] + modes[1]]
+    }
+
+    /// `None` on a grid.
+    pub(super) fn formula(&self, table: Table, multiplier: [Cost; 2]) -> Option<FormulaTable<'_>> {
+        let costs = match table.term {
+            Term::Unit(unit) => &self.plot.floors.as_ref()?.own[unit],
+            Term::Edge(edge) => match &self.plot.edges[edge].costs {
+                EdgeCosts::Formula(costs) => costs,
+                _ => return None,
+            },
+        };
+        Some(FormulaTable {
+            costs,
+            frame: &self.frame,
+            modes: self.modes_of(table),
+            is_edge: matches!(table.term, Term::Edge(_)),
+            multiplier,
+        })
+    }
+
+    /// A table's costs on a grid, less its multiplier. An edge's do not know that its units exclude each other.
+    pub(super) fn grid_costs(&self, table @ Table { term, modes }: Table) -> impl Fn([i64; 2]) -> Cost {
+        let (multiplier, [a, b]) = (self.of_term(term).multiplier, self.modes_of(table));
+        let costs = if let Term::Edge(edge) = term {
+            self.plot.edges[edge].table([a.orientation, b.orientation])
+        } else {
+            None
         };
         move |cell| {
-            let cost = match term {
-                Term::Unit(unit) => self.pose(unit, modes[0], cell).map(|pose| self.plot.cost(unit, pose)),
-                Term::Edge(edge) => self
-                    .frame
-                    .offset(layers, cell)
-                    .and_then(|offset| instance.edges[edge].costs.at_offset(offset)),
+            let cost = match (term, costs) {
+                (Term::Unit(unit), _) => {
+                    self.pose(unit, modes[0], cell).map(|pose| self.plot.cost(unit, pose))
+                }
+                (_, costs) => costs
+                    .zip(self.frame.offset([a.layer, b.layer], cell))
+                    .and_then(|(costs, offset)| costs.at_offset(offset).or(costs.constant())),
             };
             cost.filter(|&cost| cost != FORBIDDEN)
                 .map_or(FORBIDDEN, |cost| cost - multiplier[0] * cell[0] - multiplier[1] * cell[1])
         }
     }
 
-    pub(super) fn pose(&self, unit: usize, mode: usize, crossing: [i64; 2]) -> Option<Pose> {
-        let Mode { orientation, layer, .. } = self.modes[unit][mode];
-        Some(Pose::new(self.frame.position(layer, crossing)?, orientation))
-            .filter(|&pose| self.plot.allows(unit, pose))
+    /// A table's cost in one cell, less its multiplier. Only an edge that is not by offset reads where its ends are.
+    pub(super) fn cost(&self, table: Table, cell: [i64; 2], ends: [[i64; 2]; 2]) -> Cost {
+        match self.formula(table, self.of_term(table.term).multiplier) {
+            Some(formula) => formula.cost(cell, ends),
+            None => self.grid_costs(table)(cell),
+        }
     }
 
-    /// How many steps two units must be apart along x, or along y. Both are 0 if they cannot collide.
-    pub(super) fn reach(&self, units: [usize; 2], modes: [usize; 2]) -> [i64; 2] {
-        let [a, b] = [0, 1].map(|end| self.modes[units[end]][modes[end]]);
-        let reach = self.plot.reach(units, [a.orientation, b.orientation]);
-        if a.level != b.level || reach.contains(&0) { [0; 2] } else { self.frame.steps(reach) }
+    /// On a grid, the multiplier must be the term's own.
+    fn envelope(&self, table: Table, extent: Extent, multiplier: [Cost; 2]) -> Option<Envelope> {
+        match self.formula(table, multiplier) {
+            Some(formula) => formula.envelope(extent),
+            None => Envelope::of_cells(extent.area, &self.grid_costs(table)),
+        }
+    }
+
+    /// Smaller envelopes that hold all of one's allowed cells. Those that there is no room to keep go in the arena.
+    pub(super) fn halves<'b>(
+        &self,
+        table: Table,
+        envelope: &'b Envelope,
+        arena: &'b Arena<Envelope>,
+    ) -> &'b [Envelope] {
+        let multiplier = self.of_term(table.term).multiplier;
+        let halves = |is_kept: bool| {
+            let halves =
+                envelope.halves().into_iter().filter_map(move |half| self.envelope(table, half, multiplier));
+            halves.map(move |half| half.below(envelope, is_kept))
+        };
+        match envelope.known_halves.get() {
+            Some(known) => known,
+            None if envelope.is_kept
+                && self.plot.floors.is_some()
+                && self.room_to_keep.fetch_sub(2, Relaxed) <= 0 =>
+            {
+                arena.alloc_extend(halves(false))
+            }
+            None => envelope.known_halves.get_or_init(|| halves(envelope.is_kept).collect()),
+        }
     }
 
     /// Envelopes that hold every cell of a table that a layout can have.
     pub(super) fn envelopes(&self, table: Table, control: &Control) -> Result<&[Side], Stopped> {
-        let Table { term, modes } = table;
-        let envelopes = &self.of_term(term).envelopes[self.number(table)];
+        let own = self.of_term(table.term);
+        let envelopes = self.cell_for(&own.envelopes, table);
         if envelopes.get().is_none() {
             control.check()?;
         }
-        Ok(envelopes.get_or_init(|| {
-            let costs = self.costs(table);
-            let Term::Edge(edge) = term else {
-                return Vec::from_iter(
-                    Envelope::new(self.frame.all_crossings(), &costs).map(|envelope| (None, envelope)),
+        Ok(envelopes.get_or_init(|| self.sides(table, own.multiplier)))
+    }
+
+    fn sides(&self, table: Table, multiplier: [Cost; 2]) -> Vec<Side> {
+        let [a, b] = self.modes_of(table);
+        let Term::Edge(edge) = table.term else {
+            return Vec::from_iter(
+                self.envelope(table, Extent { area: a.area, ends: None }, multiplier)
+                    .map(|envelope| (None, envelope)),
+            );
+        };
+        let ends = (!self.plot.edges[edge].is_by_offset()).then_some([a.area, b.area]);
+        let all = if a.layer.stray.or(b.layer.stray).is_some() {
+            a.area.offsets_to(b.area)
+        } else {
+            self.frame.all_offsets()
+        };
+        let parts = match self.no_fit(self.ends(edge), table.modes) {
+            [core, ..] if core.is_empty() => vec![(None, all)],
+            [core, ..] => all.around(core).map(|(axis, area)| (Some(axis), area)).to_vec(),
+        };
+        let part = |area: Rect<i64>| match self.plot.floors {
+            Some(_) => self.envelope(table, Extent { area, ends }, multiplier),
+            None => {
+                let (whole, costs) = (
+                    self.cell_for(&self.of_term(table.term).wholes, self.alike(table)),
+                    self.grid_costs(table),
                 );
-            };
-            let whole = &self.of_term(term).wholes[self.number(self.alike(table))];
-            let Some(whole) = whole.get_or_init(|| Envelope::new(self.frame.all_offsets(), &costs)) else {
-                return Vec::new();
-            };
-            let parts = match self.reach(self.ends(edge), modes) {
-                [0, 0] => vec![(None, self.frame.all_offsets())],
-                reach => self.frame.sides(reach).map(|(axis, area)| (Some(axis), area)).to_vec(),
-            };
-            parts.into_iter().filter_map(|(axis, area)| Some((axis, whole.part(area, &costs)?))).collect()
-        }))
+                whole.get_or_init(|| Envelope::of_cells(all, &costs)).as_ref()?.part(area, &costs)
+            }
+        };
+        parts
+            .into_iter()
+            .filter(|side| !side.1.is_empty())
+            .filter_map(|(axis, area)| Some((axis, part(area)?)))
+            .collect()
     }
 
     /// About what making a term's envelopes takes.
-    pub(super) fn preparation(&self) -> Work {
-        let layers = self.frame.layer_count() as f64;
-        Work(100.0 * (self.frame.size[0] * self.frame.size[1]) as f64 * layers * layers)
+    pub(super) fn preparation(&self, term: Term) -> Work {
+        match self.plot.instance.lattice().filter(|_| self.plot.floors.is_none()) {
+            Some(lattice) => Work(
+                100.0 * (self.frame.size[0] * self.frame.size[1]) as f64 * lattice.layers.len().pow(2) as f64,
+            ),
+            None => ENCLOSING * (4 * self.mode_counts(term).iter().product::<usize>()) as f64,
+        }
     }
 
-    fn number(&self, Table { term, modes }: Table) -> usize {
-        modes[0] * self.mode_counts(term)[1] + modes[1]
-    }
-
-    /// The first table with the same costs. Those of an edge depend on the layers, but not on the turns.
-    fn alike(&self, table: Table) -> Table {
+    /// The first table with the same costs.
+    pub(super) fn alike(&self, table: Table) -> Table {
         let Term::Edge(edge) = table.term else { return table };
         let first = |end: usize| {
-            let modes = &self.modes[self.ends(edge)[end]];
-            modes.iter().take_while(|own| own.layer != modes[table.modes[end]].layer).count()
+            let (modes, edge) = (&self.modes[self.ends(edge)[end]], &self.plot.edges[edge]);
+            let own = modes[table.modes[end]];
+            modes
+                .iter()
+                .take_while(|other| {
+                    other.layer != own.layer || edge.tells_apart(end, [other.orientation, own.orientation])
+                })
+                .count()
         };
         Table { modes: [first(0), first(1)], ..table }
     }
 
-    /// A unit's tables are mirrored about the middle of the frame. Its diagonal is not looked at.
-    pub(super) fn symmetries(&self, term: Term, control: &Control) -> Result<Symmetries, Stopped> {
-        let symmetries = &self.of_term(term).symmetries;
-        if symmetries.get().is_none() {
-            control.check()?;
-        }
-        Ok(*symmetries.get_or_init(|| {
-            let is_edge = matches!(term, Term::Edge(_));
-            let Rect { low, high } =
-                if is_edge { self.frame.all_offsets() } else { self.frame.all_crossings() };
-            let tables: Vec<Table> = self.tables(term).filter(|&table| self.alike(table) == table).collect();
-            let keeps = |image: &dyn Fn([i64; 2]) -> [i64; 2]| {
-                tables.iter().map(|&table| self.costs(table)).all(|costs| {
-                    (low[0]..=high[0]).all(|x| {
-                        (low[1]..=high[1])
-                            .all(|y| image([x, y]) <= [x, y] || costs([x, y]) == costs(image([x, y])))
-                    })
-                })
-            };
-            Symmetries {
-                mirrors: [
-                    keeps(&|[x, y]| [low[0] + high[0] - x, y]),
-                    keeps(&|[x, y]| [x, low[1] + high[1] - y]),
-                ],
-                diagonal: is_edge && high[0] == high[1] && keeps(&|[x, y]| [y, x]),
-            }
-        }))
-    }
-
     /// What a term of a layout costs above its minimum.
     pub(super) fn excess(&self, term: Term, poses: &[Pose]) -> Cost {
-        let (instance, TermTables { minimum, multiplier, .. }) = (self.plot.instance, self.of_term(term));
+        let TermTables { minimum, multiplier, .. } = self.of_term(term);
         let lift = |unit: usize| {
-            let [x, y] = self.frame.crossing(poses[unit].position);
+            let [x, y] = self.frame.crossing(poses[unit]);
             multiplier[0] * x + multiplier[1] * y
         };
         match term {
             Term::Unit(unit) => self.plot.cost(unit, poses[unit]) - lift(unit) - minimum,
             Term::Edge(edge) => {
                 let [a, b] = self.ends(edge);
-                instance.edges[edge].costs.at(poses[a].position, poses[b].position)
-                    - (lift(b) - lift(a))
-                    - minimum
+                self.plot.edges[edge].cost([poses[a], poses[b]]) - (lift(b) - lift(a)) - minimum
             }
         }
     }
-}
-
-fn modes(plot: &Plot, frame: &Frame, unit: usize) -> Vec<Mode> {
-    let (mut modes, mut last) = (BTreeSet::new(), None);
-    // With one layer, any pose of a facing tells all.
-    let enough = if frame.layer_count() == 1 { 1 } else { usize::MAX };
-    let poses = plot.facings[unit].iter().flat_map(|Facing { orientation, places }| {
-        places.positions.iter().take(enough).map(|&position| Pose::new(position, *orientation))
-    });
-    for pose in poses {
-        let level = plot.site.points[pose.position].map_or(Level::default(), |point| point.level);
-        let mode = Mode { orientation: pose.orientation, layer: frame.layer(pose.position), level };
-        if last.replace(mode) != Some(mode) {
-            modes.insert(mode);
-        }
-    }
-    modes.into_iter().collect()
 }

@@ -13,6 +13,9 @@ const FIRST_STRIDES: i64 = 8;
 /// An envelope is split at once if it is too cheap by one part in this many of the target.
 const TOLERANCE_PARTS: i64 = 10;
 
+/// A stretch is only a bound, so one part in this many of it is not worth a search.
+const SLACK_PARTS: i64 = 500;
+
 #[derive(Clone)]
 pub(super) struct Window {
     /// No layout that beats the incumbent has less excess in the window.
@@ -46,7 +49,7 @@ impl Window {
     }
 
     /// The goal of the pass, which begins now if none is under way.
-    pub fn goal(&mut self) -> Goal {
+    pub fn goal(&mut self, is_whole: bool) -> Goal {
         if self.open.is_empty() || self.lower >= self.target {
             let gap = self.upper - self.lower;
             self.stride = if self.stride == 0 { gap / FIRST_STRIDES + 1 } else { self.stride.min(gap) };
@@ -56,7 +59,12 @@ impl Window {
             (self.open, self.spent_before, self.tolerance) =
                 (Frontier::new(self.lower, Path::new()), self.spent, self.target / TOLERANCE_PARTS);
         }
-        Goal { cutoff: self.target.min(self.upper), lower: self.lower, tolerance: self.tolerance }
+        Goal {
+            cutoff: self.target.min(self.upper),
+            lower: self.lower,
+            tolerance: self.tolerance,
+            slack: (!is_whole).then_some(self.target / SLACK_PARTS),
+        }
     }
 
     /// To be called once all searches of a batch have handed back what they left open.

@@ -18,9 +18,13 @@ use crate::solve::method::{Method, Support};
 
 /// The most terms in a stretch. Longer ones are beyond any search.
 const LONGEST: usize = 32;
-/// The whole plant is searched only up to this size, which also bounds the depth of the recursion.
+/// A plant with very many terms has shorter ones.
+const MOST_STRETCHES: usize = 100_000;
+/// The whole plant is searched only up to this many units that take room, and terms. If none does, little but the terms
+/// is left to branch on, and there may be more.
 const MOST_UNITS: usize = 48;
 pub(super) const MOST_TERMS: usize = 400;
+const MOST_TERMS_OF_POINTS: usize = 3000;
 /// The share of the whole plant's search, which is hopeless until the stretches are long.
 const WHOLE_SHARE: f64 = 0.25;
 /// The dives of a window in one batch: fixed, so that threads change nothing.
@@ -55,7 +59,7 @@ struct Candidate {
 impl<'a> Windows<'a> {
     pub fn new(tables: &'a CostTables<'a>) -> Self {
         let count = tables.line.len();
-        let longest = LONGEST.min(count.saturating_sub(1));
+        let longest = LONGEST.min(count.saturating_sub(1)).min(MOST_STRETCHES / count.max(1));
         let stretches = (0..count).map(|first| vec![Window::NEW; longest.min(count - first)]).collect();
         let mut whole = Window::NEW;
         if is_too_large(tables) {
@@ -66,8 +70,9 @@ impl<'a> Windows<'a> {
     }
 
     /// No layout that beats the incumbent costs less.
-    pub fn bound(&self) -> Cost {
-        self.tables.minimum + self.whole.lower.max(self.least_excess(0..self.stretches.len()))
+    pub fn bound(&self, incumbent: &Incumbent) -> Cost {
+        let bound = self.tables.minimum + self.whole.lower.max(self.least_excess(0..self.stretches.len()));
+        self.tables.plot.reported_bound(bound, incumbent, self.is_exhausted())
     }
 
     /// Whether no search could raise the bound.
@@ -128,11 +133,15 @@ impl<'a> Windows<'a> {
     /// The windows to search next, each with its work.
     fn choose(&mut self, incumbent: &Incumbent) -> Vec<(Scope, Work)> {
         let count = self.stretches.len();
-        let more =
-            ((MOST_PREPARATION / self.tables.preparation()) as usize).max(1).min(count - self.prepared);
-        self.prepared += more;
-        self.spent += self.tables.preparation() * more as f64;
-        let mut ranked = self.rank(incumbent);
+        let (before, cutoff) = (self.spent, self.tables.plot.cutoff(incumbent));
+        while let Some(&term) = self.tables.line.get(self.prepared) {
+            let work = self.tables.preparation(term);
+            if self.spent > before && self.spent + work > before + MOST_PREPARATION {
+                break;
+            }
+            (self.prepared, self.spent) = (self.prepared + 1, self.spent + work);
+        }
+        let mut ranked = self.rank(incumbent, cutoff);
         ranked.retain(|candidate| candidate.range.end <= self.prepared);
         self.spent += Work((100 * LONGEST * (count + 1)) as f64);
         ranked.sort_by(|a, b| a.rank.total_cmp(&b.rank));
@@ -141,7 +150,7 @@ impl<'a> Windows<'a> {
         let mut batch: Vec<_> =
             chosen.map(|chosen| (Scope::Stretch(chosen.range), chosen.effort.min(MOST_DIVE))).collect();
         self.whole.lower = self.whole.lower.max(self.least_excess(0..count));
-        self.whole.upper = self.whole.upper.min(incumbent.cutoff - self.tables.minimum);
+        self.whole.upper = self.whole.upper.min(cutoff - self.tables.minimum);
         let due = if batch.is_empty() { self.spent } else { self.spent * WHOLE_SHARE - self.whole.spent };
         if self.is_prepared() && !self.whole.is_settled() && due > Work::ZERO {
             let most = MOST_DIVE * DIVES as f64;
@@ -151,10 +160,9 @@ impl<'a> Windows<'a> {
     }
 
     /// Brings the stretches up to date with each other and the incumbent, and ranks those that are not settled.
-    fn rank(&mut self, incumbent: &Incumbent) -> Vec<Candidate> {
+    fn rank(&mut self, incumbent: &Incumbent, cutoff: Cost) -> Vec<Candidate> {
         let (tables, count) = (self.tables, self.stretches.len());
-        let (before, from, gap) =
-            (self.excess_before(0..count), self.excess_from(), incumbent.cutoff - tables.minimum);
+        let (before, from, gap) = (self.excess_before(0..count), self.excess_from(), cutoff - tables.minimum);
         let excesses: Option<Vec<Cost>> = (incumbent.layout.as_ref())
             .map(|layout| tables.line.iter().map(|&term| tables.excess(term, layout)).collect());
         let typical = (from[0] as f64 / count.max(1) as f64).max(1.0);
@@ -200,7 +208,7 @@ impl<'a> Windows<'a> {
                 window.upper = window.lower;
                 continue;
             };
-            let goal = window.goal();
+            let goal = window.goal(*scope == Scope::Whole);
             let dives = ((*work / SHARED_DIVE) as usize).clamp(1, DIVES).min(window.open.len());
             let round = Round { nodes: usize::MAX, ..Round::of(dives, *work / dives as f64) };
             let found = Found { excess: goal.cutoff, layout: None };
@@ -234,5 +242,7 @@ impl<'a> Windows<'a> {
 
 /// Whether only stretches are searched, and not the whole plant.
 fn is_too_large(tables: &CostTables) -> bool {
-    tables.plot.unit_count() > MOST_UNITS || tables.line.len() > MOST_TERMS
+    let occupants = tables.plot.site.occupants.len();
+    let terms = tables.line.len().max(tables.plot.unit_count());
+    occupants > MOST_UNITS || terms > if occupants == 0 { MOST_TERMS_OF_POINTS } else { MOST_TERMS }
 }

@@ -1,5 +1,7 @@
 //! A first layout, one unit at a time.
 
+mod floors;
+
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -28,10 +30,13 @@ pub(super) fn construct(plot: &Plot, start: &[Option<Pose>], meter: &mut Meter) 
     let (problem, whole) = (&plot.instance.problem, Vec::from_iter(start.iter().flatten().copied()));
     let preferred = |unit: usize| plot.orientation(unit, whole[unit].orientation);
     let is_allowed = |poses: &Vec<Pose>| {
-        (0..poses.len()).all(|unit| plot.allows(unit, poses[unit])) && problem.total(poses).is_some()
+        problem.total(poses).is_some()
+            && plot.draft(poses.clone()).poses.iter().enumerate().all(|(unit, &pose)| plot.allows(unit, pose))
     };
-    let given = (whole.len() == plot.unit_count()).then(|| problem.oriented(&whole, preferred));
-    if let Some(given) = given.flatten().filter(is_allowed) {
+    if whole.len() == plot.unit_count()
+        && let Some(given) =
+            problem.oriented(&whole, preferred).into_iter().chain([whole.clone()]).find(is_allowed)
+    {
         return Some(given);
     }
     let mut order = along_links(plot);
@@ -45,7 +50,11 @@ fn by_size(plot: &Plot) -> Vec<usize> {
     let mut order: Vec<usize> = (0..plot.unit_count()).collect();
     order.sort_by_cached_key(|&unit| {
         let [x, y] = plot.site.half(unit, Orientation::Unturned);
-        let choice = plot.facings[unit].iter().map(|facing| facing.places.positions.len()).max();
+        // On floors nearly every unit has a count of its own, and only its order of size tells.
+        let choice = match plot.floors {
+            Some(_) => Some(plot.choice[unit].max(1).ilog2() as usize / 3),
+            None => plot.facings[unit].iter().map(|facing| facing.places.positions.len()).max(),
+        };
         (choice, Reverse((x + y, plot.instance.sizes[unit])))
     });
     order
@@ -53,7 +62,7 @@ fn by_size(plot: &Plot) -> Vec<usize> {
 
 /// Obstacles first; then always the unit with the dearest link to one that is placed.
 fn along_links(plot: &Plot) -> Vec<usize> {
-    let is_fixed = |&unit: &usize| plot.facings[unit].iter().all(|facing| facing.places.positions.len() == 1);
+    let is_fixed = |&unit: &usize| plot.pose_count(unit) == plot.facings[unit].len();
     let starts = by_size(plot);
     let mut next: BinaryHeap<_> =
         starts.iter().copied().filter(is_fixed).map(|unit| (Cost::MAX, Reverse(unit))).collect();
@@ -63,8 +72,9 @@ fn along_links(plot: &Plot) -> Vec<usize> {
         while let Some((_, Reverse(unit))) = next.pop() {
             if !std::mem::replace(&mut is_listed[unit], true) {
                 order.push(unit);
-                let arcs = plot.instance.arcs[unit].iter();
-                next.extend(arcs.map(|arc| (arc.costs.extent().range(), Reverse(arc.other))));
+                next.extend(
+                    plot.pipes[unit].iter().map(|pipe| (plot.edges[pipe.edge].range(), Reverse(pipe.other))),
+                );
             }
         }
     }
@@ -72,8 +82,9 @@ fn along_links(plot: &Plot) -> Vec<usize> {
 }
 
 fn place(plot: &Plot, order: &[usize], aim: Aim, meter: &mut Meter) -> Option<Vec<Pose>> {
-    let is_large = (0..order.len()).map(|unit| plot.pose_count(unit)).sum::<usize>() > MOST_SCANNED_POSES;
-    let raster = (is_large && matches!(aim, Aim::Cheap { .. })).then(|| Raster::new(plot.site));
+    let is_large = plot.floors.is_none()
+        && (0..order.len()).map(|unit| plot.pose_count(unit)).sum::<usize>() > MOST_SCANNED_POSES;
+    let raster = (is_large && matches!(aim, Aim::Cheap { .. })).then(|| Raster::new(plot));
     let mut layout = Layout {
         plot,
         aim,
@@ -84,7 +95,10 @@ fn place(plot: &Plot, order: &[usize], aim: Aim, meter: &mut Meter) -> Option<Ve
     for &unit in order {
         let nearby =
             raster.as_ref().map_or(Ok(None), |raster| layout.best_nearby(unit, raster, meter)).ok()?;
-        let pose = nearby.or_else(|| layout.best(unit, plot.poses(unit), meter).ok()?)?;
+        let pose = match &plot.floors {
+            Some(floors) => layout.best_on_floors(unit, &floors.stands[unit], meter).ok()??,
+            None => nearby.or_else(|| layout.best(unit, plot.poses(unit), meter).ok()?)?,
+        };
         layout.poses[unit] = Some(pose);
         layout.spare[pose.position] -= plot.instance.sizes[unit];
         if plot.site.takes_room(unit) {
@@ -105,9 +119,9 @@ struct Layout<'a> {
 }
 
 impl Layout<'_> {
-    fn hint(&self, unit: usize) -> Option<usize> {
+    fn hint(&self, unit: usize) -> Option<Pose> {
         let Aim::Cheap { start } = self.aim else { return None };
-        start.get(unit)?.map(|pose| pose.position)
+        *start.get(unit)?
     }
 
     /// Looks in ever larger squares about the unit's position in the start, or about a unit that it is linked to.
@@ -118,11 +132,13 @@ impl Layout<'_> {
         meter: &mut Meter,
     ) -> Result<Option<Pose>, Stopped> {
         let plot = self.plot;
-        let linked = || plot.instance.arcs[unit].iter().find_map(|arc| Some(self.poses[arc.other]?.position));
-        let Some(centre) = self.hint(unit).or_else(linked) else { return Ok(None) };
+        let linked = || plot.pipes[unit].iter().find_map(|pipe| self.poses[pipe.other]);
+        let Some(Pose { position: centre, .. }) = self.hint(unit).or_else(linked) else { return Ok(None) };
         let mut radius = FIRST_RADIUS;
         while 4 * radius * radius * raster.levels < plot.choice[unit] {
-            let turns = |position| Orientation::ALL.map(|orientation| Pose::new(position, orientation));
+            let turns = |position| {
+                plot.facings[unit].iter().map(move |facing| Pose::new(position, facing.orientation))
+            };
             let poses = raster.around(raster.spots[centre], radius).flat_map(turns);
             if let Some(pose) = self.best(unit, poses.filter(|&pose| plot.allows(unit, pose)), meter)? {
                 return Ok(Some(pose));
@@ -138,15 +154,14 @@ impl Layout<'_> {
         poses: impl Iterator<Item = Pose>,
         meter: &mut Meter,
     ) -> Result<Option<Pose>, Stopped> {
-        let (plot, instance, hint) = (self.plot, self.plot.instance, self.hint(unit));
-        let links: Vec<_> = instance.arcs[unit]
-            .iter()
-            .filter_map(|arc| Some((&arc.costs, self.poses[arc.other]?.position)))
-            .collect();
+        let (plot, instance, hint) =
+            (self.plot, self.plot.instance, self.hint(unit).map(|pose| pose.position));
+        let links =
+            Vec::from_iter(plot.pipes[unit].iter().filter_map(|&pipe| Some((pipe, self.poses[pipe.other]?))));
         let mut best = None;
         for pose in poses.filter(|pose| self.spare[pose.position] >= instance.sizes[unit]) {
             meter.spend(Work((10 + 5 * links.len()) as f64))?;
-            let links = links.iter().map(|&(costs, other)| costs.at(pose.position, other));
+            let links = links.iter().map(|&(pipe, other)| plot.pipe_cost(pipe, pose, other));
             let cost = links.fold(plot.cost(unit, pose), add);
             let [x, y] = plot.site.points[pose.position].map_or([0; 2], |point| point.at);
             let rank = match self.aim {

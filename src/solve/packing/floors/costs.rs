@@ -1,0 +1,85 @@
+use std::sync::OnceLock;
+
+use super::Scale;
+use crate::base::number::Rounding;
+use crate::geometry::Orientation;
+use crate::problem::formula::Quick;
+use crate::problem::{Cost, FORBIDDEN, Formula, Pose};
+
+/// All formulas of a unit, or of two, added up and at the searches' scale.
+pub(in crate::solve::packing) struct FormulaCosts {
+    pub formula: Formula,
+    pub places: u32,
+    /// No layout has less for it, and none is counted as having more.
+    pub least: Cost,
+    pub most: Cost,
+    /// Estimates are held above this, so that their sums fit.
+    lowest: Cost,
+    factor: f64,
+    /// By the floor and the orientation of each end, as far as it reads them.
+    quick: Vec<OnceLock<Option<Quick>>>,
+    strides: [[usize; 2]; 2],
+}
+
+impl FormulaCosts {
+    pub fn new(formula: Formula, scale: &Scale) -> Self {
+        let mut count = 1;
+        let mut stride = |is_read: bool, choices: usize| {
+            let stride = if is_read { count } else { 0 };
+            count = count.max(stride * choices);
+            stride
+        };
+        let strides = [0, 1].map(|end| {
+            [
+                stride(formula.reads_floor(end), formula.floor_count()),
+                stride(formula.reads_turn(end), Orientation::ALL.len()),
+            ]
+        });
+        let [least, most] = scale.range(&formula);
+        Self {
+            formula,
+            places: scale.places,
+            least,
+            most,
+            lowest: least.max(-scale.largest()),
+            factor: scale.factor(),
+            quick: (0..count).map(|_| OnceLock::new()).collect(),
+            strides,
+        }
+    }
+
+    /// An estimate, but `FORBIDDEN` exactly where the poses are.
+    #[inline]
+    pub fn at(&self, poses: [Pose; 2]) -> Cost {
+        let index = |end: usize| {
+            poses[end].position * self.strides[end][0]
+                + poses[end].orientation as usize * self.strides[end][1]
+        };
+        let cost = match self.quick[index(0) + index(1)].get_or_init(|| self.quick(poses)) {
+            Some(quick) => quick.at([poses[0].at, poses[1].at]),
+            None => match self.formula.estimate(poses) {
+                Some(cost) => cost * self.factor,
+                None => return FORBIDDEN,
+            },
+        };
+        (cost as Cost).clamp(self.lowest, self.most)
+    }
+
+    fn quick(&self, poses: [Pose; 2]) -> Option<Quick> {
+        let cell = self.formula.everywhere(poses);
+        let enclosure = self.formula.enclose(poses, &cell).filter(|enclosure| !enclosure.may_forbid)?;
+        Quick::of(&enclosure.sum, &cell, self.factor)
+    }
+
+    /// Its cost, if that is the same in all of some poses' floors and orientations.
+    pub fn level_cost(&self, poses: impl Iterator<Item = Pose>) -> Option<Cost> {
+        let mut costs = poses.map(|pose| {
+            let enclosure = self.formula.enclose([pose; 2], &self.formula.everywhere([pose; 2]))?;
+            (enclosure.reads() == 0 && enclosure.sum.rest.is_none() && !enclosure.may_forbid)
+                .then_some(enclosure.sum.constant)
+        });
+        let first = costs.next()??;
+        let (cost, _) = first.scaled(self.places, Rounding::Down)?;
+        costs.all(|cost| cost.as_ref() == Some(&first)).then_some(cost.min(self.most.into()) as Cost)
+    }
+}

@@ -1,0 +1,195 @@
+//! The view of a problem on floors: where each unit may stand, and its formulas as whole numbers.
+
+mod costs;
+mod scale;
+
+use num_integer::Integer;
+
+pub(super) use self::costs::FormulaCosts;
+pub(super) use self::scale::Scale;
+use super::keepouts::{Covers, Keepouts};
+use super::plot::Easing;
+use crate::geometry::{Level, Orientation, Rect};
+use crate::problem::formula::Cell;
+use crate::problem::{Breach, Floors, Formula, Hazard, Pose, Problem, Rule};
+use crate::solve::instance::{Domains, Instance};
+
+/// A unit's area is cut down to what its conditions allow by looking at this many cells.
+const MOST_TRIMMING: usize = 40;
+
+pub(super) struct FloorView<'a> {
+    pub scale: Scale,
+    /// For each unit.
+    pub stands: Vec<Vec<Stand<'a>>>,
+    pub own: Vec<FormulaCosts>,
+    /// The greatest length, in ticks, that divides the step of every floor.
+    pub step: i64,
+}
+
+/// One floor and one orientation for a unit, or one surveyed point.
+pub(super) struct Stand<'a> {
+    pub position: usize,
+    pub orientation: Orientation,
+    pub level: Level,
+    /// Its centres are whole steps from the corners of this, in ticks.
+    pub area: Rect<i64>,
+    pub step: i64,
+    pub keepouts: Keepouts<'a>,
+}
+
+impl Stand<'_> {
+    #[inline]
+    pub fn pose(&self, at: [i64; 2]) -> Pose {
+        Pose { position: self.position, at, orientation: self.orientation }
+    }
+
+    /// Whether a pose that is on its step is in its area.
+    #[inline]
+    pub fn holds(&self, pose: Pose) -> bool {
+        (self.position, self.orientation) == (pose.position, pose.orientation) && self.area.holds(pose.at)
+    }
+
+    /// Its centre that is nearest to a point, keepouts aside.
+    pub fn nearest(&self, point: [i64; 2]) -> [i64; 2] {
+        let point = self.area.nearest(point);
+        [0, 1].map(|axis| {
+            point[axis] - (point[axis] - self.area.low[axis] + self.step / 2) % self.step + self.step / 2
+        })
+    }
+
+    /// Its centres within a rectangle.
+    pub fn within(&self, rect: Rect<i64>) -> Option<Rect<i64>> {
+        on_step(rect.intersection(self.area)?, self.area.low, self.step)
+    }
+}
+
+fn on_step(rect: Rect<i64>, through: [i64; 2], step: i64) -> Option<Rect<i64>> {
+    Some(rect.in_steps(through, [step; 2]))
+        .filter(|steps| !steps.is_empty())
+        .map(|steps| steps.map(|steps| steps * step).shifted(through))
+}
+
+impl<'a> FloorView<'a> {
+    /// With the costs of each of the instance's edges.
+    pub fn new(
+        instance: &'a Instance,
+        domains: &Domains,
+        easing: Option<&Easing>,
+    ) -> Option<(Self, Vec<FormulaCosts>)> {
+        let (problem, count) = (&instance.problem, domains.len());
+        let floors = problem.floors()?;
+        let mut formulas = merged_formulas(instance, easing)
+            .into_iter()
+            .map(|sum| sum.unwrap_or_else(|| Formula::free(floors)))
+            .collect::<Vec<_>>();
+        let scale = Scale::of(&formulas, floors.cost_places);
+        let covers = &mut Covers::default();
+        let stands = (0..count)
+            .map(|unit| stands(problem, floors, unit, &domains[unit], &formulas[unit], easing, covers))
+            .collect();
+        let edges = formulas.drain(count..).map(|formula| FormulaCosts::new(formula, &scale)).collect();
+        let own = formulas.into_iter().map(|formula| FormulaCosts::new(formula, &scale)).collect();
+        let step = floors.all.iter().fold(0, |step, floor| floor.step.gcd(&step));
+        Some((Self { scale, stands, own, step }, edges))
+    }
+
+    #[inline]
+    pub fn stand(&self, unit: usize, pose: Pose) -> Option<&Stand<'a>> {
+        self.stands[unit].iter().find(|stand| stand.holds(pose))
+    }
+}
+
+/// The sum of each unit's formulas, then of each edge's.
+fn merged_formulas(instance: &Instance, easing: Option<&Easing>) -> Vec<Option<Formula>> {
+    let (count, mut links) = (instance.units.len(), 0);
+    let mut sums = vec![None::<Formula>; count + instance.edges.len()];
+    for (index, term) in instance.problem.terms().iter().enumerate() {
+        links += usize::from(term.link().is_some());
+        let (Some(formula), [from, to]) = (term.formula(), term.units()) else { continue };
+        let breach = term.breach(index, links);
+        let formula = match easing.filter(|easing| easing.rule == breach) {
+            Some(easing) => formula.eased(easing.ticks),
+            None => Formula::clone(formula),
+        };
+        let formula = if from > to { formula.reversed() } else { formula };
+        let sum = &mut sums[if from == to { from } else { count + instance.edge_between(from, to) }];
+        *sum = Some(match sum.take() {
+            Some(sum) => sum.plus(&formula),
+            None => formula,
+        });
+    }
+    sums
+}
+
+fn stands<'a>(
+    problem: &'a Problem,
+    floors: &Floors,
+    unit: usize,
+    domain: &[usize],
+    formula: &Formula,
+    easing: Option<&Easing>,
+    covers: &mut Covers,
+) -> Vec<Stand<'a>> {
+    let (site, rules) = (problem.site(), Vec::from_iter(problem.restrictions(unit)));
+    let ease = |is_eased: &dyn Fn(&Breach) -> bool| {
+        easing.filter(|easing| is_eased(&easing.rule)).map_or(0, |easing| easing.ticks)
+    };
+    let slack = ease(
+        &|rule| matches!(*rule, Breach::Restricted { rule } if matches!(&problem.rules()[rule], Rule::Positions(rule) if rule.unit == unit)),
+    );
+    let eased = |hazard: Hazard<'a>| {
+        let own = |is_access| Hazard { is_access, ..hazard }.breach(unit);
+        // A strip goes with the footprint.
+        let ticks = ease(&|rule| *rule == own(false) || *rule == own(hazard.is_access));
+        Hazard { body: hazard.body.shrunk(i128::from(ticks) * site.tick), ..hazard }
+    };
+    let mut stands = Vec::new();
+    for orientation in Orientation::ALL.into_iter().filter(|&way| problem.may_face(unit, way)) {
+        for &position in domain {
+            let (step, Some(origin)) = (floors.all[position].step, site.points[position]) else { continue };
+            let hazards = || site.hazards(unit, position, orientation).map(eased);
+            let edges = hazards().take_while(|hazard| hazard.obstacle.is_none());
+            let rooms = edges.map(|edge| edge.region.bounds().centres_within(edge.body, site.tick));
+            let Some(room) =
+                rooms.map(Some).reduce(|a, b| a?.intersection(b?)).flatten().filter(|room| !room.is_empty())
+            else {
+                continue;
+            };
+            let pose = |at| Pose { position, at, orientation };
+            let is_allowed = |at| rules.iter().all(|rule| rule.allows_pose(pose(at), site.point(pose(at))));
+            let areas: Vec<Rect<i64>> = match rules.iter().find(|rule| !rule.points.is_empty()) {
+                Some(rule) => {
+                    let points = rule.points.iter().map(|point| point.at).filter(|&at| is_allowed(at));
+                    let near = |at| Rect { low: [-slack; 2], high: [slack; 2] }.shifted(at);
+                    points.filter_map(|at| on_step(near(at).intersection(room)?, at, step)).collect()
+                }
+                None => on_step(room, [0; 2], step).filter(|room| is_allowed(room.low)).into_iter().collect(),
+            };
+            for whole in areas {
+                let cell = Cell::between(whole, whole, floors.tick_places);
+                let allowed = trimmed(formula, pose([0; 2]), cell, &mut 0);
+                let Some(area) = allowed.and_then(|area| on_step(area, whole.low, step)) else { continue };
+                let keepouts = Keepouts::new(hazards(), area, site.tick, covers);
+                if area.low != area.high || keepouts.allow(area.low) {
+                    stands.push(Stand { position, orientation, level: origin.level, area, step, keepouts });
+                }
+            }
+        }
+    }
+    stands
+}
+
+/// A rectangle that holds all of a cell that a unit's formula allows.
+fn trimmed(formula: &Formula, pose: Pose, cell: Cell, looks: &mut usize) -> Option<Rect<i64>> {
+    *looks += 1;
+    if !formula.may_forbid() || *looks > MOST_TRIMMING {
+        return Some(cell.rects[0]);
+    }
+    let enclosure = formula.enclose([pose; 2], &cell)?;
+    match enclosure.cut.filter(|_| enclosure.may_forbid) {
+        Some(cut) => {
+            cell.halves(cut).filter_map(|half| trimmed(formula, pose, half, looks)).reduce(Rect::union)
+        }
+        None => Some(cell.rects[0]),
+    }
+}
