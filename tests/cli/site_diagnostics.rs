@@ -96,6 +96,7 @@ fn sheets() {
     let cases = [
         "unit u\nobstacles from \"o.csv\" circle (row.x, row.y) radius row.r",
         "unit u\nobstacles from \"o.csv\" circle (row.x, row.y) radius row.radius",
+        "unit u\nobstacles from \"bare.csv\" circle (row.x, row.y) radius 1",
         "units from \"u.csv\"",
     ];
     let each = |case: &str| {
@@ -103,6 +104,7 @@ fn sheets() {
         folder
             .write("o.csv", "name,x,y,r\nc1,1,1,0\nc2,2,,1\nc1,3,3,1\n")
             .write("u.csv", "name,yard\npump,3\n");
+        folder.write("bare.csv", "x,y\n1,1\n1,5\n");
         shown(&folder, case, &["check", "m.weber"])
     };
     insta::assert_snapshot!(cases.map(each).concat());

@@ -9,7 +9,7 @@ use crate::plant::Plant;
 use crate::problem::{Pose, Problem, Restriction, Rule};
 
 /// Units that have a choice are settled together, as many at a time as have so many choices between them.
-const MOST_COMBINATIONS: usize = 256;
+const MOST_COMBINATIONS: usize = 64;
 
 /// Why a place is none of the model's.
 pub(super) enum Lost {
@@ -70,10 +70,10 @@ fn restrictions(problem: &Problem) -> Vec<Vec<&Restriction>> {
 pub(super) fn only_places(plant: &Plant) -> Vec<Vec<Pose>> {
     let problem = &plant.problem;
     let only = |(unit, rules): (usize, Vec<&Restriction>)| {
-        let places: Vec<Pose> = match problem.floors() {
-            None => Some(Vec::from_iter(problem.allowed(unit).take(2).map(Pose::unturned)))
+        let places: Vec<Pose> = match plant.is_on_floors() {
+            false => Some(Vec::from_iter(problem.allowed(unit).take(2).map(Pose::unturned)))
                 .filter(|all| all.len() == 1)?,
-            Some(_) => {
+            true => {
                 let is_open = |point: &&Point| {
                     rules.iter().all(|rule| rule.points.is_empty() || rule.points.contains(point))
                 };
@@ -99,12 +99,10 @@ pub(super) fn only_places(plant: &Plant) -> Vec<Vec<Pose>> {
 
 /// One of each unit's choices, so that the fewest rules are broken and then the total is least. Of equals, the first.
 pub(super) fn cheapest(problem: &Problem, mut choices: Vec<Vec<Pose>>) -> Vec<Option<Pose>> {
-    let (site, rules) = (problem.site(), restrictions(problem));
+    let (site, floors, rules) = (problem.site(), problem.floors(), restrictions(problem));
     for (unit, poses) in choices.iter_mut().enumerate().filter(|(_, poses)| poses.len() > 1) {
         let is_on_step = |pose: Pose| {
-            problem
-                .floors()
-                .is_none_or(|floors| pose.at.iter().all(|at| at % floors.all[pose.position].step == 0))
+            floors.is_none_or(|floors| pose.at.iter().all(|at| at % floors.all[pose.position].step == 0))
                 || rules[unit].iter().any(|rule| !rule.points.is_empty())
         };
         let is_allowed = |&pose: &Pose| {
@@ -117,13 +115,9 @@ pub(super) fn cheapest(problem: &Problem, mut choices: Vec<Vec<Pose>>) -> Vec<Op
         }
     }
     let mut layout: Vec<Option<Pose>> = choices.iter().map(|poses| poses.first().copied()).collect();
-    let mut open = (0..choices.len()).filter(|&unit| choices[unit].len() > 1).peekable();
-    while let Some(first) = open.next() {
-        let (mut group, mut combinations) = (vec![first], choices[first].len());
-        while let Some(unit) = open.next_if(|&unit| combinations * choices[unit].len() <= MOST_COMBINATIONS) {
-            combinations *= choices[unit].len();
-            group.push(unit);
-        }
+    let groups = groups(&choices);
+    // A group is settled against the others as they stand, so each is looked at again once those have been.
+    for (group, combinations) in groups.iter().chain(groups.iter().filter(|_| groups.len() > 1)) {
         let terms = Vec::from_iter(
             problem.terms().iter().filter(|term| term.units().iter().any(|unit| group.contains(unit))),
         );
@@ -145,8 +139,23 @@ pub(super) fn cheapest(problem: &Problem, mut choices: Vec<Vec<Pose>>) -> Vec<Op
                 None => (broken + 1, sum),
             })
         };
-        let best = (0..combinations).min_by_key(score).unwrap_or(0);
+        let best = (0..*combinations).min_by_key(score).unwrap_or(0);
         choose(&mut layout, best);
     }
     layout
+}
+
+/// The units that have a choice, with how many choices each group has between them.
+fn groups(choices: &[Vec<Pose>]) -> Vec<(Vec<usize>, usize)> {
+    let mut groups: Vec<(Vec<usize>, usize)> = Vec::new();
+    for (unit, count) in choices.iter().map(Vec::len).enumerate().filter(|entry| entry.1 > 1) {
+        match groups.last_mut().filter(|group| group.1 * count <= MOST_COMBINATIONS) {
+            Some((group, combinations)) => {
+                group.push(unit);
+                *combinations *= count;
+            }
+            None => groups.push((vec![unit], count)),
+        }
+    }
+    groups
 }

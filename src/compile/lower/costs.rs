@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::evaluate::{Bindings, Evaluator, Operand};
+use super::evaluate::{Evaluator, Operand};
 use super::field::{Classes, Field, Over};
 use super::precision::Precision;
 use super::stance::Stance;
+use super::steps::Bindings;
 use crate::base::diagnostic::Fallible;
 use crate::base::name::ticked;
 use crate::base::number::Number;

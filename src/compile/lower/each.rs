@@ -6,8 +6,8 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::costs::{Owner, Pricer};
-use super::evaluate::Bindings;
 use super::stance::Stance;
+use super::steps::Bindings;
 use super::units::Described;
 use crate::base::diagnostic::Fallible;
 use crate::base::name::listed;

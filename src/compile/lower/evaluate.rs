@@ -1,7 +1,6 @@
 //! Evaluating a formula at every position, pair of positions or offset at once.
 
 use std::cell::RefCell;
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -12,12 +11,12 @@ use super::measure::{Key, Lengths, Measure, Ruler};
 use super::motion::Motion;
 use super::points::Points;
 use super::stance::{Stance, Zones};
+use super::steps::{Bindings, converted, leaf, lets_needed, lets_that};
 use crate::base::diagnostic::Fallible;
-use crate::base::name::natural_order;
 use crate::base::number::Number;
 use crate::base::source::Span;
 use crate::compile::model::formula::{Expression, Operator, Step};
-use crate::compile::model::{Datum, Fault, Metric, Model, Record, Text, Value};
+use crate::compile::model::{Fault, Metric, Model, Value};
 use crate::geometry::Part;
 use crate::geometry::distance::Norm;
 use crate::geometry::lattice::Lattice;
@@ -25,23 +24,6 @@ use crate::problem::Slopes;
 
 /// About how many plain operations a power takes that is not whole.
 const POWER_STEPS: usize = 1000;
-
-/// What a formula reads besides positions.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Bindings<'a> {
-    pub row: Option<&'a Record>,
-    /// The units of an `each`, with their attributes.
-    pub units: &'a [(usize, &'a Record)],
-    /// Of the unit at each end.
-    pub stances: [Stance<'a>; 2],
-}
-
-impl<'a> Bindings<'a> {
-    /// A position or a point that is no end has no unit on it.
-    fn stance(self, place: &Value) -> Stance<'a> {
-        if let Value::End { end, .. } = *place { self.stances[end] } else { Stance::default() }
-    }
-}
 
 /// A position that can be told without evaluating anything.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -158,7 +140,8 @@ impl<'a> Evaluator<'a> {
         if self.fields.tidy() {
             self.measured.retain(|_, field| !field.classes.over.is_small());
         }
-        for index in self.lets_to_evaluate(frame, expression) {
+        let is_stale = |index| self.differs[index] || !self.lets.contains_key(&(frame, index));
+        for index in lets_needed(&self.model.lets, expression, is_stale) {
             let Some(expression) = &self.model.lets[index] else { continue };
             let mut operand = self.run(frame, expression, bindings)?;
             if !self.differs[index] {
@@ -167,22 +150,6 @@ impl<'a> Evaluator<'a> {
             self.lets.insert((frame, index), operand);
         }
         self.run(frame, expression, bindings)
-    }
-
-    /// In rising order, which puts each after those that it uses. There is no recursion, as the chain may be long.
-    fn lets_to_evaluate(&self, frame: Frame, expression: &Expression) -> BTreeSet<usize> {
-        let (mut found, mut pending) = (BTreeSet::new(), vec![expression]);
-        while let Some(expression) = pending.pop() {
-            for (step, _) in expression {
-                if let Step::Let(index) = *step
-                    && (self.differs[index] || !self.lets.contains_key(&(frame, index)))
-                    && found.insert(index)
-                {
-                    pending.extend(&self.model.lets[index]);
-                }
-            }
-        }
-        found
     }
 
     fn run(&mut self, frame: Frame, expression: &Expression, bindings: Bindings) -> Fallible<Operand> {
@@ -389,68 +356,5 @@ impl<'a> Evaluator<'a> {
         let all = self.measure(Frame::Offsets, Measure::Distance, &both, span)?;
         let class = |first, second| all.classes.code(lattice.between(named, [first, second][end]), 0);
         self.fields.tabulate(self.ends[end].classes.over, class, |class| all.values[class].clone()).map(Some)
-    }
-}
-
-/// For each `let`, whether it has such a step. `is_such` is also given the answers for the earlier ones.
-pub(super) fn lets_that(lets: &[Option<Expression>], is_such: impl Fn(&Step, &[bool]) -> bool) -> Vec<bool> {
-    let mut found = Vec::new();
-    for expression in lets {
-        found.push(expression.iter().flatten().any(|(step, _)| is_such(step, &found)));
-    }
-    found
-}
-
-/// The value of a step with no operands that is not a position or a `let`.
-pub(super) fn leaf(step: &Step, span: Span, bindings: Bindings) -> Value {
-    match step {
-        Step::Number(number) => Value::Number(number.clone()),
-        Step::Text(text) => Value::Text(text.clone()),
-        Step::Zone(zone) => Value::Zone(*zone),
-        Step::Column(name) => {
-            bindings.row.and_then(|row| row.get(name)).map_or_else(|| Fault::InDoubt.at(span), Value::from)
-        }
-        Step::UnitAttribute(end, name) => {
-            let (unit, attributes) = bindings.units[*end];
-            attributes
-                .get(name)
-                .map_or_else(|| Fault::NoUnitAttribute(unit, name.clone()).at(span), Value::from)
-        }
-        _ => Value::Forbidden,
-    }
-}
-
-/// The value in the type that a step wants.
-pub(super) fn converted(model: &Model, step: &Step, value: &Value, span: Span) -> Value {
-    let named =
-        |find: &dyn Fn(&str) -> Option<Value>, unknown: fn(Arc<Text>) -> Fault| match value.as_text(span) {
-            Ok(name) => find(&name.text).unwrap_or_else(|| unknown(name).at(span)),
-            Err(fault) => fault,
-        };
-    match (step, value.position()) {
-        (Step::AsPosition, _) => named(
-            &|name| {
-                model
-                    .positions
-                    .binary_search_by(|it| natural_order(&it.name.text, name))
-                    .ok()
-                    .map(Value::Position)
-            },
-            Fault::NotAPosition,
-        ),
-        (Step::AsZone, _) => named(
-            &|name| {
-                model
-                    .site
-                    .zone_names
-                    .binary_search_by(|it| natural_order(&it.text, name))
-                    .ok()
-                    .map(Value::Zone)
-            },
-            Fault::NotAZone,
-        ),
-        (Step::AsText, Some(at)) => (&Datum::text(&model.positions[at].name.text, span)).into(),
-        (Step::AsText, None) => value.clone(),
-        _ => value.as_number(span),
     }
 }

@@ -17,6 +17,7 @@ mod points;
 mod precision;
 mod spacing;
 mod stance;
+mod steps;
 mod tables;
 mod terms;
 #[cfg(test)]

@@ -9,10 +9,11 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::costs::{Pricer, Tabulated, cost, is_free};
-use super::evaluate::{Bindings, Operand, lets_that};
+use super::evaluate::Operand;
 use super::field::Classes;
 use super::links::{Priced, row_to_itself};
 use super::precision::too_large;
+use super::steps::{Bindings, lets_that};
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::name::counted;
 use crate::base::source::Span;

@@ -2,8 +2,8 @@
 
 use super::costs::{Owner, Pricer};
 use super::each::{self, Admitted};
-use super::evaluate::Bindings;
 use super::points::Points;
+use super::steps::Bindings;
 use super::units::Described;
 use crate::base::diagnostic::Fallible;
 use crate::base::limits::{CLEARANCES, OBSTACLE_PAIRS};

@@ -2,10 +2,10 @@
 
 use super::costs::{Pricer, Rounded, Tabulated};
 use super::each::{self, Admitted};
-use super::evaluate::Bindings;
 use super::links::{self, Priced};
 use super::points::Points;
 use super::precision::Precision;
+use super::steps::Bindings;
 use super::units::Described;
 use super::{Terms, parallel, total};
 use crate::base::diagnostic::Fallible;

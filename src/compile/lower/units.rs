@@ -1,8 +1,8 @@
 //! A unit's size, footprint and attributes, worked out.
 
 use super::costs::{Owner, Pricer};
-use super::evaluate::Bindings;
 use super::stance::Stance;
+use super::steps::Bindings;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::name::ticked;
 use crate::base::number::{Number, Rounding};

@@ -189,6 +189,7 @@ impl<'a> Faults<'a> {
         let built_in = Side::ALL.map(Side::name).into_iter().chain([ROTATION]);
         let help = match closest(name, given.chain(built_in)) {
             Some(near) if near != name => format!("did you mean {}?", ticked(near)),
+            _ if name == "level" => "a unit's level is its `z`".into(),
             _ => format!("add `{{ {name}: NUMBER }}` to the floor, or write `default(here.{name}, 0)`"),
         };
         let floor = &self.model.floors[floor].name;

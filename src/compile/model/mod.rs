@@ -2,6 +2,7 @@
 //! Knows nothing of ordering, solving or the file system.
 
 mod checker;
+mod clearances;
 mod constant;
 mod defaults;
 mod early;

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use super::clearances::Ends;
 use super::figures::Figures;
 use super::formula::RESERVED;
 use super::imports::{Importer, Selection, Wanted};
 use super::matrix::arrange;
-use super::names::{Names, bad_value, needs_positions, second_statement, twice, unknown_name};
+use super::names::{Names, bad_value, needs_positions, second_statement, twice};
 use super::passes::Context;
 use super::places::placing;
 use super::scope::{Import, Positions, Scope, Usage};
@@ -71,14 +72,6 @@ struct Resolver<'a, 'scope, 'cx> {
     cx: &'a mut Context<'cx>,
     relations: Relations,
     in_doubt: bool,
-}
-
-/// An end of a clearance.
-#[derive(Clone, Copy)]
-enum Cleared {
-    Unit(usize),
-    Obstacle(usize),
-    Zone(usize),
 }
 
 fn subject(names: &[Name]) -> Option<Span> {
@@ -223,70 +216,14 @@ impl Resolver<'_, '_, '_> {
 
     fn clearance(&mut self, binds: Binds, ForPair { ends, formula }: &ForPair, span: Span) {
         let length = self.scope.quantity(formula, Usage { subject: subject(ends), ..CLEARANCE }, self.cx);
-        let [Some(first), Some(second)] = ends.each_ref().map(|name| self.cleared(name)) else { return };
-        let between = match [first, second] {
-            [Cleared::Unit(a), Cleared::Unit(b)] if a == b => {
-                let error = Diagnostic::new(
-                    Code::SelfLink,
-                    format!("{} cannot keep clear of itself", ticked(&ends[0].text)),
-                );
-                return self
-                    .cx
-                    .diagnostics
-                    .push(error.label(span, "both ends are the same unit").help("name another unit"));
-            }
-            [Cleared::Unit(a), Cleared::Unit(b)] => Between::Units([a, b]),
-            [Cleared::Unit(unit), Cleared::Obstacle(obstacle)]
-            | [Cleared::Obstacle(obstacle), Cleared::Unit(unit)] => Between::Obstacle { unit, obstacle },
-            [Cleared::Unit(unit), Cleared::Zone(zone)] | [Cleared::Zone(zone), Cleared::Unit(unit)] => {
-                Between::Zone { unit, zone }
-            }
-            _ => {
-                let (ends, help) = (subject(ends).unwrap_or(span), "name a unit at one end");
-                return self.cx.diagnostics.push(bad_value(
-                    "neither end of this clearance can move",
-                    ends,
-                    help,
-                ));
-            }
-        };
-        self.relations.clearances.extend(length.map(|length| Clearance { between, binds, length, span }));
-    }
-
-    fn cleared(&mut self, name: &Name) -> Option<Cleared> {
-        let kinds: [(&Names, fn(usize) -> Cleared, &str); 3] = [
-            (self.units, Cleared::Unit, "this unit"),
-            (self.obstacles, Cleared::Obstacle, "this obstacle"),
-            (self.scope.zones, Cleared::Zone, "this zone"),
-        ];
-        let mut found = kinds.iter().filter_map(|&(names, kind, noun)| {
-            let index = names.get(&name.text)?;
-            Some((kind(index), (names.at(index).1, noun)))
-        });
-        let error = match (found.next(), found.next()) {
-            (Some((only, _)), None) => return Some(only),
-            (Some((_, first)), Some((_, second))) => {
-                let error = Diagnostic::new(
-                    Code::Duplicate,
-                    format!("{} could be either of two things", ticked(&name.text)),
-                );
-                error.label(name.span, "used here").labels([first, second]).help("rename one of them")
-            }
-            _ if kinds.iter().any(|kind| kind.0.excuses(&name.text)) => return None,
-            _ if kinds[1..].iter().all(|kind| kind.0.len() == 0) => {
-                return self.units.resolve(name, self.cx.diagnostics).map(Cleared::Unit);
-            }
-            _ => {
-                let most = if self.cx.diagnostics.has_room() { usize::MAX } else { 0 };
-                unknown_name(
-                    "unit, obstacle or zone",
-                    name,
-                    kinds.iter().flat_map(|kind| kind.0.iter()).take(most),
-                )
-            }
-        };
-        self.cx.diagnostics.push(error);
-        None
+        let names = Ends { units: self.units, obstacles: self.obstacles, zones: self.scope.zones };
+        let rule = names.between(ends, span, self.cx.diagnostics).zip(length);
+        self.relations.clearances.extend(rule.map(|(between, length)| Clearance {
+            between,
+            binds,
+            length,
+            span,
+        }));
     }
 
     fn boundary(&mut self, corners: &[Corner; 2], span: Span) {

@@ -87,7 +87,7 @@ fn pose(mut nodes: Nodes) -> Fallible<WrittenPose> {
     };
     let (orientation, last) = match (nodes.peek(Rule::TURNED), nodes.peek(Rule::signed)) {
         (_, Some(angle)) => (Some(orientation(&angle.literal()?.value, angle.span())?), angle),
-        (Some(word), None) => (Some(Orientation::ALL[1]), word),
+        (Some(word), None) => (Some(Orientation::Quarter), word),
         (None, None) => (None, first.clone()),
     };
     Ok(WrittenPose { place, orientation, span: first.span().to(last.span()) })
@@ -95,7 +95,7 @@ fn pose(mut nodes: Nodes) -> Fallible<WrittenPose> {
 
 /// The orientation that `turned` means with so many degrees.
 pub(crate) fn orientation(degrees: &Number, span: Span) -> Fallible<Orientation> {
-    let found = Orientation::ALL.into_iter().find(|turn| Number::decimal(turn.degrees(), 0) == *degrees);
+    let found = degrees.count().and_then(|degrees| Orientation::of_degrees(degrees.try_into().ok()?));
     found.ok_or_else(|| {
         let error =
             Diagnostic::new(Code::BadValue, format!("a unit cannot be turned by {}", degrees.brief()));

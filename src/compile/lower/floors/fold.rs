@@ -1,7 +1,6 @@
 //! Partial evaluation: from a checked formula to the nodes that are left once the model's own numbers, texts and
 //! attributes are put in.
 
-use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -14,7 +13,8 @@ use crate::base::diagnostic::Fallible;
 use crate::base::limits::CASES;
 use crate::base::number::Number;
 use crate::base::source::Span;
-use crate::compile::lower::evaluate::{Bindings, Evaluator, converted, leaf};
+use crate::compile::lower::evaluate::Evaluator;
+use crate::compile::lower::steps::{Bindings, converted, leaf, lets_needed};
 use crate::compile::model::formula::{Expression, Operator, Step};
 use crate::compile::model::{Fault, Model, Table, Value};
 use crate::plant::Scale;
@@ -84,7 +84,8 @@ impl<'a> Folder<'a> {
         bindings: Bindings,
         evaluator: &mut Evaluator<'a>,
     ) -> Fallible<Folding> {
-        let (model, needed) = (self.model, self.lets_to_fold(expression));
+        let model = self.model;
+        let needed = lets_needed(&model.lets, expression, |index| !self.lets.contains_key(&index));
         let mut run =
             Run { folder: self, evaluator, bindings, graph: Graph::default(), lets: FxHashMap::default() };
         for index in needed {
@@ -103,22 +104,6 @@ impl<'a> Folder<'a> {
         };
         evaluator.fields.hold(nodes.iter().map(cells).sum())?;
         Ok(Folding { known: result.value().known.clone(), nodes })
-    }
-
-    /// In rising order, which puts each after those that it uses.
-    fn lets_to_fold(&self, expression: &Expression) -> BTreeSet<usize> {
-        let (mut found, mut pending) = (BTreeSet::new(), vec![expression]);
-        while let Some(expression) = pending.pop() {
-            for (step, _) in expression {
-                if let Step::Let(index) = *step
-                    && !self.lets.contains_key(&index)
-                    && found.insert(index)
-                {
-                    pending.extend(&self.model.lets[index]);
-                }
-            }
-        }
-        found
     }
 }
 

@@ -17,6 +17,10 @@ pub(in crate::compile::model) struct ObstacleRow {
     pub attributes: Record,
 }
 
+/// A list of columns or pits often has only their coordinates.
+const NO_NAMES: &str =
+    "each obstacle needs a name for reports; add a first column with a tag or a running number";
+
 impl Importer<'_> {
     /// `read` are the columns of the statement's formulas, and `given` the attributes that it gives itself.
     pub fn obstacles(
@@ -53,7 +57,13 @@ impl Importer<'_> {
             };
             Ok(list.rows.iter().copied().take(OBSTACLES.most + 1).filter_map(obstacle).collect())
         };
-        let Some((rows, summary)) = self.list(selection, &request, cx, rows) else { return Found::default() };
+        let earlier = cx.diagnostics.kept().len();
+        let Some((rows, summary)) = self.list(selection, &request, cx, rows) else {
+            let new = cx.diagnostics.kept()[earlier..].iter_mut();
+            new.filter(|error| error.message.ends_with("no column for names"))
+                .for_each(|error| error.help = vec![NO_NAMES.into()]);
+            return Found::default();
+        };
         self.add_summary("obstacles", selection.file, summary);
         Found { rows, whole: cx.diagnostics.errors() == errors }
     }
