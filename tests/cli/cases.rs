@@ -20,7 +20,14 @@ fn every_case_gives_what_its_first_line_says() {
         match expected[..] {
             ["total", total, ref rest @ ..] => {
                 let printed = folder.run(name).exits(0).stdout;
-                assert!(printed.ends_with(&format!("total {total}, proved optimal\n")), "{name}: {printed}");
+                // On floors, a total is printed with two places.
+                let places = total.split_once('.').map_or(0, |parts| parts.1.len());
+                let is_on_floors = text.lines().any(|line| line.starts_with("floor "));
+                let zeros = if is_on_floors { [".00", "0", ""][places] } else { "" };
+                assert!(
+                    printed.ends_with(&format!("total {total}{zeros}, proved optimal\n")),
+                    "{name}: {printed}"
+                );
                 // What a case says after "with" is checked by a test of its own.
                 let shape: Vec<&str> = rest.iter().copied().take_while(|&word| word != "with").collect();
                 assert!(printed.lines().next().unwrap().contains(&shape.join(" ")), "{name}: {printed}");

@@ -85,6 +85,7 @@ fn formulas_and_clearances() {
             "floor deck (0, 0) to (5, 5) level 6 { rent: 1 }\nunit u: here.rent\nunit v: here.wets\nunit w with { home: \"hat\" }\nrequire each a where a.name == \"w\": inside(here, a.home)",
             "lookup k { a: 1 }\nunit u: k[here]\nunit v: k[floor(here.x)]\nrequire u: inside((here.x + 1, here.y), hot)",
             "unit u: 1e30",
+            "unit u: -1e30 * here.x",
             "obstacle sump (1, 1) to (2, 2) with { kind: \"pit\" }\nobstacle u (3, 3) to (4, 4)\nunit u, v footprint (1, 1) with { type: \"pump\" }\n\
              clearance v -- smup: 1\nclearance sump -- hot: 1\nclearance u -- v: 1\nclearance each a -- b where a.type == \"pump\": 1",
         ]

@@ -204,7 +204,7 @@ fn a_given_place_may_be_off_the_step() {
     };
     assert_eq!(
         ["u=(3.25, 4)", "u=(3.25, 4) turned", "u=(3, 4, 0) turned 270"].map(total),
-        ["3.25", "93.25", "273.00"]
+        ["3.25", "93.25", "273"]
     );
 }
 

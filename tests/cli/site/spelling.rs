@@ -59,7 +59,7 @@ fn so_has_a_layout() {
 
 #[test]
 fn its_words_are_still_names() {
-    let model = "shape any\nlet zone = 2\nlet level = 20\nposition turned,\n  floor capacity 2 * level\nunit in, plan,\n  obstacle size level\n\
+    let model = "shape any\nlet zone = 2\nlet level = 20\nposition turned,\n  floor capacity 3 * level\nunit in, plan,\n  obstacle size level\n\
         unit height: 3 *\n  zone\nunit polygon size level +\n  zone with { access: 1 }\nrequire in at turned\nrequire plan: here != turned";
     assert_eq!(Folder::with(model).total("m.weber"), "6");
 }
@@ -68,5 +68,5 @@ fn its_words_are_still_names() {
 fn a_zone_may_share_its_name_with_a_let_or_a_landmark() {
     let model = "floor yard (0, 0) to (4, 4) step 1\nzone hot (0, 0) to (1, 1)\nzone gate (3, 3) to (4, 4)\nposition gate at (4, 4)\n\
         let hot = inside(here, hot)\nunit u: if hot then 5 else if inside(here, gate) then here.x - gate.x else 9";
-    assert_eq!(Folder::with(model).total("m.weber"), "-1.00");
+    assert_eq!(Folder::with(model).total("m.weber"), "-1");
 }

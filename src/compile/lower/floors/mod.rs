@@ -37,6 +37,9 @@ use crate::problem::{Floor, Floors, Formula, MAX_TOTAL, Term};
 /// Totals have so many decimal places, unless the model says otherwise.
 const PRECISION: u32 = 2;
 
+/// A lower bound is a little low, and is cut off at `MAX_TOTAL`. So one that comes this near may be past it.
+const MOST_MAGNITUDE: u128 = MAX_TOTAL as u128 - 1_000_000;
+
 /// The floors in whole numbers.
 pub(super) fn rule(model: &Model, points: &Points, scale: Scale) -> Fallible<Arc<Floors>> {
     let floor = |floor: &model::Floor| {
@@ -151,7 +154,7 @@ impl<'a> Builder<'_, 'a> {
             let help =
                 "keep a divisor away from 0, as in `-1 / max(0.1, distance)`, or use a larger unit of money";
             pricer.faults.diagnostics.push(error.help(help));
-            Formula::new(free(), self.floors).expect("0 has a lower bound")
+            Formula::free(self.floors)
         });
         Term::of_formula(ends, formula)
     }
@@ -161,7 +164,7 @@ impl<'a> Builder<'_, 'a> {
         self.magnitude += term.formula().map_or(0, |formula| {
             (formula.range()[0].abs() * 10i64.pow(self.floors.cost_places) as f64) as u128
         });
-        if self.magnitude > MAX_TOTAL as u128 {
+        if self.magnitude > MOST_MAGNITUDE {
             Err(Box::new(too_large(statement, self.floors.cost_places)))
         } else {
             Ok(())
