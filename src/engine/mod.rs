@@ -14,6 +14,8 @@ pub(crate) mod generate;
 mod rules;
 mod saving;
 mod session;
+#[cfg(test)]
+mod site_tests;
 mod solving;
 
 pub(crate) use self::alternatives::{Alternatives, LoneMove, NoRegrets};

@@ -76,6 +76,14 @@ pub(crate) fn solve(job: Job) -> Outcome {
     or_start(job, solve_as(job, Role::Main))
 }
 
+/// By the search on sides alone, for tests of whole models.
+#[cfg(test)]
+pub(crate) fn solve_by_sides(job: Job) -> Outcome {
+    let instance = Instance::new(job.problem);
+    let tuning = driver::Tuning { without: &[Method::PoseAnnealing, Method::Enumeration, Method::PoseTables], ..driver::TUNING };
+    Solver { tuning, ..Solver::new(job, &instance) }.solve(&instance.domains(), Incumbent::below(&instance, None))
+}
+
 fn solve_as(job: Job, role: Role) -> Outcome {
     groups::solve_groups(job, role).unwrap_or_else(|| solve_whole(job, role))
 }

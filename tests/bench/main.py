@@ -6,6 +6,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+import anywhere
 import dense
 import families
 import floors
@@ -14,7 +15,7 @@ from race import SOLVERS, Cell, advantage, race
 from weberc import ROOT, Recipe
 
 PAGE = ROOT / "docs/performance.md"
-SECTIONS = ["kernel", "scaling", "open", "largest", "networks", "flows", "paper", "plant", "floors"]
+SECTIONS = ["skids", "sites", "sizes", "kernel", "scaling", "open", "largest", "networks", "flows", "paper", "plant", "floors"]
 PLANTS = [
     *(Recipe("plant", 100, 100, n) for n in (2, 3, 4, 5)),
     Recipe("plant", 60, 60, 8),
@@ -86,6 +87,12 @@ def main() -> None:
                 table(families.HEADER, list(families.rows(arguments.against, Path(folder), arguments.limit)))
             )
             return
+        if "skids" in sections:
+            publish("skids", table(anywhere.SKID_HEADER, anywhere.skids(Path(folder), 6 * arguments.limit)))
+        if "sites" in sections:
+            publish("sites", table(anywhere.SITE_HEADER, anywhere.sites(Path(folder), arguments.limit)))
+        if "sizes" in sections:
+            publish("sizes", table(anywhere.SIZE_HEADER, anywhere.sizes(Path(folder))))
         if "kernel" in sections or "scaling" in sections:
             kernel = subprocess.check_output(
                 ["cargo", "bench", "--quiet", "--bench", "kernel"], cwd=ROOT, text=True

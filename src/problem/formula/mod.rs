@@ -8,6 +8,8 @@ mod evaluate;
 mod extent;
 mod rewrite;
 mod sum;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

@@ -56,6 +56,11 @@ impl Control {
         Self { deadline, ..Self::default() }
     }
 
+    #[cfg(test)]
+    pub fn stopping_after(checks: u64) -> Self {
+        Self { checks_left: Some(Arc::new(checks.into())), ..Self::default() }
+    }
+
     /// Also stops once the caller sets `flag`.
     pub fn stopped_by(self, flag: Arc<AtomicBool>) -> Self {
         Self { stop: flag, ..self }

@@ -3,6 +3,7 @@
 use super::messages::Messages;
 use super::view::Choices;
 use crate::base::bytes::Bytes;
+use crate::problem::Cost;
 use crate::solve::Ending;
 use crate::solve::arithmetic::{INFINITE, LARGE};
 use crate::solve::driver::branch::{Dive, Frontier, Open, Round, Tree};
@@ -18,6 +19,8 @@ const MOST_MEMORY: Bytes = Bytes(512e6);
 /// A node is split after this many rounds, or once one closes less than this share of its gap.
 const MOST_ROUNDS: usize = 20;
 const LEAST_GAIN: f64 = 0.05;
+/// Tables would start from the root again, so once half of the gap is closed they wait this many times as long.
+const OVERTIME: f64 = 3.0;
 /// A node with no more cells than this is given to the tables, for this much.
 const LEAF_CELLS: f64 = 1e5;
 const LEAF_WORK: Work = Work(1e8);
@@ -26,6 +29,7 @@ pub(crate) struct Splitting<'a> {
     tree: AreaTree<'a>,
     frontier: Frontier<Messages<'a>>,
     memory: Bytes,
+ root_bound: Cost,
 }
 
 struct AreaTree<'a> {
@@ -37,9 +41,10 @@ impl<'a> Splitting<'a> {
     /// It has nothing to do if `root` is `None`, or the memory has no room for a few copies of it.
     pub fn new(solver: Solver<'a>, root: Option<&Messages<'a>>, with_tables: fn(&mut Run) -> Step) -> Self {
         let root = root.filter(|root| root.bytes() * LEAST_COPIES <= solver.working_memory());
-        let frontier = root.map_or(Frontier::EMPTY, |root| Frontier::new(root.bound(), root.clone()));
+        let root_bound = root.map_or(0, Messages::bound);
+ let frontier = root.map_or(Frontier::EMPTY, |root| Frontier::new(root.bound(), root.clone()));
         let memory = solver.working_memory() - root.map_or(Bytes::ZERO, Messages::bytes);
-        Self { tree: AreaTree { solver, with_tables }, frontier, memory }
+        Self { tree: AreaTree { solver, with_tables }, frontier, memory, root_bound }
     }
 }
 
@@ -49,7 +54,9 @@ impl Search for Splitting<'_> {
     }
 
     fn is_needed(&self, run: &Run) -> bool {
-        !self.frontier.is_empty() && self.frontier.bytes() < self.memory * 0.75 && run.work() < run.tables_due
+        let is_past_half = self.frontier.bound() > self.root_bound.midpoint(run.incumbent.cutoff);
+        let due = run.tables_due * if is_past_half { OVERTIME } else { 1.0 };
+        !self.frontier.is_empty() && self.frontier.bytes() < self.memory * 0.75 && run.work() < due
     }
 
     fn least_turn(&self, run: &Run) -> Work {

@@ -184,8 +184,7 @@ fn a_stop_at_any_point_leaves_a_valid_bound_and_threads_change_no_tie() {
         assert_eq!(on(3), outcome, "seed {seed}");
         let best = proved_total(&problem, outcome).unwrap();
         for checks in (0..10).map(|power| 1 << power) {
-            let mut control = Control::default();
-            control.checks_left = Some(std::sync::Arc::new((checks + seed).into()));
+            let control = Control::stopping_after(checks + seed);
             let outcome = with_job(&problem, |job| solve(Job { control: &control, ..job }));
             let total = problem.total_of(&outcome.layout.unwrap()).unwrap();
             assert!(

@@ -129,6 +129,12 @@ impl<'a> Landscape<'a> {
         }
     }
 
+    /// Whether half a turn makes a difference to a unit.
+    #[inline]
+    pub(super) fn has_a_front(&self, unit: usize) -> bool {
+        self.plot.facings[unit].last().is_some_and(|last| last.orientation > Orientation::Quarter)
+    }
+
     /// A body's highest level, its strips, and 0 if it has a footprint or else `NO_CLEARANCE`.
     #[inline]
     pub(super) fn extras(&self, Body { unit, spot, way, .. }: Body) -> (f32, [f32; 4], f32) {

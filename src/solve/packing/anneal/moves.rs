@@ -86,28 +86,11 @@ impl Mover {
             Kind::Turn => {
                 let [x, y] = walk.landscape.half(unit, facing);
                 let shift = [0; 2].map(|_| (x - y) * (dice.below(3) as f32 - 1.0));
-                // A unit with an access strip or a front may gain by any turn; for the others each is as good as the first.
-                let turn = if walk.landscape.plot.facings[unit].len() > 2 {
-                    dice.pick(&Orientation::ALL[1..])
-                } else {
-                    Orientation::Quarter
-                };
-                let turned = walk.landscape.plot.facings[unit]
-                    .iter()
-                    .map(|own| own.orientation)
-                    .find(|&way| way != facing);
-                let way = Some(facing.then(turn))
-                    .filter(|&way| walk.landscape.plot.orientation(unit, way) != facing)
-                    .or(turned)?;
-                self.send(
-                    walk,
-                    unit,
-                    plus(spot, if way.is_crosswise() == facing.is_crosswise() { [0.0; 2] } else { shift }),
-                    way,
-                )
+                let turn = if walk.landscape.has_a_front(unit) { dice.pick(&Orientation::ALL[1..]) } else { Orientation::Quarter };
+                self.send(walk, unit, plus(spot, if turn.is_crosswise() { shift } else { [0.0; 2] }), facing.then(turn))
             }
             Kind::Jump => {
-                let (other, facing) = (self.partner(walk, unit, dice), dice.orientation());
+                let (other, facing) = (self.partner(walk, unit, dice), dice.orientation(walk, unit));
                 let facing = walk.landscape.plot.orientation(unit, facing);
                 self.send(walk, unit, beside(walk, unit, facing, other, dice), facing)
             }
@@ -121,8 +104,8 @@ impl Mover {
                     other = self.partner(walk, other, dice);
                 }
                 (other != unit && self.is_available[other]).then_some(())?;
-                self.send(walk, unit, walk.spot(other), dice.orientation())?;
-                self.send(walk, other, spot, dice.orientation())
+                self.send(walk, unit, walk.spot(other), dice.orientation(walk, unit))?;
+                self.send(walk, other, spot, dice.orientation(walk, other))
             }
             Kind::Push => self.push(walk, unit, step(walk, dice)),
             Kind::Drag => {
@@ -293,9 +276,7 @@ impl Dice {
         self.below(2) == 1
     }
 
-    fn orientation(&mut self) -> Orientation {
-        self.pick(&Orientation::ALL)
-    }
+    fn orientation(&mut self, walk: &PoseWalk, unit: usize) -> Orientation { self.pick(&Orientation::ALL[..if walk.landscape.has_a_front(unit) { 4 } else { 2 }]) }
 
     fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         choices[self.below(choices.len())]
