@@ -80,8 +80,12 @@ pub(crate) fn solve(job: Job) -> Outcome {
 #[cfg(test)]
 pub(crate) fn solve_by_sides(job: Job) -> Outcome {
     let instance = Instance::new(job.problem);
-    let tuning = driver::Tuning { without: &[Method::PoseAnnealing, Method::Enumeration, Method::PoseTables], ..driver::TUNING };
-    Solver { tuning, ..Solver::new(job, &instance) }.solve(&instance.domains(), Incumbent::below(&instance, None))
+    let tuning = driver::Tuning {
+        without: &[Method::PoseAnnealing, Method::Enumeration, Method::PoseTables],
+        ..driver::TUNING
+    };
+    Solver { tuning, ..Solver::new(job, &instance) }
+        .solve(&instance.domains(), Incumbent::below(&instance, None))
 }
 
 fn solve_as(job: Job, role: Role) -> Outcome {

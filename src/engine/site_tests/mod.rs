@@ -29,9 +29,11 @@ struct Case {
 fn cases(seeds: impl Iterator<Item = u64>, is_named: bool) -> impl Iterator<Item = Case> {
     seeds.filter_map(move |seed| {
         let site = random::site(seed, is_named);
-        let (text, optimum) = (format!("# seed {seed}\n{}", random::model(&site).unwrap()), site.optimum(|_| true));
+        let (text, optimum) =
+            (format!("# seed {seed}\n{}", random::model(&site).unwrap()), site.optimum(|_| true));
         let compiled = compile("m.weber", text.clone().into_bytes(), &NoFiles, &Overrides::default());
-        let errors = Vec::from_iter(compiled.diagnostics.shown().into_iter().map(|found| (found.code, found.message)));
+        let errors =
+            Vec::from_iter(compiled.diagnostics.shown().into_iter().map(|found| (found.code, found.message)));
         let is_refused_rightly = optimum.is_none() && errors.iter().all(|error| error.0 != Code::Syntax);
         assert!(compiled.plant.is_some() || is_refused_rightly, "{text}{errors:?}");
         Some(Case { site, text, plant: compiled.plant?, optimum })
@@ -40,13 +42,24 @@ fn cases(seeds: impl Iterator<Item = u64>, is_named: bool) -> impl Iterator<Item
 
 impl Case {
     fn job<'a>(&'a self, control: &'a Control) -> Job<'a> {
-        Job { problem: &self.plant.problem, order: &self.plant.shape.order, memory: Bytes(1e9), control, start: None }
+        Job {
+            problem: &self.plant.problem,
+            order: &self.plant.shape.order,
+            memory: Bytes(1e9),
+            control,
+            start: None,
+        }
     }
 
     fn standings(&self, layout: &[Pose]) -> Vec<Standing> {
         let standing = |(unit, &pose): (usize, &Pose)| {
             let [x, y, _] = self.plant.point(pose).unwrap().map(|number| number.approximate());
-            self.site.standing(unit, usize::from(self.plant.position(pose.position).starts_with("f1")), [x, y], pose.orientation.degrees())
+            self.site.standing(
+                unit,
+                usize::from(self.plant.position(pose.position).starts_with("f1")),
+                [x, y],
+                pose.orientation.degrees(),
+            )
         };
         layout.iter().enumerate().map(standing).collect()
     }
@@ -61,10 +74,13 @@ impl Case {
     }
 
     fn assert_true(&self, outcome: &Outcome, what: &str) {
-        let (text, total) = (&self.text, outcome.layout.as_ref().map(|layout| self.site.total(&self.standings(layout))));
+        let (text, total) =
+            (&self.text, outcome.layout.as_ref().map(|layout| self.site.total(&self.standings(layout))));
         assert!(total != Some(None), "{what}: {outcome:?} is not allowed\n{text}");
         let is_right = match (self.optimum, outcome.ending) {
-            (Some(optimum), Ending::Proved) => total.is_some() && (self.money(outcome.bound) - optimum).abs() <= self.rounding(),
+            (Some(optimum), Ending::Proved) => {
+                total.is_some() && (self.money(outcome.bound) - optimum).abs() <= self.rounding()
+            }
             (Some(optimum), _) => self.money(outcome.bound) <= optimum + 1e-5,
             (None, _) => true,
         };
@@ -81,13 +97,21 @@ fn the_evaluator_agrees_with_the_oracle() {
             let quarter = problem.floors().map_or(0, |floors| 10i64.pow(floors.tick_places) / 4);
             let mut pose = |_| Pose {
                 position: random.random_range(0..problem.positions().count),
-                at: [8, 5].map(|most| quarter * (4 * random.random_range(0..=most) + i64::from(random.random_bool(0.05)))),
+                at: [8, 5].map(|most| {
+                    quarter * (4 * random.random_range(0..=most) + i64::from(random.random_bool(0.05)))
+                }),
                 orientation: Orientation::ALL[random.random_range(0..8) % 5 % 4],
             };
             let layout = Vec::from_iter((0..problem.units().len()).map(&mut pose));
             let (total, expected) = (problem.total(&layout), case.site.total(&case.standings(&layout)));
-            let is_near = total.zip(expected).is_some_and(|(total, expected)| (case.money(total) - expected).abs() <= case.rounding());
-            assert!(is_near || (total, expected) == (None, None), "{total:?} for {expected:?} at {layout:?}\n{}", case.text);
+            let is_near = total
+                .zip(expected)
+                .is_some_and(|(total, expected)| (case.money(total) - expected).abs() <= case.rounding());
+            assert!(
+                is_near || (total, expected) == (None, None),
+                "{total:?} for {expected:?} at {layout:?}\n{}",
+                case.text
+            );
             allowed += usize::from(is_near);
         }
     }
@@ -107,8 +131,6 @@ fn floors_are_solved_as_by_brute_force_also_when_stopped() {
     }
     assert!(feasible > 80 && infeasible > 5, "{feasible} {infeasible}");
 }
-
-
 
 #[test]
 fn named_positions_are_solved_as_by_brute_force_also_when_stopped() {
@@ -130,8 +152,14 @@ fn named_positions_are_solved_as_by_brute_force_also_when_stopped() {
 fn a_fine_step_gives_true_bounds_and_no_dearer_optimum() {
     let mut proved = 0;
     for case in cases(200_000..200_000 + SEEDS / 4, false).filter(|case| case.optimum.is_some()) {
-        let text = ["0.25", "0.5", "0.75", "1.5", "1"].iter().fold(case.text.clone(), |text, step| text.replace(&format!("step {step} {{"), "step 0.00001 {"));
-        let Some(plant) = compile("m.weber", text.clone().into_bytes(), &NoFiles, &Overrides::default()).plant else { continue };
+        let text = ["0.25", "0.5", "0.75", "1.5", "1"]
+            .iter()
+            .fold(case.text.clone(), |text, step| text.replace(&format!("step {step} {{"), "step 0.00001 {"));
+        let Some(plant) =
+            compile("m.weber", text.clone().into_bytes(), &NoFiles, &Overrides::default()).plant
+        else {
+            continue;
+        };
         let control = &Control::stopping_after(3000);
         let outcome = solve::solve(Job { problem: &plant.problem, ..case.job(control) });
         assert!(case.money(outcome.bound) <= case.optimum.unwrap() + case.rounding(), "{outcome:?}\n{text}");
@@ -143,23 +171,45 @@ fn a_fine_step_gives_true_bounds_and_no_dearer_optimum() {
 #[test]
 fn each_ranked_layout_is_the_cheapest_that_is_arranged_otherwise() {
     let mut ranks = 0;
-    for case in cases((300_000..300_000 + SEEDS).filter(|&seed| random::site(seed, false).units.iter().all(|unit| !unit.turns)), false) {
+    for case in cases(
+        (300_000..300_000 + SEEDS)
+            .filter(|&seed| random::site(seed, false).units.iter().all(|unit| !unit.turns)),
+        false,
+    ) {
         let (control, site) = (&Control::default(), &case.site);
         let Some(best) = solve::solve(case.job(control)).layout else { continue };
-        let ranked = Vec::from_iter(solve::cheapest_layouts(case.job(control), &best, 5).unwrap().iter().map(|layout| case.standings(layout)));
+        let ranked = Vec::from_iter(
+            solve::cheapest_layouts(case.job(control), &best, 5)
+                .unwrap()
+                .iter()
+                .map(|layout| case.standings(layout)),
+        );
         let sides = |layout: &[Standing], [a, b]: [usize; 2]| {
-            let (gap, own, its) = (site.clearance([a, b], [layout[a], layout[b]])?, layout[a].edges, layout[b].edges);
-            Some([own[0] - its[2], own[1] - its[3], its[0] - own[2], its[1] - own[3]].map(|apart| apart >= gap))
+            let (gap, own, its) =
+                (site.clearance([a, b], [layout[a], layout[b]])?, layout[a].edges, layout[b].edges);
+            Some(
+                [own[0] - its[2], own[1] - its[3], its[0] - own[2], its[1] - own[3]]
+                    .map(|apart| apart >= gap),
+            )
         };
         let is_alike = |one: &[Standing], other: &[Standing]| {
             let mut pairs = (0..one.len()).flat_map(|b| (0..b).map(move |a| [a, b]));
             one.iter().zip(other).all(|(a, b)| a.floor == b.floor)
-                && pairs.all(|pair| sides(one, pair).zip(sides(other, pair)).is_none_or(|(a, b)| (0..4).any(|side| a[side] && b[side])))
+                && pairs.all(|pair| {
+                    sides(one, pair)
+                        .zip(sides(other, pair))
+                        .is_none_or(|(a, b)| (0..4).any(|side| a[side] && b[side]))
+                })
         };
         for rank in 1..(ranked.len() + 1).min(5) {
-            let expected = site.optimum(|layout| !ranked[..rank].iter().any(|earlier| is_alike(earlier, layout)));
+            let expected =
+                site.optimum(|layout| !ranked[..rank].iter().any(|earlier| is_alike(earlier, layout)));
             let found = ranked.get(rank).map(|layout| site.total(layout).unwrap());
-            assert!(found.zip(expected).map_or(found == expected, |(a, b)| (a - b).abs() < 0.01), "rank {rank}: {found:?} for {expected:?}\n{}", case.text);
+            assert!(
+                found.zip(expected).map_or(found == expected, |(a, b)| (a - b).abs() < 0.01),
+                "rank {rank}: {found:?} for {expected:?}\n{}",
+                case.text
+            );
             ranks += 1;
         }
     }

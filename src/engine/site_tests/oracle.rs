@@ -95,19 +95,27 @@ impl Shape {
         match self {
             Self::Rectangle(edges) | Self::Notched(edges, _) => *edges,
             Self::Circle([x, y], radius) => grown([*x, *y, *x, *y], *radius),
-            Self::Convex(corners) => corners.iter().fold([99.0, 99.0, -99.0, -99.0], |all: Edges, &[x, y]| {
-                [all[0].min(x), all[1].min(y), all[2].max(x), all[3].max(y)]
-            }),
+            Self::Convex(corners) => {
+                corners.iter().fold([99.0, 99.0, -99.0, -99.0], |all: Edges, &[x, y]| {
+                    [all[0].min(x), all[1].min(y), all[2].max(x), all[3].max(y)]
+                })
+            }
         }
     }
 
     fn holds(&self, edges: Edges) -> bool {
-        let within = |outer: Edges| outer[0] <= edges[0] && outer[1] <= edges[1] && edges[2] <= outer[2] && edges[3] <= outer[3];
+        let within = |outer: Edges| {
+            outer[0] <= edges[0] && outer[1] <= edges[1] && edges[2] <= outer[2] && edges[3] <= outer[3]
+        };
         match self {
             Self::Rectangle(outer) => within(*outer),
             Self::Notched(outer, notch) => within(*outer) && (edges[2] <= notch[0] || edges[3] <= notch[1]),
-            Self::Convex(polygon) => leftness(polygon, edges).all(|lefts| lefts.iter().all(|&left| left >= 0.0)),
-            Self::Circle([x, y], radius) => corners(edges).iter().all(|at| (at[0] - x).powi(2) + (at[1] - y).powi(2) <= radius * radius),
+            Self::Convex(polygon) => {
+                leftness(polygon, edges).all(|lefts| lefts.iter().all(|&left| left >= 0.0))
+            }
+            Self::Circle([x, y], radius) => {
+                corners(edges).iter().all(|at| (at[0] - x).powi(2) + (at[1] - y).powi(2) <= radius * radius)
+            }
         }
     }
 
@@ -116,8 +124,13 @@ impl Shape {
             && match self {
                 Self::Rectangle(_) => true,
                 Self::Notched(_, notch) => edges[0] < notch[0] || edges[1] < notch[1],
-                Self::Convex(polygon) => leftness(polygon, edges).all(|lefts| lefts.iter().any(|&left| left > 0.0)),
-                Self::Circle([x, y], radius) => (x.clamp(edges[0], edges[2]) - x).powi(2) + (y.clamp(edges[1], edges[3]) - y).powi(2) < radius * radius,
+                Self::Convex(polygon) => {
+                    leftness(polygon, edges).all(|lefts| lefts.iter().any(|&left| left > 0.0))
+                }
+                Self::Circle([x, y], radius) => {
+                    (x.clamp(edges[0], edges[2]) - x).powi(2) + (y.clamp(edges[1], edges[3]) - y).powi(2)
+                        < radius * radius
+                }
             }
     }
 }
@@ -132,8 +145,19 @@ impl Site {
         if rotation % 180 == 90 {
             (wide, deep) = (deep, wide);
         }
-        let (edges, Floor { level: z, rent, .. }) = ([x - wide / 2.0, y - deep / 2.0, x + wide / 2.0, y + deep / 2.0], &self.floors[floor]);
-        Standing { floor, x, y, z: *z, rent: *rent, rotation, edges, is_inside: self.zone.holds(edges), is_outside: !self.zone.overlaps(edges) }
+        let (edges, Floor { level: z, rent, .. }) =
+            ([x - wide / 2.0, y - deep / 2.0, x + wide / 2.0, y + deep / 2.0], &self.floors[floor]);
+        Standing {
+            floor,
+            x,
+            y,
+            z: *z,
+            rent: *rent,
+            rotation,
+            edges,
+            is_inside: self.zone.holds(edges),
+            is_outside: !self.zone.overlaps(edges),
+        }
     }
 
     /// Every way for a unit to stand that its own rules allow, with its cost.
@@ -141,26 +165,43 @@ impl Site {
         let mut places = Vec::from_iter(self.landmark.filter(|_| self.is_named).map(|at| (0, at)));
         for (index, floor) in self.floors.iter().enumerate() {
             let [west, south, east, north] = floor.shape.bounds().map(|length| length / floor.step);
-            for (x, y) in (west.ceil() as i32..=east as i32).flat_map(|x| (south.ceil() as i32..=north as i32).map(move |y| (x, y))) {
+            for (x, y) in (west.ceil() as i32..=east as i32)
+                .flat_map(|x| (south.ceil() as i32..=north as i32).map(move |y| (x, y)))
+            {
                 places.push((index, [f64::from(x) * floor.step, f64::from(y) * floor.step]));
             }
-            places.extend(self.units[unit].required.filter(|_| !self.is_named).map(|required| (index, required.0)));
+            places.extend(
+                self.units[unit].required.filter(|_| !self.is_named).map(|required| (index, required.0)),
+            );
         }
-        let all = places.into_iter().flat_map(|(floor, at)| [0, 90, 180, 270].map(|rotation| self.standing(unit, floor, at, rotation)));
+        let all = places.into_iter().flat_map(|(floor, at)| {
+            [0, 90, 180, 270].map(|rotation| self.standing(unit, floor, at, rotation))
+        });
         all.filter_map(|standing| Some((standing, self.own_cost(unit, standing)?))).collect()
     }
 
-    fn strips(&self, unit: usize, Standing { edges: [west, south, east, north], rotation, .. }: Standing) -> Vec<Edges> {
+    fn strips(
+        &self,
+        unit: usize,
+        Standing { edges: [west, south, east, north], rotation, .. }: Standing,
+    ) -> Vec<Edges> {
         let depth = |side: usize| self.units[unit].access[(side + 4 - rotation as usize / 90) % 4];
-        let strips = [[west - depth(0), south, west, north], [west, south - depth(1), east, south], [east, south, east + depth(2), north], [west, north, east, north + depth(3)]];
+        let strips = [
+            [west - depth(0), south, west, north],
+            [west, south - depth(1), east, south],
+            [east, south, east + depth(2), north],
+            [west, north, east, north + depth(3)],
+        ];
         (0..4).filter(|&side| depth(side) > 0.0).map(|side| strips[side]).collect()
     }
 
     pub fn own_cost(&self, unit: usize, standing: Standing) -> Option<f64> {
         let (own, Standing { x, y, z, rotation, edges, .. }) = (&self.units[unit], standing);
         let (strips, floor) = (self.strips(unit, standing), &self.floors[standing.floor]);
-        let within = if self.is_named { own.footprint.map(|_| &self.floors[0].shape) } else { Some(&floor.shape) };
-        let mut is_allowed = (own.turns || rotation == 0) && strips.iter().chain([&edges]).all(|&edges| within.is_none_or(|shape| shape.holds(edges)));
+        let within =
+            if self.is_named { own.footprint.map(|_| &self.floors[0].shape) } else { Some(&floor.shape) };
+        let mut is_allowed = (own.turns || rotation == 0)
+            && strips.iter().chain([&edges]).all(|&edges| within.is_none_or(|shape| shape.holds(edges)));
         is_allowed &= match own.required {
             Some((at, turn)) => [x, y, z] == [at[0], at[1], 0.0] && turn.is_none_or(|turn| turn == rotation),
             None => self.is_named || (x % floor.step == 0.0 && y % floor.step == 0.0),
@@ -168,34 +209,59 @@ impl Site {
         for (index, Obstacle { shape, elevation }) in self.obstacles.iter().enumerate() {
             let meets = elevation.is_none_or(|its| meet(its, [z, own.height]));
             is_allowed &= !(meets && strips.iter().chain([&edges]).any(|&edges| shape.overlaps(edges)));
-            is_allowed &= !own.setback.is_some_and(|(length, in_plan)| index == 0 && (meets || in_plan) && shape.overlaps(grown(edges, length)));
+            is_allowed &= !own.setback.is_some_and(|(length, in_plan)| {
+                index == 0 && (meets || in_plan) && shape.overlaps(grown(edges, length))
+            });
         }
-        own.costs.iter().map(|(factor, cost)| Some(factor * cost.1(standing)?)).sum::<Option<f64>>().filter(|_| is_allowed)
+        own.costs
+            .iter()
+            .map(|(factor, cost)| Some(factor * cost.1(standing)?))
+            .sum::<Option<f64>>()
+            .filter(|_| is_allowed)
     }
 
     /// How far apart two units must be, if they may not overlap.
     pub fn clearance(&self, units: [usize; 2], pair: [Standing; 2]) -> Option<f64> {
         let [a, b] = units.map(|unit| &self.units[unit]);
-        let (meets, both) = (meet([pair[0].z, a.height], [pair[1].z, b.height]), a.footprint.and(b.footprint).is_some());
-        let applies = |rule: &&(Option<[usize; 2]>, f64, bool)| (meets || rule.2) && rule.0.map_or(both, |own| own == units);
-        self.clearances.iter().filter(applies).map(|rule| rule.1).chain((meets && both).then_some(0.0)).reduce(f64::max)
+        let (meets, both) =
+            (meet([pair[0].z, a.height], [pair[1].z, b.height]), a.footprint.and(b.footprint).is_some());
+        let applies = |rule: &&(Option<[usize; 2]>, f64, bool)| {
+            (meets || rule.2) && rule.0.map_or(both, |own| own == units)
+        };
+        self.clearances
+            .iter()
+            .filter(applies)
+            .map(|rule| rule.1)
+            .chain((meets && both).then_some(0.0))
+            .reduce(f64::max)
     }
 
     /// The lower unit comes first.
     pub fn pair_cost(&self, units: [usize; 2], pair: [Standing; 2]) -> Option<f64> {
         let [a, b] = units.map(|unit| &self.units[unit]);
-        let is_blocked = |own: usize| self.strips(units[own], pair[own]).into_iter().any(|strip| overlap(strip, pair[1 - own].edges));
-        if self.clearance(units, pair).is_some_and(|length| overlap(grown(pair[0].edges, length), pair[1].edges))
-            || (a.footprint.and(b.footprint).is_some() && meet([pair[0].z, a.height], [pair[1].z, b.height]) && (is_blocked(0) || is_blocked(1)))
+        let is_blocked = |own: usize| {
+            self.strips(units[own], pair[own]).into_iter().any(|strip| overlap(strip, pair[1 - own].edges))
+        };
+        if self
+            .clearance(units, pair)
+            .is_some_and(|length| overlap(grown(pair[0].edges, length), pair[1].edges))
+            || (a.footprint.and(b.footprint).is_some()
+                && meet([pair[0].z, a.height], [pair[1].z, b.height])
+                && (is_blocked(0) || is_blocked(1)))
         {
             return None;
         }
         let links = self.links.iter().filter(|link| link.0 == units || link.0 == [units[1], units[0]]);
-        links.map(|(ends, factor, cost)| Some(factor * cost.1(if *ends == units { pair } else { [pair[1], pair[0]] })?)).sum()
+        links
+            .map(|(ends, factor, cost)| {
+                Some(factor * cost.1(if *ends == units { pair } else { [pair[1], pair[0]] })?)
+            })
+            .sum()
     }
 
     pub fn total(&self, layout: &[Standing]) -> Option<f64> {
-        let pairs = (0..layout.len()).flat_map(|b| (0..b).map(move |a| self.pair_cost([a, b], [layout[a], layout[b]])));
+        let pairs = (0..layout.len())
+            .flat_map(|b| (0..b).map(move |a| self.pair_cost([a, b], [layout[a], layout[b]])));
         pairs.chain(layout.iter().enumerate().map(|(unit, &standing)| self.own_cost(unit, standing))).sum()
     }
 
@@ -203,13 +269,20 @@ impl Site {
     pub fn optimum(&self, wanted: impl Fn(&[Standing]) -> bool) -> Option<f64> {
         let choices = Vec::from_iter((0..self.units.len()).map(|unit| self.choices(unit)));
         let table = |a: usize, b: usize| {
-            let row = |first: &(Standing, f64)| Vec::from_iter(choices[b].iter().map(|second| self.pair_cost([a, b], [first.0, second.0]).unwrap_or(f64::INFINITY)));
+            let row = |first: &(Standing, f64)| {
+                Vec::from_iter(
+                    choices[b]
+                        .iter()
+                        .map(|second| self.pair_cost([a, b], [first.0, second.0]).unwrap_or(f64::INFINITY)),
+                )
+            };
             Vec::from_iter(choices[a].iter().map(row))
         };
         let (first_two, with_third) = (table(0, 1), (choices.len() > 2).then(|| [table(0, 2), table(1, 2)]));
         let mut least = f64::INFINITY;
         for (a, b) in (0..choices[0].len()).flat_map(|a| (0..choices[1].len()).map(move |b| (a, b))) {
-            let (two, total) = ([choices[0][a].0, choices[1][b].0], choices[0][a].1 + choices[1][b].1 + first_two[a][b]);
+            let (two, total) =
+                ([choices[0][a].0, choices[1][b].0], choices[0][a].1 + choices[1][b].1 + first_two[a][b]);
             match &with_third {
                 None if total < least && wanted(&two) => least = total,
                 Some([from_a, from_b]) if total.is_finite() => {

@@ -26,12 +26,18 @@ const UNIT_COSTS: [Cost<Standing>; 14] = [
     ("here.rent + here.z", |it| Some(it.rent + it.z)),
     ("here.x - 2 * here.y", |it| Some(it.x - 2.0 * it.y)),
     ("here.east + here.rotation / 90", |it| Some(it.edges[2] + f64::from(it.rotation) / 90.0)),
-    ("if inside(here, area) then 0 else 2 + here.south", |it| Some(if it.is_inside { 0.0 } else { 2.0 + it.edges[1] })),
+    ("if inside(here, area) then 0 else 2 + here.south", |it| {
+        Some(if it.is_inside { 0.0 } else { 2.0 + it.edges[1] })
+    }),
     ("(here.x - 2.5) ^ 2 - here.x * here.y / 4", |it| Some((it.x - 2.5).powi(2) - it.x * it.y / 4.0)),
     ("floor(here.x / 2) + ceil(here.y / 4)", |it| Some((it.x / 2.0).floor() + (it.y / 4.0).ceil())),
     ("-abs(here.x - 3)", |it| Some(-(it.x - 3.0).abs())),
-    ("min(abs(here.y - 1), 1.5, if here.x > 3 then forbidden else 0.5)", |it| Some((it.y - 1.0).abs().min(if it.x > 3.0 { 1.5 } else { 0.5 }))),
-    ("2 ^ (here.y / 2) - (here.x - 3) ^ 3 / 8", |it| Some(2f64.powf(it.y / 2.0) - (it.x - 3.0).powi(3) / 8.0)),
+    ("min(abs(here.y - 1), 1.5, if here.x > 3 then forbidden else 0.5)", |it| {
+        Some((it.y - 1.0).abs().min(if it.x > 3.0 { 1.5 } else { 0.5 }))
+    }),
+    ("2 ^ (here.y / 2) - (here.x - 3) ^ 3 / 8", |it| {
+        Some(2f64.powf(it.y / 2.0) - (it.x - 3.0).powi(3) / 8.0)
+    }),
     ("if outside(here, area) then here.y else forbidden", |it| it.is_outside.then_some(it.y)),
     ("1 / (here.x - 2)", |it| (it.x != 2.0).then(|| 1.0 / (it.x - 2.0))),
     ("sqrt(here.y - 2)", |it| (it.y >= 2.0).then(|| (it.y - 2.0).sqrt())),
@@ -41,29 +47,47 @@ const UNIT_RULES: [Cost<Standing>; 5] = [
     ("outside(here, area)", |it| holds(it.is_outside)),
     ("here.x > 2 or here.z > 0", |it| holds(it.x > 2.0 || it.z > 0.0)),
     ("here.x + here.north <= 7", |it| holds(it.x + it.edges[3] <= 7.0)),
-    ("here.y != 2 and not here.rotation == 0 or here.x == 3", |it| holds(it.y != 2.0 && it.rotation != 0 || it.x == 3.0)),
+    ("here.y != 2 and not here.rotation == 0 or here.x == 3", |it| {
+        holds(it.y != 2.0 && it.rotation != 0 || it.x == 3.0)
+    }),
 ];
 /// The last has no value in places.
 const LINK_COSTS: [Cost<[Standing; 2]>; 13] = [
     ("distance / 0.3048", |ends| Some(manhattan(ends) / 0.3048)),
-    ("distance + 2 * max(0, to.z - from.z) + max(0, to.x - from.x)", |ends @ [a, b]| Some(manhattan(ends) + 2.0 * (b.z - a.z).max(0.0) + (b.x - a.x).max(0.0))),
-    ("sqrt((to.x - from.x) ^ 2 + (to.y - from.y) ^ 2 + (to.z - from.z) ^ 2)", |ends| Some(squared(ends).sqrt())),
+    ("distance + 2 * max(0, to.z - from.z) + max(0, to.x - from.x)", |ends @ [a, b]| {
+        Some(manhattan(ends) + 2.0 * (b.z - a.z).max(0.0) + (b.x - a.x).max(0.0))
+    }),
+    ("sqrt((to.x - from.x) ^ 2 + (to.y - from.y) ^ 2 + (to.z - from.z) ^ 2)", |ends| {
+        Some(squared(ends).sqrt())
+    }),
     ("max(abs(to.x - from.x), abs(to.y - from.y))", |[a, b]| Some((a.x - b.x).abs().max((a.y - b.y).abs()))),
     ("distance ^ 1.5", |ends| Some(manhattan(ends).powf(1.5))),
     ("max(0, 5 - distance)", |ends| Some((5.0 - manhattan(ends)).max(0.0))),
-    ("if distance > 3 then 2 * distance else 5", |ends| Some(if manhattan(ends) > 3.0 { 2.0 * manhattan(ends) } else { 5.0 })),
-    ("abs(to.west - from.east) + abs(to.y - from.y)", |[a, b]| Some((b.edges[0] - a.edges[2]).abs() + (b.y - a.y).abs())),
+    ("if distance > 3 then 2 * distance else 5", |ends| {
+        Some(if manhattan(ends) > 3.0 { 2.0 * manhattan(ends) } else { 5.0 })
+    }),
+    ("abs(to.west - from.east) + abs(to.y - from.y)", |[a, b]| {
+        Some((b.edges[0] - a.edges[2]).abs() + (b.y - a.y).abs())
+    }),
     ("(1 + from.x / 4) * distance", |ends| Some((1.0 + ends[0].x / 4.0) * manhattan(ends))),
-    ("if inside(to, area) then distance else 3 + from.rent", |ends @ [a, b]| Some(if b.is_inside { manhattan(ends) } else { 3.0 + a.rent })),
-    ("abs(from.y - 2) + abs(to.y - 2) + abs(to.x - from.x)", |[a, b]| Some((a.y - 2.0).abs() + (b.y - 2.0).abs() + (b.x - a.x).abs())),
-    ("-sqrt((to.x - from.x) ^ 2 + (to.y - from.y) ^ 2 + (to.z - from.z) ^ 2) + distance", |ends| Some(manhattan(ends) - squared(ends).sqrt())),
+    ("if inside(to, area) then distance else 3 + from.rent", |ends @ [a, b]| {
+        Some(if b.is_inside { manhattan(ends) } else { 3.0 + a.rent })
+    }),
+    ("abs(from.y - 2) + abs(to.y - 2) + abs(to.x - from.x)", |[a, b]| {
+        Some((a.y - 2.0).abs() + (b.y - 2.0).abs() + (b.x - a.x).abs())
+    }),
+    ("-sqrt((to.x - from.x) ^ 2 + (to.y - from.y) ^ 2 + (to.z - from.z) ^ 2) + distance", |ends| {
+        Some(manhattan(ends) - squared(ends).sqrt())
+    }),
     ("6 / distance", |ends| (manhattan(ends) > 0.0).then(|| 6.0 / manhattan(ends))),
 ];
 const LINK_RULES: [Cost<[Standing; 2]>; 4] = [
     ("distance >= 3", |ends| holds(manhattan(ends) >= 3.0)),
     ("from.y == to.y or from.z < to.z", |[a, b]| holds(a.y == b.y || a.z < b.z)),
     ("from.x + to.x < 7", |[a, b]| holds(a.x + b.x < 7.0)),
-    ("from != to and from.rotation <= to.rotation", |ends @ [a, b]| holds(manhattan(ends) > 0.0 && a.rotation <= b.rotation)),
+    ("from != to and from.rotation <= to.rotation", |ends @ [a, b]| {
+        holds(manhattan(ends) > 0.0 && a.rotation <= b.rotation)
+    }),
 ];
 
 fn pick<T: Clone>(random: &mut Random, choices: &[T]) -> T {
@@ -75,7 +99,10 @@ fn small_shape(random: &mut Random, size: f64) -> Shape {
     match random.random_range(0..5) {
         0 => Shape::Circle([x, y], size),
         1 => Shape::Convex(vec![[x, y], [x + 2.0 * size, y + 0.5], [x + 0.5, y + 1.5 * size]]),
-        2 => Shape::Notched([x, y, x + 2.0 * size, y + 2.0 * size], [x + size, y + size, x + 2.0 * size, y + 2.0 * size]),
+        2 => Shape::Notched(
+            [x, y, x + 2.0 * size, y + 2.0 * size],
+            [x + size, y + size, x + 2.0 * size, y + 2.0 * size],
+        ),
         _ => Shape::Rectangle([x - size / 2.0, y - size / 2.0, x + size, y + size / 2.0]),
     }
 }
@@ -91,10 +118,24 @@ pub(super) fn site(seed: u64, is_named: bool) -> Site {
         Shape::Circle([3.5, 3.0], 3.5),
     ];
     let step = if count == 2 && !is_named { pick(random, &[0.25, 0.5, 1.0]) } else { 1.0 };
-    let mut floors = vec![Floor { shape: pick(random, &grounds[..if is_named { 1 } else { 5 }]), level: 0.0, step, rent: 2.0 }];
+    let mut floors = vec![Floor {
+        shape: pick(random, &grounds[..if is_named { 1 } else { 5 }]),
+        level: 0.0,
+        step,
+        rent: 2.0,
+    }];
     if random.random_bool(0.5) {
-        let (shape, level) = pick(random, &[([1.0, 1.0, 5.0, 4.0], 3.0), ([2.0, 0.0, 6.0, 3.0], 1.0), ([7.0, 0.0, 10.0, 4.0], 0.0)][..if is_named { 2 } else { 3 }]);
-        floors.push(Floor { shape: Shape::Rectangle(shape), level, step: if is_named { 1.0 } else { pick(random, &[1.0, 1.0, 0.75, 1.5]) }, rent: 0.5 });
+        let (shape, level) = pick(
+            random,
+            &[([1.0, 1.0, 5.0, 4.0], 3.0), ([2.0, 0.0, 6.0, 3.0], 1.0), ([7.0, 0.0, 10.0, 4.0], 0.0)]
+                [..if is_named { 2 } else { 3 }],
+        );
+        floors.push(Floor {
+            shape: Shape::Rectangle(shape),
+            level,
+            step: if is_named { 1.0 } else { pick(random, &[1.0, 1.0, 0.75, 1.5]) },
+            rent: 0.5,
+        });
     }
     let obstacles = Vec::from_iter((0..pick(random, &[0, 0, 1, 1, 2])).map(|_| Obstacle {
         shape: small_shape(random, 1.0),
@@ -102,7 +143,9 @@ pub(super) fn site(seed: u64, is_named: bool) -> Site {
     }));
     let landmark = random.random_bool(0.25).then(|| pick(random, &[[3.25, 2.5], [2.0, 1.75]]));
     let mut units = Vec::from_iter((0..count).map(|_| unit(random, is_named, !obstacles.is_empty())));
-    units[0].required = landmark.filter(|_| random.random_bool(0.7)).map(|at| (at, Some(pick(random, &[0, 90, 180])).filter(|_| units[0].turns && random.random_bool(0.4))));
+    units[0].required = landmark.filter(|_| random.random_bool(0.7)).map(|at| {
+        (at, Some(pick(random, &[0, 90, 180])).filter(|_| units[0].turns && random.random_bool(0.4)))
+    });
     let (mut links, mut clearances) = (Vec::new(), Vec::new());
     for pair in [[0, 1], [0, 2], [1, 2]].into_iter().filter(|pair| pair[1] < count) {
         for _ in 0..pick(random, &[0, 1, 1, 1, 2]) {
@@ -110,12 +153,26 @@ pub(super) fn site(seed: u64, is_named: bool) -> Site {
             let plain: Cost<[Standing; 2]> = ("distance", |ends| Some(manhattan(ends)));
             links.push(match random.random_range(0..8) {
                 0 => (ends, 0.0, pick(random, &LINK_RULES)),
-                kind => (ends, f64::from(random.random_range(1..9)), if kind < 4 { plain } else { pick(random, &LINK_COSTS[..LINK_COSTS.len() - usize::from(is_named)]) }),
+                kind => (
+                    ends,
+                    f64::from(random.random_range(1..9)),
+                    if kind < 4 {
+                        plain
+                    } else {
+                        pick(random, &LINK_COSTS[..LINK_COSTS.len() - usize::from(is_named)])
+                    },
+                ),
             });
         }
-        clearances.extend(random.random_bool(0.2).then(|| (Some(pair), pick(random, &[0.0, 0.75, 2.0]), random.random_bool(0.5))));
+        clearances.extend(
+            random
+                .random_bool(0.2)
+                .then(|| (Some(pair), pick(random, &[0.0, 0.75, 2.0]), random.random_bool(0.5))),
+        );
     }
-    clearances.extend(random.random_bool(0.3).then(|| (None, pick(random, &[0.0, 0.5, 1.0]), random.random_bool(0.3))));
+    clearances.extend(
+        random.random_bool(0.3).then(|| (None, pick(random, &[0.0, 0.5, 1.0]), random.random_bool(0.3))),
+    );
     Site { is_named, floors, landmark, zone: small_shape(random, 2.5), obstacles, units, links, clearances }
 }
 
@@ -127,30 +184,50 @@ fn unit(random: &mut Random, is_named: bool, has_obstacles: bool) -> Unit {
         unit.access = unit.access.map(|_| pick(random, &[0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.5, 1.5]));
     }
     if random.random_bool(0.6) {
-        unit.costs.push((f64::from(random.random_range(1..5)), pick(random, &UNIT_COSTS[..UNIT_COSTS.len() - 2 * usize::from(is_named)])));
+        unit.costs.push((
+            f64::from(random.random_range(1..5)),
+            pick(random, &UNIT_COSTS[..UNIT_COSTS.len() - 2 * usize::from(is_named)]),
+        ));
     }
     unit.costs.extend(random.random_bool(0.2).then(|| (0.0, pick(random, &UNIT_RULES))));
-    unit.setback = (has_obstacles && random.random_bool(0.3)).then(|| (pick(random, &[0.25, 1.0]), random.random_bool(0.5)));
+    unit.setback = (has_obstacles && random.random_bool(0.3))
+        .then(|| (pick(random, &[0.25, 1.0]), random.random_bool(0.5)));
     unit
 }
 
 fn region(shape: &Shape) -> String {
-    let polygon = |corners: &[[f64; 2]]| format!("polygon {}", Vec::from_iter(corners.iter().map(|[x, y]| format!("({x}, {y})"))).join(", "));
+    let polygon = |corners: &[[f64; 2]]| {
+        format!("polygon {}", Vec::from_iter(corners.iter().map(|[x, y]| format!("({x}, {y})"))).join(", "))
+    };
     match *shape {
         Shape::Rectangle([west, south, east, north]) => format!("({west}, {south}) to ({east}, {north})"),
-        Shape::Notched([west, south, east, north], [x, y, ..]) => polygon(&[[west, north], [x, north], [x, y], [east, y], [east, south], [west, south]]),
+        Shape::Notched([west, south, east, north], [x, y, ..]) => {
+            polygon(&[[west, north], [x, north], [x, y], [east, y], [east, south], [west, south]])
+        }
         Shape::Convex(ref corners) => polygon(corners),
         Shape::Circle([x, y], radius) => format!("circle ({x}, {y}) radius {radius}"),
     }
 }
 
 pub(super) fn model(site: &Site) -> Result<String, std::fmt::Error> {
-    let (mut text, plan) = (format!("shape any\ndistance manhattan\nzone area {}\n", region(&site.zone)), |in_plan| if in_plan { "in plan " } else { "" });
+    let (mut text, plan) =
+        (format!("shape any\ndistance manhattan\nzone area {}\n", region(&site.zone)), |in_plan| {
+            if in_plan { "in plan " } else { "" }
+        });
     for (index, Floor { shape, level, step, rent }) in site.floors.iter().enumerate() {
         let [west, south, east, north] = shape.bounds();
         match site.is_named {
-            true => writeln!(text, "grid f{index} {} x {} step (1, 1) at ({west}, {south}, {level}) {{ rent: {rent} }}", east - west + 1.0, north - south + 1.0)?,
-            false => writeln!(text, "floor f{index} {} level {level} step {step} {{ rent: {rent} }}", region(shape))?,
+            true => writeln!(
+                text,
+                "grid f{index} {} x {} step (1, 1) at ({west}, {south}, {level}) {{ rent: {rent} }}",
+                east - west + 1.0,
+                north - south + 1.0
+            )?,
+            false => writeln!(
+                text,
+                "floor f{index} {} level {level} step {step} {{ rent: {rent} }}",
+                region(shape)
+            )?,
         }
     }
     if site.is_named {
@@ -158,8 +235,14 @@ pub(super) fn model(site: &Site) -> Result<String, std::fmt::Error> {
     }
     site.landmark.map_or(Ok(()), |[x, y]| writeln!(text, "position f0_mark at ({x}, {y}) {{ rent: 2 }}"))?;
     for (index, Obstacle { shape, elevation }) in site.obstacles.iter().enumerate() {
-        let height = elevation.filter(|own| own[1] > 0.0).map_or(String::new(), |own| format!(" height {}", own[1]));
-        writeln!(text, "obstacle o{index} {}{}{height}", region(shape), elevation.map_or(String::new(), |own| format!(" level {}", own[0])))?;
+        let height =
+            elevation.filter(|own| own[1] > 0.0).map_or(String::new(), |own| format!(" height {}", own[1]));
+        writeln!(
+            text,
+            "obstacle o{index} {}{}{height}",
+            region(shape),
+            elevation.map_or(String::new(), |own| format!(" level {}", own[0]))
+        )?;
     }
     for (index, unit) in site.units.iter().enumerate() {
         write!(text, "unit u{index}{}", if unit.turns { " turns" } else { "" })?;
@@ -167,23 +250,44 @@ pub(super) fn model(site: &Site) -> Result<String, std::fmt::Error> {
         if unit.height > 0.0 {
             write!(text, " height {}", unit.height)?;
         }
-        if let [west, south, east, north] = unit.access && unit.access != [0.0; 4] {
+        if let [west, south, east, north] = unit.access
+            && unit.access != [0.0; 4]
+        {
             write!(text, " access {{ west: {west}, south: {south}, east: {east}, north: {north} }}")?;
         }
         for (factor, (formula, _)) in &unit.costs {
-            if *factor > 0.0 { write!(text, ": {factor} * ({formula})")? } else { write!(text, "\nrequire u{index}: {formula}")? }
+            if *factor > 0.0 {
+                write!(text, ": {factor} * ({formula})")?
+            } else {
+                write!(text, "\nrequire u{index}: {formula}")?
+            }
         }
         writeln!(text)?;
         if let Some(([x, y], turn)) = unit.required {
-            writeln!(text, "require u{index} at ({x}, {y}){}", turn.map_or(String::new(), |turn| format!(" turned {turn}")))?;
+            writeln!(
+                text,
+                "require u{index} at ({x}, {y}){}",
+                turn.map_or(String::new(), |turn| format!(" turned {turn}"))
+            )?;
         }
-        unit.setback.map_or(Ok(()), |(length, in_plan)| writeln!(text, "clearance {}u{index} -- o0: {length}", plan(in_plan)))?;
+        unit.setback.map_or(Ok(()), |(length, in_plan)| {
+            writeln!(text, "clearance {}u{index} -- o0: {length}", plan(in_plan))
+        })?;
     }
     for ([from, to], factor, (formula, _)) in &site.links {
-        if *factor > 0.0 { writeln!(text, "link u{from} -- u{to}: {factor} * ({formula})")? } else { writeln!(text, "require u{from} -- u{to}: {formula}")? }
+        if *factor > 0.0 {
+            writeln!(text, "link u{from} -- u{to}: {factor} * ({formula})")?
+        } else {
+            writeln!(text, "require u{from} -- u{to}: {formula}")?
+        }
     }
     for &(pair, length, in_plan) in &site.clearances {
-        writeln!(text, "clearance {}{}{length}", plan(in_plan), pair.map_or(String::new(), |[a, b]| format!("u{a} -- u{b}: ")))?;
+        writeln!(
+            text,
+            "clearance {}{}{length}",
+            plan(in_plan),
+            pair.map_or(String::new(), |[a, b]| format!("u{a} -- u{b}: "))
+        )?;
     }
     Ok(text)
 }

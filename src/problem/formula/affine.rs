@@ -161,7 +161,7 @@ impl Affine {
     }
 
     /// For an exponent that varies too.
-    pub fn to_the(&self, exponent: &Self) -> Self {
+    pub fn raised_to(&self, exponent: &Self) -> Self {
         let ([a, b], [c, d]) = (self.abs().range, exponent.range);
         let [low, high] = hull([libm::pow(a, c), libm::pow(a, d), libm::pow(b, c), libm::pow(b, d)]);
         let [low, high] = widened([(low - CUT_OFF).max(0.0), high]);

@@ -1,7 +1,7 @@
 //! All that a formula can come to over a cell of places. The smaller the cell, the more of it is exact, and at a single
 //! place all of it is.
 
-use super::affine::Affine;
+use super::affine::{Affine, float};
 use super::evaluate::operate;
 use super::{Binary, Cell, Cut, Formula, Node, Sum, Unary, Value};
 use crate::base::number::{Number, Rounding};
@@ -332,12 +332,12 @@ fn arithmetic(operator: Binary, [a, b]: [&Sum; 2], result: &mut Possible, cell: 
             result.undefined_if(a, [is_odd.is_none(), exponent < Number::ZERO, false], cell);
             match exponent == Number::decimal(5, 1) {
                 true => a.clone().sqrt(cell)?,
-                false => Sum::loose(a.affine(cell).power(super::float(&exponent), is_odd)?, reads),
+                false => Sum::loose(a.affine(cell).power(float(&exponent), is_odd)?, reads),
             }
         }
         (_, None) => {
             result.undefined_if(a, [true, true, false], cell);
-            Sum::loose(a.affine(cell).to_the(&b.affine(cell)), reads)
+            Sum::loose(a.affine(cell).raised_to(&b.affine(cell)), reads)
         }
     })
 }

@@ -1,6 +1,6 @@
 //! What a formula about comes to, quickly, to steer a search. Whether it rules poses out is still exact.
 
-use super::{Binary, Formula, Node, Sum, Unary, Value, float};
+use super::{Bend, Binary, Cell, Formula, Node, Sum, Unary, Value, float};
 use crate::geometry::distance::Norm;
 use crate::problem::Pose;
 
@@ -15,21 +15,24 @@ pub(crate) struct Quick {
     constant: f64,
     /// Each with its variable, and the tick that it is measured from.
     slopes: Vec<(usize, i64, f64)>,
-    kinks: Vec<(usize, f64, f64)>,
-    /// A rate, whether it is of the root, and the constant and the squares.
-    curves: Vec<(f64, bool, f64, Vec<(usize, f64, f64)>)>,
+    kinks: Vec<FloatBend>,
+    curves: Vec<FloatCurve>,
 }
+
+/// A `Bend`'s variable, place and rate.
+type FloatBend = (usize, f64, f64);
+/// A rate, whether it is of the root of what follows, and a constant plus squares.
+type FloatCurve = (f64, bool, f64, Vec<FloatBend>);
 
 impl Quick {
     /// `None` if it has a rest. Values are multiplied by `scale`, and slopes are measured from the low side of the cell.
-    pub fn of(sum: &Sum, cell: &super::Cell, scale: f64) -> Option<Self> {
+    pub fn of(sum: &Sum, cell: &Cell, scale: f64) -> Option<Self> {
         sum.rest.is_none().then_some(())?;
         let tick = 10f64.powi(-(cell.tick_places as i32));
-        let bend = |bend: &super::Bend, factor: f64| {
-            (bend.variable, float(&bend.at) / tick, float(&bend.rate) * factor)
-        };
+        let bend =
+            |bend: &Bend, factor: f64| (bend.variable, float(&bend.at) / tick, float(&bend.rate) * factor);
         let squares =
-            |squares: &[super::Bend]| Vec::from_iter(squares.iter().map(|square| bend(square, tick * tick)));
+            |squares: &[Bend]| Vec::from_iter(squares.iter().map(|square| bend(square, tick * tick)));
         let roots = sum
             .roots
             .iter()
@@ -60,8 +63,7 @@ impl Quick {
             sum += slope * (ticks[variable] - from) as f64;
         }
         for (rate, is_root, constant, squares) in &self.curves {
-            let square =
-                |&(variable, at, rate): &(usize, f64, f64)| rate * (ticks[variable] as f64 - at).powi(2);
+            let square = |&(variable, at, rate): &FloatBend| rate * (ticks[variable] as f64 - at).powi(2);
             let squares = constant + squares.iter().map(square).sum::<f64>();
             sum += rate * if *is_root { squares.sqrt() } else { squares };
         }

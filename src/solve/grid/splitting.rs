@@ -29,7 +29,7 @@ pub(crate) struct Splitting<'a> {
     tree: AreaTree<'a>,
     frontier: Frontier<Messages<'a>>,
     memory: Bytes,
- root_bound: Cost,
+    root_bound: Cost,
 }
 
 struct AreaTree<'a> {
@@ -42,7 +42,7 @@ impl<'a> Splitting<'a> {
     pub fn new(solver: Solver<'a>, root: Option<&Messages<'a>>, with_tables: fn(&mut Run) -> Step) -> Self {
         let root = root.filter(|root| root.bytes() * LEAST_COPIES <= solver.working_memory());
         let root_bound = root.map_or(0, Messages::bound);
- let frontier = root.map_or(Frontier::EMPTY, |root| Frontier::new(root.bound(), root.clone()));
+        let frontier = root.map_or(Frontier::EMPTY, |root| Frontier::new(root.bound(), root.clone()));
         let memory = solver.working_memory() - root.map_or(Bytes::ZERO, Messages::bytes);
         Self { tree: AreaTree { solver, with_tables }, frontier, memory, root_bound }
     }

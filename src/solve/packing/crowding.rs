@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use num_bigint::BigInt;
 
 use super::plot::Plot;
-use crate::geometry::{Level, Orientation, Rect};
+use crate::geometry::{Length, Level, Orientation, Part, Rect};
+use crate::problem::Floor;
 
 /// Areas are compared in this many of the regions that units are held to.
 const MOST_REGIONS: usize = 64;
@@ -25,7 +26,9 @@ pub(super) fn is_overcrowded(plot: &Plot) -> bool {
     }
     let ranges: Vec<Range> = plot.site.occupants.iter().filter_map(|&unit| Range::of(plot, unit)).collect();
     let is_stuck = |(index, a): (usize, &Range)| ranges[..index].iter().any(|b| !a.can_avoid(b, plot));
-    ranges.iter().enumerate().any(is_stuck) || lacks_area(plot, &ranges)
+    ranges.iter().enumerate().any(is_stuck)
+        || lacks_area(plot, &ranges)
+        || overfills_the_floors(plot, &ranges)
 }
 
 impl Range {
@@ -92,6 +95,32 @@ fn lacks_area(plot: &Plot, ranges: &[Range]) -> bool {
         held.iter().map(size).map(area).sum::<BigInt>()
             > area([0, 1].map(|axis| &high[axis] - &low[axis])) * levels.len()
     })
+}
+
+/// The same for all floors together, less their notches and the obstacles that block every level.
+fn overfills_the_floors(plot: &Plot, ranges: &[Range]) -> bool {
+    let (site, Some(floors)) = (plot.site, &plot.site.floors) else { return false };
+    let held = Vec::from_iter(ranges.iter().filter(|range| site.footprint(range.unit).is_some()));
+    let clearance = least_clearance(plot, &held);
+    let area = |Rect { low, high }: Rect<Length>, margin: Length| -> BigInt {
+        (0..2).map(|axis| (BigInt::from(high[axis]) - low[axis] + margin).max(BigInt::ZERO)).product()
+    };
+    let obstacles =
+        site.obstacles.all.iter().filter(|obstacle| obstacle.blocks && obstacle.elevation.is_none());
+    let blocks = Vec::from_iter(
+        obstacles.take(MOST_REGIONS).flat_map(|obstacle| obstacle.region.cover(Part::Inside)[0].clone()),
+    );
+    let room = |floor: &Floor| {
+        let (bounds, [mut taken, _]) = (floor.region.bounds(), floor.region.cover(Part::Outside));
+        for block in blocks.iter().filter_map(|block| block.intersection(bounds)).take(MOST_REGIONS) {
+            taken.extend(taken.iter().all(|other| !other.meets(block)).then_some(block));
+        }
+        area(bounds, clearance) - taken.into_iter().map(|block| area(block, -clearance)).sum::<BigInt>()
+    };
+    let needed = held
+        .iter()
+        .map(|range| area(Rect::about_origin(site.half(range.unit, Orientation::Unturned)), clearance));
+    needed.sum::<BigInt>() > floors.all.iter().map(room).sum()
 }
 
 /// The clearance that holds between every two of some footprints.

@@ -94,8 +94,8 @@ impl<'a> Landscape<'a> {
         }
         let binds_in_plan =
             site.clearances.general_in_plan.is_some() || !site.clearances.pairs_in_plan.is_empty();
-        let is_plain = !(0..count).any(|unit| plot.has_access(unit) || !units[unit].tops.is_empty())
-            && !(binds_in_plan && raster.levels > 1);
+        let has_extras = (0..count).any(|unit| plot.has_access(unit) || !units[unit].tops.is_empty());
+        let is_plain = !(has_extras || (binds_in_plan && raster.levels > 1));
         let mut landscape = Self { plot, tolerance: raster.tolerance(), raster, units, is_plain, clearances };
         let random = &mut seeded(0);
         for unit in 0..count {

@@ -86,8 +86,17 @@ impl Mover {
             Kind::Turn => {
                 let [x, y] = walk.landscape.half(unit, facing);
                 let shift = [0; 2].map(|_| (x - y) * (dice.below(3) as f32 - 1.0));
-                let turn = if walk.landscape.has_a_front(unit) { dice.pick(&Orientation::ALL[1..]) } else { Orientation::Quarter };
-                self.send(walk, unit, plus(spot, if turn.is_crosswise() { shift } else { [0.0; 2] }), facing.then(turn))
+                let turn = if walk.landscape.has_a_front(unit) {
+                    dice.pick(&Orientation::ALL[1..])
+                } else {
+                    Orientation::Quarter
+                };
+                self.send(
+                    walk,
+                    unit,
+                    plus(spot, if turn.is_crosswise() { shift } else { [0.0; 2] }),
+                    facing.then(turn),
+                )
             }
             Kind::Jump => {
                 let (other, facing) = (self.partner(walk, unit, dice), dice.orientation(walk, unit));
@@ -276,7 +285,9 @@ impl Dice {
         self.below(2) == 1
     }
 
-    fn orientation(&mut self, walk: &PoseWalk, unit: usize) -> Orientation { self.pick(&Orientation::ALL[..if walk.landscape.has_a_front(unit) { 4 } else { 2 }]) }
+    fn orientation(&mut self, walk: &PoseWalk, unit: usize) -> Orientation {
+        self.pick(&Orientation::ALL[..if walk.landscape.has_a_front(unit) { 4 } else { 2 }])
+    }
 
     fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         choices[self.below(choices.len())]

@@ -168,8 +168,8 @@ impl<'a> Frame<'a> {
     }
 }
 
-/// The positions that set the spacing, and how many others there are. One that is alone on its line along x or y, where
-/// most lines have many, is taken for a landmark or a surveyed place.
+/// The positions that set the spacing, and how many others there are. A few that are off the commonest spacing are taken
+/// for landmarks or surveyed places.
 fn evenly_spaced(
     lattice: &Lattice,
     used: &[usize],

@@ -1,7 +1,7 @@
 //! The envelope of a formula, from its form over a cell. Slopes and kinks are matched exactly. Squares and Euclidean
 //! lengths are bounded by their tangents, and anything else by a plane.
 
-use super::curve::{Piece, pieces_below};
+use super::curve::{Curve, Piece, pieces_below};
 use super::envelope::{Envelope, Extent, Split};
 use super::frame::Frame;
 use super::modes::Mode;
@@ -290,7 +290,7 @@ impl FormulaTable<'_> {
             let low = points.iter().map(|point| point.1).min()?;
             let points = Vec::from_iter(points.into_iter().map(|(at, value)| (at, (value - low) as Cost)));
             curves[variable] = pieces_below(points.iter().copied());
-            let curve = super::curve::Curve { range: part.span(variable % 2), pieces: &curves[variable] };
+            let curve = Curve { range: part.span(variable % 2), pieces: &curves[variable] };
             is_exact &= points.iter().all(|&(at, value)| curve.value(at) == value);
             base += low;
         }

@@ -1,5 +1,6 @@
 //! The mirror images of a term that cost the same, so that a search need try only one.
 
+use super::modes::Mode;
 use super::tables::{CostTables, Table, Term};
 use crate::geometry::Rect;
 use crate::solve::driver::{Control, Stopped};
@@ -82,7 +83,7 @@ impl CostTables<'_> {
 
     /// Those of the room that a unit takes, and of the places that it may have beside others.
     pub(super) fn symmetries_of_room(&self, unit: usize) -> Symmetries {
-        let of_mode = |mode: &super::modes::Mode| {
+        let of_mode = |mode: &Mode| {
             let Rect { low, high } = self.plot.site.outline_with_access(unit, mode.orientation);
             Symmetries {
                 mirrors: [0, 1].map(|axis| low[axis] == -high[axis]),

@@ -11,6 +11,7 @@ use super::frame::Frame;
 use super::line::line_up;
 use super::minorant::FormulaTable;
 use super::modes::{Mode, modes};
+use super::symmetry::Symmetries;
 use crate::geometry::Rect;
 use crate::problem::{Cost, FORBIDDEN, Pose};
 use crate::solve::driver::{Control, Meter, Stopped, Work};
@@ -55,7 +56,7 @@ pub(super) struct TermTables {
     envelopes: OnceLock<Vec<OnceLock<Vec<Side>>>>,
     /// For each table of an edge on a grid, one envelope over all offsets. Only those of `CostTables::alike` are used.
     wholes: OnceLock<Vec<OnceLock<Option<Envelope>>>>,
-    pub symmetries: OnceLock<super::symmetry::Symmetries>,
+    pub symmetries: OnceLock<Symmetries>,
 }
 
 pub(crate) struct CostTables<'a> {
