@@ -87,6 +87,17 @@ fn a_long_statement_has_a_line_for_each_part() {
 }
 
 #[test]
+fn access_strips_stay_on_their_line() {
+    let format = |text: &str| Folder::new().run_with(&["fmt", "-"], text.as_bytes()).exits(0).stdout;
+    let parted = "units from \"equipment.csv\"\n  footprint (row.length, row.width) height row.height turns\n  \
+        access { east: default(row.pull, 0) }\n  : here.steel\n";
+    assert_eq!(format(&parted.replace("\n  ", " ")), parted);
+    for commented in [parted.replace("0) }", "0) } # bundles"), parted.replace("turns", "turns # any way")] {
+        assert_eq!(format(&commented), commented);
+    }
+}
+
+#[test]
 fn parts_come_in_any_order_and_their_words_are_still_names() {
     let model = "shape any\ndistance manhattan\ngrid by 2 x 1 capacity 2\n  step (5, 1)\nposition via capacity 0 at (1, 0)\n\
         let order = 2\nlet range = 3\nunit named, between\n  turns with { where: 1 }\n\n  # wide\n  footprint (order, range) size order\n  : order\n\

@@ -58,6 +58,15 @@ fn word_of(part: &Node) -> Option<PartWord> {
     PartWord::of(part.children().next()?.as_str())
 }
 
+/// Whether this statement, or the file that it imports, has an `access` part.
+fn has_access(node: &Node) -> bool {
+    node.children().any(|child| match child.rule() {
+        Rule::part => word_of(&child) == Some(PartWord::Access),
+        Rule::file => has_access(&child),
+        _ => false,
+    })
+}
+
 struct Printer<'a> {
     text: Text<'a>,
     out: String,
@@ -92,7 +101,9 @@ impl<'a> Printer<'a> {
 
     fn statement(&mut self, node: &Node) {
         let (start, done, has_matrix) = (self.out.len(), self.done, node.children().has(Rule::matrix));
-        for breaks in LAYOUTS {
+        // Strips are a short list among other parts, so those go over lines first.
+        let has_access = has_access(node);
+        for breaks in LAYOUTS.into_iter().filter(|breaks| !has_access || breaks.parts || !breaks.items) {
             self.out.truncate(start);
             (self.breaks, self.done, self.last_part, self.has_commented_part) = (breaks, done, None, false);
             let mut commented = false;
@@ -166,7 +177,7 @@ impl<'a> Printer<'a> {
         self.glued = false;
     }
 
-    /// Prints a node, and sets `commented` if there are comments in it.
+    /// Prints a node, and sets `commented` if a comment in it ends a line that the layout would not.
     fn node(&mut self, node: &Node, parent: Rule, commented: &mut bool) {
         let (rule, range) = (node.rule(), node.range());
         let in_braces = parent.holds_items();
@@ -182,7 +193,7 @@ impl<'a> Printer<'a> {
             self.out.push(',');
         }
         let follows_comment = self.comments(range.start);
-        *commented |= follows_comment;
+        *commented |= follows_comment && !self.breaks_before(node);
         let is_listed =
             starts_item && (in_braces || self.out.ends_with(',')) || rule == Rule::close_brace && in_braces;
         if self.breaks.items && is_listed || self.breaks_before(node) {
