@@ -12,7 +12,7 @@ const MODELS: [&str; 14] = [
     include_str!("../../examples/dairy.weber"),
     include_str!("../../examples/machine-shop.weber"),
     include_str!("../../examples/bakery.weber"),
-    include_str!("../../examples/tutorial/brewery.weber"),
+    include_str!("../../examples/brewery/brewery.weber"),
     include_str!("../../tests/cases/floor-formulas.weber"),
     include_str!("../../tests/cases/core-names.weber"),
     include_str!("../../tests/cases/rules-mistyped.weber"),

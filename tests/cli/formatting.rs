@@ -50,14 +50,7 @@ fn the_examples_are_formatted_and_solve_with_no_warning() {
     for path in files_in(&project("examples"), "weber") {
         let path = path.to_str().unwrap();
         Folder::new().run_with(&["fmt", "--check", path], b"").exits(0);
-        // The process plant is there to show a run that ends at its time limit.
-        let limit: &[&str] = if path.contains("process-plant") { &["--time-limit", "1"] } else { &[] };
-        let run = Folder::new().run_with(&[&[path], limit].concat(), b"");
-        assert!(
-            run.stderr.is_empty() && (run.code == 0 || (run.code == 4 && !limit.is_empty())),
-            "{}",
-            run.stderr
-        );
+        assert_eq!(Folder::new().run_with(&[path], b"").exits(0).stderr, "");
     }
 }
 

@@ -9,7 +9,7 @@ fn documented(language: &str) -> String {
 
 fn repository() -> Folder {
     let folder = Folder::new();
-    folder.copy_in("examples/tutorial", "site");
+    folder.copy_in("examples/brewery", "site");
     folder
         .shell("git init -q && git config user.name test && git config user.email test@example.invalid")
         .exits(0);

@@ -11,6 +11,16 @@ pub fn blocks(page: &str) -> Vec<(String, String)> {
     fenced.map(|block| block.split_once('\n').unwrap()).map(|(tag, text)| (tag.into(), text.into())).collect()
 }
 
+/// Splits a command line as a shell would, where only whole words are in single quotes.
+fn words(line: &str) -> Vec<&str> {
+    let pieces = line.split('\'').enumerate();
+    pieces
+        .flat_map(
+            |(index, piece)| if index % 2 == 1 { vec![piece] } else { piece.split_whitespace().collect() },
+        )
+        .collect()
+}
+
 fn matches(printed: &str, shown: &str) -> bool {
     let mut parts = shown.split("...\n");
     let first = printed.strip_prefix(parts.next().unwrap());
@@ -45,7 +55,7 @@ fn every_example_gives_what_the_manual_shows() {
                     folder
                         .command(crate::support::WEBERC)
                         .current_dir(folder.path(&place))
-                        .args(arguments.split(' ')),
+                        .args(words(arguments)),
                     b"",
                 );
                 let (printed, shown) = (run.stderr + &run.stdout, format!("{}\n", shown.trim_end()));
@@ -57,24 +67,17 @@ fn every_example_gives_what_the_manual_shows() {
     assert!(commands >= 10);
 }
 
-/// To draw it again, run this test's command in `examples/process-plant` with no time limit.
+/// To draw it again, run this test's command in `examples/process-plant` with `--plan ../../docs/process-plant.svg`.
 #[test]
 fn the_plan_in_the_readme_is_current() {
-    let folder = Folder::copy_of("examples/process-plant");
-    folder.write("process-plant.layout", project_text("examples/process-plant/process-plant.layout"));
-    // With no time at all, a busy machine may be stopped while it is still reading.
-    for _ in (0..20).take_while(|_| !folder.path("plan.svg").exists()) {
-        folder
-            .run("process-plant.weber --start process-plant.layout --time-limit 0 --plan plan.svg")
-            .exits(4);
-    }
-    // What follows the total depends on how far the solver got.
-    let drawing = |svg: String| -> Vec<String> {
-        svg.lines()
-            .map(|line| line.split(", not proved").next().unwrap().split(", proved").next().unwrap().into())
-            .collect()
-    };
-    assert!(drawing(folder.read("plan.svg")) == drawing(project_text("docs/process-plant.svg")));
+    let (folder, saved) = (
+        Folder::copy_of("examples/process-plant"),
+        project_text("examples/process-plant/process-plant.layout"),
+    );
+    folder.write("process-plant.layout", &saved);
+    folder.run("process-plant.weber --save process-plant.layout --plan plan.svg").exits(0);
+    assert_eq!(folder.read("process-plant.layout"), saved);
+    assert!(folder.read("plan.svg") == project_text("docs/process-plant.svg"));
 }
 
 #[test]

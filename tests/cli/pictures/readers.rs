@@ -39,7 +39,7 @@ fn pages_are_legible_safe_and_light_up() {
 
     let folder = process_plant();
     inspect(&folder, "m.weber --start m.layout --time-limit 2");
-    folder.write("m.layout", "H-101: plot_10_10\nT-101: plot_12_12\nP-101: plot_12_12\n");
+    folder.write("m.layout", "H-101: (16, 14)\nT-101: (18, 16)\nP-101: (18, 16)\n");
     inspect(&folder, "compare m.weber m.layout --time-limit 2");
 }
 
