@@ -8,18 +8,26 @@ use super::{Length, Part, Rect};
 type Corner = [Length; 2];
 type Edge = [Corner; 2];
 
+const EDGES_PER_RUN: usize = 32;
+
 /// Its corners go either way round. The tests hold only if it has no `fault`.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Polygon<T = Length> {
     corners: Arc<[[T; 2]]>,
     bounds: Rect<T>,
+ /// The rectangle round each run of edges, so that a test can pass over most of a long outline.
+ runs: Arc<[Rect<T>]>,
 }
 
 impl<T: Clone + PartialOrd> Polygon<T> {
     /// There must be a corner. None may be the same as the next, nor the last as the first.
     pub fn new(corners: Arc<[[T; 2]]>) -> Self {
-        let bounds = corners.iter().cloned().map(Rect::at).reduce(Rect::union).expect("it has a corner");
-        Self { corners, bounds }
+        let run = |first: usize| {
+            let own = corners[first..].iter().chain(&corners[..1]).take(EDGES_PER_RUN + 1);
+            own.cloned().map(Rect::at).reduce(Rect::union)
+        };
+        let runs: Arc<[_]> = (0..corners.len()).step_by(EDGES_PER_RUN).filter_map(run).collect();
+        Self { bounds: runs.iter().cloned().reduce(Rect::union).expect("it has a corner"), corners, runs }
     }
 
     pub fn corners(&self) -> &[[T; 2]] {
@@ -38,6 +46,13 @@ impl Polygon {
         self.corners.iter().zip(next).map(|(&from, &to)| [from, to])
     }
 
+    /// At least those that have a point in a rectangle.
+    fn edges_near(&self, rect: Rect<Length>) -> impl Iterator<Item = Edge> + '_ {
+        let (runs, count) = (self.runs.iter().enumerate().filter(move |(_, run)| run.intersection(rect).is_some()), self.corners.len());
+        let starts = runs.flat_map(move |(run, _)| run * EDGES_PER_RUN..count.min((run + 1) * EDGES_PER_RUN));
+        starts.map(move |start| [self.corners[start], self.corners[if start + 1 < count { start + 1 } else { 0 }]])
+    }
+
     /// Two edges that cross, touch or run back over each other, by the corners at which they start.
     pub fn fault(&self) -> Option<[usize; 2]> {
         let edges: Vec<Edge> = self.edges().collect();
@@ -54,8 +69,8 @@ impl Polygon {
     /// Where the point half-way between two others lies. `None` if it is on an edge.
     pub(super) fn part_at(&self, [a, b]: [Corner; 2]) -> Option<Part> {
         let (point, mut is_inside) = ([a[0] + b[0], a[1] + b[1]], false);
-        for edge in self.edges() {
-            let [from, to] = edge.map(|corner| corner.map(|length| 2 * length));
+        let eastwards = span([a, b]).union(Rect::at([self.bounds.high[0], a[1]]));
+ for edge in self.edges_near(eastwards) { let [from, to] = edge.map(|corner| corner.map(|length| 2 * length));
             if lies_on(point, [from, to]) {
                 return None;
             }
@@ -68,7 +83,7 @@ impl Polygon {
 
     /// Whether a rectangle within its bounds has a point in that part. The rectangle may be a line or a point.
     pub(super) fn is_entered(&self, part: Part, rect: Rect<Length>) -> bool {
-        if self.edges().any(|edge| cuts(edge, rect)) {
+        if self.edges_near(rect).any(|edge| cuts(edge, rect)) {
             return true;
         }
         let ends = [rect.low, rect.high];
@@ -81,7 +96,7 @@ impl Polygon {
     /// Where each stretch of a segment lies, if no edge crosses it.
     fn parts_along(&self, ends: Edge) -> impl Iterator<Item = Option<Part>> + '_ {
         let mut stops: Vec<Corner> =
-            self.corners.iter().copied().filter(|&corner| lies_on(corner, ends)).chain(ends).collect();
+            self.edges_near(span(ends)).map(|edge| edge[0]).filter(|&corner| lies_on(corner, ends)).chain(ends).collect();
         stops.sort_unstable();
         (1..stops.len()).map(move |next| self.part_at([stops[next - 1], stops[next]]))
     }
@@ -94,13 +109,13 @@ impl Polygon {
             span(edge).intersection(common).is_some()
                 && ![[Ordering::Less; 4], [Ordering::Greater; 4]].contains(&turns())
         };
-        !self.edges().any(touches) && self.part_at([common.low; 2]) == Some(part)
+        !self.edges_near(common).any(touches) && self.part_at([common.low; 2]) == Some(part)
     }
 
     /// Whether one edge cuts all of these rectangles.
     pub(super) fn has_edge_through(&self, rects: [Rect<Length>; 4]) -> bool {
         let is_cut = |edge, rect: Rect<Length>| rect.meets(span(edge)) && cuts(edge, self.near(rect));
-        self.edges().any(|edge| rects.into_iter().all(|rect| is_cut(edge, rect)))
+        self.edges_near(rects[0]).any(|edge| rects.into_iter().all(|rect| is_cut(edge, rect)))
     }
 
     /// As much of a rectangle as matters, so that its differences from the corners are in range.
@@ -114,7 +129,7 @@ impl Polygon {
             return false;
         }
         let parts = |a: &Self, b: &Self| Vec::from_iter(a.edges().flat_map(|edge| b.parts_along(edge)));
-        self.edges().any(|a| other.edges().any(|b| cross(a, b))) || {
+        self.edges().any(|a| other.edges_near(span(a)).any(|b| cross(a, b))) || {
             let [own, its] = [parts(self, other), parts(other, self)];
             own.iter().chain(&its).any(|&part| part == Some(Part::Inside)) || own.iter().all(Option::is_none)
         }

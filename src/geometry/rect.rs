@@ -225,6 +225,12 @@ impl Rect<i64> {
         }
     }
 
+    /// The rectangle of its points that are whole steps from `through`, if it has any.
+    pub fn on_step(self, through: [i64; 2], step: i64) -> Option<Self> {
+        let steps = self.in_steps(through, [step; 2]);
+        (!steps.is_empty()).then(|| steps.map(|steps| steps * step).shifted(through))
+    }
+
     /// `tick` is the length of one.
     #[inline]
     pub fn lengths(self, tick: Length) -> Rect<Length> {

@@ -178,7 +178,7 @@ fn with_poses(run: &mut Run) -> Step {
     let bounds = &packing::begin(run, plot)?;
     let tables = CostTables::new(plot, bounds, run.solver.control);
     let sides = &Sides::new(tables.as_ref());
-    sides.offer_bound(run)?;
+    sides.begin(run)?;
     // On a large plant the bound soon stalls, while layouts still gain.
     let proving = (16.0 / run.domains.len() as f64).clamp(0.2, 1.5);
     // Beside a search on sides that can finish, the searches that suit any plot are worth a little where units have

@@ -6,6 +6,7 @@ use super::Text;
 use crate::base::number::Number;
 use crate::base::source::Span;
 pub(crate) use crate::compile::syntax::tree::Operator;
+pub(crate) use crate::problem::formula::Unary as Function;
 use crate::geometry::{Part, Side};
 
 /// In postfix order.
@@ -117,15 +118,7 @@ impl Step {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Function {
-    Negate,
-    Not,
-    Abs,
-    Sqrt,
-    Ceil,
-    Floor,
-}
+
 
 /// The names with a meaning of their own in a formula.
 pub(crate) const RESERVED: [&str; 11] =

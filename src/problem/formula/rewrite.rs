@@ -5,8 +5,7 @@ use super::{BY_OFFSET, Binary, Formula, Node, Unary, Value};
 use crate::base::number::Number;
 use crate::problem::Cost;
 
-impl Node {
-    fn renumbered(&self, number: impl Fn(usize) -> usize) -> Self {
+impl Node { pub fn renumbered(&self, number: impl Fn(usize) -> usize) -> Self {
         let mut node = self.clone();
         match &mut node {
             Self::Unary(_, operand) => *operand = number(*operand),

@@ -302,17 +302,16 @@ impl Sum {
 
     /// One or the other, as something that depends on `reads` has it.
     pub(super) fn either(self, other: &Self, reads: u8, cell: &Cell) -> Self {
+        let (own, its) = (self.range(cell), other.range(cell));
+        if its[0] < own[0] {
+            return other.clone().either(&self, reads, cell);
+        }
         let change = other.minus(&self);
         let [low, high] = change.range(cell);
-        let doubt = Self::loose(Affine::within([low.min(0.0), high.max(0.0)]), reads | change.reads());
-        let (own, its) = (self.range(cell), other.range(cell));
-        let either = self.plus(&doubt);
+        let either = self.plus(&Self::loose(Affine::within([low.min(0.0), high.max(0.0)]), reads | change.reads()));
         // Where the two differ much, their ranges say more than their difference does.
-        let range = [own[0].min(its[0]), own[1].max(its[1])];
-        match either.range(cell)[0]
-            < range[0] - 100.0 * SLOP * range[1].abs().max(range[0].abs()).min(f64::MAX)
-        {
-            true => Self::loose(either.affine(cell).limited_to(range), either.reads()),
+        match either.range(cell)[0] < own[0] - 100.0 * SLOP * own[0].abs() {
+            true => Self::loose(either.affine(cell).limited_to([own[0], own[1].max(its[1])]), either.reads()),
             false => either,
         }
     }

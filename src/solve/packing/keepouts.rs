@@ -5,6 +5,11 @@ use rustc_hash::FxHashMap;
 use crate::geometry::{Length, Part, Rect, RectIndex, Region, Side};
 use crate::problem::Hazard;
 
+/// The sloping edges of a polygon are taken together in at most this many runs.
+const MOST_RUNS: usize = 16;
+/// A unit that has no place after this many rectangles may still have one.
+const MOST_LOOKS: usize = 5000;
+
 /// Each region's `cover`, worked out once for all units.
 #[derive(Default)]
 pub(super) struct Covers(FxHashMap<(*const Region, bool), [Vec<Rect<Length>>; 2]>);
@@ -40,7 +45,8 @@ impl<'a> Keepouts<'a> {
             blocks.extend(sure.iter().filter_map(no_fit).map(|rect| (rect, ())));
             // A point or a line could slip between two blocks.
             let whole = (!body.has_area() && matches!(region, Region::Polygon(_))).then(|| region.bounds());
-            for rect in doubtful.iter().chain(&whole).filter_map(|rect| no_fit(&rect.grown(1))) {
+            let runs = doubtful.chunks(doubtful.len() / MOST_RUNS + 1).filter_map(|run| run.iter().copied().reduce(Rect::union));
+ for rect in runs.chain(whole).filter_map(|rect| no_fit(&rect.grown(1))) {
                 let side = |axis: usize| {
                     rect.intersection(area).map_or(0, |rect| rect.high[axis].saturating_sub(rect.low[axis]))
                 };
@@ -57,6 +63,19 @@ impl<'a> Keepouts<'a> {
     #[inline]
     pub fn allow(&self, centre: [i64; 2]) -> bool {
         self.block_at(centre).is_none() && self.edge_at(centre).is_none()
+    }
+
+    /// True only if they rule out every centre of an area that is whole steps from its corners.
+    pub fn fill(&self, area: Rect<i64>, step: i64) -> bool {
+        let (mut open, mut looks) = (vec![area], 0);
+        while let Some(part) = open.pop() {
+            let block = self.block_at(part.low);
+            // Following a slope takes far longer than going round a block.
+            looks += if block.is_some() { 1 } else { MOST_LOOKS / 100 };
+            let Some(hole) = block.or_else(|| self.hole_at(part.low, area, step, true)).filter(|_| looks < MOST_LOOKS) else { return false };
+            open.extend(part.around(hole).into_iter().filter_map(|(_, part)| part.on_step(area.low, step)));
+        }
+        true
     }
 
     #[inline]

@@ -143,15 +143,8 @@ impl Graph {
     }
 
     pub fn function(&mut self, function: Function, operand: &Folded, span: Span) -> Folded {
-        let unary = match function {
-            Function::Negate => Unary::Negate,
-            Function::Not => Unary::Not,
-            Function::Abs => Unary::Abs,
-            Function::Sqrt => Unary::Sqrt,
-            Function::Ceil => Unary::Ceil,
-            Function::Floor => Unary::Floor,
-        };
-        self.strict([operand], |[value]| value.apply(function, span), |[operand]| Node::Unary(unary, operand))
+        
+        self.strict([operand], |[value]| value.apply(function, span), |[operand]| Node::Unary(function, operand))
     }
 
     pub fn extreme(&mut self, a: &Folded, b: &Folded, greatest: bool) -> Folded {
@@ -291,16 +284,9 @@ impl Graph {
             }
         }
         let (mut numbers, mut kept) = (Vec::new(), Vec::new());
-        for (mut node, is_needed) in self.nodes.into_iter().zip(needed) {
+        for (node, is_needed) in self.nodes.into_iter().zip(needed) {
             numbers.push(kept.len());
-            let operands: &mut [usize] = match &mut node {
-                Node::Unary(_, operand) => std::slice::from_mut(operand),
-                Node::Binary(_, operands) => operands,
-                Node::Distance(_, operands) | Node::Choice(operands) => operands,
-                _ => &mut [],
-            };
-            operands.iter_mut().for_each(|operand| *operand = numbers[*operand]);
-            kept.extend(is_needed.then_some(node));
+            kept.extend(is_needed.then(|| node.renumbered(|operand| numbers[operand])));
         }
         kept
     }

@@ -48,7 +48,7 @@ impl Search for PoseAnnealing<'_, '_> {
     }
 
     fn is_needed(&self, run: &Run) -> bool {
-        run.solver.persists && self.landscape.is_some()
+        run.solver.persists && self.landscape.is_some() && !self.sides.has_seen_all()
     }
 
     fn advance(&mut self, run: &mut Run, _: Work) -> Step<Work> {

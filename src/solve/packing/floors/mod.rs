@@ -59,14 +59,8 @@ impl Stand<'_> {
 
     /// Its centres within a rectangle.
     pub fn within(&self, rect: Rect<i64>) -> Option<Rect<i64>> {
-        on_step(rect.intersection(self.area)?, self.area.low, self.step)
+        rect.intersection(self.area)?.on_step(self.area.low, self.step)
     }
-}
-
-fn on_step(rect: Rect<i64>, through: [i64; 2], step: i64) -> Option<Rect<i64>> {
-    Some(rect.in_steps(through, [step; 2]))
-        .filter(|steps| !steps.is_empty())
-        .map(|steps| steps.map(|steps| steps * step).shifted(through))
 }
 
 impl<'a> FloorView<'a> {
@@ -161,16 +155,16 @@ fn stands<'a>(
                 Some(rule) => {
                     let points = rule.points.iter().map(|point| point.at).filter(|&at| is_allowed(at));
                     let near = |at| Rect { low: [-slack; 2], high: [slack; 2] }.shifted(at);
-                    points.filter_map(|at| on_step(near(at).intersection(room)?, at, step)).collect()
+                    points.filter_map(|at| near(at).intersection(room)?.on_step(at, step)).collect()
                 }
-                None => on_step(room, [0; 2], step).filter(|room| is_allowed(room.low)).into_iter().collect(),
+                None => room.on_step([0; 2], step).filter(|room| is_allowed(room.low)).into_iter().collect(),
             };
             for whole in areas {
                 let cell = Cell::between(whole, whole, floors.tick_places);
                 let allowed = trimmed(formula, pose([0; 2]), cell, &mut 0);
-                let Some(area) = allowed.and_then(|area| on_step(area, whole.low, step)) else { continue };
+                let Some(area) = allowed.and_then(|area| area.on_step(whole.low, step)) else { continue };
                 let keepouts = Keepouts::new(hazards(), area, site.tick, covers);
-                if area.low != area.high || keepouts.allow(area.low) {
+                if !keepouts.fill(area, step) {
                     stands.push(Stand { position, orientation, level: origin.level, area, step, keepouts });
                 }
             }

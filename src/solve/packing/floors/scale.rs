@@ -50,7 +50,7 @@ impl Scale {
         };
         let [least, most] = formula.range();
         let most = outwards(most.min(self.magnitude(formula)), 1.0).clamp(-self.largest(), self.largest());
-        [outwards(least, -1.0).min(most), most]
+        [outwards(least, -1.0).max(if least < 0.0 { Cost::MIN } else { 0 }).min(most), most]
     }
 
     fn whole(&self, cost: &Number) -> Cost {

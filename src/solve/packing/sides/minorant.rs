@@ -271,6 +271,8 @@ impl FormulaTable<'_> {
         let lows = points.each_ref().map(|points| points.iter().map(|point| point.1).min().unwrap_or(0));
         let (room, lowest) = (2 * (most - least).max(1), base + lows.iter().sum::<i128>());
         (least - room..=most).contains(&lowest).then_some(())?;
+        // A search takes it that no term is above its `most`, so the curves of one that can be must stay below that.
+        let room = if self.costs.is_capped { (most - lowest) / VARIABLES as i128 } else { room };
         let (mut curves, mut is_exact) = (<[Vec<Piece>; VARIABLES]>::default(), true);
         for (variable, mut points) in points.into_iter().enumerate() {
             let Some(part) = parts[variable / 2] else {

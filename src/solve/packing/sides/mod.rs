@@ -40,17 +40,25 @@ impl<'a> Sides<'a> {
         Self(tables.map(|tables| RefCell::new(Windows::new(tables))))
     }
 
-    /// Takes the bound that there is before any search.
-    pub fn offer_bound(&self, run: &mut Run) -> Step {
+    /// Takes the bound that there is before any search. A plant that needs no branching is solved at once.
+    pub fn begin(&self, run: &mut Run) -> Step {
         if let Some(windows) = &self.0 {
             run.raise_lower_bound(windows.borrow().bound(&run.incumbent));
         }
-        run.check()
+        run.check()?;
+        let is_convex = self.0.as_ref().is_some_and(|windows| windows.borrow().is_convex());
+        if is_convex { run.share_out([&mut { self }]) } else { Ok(()) }
     }
 
     /// Whether the search of the whole plant goes on, and sees every term.
     pub fn may_prove(&self) -> bool {
         self.0.as_ref().is_some_and(|windows| windows.borrow().may_prove())
+    }
+
+    /// Whether the whole of a plant on floors is searched to the end. If that is no proof, its costs have more digits than
+    /// a search can hold, and more time would not give one.
+    pub(super) fn has_seen_all(&self) -> bool {
+        self.0.as_ref().is_some_and(|windows| windows.borrow().has_seen_all())
     }
 
     pub(super) fn polisher(&self) -> Option<Polisher<'a>> {

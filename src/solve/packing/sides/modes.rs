@@ -96,7 +96,14 @@ impl CostTables<'_> {
     /// The offsets, in steps, at which the second unit may not stand from the first: where the footprints are too close,
     /// then where access strips are blocked. Each may be empty.
     #[inline]
-    pub(super) fn no_fit(&self, units: [usize; 2], modes: [usize; 2]) -> [Rect<i64>; 3] {
+    pub(super) fn no_fit(&self, units @ [a, b]: [usize; 2], modes: [usize; 2]) -> [Rect<i64>; 3] {
+        let Some(known) = self.no_fits.get(a * self.modes.len() + b) else { return self.no_fit_in_steps(units, modes) };
+        let count = self.modes[b].len();
+        let all = || (0..self.modes[a].len() * count).map(|pair| self.no_fit_in_steps(units, [pair / count, pair % count])).collect();
+        known.get_or_init(all)[modes[0] * count + modes[1]]
+    }
+
+    fn no_fit_in_steps(&self, units: [usize; 2], modes: [usize; 2]) -> [Rect<i64>; 3] {
         let [a, b] = [0, 1].map(|end| &self.modes[units[end]][modes[end]]);
         let no_fit = self.plot.no_fit_on(units, [a.orientation, b.orientation], [a.level, b.level]);
         let shift = [0, 1].map(|axis| b.layer.shift[axis] - a.layer.shift[axis]);

@@ -56,14 +56,15 @@ impl<'a> CostTables<'a> {
     pub fn new(plot: &'a Plot<'a>, least: &TermBounds, control: &Control) -> Option<Self> {
         let mut tables = Self::unpriced(plot, least)?;
         tables.tighten_minima(&mut Meter::with_grace(control, GRACE, MOST_WORK));
-        // After a stop there are none, which is still right.
+        tables.is_convex = tables.has_no_branches(control);
+// After a stop there are none, which is still right.
         let _ = tables.find_multipliers(&mut Meter::new(control, MOST_WORK), control);
         Some(tables)
     }
 
     /// They are kept if they raise the minima by enough to make up for the symmetries that they break.
     fn find_multipliers(&mut self, meter: &mut Meter, control: &Control) -> Result<(), Stopped> {
-        if self.line.iter().filter(|term| matches!(term, Term::Unit(_))).count() < 2 {
+        if self.is_convex || self.line.iter().filter(|term| matches!(term, Term::Unit(_))).count() < 2 {
             return Ok(());
         }
         if meter.spend(self.line.iter().map(|&term| self.preparation(term)).sum()).is_err() {

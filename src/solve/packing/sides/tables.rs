@@ -22,6 +22,8 @@ use crate::solve::packing::term_bounds::TermBounds;
 pub(in crate::solve::packing) const MOST_MAGNITUDE: Cost = 1 << 55;
 /// The halves of formulas' envelopes are kept for all searches until there are this many, of about 500 bytes each.
 const MOST_KEPT: isize = 100_000;
+/// Up to this many modes in all, the no-fit rectangles of each two are kept.
+const MOST_TABULATED_MODES: usize = 500;
 /// A formula's least is looked for by this many splits.
 const LEAST_SPLITS: usize = 30;
 /// About what making an envelope of a formula takes.
@@ -65,9 +67,13 @@ pub(crate) struct CostTables<'a> {
     pub(super) modes: Vec<Vec<Mode>>,
     /// The terms that matter to a window, with those that belong together near each other.
     pub(super) line: Vec<Term>,
-    /// The sum of all minima.
+    /// See `has_no_branches`.
+ pub(super) is_convex: bool,
+/// The sum of all minima.
     pub minimum: Cost,
-    /// The units', then the edges'.
+    /// For each two units, by their modes. It is empty if there are too many.
+ pub(super) no_fits: Vec<OnceLock<Vec<[Rect<i64>; 3]>>>,
+ /// The units', then the edges'.
     terms: Vec<TermTables>,
     /// It decides only what is made twice, so no result depends on which thread takes the last of it.
     room_to_keep: AtomicIsize,
@@ -96,12 +102,15 @@ impl<'a> CostTables<'a> {
             return None;
         }
         let frame = Frame::new(plot)?;
+        let modes = Vec::from_iter((0..plot.unit_count()).map(|unit| modes(plot, &frame, unit)));
+        let is_few = modes.iter().map(Vec::len).sum::<usize>() <= MOST_TABULATED_MODES;
         Some(Self {
             plot,
-            modes: (0..plot.unit_count()).map(|unit| modes(plot, &frame, unit)).collect(),
+            no_fits: (0..if is_few { modes.len().pow(2) } else { 0 }).map(|_| OnceLock::new()).collect(),
+            modes,
             frame,
             line: line_up(plot),
-            minimum: least.total(),
+            minimum: least.total(), is_convex: false,
             terms: least
                 .units
                 .iter()
@@ -122,6 +131,16 @@ impl<'a> CostTables<'a> {
             let least = self.least(term, [0; 2]).max(self.terms[index].minimum);
             self.minimum += least - std::mem::replace(&mut self.terms[index].minimum, least);
         }
+    }
+
+    /// Whether a search of the whole plant has nothing to choose, so that it is one tension along each axis. Points on one
+    /// floor with rates along x and y are such a plant.
+    pub(super) fn has_no_branches(&self, control: &Control) -> bool {
+        let is_exact = |table| matches!(self.envelopes(table, control), Ok([(_, only)]) if only.is_exact());
+        self.plot.floors.is_some()
+            && self.plot.site.occupants.is_empty()
+            && (0..self.modes.len()).all(|unit| self.modes[unit].len() == 1 && !self.is_obstructed(unit, 0))
+            && self.line.iter().all(|&term| self.tables(term).all(is_exact))
     }
 
     /// A bound on a formula under a multiplier. If it allows nothing there is no layout, and any bound is true.

@@ -44,7 +44,9 @@ impl Window {
         spent_before: Work::ZERO,
     };
 
-    pub fn is_settled(&self) -> bool {
+    pub fn in_one_pass() -> Self { Self { stride: Cost::MAX, ..Self::NEW } }
+
+ pub fn is_settled(&self) -> bool {
         self.lower >= self.upper
     }
 
