@@ -10,6 +10,10 @@ use crate::geometry::Elevation;
 use crate::plant::{Clearance, Plant, Setback, nearest_part};
 use crate::problem::Pose;
 
+/// A rise of less than one part in this many of a unit's shorter side is a plinth.
+const PLINTH_PARTS: i64 = 5;
+static TOUCHING: Number = Number::ZERO;
+
 /// The usual result of a model in which links cost distance and nothing takes up room.
 pub(super) fn piled_up(plant: &Plant, optimal: &[Pose]) -> Option<Diagnostic> {
     let ((first, rest), problem) = (optimal.split_first()?, &plant.problem);
@@ -57,7 +61,8 @@ struct Escape<'a> {
     least: &'a Number,
 }
 
-/// One warning for each statement whose clearance is escaped by a difference in level.
+/// One warning for each statement whose clearance is escaped by a difference in level, or else one for a unit that a
+/// plinth lets stand inside another.
 pub(super) fn escaped_clearances(plant: &Plant, layout: &[Pose]) -> Vec<Diagnostic> {
     let unit = |unit: usize| {
         let own = &plant.units[unit];
@@ -89,7 +94,28 @@ pub(super) fn escaped_clearances(plant: &Plant, layout: &[Pose]) -> Vec<Diagnost
     for (span, escape) in clearances.chain(setbacks) {
         by_statement.entry(span).and_modify(|entry| entry.1 += 1).or_insert((escape, 0));
     }
+    let is_on_a_plinth = |units: &[usize; 2]| level(units[0]) != level(units[1]) && stands_on_a_plinth(plant, layout, *units) == Some(true);
+    let stacked = || {
+        let pair = plant.problem.site().pairs().find(is_on_a_plinth)?;
+        let gap = || Some(plant.gap(pair.map(|unit| (unit, layout[unit])))?.length);
+        let escape = Escape::of([unit(pair[0])?, unit(pair[1])?], gap, &TOUCHING)?;
+ Some((escape.bodies[1].span, (escape, 0)))
+    };
+    if by_statement.is_empty() && plant.problem.positions().levels.len() > 1 {
+        by_statement.extend(stacked());
+    }
     by_statement.into_iter().map(|(span, (first, more))| first.warning(span, more)).collect()
+}
+
+/// Whether two footprints overlap in plan, and the lower has no height though the other is far too little above it to
+/// be on another storey.
+fn stands_on_a_plinth(plant: &Plant, layout: &[Pose], mut units: [usize; 2]) -> Option<bool> {
+    let level = |unit: usize| Some(plant.elevation(unit, layout[unit])?.level);
+    units.sort_by_key(|&unit| level(unit));
+    let ([lower, upper], rise) = (units.map(|unit| &plant.units[unit]), level(units[1])?.minus(&level(units[0])?));
+    let shorter = upper.footprint.as_ref().and(lower.footprint.as_ref())?.extent.iter().min()?;
+    let is_slight = lower.height.is_none() && rise.times(&Number::decimal(PLINTH_PARTS, 0)) < *shorter;
+    Some(is_slight && plant.gap(units.map(|unit| (unit, layout[unit])))?.length < Number::ZERO)
 }
 
 impl<'a> Escape<'a> {
@@ -108,10 +134,10 @@ impl<'a> Escape<'a> {
     fn warning(self, span: Span, more: usize) -> Diagnostic {
         let [lower, upper] = self.bodies.each_ref().map(|body| ticked(body.name));
         let rise = self.bodies[1].elevation.level.minus(&self.bodies[0].elevation.level).brief();
-        let message = format!(
-            "{upper} escapes its clearance of {} from {lower} only by standing {rise} higher",
-            self.least.brief()
-        );
+        let message = match self.least.is_zero() {
+            true => format!("{upper} is clear of {lower} only by standing {rise} higher"),
+            false => format!("{upper} escapes its clearance of {} from {lower} only by standing {rise} higher", self.least.brief()),
+        };
         let mut label = match self.gap < Number::ZERO {
             true => "in plan they overlap".into(),
             false => format!("in plan they are {} apart", self.gap.brief()),

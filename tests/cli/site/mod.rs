@@ -3,4 +3,5 @@
 mod layouts;
 mod limits;
 mod meaning;
+mod solving;
 mod spelling;
