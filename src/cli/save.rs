@@ -33,7 +33,7 @@ impl<'a> Target<'a> {
     }
 
     pub fn save(self, answer: Answer, out: &Output) -> Fallible<()> {
-        let Saving { text, keeps_another } = engine::save(self.layout.unwrap_or_default(), answer);
+        let Saving { text, keeps_another } = engine::save(self.layout, answer);
         if keeps_another {
             let name = printable(&self.path.to_string_lossy()).into_owned();
             out.remark(&format!("`{name}` holds another layout that is as good, and keeps it"));

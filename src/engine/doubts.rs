@@ -94,12 +94,14 @@ pub(super) fn escaped_clearances(plant: &Plant, layout: &[Pose]) -> Vec<Diagnost
     for (span, escape) in clearances.chain(setbacks) {
         by_statement.entry(span).and_modify(|entry| entry.1 += 1).or_insert((escape, 0));
     }
-    let is_on_a_plinth = |units: &[usize; 2]| level(units[0]) != level(units[1]) && stands_on_a_plinth(plant, layout, *units) == Some(true);
+    let is_on_a_plinth = |units: &[usize; 2]| {
+        level(units[0]) != level(units[1]) && stands_on_a_plinth(plant, layout, *units) == Some(true)
+    };
     let stacked = || {
         let pair = plant.problem.site().pairs().find(is_on_a_plinth)?;
         let gap = || Some(plant.gap(pair.map(|unit| (unit, layout[unit])))?.length);
         let escape = Escape::of([unit(pair[0])?, unit(pair[1])?], gap, &TOUCHING)?;
- Some((escape.bodies[1].span, (escape, 0)))
+        Some((escape.bodies[1].span, (escape, 0)))
     };
     if by_statement.is_empty() && plant.problem.positions().levels.len() > 1 {
         by_statement.extend(stacked());
@@ -112,7 +114,8 @@ pub(super) fn escaped_clearances(plant: &Plant, layout: &[Pose]) -> Vec<Diagnost
 fn stands_on_a_plinth(plant: &Plant, layout: &[Pose], mut units: [usize; 2]) -> Option<bool> {
     let level = |unit: usize| Some(plant.elevation(unit, layout[unit])?.level);
     units.sort_by_key(|&unit| level(unit));
-    let ([lower, upper], rise) = (units.map(|unit| &plant.units[unit]), level(units[1])?.minus(&level(units[0])?));
+    let ([lower, upper], rise) =
+        (units.map(|unit| &plant.units[unit]), level(units[1])?.minus(&level(units[0])?));
     let shorter = upper.footprint.as_ref().and(lower.footprint.as_ref())?.extent.iter().min()?;
     let is_slight = lower.height.is_none() && rise.times(&Number::decimal(PLINTH_PARTS, 0)) < *shorter;
     Some(is_slight && plant.gap(units.map(|unit| (unit, layout[unit])))?.length < Number::ZERO)
@@ -136,7 +139,10 @@ impl<'a> Escape<'a> {
         let rise = self.bodies[1].elevation.level.minus(&self.bodies[0].elevation.level).brief();
         let message = match self.least.is_zero() {
             true => format!("{upper} is clear of {lower} only by standing {rise} higher"),
-            false => format!("{upper} escapes its clearance of {} from {lower} only by standing {rise} higher", self.least.brief()),
+            false => format!(
+                "{upper} escapes its clearance of {} from {lower} only by standing {rise} higher",
+                self.least.brief()
+            ),
         };
         let mut label = match self.gap < Number::ZERO {
             true => "in plan they overlap".into(),

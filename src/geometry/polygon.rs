@@ -15,8 +15,8 @@ const EDGES_PER_RUN: usize = 32;
 pub(crate) struct Polygon<T = Length> {
     corners: Arc<[[T; 2]]>,
     bounds: Rect<T>,
- /// The rectangle round each run of edges, so that a test can pass over most of a long outline.
- runs: Arc<[Rect<T>]>,
+    /// The rectangle round each run of edges, so that a test can pass over most of a long outline.
+    runs: Arc<[Rect<T>]>,
 }
 
 impl<T: Clone + PartialOrd> Polygon<T> {
@@ -48,9 +48,14 @@ impl Polygon {
 
     /// At least those that have a point in a rectangle.
     fn edges_near(&self, rect: Rect<Length>) -> impl Iterator<Item = Edge> + '_ {
-        let (runs, count) = (self.runs.iter().enumerate().filter(move |(_, run)| run.intersection(rect).is_some()), self.corners.len());
+        let (runs, count) = (
+            self.runs.iter().enumerate().filter(move |(_, run)| run.intersection(rect).is_some()),
+            self.corners.len(),
+        );
         let starts = runs.flat_map(move |(run, _)| run * EDGES_PER_RUN..count.min((run + 1) * EDGES_PER_RUN));
-        starts.map(move |start| [self.corners[start], self.corners[if start + 1 < count { start + 1 } else { 0 }]])
+        starts.map(move |start| {
+            [self.corners[start], self.corners[if start + 1 < count { start + 1 } else { 0 }]]
+        })
     }
 
     /// Two edges that cross, touch or run back over each other, by the corners at which they start.
@@ -70,7 +75,8 @@ impl Polygon {
     pub(super) fn part_at(&self, [a, b]: [Corner; 2]) -> Option<Part> {
         let (point, mut is_inside) = ([a[0] + b[0], a[1] + b[1]], false);
         let eastwards = span([a, b]).union(Rect::at([self.bounds.high[0], a[1]]));
- for edge in self.edges_near(eastwards) { let [from, to] = edge.map(|corner| corner.map(|length| 2 * length));
+        for edge in self.edges_near(eastwards) {
+            let [from, to] = edge.map(|corner| corner.map(|length| 2 * length));
             if lies_on(point, [from, to]) {
                 return None;
             }
@@ -95,8 +101,12 @@ impl Polygon {
 
     /// Where each stretch of a segment lies, if no edge crosses it.
     fn parts_along(&self, ends: Edge) -> impl Iterator<Item = Option<Part>> + '_ {
-        let mut stops: Vec<Corner> =
-            self.edges_near(span(ends)).map(|edge| edge[0]).filter(|&corner| lies_on(corner, ends)).chain(ends).collect();
+        let mut stops: Vec<Corner> = self
+            .edges_near(span(ends))
+            .map(|edge| edge[0])
+            .filter(|&corner| lies_on(corner, ends))
+            .chain(ends)
+            .collect();
         stops.sort_unstable();
         (1..stops.len()).map(move |next| self.part_at([stops[next - 1], stops[next]]))
     }

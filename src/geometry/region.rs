@@ -107,7 +107,11 @@ impl Region {
             (Self::Rectangle(_), Part::Outside) => [Vec::new(), Vec::new()],
             (Self::Disc(disc), Part::Inside) => {
                 // The corners of these are on the circle or just within it, by the triangles 3-4-5 and 5-12-13.
-                let inscribed = |[x, y, long]: [Length; 3]| Rect::at(disc.centre).swept_by(Rect::about_origin([x, y].map(|side| disc.radius / long * side + disc.radius % long * side / long)));
+                let inscribed = |[x, y, long]: [Length; 3]| {
+                    Rect::at(disc.centre).swept_by(Rect::about_origin(
+                        [x, y].map(|side| disc.radius / long * side + disc.radius % long * side / long),
+                    ))
+                };
                 let blocks = [[3, 4, 5], [4, 3, 5], [5, 12, 13], [12, 5, 13]].map(inscribed);
                 [blocks.into_iter().filter(Rect::has_area).collect(), vec![disc.bounds()]]
             }

@@ -125,11 +125,21 @@ fn regions_overlap_if_a_point_is_inside_both() {
 fn a_long_outline_is_the_same_region_as_its_corners() {
     let random = &mut Random::seed_from_u64(4);
     for _ in 0..300 {
-        let (Region::Polygon(short), rect) = (any_region(random).map(|length| 40 * length), any_rect(random, -1).map(|length| 40 * length)) else { continue };
-        let along = |[a, b]: [[Length; 2]; 2]| (0..40).map(move |part| [0, 1].map(|axis| a[axis] + (b[axis] - a[axis]) * part / 40));
+        let (Region::Polygon(short), rect) =
+            (any_region(random).map(|length| 40 * length), any_rect(random, -1).map(|length| 40 * length))
+        else {
+            continue;
+        };
+        let along = |[a, b]: [[Length; 2]; 2]| {
+            (0..40).map(move |part| [0, 1].map(|axis| a[axis] + (b[axis] - a[axis]) * part / 40))
+        };
         let long = Region::Polygon(Polygon::new(short.edges().flat_map(along).collect()));
         for part in [Part::Inside, Part::Outside] {
-            assert_eq!(long.is_entered(part, rect), Region::Polygon(short.clone()).is_entered(part, rect), "{short:?} {rect:?}");
+            assert_eq!(
+                long.is_entered(part, rect),
+                Region::Polygon(short.clone()).is_entered(part, rect),
+                "{short:?} {rect:?}"
+            );
         }
     }
 }

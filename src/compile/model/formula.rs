@@ -6,8 +6,8 @@ use super::Text;
 use crate::base::number::Number;
 use crate::base::source::Span;
 pub(crate) use crate::compile::syntax::tree::Operator;
-pub(crate) use crate::problem::formula::Unary as Function;
 use crate::geometry::{Part, Side};
+pub(crate) use crate::problem::formula::Unary as Function;
 
 /// In postfix order.
 pub(crate) type Expression = Vec<(Step, Span)>;
@@ -117,8 +117,6 @@ impl Step {
         matches!(self, Self::Choice | Self::Default | Self::Operator(Operator::And | Operator::Or))
     }
 }
-
-
 
 /// The names with a meaning of their own in a formula.
 pub(crate) const RESERVED: [&str; 11] =

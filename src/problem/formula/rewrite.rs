@@ -5,7 +5,8 @@ use super::{BY_OFFSET, Binary, Formula, Node, Unary, Value};
 use crate::base::number::Number;
 use crate::problem::Cost;
 
-impl Node { pub fn renumbered(&self, number: impl Fn(usize) -> usize) -> Self {
+impl Node {
+    pub fn renumbered(&self, number: impl Fn(usize) -> usize) -> Self {
         let mut node = self.clone();
         match &mut node {
             Self::Unary(_, operand) => *operand = number(*operand),

@@ -308,7 +308,8 @@ impl Sum {
         }
         let change = other.minus(&self);
         let [low, high] = change.range(cell);
-        let either = self.plus(&Self::loose(Affine::within([low.min(0.0), high.max(0.0)]), reads | change.reads()));
+        let either =
+            self.plus(&Self::loose(Affine::within([low.min(0.0), high.max(0.0)]), reads | change.reads()));
         // Where the two differ much, their ranges say more than their difference does.
         match either.range(cell)[0] < own[0] - 100.0 * SLOP * own[0].abs() {
             true => Self::loose(either.affine(cell).limited_to([own[0], own[1].max(its[1])]), either.reads()),

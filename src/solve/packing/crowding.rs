@@ -122,11 +122,19 @@ fn overfills_the_floors(plot: &Plot, ranges: &[Range]) -> bool {
         .iter()
         .map(|range| area(Rect::about_origin(site.half(range.unit, Orientation::Unturned)), clearance));
     // Squares of one size fit no better than in rows and columns, and each footprint holds a square.
-    let mut sides = Vec::from_iter(held.iter().filter_map(|range| site.half(range.unit, Orientation::Unturned).into_iter().min()));
+    let mut sides = Vec::from_iter(
+        held.iter().filter_map(|range| site.half(range.unit, Orientation::Unturned).into_iter().min()),
+    );
     sides.sort_unstable_by_key(|&half| Reverse(half));
     let squares = |side: Length| {
-        let along = |Rect { low, high }: Rect<Length>| [0, 1].map(|axis| (high[axis] - low[axis] + clearance) / (side + clearance));
-        floors.all.iter().map(|floor| along(floor.region.bounds())).fold(0, |sum: i128, [x, y]| sum.saturating_add(x.saturating_mul(y)))
+        let along = |Rect { low, high }: Rect<Length>| {
+            [0, 1].map(|axis| (high[axis] - low[axis] + clearance) / (side + clearance))
+        };
+        floors
+            .all
+            .iter()
+            .map(|floor| along(floor.region.bounds()))
+            .fold(0, |sum: i128, [x, y]| sum.saturating_add(x.saturating_mul(y)))
     };
     (1..).zip(sides).any(|(count, half)| half > 0 && count > squares(2 * half))
         || needed.sum::<BigInt>() > floors.all.iter().map(room).sum()

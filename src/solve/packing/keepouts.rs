@@ -45,8 +45,10 @@ impl<'a> Keepouts<'a> {
             blocks.extend(sure.iter().filter_map(no_fit).map(|rect| (rect, ())));
             // A point or a line could slip between two blocks.
             let whole = (!body.has_area() && matches!(region, Region::Polygon(_))).then(|| region.bounds());
-            let runs = doubtful.chunks(doubtful.len() / MOST_RUNS + 1).filter_map(|run| run.iter().copied().reduce(Rect::union));
- for rect in runs.chain(whole).filter_map(|rect| no_fit(&rect.grown(1))) {
+            let runs = doubtful
+                .chunks(doubtful.len() / MOST_RUNS + 1)
+                .filter_map(|run| run.iter().copied().reduce(Rect::union));
+            for rect in runs.chain(whole).filter_map(|rect| no_fit(&rect.grown(1))) {
                 let side = |axis: usize| {
                     rect.intersection(area).map_or(0, |rect| rect.high[axis].saturating_sub(rect.low[axis]))
                 };
@@ -72,7 +74,11 @@ impl<'a> Keepouts<'a> {
             let block = self.block_at(part.low);
             // Following a slope takes far longer than going round a block.
             looks += if block.is_some() { 1 } else { MOST_LOOKS / 100 };
-            let Some(hole) = block.or_else(|| self.hole_at(part.low, area, step, true)).filter(|_| looks < MOST_LOOKS) else { return false };
+            let Some(hole) =
+                block.or_else(|| self.hole_at(part.low, area, step, true)).filter(|_| looks < MOST_LOOKS)
+            else {
+                return false;
+            };
             open.extend(part.around(hole).into_iter().filter_map(|(_, part)| part.on_step(area.low, step)));
         }
         true

@@ -81,7 +81,8 @@ impl Raster {
         let finest = (in_ticks(2 * largest) / MOST_CELLS[0])
             .max(span / MOST_CELLS[1])
             .max(stride as i64 / MOST_CELLS[0]);
-        let mut cell = if grain % site.tick.saturating_mul(floors.step.into()) == 0 { in_ticks(grain) } else { 0 };
+        let mut cell =
+            if grain % site.tick.saturating_mul(floors.step.into()) == 0 { in_ticks(grain) } else { 0 };
         while cell as f32 > 1.5 * stride && cell % (2 * floors.step) == 0 {
             cell /= 2;
         }

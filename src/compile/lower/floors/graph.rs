@@ -143,8 +143,11 @@ impl Graph {
     }
 
     pub fn function(&mut self, function: Function, operand: &Folded, span: Span) -> Folded {
-        
-        self.strict([operand], |[value]| value.apply(function, span), |[operand]| Node::Unary(function, operand))
+        self.strict(
+            [operand],
+            |[value]| value.apply(function, span),
+            |[operand]| Node::Unary(function, operand),
+        )
     }
 
     pub fn extreme(&mut self, a: &Folded, b: &Folded, greatest: bool) -> Folded {

@@ -13,8 +13,8 @@ pub(in crate::solve::packing) struct FormulaCosts {
     /// No layout has less for it, and none is counted as having more.
     pub least: Cost,
     pub most: Cost,
- /// Whether it may really be above `most`.
- pub is_capped: bool,
+    /// Whether it may really be above `most`.
+    pub is_capped: bool,
     /// Estimates are held above this, so that their sums fit.
     lowest: Cost,
     factor: f64,
@@ -38,7 +38,9 @@ impl FormulaCosts {
             ]
         });
         let [least, most] = scale.range(&formula);
-        Self { is_capped: formula.range()[1] * scale.factor() > most as f64, formula,
+        Self {
+            is_capped: formula.range()[1] * scale.factor() > most as f64,
+            formula,
             places: scale.places,
             least,
             most,

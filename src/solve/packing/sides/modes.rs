@@ -97,9 +97,15 @@ impl CostTables<'_> {
     /// then where access strips are blocked. Each may be empty.
     #[inline]
     pub(super) fn no_fit(&self, units @ [a, b]: [usize; 2], modes: [usize; 2]) -> [Rect<i64>; 3] {
-        let Some(known) = self.no_fits.get(a * self.modes.len() + b) else { return self.no_fit_in_steps(units, modes) };
+        let Some(known) = self.no_fits.get(a * self.modes.len() + b) else {
+            return self.no_fit_in_steps(units, modes);
+        };
         let count = self.modes[b].len();
-        let all = || (0..self.modes[a].len() * count).map(|pair| self.no_fit_in_steps(units, [pair / count, pair % count])).collect();
+        let all = || {
+            (0..self.modes[a].len() * count)
+                .map(|pair| self.no_fit_in_steps(units, [pair / count, pair % count]))
+                .collect()
+        };
         known.get_or_init(all)[modes[0] * count + modes[1]]
     }
 

@@ -57,7 +57,7 @@ impl<'a> CostTables<'a> {
         let mut tables = Self::unpriced(plot, least)?;
         tables.tighten_minima(&mut Meter::with_grace(control, GRACE, MOST_WORK));
         tables.is_convex = tables.has_no_branches(control);
-// After a stop there are none, which is still right.
+        // After a stop there are none, which is still right.
         let _ = tables.find_multipliers(&mut Meter::new(control, MOST_WORK), control);
         Some(tables)
     }

@@ -68,12 +68,12 @@ pub(crate) struct CostTables<'a> {
     /// The terms that matter to a window, with those that belong together near each other.
     pub(super) line: Vec<Term>,
     /// See `has_no_branches`.
- pub(super) is_convex: bool,
-/// The sum of all minima.
+    pub(super) is_convex: bool,
+    /// The sum of all minima.
     pub minimum: Cost,
     /// For each two units, by their modes. It is empty if there are too many.
- pub(super) no_fits: Vec<OnceLock<Vec<[Rect<i64>; 3]>>>,
- /// The units', then the edges'.
+    pub(super) no_fits: Vec<OnceLock<Vec<[Rect<i64>; 3]>>>,
+    /// The units', then the edges'.
     terms: Vec<TermTables>,
     /// It decides only what is made twice, so no result depends on which thread takes the last of it.
     room_to_keep: AtomicIsize,
@@ -110,7 +110,8 @@ impl<'a> CostTables<'a> {
             modes,
             frame,
             line: line_up(plot),
-            minimum: least.total(), is_convex: false,
+            minimum: least.total(),
+            is_convex: false,
             terms: least
                 .units
                 .iter()

@@ -44,9 +44,11 @@ impl Window {
         spent_before: Work::ZERO,
     };
 
-    pub fn in_one_pass() -> Self { Self { stride: Cost::MAX, ..Self::NEW } }
+    pub fn in_one_pass() -> Self {
+        Self { stride: Cost::MAX, ..Self::NEW }
+    }
 
- pub fn is_settled(&self) -> bool {
+    pub fn is_settled(&self) -> bool {
         self.lower >= self.upper
     }
 

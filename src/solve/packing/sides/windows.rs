@@ -61,7 +61,7 @@ impl<'a> Windows<'a> {
         let count = tables.line.len();
         let longest = LONGEST.min(count.saturating_sub(1)).min(MOST_STRETCHES / count.max(1));
         let longest = if tables.is_convex && !is_too_large(tables) { 0 } else { longest };
- let stretches = (0..count).map(|first| vec![Window::NEW; longest.min(count - first)]).collect();
+        let stretches = (0..count).map(|first| vec![Window::NEW; longest.min(count - first)]).collect();
         let mut whole = if tables.is_convex { Window::in_one_pass() } else { Window::NEW };
         if is_too_large(tables) {
             whole.upper = 0;
@@ -85,9 +85,11 @@ impl<'a> Windows<'a> {
         }
     }
 
-    pub fn is_convex(&self) -> bool { self.tables.is_convex && !is_too_large(self.tables) }
+    pub fn is_convex(&self) -> bool {
+        self.tables.is_convex && !is_too_large(self.tables)
+    }
 
-pub fn has_seen_all(&self) -> bool {
+    pub fn has_seen_all(&self) -> bool {
         self.tables.plot.floors.is_some() && !is_too_large(self.tables) && self.whole.is_settled()
     }
 
@@ -158,7 +160,13 @@ pub fn has_seen_all(&self) -> bool {
             chosen.map(|chosen| (Scope::Stretch(chosen.range), chosen.effort.min(MOST_DIVE))).collect();
         self.whole.lower = self.whole.lower.max(self.least_excess(0..count));
         self.whole.upper = self.whole.upper.min(cutoff - self.tables.minimum);
-        let due = if self.is_convex() { Work::UNLIMITED } else if batch.is_empty() { self.spent } else { self.spent * WHOLE_SHARE - self.whole.spent };
+        let due = if self.is_convex() {
+            Work::UNLIMITED
+        } else if batch.is_empty() {
+            self.spent
+        } else {
+            self.spent * WHOLE_SHARE - self.whole.spent
+        };
         if self.is_prepared() && !self.whole.is_settled() && due > Work::ZERO {
             let most = MOST_DIVE * DIVES as f64;
             batch.insert(0, (Scope::Whole, due.max(LEAST_DIVE).min(most)));
