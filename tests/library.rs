@@ -94,3 +94,16 @@ fn a_watcher_can_cancel_a_long_solve() {
     assert_eq!(solution.status(), Status::Stopped);
     assert!(solution.lower_bound().unwrap().digits() < solution.total().unwrap().digits());
 }
+
+#[test]
+fn on_floors_a_position_is_a_point() {
+    let text = "floor yard (0, 0) to (6, 2)\nunit kiln footprint (2, 4) turns: here.x";
+    let solution = weberc::compile(text).unwrap().solve(&Options::default().regrets().best(2));
+    assert_eq!((solution.status(), solution.total().unwrap().to_string()), (Status::Optimal, "2.00".into()));
+    assert_eq!(solution.placement().collect::<Vec<_>>(), [("kiln", "(2, 1)")]);
+    assert!(solution.layout().unwrap().is_turned("kiln"));
+    assert_eq!(
+        (solution.ranking()[0].position_of("kiln"), solution.regrets("kiln").count()),
+        (Some("(2, 1)"), 0)
+    );
+}

@@ -46,7 +46,7 @@ pub(super) enum Command {
     /// Check models without solving them
     #[command(after_help = "Example:\n  weberc check models/*.weber")]
     Check(Check),
-    /// Show how much the best total rises if a unit must stand elsewhere
+    /// Show how much the best total rises if a unit must stand elsewhere; on floors, the rules that bind
     #[command(
         after_help = "Examples:\n  weberc explain plant.weber\n  weberc explain plant.weber pump --format csv"
     )]

@@ -78,16 +78,10 @@ fn convert_keeps_footprints_or_refuses() {
     ));
     folder.run("convert m.weber out.weber").exits(0);
     assert_eq!(folder.json("diff m.weber out.weber")["changes"], json!([]));
-    for name in ["out.lp", "out.wcsp"] {
-        assert!(
-            folder
-                .run(&format!("convert m.weber {name}"))
-                .exits(1)
-                .stderr
-                .contains("footprints and clearances cannot")
-        );
-        assert!(!folder.path(name).exists());
-    }
+    assert!(
+        folder.run("convert m.weber out.wcsp").exits(1).stderr.contains("footprints and clearances cannot")
+    );
+    assert!(!folder.path("out.wcsp").exists());
 }
 
 #[test]

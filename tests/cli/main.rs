@@ -5,6 +5,7 @@
 mod cases;
 mod commands;
 mod convert;
+mod convert_sites;
 mod dense;
 mod diagnostics;
 #[cfg(unix)]
@@ -27,6 +28,7 @@ mod released;
 mod rules;
 mod sheets;
 mod site;
+mod site_commands;
 mod site_diagnostics;
 #[cfg(unix)]
 mod stopping;

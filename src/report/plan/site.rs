@@ -57,6 +57,7 @@ impl Sheet<'_> {
             for (unit, strip) in self.levels[storey].access_strips() {
                 let (strip, title) = (self.scene.map.rect(strip), format!("access to {}", plant.unit(unit)));
                 canvas.site += &svg::group("strip", "", &title, &svg::rect("access", strip));
+                canvas.router.discourage(strip);
                 self.legend.keys.insert(Key::Access);
             }
         }
@@ -103,28 +104,17 @@ impl Sheet<'_> {
         let (map, canvas) = (self.scene.map, &mut self.canvases[storey]);
         let mut features = self.levels[storey].features();
         features.retain(|feature| map.rect(feature.region.outline()).meets(canvas.frame));
-        // Of the decks in a stack, this one or the nearest stands for all.
-        let z = self.levels[storey].z;
-        let rank = |it: &Feature| it.level.map(|level| ((level - z).abs(), level));
-        let floors = Vec::from_iter(
-            features.iter().filter(|it| it.is_floor()).map(|it| (it.region.clone(), rank(it))),
-        );
-        features.retain(|own| {
-            !own.is_floor()
-                || !floors.iter().any(|(region, other)| *region == own.region && *other < rank(own))
-        });
-        let own_floors = features.iter().filter(|feature| feature.role == Role::Floor).count();
+        let features = stacked(features, self.levels[storey].z);
+        let own_floors = features.iter().filter(|entry| entry.0.role == Role::Floor).count();
         let has_few = features.len() <= NAMED_FEATURES;
-        for Feature { role, name, region, level } in features {
+        let mut edges = String::new();
+        for (Feature { role, name, region, .. }, text) in features {
             let ((class, key), frame) = (role.style(), canvas.frame);
             let shape = |class: &str| shape(class, &region, map, frame);
             let Some(subject) = map.rect(region.outline()).intersection(frame) else { continue };
-            let mut text = shortened(name, MOST_LETTERS);
-            if let (Role::FloorAbove | Role::ObstacleAbove, Some(level)) = (role, level) {
-                text += &format!(" above, z = {level}");
-            }
             let shapes = if role == Role::Obstacle { hatching::obstacle(shape) } else { shape(class) };
-            canvas.site += &svg::group("site", "", name, &shapes);
+            *(if role == Role::Floor { &mut edges } else { &mut canvas.site }) +=
+                &svg::group("site", "", name, &shapes);
             self.legend.keys.insert(key);
             let class = if role == Role::Zone { "caption zoned" } else { "caption" };
             let caption = Caption { storey, class, text, subject, region: Some(region.clone()) };
@@ -145,6 +135,8 @@ impl Sheet<'_> {
                 _ => captions.extend(has_few.then_some(caption)),
             }
         }
+        // No obstacle hides the fence.
+        canvas.site += &edges;
     }
 
     pub fn name_site(&mut self, captions: Vec<Caption>) {
@@ -161,6 +153,25 @@ impl Sheet<'_> {
             ));
         }
     }
+}
+
+/// Each with its caption. Of floors with one outline, that on level `z` or the nearest stands for all.
+fn stacked(features: Vec<Feature>, z: f64) -> Vec<(Feature, String)> {
+    let rank = |it: &Feature| it.level.map(|level| ((level - z).abs(), level));
+    let floors = Vec::from_iter(features.iter().filter(|it| it.is_floor()));
+    let caption = |own: &Feature| {
+        let stack =
+            Vec::from_iter(floors.iter().filter(|other| own.is_floor() && other.region == own.region));
+        let name = shortened(own.name, MOST_LETTERS);
+        let more = stack.iter().filter(|other| other.level > own.level).count();
+        stack.iter().all(|other| rank(own) <= rank(other)).then(|| match (own.role, own.level) {
+            (Role::FloorAbove, _) if more > 0 => format!("{name} and {more} more above"),
+            (Role::FloorAbove | Role::ObstacleAbove, Some(level)) => format!("{name} above, z = {level}"),
+            _ => name,
+        })
+    };
+    let captions = Vec::from_iter(features.iter().map(caption));
+    features.into_iter().zip(captions).filter_map(|(feature, caption)| Some((feature, caption?))).collect()
 }
 
 impl Caption {

@@ -3,6 +3,7 @@
 mod plan;
 mod readers;
 mod report;
+mod site;
 
 use crate::support::Folder;
 

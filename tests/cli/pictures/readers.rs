@@ -1,6 +1,7 @@
 //! What a browser and a CAD library make of the files.
 
 use super::SITE;
+use crate::site_commands::YARD;
 use crate::support::{Folder, Run, project, project_text};
 
 /// The process plant with its saved layout, as `m.weber` and `m.layout`.
@@ -29,6 +30,7 @@ fn inspect(folder: &Folder, command: &str) {
 fn pages_are_legible_safe_and_light_up() {
     inspect(&crate::names::odd_model(), "m.weber");
     inspect(&Folder::with(SITE), "m.weber");
+    inspect(&Folder::with(YARD), "m.weber");
     inspect(&Folder::with(&project_text("examples/pulp-washing.weber")), "m.weber");
     inspect(&Folder::with(&project_text("tests/floors/site-57.weber")), "m.weber --time-limit 5");
     let folder = Folder::new();
@@ -66,6 +68,23 @@ fn cad_reads_the_plan_back() {
         "PIPES-Z5 circle 4,4,5",
         "BROKEN-Z0 closed 5,0,0 9,0,0 9,2,0 5,2,0",
         "MOVES-Z0 open 7,1,0 9,4,0",
+    ];
+    for line in expected {
+        assert!(read.lines().any(|found| found == line), "{line}\n{read}");
+    }
+    let read = read_back(&Folder::with(YARD), "m.weber");
+    let expected = [
+        "FLOORS-Z0 closed 0,0,0 30,0,0 30,10,0 16,10,0 16,20,0 0,20,0",
+        "FLOORS-Z6 closed 0,0,6 12,0,6 12,4,6 0,4,6",
+        "OVERHEAD-Z0 closed 0,0,0 12,0,0 12,4,0 0,4,0",
+        "ZONES-Z0 closed 20,0,0 30,0,0 30,10,0 20,10,0",
+        "OBSTACLES-Z0 circle 8,16,0",
+        "OBSTACLES-Z0 text 8,16,0 sump",
+        "LANDMARKS-Z0 circle 30,8,0",
+        "ACCESS-Z0 closed 23,0,0 26,0,0 26,2,0 23,2,0",
+        "UPPER-Z6 closed 0,0,6 4,0,6 4,4,6 0,4,6",
+        "DIMENSIONS-Z6 dimension 4,2.6,6 5.5,2.6,6 measures 1.5 reads 1.5",
+        "DIMENSIONS-Z0 dimension 8,13,0 8,14,0 measures 1 reads 1",
     ];
     for line in expected {
         assert!(read.lines().any(|found| found == line), "{line}\n{read}");
