@@ -79,7 +79,7 @@ fn random_site(seed: u64) -> String {
 }
 
 fn total(folder: &Folder, model: &str) -> Option<f64> {
-    let run = folder.run(&format!("{model} --format json"));
+    let run = folder.run(&format!("{model} --time-limit 60 --format json"));
     assert!([0, 3].contains(&run.code), "{}{}", folder.read(model), run.stderr);
     run.json()["total"].as_f64()
 }
@@ -93,8 +93,10 @@ fn a_site_written_again_means_the_same() {
     for model in (0..30).map(random_site).chain(cases).chain([YARD.into(), long, landmarks.into()]) {
         let folder = Folder::with(&model);
         folder.run("convert m.weber n.weber").exits(0);
-        let (written, difference) =
-            (folder.read("n.weber"), folder.run("diff m.weber n.weber --only-changed --format json"));
+        let (written, difference) = (
+            folder.read("n.weber"),
+            folder.run("diff m.weber n.weber --only-changed --time-limit 5 --format json"),
+        );
         assert_eq!(difference.json()["changes"], json!([]), "{model}\n{written}\n{}", difference.stderr);
     }
 }

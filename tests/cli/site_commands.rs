@@ -271,7 +271,7 @@ fn a_conflict_has_only_the_rules_and_units_that_it_needs() {
     for (name, model) in &models {
         folder.write(&format!("{name}.weber"), format!("{spare}{model}\n"));
     }
-    let runs = models.map(|(name, _)| format!("{name}.weber"));
+    let runs = models.map(|(name, _)| format!("{name}.weber --progress never"));
     let said = shown(&folder, runs.iter().map(String::as_str));
     assert!(!said.contains("`spare`") && !said.contains("`post`"), "{said}");
     insta::assert_snapshot!(said);

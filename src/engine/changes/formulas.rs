@@ -35,12 +35,23 @@ impl Differ<'_> {
         let mut normaliser = Normaliser::default();
         let [old, new] = [0, 1].map(|side| normaliser.sum(self.plants[side], &formulas[side]));
         let has_same_floors = self.plants.iter().all(|plant| plant.floors.len() == self.positions.len());
-        if old == new && (has_same_floors || !normaliser.reads_floors()) {
+        let bans = [0, 1].map(|side| {
+            let has_bans = are_conditions && units.len() == 1 && formulas.iter().any(|own| !own.is_empty());
+            if has_bans {
+                self.plants[side].problem.restrictions(units[0][side]).collect()
+            } else {
+                Vec::new()
+            }
+        });
+        let is_open = |side: usize, floor: usize| bans[side].iter().all(|rule| rule.allows(floor));
+        let has_same_bans = self.positions.iter().all(|&[old, new]| is_open(0, old) == is_open(1, new));
+        if old == new && has_same_bans && (has_same_floors || !normaliser.reads_floors()) {
             return None;
         }
         let value = |side: usize, poses: &[[Pose; 2]]| {
             let (first, last) = (poses[0][side], poses[poses.len() - 1][side]);
-            formulas[side].iter().try_fold(Number::ZERO, |sum, &(formula, is_reversed)| {
+            let start = is_open(side, first.position).then_some(Number::ZERO)?;
+            formulas[side].iter().try_fold(start, |sum, &(formula, is_reversed)| {
                 Some(sum.plus(&formula.exact(if is_reversed { [last, first] } else { [first, last] })?))
             })
         };

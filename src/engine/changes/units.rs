@@ -33,8 +33,16 @@ impl Differ<'_> {
             self.compare(kind, name, "height", height, numbers);
             self.compare(kind, name, "access", access, numbers);
             let changes = if self.plants.iter().all(|plant| plant.is_on_floors()) {
-                self.compare(kind, name, "required", required, numbers);
                 let formulas: Formulas = [0, 1].map(|side| own_terms[side][numbers[side]].clone());
+                // A condition may keep a unit off a floor too, so where there is one the two are compared together.
+                let with_floors = !formulas.iter().flatten().any(|entry| entry.0.is_condition());
+                self.compare(
+                    kind,
+                    name,
+                    "required",
+                    |plant, unit| required(plant, unit, with_floors),
+                    numbers,
+                );
                 self.formulas(&[numbers], &formulas)
             } else {
                 self.costs(numbers).into_iter().collect()
@@ -76,7 +84,7 @@ fn access(plant: &Plant, unit: usize) -> Option<String> {
 }
 
 /// What a unit's restrictions on floors come to together.
-fn required(plant: &Plant, unit: usize) -> Option<String> {
+fn required(plant: &Plant, unit: usize, with_floors: bool) -> Option<String> {
     let rules = Vec::from_iter(plant.problem.restrictions(unit));
     let mut parts = Vec::new();
     for rule in &rules {
@@ -88,6 +96,7 @@ fn required(plant: &Plant, unit: usize) -> Option<String> {
     let floors = (0..plant.floors.len()).filter(|&floor| rules.iter().all(|rule| rule.allows(floor)));
     let floors = Vec::from_iter(floors.map(|floor| written(plant.position(floor))));
     parts.extend(match floors.len() {
+        _ if !with_floors => None,
         0 => Some("on no floor".into()),
         count => (count < plant.floors.len()).then(|| format!("on {}", floors.join(" or "))),
     });

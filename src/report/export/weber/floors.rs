@@ -13,7 +13,7 @@ pub(super) fn model(plant: &Plant) -> String {
     for (index, term) in plant.problem.terms().iter().enumerate() {
         let Some(formula) = term.formula() else { continue };
         let [from, to] = term.units().map(|unit| written(plant.unit(unit)));
-        let text = speller.spelled(formula, term.link().is_some());
+        let text = speller.spelled(formula, term.units());
         let _ = match (term.link(), formula.is_condition()) {
             _ if index < plant.units.len() => {
                 let cost = if text == "0" { String::new() } else { format!(": {text}") };

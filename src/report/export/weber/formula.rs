@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 
 use crate::base::name::quoted;
 use crate::base::number::Number;
-use crate::geometry::{Orientation, Part, Region};
+use crate::geometry::{Orientation, Part, Rect, Region, Side};
 use crate::plant::{Plant, spelled_region};
 use crate::problem::formula::{Binary, Formula, Node, Unary, Value};
 
@@ -76,14 +76,35 @@ impl<'a> Speller<'a> {
         Self { plant, declarations: String::new(), reads_floor_numbers: false, names_given: 0, zones }
     }
 
-    pub fn spelled(&mut self, formula: &Formula, is_link: bool) -> String {
+    pub fn spelled(&mut self, formula: &Formula, units: [usize; 2]) -> String {
+        let is_link = units[0] != units[1];
         let (mut texts, ends) = (Vec::<String>::new(), if is_link { ["from", "to"] } else { ["here"; 2] });
         for node in formula.nodes() {
             let operands = Vec::from_iter(node.operands().iter().map(|&operand| texts[operand].as_str()));
-            let text = self.node(node, &operands, ends);
+            let text = match self.side(formula.nodes(), node, units) {
+                Some((end, side)) => format!("{}.{}", ends[end], side.name()),
+                None => self.node(node, &operands, ends),
+            };
             texts.push(self.shortened(text));
         }
         texts.pop().unwrap_or_default()
+    }
+
+    /// The end and the side of its footprint that a node comes to, if it is one that goes by the turn.
+    fn side(&self, nodes: &[Node], node: &Node, units: [usize; 2]) -> Option<(usize, Side)> {
+        let Node::Binary(Binary::Add, operands) = node else { return None };
+        let [&Node::Coordinate { end, axis }, Node::ByTurn { end: turning, values }] =
+            operands.map(|it| &nodes[it])
+        else {
+            return None;
+        };
+        let footprint = self.plant.units[units[end]].footprint.as_ref().filter(|_| end == *turning)?;
+        let offset = |side, way| {
+            Value::Number(Rect::centred([&Number::ZERO; 2], footprint.sides(way)).side(side).clone())
+        };
+        let is_it =
+            |&side: &Side| side.axis() == axis && **values == Orientation::ALL.map(|way| offset(side, way));
+        Some((end, Side::ALL.into_iter().find(is_it)?))
     }
 
     /// One that the model does not use.
