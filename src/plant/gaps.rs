@@ -55,12 +55,16 @@ pub(crate) fn nearest_part(rect: &Rect<Number>, region: &Region<Number>) -> Opti
         return None;
     }
     let clear = rect.grown(greatest(4 * LONGEST, |by| !region.overlaps(rect.grown(by))));
+    let exact = |point| Some(Rect::at(clear.nearest(point)).map(|&length| Number::decimal(length, PLACES)));
+    if let Region::Disc(disc) = &region {
+        return exact(disc.centre);
+    }
     let mut touching = clear.grown(1);
     for side in Side::ALL {
         let by = greatest(breadth(touching, side), |by| region.overlaps(trimmed(touching, side, by)));
         touching = trimmed(touching, side, by);
     }
-    Some(Rect::at(clear.nearest(touching.low)).map(|&length| Number::decimal(length, PLACES)))
+    exact(touching.low)
 }
 
 #[test]

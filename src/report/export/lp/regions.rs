@@ -16,6 +16,9 @@ struct Trapezoid {
     across: [Number; 2],
     /// Its south side lies on the first, and its north side on the second.
     edges: [Edge; 2],
+    /// For a piece of the outside: which of the two has all of the polygon beyond it, if either has. The body must then
+    /// lie beyond that too, which needs no choice.
+    hull: Option<usize>,
 }
 
 /// A part of a polygon, as far as it is near the polygon's bounds.
@@ -115,6 +118,10 @@ impl Trapezoid {
                 &(y - &from[1].clone().into()).times(&run) - &(x - &from[0].clone().into()).times(&rise);
             (rise != Number::ZERO).then(|| Claim::not_positive(if is_north { -&above } else { above }))
         };
+        if let Some(edge) = self.hull {
+            // The polygon's bounds say as much as a level edge does.
+            return beyond(edge == 1).unwrap_or(true.into());
+        }
         Claim::any([apart(body, &bounds)].into_iter().chain([false, true].into_iter().filter_map(beyond)))
     }
 }
@@ -146,23 +153,31 @@ impl Pieces {
             crossing.sort_by_cached_key(|edge| [slab[0], slab[1]].map(|x| height(edge, x)));
             let mut own = Vec::new();
             for pair in crossing.chunks_exact(2) {
-                let piece = Trapezoid {
-                    across: [slab[0].clone(), slab[1].clone()],
-                    edges: [pair[0].clone(), pair[1].clone()],
+                let is_on_hull = |&edge: &usize| {
+                    let mut sides = rings[0].iter().map(|[x, y]| y.cmp(&height(pair[edge], x)));
+                    part == Part::Outside
+                        && sides.all(|side| if edge == 0 { side.is_le() } else { side.is_ge() })
                 };
+                let (across, edges) =
+                    ([slab[0].clone(), slab[1].clone()], [pair[0].clone(), pair[1].clone()]);
+                let mut piece = Trapezoid { across, edges, hull: None };
                 if let Some(same) = last.iter().position(|&before| trapezoids[before].edges == piece.edges) {
                     let same = last.swap_remove(same);
                     trapezoids[same].across[1] = slab[1].clone();
                     own.push(same);
                     continue;
                 }
+                piece.hull = (0..2).find(is_on_hull);
                 let upright = |[low, high]: [Number; 2]| Rect {
                     low: [slab[0].clone(), low],
                     high: [slab[0].clone(), high],
                 };
-                let joints = last.iter().filter_map(|&before| {
-                    upright(trapezoids[before].side(1)).intersection(upright(piece.side(0)))
-                });
+                let joints = last
+                    .iter()
+                    .filter(|&&before| piece.hull.or(trapezoids[before].hull).is_none())
+                    .filter_map(|&before| {
+                        upright(trapezoids[before].side(1)).intersection(upright(piece.side(0)))
+                    });
                 seams.extend(joints.filter(|seam| seam.low[1] < seam.high[1]));
                 own.push(trapezoids.len());
                 trapezoids.push(piece);
