@@ -30,7 +30,8 @@ impl Drawing {
                 Role::Obstacle | Role::ObstacleAbove if region.covers(region.outline().centre()) => {
                     self.label_within(layer, region.outline(), name)
                 }
-                _ => self.label_above(layer, &region, name),
+                Role::Zone => self.label_top(layer, &region, name, -self.letter),
+                _ => self.label_top(layer, &region, name, self.letter),
             }
         }
         for (name, centre @ [x, y]) in level.landmarks() {
@@ -46,8 +47,8 @@ impl Drawing {
         }
     }
 
-    /// From the west end of its top.
-    fn label_above(&mut self, layer: &Layer, region: &Region, name: &str) {
+    /// From the west end of its top, and so far `above` that.
+    fn label_top(&mut self, layer: &Layer, region: &Region, name: &str, above: f64) {
         let [x, y] = match region {
             Region::Rectangle(rect) => [rect.low[0], rect.high[1]],
             Region::Disc(disc) => [disc.centre[0], disc.centre[1] + disc.radius],
@@ -58,6 +59,6 @@ impl Drawing {
             }
         };
         let width = label_width(name, self.letter / CAPITAL);
-        self.file.label(layer, [x + width / 2.0, y + self.letter], self.letter, 0, name);
+        self.file.label(layer, [x + width / 2.0, y + above], self.letter, 0, name);
     }
 }

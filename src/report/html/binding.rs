@@ -23,7 +23,11 @@ pub(super) fn savings(subject: Subject) -> String {
     }
     let lead = "A rule binds if a unit would break it by one step. The saving is how much the total falls for each unit of \
         length that the rule is eased by, with the arrangement kept.";
-    told(lead, table.html())
+    let is_cut_short = subject.binding.rules.iter().any(|rule| rule.saving.is_none());
+    told(
+        &format!("{lead}{}", if is_cut_short { " Where it is ?, the time ran out." } else { "" }),
+        table.html(),
+    )
 }
 
 fn told(lead: &str, body: String) -> String {
