@@ -32,7 +32,7 @@ fn a_turn_is_reported_saved_and_compared() {
     let compared = folder.json("compare m.weber m.layout");
     assert_eq!(
         compared["moves"],
-        json!([{ "unit": "kiln", "from": "p_4_3", "to": "p_4_3", "turned": true }])
+        json!([{ "unit": "kiln", "from": "p_4_3", "to": "p_4_3", "turned": true, "rotation": 90 }])
     );
     assert_eq!((&compared["current_total"], codes(&compared)), (&json!(null), vec!["broken-rule"]));
     folder.run("m.weber --save m.layout").exits(0);

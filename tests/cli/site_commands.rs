@@ -253,7 +253,7 @@ fn a_conflict_has_only_the_rules_and_units_that_it_needs() {
         (
             "conditions",
             format!(
-                "{yard}\nunit a, b\nrequire a: here.x > 6\nrequire b: here.x < 3\nrequire a -- b: from.x < to.x"
+                "{yard}\nunit a, b\nrequire a: here.x > 6\nrequire b at (2, 2)\nrequire a -- b: from.x < to.x"
             ),
         ),
         (

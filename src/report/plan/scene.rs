@@ -2,12 +2,13 @@
 
 use super::bays::Bay;
 use super::room::{Room, ring};
+use crate::base::number::Number;
 use crate::engine::Answer;
 use crate::plant::Plant;
 use crate::report::geometry::{Point, Rect, falling};
 use crate::report::markup::label_width;
 use crate::report::site::{Level, Role, fixtures, floor_bounds, floor_levels};
-use crate::report::subject::{Trace, boundary, extent, outline, point, position_points};
+use crate::report::subject::{Subject, Trace, boundary, extent, outline, point, position_points};
 use crate::shape::ranks;
 
 /// The size of a plot plan that fills a page, and the least of one that has only boxes.
@@ -26,6 +27,10 @@ const BAY_MARGIN: f64 = 20.0;
 
 /// A plot is cut to what stands on it if it is this many times as long.
 const EMPTY_PLOT: f64 = 3.0;
+
+/// A site is shown whole if it is at most this many times as long as a middling unit, or has only so many tags.
+const LEGIBLE_PLOT: f64 = 40.0;
+const FEW_TAGS: usize = 4;
 
 /// With floors on more levels than this, only those that are in use are drawn.
 const MOST_EMPTY_STOREYS: usize = 8;
@@ -84,7 +89,7 @@ pub(super) struct Scene {
 }
 
 impl Scene {
-    pub fn new(answer: Answer, traces: &[Trace]) -> Self {
+    pub fn new(Subject { answer, binding, .. }: Subject, traces: &[Trace]) -> Self {
         let plant = answer.plant;
         let extents: Vec<_> =
             (0..plant.units.len()).map(|it| extent(plant, it, answer.poses[it].orientation)).collect();
@@ -113,8 +118,13 @@ impl Scene {
             plant,
             spots.chain(plot(plant)).chain(occupied).reduce(Rect::union).unwrap_or_default(),
         );
-        let view =
-            occupied.filter(|_| bays.iter().all(|bay| bay.caption.is_none())).and_then(|it| cut(whole, it));
+        let may_cut = bays.iter().all(|bay| bay.caption.is_none()) && !shows_site(plant, whole, &extents);
+        let held = binding.rules.iter().filter_map(|rule| {
+            let [unit, other] =
+                rule.spacing.as_ref()?.ends.each_ref().map(|end| end.map(Number::approximate));
+            Some(Rect::at(other.nearest(unit.centre())))
+        });
+        let view = occupied.filter(|_| may_cut).and_then(|it| cut(whole, held.fold(it, Rect::union)));
         for mut bay in bays {
             let Some([x, y, z]) = point(plant, bay.place) else {
                 loose.push(bay);
@@ -201,6 +211,16 @@ fn plot(plant: &Plant) -> Option<Rect> {
 fn with_fixtures(plant: &Plant, plot: Rect) -> Rect {
     let near = plot.grown(plot.longer_side() / 3.0);
     fixtures(plant).filter_map(|rect| rect.intersection(near)).fold(plot, Rect::union)
+}
+
+/// Whether there are floors, zones or obstacles to be seen, on a plot so small that its units would still be legible.
+fn shows_site(plant: &Plant, whole: Rect, extents: &[Option<[f64; 2]>]) -> bool {
+    let mut sides = Vec::from_iter(extents.iter().flatten().map(|[x, y]| x.max(*y)));
+    sides.sort_by(f64::total_cmp);
+    let is_legible = sides
+        .get(sides.len() / 2)
+        .map_or(extents.len() <= FEW_TAGS, |side| whole.longer_side() <= LEGIBLE_PLOT * side);
+    (plant.is_on_floors() || !plant.areas.is_empty()) && is_legible
 }
 
 /// The part of a mostly empty plot that is worth showing.

@@ -23,7 +23,7 @@ pub(super) struct Sheet<'a> {
 
 impl<'a> Sheet<'a> {
     pub fn blank(subject: Subject<'a>, traces: &[Trace]) -> Self {
-        let scene = Scene::new(subject.answer, traces);
+        let scene = Scene::new(subject, traces);
         let canvases =
             scene.storeys.iter().map(|it| Canvas::new(it.frame, MOST_CELLS / scene.storeys.len())).collect();
         let heights = Vec::from_iter(scene.storeys.iter().filter_map(|storey| storey.height));

@@ -52,3 +52,13 @@ fn units_with_no_footprint_are_tags_at_their_own_points() {
     let [a, b, yard] = ["a on yard", "b on yard", "yard"].map(|title| rect(drawn(&svg, title)));
     assert!((b[0] - a[0] - 0.8 * yard[2]).abs() < 0.3 && svg.contains("a → b"));
 }
+
+#[test]
+fn a_floor_is_cut_only_if_its_units_would_be_lost_on_it() {
+    for (side, is_cut) in [(40, false), (4000, true)] {
+        let folder =
+            Folder::with(&format!("floor yard (0, 0) to ({side}, {side})\nunit pump footprint (2, 2)"));
+        folder.run("m.weber --plan m.svg").exits(0);
+        assert_eq!(folder.read("m.svg").contains("are left out"), is_cut);
+    }
+}
