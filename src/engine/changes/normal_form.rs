@@ -85,10 +85,10 @@ impl Normaliser {
 
     /// A table of numbers has its first that is not 0 taken out as a factor.
     fn table<'a>(&mut self, name: String, values: impl Iterator<Item = &'a Value> + Clone) -> Sum {
-        let numbers = values
+        let mut numbers = values
             .clone()
             .filter_map(|value| if let Value::Number(number) = value { Some(number) } else { None });
-        let factor = numbers.cloned().find(|number| *number != Number::ZERO).unwrap_or(whole(1));
+        let factor = numbers.find(|number| **number != Number::ZERO).cloned().unwrap_or(whole(1));
         let cell = |value: &Value| match value {
             Value::Number(number) => number.over(&factor).unwrap_or_default().to_string(),
             _ => spelled(value),

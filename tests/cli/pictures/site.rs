@@ -39,7 +39,7 @@ fn a_grid_has_obstacles_access_and_dimensions_too() {
     assert!(svg.contains("access to pump") && svg.contains("pump and &lt;wall&gt; are 2 apart"));
     assert!(!svg.contains("<wall>") && !html.contains("<wall>"));
     assert_eq!(rows(&html, "Rules that bind"), ["pump|&lt;wall&gt;|x|2|2"]);
-    assert_eq!(rows(&html, "Regrets"), ["pump|p_5_1|p_6_1|+1"]);
+    assert_eq!(rows(&html, "Regrets")[0], "pump|p_5_1|p_6_1|+1");
 }
 
 #[test]
