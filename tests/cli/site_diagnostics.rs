@@ -119,3 +119,37 @@ fn pins() {
         pins.map(|pin| shown(&folder, pin, &["check", "m.weber", "--pin", pin])).concat()
     );
 }
+
+#[test]
+fn a_likely_guess_at_the_language_is_answered_with_what_to_write() {
+    let cases = [
+        ("unit u footprint (2, 2, 5)", "write the third as `height 14`"),
+        ("unit u footprint (2,2,5)", "write the third as `height 14`"),
+        ("unit u\nfloor deck (0, 0, 6) to (5, 5, 6)", "write its `z` after it, as `level 6`"),
+        ("unit u\nobstacle o circle (1,1,6) radius 1", "write its `z` after it, as `level 6`"),
+        ("unit u\nfloor deck (0, 0) to (5, 5) level 6 with { rent: 1 }", "in braces with no `with`"),
+        ("unit P-1\nrequire P-1 on yard", "write `require P-1: inside(here, NAME)`"),
+        ("unit u\nrequire u turned 90", "write `require u: here.rotation == 90`"),
+        ("unit u\nrequire u: here.floor == \"yard\"", "write `inside(here, yard)`"),
+        ("unit pump\nrequire pump: inside(pump, yard)", "the unit's own place is `here`"),
+        ("unit pump, tank\nlink pump -- tank: distance(pump, tank)", "places are `from` and `to`"),
+        ("obstacle pit (0, 0) to (1, 1)\nunit u\nrequire u: outside(here, pit)", "as in `zone pit (0, 0)"),
+    ];
+    for (case, help) in cases {
+        let said = Folder::with(&format!("{YARD}{case}")).run("check m.weber").exits(1).stderr;
+        assert!(said.contains(help), "{case}\n{said}");
+    }
+    let said = Folder::with(&format!("{YARD}unit u")).run("m.weber --pin u=3,4").stderr;
+    assert!(said.contains("write `(3,4)`"), "{said}");
+}
+
+#[test]
+fn a_sheet_of_obstacles_in_other_units_gets_a_warning() {
+    let folder =
+        Folder::with(&format!("{YARD}unit u\nobstacles from \"o.csv\" circle (row.x, row.y) radius row.r"));
+    let said = |rows: &str| {
+        folder.write("o.csv", format!("name,x,y,r\n{rows}")).run("check m.weber").exits(0).stderr
+    };
+    assert!(said("a,4000,2000,300\nb,8000,2000,300\n").contains("lies far from every floor"));
+    assert_eq!(said("a,4000,2000,300\nnext door,30,5,2\n"), "");
+}

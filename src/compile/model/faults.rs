@@ -11,7 +11,7 @@ use super::value::Fault;
 use super::{Floor, Lookup, Obstacle, Position, Table, Text, Unit, unknown_name};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fix, closest};
 use crate::base::limits::DIGITS;
-use crate::base::name::{listed, quoted, ticked};
+use crate::base::name::{listed, quoted, ticked, written};
 use crate::base::source::{Origin, Sources, Span};
 use crate::compile::syntax::tree::Name;
 use crate::geometry::Side;
@@ -190,6 +190,10 @@ impl<'a> Faults<'a> {
         let help = match closest(name, given.chain(built_in)) {
             Some(near) if near != name => format!("did you mean {}?", ticked(near)),
             _ if name == "level" => "a unit's level is its `z`".into(),
+            _ if matches!(name, "floor" | "name") => {
+                let floor = written(&self.model.floors[floor].name.text);
+                format!("to ask which floor a unit is on, write `inside(here, {floor})`")
+            }
             _ => format!("add `{{ {name}: NUMBER }}` to the floor, or write `default(here.{name}, 0)`"),
         };
         let floor = &self.model.floors[floor].name;

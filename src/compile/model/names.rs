@@ -100,18 +100,21 @@ pub(crate) fn unknown_name<'a>(
 ) -> Diagnostic {
     let error = Diagnostic::new(Code::UnknownName, format!("there is no {kind} {}", ticked(&name.text)))
         .label(name.span, "not declared");
+    let others = || {
+        known.clone().next().map_or(String::new(), |_| format!(", or use one of {}", listed(known.clone())))
+    };
     match closest(&name.text, known.clone()) {
         Some(near) => error
             .help(format!("did you mean {}?", ticked(near)))
             .fix(Fix::Replace(name.span, written(near).into())),
         None if matches!(kind, "unit" | "position") && name.text.len() < 60 => {
-            let others =
-                known.clone().next().map_or(String::new(), |_| format!(", or use one of {}", listed(known)));
-            error.help(format!("declare it with `{kind} {}`{others}", written(&name.text)))
+            error.help(format!("declare it with `{kind} {}`{}", written(&name.text), others()))
         }
-        None if kind == "zone or floor" && known.clone().next().is_none() => {
-            error.help(format!("declare it, as in `zone {} (0, 0) to (30, 20)`", written(&name.text)))
-        }
+        None if kind == "zone or floor" => error.help(format!(
+            "declare it, as in `zone {} (0, 0) to (30, 20)`{}",
+            written(&name.text),
+            others()
+        )),
         None if known.clone().next().is_none() => error.help(format!("declare the {kind} first")),
         None => error.help(format!("use one of {}", listed(known))),
     }

@@ -5,7 +5,7 @@ use super::names::{Names, unknown_name};
 use super::passes::Context;
 use super::places::{Placing, Spot, named};
 use crate::base::bytes::Bytes;
-use crate::base::diagnostic::Code;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::name::normalised;
 use crate::base::source::{FileId, Origin, Sources, Span};
 use crate::compile::syntax::tree::{Kind, Let, Name, Statement};
@@ -34,6 +34,11 @@ pub(crate) struct Pin {
 fn flag(flag: &str, value: &str, sources: &mut Sources) -> (FileId, usize) {
     let text = format!("{flag} {}", value.replace(['\n', '\r'], " "));
     (sources.add("command line", text, Origin::CommandLine), flag.len() + 1)
+}
+
+/// Whether a pin's value is a point with its brackets left out.
+fn is_bare_point(value: &str) -> bool {
+    value.contains(',') && value.split(',').all(|part| part.trim().parse::<f64>().is_ok())
 }
 
 impl Overrides {
@@ -92,6 +97,13 @@ impl Overrides {
             // A position's name needs no quotes here, whatever it looks like.
             let (place, orientation) = match parse_pose(value.span, &cx.sources[file].text) {
                 _ if positions.get(&value.text).is_some() => (Place::Named(value), None),
+                _ if is_bare_point(&value.text) => {
+                    let error =
+                        Diagnostic::new(Code::Syntax, "a point needs brackets").label(value.span, "here");
+                    cx.diagnostics
+                        .push(error.help(format!("write `({})`, and quote the flag's value", value.text)));
+                    return None;
+                }
                 Err(error) if !value.text.starts_with('(') && error.code != Code::BadValue => {
                     (Place::Named(value), None)
                 }

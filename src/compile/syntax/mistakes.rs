@@ -32,8 +32,17 @@ pub(super) fn explain(text: Text, statement: Range<usize>, error: &Error<Rule>) 
     let special = (decimal_comma(text, at).or_else(|| decimal_comma(text, comma_before?.len())))
         .or_else(|| (!word.starts_with('"')).then(|| pasted_character(text, found.clone())).flatten())
         .or_else(|| bad_quote(text, found.clone()));
+    let words: Vec<&str> = tokens(&text.text[statement.clone()], 0).take(200).collect();
+    let before: Vec<&str> = tokens(&text.text[statement.start..at], 0).take(200).collect();
+    let third = third_number(&before, word);
     if let Some(special) = special {
-        return special;
+        // With no spaces, `(2,2,5)` may as well be three numbers.
+        let numbers = text.text[..at].rsplit('(').next().unwrap_or_default();
+        return match third.filter(|_| !numbers.contains(' ') && !text.text[at..].starts_with(", ")) {
+            Some(third) => Diagnostic { fixes: Vec::new(), ..special }
+                .help(format!("if these are three numbers, {third}")),
+            None => special,
+        };
     }
     let span = text.file.span(found);
     if offset == 0 && expected.iter().any(|rule| matches!(rule, Rule::link | Rule::LINK)) {
@@ -51,9 +60,46 @@ pub(super) fn explain(text: Text, statement: Range<usize>, error: &Error<Rule>) 
         };
     }
     let found = if word.is_empty() { "the line ends".to_owned() } else { format!("found {}", ticked(word)) };
-    let words: Vec<&str> = tokens(&text.text[statement], 0).take(200).collect();
     let message = format!("expected {}, but {found}", wanted(expected, PartWord::after(&words)));
-    Diagnostic::new(Code::Syntax, message).label(span, "here").help(usage(&words))
+    let meant = || meant_rule(&before, word).filter(|_| expected.contains(&Rule::dashes));
+    let help = third.map(String::from).or_else(meant).unwrap_or_else(|| usage(&words));
+    Diagnostic::new(Code::Syntax, message).label(span, "here").help(help)
+}
+
+/// Where a z goes, if `found` is a comma that starts a third number in a corner or a footprint.
+fn third_number(before: &[&str], found: &str) -> Option<&'static str> {
+    let open = before.iter().rposition(|word| *word == "(").filter(|_| found == ",")?;
+    if before[open..].contains(&")") || !before[open..].contains(&",") {
+        return None;
+    }
+    match Keyword::of(before[0])? {
+        _ if before[..open].ends_with(&["footprint"]) => {
+            Some("a footprint has two sides; write the third as `height 14`")
+        }
+        Keyword::Floor | Keyword::Obstacle | Keyword::Obstacles => {
+            Some("a region is flat; write its `z` after it, as `level 6`")
+        }
+        _ => None,
+    }
+}
+
+/// The rule that was meant, if `require UNIT` is followed by a word that the language has elsewhere.
+fn meant_rule(before: &[&str], found: &str) -> Option<String> {
+    let ["require", unit @ ..] = before else { return None };
+    let condition = match found {
+        "in" | "inside" | "on" | "within" => "inside(here, NAME)",
+        "outside" => "outside(here, NAME)",
+        "turned" => "here.rotation == 90",
+        _ => return None,
+    };
+    let unit = unit.concat();
+    let or_position = if matches!(found, "in" | "on") {
+        format!(", or `require {unit} at NAME` for a position")
+    } else {
+        String::new()
+    };
+    let is_name = matched(Rule::name, &unit) == Some(unit.len());
+    is_name.then(|| format!("write `require {unit}: {condition}`{or_position}"))
 }
 
 /// `parts` are those that the statement takes.

@@ -203,8 +203,13 @@ impl Parts {
                 |formula: &&Formula| word.takes() == Takes::Columns && column(formula).is_none();
             let fault = if !allowed.contains(&word) {
                 let names = joined(allowed.iter().map(|word| format!("`{}`", word.name())).collect(), "and");
+                let is_floor = allowed == PartWord::of_statement(Keyword::Floor, LinkForm::List);
+                let attributes = match word == PartWord::With && is_floor {
+                    true => ", and then its attributes in braces with no `with`",
+                    false => "",
+                };
                 error(format!("`{name}` is no part of this statement"), span)
-                    .help(format!("it takes {names}"))
+                    .help(format!("it takes {names}{attributes}"))
             } else if let Some(first) = self.0[..index].iter().find(|part| part.word == word) {
                 let error = error(format!("`{name}` is given twice"), span);
                 error.label(first.span, "first here").help("keep one of them")

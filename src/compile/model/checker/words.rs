@@ -9,7 +9,7 @@ use crate::base::source::Span;
 use crate::compile::model::formula::{AXES, CELL, FUNCTIONS, Function, RESERVED, ROTATION, Step};
 use crate::compile::model::imports::Wanted;
 use crate::compile::model::names::unknown_name;
-use crate::compile::model::scope::{Import, Scope};
+use crate::compile::model::scope::{Import, Positions, Scope};
 use crate::compile::model::typing::{Holder, Need, Origin, Type};
 use crate::compile::model::{Metric, Table, Text};
 use crate::compile::syntax::tree::{Name, Term};
@@ -102,6 +102,14 @@ impl Checker<'_, '_, '_> {
             None if !self.usage.variables.is_empty() => {
                 format!("write text in quotes, as `\"{word}\"`, or define it with `let {word} = …`")
             }
+            None if self.scope.floor.is_some() && self.usage.positions == Positions::Here => {
+                format!(
+                    "the unit's own place is `here`; anything else needs `let {word} = …` or a `position`"
+                )
+            }
+            None if self.scope.floor.is_some() && self.usage.positions == Positions::Pair => format!(
+                "the two units' places are `from` and `to`; anything else needs `let {word} = …` or a `position`"
+            ),
             None => format!(
                 "define it with `let {word} = …`; a position with a hyphen in its name needs quotes here"
             ),

@@ -24,6 +24,7 @@ pub(super) fn literal(values: &Values, row: &Row, column: Option<Column>) -> Fal
 
 fn datum(values: &Values, row: &Row, column: Column, numeric: bool) -> Fallible<Datum> {
     match values.cost(row, column) {
+        Err(_) if numeric && values.is_empty(row, column) => Err(values.empty(row, column, "a number")),
         cost if numeric => cost.map(Datum::cost),
         Ok(None) => Ok(Datum::Forbidden),
         Err(error) if error.code == Code::AmbiguousCell => Err(error),

@@ -130,7 +130,8 @@ pub(super) fn declare(
         site.zone_names.push(area.name.clone());
     }
     floors::check_overlaps(&site.floors, cx.diagnostics);
-    site.obstacles = obstacles::declare(obstacles, &mut names, corners, scope, importer, cx);
+    let floors = if site.in_doubt { &[] } else { &site.floors[..] };
+    site.obstacles = obstacles::declare(obstacles, floors, &mut names, corners, scope, importer, cx);
     (site, names)
 }
 

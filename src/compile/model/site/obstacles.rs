@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::Obstacle;
 use super::regions::{self, Corners, Outline};
+use super::{Floor, Obstacle};
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::limits::OBSTACLES;
 use crate::base::number::Number;
 use crate::base::source::Span;
@@ -18,10 +19,11 @@ use crate::compile::model::units::named_well;
 use crate::compile::model::{Datum, Record};
 use crate::compile::syntax::PartWord;
 use crate::compile::syntax::tree::{self, Name, ObstaclesFrom, Parts};
-use crate::geometry::Elevation;
+use crate::geometry::{Disc, Elevation, Rect, Region};
 
 pub(super) fn declare(
     sources: Vec<(Span, ObstacleSource)>,
+    floors: &[Floor],
     names: &mut Names,
     corners: &mut Corners,
     scope: &mut Scope,
@@ -43,6 +45,7 @@ pub(super) fn declare(
             ObstacleSource::Imported(import) => {
                 let found = imported(&import, corners, scope, importer, cx);
                 names.open |= !found.whole;
+                cx.diagnostics.extend(far_away(&found.rows, floors, span));
                 items.extend(found.rows);
             }
         }
@@ -54,6 +57,32 @@ pub(super) fn declare(
     }
     names.declare_sorted(&mut items, |obstacle| &obstacle.name, cx.diagnostics);
     items
+}
+
+/// A warning if a whole sheet misses the site by more than the site's own size, as one in other units or from another
+/// origin does.
+fn far_away(obstacles: &[Obstacle], floors: &[Floor], statement: Span) -> Option<Diagnostic> {
+    let site = floors.iter().map(|floor| rough_bounds(&floor.region)).reduce(Rect::union)?;
+    let size = (site.high[0] - site.low[0]).max(site.high[1] - site.low[1]);
+    let near = Rect { low: site.low.map(|low| low - size), high: site.high.map(|high| high + size) };
+    let is_far =
+        |obstacle: &Obstacle| obstacle.region.as_ref().is_some_and(|it| !rough_bounds(it).meets(near));
+    let first = obstacles.first().filter(|_| obstacles.iter().all(is_far))?;
+    let warning = Diagnostic::new(Code::NoMatch, "every obstacle in this sheet lies far from every floor")
+        .label(statement, "read here")
+        .label(first.span, "such as this one")
+        .help("check that the sheet and the floors have the same origin and unit of length");
+    Some(warning)
+}
+
+fn rough_bounds(region: &Region<Number>) -> Rect<f64> {
+    match region.map(Number::approximate) {
+        Region::Rectangle(rect) => rect,
+        Region::Polygon(polygon) => *polygon.bounds(),
+        Region::Disc(Disc { centre, radius }) => {
+            Rect { low: centre.map(|at| at - radius), high: centre.map(|at| at + radius) }
+        }
+    }
 }
 
 fn bare(name: Name, span: Span) -> Obstacle {
