@@ -1,6 +1,7 @@
 //! Points, rectangles, regions, levels, orientations and grids. Every test is exact, and nothing here knows of units,
 //! costs or search.
 
+mod denominator;
 mod disc;
 pub(crate) mod distance;
 mod elevation;
@@ -14,6 +15,7 @@ mod region;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use self::denominator::Denominator;
 pub(crate) use self::disc::Disc;
 pub(crate) use self::elevation::Elevation;
 pub(crate) use self::index::RectIndex;

@@ -7,7 +7,7 @@ use crate::engine::TightRule;
 const LONGEST_QUOTE: usize = 160;
 
 pub(super) struct Citation<'a> {
-    /// Its name, or else the line on which it is written.
+    /// Its name, or else the line on which it is written, without its comment.
     pub rule: String,
     pub file: &'a str,
     /// From 1.
@@ -20,10 +20,15 @@ impl<'a> Citation<'a> {
     pub fn of(TightRule { span, name, .. }: &TightRule, sources: &'a Sources) -> Self {
         let source = &sources[span.file];
         let index = source.line_of(span.range().start);
-        let quote = || {
-            clipped(source.text[source.line_range(index)].trim(), LONGEST_QUOTE)
-                .replace(CELL_SEPARATOR, " | ")
-        };
+        let mut quoted = source.line_range(index);
+        if source
+            .text
+            .get(span.range().end..quoted.end)
+            .is_some_and(|rest| rest.trim_start().starts_with('#'))
+        {
+            quoted.end = span.range().end;
+        }
+        let quote = || clipped(source.text[quoted].trim(), LONGEST_QUOTE).replace(CELL_SEPARATOR, " | ");
         let line = index + 1;
         let place = match source.origin {
             Origin::Text => format!("line {line}"),

@@ -3,8 +3,7 @@
 
 use crate::base::name::natural_order;
 use crate::base::number::{Number, Rounding};
-use crate::compile::model::Denominator;
-use crate::geometry::{Orientation, Point, Rect};
+use crate::geometry::{Denominator, Orientation, Point, Rect};
 use crate::plant::Plant;
 use crate::problem::{Pose, Problem, Restriction, Rule};
 

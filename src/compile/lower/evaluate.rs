@@ -232,9 +232,7 @@ impl<'a> Evaluator<'a> {
                 fields.zip(a, b, |a, b| a.combine(operator, b, span))
             }
             Step::Function(function) => fields.map(a, |value| value.apply(function, span)),
-            Step::Least | Step::Greatest => {
-                fields.zip(a, b, |a, b| a.extreme(b, matches!(step, Step::Greatest)))
-            }
+            Step::Min | Step::Max => fields.zip(a, b, |a, b| a.extreme(b, matches!(step, Step::Max))),
             Step::AsNumber | Step::AsPosition | Step::AsZone | Step::AsText => {
                 fields.map(a, |value| converted(model, step, value, span))
             }

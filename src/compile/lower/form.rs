@@ -41,11 +41,10 @@ pub(super) fn slopes(step: &Step, operands: &[Operand], is_rectilinear: bool) ->
             (0..2).find_map(|index| times(1 - index, constant(&operands[index])?))
         }
         (Step::Operator(Operator::Divide), _) => times(0, &one.over(constant(&operands[1])?)?),
-        (Step::Least | Step::Greatest, _) => {
+        (Step::Min | Step::Max, _) => {
             let (a, b) = (of(0)?, of(1)?);
-            let pick = |a: &Number, b: &Number| {
-                if matches!(step, Step::Least) { a.min(b) } else { a.max(b) }.clone()
-            };
+            let pick =
+                |a: &Number, b: &Number| if matches!(step, Step::Min) { a.min(b) } else { a.max(b) }.clone();
             has_one_axis(&a.map(Number::abs).plus(&b.map(Number::abs))).then(|| a.zip(b, pick))
         }
         _ => None,

@@ -97,7 +97,7 @@ fn slope(step: &Step, operands: &[Motion]) -> Option<[Number; 2]> {
         (Step::Operator(Less | AtMost | Greater | AtLeast | Equal | Unequal), _, [a, b]) if a == b => {
             Some(level)
         }
-        (Step::Least | Step::Greatest, _, [a, b]) | (Step::Choice, _, [_, a, b]) if a == b => Some(a.clone()),
+        (Step::Min | Step::Max, _, [a, b]) | (Step::Choice, _, [_, a, b]) if a == b => Some(a.clone()),
         _ => None,
     }
 }

@@ -8,8 +8,8 @@ use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 use crate::base::name::ticked;
 use crate::base::number::Number;
 use crate::base::source::Span;
-use crate::compile::model::{Denominator, Floor, Model, Placing, Spot, bad_value, check_decimal};
-use crate::geometry::{Orientation, Point};
+use crate::compile::model::{Floor, Model, Placing, Spot, bad_value, check_decimal};
+use crate::geometry::{Denominator, Orientation, Point};
 use crate::plant::{Restriction, spelled};
 use crate::problem;
 

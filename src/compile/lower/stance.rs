@@ -2,8 +2,8 @@
 
 use crate::base::number::Number;
 use crate::base::source::Span;
-use crate::compile::model::{Denominator, Fault, Site, Value};
-use crate::geometry::{Orientation, Part, Rect, Region, Side};
+use crate::compile::model::{Fault, Site, Value};
+use crate::geometry::{Denominator, Orientation, Part, Rect, Region, Side};
 
 /// The default is a point, which cannot turn.
 #[derive(Clone, Copy, Default)]

@@ -86,7 +86,7 @@ impl Constant {
                     [cell, Value::Text(text)] | [Value::Text(text), cell],
                 ) if cell.is_empty() => Value::Truth(text.text.is_empty() == (operator == Operator::Equal)),
                 (Step::Operator(operator), [a, b]) => a.combine(*operator, b, span),
-                (Step::Least | Step::Greatest, [a, b]) => a.extreme(b, matches!(step, Step::Greatest)),
+                (Step::Min | Step::Max, [a, b]) => a.extreme(b, matches!(step, Step::Max)),
                 (Step::Default, [a, b]) => a.or_default(b),
                 (Step::Lookup { table, .. }, keys) => {
                     Value::looked_up(&scope.tables.items, *table, &Vec::from_iter(keys), span)

@@ -57,8 +57,8 @@ pub(crate) enum Step {
     AsText,
     Function(Function),
     Operator(Operator),
-    Least,
-    Greatest,
+    Min,
+    Max,
     /// Of a condition and two values.
     Choice,
     /// The first value, or the second if the first is empty.
@@ -94,8 +94,8 @@ impl Step {
             | Self::Within(_)
             | Self::Operator(_)
             | Self::Default
-            | Self::Least
-            | Self::Greatest => 2,
+            | Self::Min
+            | Self::Max => 2,
             Self::Choice => 3,
             Self::Lookup { keys: count, .. } | Self::Point(count) => *count,
         }

@@ -40,7 +40,7 @@ pub(crate) use self::passes::{Context, adopt, build};
 pub(crate) use self::places::{Placing, Spot};
 pub(crate) use self::record::{Datum, Record, Text};
 pub(crate) use self::relations::self_link;
-pub(crate) use self::site::{Denominator, Floor, Obstacle, Site, check_decimal};
+pub(crate) use self::site::{Floor, Obstacle, Site, check_decimal};
 pub(crate) use self::tables::{Lookup, Table};
 pub(crate) use self::typing::{Comparison, Holder};
 pub(crate) use self::value::{Fault, Value};

@@ -150,7 +150,7 @@ impl Normaliser {
                 format!("{operator:?}")
             }
             Node::Binary(operator, _) => {
-                if matches!(operator, Binary::Multiply | Binary::Least | Binary::Greatest | Binary::Equal) {
+                if matches!(operator, Binary::Multiply | Binary::Min | Binary::Max | Binary::Equal) {
                     operands.sort();
                 }
                 format!("{operator:?}")

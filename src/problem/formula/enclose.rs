@@ -273,7 +273,7 @@ fn binary(operator: Binary, [a, b]: [&Possible; 2], cell: &Cell) -> Possible {
             }
             Possible { forbidden: false, ..result }
         }
-        Binary::Least => {
+        Binary::Min => {
             let alone = [(a, b), (b, a)]
                 .into_iter()
                 .filter(|(_, other)| other.forbidden)
@@ -311,7 +311,7 @@ fn arithmetic(operator: Binary, [a, b]: [&Sum; 2], result: &mut Possible, cell: 
     Some(match (operator, b.value(cell)) {
         (Binary::Add, _) => a.clone().plus(b),
         (Binary::Subtract, _) => a.minus(b),
-        (Binary::Greatest, _) => a.extreme(b, true, cell),
+        (Binary::Max, _) => a.extreme(b, true, cell),
         (Binary::Multiply, Some(factor)) => a.clone().scaled(&factor),
         (Binary::Multiply, None) => match (a.line(cell), b.line(cell)) {
             (Some(own), Some(its)) if own == its => a.squared(cell),

@@ -19,14 +19,8 @@ fn any_number(random: &mut Random, nodes: &mut Vec<Node>, depth: u32) -> usize {
         4..=9 => {
             let operands = [operand(), operand()];
             Node::Binary(
-                [
-                    Binary::Add,
-                    Binary::Subtract,
-                    Binary::Multiply,
-                    Binary::Divide,
-                    Binary::Least,
-                    Binary::Greatest,
-                ][kind - 4],
+                [Binary::Add, Binary::Subtract, Binary::Multiply, Binary::Divide, Binary::Min, Binary::Max]
+                    [kind - 4],
                 operands,
             )
         }

@@ -8,7 +8,7 @@ use crate::problem::Hazard;
 /// The sloping edges of a polygon are taken together in at most this many runs.
 const MOST_RUNS: usize = 16;
 /// A unit that has no place after this many rectangles may still have one.
-const MOST_LOOKS: usize = 5000;
+const MOST_LOOKS: usize = 200_000;
 
 /// Each region's `cover`, worked out once for all units.
 #[derive(Default)]

@@ -44,6 +44,10 @@ fn a_floor_with_no_room_is_told_without_a_search_of_every_arrangement() {
     for (floor, rest) in [
         ("(0, 0) to (56, 56)", columns),
         ("(0, 0) to (20, 10)", many(9, 4.1)),
+        (
+            "(0, 0) to (10, 4)",
+            "unit a, b\nrequire a: here.x > 6\nrequire b: here.x < 3\nrequire a -- b: from.x < to.x".into(),
+        ),
         ("polygon (0, 0), (20, 0), (20, 2), (2, 2), (2, 20), (0, 20)", many(20, 2.0)),
     ] {
         on_a_floor(floor, &rest).run("m.weber").exits(3);

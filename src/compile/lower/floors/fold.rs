@@ -233,9 +233,7 @@ impl Run<'_, '_> {
             }
             (&Step::Function(function), _) => graph.function(function, a.value(), span),
             (&Step::Operator(operator), _) => graph.operator(operator, a.value(), b.value(), span),
-            (Step::Least | Step::Greatest, _) => {
-                graph.extreme(a.value(), b.value(), matches!(step, Step::Greatest))
-            }
+            (Step::Min | Step::Max, _) => graph.extreme(a.value(), b.value(), matches!(step, Step::Max)),
             (Step::Default, _) => graph.or_default(a.value(), b.value()),
             (Step::AsText, Operand::End(_)) => Fault::Nameless.at(span).into(),
             (Step::AsNumber, _) => graph.converted(a.value(), |value| value.as_number(span)),

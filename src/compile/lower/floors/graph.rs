@@ -151,7 +151,7 @@ impl Graph {
     }
 
     pub fn extreme(&mut self, a: &Folded, b: &Folded, greatest: bool) -> Folded {
-        let binary = if greatest { Binary::Greatest } else { Binary::Least };
+        let binary = if greatest { Binary::Max } else { Binary::Min };
         self.strict([a, b], |[a, b]| a.extreme(b, greatest), |operands| Node::Binary(binary, operands))
     }
 
@@ -250,8 +250,8 @@ impl Graph {
             Node::ByTurn { ref values, .. } => of_values(&values[..]),
             _ if least == Range::MayBeForbidden => least,
             Node::Distance(..) | Node::Unary(Unary::Abs, _) => Range::NotNegative,
-            Node::Binary(Binary::Greatest, _) => ranges().fold(least, Range::max),
-            Node::Binary(Binary::Add | Binary::Multiply | Binary::Least, _)
+            Node::Binary(Binary::Max, _) => ranges().fold(least, Range::max),
+            Node::Binary(Binary::Add | Binary::Multiply | Binary::Min, _)
             | Node::Unary(Unary::Ceil | Unary::Floor, _) => least,
             Node::Choice([_, yes, no]) => self.ranges[yes].min(self.ranges[no]),
             Node::Binary(Binary::Divide, [_, divisor])

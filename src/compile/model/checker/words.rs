@@ -223,8 +223,8 @@ impl Checker<'_, '_, '_> {
     pub(super) fn call(&mut self, function: &Name, arguments: usize, span: Span) -> Option<Found> {
         let name = function.text.as_str();
         let (step, wanted) = match name {
-            "min" => (Step::Least, arguments),
-            "max" => (Step::Greatest, arguments),
+            "min" => (Step::Min, arguments),
+            "max" => (Step::Max, arguments),
             "abs" => (Step::Function(Function::Abs), 1),
             "sqrt" => (Step::Function(Function::Sqrt), 1),
             "ceil" => (Step::Function(Function::Ceil), 1),
@@ -265,9 +265,7 @@ impl Checker<'_, '_, '_> {
         }
         match step {
             Step::Distance => return self.distance(span),
-            Step::Least | Step::Greatest => {
-                self.steps.extend(std::iter::repeat_n((step, span), arguments - 1))
-            }
+            Step::Min | Step::Max => self.steps.extend(std::iter::repeat_n((step, span), arguments - 1)),
             _ => self.steps.push((step, span)),
         }
         Some(Type::Number.into())

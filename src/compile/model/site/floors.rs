@@ -1,6 +1,6 @@
 //! `floor` statements.
 
-use super::{Denominator, Floor};
+use super::Floor;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::name::ticked;
 use crate::base::number::Number;
@@ -12,7 +12,7 @@ use crate::compile::model::positions::check_attributes;
 use crate::compile::model::typing::Type;
 use crate::compile::syntax::PartWord;
 use crate::compile::syntax::tree::{Area, Formula, Literal, Name};
-use crate::geometry::Region;
+use crate::geometry::{Denominator, Region};
 
 const DEFAULT_STEP: Number = Number::Decimal { digits: 1, places: 3 };
 

@@ -1,11 +1,9 @@
 //! Floors, zones and obstacles.
 
-mod denominator;
 mod floors;
 mod obstacles;
 mod regions;
 
-pub(crate) use self::denominator::Denominator;
 use self::regions::Corners;
 use super::Record;
 use super::figures::Figures;

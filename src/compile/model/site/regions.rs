@@ -1,6 +1,5 @@
 //! From a region as it is written to one that geometry can test.
 
-use super::Denominator;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::limits::{CORNERS, SITE_CORNERS};
 use crate::base::number::Number;
@@ -9,7 +8,7 @@ use crate::compile::model::figures::{Calculator, Figure, Figures};
 use crate::compile::model::names::too_fine;
 use crate::compile::model::typing::Type;
 use crate::compile::syntax::tree::{self, RegionForm};
-use crate::geometry::{Disc, Polygon, Rect, Region};
+use crate::geometry::{Denominator, Disc, Polygon, Rect, Region};
 
 /// A region whose formulas are checked.
 pub(super) struct Outline {

@@ -139,10 +139,9 @@ impl Translation<'_, '_> {
             Node::Binary(Binary::Add, [a, b]) => &self.upper(a, sign)? + &self.upper(b, sign)?,
             Node::Binary(Binary::Subtract, [a, b]) => &self.upper(a, sign)? + &self.upper(b, !sign)?,
             Node::Unary(Unary::Abs, a) => self.magnitude(&self.both(a)?, sign),
-            Node::Binary(operator @ (Binary::Least | Binary::Greatest), [a, b]) => self.extreme(
-                &[self.upper(a, sign)?, self.upper(b, sign)?],
-                sign == (operator == Binary::Greatest),
-            ),
+            Node::Binary(operator @ (Binary::Min | Binary::Max), [a, b]) => {
+                self.extreme(&[self.upper(a, sign)?, self.upper(b, sign)?], sign == (operator == Binary::Max))
+            }
             Node::Distance(norm, legs) => self.distance(norm, legs, sign)?,
             Node::Unary(operator @ (Unary::Ceil | Unary::Floor), a) => {
                 self.whole(&self.upper(a, sign)?, sign == (operator == Unary::Ceil))
@@ -322,7 +321,7 @@ impl Translation<'_, '_> {
             Node::Binary(operator @ (Binary::And | Binary::Or), [a, b]) => {
                 vec![self.defined(a)?, branch(a, operator == Binary::And, b)?]
             }
-            Node::Binary(Binary::Least | Binary::Less | Binary::AtMost | Binary::Equal, _)
+            Node::Binary(Binary::Min | Binary::Less | Binary::AtMost | Binary::Equal, _)
                 if self.facts[node].may_be_forbidden =>
             {
                 return self.refuse("a comparison with `forbidden`");

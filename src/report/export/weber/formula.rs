@@ -206,8 +206,8 @@ impl<'a> Speller<'a> {
             Node::Unary(function, _) => call(&format!("{function:?}").to_lowercase()),
             Node::Binary(operator, _) => {
                 let sign = match operator {
-                    Binary::Least => return call("min"),
-                    Binary::Greatest => return call("max"),
+                    Binary::Min => return call("min"),
+                    Binary::Max => return call("max"),
                     Binary::Add => "+",
                     Binary::Subtract => "-",
                     Binary::Multiply => "*",

@@ -1,6 +1,8 @@
 //! The envelope of a formula, from its form over a cell. Slopes and kinks are matched exactly. Squares and Euclidean
 //! lengths are bounded by their tangents, and anything else by a plane.
 
+use num_integer::Integer;
+
 use super::curve::{Curve, Piece, pieces_below};
 use super::envelope::{Envelope, Extent, Split};
 use super::frame::Frame;
@@ -136,7 +138,18 @@ impl FormulaTable<'_> {
 
     /// `None` if it rules all of the extent out.
     pub fn envelope(&self, mut extent: Extent) -> Option<Envelope> {
+        // Where floors have different steps, only some crossings are places.
+        let ([a, b], on_step) =
+            (self.modes, |area: Rect<i64>, through, stride: i64| area.on_step(through, stride.max(1)));
+        extent.area = match self.is_edge {
+            true => {
+                on_step(extent.area, Rect::at(a.area.low).offsets_to(b.area).low, a.stride.gcd(&b.stride))?
+            }
+            false => on_step(extent.area, a.area.low, a.stride)?,
+        };
         if let Some([first, second]) = extent.ends {
+            let [first, second] =
+                [on_step(first, a.area.low, a.stride)?, on_step(second, b.area.low, b.stride)?];
             let [first, second, area] = tightened([first, second, extent.area])?;
             extent = Extent { area, ends: Some([first, second]) };
         }

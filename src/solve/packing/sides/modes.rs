@@ -12,6 +12,9 @@ use crate::solve::packing::facings::Facing;
 use crate::solve::packing::floors::Stand;
 use crate::solve::packing::plot::Plot;
 
+/// On a floor that is at most this many of its own steps across, a step is too long to leave for later.
+const FEW_STRIDES: i64 = 16;
+
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Mode {
     pub orientation: Orientation,
@@ -148,6 +151,7 @@ impl CostTables<'_> {
         let (stand, Mode { layer, area, stride, .. }) =
             (&self.plot.floors.as_ref()?.stands[unit][mode], self.modes[unit][mode]);
         let centre = self.frame.point(layer.shift, crossing);
+        let is_coarse = (area.high[0] - area.low[0]).max(area.high[1] - area.low[1]) <= FEW_STRIDES * stride;
         let hole = stand
             .keepouts
             .block_at(centre)
@@ -155,8 +159,9 @@ impl CostTables<'_> {
         let hole = hole
             .map(|hole| hole.in_steps(self.frame.point(layer.shift, [0; 2]), self.frame.step))
             .or_else(|| {
-                let axis = (0..2)
-                    .find(|&axis| exact && stride > 1 && (crossing[axis] - area.low[axis]) % stride != 0)?;
+                let axis = (0..2).find(|&axis| {
+                    (exact || is_coarse) && stride > 1 && (crossing[axis] - area.low[axis]) % stride != 0
+                })?;
                 let mut line = area;
                 (line.low[axis], line.high[axis]) = (crossing[axis], crossing[axis]);
                 Some(line)

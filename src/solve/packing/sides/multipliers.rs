@@ -18,6 +18,7 @@ use crate::solve::packing::term_bounds::TermBounds;
 /// They are looked for with this much, at so many scales on a grid and on floors, and kept if they add this share to the minima.
 const MOST_WORK: Work = Work(1e9);
 const SCALES: [u32; 2] = [10, 14];
+const STEEPEST: Cost = 8;
 const LEAST_GAIN: f64 = 0.02;
 const DIRECTIONS: [[Cost; 2]; 4] = [[1, 0], [0, 1], [1, 1], [1, -1]];
 
@@ -78,7 +79,9 @@ impl<'a> CostTables<'a> {
             .collect::<Result<Vec<Arc>, _>>()?;
         let [columns, rows] = self.frame.size;
         let [least, most] = self.plot.range();
-        let steepest = MOST_MAGNITUDE / (columns + rows) / (4 * arcs.len() as Cost);
+        // Where rules leave no layout the gains have no end, so no price goes far above all rates together.
+        let steepest = (MOST_MAGNITUDE / (columns + rows) / (4 * arcs.len() as Cost))
+            .min((most - least) / (columns + rows) * STEEPEST + STEEPEST);
         let mut scale = ((most - least) / (columns + rows) / arcs.len() as Cost).clamp(1, steepest.max(1));
         let finest = scale >> SCALES[usize::from(self.plot.floors.is_some())];
         'scales: while scale > finest {

@@ -1,5 +1,5 @@
+use super::{Length, MAX_LENGTH, Rect, Region};
 use crate::base::number::{Number, Rounding};
-use crate::geometry::{Length, MAX_LENGTH, Rect, Region};
 
 /// What makes some numbers all whole, so that geometry can test them exactly.
 #[derive(Clone, Copy)]
