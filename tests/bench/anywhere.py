@@ -25,16 +25,32 @@ def skids(folder: Path, limit: int) -> list[list[str]]:
             model = folder / "skid.weber"
             model.write_text(Skid.drawn(units, seed).model())
             run = weberc.prove(model)
-            command = [sys.executable, str(Path(__file__).with_name("skid.py")), *map(str, (units, seed, limit))]
+            command = [
+                sys.executable,
+                str(Path(__file__).with_name("skid.py")),
+                *map(str, (units, seed, limit)),
+            ]
             peer = json.loads(subprocess.check_output(command))
             excess = peer["total"] - run.result["total"]
             if excess < -0.02 or (peer["proved"] and excess > 0.02):
-                raise SystemExit(f"{units} units, seed {seed}: HiGHS has {peer}, and weberc {run.result['total']}")
+                raise SystemExit(
+                    f"{units} units, seed {seed}: HiGHS has {peer}, and weberc {run.result['total']}"
+                )
             own.append(run.seconds)
             peers.append(peer)
         times = ", ".join(f"{peer['seconds']:.2g}" if peer["proved"] else f"> {limit}" for peer in peers)
-        ratio, peer = min(((peer["seconds"] / seconds, peer) for peer, seconds in zip(peers, own, strict=True)), key=lambda entry: entry[0])
-        rows.append([str(units), ", ".join(f"{seconds:.2g}" for seconds in own), times, f"{'' if peer['proved'] else '> '}{ratio:.0f}"])
+        ratio, peer = min(
+            ((peer["seconds"] / seconds, peer) for peer, seconds in zip(peers, own, strict=True)),
+            key=lambda entry: entry[0],
+        )
+        rows.append(
+            [
+                str(units),
+                ", ".join(f"{seconds:.2g}" for seconds in own),
+                times,
+                f"{'' if peer['proved'] else '> '}{ratio:.0f}",
+            ]
+        )
     return rows
 
 
@@ -46,7 +62,9 @@ def on_a_floor(grid_model: str) -> str:
 
 def outcome(run: Run) -> str:
     total, bound = run.result["total"], run.result["lower_bound"]
-    return f"{total}, " + (f"proved in {run.seconds:.2g} s" if total == bound else f"gap {1 - bound / total:.1%}")
+    return f"{total}, " + (
+        f"proved in {run.seconds:.2g} s" if total == bound else f"gap {1 - bound / total:.1%}"
+    )
 
 
 def sites(folder: Path, limit: int) -> list[list[str]]:
@@ -70,7 +88,10 @@ def sizes(folder: Path) -> list[list[str]]:
         {
             "site-12 on its grid": (site, 60),
             "with a landmark off the spacing": (site + "position mark at (20.37, 17.81)\n", 60),
-            "with a unit required there": (site + "position mark at (20.37, 17.81)\nrequire u11 at mark\n", 60),
+            "with a unit required there": (
+                site + "position mark at (20.37, 17.81)\nrequire u11 at mark\n",
+                60,
+            ),
         },
         {"500 footprints, stopped at 1.5 s": (Skid.drawn(500, 0, 0.45).model(), 1.5)},
     ]

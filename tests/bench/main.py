@@ -15,7 +15,20 @@ from race import SOLVERS, Cell, advantage, race
 from weberc import ROOT, Recipe
 
 PAGE = ROOT / "docs/performance.md"
-SECTIONS = ["skids", "sites", "sizes", "kernel", "scaling", "open", "largest", "networks", "flows", "paper", "plant", "floors"]
+SECTIONS = [
+    "skids",
+    "sites",
+    "sizes",
+    "kernel",
+    "scaling",
+    "open",
+    "largest",
+    "networks",
+    "flows",
+    "paper",
+    "plant",
+    "floors",
+]
 PLANTS = [
     *(Recipe("plant", 100, 100, n) for n in (2, 3, 4, 5)),
     Recipe("plant", 60, 60, 8),

@@ -13,6 +13,8 @@ const SHORT: usize = 48;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Quick {
     constant: f64,
+    /// The kink of the offset along x and that along y, which most links have and nothing else: its place and its rate.
+    by_offset: [(f64, f64); 2],
     /// Each with its variable, and the tick that it is measured from.
     slopes: Vec<(usize, i64, f64)>,
     kinks: Vec<FloatBend>,
@@ -42,10 +44,16 @@ impl Quick {
             constant = constant.plus(&slope.times(&cell.lengths(variable)[0]));
             slopes.push((variable, cell.span(variable)[0], float(slope) * tick * scale));
         }
+        let mut kinks = Vec::from_iter(sum.kinks.iter().map(|kink| bend(kink, tick * scale)));
+        let by_offset = [4, 5].map(|variable| {
+            let own = kinks.iter().position(|kink| kink.0 == variable).map(|own| kinks.swap_remove(own));
+            own.map_or((0.0, 0.0), |(_, at, rate)| (at, rate))
+        });
         Some(Self {
             constant: float(&constant) * scale,
+            by_offset,
             slopes,
-            kinks: sum.kinks.iter().map(|kink| bend(kink, tick * scale)).collect(),
+            kinks,
             curves: roots
                 .chain((!sum.squares.is_empty()).then(|| (scale, false, 0.0, squares(&sum.squares))))
                 .collect(),
@@ -55,7 +63,9 @@ impl Quick {
     #[inline]
     pub fn at(&self, [a, b]: [[i64; 2]; 2]) -> f64 {
         let ticks = [a[0], a[1], b[0], b[1], b[0].wrapping_sub(a[0]), b[1].wrapping_sub(a[1])];
-        let mut sum = self.constant;
+        let [x, y] = [0, 1]
+            .map(|axis| self.by_offset[axis].1 * (ticks[4 + axis] as f64 - self.by_offset[axis].0).abs());
+        let mut sum = self.constant + x + y;
         for &(variable, at, rate) in &self.kinks {
             sum += rate * (ticks[variable] as f64 - at).abs();
         }

@@ -10,7 +10,7 @@ pub(super) const WALL: Cost = 1 << 62;
 pub(super) struct Piece {
     pub from: i64,
     value: Cost,
-    slope: Cost,
+    pub slope: Cost,
 }
 
 /// Its least value is 0. It is forbidden outside its range.

@@ -5,6 +5,7 @@
 //! the origin. No total changes, but the minima rise. The prices are a flow, found by cancelling cycles at ever finer
 //! scales.
 
+use num_integer::Integer;
 use rayon::prelude::*;
 
 use super::envelope::Envelope;
@@ -83,7 +84,13 @@ impl<'a> CostTables<'a> {
         let steepest = (MOST_MAGNITUDE / (columns + rows) / (4 * arcs.len() as Cost))
             .min((most - least) / (columns + rows) * STEEPEST + STEEPEST);
         let mut scale = ((most - least) / (columns + rows) / arcs.len() as Cost).clamp(1, steepest.max(1));
-        let finest = scale >> SCALES[usize::from(self.plot.floors.is_some())];
+        let mut finest = scale >> SCALES[usize::from(self.plot.floors.is_some())];
+        // Prices that are multiples of what all rates are can cancel a rate exactly.
+        if let Some(grain) =
+            self.grain_of_rates(control)?.filter(|grain| (finest + 1..=scale).contains(grain))
+        {
+            (scale, finest) = (grain << (scale / grain).ilog2(), grain - 1);
+        }
         'scales: while scale > finest {
             for direction in DIRECTIONS.into_iter().chain(DIRECTIONS) {
                 let step = direction.map(|sign| sign * scale);
@@ -106,6 +113,20 @@ impl<'a> CostTables<'a> {
             }
         }
         Ok(())
+    }
+
+    /// On floors, the greatest cost that divides every slope of an exact envelope.
+    fn grain_of_rates(&self, control: &Control) -> Result<Option<Cost>, Stopped> {
+        let mut grain = 0;
+        for table in
+            self.line.iter().filter(|_| self.plot.floors.is_some()).flat_map(|&term| self.tables(term))
+        {
+            for (_, envelope) in self.envelopes(table, control)?.iter().filter(|side| side.1.is_exact()) {
+                let slopes = (0..2).flat_map(|axis| envelope.curve(axis).pieces).map(|piece| piece.slope);
+                grain = slopes.fold(grain, |grain, slope| slope.gcd(&grain));
+            }
+        }
+        Ok((grain > 0).then_some(grain))
     }
 
     fn arc(&self, term: Term, control: &Control) -> Result<Arc, Stopped> {
