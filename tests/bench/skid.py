@@ -45,7 +45,7 @@ class Skid:
 
 
 def solve_with_highs(skid: Skid, limit: float) -> dict[str, float | bool]:
-    """Continuous centres, a binary for each turn, and four for each pair (Papageorgiou and Rotstein, 1998)."""
+    """Continuous centres, a binary for each turn, four for each pair (Papageorgiou and Rotstein, 1998)."""
     import highspy
 
     solver = highspy.Highs()
