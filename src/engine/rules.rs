@@ -52,6 +52,7 @@ impl<'a> Wording<'a> {
     pub fn of(&self, found: problem::Breach) -> Option<Breach> {
         let plant = self.plant;
         Some(match found {
+            problem::Breach::Layout { .. } => todo!(),
             problem::Breach::Forbidden { unit, term } => {
                 let label = if term == unit { "forbidden there" } else { "rules that out" };
                 breach(&[unit], self.stands(unit)?, plant.unit_terms[term], label)

@@ -1,4 +1,4 @@
-//! Points, rectangles, regions, levels, orientations and grids. Every test is exact, and nothing here knows of units,
+//! Points, rectangles, regions, paths, levels, orientations and grids. Every test is exact, and nothing here knows of units,
 //! costs or search.
 
 mod denominator;
@@ -8,6 +8,7 @@ mod elevation;
 mod index;
 pub(crate) mod lattice;
 mod orientation;
+mod path;
 mod point;
 mod polygon;
 mod rect;
@@ -20,6 +21,7 @@ pub(crate) use self::disc::Disc;
 pub(crate) use self::elevation::Elevation;
 pub(crate) use self::index::RectIndex;
 pub(crate) use self::orientation::Orientation;
+pub(crate) use self::path::{Path, PathFault, Run, Spot};
 pub(crate) use self::point::{Length, Level, MAX_LENGTH, MAX_TICKS, Point, ticks_above, ticks_below};
 pub(crate) use self::polygon::Polygon;
 pub(crate) use self::rect::{Gap, Rect, Side};

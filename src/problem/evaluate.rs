@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Cost, FORBIDDEN, Pose, Problem, Restriction, Rule};
+use super::{Cost, FORBIDDEN, MAX_TOTAL, Pose, Problem, Restriction, Rule};
 use crate::base::number::Number;
 use crate::geometry::Orientation;
 
@@ -64,6 +64,10 @@ pub(crate) enum Breach {
     InAccess {
         units: [usize; 2],
     },
+    /// One of the `layout_terms` rules it out.
+    Layout {
+        term: usize,
+    },
     /// The total is not below the ceiling, or is past what totals can hold.
     TooDear,
 }
@@ -101,6 +105,19 @@ impl Problem {
         }
         let placed: Vec<(usize, Pose)> =
             layout.iter().enumerate().filter_map(|(unit, pose)| Some((unit, (*pose)?))).collect();
+        if placed.len() == layout.len() && !self.layout_terms.is_empty() {
+            let measures = self.measures(placed.iter().copied());
+            for (index, term) in self.layout_terms.iter().enumerate() {
+                match (term.exact(&measures), term.cost(&measures)) {
+                    (Some(exact), _) if self.floors().is_some() => unrounded = unrounded.plus(&exact),
+                    (None, _) => breaches.push(Breach::Layout { term: index }),
+                    (_, cost) if cost == FORBIDDEN || (sum + cost).abs() > MAX_TOTAL => {
+                        breaches.push(Breach::TooDear)
+                    }
+                    (_, cost) => sum += cost,
+                }
+            }
+        }
         let is_priced = breaches.is_empty() && placed.len() == layout.len();
         let turned = placed.iter().filter(|&&(unit, pose)| !self.may_face(unit, pose.orientation));
         breaches.extend(turned.map(|&(unit, _)| Breach::Turned { unit }));
@@ -167,11 +184,11 @@ impl Problem {
         })
     }
 
-    /// Whether a pose is at a point that is required of its unit.
+    /// Whether a pose is at a point that is required of its unit, or that it has today.
     fn is_surveyed(&self, unit: usize, pose: Pose) -> bool {
-        self.site()
-            .point(pose)
-            .is_some_and(|point| self.restrictions(unit).any(|rule| rule.points.contains(&point)))
+        let is_required = |point| self.restrictions(unit).any(|rule| rule.points.contains(&point));
+        self.units[unit].existing.as_ref().is_some_and(|existing| existing.is_place_of(pose))
+            || self.site().point(pose).is_some_and(is_required)
     }
 
     pub fn may_face(&self, unit: usize, orientation: Orientation) -> bool {

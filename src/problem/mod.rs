@@ -20,6 +20,7 @@ mod term;
 #[cfg(test)]
 mod tests;
 mod unit_costs;
+mod whole;
 
 use std::sync::{Arc, OnceLock};
 
@@ -32,6 +33,7 @@ pub(crate) use self::rule::{Clearances, Floor, Floors, Obstacle, Obstacles, Rest
 pub(crate) use self::site::{Hazard, NoFit, Site};
 pub(crate) use self::term::{ByTurns, Link, Term};
 use self::unit_costs::UnitCosts;
+pub(crate) use self::whole::{LayoutTerm, Measures};
 use crate::base::number::Number;
 use crate::geometry::lattice::Lattice;
 use crate::geometry::{Length, Orientation, Point};
@@ -67,6 +69,11 @@ impl Pose {
         Self { position, at: [0; 2], orientation }
     }
 
+    /// On a floor, but at no place that any unit has today.
+    pub fn elsewhere(position: usize, orientation: Orientation) -> Self {
+        Self { position, at: [i64::MIN; 2], orientation }
+    }
+
     pub fn unturned(position: usize) -> Self {
         Self::new(position, Orientation::Unturned)
     }
@@ -85,6 +92,34 @@ pub(crate) struct Unit {
     pub turns: bool,
     /// It also takes its room on the levels that are less than this above its own.
     pub height: Number,
+    pub existing: Option<Arc<Existing>>,
+}
+
+/// Where a unit stands today. On floors it may have that place, with any turn, though it is off the step.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Existing {
+    /// Those that have the place, sorted: on floors, each floor of its level. With none, the unit must move.
+    pub positions: Vec<usize>,
+    /// As a pose has them.
+    pub at: [i64; 2],
+    pub orientation: Orientation,
+}
+
+impl Existing {
+    /// Whether a pose is at its place, however turned.
+    #[inline]
+    pub fn is_place_of(&self, pose: Pose) -> bool {
+        pose.at == self.at && self.positions.contains(&pose.position)
+    }
+
+    #[inline]
+    pub fn is_kept_by(&self, pose: Pose) -> bool {
+        pose.orientation == self.orientation && self.is_place_of(pose)
+    }
+
+    pub fn poses(&self) -> impl Iterator<Item = Pose> {
+        self.positions.iter().map(|&position| Pose { position, at: self.at, orientation: self.orientation })
+    }
 }
 
 /// As it stands unturned.
@@ -116,6 +151,7 @@ pub(crate) struct Problem {
     positions: Positions,
     units: Arc<[Unit]>,
     terms: Arc<Vec<Term>>,
+    layout_terms: Arc<[LayoutTerm]>,
     rules: Arc<Vec<Rule>>,
     views: Arc<Views>,
 }
@@ -129,7 +165,12 @@ struct Views {
 
 impl Problem {
     pub fn new(positions: Positions, units: Arc<[Unit]>, terms: Vec<Term>, rules: Vec<Rule>) -> Self {
-        Self { positions, units, terms: Arc::new(terms), rules: Arc::new(rules), views: Arc::default() }
+        Self { positions, units, terms: Arc::new(terms), rules: Arc::new(rules), ..Self::default() }
+    }
+
+    /// The same problem with other terms of the whole layout.
+    pub fn with_layout_terms(&self, terms: impl IntoIterator<Item = LayoutTerm>) -> Self {
+        Self { layout_terms: terms.into_iter().collect(), ..self.clone() }
     }
 
     /// The same problem with other rules.
@@ -147,6 +188,10 @@ impl Problem {
 
     pub fn terms(&self) -> &[Term] {
         &self.terms
+    }
+
+    pub fn layout_terms(&self) -> &[LayoutTerm] {
+        &self.layout_terms
     }
 
     pub fn rules(&self) -> &[Rule] {

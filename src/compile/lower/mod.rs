@@ -96,6 +96,7 @@ pub(crate) fn lower(
         footprint: scale.zip(unit.footprint.as_deref()).map(|(scale, footprint)| scale.footprint(footprint)),
         turns: unit.footprint.as_ref().is_some_and(|footprint| footprint.turns),
         height: unit.height.clone().unwrap_or_default(),
+        existing: None,
     };
     let (positions, landmarks) = positions(model);
     let (conditions, condition_spans): (Vec<_>, Vec<_>) = terms.conditions.into_iter().unzip();

@@ -115,6 +115,7 @@ impl TightRule {
             format!("clearance {}{}", if in_plan { "in plan " } else { "" }, length.brief())
         };
         Some(match breach {
+            Breach::Layout { .. } => todo!(),
             Breach::Forbidden { unit, term } => rule(&[unit], plant.unit_terms[term], None),
             Breach::Restricted { rule: index } => {
                 rule(&[plant.restrictions[index].rule.unit], plant.restrictions[index].span, None)

@@ -104,6 +104,7 @@ impl Normaliser {
             });
         self.reads_floors |= matches!(node, Node::ByFloor { .. } | Node::ByFloors(_));
         let name = match node {
+            Node::Moved { .. } | Node::Measure(_) | Node::Way(..) => todo!(),
             Node::Constant(Value::Number(number)) => return Sum([(ONE, whole(1))].into()).times(number),
             Node::Constant(value) => spelled(value),
             Node::ByFloor { end, values } => {

@@ -3,7 +3,7 @@
 
 use super::affine::{Affine, float};
 use super::evaluate::operate;
-use super::{Binary, Cell, Cut, Formula, Node, Sum, Unary, Value};
+use super::{Binary, Cell, Cut, Formula, Measure, Node, Sum, Unary, Value, way};
 use crate::base::number::{Number, Rounding};
 use crate::geometry::distance::Norm;
 use crate::geometry::{Length, Part, Rect, Region};
@@ -43,10 +43,16 @@ struct Possible {
     cut: Option<Cut>,
 }
 
+impl From<Sum> for Possible {
+    fn from(sum: Sum) -> Self {
+        Self { number: Some(sum), ..Self::default() }
+    }
+}
+
 impl From<&Value> for Possible {
     fn from(value: &Value) -> Self {
         match value {
-            Value::Number(number) => Self { number: Some(Sum::of(number.clone())), ..Self::default() },
+            Value::Number(number) => Sum::of(number.clone()).into(),
             Value::Truth(holds) => Self { truths: [!holds, *holds], ..Self::default() },
             Value::Forbidden => Self { forbidden: true, ..Self::default() },
             Value::Undefined => Self { undefined: true, ..Self::default() },
@@ -55,42 +61,60 @@ impl From<&Value> for Possible {
 }
 
 impl Formula {
-    /// With its ends on the floors and in the orientations of `poses`. `None` if it rules out all of the cell.
+    /// With its ends on the floors and in the orientations of `poses`, and moved or not as they are. `None` if it rules
+    /// out all of the cell.
     pub fn enclose(&self, poses: [Pose; 2], cell: &Cell) -> Option<Enclosure> {
-        let (mut nodes, mut values) =
-            (Vec::<Possible>::with_capacity(self.nodes.len()), Vec::<Option<Value>>::new());
-        for node in &self.nodes {
-            let mut possible = match *node {
-                Node::Coordinate { end, axis } => {
-                    Possible { number: Some(Sum::coordinate(end, axis)), ..Possible::default() }
-                }
-                Node::Enters { end, half, ref region, part } => {
-                    let body = Rect::about_origin(poses[end].orientation.sides(half));
-                    entering(region, part, body, end, cell, self.floors.tick)
-                }
-                _ if let Some(value) = self.leaf(node, poses) => value.into(),
-                // A sum keeps its slopes though its variables be fixed, so that a difference is still seen as the offset.
-                _ if !matches!(
-                    node,
-                    Node::Binary(Binary::Add | Binary::Subtract, _) | Node::Unary(Unary::Negate, _)
-                ) && !is_scaling(node, &nodes)
-                    && node.operands().iter().all(|&operand| values[operand].is_some()) =>
-                {
-                    (&operate(node, |operand| values[operand].as_ref().expect("all are known"))).into()
-                }
-                _ => apply(node, &nodes, cell),
-            };
-            values.push(possible.value(cell));
-            if values[values.len() - 1].is_some() {
-                (possible.doubts, possible.cut) = (0, None);
+        enclose(&self.nodes, cell, |node| match *node {
+            Node::Coordinate { end, axis } => Sum::coordinate(end, axis).into(),
+            Node::Enters { end, half, ref region, part } => {
+                let body = Rect::about_origin(poses[end].orientation.sides(half));
+                entering(region, part, body, end, cell, self.floors.tick)
             }
-            nodes.push(possible);
-        }
-        let Possible { number, truths: [may_fail, may_hold], forbidden, undefined, doubts, cut } =
-            nodes.pop()?;
-        let sum = number.or(may_hold.then(Sum::default))?;
-        Some(Enclosure { sum, may_forbid: may_fail || forbidden || undefined, doubts, cut })
+            _ => self.leaf(node, poses).unwrap_or(&Value::Undefined).into(),
+        })
     }
+}
+
+/// The same for a `LayoutTerm`, whose ends are the corners of the box. `count` gives its other measures.
+pub(in crate::problem) fn enclose_layout(
+    formula: &[Node],
+    cell: &Cell,
+    count: impl Fn(Measure) -> Number,
+) -> Option<Enclosure> {
+    enclose(formula, cell, |node| match *node {
+        Node::Measure(Measure::Side(side)) => Sum::coordinate(side.is_high().into(), side.axis()).into(),
+        Node::Measure(measure) => Sum::of(count(measure)).into(),
+        _ => (&Value::Undefined).into(),
+    })
+}
+
+fn enclose(formula: &[Node], cell: &Cell, leaf: impl Fn(&Node) -> Possible) -> Option<Enclosure> {
+    let (mut nodes, mut values) =
+        (Vec::<Possible>::with_capacity(formula.len()), Vec::<Option<Value>>::new());
+    for node in formula {
+        let mut possible = match node {
+            Node::Constant(value) => value.into(),
+            _ if node.operands().is_empty() => leaf(node),
+            // A sum keeps its slopes though its variables be fixed, so that a difference is still seen as the offset.
+            _ if !matches!(
+                node,
+                Node::Binary(Binary::Add | Binary::Subtract, _) | Node::Unary(Unary::Negate, _)
+            ) && !is_scaling(node, &nodes)
+                && node.operands().iter().all(|&operand| values[operand].is_some()) =>
+            {
+                (&operate(node, |operand| values[operand].as_ref().expect("all are known"))).into()
+            }
+            _ => apply(node, &nodes, cell),
+        };
+        values.push(possible.value(cell));
+        if values[values.len() - 1].is_some() {
+            (possible.doubts, possible.cut) = (0, None);
+        }
+        nodes.push(possible);
+    }
+    let Possible { number, truths: [may_fail, may_hold], forbidden, undefined, doubts, cut } = nodes.pop()?;
+    let sum = number.or(may_hold.then(Sum::default))?;
+    Some(Enclosure { sum, may_forbid: may_fail || forbidden || undefined, doubts, cut })
 }
 
 /// Whether it multiplies or divides something by a number that no variable has a part in.
@@ -125,7 +149,7 @@ impl Possible {
     /// Takes a number that was worked out from `arguments`. If that lost their kinks, it is worth cutting at one.
     fn with(mut self, number: Option<Sum>, arguments: &[&Sum], cell: &Cell) -> Self {
         if number.as_ref().is_some_and(|sum| sum.rest.is_some()) {
-            self.cut = self.cut.or_else(|| arguments.iter().find_map(|sum| at_a_kink(sum, cell)));
+            self.cut = self.cut.or_else(|| arguments.iter().find_map(|sum| sum.cut_at_a_kink(cell)));
         }
         Self { number, ..self }
     }
@@ -139,13 +163,9 @@ impl Possible {
     }
 }
 
-fn at_a_kink(sum: &Sum, cell: &Cell) -> Option<Cut> {
-    sum.kinks.iter().find_map(|kink| cell.cut_at(kink.variable, &kink.at, true))
-}
-
 /// A cut between where a sum has one of some signs and where it has not, or at least on the way to one.
 fn between_signs(sum: &Sum, [negative, zero, positive]: [bool; 3], cell: &Cell) -> Option<Cut> {
-    let Some(line) = sum.line(cell) else { return at_a_kink(sum, cell) };
+    let Some(line) = sum.line(cell) else { return sum.cut_at_a_kink(cell) };
     let [below, above] = if line.rate > Number::ZERO { [negative, positive] } else { [positive, negative] };
     let cut = |is_needed: bool, is_lower| {
         is_needed.then(|| cell.cut_at(line.variable, &line.at, is_lower)).flatten()
@@ -200,6 +220,17 @@ fn apply(node: &Node, nodes: &[Possible], cell: &Cell) -> Possible {
                 _ => Some(sides.iter().fold(Sum::default(), Sum::plus)),
             };
             Possible::after(&legs).with(length, &Vec::from_iter(&sides), cell)
+        }
+        Node::Way(ref path, coordinates) => {
+            let coordinates = coordinates.map(|coordinate| &nodes[coordinate]);
+            let result = Possible::after(&coordinates);
+            let [Some(a), Some(b), Some(c), Some(x), Some(y), Some(z)] =
+                coordinates.map(|it| it.number.as_ref())
+            else {
+                return result;
+            };
+            let (length, cut) = way::enclose(path, [[a, b, c], [x, y, z]], cell);
+            Possible { number: Some(length), cut: result.cut.or(cut), ..result }
         }
         _ => unreachable!("every other node has no operands"),
     }

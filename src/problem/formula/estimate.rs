@@ -107,6 +107,12 @@ impl Formula {
                         _ => x + y + z,
                     }
                 }
+                Node::Way(ref path, coordinates) => match coordinates.map(|coordinate| values[coordinate]) {
+                    [a, b, c, x, y, z] if (a + b + c + x + y + z).is_finite() => {
+                        path.rough_way([[a, b, c], [x, y, z]])
+                    }
+                    coordinates => coordinates.into_iter().map(f64::abs).sum(),
+                },
                 _ => match self.leaf(node, poses) {
                     Some(Value::Number(number)) => float(number),
                     Some(Value::Truth(holds)) => f64::from(*holds),

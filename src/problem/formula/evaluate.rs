@@ -9,22 +9,11 @@ use crate::problem::Pose;
 impl Formula {
     /// `None` if it rules the poses out. A formula of one unit takes its pose twice.
     pub fn exact(&self, poses: [Pose; 2]) -> Option<Number> {
-        let mut values: Vec<Value> = Vec::with_capacity(self.nodes.len());
-        for node in &self.nodes {
-            values.push(match *node {
-                Node::Coordinate { end, axis } => Value::Number(self.floors.length(poses[end].at[axis])),
-                Node::Enters { .. } => Value::Truth(self.enters(node, poses)),
-                _ => match self.leaf(node, poses) {
-                    Some(value) => value.clone(),
-                    None => operate(node, |operand| &values[operand]),
-                },
-            });
-        }
-        match values.pop()? {
-            Value::Number(number) => Some(number),
-            Value::Truth(true) => Some(Number::ZERO),
-            Value::Truth(false) | Value::Forbidden | Value::Undefined => None,
-        }
+        exact(&self.nodes, |node| match *node {
+            Node::Coordinate { end, axis } => Value::Number(self.floors.length(poses[end].at[axis])),
+            Node::Enters { .. } => Value::Truth(self.enters(node, poses)),
+            _ => self.leaf(node, poses).map_or(Value::Undefined, Value::clone),
+        })
     }
 
     /// Whether a node of that kind holds.
@@ -34,7 +23,7 @@ impl Formula {
         region.is_entered(part, Rect::at(poses[end].at).lengths(self.floors.tick).swept_by(body))
     }
 
-    /// The value of a node that has no operands, and does not depend on x and y.
+    /// The value of a node that has no operands, and depends on x and y only by whether an end has moved.
     #[inline]
     pub fn leaf<'a>(&self, node: &'a Node, poses: [Pose; 2]) -> Option<&'a Value> {
         match node {
@@ -44,8 +33,30 @@ impl Formula {
                 Some(&values[poses[0].position * self.floors.all.len() + poses[1].position])
             }
             Node::ByTurn { end, values } => Some(&values[poses[*end].orientation as usize]),
+            Node::Moved { end, existing } => Some(if existing.is_kept_by(poses[*end]) {
+                &Value::Truth(false)
+            } else {
+                &Value::Truth(true)
+            }),
             _ => None,
         }
+    }
+}
+
+/// What some nodes cost, given those that have no operands. `None` if they rule that out.
+pub(in crate::problem) fn exact(nodes: &[Node], leaf: impl Fn(&Node) -> Value) -> Option<Number> {
+    let mut values: Vec<Value> = Vec::with_capacity(nodes.len());
+    for node in nodes {
+        values.push(match node {
+            Node::Constant(value) => value.clone(),
+            _ if node.operands().is_empty() => leaf(node),
+            _ => operate(node, |operand| &values[operand]),
+        });
+    }
+    match values.pop()? {
+        Value::Number(number) => Some(number),
+        Value::Truth(true) => Some(Number::ZERO),
+        Value::Truth(false) | Value::Forbidden | Value::Undefined => None,
     }
 }
 
@@ -63,6 +74,21 @@ pub(crate) fn operate<'a>(node: &Node, value: impl Fn(usize) -> &'a Value) -> Va
                 Value::Number(distance(norm, [x, y, z]))
             }
             legs if legs.contains(&&Value::Undefined) => Value::Undefined,
+            _ => Value::Forbidden,
+        },
+        Node::Way(ref path, coordinates) => match coordinates.map(value) {
+            [
+                Value::Number(a),
+                Value::Number(b),
+                Value::Number(c),
+                Value::Number(x),
+                Value::Number(y),
+                Value::Number(z),
+            ] => {
+                let ends = [[a, b, c], [x, y, z]].map(|point| path.approach(&point.map(Number::clone)));
+                Value::Number(path.way(ends.each_ref()))
+            }
+            coordinates if coordinates.contains(&&Value::Undefined) => Value::Undefined,
             _ => Value::Forbidden,
         },
         _ => unreachable!("every other node has no operands"),

@@ -10,19 +10,23 @@ mod rewrite;
 mod sum;
 #[cfg(test)]
 mod tests;
+mod way;
 
 use std::sync::Arc;
 
 pub(crate) use self::affine::{SLOP, float};
 pub(crate) use self::cell::{BY_OFFSET, Cell, Cut, VARIABLES, tightened};
 pub(crate) use self::enclose::Enclosure;
+pub(super) use self::enclose::enclose_layout;
 pub(crate) use self::estimate::Quick;
+pub(super) use self::evaluate::exact;
 pub(crate) use self::evaluate::operate;
+pub(super) use self::extent::Survey;
 pub(crate) use self::sum::{Bend, Sum};
-use super::{Cost, FORBIDDEN, Floors, Pose};
+use super::{Cost, Existing, FORBIDDEN, Floors, Pose};
 use crate::base::number::Number;
 use crate::geometry::distance::Norm;
-use crate::geometry::{Length, Orientation, Part, Region};
+use crate::geometry::{Length, Orientation, Part, Path, Region, Side};
 
 /// A formula of one unit's pose, or of two. Its *ends* are 0 and 1.
 ///
@@ -67,12 +71,30 @@ pub(crate) enum Node {
         region: Arc<Region>,
         part: Part,
     },
+    /// Whether an end stands or is turned otherwise than it does today.
+    Moved {
+        end: usize,
+        existing: Arc<Existing>,
+    },
+    /// Only in a `LayoutTerm`.
+    Measure(Measure),
+    /// The way by a path from an x, a y and a z to another three.
+    Way(Arc<Path>, [usize; 6]),
     /// The length of the differences along x, y and z.
     Distance(Norm, [usize; 3]),
     Unary(Unary, usize),
     Binary(Binary, [usize; 2]),
     /// A condition, the value if it holds, and the value if not.
     Choice([usize; 3]),
+}
+
+/// Of a whole layout. Its width and its depth are differences of its sides.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Measure {
+    Side(Side),
+    /// The `z` of the highest level on which a unit stands.
+    Top,
+    Moves,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -124,7 +146,10 @@ impl Node {
             | Self::ByFloors(_)
             | Self::ByTurn { .. }
             | Self::Coordinate { .. }
-            | Self::Enters { .. } => &[],
+            | Self::Enters { .. }
+            | Self::Moved { .. }
+            | Self::Measure(_) => &[],
+            Self::Way(_, operands) => operands,
             Self::Unary(_, operand) => std::slice::from_ref(operand),
             Self::Binary(_, operands) => operands,
             Self::Distance(_, operands) | Self::Choice(operands) => operands,
@@ -202,12 +227,21 @@ impl Formula {
         self.nodes.iter().any(|node| match node {
             Node::ByTurn { end, values } => *end == of && values[a as usize] != values[b as usize],
             Node::Enters { end, half, .. } => *end == of && a.sides(*half) != b.sides(*half),
+            Node::Moved { end, existing } => *end == of && a != b && [a, b].contains(&existing.orientation),
             _ => false,
+        })
+    }
+
+    /// Where an end stands today, if it matters whether it has moved.
+    pub fn existing(&self, of: usize) -> Option<&Existing> {
+        self.nodes.iter().find_map(|node| match node {
+            Node::Moved { end, existing } if *end == of => Some(&**existing),
+            _ => None,
         })
     }
 }
 
-fn is_condition(nodes: &[Node]) -> bool {
+pub(super) fn is_condition(nodes: &[Node]) -> bool {
     let mut truths: Vec<bool> = Vec::new();
     let has_truth = |values: &[Value]| values.iter().any(|value| matches!(value, Value::Truth(_)));
     for node in nodes {
@@ -215,10 +249,15 @@ fn is_condition(nodes: &[Node]) -> bool {
             Node::Constant(value) => matches!(value, Value::Truth(_)),
             Node::ByFloor { values, .. } | Node::ByFloors(values) => has_truth(values),
             Node::ByTurn { values, .. } => has_truth(&values[..]),
-            Node::Enters { .. } | Node::Unary(Unary::Not, _) => true,
+            Node::Enters { .. } | Node::Moved { .. } | Node::Unary(Unary::Not, _) => true,
             Node::Binary(Binary::Less | Binary::AtMost | Binary::Equal | Binary::And | Binary::Or, _) => true,
             Node::Choice([_, yes, no]) => truths[*yes] || truths[*no],
-            Node::Coordinate { .. } | Node::Distance(..) | Node::Unary(..) | Node::Binary(..) => false,
+            Node::Coordinate { .. }
+            | Node::Measure(_)
+            | Node::Way(..)
+            | Node::Distance(..)
+            | Node::Unary(..)
+            | Node::Binary(..) => false,
         });
     }
     truths[truths.len() - 1]

@@ -12,6 +12,7 @@ impl Node {
             Self::Unary(_, operand) => *operand = number(*operand),
             Self::Binary(_, operands) => *operands = operands.map(number),
             Self::Distance(_, operands) | Self::Choice(operands) => *operands = operands.map(number),
+            Self::Way(_, operands) => *operands = operands.map(number),
             _ => {}
         }
         node
@@ -50,6 +51,7 @@ impl Formula {
                 Node::ByFloor { end, .. }
                 | Node::ByTurn { end, .. }
                 | Node::Coordinate { end, .. }
+                | Node::Moved { end, .. }
                 | Node::Enters { end, .. } => *end = 1 - *end,
                 Node::ByFloors(values) => {
                     *values = (0..count * count)

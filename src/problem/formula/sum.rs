@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::affine::{Affine, SLOP, float, widened};
-use super::{Cell, VARIABLES};
+use super::{Cell, Cut, VARIABLES};
 use crate::base::number::Number;
 
 /// `constant + slopes × coordinates + kinks + squares + roots + rest`.
@@ -199,6 +199,10 @@ impl Sum {
             .map(|root| root.affine(cell))
             .chain(self.rest)
             .fold(exact, |sum, part| sum.plus(&part))
+    }
+
+    pub(super) fn cut_at_a_kink(&self, cell: &Cell) -> Option<Cut> {
+        self.kinks.iter().find_map(|kink| cell.cut_at(kink.variable, &kink.at, true))
     }
 
     /// As a slope times the distance of its one free variable from where it is 0, if it is that.

@@ -155,6 +155,7 @@ impl<'a> Speller<'a> {
         };
         let call = |name: &str| format!("{name}({})", operands.join(", "));
         match node {
+            Node::Moved { .. } | Node::Measure(_) | Node::Way(..) => todo!(),
             Node::Constant(value) => constant(value),
             Node::ByFloor { end, values } if are(values, levels().cloned().collect()) => {
                 format!("{}.z", ends[*end])

@@ -1,0 +1,219 @@
+//! The way by a path, over a cell. Once the nearest run of each end is settled, and the junctions between them, it is all
+//! slopes and kinks. Until then it is at least the Manhattan distance through what is settled.
+
+use super::affine::{Affine, SLOP, widened};
+use super::{Cell, Cut, Sum};
+use crate::base::number::Number;
+use crate::geometry::{Path, Run};
+
+/// With more pairs of runs than this that may be nearest, none is looked at by itself.
+const MOST_CASES: usize = 4;
+
+/// One end of a way.
+struct End<'a> {
+    point: [&'a Sum; 3],
+    /// The runs that may be nearest, each with the distance to it.
+    runs: Vec<(usize, Sum)>,
+    /// The greatest distance to the path.
+    farthest: f64,
+}
+
+/// The length, and where to cut the cell to know more of it.
+pub(super) fn enclose(path: &Path, points: [[&Sum; 3]; 2], cell: &Cell) -> (Sum, Option<Cut>) {
+    let ends = points.map(|point| End::new(path, point, cell));
+    let reads = points.as_flattened().iter().fold(0, |reads, sum| reads | sum.reads());
+    let cut = || ends.iter().find_map(|end| end.cut(path, cell));
+    let cases = ends[0].runs.len() * ends[1].runs.len();
+    if cases <= MOST_CASES && ends.iter().all(|end| end.is_straight(path, cell)) {
+        let pairs = ends[0].runs.iter().flat_map(|a| ends[1].runs.iter().map(move |b| [a, b]));
+        let mut ways: Vec<Sum> =
+            pairs.map(|[a, b]| along(path, [a.0, b.0], &ends, cell).plus(&a.1).plus(&b.1)).collect();
+        if let [way] = &ways[..]
+            && way.rest.is_none()
+        {
+            return (ways.remove(0), None);
+        }
+        let cut = cut().or_else(|| ways.iter().find_map(|way| way.cut_at_a_kink(cell)));
+        let either = ways.into_iter().reduce(|a, b| a.either(&b, reads, cell)).expect("some run is nearest");
+        let direct = at_least(path, &ends, reads, cell);
+        let is_better = either.range(cell)[0] > direct.range(cell)[0];
+        return (if is_better { either } else { direct }, cut.or_else(|| cut_at_a_stop(path, &ends, cell)));
+    }
+    (at_least(path, &ends, reads, cell), cut())
+}
+
+/// The Manhattan distance through the nearest points that are settled, and a rest for all that the way may add to it.
+fn at_least(path: &Path, ends: &[End; 2], reads: u8, cell: &Cell) -> Sum {
+    let [(from, out), (to, back)] = ends.each_ref().map(|end| match &end.runs[..] {
+        [(run, distance)] if end.is_straight(path, cell) => {
+            let run = &path.runs()[*run];
+            let nearest = |axis: usize| {
+                if axis == run.axis { end.along(run, cell) } else { Sum::of(run.low[axis].clone()) }
+            };
+            ([0, 1, 2].map(nearest), distance.clone())
+        }
+        _ => (end.point.map(Sum::clone), Sum::default()),
+    });
+    let direct = (0..3).fold(out.plus(&back), |sum, axis| sum.plus(&to[axis].minus(&from[axis]).abs(cell)));
+    let all: f64 = path
+        .rough_runs()
+        .iter()
+        .map(|run| {
+            run.high[run.axis] + run.high[run.axis].abs() * SLOP - run.low[run.axis]
+                + run.low[run.axis].abs() * SLOP
+        })
+        .sum();
+    let most = widened([0.0, (ends[0].farthest + ends[1].farthest + all) * (1.0 + 1e-9)])[1];
+    let nearest = |end: &End| end.runs.iter().map(|run| run.1.range(cell)[0]).fold(f64::INFINITY, f64::min);
+    let (least, [low, high]) = (widened([nearest(&ends[0]) + nearest(&ends[1]); 2])[0], direct.range(cell));
+    match least > (low + high) / 2.0 {
+        true => Sum::loose(Affine::within([least, most]), reads),
+        false => direct.plus(&Sum::loose(Affine::within([0.0, most]), reads)),
+    }
+}
+
+/// Between the nearest points of two runs.
+fn along(path: &Path, runs: [usize; 2], ends: &[End; 2], cell: &Cell) -> Sum {
+    let [from, to] = [0, 1].map(|end| ends[end].along(&path.runs()[runs[end]], cell));
+    if runs[0] == runs[1] {
+        return to.minus(&from).abs(cell);
+    }
+    let [exits, entries] =
+        [(runs[0], &from), (runs[1], &to)].map(|(run, along)| exits(&path.runs()[run], along, cell));
+    let mut pairs =
+        Vec::from_iter(exits.iter().flat_map(|exit| entries.iter().map(move |entry| [exit, entry])));
+    let between = |[exit, entry]: [&(Number, usize); 2]| path.between([exit.1, entry.1]);
+    pairs.sort_by_key(|&pair| between(pair));
+    // A way between two stops that goes by two others need not be looked at.
+    let mut needed: Vec<[&(Number, usize); 2]> = Vec::new();
+    for pair in pairs {
+        let goes_by = |&other: &[&(Number, usize); 2]| {
+            (0..2).fold(between(other).clone(), |sum, end| sum.plus(&pair[end].0.minus(&other[end].0).abs()))
+                <= *between(pair)
+        };
+        if !needed.iter().any(goes_by) {
+            needed.push(pair);
+        }
+    }
+    let apart = |along: &Sum, stop: &Number| along.minus(&Sum::of(stop.clone())).abs(cell);
+    let ways = needed.into_iter().map(|pair| {
+        apart(&from, &pair[0].0).plus(&apart(&to, &pair[1].0)).plus(&Sum::of(between(pair).clone()))
+    });
+    ways.reduce(|a, b| a.extreme(&b, false, cell)).expect("runs that are not alone have stops")
+}
+
+fn exits<'a>(run: &'a Run<Number>, along: &Sum, cell: &Cell) -> &'a [(Number, usize)] {
+    along.extremes(cell).map_or(&run.stops, |[low, high]| run.exits([&low, &high]))
+}
+
+fn cut_at_a_stop(path: &Path, ends: &[End; 2], cell: &Cell) -> Option<Cut> {
+    ends.iter().find_map(|end| {
+        let run = &path.runs()[end.runs[0].0];
+        let stops = exits(run, end.point[run.axis], cell);
+        end.cut_at(run.axis, &stops.get(stops.len() / 2)?.0, cell)
+    })
+}
+
+impl<'a> End<'a> {
+    fn new(path: &Path, point: [&'a Sum; 3], cell: &Cell) -> Self {
+        let ranges = point.map(|sum| sum.range(cell));
+        let reach = |run: &Run<f64>| {
+            let (mut reach, mut size) = ([0.0; 2], 0.0);
+            for (axis, [low, high]) in ranges.into_iter().enumerate() {
+                reach[0] += (run.low[axis] - high).max(low - run.high[axis]).max(0.0);
+                reach[1] += (run.low[axis] - low).max(high - run.high[axis]).max(0.0);
+                size += run.low[axis].abs() + run.high[axis].abs() + low.abs() + high.abs();
+            }
+            [reach[0] - SLOP * size, reach[1] + SLOP * size]
+        };
+        let reaches = Vec::from_iter(path.rough_runs().iter().map(reach));
+        let farthest = reaches.iter().map(|reach| reach[1]).fold(f64::INFINITY, f64::min);
+        let mut near = Vec::from_iter(
+            (0..reaches.len()).filter(|&run| reaches[run][0] <= farthest || farthest.is_nan()),
+        );
+        let mut end = Self { point, runs: Vec::new(), farthest };
+        // A run whose nearest point is on another is no nearer than that, and if as near, at the same point.
+        for run in near.clone() {
+            let own = &path.runs()[run];
+            let foot = end.fixed_foot(own, cell).map(|foot| own.at(&foot));
+            if foot
+                .is_some_and(|foot| near.iter().any(|&other| other != run && path.runs()[other].holds(&foot)))
+            {
+                near.retain(|&other| other != run);
+            }
+        }
+        end.runs = near.into_iter().map(|run| (run, end.distance(&path.runs()[run], cell))).collect();
+        if end.runs.len() <= 2 * MOST_CASES {
+            let all = end.runs.clone();
+            let is_farther = |own: &Sum, other: &Sum| own.minus(other).signs(cell) == [false, false, true];
+            end.runs.retain(|own| !all.iter().any(|other| other.0 != own.0 && is_farther(&own.1, &other.1)));
+        }
+        end
+    }
+
+    /// Where along a run its nearest point is, if that is the same throughout the cell.
+    fn fixed_foot(&self, run: &Run<Number>, cell: &Cell) -> Option<Number> {
+        let [low, high] = self.point[run.axis]
+            .extremes(cell)?
+            .map(|own| own.clamp(run.low[run.axis].clone(), run.high[run.axis].clone()));
+        (low == high).then_some(low)
+    }
+
+    fn along(&self, run: &Run<Number>, cell: &Cell) -> Sum {
+        let [low, high] = [&run.low, &run.high].map(|end| Sum::of(end[run.axis].clone()));
+        let own = self.point[run.axis];
+        match (own.minus(&low).signs(cell), own.minus(&high).signs(cell)) {
+            ([false, ..], [.., false]) => own.clone(),
+            _ => own.extreme(&low, true, cell).extreme(&high, false, cell),
+        }
+    }
+
+    fn distance(&self, run: &Run<Number>, cell: &Cell) -> Sum {
+        let apart = |axis: usize, end: &Number| self.point[axis].minus(&Sum::of(end.clone())).abs(cell);
+        let (low, high) = (&run.low[run.axis], &run.high[run.axis]);
+        let beyond = apart(run.axis, low).plus(&apart(run.axis, high)).plus(&Sum::of(low.minus(high)));
+        let across = (0..3).filter(|&axis| axis != run.axis);
+        across.fold(beyond.scaled(&Number::decimal(5, 1)), |sum, axis| sum.plus(&apart(axis, &run.low[axis])))
+    }
+
+    /// Whether, for each run that may be nearest, it stays beside that run or stays beyond one end of it.
+    fn is_straight(&self, path: &Path, cell: &Cell) -> bool {
+        self.runs.iter().all(|&(run, _)| {
+            let run = &path.runs()[run];
+            let is_within = |end: &Number| {
+                self.point[run.axis].extremes(cell).is_some_and(|[low, high]| low < *end && *end < high)
+            };
+            !is_within(&run.low[run.axis]) && !is_within(&run.high[run.axis])
+        })
+    }
+
+    /// A cut where a coordinate passes a value.
+    fn cut_at(&self, axis: usize, at: &Number, cell: &Cell) -> Option<Cut> {
+        let difference = self.point[axis].minus(&Sum::of(at.clone()));
+        let line = difference.line(cell).filter(|_| matches!(difference.signs(cell), [true, _, true]))?;
+        cell.cut_at(line.variable, &line.at, true)
+    }
+
+    /// A cut on the way to settling its nearest point.
+    fn cut(&self, path: &Path, cell: &Cell) -> Option<Cut> {
+        if self.runs.len() > 2 * MOST_CASES {
+            return cell.bisection(self.point.iter().fold(0, |reads, sum| reads | sum.reads()));
+        }
+        let runs = || self.runs.iter().map(|run| &path.runs()[run.0]);
+        let at_an_end = |run: &Run<Number>| {
+            [&run.low, &run.high].into_iter().find_map(|end| self.cut_at(run.axis, &end[run.axis], cell))
+        };
+        let [first, second, ..] = &self.runs[..] else { return runs().find_map(at_an_end) };
+        let beside = |run: &Run<Number>| {
+            (0..2).filter(|&axis| axis != run.axis).find_map(|axis| self.cut_at(axis, &run.low[axis], cell))
+        };
+        let difference = first.1.minus(&second.1);
+        runs().find_map(beside).or_else(|| runs().find_map(at_an_end)).or_else(|| {
+            let line = difference.line(cell);
+            let cut = line.and_then(|line| {
+                [true, false].into_iter().find_map(|is_lower| cell.cut_at(line.variable, &line.at, is_lower))
+            });
+            cut.or_else(|| cell.bisection(difference.reads()))
+        })
+    }
+}

@@ -1,0 +1,186 @@
+//! Costs and conditions of the layout as a whole: of the box round it, its highest level, and how many units have moved.
+
+use std::sync::Arc;
+
+use super::formula::{self, Cell, Enclosure, Measure, Node, Unbounded, Value};
+use super::{Cost, FORBIDDEN, MAX_TOTAL, Pose, Problem};
+use crate::base::number::{Number, Rounding};
+use crate::geometry::{Length, Level, Orientation, Rect, Side, ticks_above};
+
+/// What such a term reads of a layout.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Measures {
+    /// Round all footprints and points.
+    pub outline: Rect<Length>,
+    pub top: Level,
+    pub moves: usize,
+}
+
+/// A `cost`, or a `require:`. Its nodes read nothing but constants and `Measure`s. Where it comes to `Truth(true)` it
+/// costs 0, and where it is false, `Forbidden` or `Undefined` the layout is ruled out.
+#[derive(Clone, Debug)]
+pub(crate) struct LayoutTerm {
+    nodes: Vec<Node>,
+    levels: Arc<[Number]>,
+    tick: Length,
+    tick_places: u32,
+    /// At named positions it is rounded to so many, like every cost. On floors only the total is.
+    cost_places: u32,
+    /// Where it allows a layout, it is within this. The second may be infinite.
+    range: [f64; 2],
+    may_forbid: bool,
+}
+
+impl LayoutTerm {
+    /// For a problem whose ticks and costs have so many decimal places. If it reads the box or the top, the problem's
+    /// positions must have their points, and a unit may stand only where there is one.
+    pub fn new(
+        nodes: Vec<Node>,
+        problem: &Problem,
+        tick_places: u32,
+        cost_places: u32,
+    ) -> Result<Self, Unbounded> {
+        let (levels, tick) = (problem.positions.levels.clone(), problem.positions.tick);
+        let mut term =
+            Self { nodes, levels, tick, tick_places, cost_places, range: [0.0; 2], may_forbid: false };
+        let (whole, mut survey) = (term.cell(problem.widest_outline()), formula::Survey::new(cost_places));
+        for top in term.tops() {
+            for moves in 0..=if term.reads(Measure::Moves) { problem.existing().count() } else { 0 } {
+                survey.take(whole, |cell| term.enclose(cell, top, moves))?;
+            }
+        }
+        (term.range, term.may_forbid) = (survey.range(), survey.may_forbid);
+        Ok(term)
+    }
+
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    pub fn reads(&self, measure: Measure) -> bool {
+        self.nodes.contains(&Node::Measure(measure))
+    }
+
+    pub fn reads_outline(&self) -> bool {
+        Side::ALL.into_iter().any(|side| self.reads(Measure::Side(side)))
+    }
+
+    /// The levels that stand for all others.
+    pub fn tops(&self) -> impl Iterator<Item = Level> + use<> {
+        (0..if self.reads(Measure::Top) { self.levels.len().max(1) as u32 } else { 1 }).map(Level)
+    }
+
+    /// Where it allows a layout, it is within this. The second may be infinite.
+    pub fn range(&self) -> [f64; 2] {
+        self.range
+    }
+
+    /// False only if it rules no layout out.
+    pub fn may_forbid(&self) -> bool {
+        self.may_forbid
+    }
+
+    /// Whether it is true or false, and not a number.
+    pub fn is_condition(&self) -> bool {
+        formula::is_condition(&self.nodes)
+    }
+
+    /// The value of a measure that no place changes by a little.
+    fn count(&self, measure: Measure, top: Level, moves: usize) -> Number {
+        match measure {
+            Measure::Top => self.levels.get(top.0 as usize).cloned().unwrap_or_default(),
+            _ => Number::decimal(moves as i64, 0),
+        }
+    }
+
+    /// The value of one measure.
+    pub fn measure(&self, measure: Measure, measures: &Measures) -> Number {
+        let Measure::Side(side) = measure else { return self.count(measure, measures.top, measures.moves) };
+        let length = Number::decimal(*measures.outline.side(side), self.tick_places);
+        length.over(&Number::decimal(self.tick, 0)).expect("a tick has a length")
+    }
+
+    /// `None` if it rules the layout out.
+    pub fn exact(&self, measures: &Measures) -> Option<Number> {
+        formula::exact(&self.nodes, |node| match *node {
+            Node::Measure(measure) => Value::Number(self.measure(measure, measures)),
+            _ => Value::Undefined,
+        })
+    }
+
+    /// On floors this is rounded for show. It is `FORBIDDEN` too if it is past what totals can hold.
+    pub fn cost(&self, measures: &Measures) -> Cost {
+        let cost = self.exact(measures).and_then(|exact| exact.scaled(self.cost_places, Rounding::Nearest));
+        cost.filter(|cost| cost.0.unsigned_abs() <= MAX_TOTAL as u128)
+            .map_or(FORBIDDEN, |cost| cost.0 as Cost)
+    }
+
+    /// All boxes within a rectangle, in ticks. The ends of the cell are the corners in the south-west and the north-east.
+    fn cell(&self, within: Rect<i64>) -> Cell {
+        let mut cell = Cell::between(within, within, self.tick_places);
+        cell.rects[2].low = [0; 2];
+        cell
+    }
+
+    /// For the boxes whose corners are in such a cell, between its ticks too. `None` if it rules them all out.
+    pub fn enclose(&self, cell: &Cell, top: Level, moves: usize) -> Option<Enclosure> {
+        formula::enclose_layout(&self.nodes, cell, |measure| self.count(measure, top, moves))
+    }
+}
+
+impl Problem {
+    /// Of the units that have a pose.
+    pub fn measures(&self, layout: impl IntoIterator<Item = (usize, Pose)>) -> Measures {
+        let (site, mut outline, mut measures) = (self.site(), None::<Rect<Length>>, Measures::default());
+        for (unit, pose) in layout {
+            measures.moves += usize::from(self.has_moved(unit, pose));
+            if let Some(point) = site.point(pose) {
+                let own = Rect::at(point.at)
+                    .lengths(site.tick)
+                    .swept_by(Rect::about_origin(site.half(unit, pose.orientation)));
+                (outline, measures.top) =
+                    (Some(outline.map_or(own, |outline| outline.union(own))), measures.top.max(point.level));
+            }
+        }
+        Measures { outline: outline.unwrap_or_default(), ..measures }
+    }
+
+    /// What each of `layout_terms` comes to. On floors they are rounded for show.
+    pub fn layout_costs(&self, layout: &[Pose]) -> Vec<Cost> {
+        let measures =
+            (!self.layout_terms.is_empty()).then(|| self.measures(layout.iter().copied().enumerate()));
+        measures
+            .iter()
+            .flat_map(|measures| self.layout_terms.iter().map(|term| term.cost(measures)))
+            .collect()
+    }
+
+    /// Whether a unit is `existing`, and stands or is turned otherwise.
+    #[inline]
+    pub fn has_moved(&self, unit: usize, pose: Pose) -> bool {
+        self.units[unit].existing.as_ref().is_some_and(|existing| !existing.is_kept_by(pose))
+    }
+
+    /// The units that stand somewhere today.
+    pub fn existing(&self) -> impl Iterator<Item = usize> {
+        (0..self.units.len()).filter(|&unit| self.units[unit].existing.is_some())
+    }
+
+    /// In ticks, a rectangle that holds every layout.
+    pub fn widest_outline(&self) -> Rect<i64> {
+        let (places, half): (Vec<Rect<i64>>, _) = match self.floors() {
+            Some(floors) => ((0..floors.all.len()).map(|floor| floors.bounds(floor)).collect(), 1),
+            None => {
+                let halves =
+                    (0..self.units.len()).flat_map(|unit| self.site().half(unit, Orientation::Unturned));
+                let points = self.positions.points.iter().flatten().map(|point| Rect::at(point.at));
+                (points.collect(), halves.max().unwrap_or(0))
+            }
+        };
+        let (Rect { low, high }, beyond) = (
+            places.into_iter().reduce(Rect::union).unwrap_or_default(),
+            ticks_above(half, self.positions.tick),
+        );
+        Rect { low: low.map(|at| at - beyond), high: high.map(|at| at + beyond) }
+    }
+}
