@@ -148,6 +148,10 @@ impl Problem {
                         poses.len() == layout.len() && self.site().is_arranged_alike([earlier, &poses]);
                     breaches.extend(is_alike.then_some(Breach::Restricted { rule: index }));
                 }
+                Rule::Near { most, .. } => {
+                    let moves = placed.iter().filter(|&&(unit, pose)| self.has_strayed(unit, pose)).count();
+                    breaches.extend((moves > *most).then_some(Breach::Restricted { rule: index }));
+                }
                 Rule::Clearances(_) => {
                     let breach = |units: [usize; 2]| {
                         self.site().breach(units, units.map(|unit| layout[unit].unwrap_or_default()))
@@ -184,10 +188,10 @@ impl Problem {
         })
     }
 
-    /// Whether a pose is at a point that is required of its unit, or that it has today.
+    /// Whether a pose is at a point that is required of its unit, or that is one of its homes.
     fn is_surveyed(&self, unit: usize, pose: Pose) -> bool {
         let is_required = |point| self.restrictions(unit).any(|rule| rule.points.contains(&point));
-        self.units[unit].existing.as_ref().is_some_and(|existing| existing.is_place_of(pose))
+        self.homes(unit).into_iter().flatten().any(|home| home.is_place_of(pose))
             || self.site().point(pose).is_some_and(is_required)
     }
 

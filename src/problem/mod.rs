@@ -161,6 +161,7 @@ struct Views {
     unit_costs: OnceLock<UnitCosts>,
     site: OnceLock<Site>,
     capacities: OnceLock<Arc<[Option<i64>]>>,
+    near: OnceLock<Vec<Option<Existing>>>,
 }
 
 impl Problem {

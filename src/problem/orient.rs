@@ -1,7 +1,8 @@
 //! Choosing orientations for units whose places are settled. Solvers choose both together; this settles ties
 //! among orientations, and completes a layout that came from a method that knows only positions.
 
-use super::{Pose, Problem};
+use super::{Existing, Pose, Problem};
+use crate::base::number::Number;
 use crate::geometry::Orientation;
 
 impl Problem {
@@ -70,52 +71,82 @@ impl Problem {
         self.may_face(unit, pose.orientation) && self.site().is_clear(unit, pose)
     }
 
-    /// An allowed layout with the same places and total, in which units face as `preferred` says
-    /// if they can, and else by the least turn.
-    pub fn tidied(&self, layout: Vec<Pose>, preferred: impl Fn(usize) -> Orientation) -> Vec<Pose> {
+    /// An allowed layout with the same total, in which no unit has left its home that could go back by itself for
+    /// nothing. The others face as `preferred` says if they can, and else by the least turn.
+    pub fn tidied(&self, mut layout: Vec<Pose>, preferred: impl Fn(usize) -> Orientation) -> Vec<Pose> {
+        let home = |unit: usize| self.homes(unit).into_iter().flatten().last();
+        let homed = Vec::from_iter((0..layout.len()).filter(|&unit| home(unit).is_some()));
+        self.change_for_nothing(&mut layout, &homed, |unit, pose| {
+            home(unit).filter(|home| !home.is_kept_by(pose)).into_iter().flat_map(Existing::poses).collect()
+        });
+        let ways = Vec::from_iter((0..layout.len()).map(|unit| {
+            home(unit)
+                .filter(|home| home.is_place_of(layout[unit]))
+                .map_or_else(|| preferred(unit), |home| home.orientation)
+        }));
         let is_as_good =
             |tidy: &Vec<Pose>| *tidy == layout || self.exact_total(tidy) == self.exact_total(&layout);
-        self.with_least_turns(
-            self.oriented(&layout, &preferred).filter(is_as_good).unwrap_or(layout),
-            &preferred,
-        )
+        let mut layout = self.oriented(&layout, |unit| ways[unit]).filter(is_as_good).unwrap_or(layout);
+        self.change_for_nothing(&mut layout, &self.site().occupants, |unit, pose| {
+            let better = std::iter::once(ways[unit])
+                .chain(Orientation::ALL)
+                .take_while(|&way| way != pose.orientation);
+            better.map(|orientation| Pose { orientation, ..pose }).collect()
+        });
+        layout
     }
 
-    /// Turns one unit at a time, for as long as any can be turned less.
-    fn with_least_turns(
+    /// Gives one unit at a time the first of its `better` poses that changes no total, for as long as any has one.
+    fn change_for_nothing(
         &self,
-        mut layout: Vec<Pose>,
-        preferred: &impl Fn(usize) -> Orientation,
-    ) -> Vec<Pose> {
-        let site = self.site();
-        let may_take = |layout: &[Pose], unit: usize, pose: Pose| {
-            let poses = |units: [usize; 2]| units.map(|own| if own == unit { pose } else { layout[own] });
-            let terms = || self.terms.iter().filter(|term| term.units().contains(&unit));
-
-            self.may_stand(unit, pose)
-                && site
-                    .occupants
-                    .iter()
-                    .all(|&other| other == unit || !site.collide([unit, other], [pose, layout[other]]))
-                && self.restrictions(unit).all(|rule| rule.allows_pose(pose, site.point(pose)))
-                && terms().all(|term| {
-                    term.exact(poses(term.units())) == term.exact(term.units().map(|own| layout[own]))
-                })
-        };
+        layout: &mut [Pose],
+        units: &[usize],
+        better: impl Fn(usize, Pose) -> Vec<Pose>,
+    ) {
         loop {
             let mut has_changed = false;
-            for &unit in &site.occupants {
-                let ways = std::iter::once(preferred(unit)).chain(Orientation::ALL);
-                let mut better = ways
-                    .take_while(|&way| way != layout[unit].orientation)
-                    .map(|orientation| Pose { orientation, ..layout[unit] });
-                if let Some(pose) = better.find(|&pose| may_take(&layout, unit, pose)) {
+            for &unit in units {
+                if let Some(pose) =
+                    better(unit, layout[unit]).into_iter().find(|&pose| self.may_take(layout, unit, pose))
+                {
                     (layout[unit], has_changed) = (pose, true);
                 }
             }
             if !has_changed {
-                return layout;
+                return;
             }
         }
+    }
+
+    /// Whether an allowed layout is still allowed, and costs the same, with one unit in another pose.
+    fn may_take(&self, layout: &[Pose], unit: usize, pose: Pose) -> bool {
+        let (site, changed) = (self.site(), |own: usize| if own == unit { pose } else { layout[own] });
+        let sum = |pose_of: &dyn Fn(usize) -> Pose| {
+            let mut terms = self.terms.iter().filter(|term| term.units().contains(&unit));
+            let sum = terms.try_fold(Number::ZERO, |sum, term| {
+                Some(sum.plus(&term.exact(term.units().map(pose_of))?))
+            })?;
+            let measures = self.measures(
+                (0..layout.len()).filter(|_| !self.layout_terms.is_empty()).map(|own| (own, pose_of(own))),
+            );
+            self.layout_terms.iter().try_fold(sum, |sum, term| {
+                let exact = term.exact(&measures)?;
+                Some(sum.plus(&if self.floors().is_some() {
+                    exact
+                } else {
+                    Number::decimal(term.cost(&measures), 0)
+                }))
+            })
+        };
+        let is_a_turn =
+            (pose.position, pose.at) == (layout[unit].position, layout[unit].at) && self.near().is_none();
+        self.may_stand(unit, pose)
+            && site
+                .occupants
+                .iter()
+                .all(|&other| other == unit || !site.collide([unit, other], [pose, layout[other]]))
+            && self.restrictions(unit).all(|rule| rule.allows_pose(pose, site.point(pose)))
+            && sum(&changed) == sum(&|own| layout[own])
+            && (is_a_turn || self.total(&Vec::from_iter((0..layout.len()).map(changed))).is_some())
     }
 }

@@ -21,6 +21,12 @@ pub(crate) enum Rule {
     /// On floors, the arrangement is not this layout's: a unit has another floor or orientation, or two units stand on no
     /// side of each other that they do here. No model says this; it is how the next best is found.
     Unlike(Arc<[Pose]>),
+    /// At most so many units stand or are turned otherwise than in this layout. One that it leaves out does not count. On
+    /// floors a unit may have its place there, with any turn, though that is off the step.
+    Near {
+        layout: Arc<[Option<Pose>]>,
+        most: usize,
+    },
     /// The total is below it.
     Ceiling(Cost),
 }

@@ -85,7 +85,11 @@ impl Site {
                 Rule::Floors(given) => floors = Some(given.clone()),
                 Rule::Clearances(given) => clearances = given.clone(),
                 Rule::Obstacles(given) => obstacles = given.clone(),
-                Rule::Positions(_) | Rule::Capacities(_) | Rule::Unlike(_) | Rule::Ceiling(_) => {}
+                Rule::Positions(_)
+                | Rule::Capacities(_)
+                | Rule::Unlike(_)
+                | Rule::Near { .. }
+                | Rule::Ceiling(_) => {}
             }
         }
         let (units, tick) = (problem.units.clone(), problem.positions.tick);
@@ -102,7 +106,10 @@ impl Site {
             clearance.map_or(0, |clearance| ticks_above(x.max(y) + beyond(clearance), tick))
         };
         Self {
-            points: problem.positions.points.clone(),
+            points: match &problem.positions.points {
+                points if points.is_empty() => vec![None; problem.positions.count].into(),
+                points => points.clone(),
+            },
             levels: problem.positions.levels.clone(),
             occupants: (0..units.len()).filter(|&unit| largest[unit].is_some()).collect(),
             radii: units.iter().zip(&largest).map(radius).collect(),

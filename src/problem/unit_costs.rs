@@ -57,6 +57,7 @@ impl UnitCosts {
                 | Rule::Clearances(_)
                 | Rule::Obstacles(_)
                 | Rule::Unlike(_)
+                | Rule::Near { .. }
                 | Rule::Ceiling(_) => {}
             }
         }

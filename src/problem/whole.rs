@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::formula::{self, Cell, Enclosure, Measure, Node, Unbounded, Value};
-use super::{Cost, FORBIDDEN, MAX_TOTAL, Pose, Problem};
+use super::{Cost, Existing, FORBIDDEN, MAX_TOTAL, Pose, Problem, Rule};
 use crate::base::number::{Number, Rounding};
 use crate::geometry::{Length, Level, Orientation, Rect, Side, ticks_above};
 
@@ -63,6 +63,10 @@ impl LayoutTerm {
 
     pub fn reads_outline(&self) -> bool {
         Side::ALL.into_iter().any(|side| self.reads(Measure::Side(side)))
+    }
+
+    pub fn reads_only_moves(&self) -> bool {
+        !self.reads_outline() && !self.reads(Measure::Top)
     }
 
     /// The levels that stand for all others.
@@ -159,6 +163,40 @@ impl Problem {
     #[inline]
     pub fn has_moved(&self, unit: usize, pose: Pose) -> bool {
         self.units[unit].existing.as_ref().is_some_and(|existing| !existing.is_kept_by(pose))
+    }
+
+    /// Whether a unit counts against `Rule::Near`.
+    pub fn has_strayed(&self, unit: usize, pose: Pose) -> bool {
+        self.homes(unit)[1].is_some_and(|home| !home.is_kept_by(pose))
+    }
+
+    /// The layout and the limit of `Rule::Near`.
+    pub fn near(&self) -> Option<(&[Option<Pose>], usize)> {
+        self.rules.iter().find_map(|rule| {
+            if let Rule::Near { layout, most } = rule { Some((&layout[..], *most)) } else { None }
+        })
+    }
+
+    /// The poses from which a unit's moves are counted: where it stands today, and where it does in `Rule::Near`.
+    pub fn homes(&self, unit: usize) -> [Option<&Existing>; 2] {
+        let home = |&Pose { position, at, orientation }: &Pose| {
+            // Where two floors touch, a point is on both.
+            let points = &self.positions.points;
+            let positions = match self.floors() {
+                Some(_) => (0..points.len()).filter(|&floor| points[floor] == points[position]).collect(),
+                None => vec![position],
+            };
+            Existing { positions, at, orientation }
+        };
+        let near = self.views.near.get_or_init(|| {
+            self.near().iter().flat_map(|near| near.0).map(|pose| pose.as_ref().map(home)).collect()
+        });
+        [self.units[unit].existing.as_deref(), near.get(unit).and_then(Option::as_ref)]
+    }
+
+    /// Whether a term or a rule is on all units at once.
+    pub fn reads_the_whole(&self) -> bool {
+        !self.layout_terms.is_empty() || self.near().is_some()
     }
 
     /// The units that stand somewhere today.

@@ -4,7 +4,7 @@
 
 use Method::*;
 
-use crate::problem::{Problem, Rule, Term};
+use crate::problem::{LayoutTerm, Problem, Rule, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Method {
@@ -71,7 +71,8 @@ impl Method {
     }
 
     pub fn of_terms(self, problem: &Problem) -> Support {
-        problem.terms().iter().map(|term| self.of_term(term)).fold(Support::Exact, Ord::min)
+        let whole = problem.layout_terms().iter().map(|term| self.of_layout_term(term));
+        problem.terms().iter().map(|term| self.of_term(term)).chain(whole).fold(Support::Exact, Ord::min)
     }
 
     /// The problem with only the rules that the method sees in full.
@@ -97,6 +98,17 @@ impl Method {
         }
     }
 
+    fn of_layout_term(self, term: &LayoutTerm) -> Support {
+        match self {
+            Sides | Enumeration | PoseAnnealing => Support::Exact,
+            PoseTables if term.reads_only_moves() => Support::Exact,
+            // It counts such a term at its least.
+            PoseTables => Support::Relaxed,
+            Programme | SparseProgramme | DualAscent | Branching | ArcConsistency | Annealing | Axes
+            | MessagePassing | Splitting | GilmoreLawler | TabuSearch | Groups => Support::None,
+        }
+    }
+
     fn of_rule(self, rule: &Rule) -> Support {
         match rule {
             // The first is in every unit's domain, and the second in the incumbent's cutoff.
@@ -109,7 +121,7 @@ impl Method {
             },
             Rule::Floors(_) | Rule::Unlike(_) if matches!(self, Sides | PoseAnnealing) => Support::Exact,
             Rule::Floors(_) | Rule::Unlike(_) => Support::None,
-            Rule::Boundary(_) | Rule::Clearances(_) | Rule::Obstacles(_) => match self {
+            Rule::Near { .. } | Rule::Boundary(_) | Rule::Clearances(_) | Rule::Obstacles(_) => match self {
                 Sides | Enumeration | PoseTables | PoseAnnealing => Support::Exact,
                 Programme | SparseProgramme | DualAscent | Branching | ArcConsistency | Annealing | Axes
                 | MessagePassing | Splitting | GilmoreLawler | TabuSearch => Support::Relaxed,

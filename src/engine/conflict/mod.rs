@@ -116,7 +116,7 @@ fn all_causes(plant: &Plant) -> Vec<Cause> {
             // Without them there is nowhere to stand.
             Rule::Floors(_) => {}
             // No model says it.
-            Rule::Unlike(_) => {}
+            Rule::Unlike(_) | Rule::Near { .. } => {}
         }
     }
     causes.sort();

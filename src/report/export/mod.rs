@@ -40,7 +40,9 @@ fn link_cells(plant: &Plant, domains: &[usize]) -> usize {
 /// The first kind of thing that costs over positions, capacities and a ceiling cannot say, and where one is.
 fn beyond_tables(plant: &Plant) -> Option<(&'static str, Option<Span>)> {
     let of_rule = |rule: &Rule| match rule {
-        Rule::Positions(_) | Rule::Capacities(_) | Rule::Unlike(_) | Rule::Ceiling(_) => None,
+        Rule::Positions(_) | Rule::Capacities(_) | Rule::Unlike(_) | Rule::Near { .. } | Rule::Ceiling(_) => {
+            None
+        }
         Rule::Floors(_) => Some((0, "floors", Some(plant.positions[0].span))),
         Rule::Obstacles(_) => {
             let obstacle = plant.areas.iter().find(|area| area.is_obstacle).map(|area| area.span);
