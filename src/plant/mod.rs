@@ -1,18 +1,20 @@
 //! A checked model: the solver's problem, with the names and places in the source that reports need.
 
 mod gaps;
+mod route;
 mod site;
 mod spacing;
 
 use std::sync::Arc;
 
 pub(crate) use self::gaps::{intrusion, nearest_part};
+pub(crate) use self::route::{Leg, Nozzle, Path, Route, Via, turned_nozzle};
 pub(crate) use self::site::{Area, Floor, spelled, spelled_region};
 pub(crate) use self::spacing::{Boundary, Clearance, Footprint, Scale, Setback, Strictest};
 use crate::base::name::{counted, natural_order};
 use crate::base::number::{Decimal, Number};
 use crate::base::source::Span;
-use crate::geometry::distance::{self, Norm};
+use crate::geometry::distance::Norm;
 use crate::problem::{self, Cells, Cost, Pose, Problem};
 use crate::shape::{Graph, Kind, Shape, ranks};
 
@@ -27,13 +29,17 @@ pub(crate) struct Plant {
     pub positions: Vec<Position>,
     pub floors: Vec<Floor>,
     pub landmarks: Vec<Position>,
-    /// One for each of the problem's obstacles, which are the zones too.
+    /// One for each of the problem's obstacles, which are the zones and the strips of paths too.
     pub areas: Vec<Area>,
+    /// In the natural order of their names.
+    pub paths: Vec<Path>,
     /// One for each of the problem's terms that is on one unit: the statement that it comes from. Those terms come first,
     /// starting with a cost for each unit in order. On floors a `require` on one unit is a further term.
     pub unit_terms: Vec<Span>,
     /// One for each of the problem's links.
     pub links: Vec<Link>,
+    /// One for each of the problem's `layout_terms`: the costs in the order of their names, and then the rules.
+    pub layout_terms: Vec<LayoutTerm>,
     /// These are the problem's first rules, in the same order.
     pub restrictions: Vec<Restriction>,
     /// The problem's rules have these at `scale`.
@@ -55,6 +61,23 @@ pub(crate) struct Unit {
     pub height: Option<Number>,
     /// Its attributes that are text, by name.
     pub texts: Vec<(String, String)>,
+    pub inlet: Option<Nozzle>,
+    pub outlet: Option<Nozzle>,
+    pub existing: Option<Existing>,
+}
+
+/// Where a unit stands today. `Problem::has_moved` tells whether another pose counts as a move.
+#[derive(Clone, Copy)]
+pub(crate) struct Existing {
+    pub pose: Pose,
+    pub span: Span,
+}
+
+/// A `cost`, or a `require:`.
+pub(crate) struct LayoutTerm {
+    /// A rule has none.
+    pub name: Option<String>,
+    pub span: Span,
 }
 
 pub(crate) struct Position {
@@ -74,11 +97,16 @@ impl Position {
 pub(crate) enum Metric {
     Norm(Norm),
     Table(Arc<Cells>),
+    Path(usize),
 }
 
 pub(crate) struct Link {
     pub span: Span,
     pub kind: LinkKind,
+    pub label: Option<Arc<str>>,
+    /// Its own, or else its first unit's outlet and its second's inlet. A rule has none.
+    pub ends: [Option<Nozzle>; 2],
+    pub via: Via,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -105,6 +133,8 @@ impl Restriction {
 
 /// What one link costs in a layout.
 pub(crate) struct LinkShare {
+    /// Its number among the plant's `links`.
+    pub link: usize,
     pub from: usize,
     pub to: usize,
     pub cost: Cost,
@@ -151,11 +181,11 @@ impl Plant {
         format!("{units}, {}, {}; shape {shape}", self.site_counts().join(", "), counted(links, "link"))
     }
 
-    /// How many floors or positions there are, and how many zones and obstacles if there are any.
+    /// How many floors or positions there are, and how many zones, obstacles and paths if there are any.
     pub fn site_counts(&self) -> Vec<String> {
-        let obstacles = self.areas.iter().filter(|area| area.is_obstacle).count();
+        let count = |kind| (self.areas.iter().filter(|area| area.kind() == kind).count(), kind);
         let places = (self.positions.len(), if self.is_on_floors() { "floor" } else { "position" });
-        let areas = [(self.areas.len() - obstacles, "zone"), (obstacles, "obstacle")];
+        let areas = [count("zone"), count("obstacle"), (self.paths.len(), "path")];
         let counts = [places].into_iter().chain(areas.into_iter().filter(|entry| entry.0 > 0));
         counts.map(|(count, noun)| counted(count, noun)).collect()
     }
@@ -180,34 +210,25 @@ impl Plant {
         Graph::new(self.units.len(), links.map(|(link, _)| (link.from, link.to)))
     }
 
-    /// The model's `distance` between two places, if it has one for them.
-    pub fn distance(&self, from: Pose, to: Pose) -> Option<Number> {
-        match self.metric.as_ref()? {
-            Metric::Table(cells) => cells.get(from.position * self.positions.len() + to.position),
-            Metric::Norm(norm) => {
-                let [from, to] = [from, to].map(|at| distance::scaled(&self.point(at)?));
-                let (from, to) = from.zip(to)?;
-                Some(distance::length(norm.legs([0, 1, 2].map(|axis| to[axis] - from[axis]))))
-            }
-        }
-    }
-
     /// The links in chain order, which the order of statements does not sway.
     pub fn link_shares(&self, layout: &[Pose]) -> Vec<LinkShare> {
         let place = ranks(&self.shape.order);
         let terms = self.problem.terms().iter().filter(|term| term.link().is_some());
-        let share = |term: &problem::Term| LinkShare {
+        let share = |link: usize, term: &problem::Term| LinkShare {
+            link,
             from: term.units()[0],
             to: term.units()[1],
             cost: term.cost_in(layout),
         };
         let mut shares: Vec<_> = terms
             .zip(&self.links)
-            .filter(|(_, link)| link.kind == LinkKind::Cost)
-            .map(|(term, _)| share(term))
+            .enumerate()
+            .filter(|(_, (_, link))| link.kind == LinkKind::Cost)
+            .map(|(link, (term, _))| share(link, term))
             .collect();
-        shares.sort_by_key(|&LinkShare { from, to, cost }| {
-            (place[from].min(place[to]), place[from].max(place[to]), place[from], cost)
+        shares.sort_by_key(|&LinkShare { link, from, to, cost }| {
+            let Link { label, ends, .. } = &self.links[link];
+            (place[from].min(place[to]), place[from].max(place[to]), place[from], cost, label, ends)
         });
         shares
     }

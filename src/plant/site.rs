@@ -14,20 +14,27 @@ pub(crate) struct Floor {
     pub step: Number,
 }
 
-/// An obstacle, or a zone.
+/// An obstacle, a zone, or the strip of one leg of a path.
 pub(crate) struct Area {
     pub name: String,
     pub span: Span,
     pub region: Region<Number>,
     /// With none, it holds at every level.
     pub elevation: Option<Elevation>,
+    /// A strip is one if its leg has a width. One with none is an area only if a unit must keep clear of it.
     pub is_obstacle: bool,
+    /// The path that it is a strip of, whose name it has.
+    pub path: Option<usize>,
 }
 
 impl Area {
     /// The word that declares it.
     pub fn kind(&self) -> &'static str {
-        if self.is_obstacle { "obstacle" } else { "zone" }
+        match (self.path, self.is_obstacle) {
+            (Some(_), _) => "path",
+            (None, true) => "obstacle",
+            (None, false) => "zone",
+        }
     }
 }
 

@@ -149,6 +149,7 @@ impl Scale {
             region: area.region.map(|length| self.length(length)),
             elevation: area.elevation.clone(),
             blocks: blocks(index),
+            is_path: area.path.is_some(),
         };
         let mut rule =
             Obstacles { all: areas.iter().enumerate().map(obstacle).collect(), ..Obstacles::default() };

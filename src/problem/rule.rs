@@ -127,4 +127,6 @@ pub(crate) struct Obstacle {
     pub elevation: Option<Elevation>,
     /// A zone does not: it keeps off only the units that have a setback from it.
     pub blocks: bool,
+    /// The strip of a path blocks only footprints: neither access strips, nor a unit that has no footprint.
+    pub is_path: bool,
 }

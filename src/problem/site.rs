@@ -237,11 +237,11 @@ impl Site {
         let obstacles = all.iter().enumerate().flat_map(move |(index, obstacle)| {
             let elevations = obstacle.elevation.as_ref().zip(level);
             let meets = elevations.is_none_or(|(its, level)| its.meets(&self.elevation(unit, level)));
-            let setback =
-                setbacks.get(&[unit, index]).copied().max(obstacle.blocks.then_some(0)).filter(|_| meets);
+            let blocks = obstacle.blocks && (!obstacle.is_path || self.footprint(unit).is_some());
+            let setback = setbacks.get(&[unit, index]).copied().max(blocks.then_some(0)).filter(|_| meets);
             let body =
                 setback.max(setbacks_in_plan.get(&[unit, index]).copied()).map(|setback| own.grown(setback));
-            hazards(&obstacle.region, Part::Inside, Some(index), body, meets && obstacle.blocks)
+            hazards(&obstacle.region, Part::Inside, Some(index), body, meets && blocks && !obstacle.is_path)
         });
         within
             .into_iter()

@@ -118,6 +118,8 @@ pub(crate) fn lower(
         unit_terms: units.iter().map(|unit| unit.span).chain(condition_spans).collect(),
         floors: model.site.floors.iter().map(floor).collect(),
         links: terms.links,
+        paths: Vec::new(),
+        layout_terms: Vec::new(),
         places: terms.places,
         clearances: spacing.clearances,
         setbacks: spacing.setbacks,
@@ -168,6 +170,9 @@ fn named(unit: &model::Unit, described: &Described, term: &Term) -> plant::Unit 
         texts: described.attributes.iter().filter_map(text).collect(),
         footprint: described.footprint.clone(),
         height: described.height.clone(),
+        inlet: None,
+        outlet: None,
+        existing: None,
     }
 }
 

@@ -72,6 +72,7 @@ impl Spacing {
                 region,
                 elevation,
                 is_obstacle: true,
+                path: None,
             })));
         }
         let mut is_cleared = vec![false; model.site.zones.len()];
@@ -91,6 +92,7 @@ impl Spacing {
                         height: Number::ZERO,
                     }),
                     is_obstacle: false,
+                    path: None,
                 },
             )));
         }

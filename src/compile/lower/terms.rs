@@ -43,7 +43,16 @@ impl Terms<'_> {
 
     pub fn add_links<T>(&mut self, model: &Model, links: &[Priced<T>], term: impl Fn(&Priced<T>) -> Term) {
         self.between = links.iter().map(term).collect();
-        self.links = links.iter().map(|link| Link { span: link.span, kind: link.kind }).collect();
+        self.links = links
+            .iter()
+            .map(|link| Link {
+                span: link.span,
+                kind: link.kind,
+                label: None,
+                ends: [None, None],
+                via: Default::default(),
+            })
+            .collect();
         self.warnings.extend(twins(model, links, &self.between));
     }
 }

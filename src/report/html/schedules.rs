@@ -78,7 +78,7 @@ pub(super) fn pipes(answer: Answer, links: &[LinkShare]) -> String {
     let gross: f64 = links.iter().map(|link| link.cost.max(0) as f64).sum();
     let mut table = Table::new(["From", "To", ">Length", ">Cost", ">Share"]);
     let mut whole_length = Some(Number::ZERO);
-    for (rank, link @ LinkShare { from, to, cost }) in links.iter().enumerate() {
+    for (rank, link @ LinkShare { from, to, cost, .. }) in links.iter().enumerate() {
         let length = figures::length(answer, link);
         let share = if *cost > 0 { format!("{:.1}%", 100.0 * *cost as f64 / gross) } else { String::new() };
         table.row(

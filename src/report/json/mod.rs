@@ -156,7 +156,7 @@ fn unit(answer: Answer, unit: usize, cost: Cost) -> schema::Unit {
     }
 }
 
-fn link(Answer { plant, poses, .. }: Answer, LinkShare { from, to, cost }: LinkShare) -> schema::Link {
+fn link(Answer { plant, poses, .. }: Answer, LinkShare { from, to, cost, .. }: LinkShare) -> schema::Link {
     let length = || plant.distance(poses[from], poses[to])?.shown(LENGTH_PLACES).map(Exact);
     schema::Link {
         from: plant.unit(from).into(),
