@@ -79,7 +79,7 @@ def sites(folder: Path, limit: int) -> list[list[str]]:
 
 def sizes(folder: Path) -> list[list[str]]:
     skid, site = Skid.drawn(10, 0), (floors.FOLDER / "site-12.weber").read_text()
-    groups = [
+    groups: list[dict[str, tuple[str, float]]] = [
         {
             "10 units, step 0.01": (skid.model("0.01"), 60),
             "step 0.000001": (skid.model("0.000001"), 60),

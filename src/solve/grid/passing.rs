@@ -16,6 +16,8 @@ const SLOW_SHRINKING: f64 = 0.8;
 /// With capacities and more units than this, a grid is *crowded*: tables seldom give a proof, and better prices go on
 /// leading to better layouts.
 const FEW_UNITS: usize = 30;
+/// With more units than this, splitting raises the bound but is not expected to end.
+const MOST_SPLIT_UNITS: usize = 16;
 /// Once they stall, their work beside the heuristic's.
 const STALLED_SHARE: f64 = 0.03;
 const CROWDED_SHARE: f64 = 0.14;
@@ -71,7 +73,7 @@ impl<'a> MessagePassing<'a> {
         let root = (self.messages.grid.has_all_links && !self.is_crowded).then_some(&self.messages);
         let splitting = Splitting::new(run.solver, root, with_tables);
         (self.has_resumed, self.may_split) =
-            (true, splitting.is_needed(run) && self.messages.nodes.len() <= FEW_UNITS);
+            (true, splitting.is_needed(run) && self.messages.nodes.len() <= MOST_SPLIT_UNITS);
         self.note_proof_needs(run);
         splitting
     }

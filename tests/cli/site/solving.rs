@@ -13,12 +13,12 @@ fn a_huge_penalty_or_a_pole_neither_hides_the_optimum_nor_spoils_the_bound() {
     for (rest, total) in [
         (
             "zone bay (5, 5) to (8, 8)\nunit a footprint (1, 1): here.x + if inside(here, bay) then 0 else 1e30",
-            "5.50",
+            "5.5",
         ),
-        ("unit a, b\nlink a -- b: 100 / distance + distance", "20.00"),
-        ("unit a: -1 / (here.x - 5)", "-1000.00"),
+        ("unit a, b\nlink a -- b: 100 / distance + distance", "20"),
+        ("unit a: -1 / (here.x - 5)", "-1000"),
         // Its least is far below what a legal layout pays for it.
-        ("unit a: 1 / here.x ^ 2\nrequire a: here.x < 0.002", "1000000.00"),
+        ("unit a: 1 / here.x ^ 2\nrequire a: here.x < 0.002", "1000000"),
     ] {
         assert_eq!(on_a_floor("(0, 0) to (20, 10)", rest).total("m.weber"), total, "{rest}");
     }
@@ -65,7 +65,7 @@ fn hundreds_of_points_with_rates_are_one_flow_problem() {
         writeln!(line, "link u{} -- u{unit}: {} * distance", unit - 1, if unit == 123 { 2 } else { 3 })
             .unwrap();
     }
-    assert_eq!(on_a_floor("(0, 0) to (100, 100)", &line).total("m.weber"), "201.00");
+    assert_eq!(on_a_floor("(0, 0) to (100, 100)", &line).total("m.weber"), "201");
 }
 
 #[test]
@@ -83,7 +83,7 @@ fn the_step_and_the_size_of_a_floor_change_no_total_that_is_on_the_step() {
 #[test]
 fn a_position_off_a_grids_spacing_leaves_it_proved() {
     let site = project_text("tests/floors/site-8.weber");
-    assert_eq!(Folder::with(&format!("{site}position mark at (20.37, 17.81)\n")).total("m.weber"), "6065.00");
+    assert_eq!(Folder::with(&format!("{site}position mark at (20.37, 17.81)\n")).total("m.weber"), "6065");
 }
 
 #[test]
