@@ -1,7 +1,7 @@
 //! The rules that hold a layout on floors in place.
 
 use super::{Breach, Floors, Pose, Problem, Rule};
-use crate::geometry::Side;
+use crate::geometry::{Length, Side};
 
 /// Nearer than the last of so many decimal places is touching, however fine the step.
 const TOUCHING_PLACES: u32 = 3;
@@ -44,6 +44,17 @@ impl Problem {
                 matches!(rule, Rule::Positions(rule) if !rule.points.is_empty())
                     .then_some(Breach::Restricted { rule: index }),
             );
+        }
+        let measures = self.measures(layout.iter().copied().enumerate());
+        for (index, term) in self.layout_terms().iter().enumerate().filter(|(_, term)| term.may_forbid()) {
+            let touching = i128::from(floors.at_least(0, TOUCHING_PLACES)) * floors.tick;
+            let is_broken = |(side, by): (Side, Length)| {
+                let mut measures = measures;
+                *measures.outline.side_mut(side) += by;
+                term.exact(&measures).is_none()
+            };
+            let mut nudges = Side::ALL.into_iter().flat_map(|side| [(side, touching), (side, -touching)]);
+            found.extend(nudges.any(is_broken).then_some(Breach::Layout { term: index }));
         }
         for unit in 0..layout.len() {
             found.extend(steps(unit).into_iter().flat_map(|pose| self.trespasses(unit, pose)));

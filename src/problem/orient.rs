@@ -71,17 +71,24 @@ impl Problem {
         self.may_face(unit, pose.orientation) && self.site().is_clear(unit, pose)
     }
 
-    /// An allowed layout with the same total, in which no unit has left its home that could go back by itself for
-    /// nothing. The others face as `preferred` says if they can, and else by the least turn.
-    pub fn tidied(&self, mut layout: Vec<Pose>, preferred: impl Fn(usize) -> Orientation) -> Vec<Pose> {
-        let home = |unit: usize| self.homes(unit).into_iter().flatten().last();
-        let homed = Vec::from_iter((0..layout.len()).filter(|&unit| home(unit).is_some()));
+    /// An allowed layout with the same total, in which no unit has left its home that could go back by itself for nothing.
+    pub fn with_units_put_back(&self, mut layout: Vec<Pose>) -> Vec<Pose> {
+        let homed = Vec::from_iter((0..layout.len()).filter(|&unit| self.last_home(unit).is_some()));
         self.change_for_nothing(&mut layout, &homed, |unit, pose| {
-            home(unit).filter(|home| !home.is_kept_by(pose)).into_iter().flat_map(Existing::poses).collect()
+            self.last_home(unit).filter(|home| !home.is_kept_by(pose)).into_iter().flat_map(Existing::poses).collect()
         });
+        layout
+    }
+
+    fn last_home(&self, unit: usize) -> Option<&Existing> {
+        self.homes(unit).into_iter().flatten().last()
+    }
+
+    /// An allowed layout with the same places and total, in which units face as they do at home or as `preferred` says if
+    /// they can, and else by the least turn.
+    pub fn tidied(&self, layout: Vec<Pose>, preferred: impl Fn(usize) -> Orientation) -> Vec<Pose> {
         let ways = Vec::from_iter((0..layout.len()).map(|unit| {
-            home(unit)
-                .filter(|home| home.is_place_of(layout[unit]))
+            self.last_home(unit).filter(|home| home.is_place_of(layout[unit]))
                 .map_or_else(|| preferred(unit), |home| home.orientation)
         }));
         let is_as_good =

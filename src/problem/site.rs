@@ -145,6 +145,12 @@ impl Site {
         orientation.sides(self.footprint(unit).unwrap_or_default().half)
     }
 
+    /// The footprint where it stands, or the point itself.
+    #[inline]
+    pub fn outline(&self, unit: usize, at: [i64; 2], orientation: Orientation) -> Rect<Length> {
+        Rect::at(at).lengths(self.tick).swept_by(Rect::about_origin(self.half(unit, orientation)))
+    }
+
     /// The footprint with its access strips on all four sides, by its offsets from the centre.
     pub fn outline_with_access(&self, unit: usize, orientation: Orientation) -> Rect<Length> {
         let Footprint { half: [x, y], access: [west, east, south, north] } =

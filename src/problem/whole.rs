@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::formula::{self, Cell, Enclosure, Measure, Node, Unbounded, Value};
+use super::formula::{self, Cell, Enclosure, Measure, Node, Program, Unbounded, Unsure, Value, float};
 use super::{Cost, Existing, FORBIDDEN, MAX_TOTAL, Pose, Problem, Rule};
 use crate::base::number::{Number, Rounding};
 use crate::geometry::{Length, Level, Orientation, Rect, Side, ticks_above};
 
 /// What such a term reads of a layout.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Measures {
     /// Round all footprints and points.
     pub outline: Rect<Length>,
@@ -21,7 +21,8 @@ pub(crate) struct Measures {
 #[derive(Clone, Debug)]
 pub(crate) struct LayoutTerm {
     nodes: Vec<Node>,
-    levels: Arc<[Number]>,
+    program: Program,
+ levels: Arc<[Number]>,
     tick: Length,
     tick_places: u32,
     /// At named positions it is rounded to so many, like every cost. On floors only the total is.
@@ -29,6 +30,7 @@ pub(crate) struct LayoutTerm {
     /// Where it allows a layout, it is within this. The second may be infinite.
     range: [f64; 2],
     may_forbid: bool,
+ variables: u8,
 }
 
 impl LayoutTerm {
@@ -41,15 +43,17 @@ impl LayoutTerm {
         cost_places: u32,
     ) -> Result<Self, Unbounded> {
         let (levels, tick) = (problem.positions.levels.clone(), problem.positions.tick);
-        let mut term =
-            Self { nodes, levels, tick, tick_places, cost_places, range: [0.0; 2], may_forbid: false };
+        let program = Program::new(&nodes, |_| None);
+ let mut term = Self { nodes, program, levels, tick, tick_places, cost_places, range: [0.0; 2], may_forbid: false, variables: 0 };
         let (whole, mut survey) = (term.cell(problem.widest_outline()), formula::Survey::new(cost_places));
         for top in term.tops() {
             for moves in 0..=if term.reads(Measure::Moves) { problem.existing().count() } else { 0 } {
-                survey.take(whole, |cell| term.enclose(cell, top, moves))?;
+                // A side may lie between the last tick of one half of a cell and the first of the other.
+                let shifts = |cell: &Cell| [[0, if cell.rects == whole.rects { 0 } else { tick }]; 4];
+                survey.take(whole, |cell| term.enclose(cell, shifts(cell), top, moves))?;
             }
         }
-        (term.range, term.may_forbid) = (survey.range(), survey.may_forbid);
+        (term.range, term.may_forbid, term.variables) = (survey.range(), survey.may_forbid, survey.reads);
         Ok(term)
     }
 
@@ -63,6 +67,11 @@ impl LayoutTerm {
 
     pub fn reads_outline(&self) -> bool {
         Side::ALL.into_iter().any(|side| self.reads(Measure::Side(side)))
+    }
+
+    /// A bit for each variable of a `Cell` that it depends on.
+    pub fn variables(&self) -> u8 {
+        self.variables
     }
 
     pub fn reads_only_moves(&self) -> bool {
@@ -100,9 +109,8 @@ impl LayoutTerm {
     /// The value of one measure.
     pub fn measure(&self, measure: Measure, measures: &Measures) -> Number {
         let Measure::Side(side) = measure else { return self.count(measure, measures.top, measures.moves) };
-        let length = Number::decimal(*measures.outline.side(side), self.tick_places);
-        length.over(&Number::decimal(self.tick, 0)).expect("a tick has a length")
-    }
+        self.length(*measures.outline.side(side))
+}
 
     /// `None` if it rules the layout out.
     pub fn exact(&self, measures: &Measures) -> Option<Number> {
@@ -110,6 +118,17 @@ impl LayoutTerm {
             Node::Measure(measure) => Value::Number(self.measure(measure, measures)),
             _ => Value::Undefined,
         })
+    }
+
+    /// The same in floats, but that it rules the layout out is exact.
+    pub fn estimate(&self, measures: &Measures) -> Option<f64> {
+        let length = 10f64.powi(-(self.tick_places as i32)) / self.tick as f64;
+        let leaf = |node: &Node| match *node {
+            Node::Measure(Measure::Side(side)) => *measures.outline.side(side) as f64 * length,
+            Node::Measure(measure) => float(&self.measure(measure, measures)),
+            _ => f64::NAN,
+        };
+        self.program.run(leaf).unwrap_or_else(|Unsure| self.exact(measures).as_ref().map(float))
     }
 
     /// On floors this is rounded for show. It is `FORBIDDEN` too if it is past what totals can hold.
@@ -120,15 +139,56 @@ impl LayoutTerm {
     }
 
     /// All boxes within a rectangle, in ticks. The ends of the cell are the corners in the south-west and the north-east.
-    fn cell(&self, within: Rect<i64>) -> Cell {
+    pub fn cell(&self, within: Rect<i64>) -> Cell {
         let mut cell = Cell::between(within, within, self.tick_places);
         cell.rects[2].low = [0; 2];
         cell
     }
 
-    /// For the boxes whose corners are in such a cell, between its ticks too. `None` if it rules them all out.
-    pub fn enclose(&self, cell: &Cell, top: Level, moves: usize) -> Option<Enclosure> {
-        formula::enclose_layout(&self.nodes, cell, |measure| self.count(measure, top, moves))
+    /// For the boxes whose corners are in such a cell, between its ticks too, and whose sides lie a further length within
+    /// `shifts` from those. `None` if it rules them all out.
+    pub fn enclose(&self, cell: &Cell, shifts: [[Length; 2]; 4], top: Level, moves: usize) -> Option<Enclosure> {
+        formula::enclose_layout(&self.nodes, cell, |measure| match measure {
+            Measure::Side(side) => shifts[side as usize].map(|shift| self.length(shift)),
+            _ => [0; 2].map(|_| self.count(measure, top, moves)),
+        })
+    }
+
+    fn length(&self, length: Length) -> Number {
+        match length % self.tick {
+            0 => Number::decimal(length / self.tick, self.tick_places),
+            _ => Number::decimal(length, self.tick_places).over(&Number::decimal(self.tick, 0)).expect("a tick has a length"),
+        }
+    }
+
+    pub fn tick(&self) -> Length {
+        self.tick
+    }
+
+    /// At named positions, no `cost` that is allowed is below the first or above the second.
+    pub fn cost_range(&self) -> [Cost; 2] {
+        let most = self.range[1].max(0.0) * 10f64.powi(self.cost_places as i32);
+        [self.cost_at_least(self.range[0]), ((most * (1.0 + 1e-12) + 0.5) as Cost).min(MAX_TOTAL)]
+    }
+
+    /// At named positions, a bound on the `cost` from one on its value.
+    pub fn cost_at_least(&self, value: f64) -> Cost {
+        let least = value * 10f64.powi(self.cost_places as i32);
+        ((least - 1e-12 * least.abs() - 0.5).ceil() as Cost).clamp(-MAX_TOTAL, MAX_TOTAL)
+    }
+
+    /// The same term with each comparison of a condition eased by a length.
+    pub fn eased(&self, ticks: i64, problem: &Problem) -> Self {
+        let nodes = formula::eased(&self.nodes, Number::decimal(ticks, self.tick_places), 0);
+        Self::new(nodes, problem, self.tick_places, self.cost_places).unwrap_or_else(|_| self.clone())
+    }
+
+    pub fn tick_places(&self) -> u32 {
+        self.tick_places
+    }
+
+    pub fn cost_places(&self) -> u32 {
+        self.cost_places
     }
 }
 
@@ -139,9 +199,7 @@ impl Problem {
         for (unit, pose) in layout {
             measures.moves += usize::from(self.has_moved(unit, pose));
             if let Some(point) = site.point(pose) {
-                let own = Rect::at(point.at)
-                    .lengths(site.tick)
-                    .swept_by(Rect::about_origin(site.half(unit, pose.orientation)));
+                let own = site.outline(unit, point.at, pose.orientation);
                 (outline, measures.top) =
                     (Some(outline.map_or(own, |outline| outline.union(own))), measures.top.max(point.level));
             }

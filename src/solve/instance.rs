@@ -8,7 +8,7 @@ use super::method::{Method, Support};
 use crate::geometry::Orientation;
 use crate::geometry::lattice::Lattice;
 use crate::problem::{
-    ByTurns, Cost, Extent, FORBIDDEN, Link, MAX_TOTAL, PairCosts, Pose, Problem, Rates, Row, Rule, Slopes,
+    ByTurns, Cost, Extent, FORBIDDEN, LayoutTerm, Link, MAX_TOTAL, PairCosts, Pose, Problem, Rates, Row, Rule, Slopes,
     Term, add,
 };
 use crate::shape::{self, Demand, Kind};
@@ -147,8 +147,11 @@ impl Instance {
             edge.tables().iter().for_each(|own| refine(own.values(), costs.extent().least));
             (least, most) = (least + costs.extent().least, most + edge.most());
         }
+        for [low, high] in problem.layout_terms().iter().map(LayoutTerm::cost_range) {
+            (least, most, grain) = ((least + low).max(-MAX_TOTAL), (most + high).min(MAX_TOTAL), 1);
+        }
         if problem.floors().is_some() {
-            (least, most) = (-MAX_TOTAL, MAX_TOTAL);
+(least, most) = (-MAX_TOTAL, MAX_TOTAL);
         }
         let factor = problem.units().iter().fold(0, |factor, unit| unit.size.gcd(&factor)).max(1);
         let sizes = problem.units().iter().map(|unit| unit.size / factor).collect();
@@ -214,12 +217,13 @@ impl Instance {
         cells
     }
 
-    /// What a placement costs in the tables. No layout at those positions costs less.
+    /// What a placement costs in the tables, with each term of the whole layout at its least. No layout at those positions
+    /// costs less.
     pub fn cost(&self, placement: &[usize]) -> Cost {
         let units = self.units.iter().zip(placement).map(|(costs, &position)| costs[position]);
         let edges =
             self.edges.iter().map(|edge| edge.costs.at(placement[edge.first], placement[edge.second]));
-        units.chain(edges).fold(0, add)
+        units.chain(edges).chain(self.problem.layout_terms().iter().map(|term| term.cost_range()[0])).fold(0, add)
     }
 
     /// What each position has left; negative where it is over-full.

@@ -73,7 +73,8 @@ pub(crate) enum Ending {
 
 /// Solves by whatever means is quickest. Where no proof fits in the memory, it goes on until it is stopped.
 pub(crate) fn solve(job: Job) -> Outcome {
-    or_start(job, solve_as(job, Role::Main))
+    let outcome = or_start(job, solve_as(job, Role::Main));
+    Outcome { layout: outcome.layout.map(|layout| job.problem.with_units_put_back(layout)), ..outcome }
 }
 
 /// By the search on sides alone, for tests of whole models.

@@ -1,7 +1,10 @@
-//! Models with floors, obstacles, heights and access, from their text to their totals, against brute force.
+//! Models with floors, obstacles, heights, access, nozzles, racks, moves and land, from their text to their totals, against brute force.
 
 mod oracle;
+mod priced;
+mod rack;
 mod random;
+mod text;
 
 use rand::RngExt;
 
@@ -13,7 +16,7 @@ use crate::compile::{NoFiles, compile};
 use crate::geometry::Orientation;
 use crate::plant::Plant;
 use crate::problem::random::seeded;
-use crate::problem::{Cost, Pose};
+use crate::problem::{Cost, Pose, Rule};
 use crate::solve::{self, Control, Ending, Job, Outcome};
 
 const SEEDS: u64 = 200;
@@ -25,18 +28,43 @@ struct Case {
     optimum: Option<f64>,
 }
 
+fn site(seed: u64, is_named: bool) -> Site {
+    if seed % 3 == 0 { random::site(seed, is_named) } else { priced::site(seed, is_named) }
+}
+
+/// No model says this rule.
+fn kept_near(site: &Site, mut plant: Plant) -> Plant {
+    let problem = &plant.problem;
+    let pose = |([x, y], turn): ([f64; 2], u32)| {
+        let orientation = Orientation::ALL[turn as usize / 90];
+        match problem.floors() {
+            Some(floors) => {
+                let at = [x, y].map(|length| (length * 10f64.powi(floors.tick_places as i32)) as i64);
+                Pose { position: 0, at, orientation }
+            }
+            None => Pose::new(plant.positions.iter().position(|own| own.point() == Some([x, y, 0.0])).unwrap(), orientation),
+        }
+    };
+    if site.most_strays < site.units.len() {
+        let layout = site.units.iter().map(|unit| unit.homes[1].map(pose)).collect();
+        plant.problem = problem.with_rules(problem.rules().iter().cloned().chain([Rule::Near { layout, most: site.most_strays }]));
+    }
+    plant
+}
+
 /// A site that is refused must be one that has no layout.
 fn cases(seeds: impl Iterator<Item = u64>, is_named: bool) -> impl Iterator<Item = Case> {
     seeds.filter_map(move |seed| {
-        let site = random::site(seed, is_named);
+        let site = site(seed, is_named);
         let (text, optimum) =
-            (format!("# seed {seed}\n{}", random::model(&site).unwrap()), site.optimum(|_| true));
+            (format!("# seed {seed}\n{}", text::model(&site).unwrap()), site.optimum(|_| true));
+ let text = format!("{text}# near {:?}, {}\n", Vec::from_iter(site.units.iter().map(|unit| unit.homes[1])), site.most_strays);
         let compiled = compile("m.weber", text.clone().into_bytes(), &NoFiles, &Overrides::default());
         let errors =
             Vec::from_iter(compiled.diagnostics.shown().into_iter().map(|found| (found.code, found.message)));
         let is_refused_rightly = optimum.is_none() && errors.iter().all(|error| error.0 != Code::Syntax);
         assert!(compiled.plant.is_some() || is_refused_rightly, "{text}{errors:?}");
-        Some(Case { site, text, plant: compiled.plant?, optimum })
+        Some(Case { plant: kept_near(&site, compiled.plant?), site, text, optimum })
     })
 }
 
@@ -161,7 +189,7 @@ fn a_fine_step_gives_true_bounds_and_no_dearer_optimum() {
             continue;
         };
         let control = &Control::stopping_after(3000);
-        let outcome = solve::solve(Job { problem: &plant.problem, ..case.job(control) });
+        let outcome = solve::solve(Job { problem: &kept_near(&case.site, plant).problem, ..case.job(control) });
         assert!(case.money(outcome.bound) <= case.optimum.unwrap() + case.rounding(), "{outcome:?}\n{text}");
         proved += usize::from(outcome.ending == Ending::Proved);
     }
@@ -173,7 +201,7 @@ fn each_ranked_layout_is_the_cheapest_that_is_arranged_otherwise() {
     let mut ranks = 0;
     for case in cases(
         (300_000..300_000 + SEEDS)
-            .filter(|&seed| random::site(seed, false).units.iter().all(|unit| !unit.turns)),
+            .filter(|&seed| site(seed, false).units.iter().all(|unit| !unit.turns)),
         false,
     ) {
         let (control, site) = (&Control::default(), &case.site);

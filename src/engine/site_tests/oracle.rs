@@ -1,6 +1,8 @@
 //! A site as plain numbers, and what a layout of it costs, worked out the slow way. It shares no code with what it
 //! checks. Every length is a multiple of a quarter, so floats hold it exactly.
 
+use super::rack::Rack;
+
 /// West, south, east and north.
 pub(super) type Edges = [f64; 4];
 pub(super) type Cost<Of> = (&'static str, fn(Of) -> Option<f64>);
@@ -40,6 +42,28 @@ pub(super) struct Unit {
     pub required: Option<([f64; 2], Option<u32>)>,
     /// From the first obstacle, and whether it is in plan.
     pub setback: Option<(f64, bool)>,
+    /// The outlet and the inlet.
+    pub nozzles: [[f64; 3]; 2],
+    /// On the ground: where it stands today, and in a layout that it must stay near.
+    pub homes: [Option<([f64; 2], u32)>; 2],
+}
+
+pub(super) struct Link {
+    pub units: [usize; 2],
+    /// With 0 it is a `require`.
+    pub factor: f64,
+    pub cost: Cost<[Standing; 2]>,
+    pub ends: Option<[[f64; 3]; 2]>,
+}
+
+/// What a `cost` reads.
+#[derive(Clone, Copy)]
+pub(super) struct Whole {
+    pub edges: Edges,
+    pub width: f64,
+    pub depth: f64,
+    pub top: f64,
+    pub moves: f64,
 }
 
 pub(super) struct Site {
@@ -51,7 +75,12 @@ pub(super) struct Site {
     pub zone: Shape,
     pub obstacles: Vec<Obstacle>,
     pub units: Vec<Unit>,
-    pub links: Vec<([usize; 2], f64, Cost<[Standing; 2]>)>,
+    pub links: Vec<Link>,
+ pub rack: Option<Rack>,
+ /// Each with its factor. One of 0 is a `require:`.
+ pub wholes: Vec<(f64, Cost<Whole>)>,
+ /// How many units may leave their second home.
+ pub most_strays: usize,
     /// For two units or for all footprints, and whether it is in plan.
     pub clearances: Vec<(Option<[usize; 2]>, f64, bool)>,
 }
@@ -68,6 +97,10 @@ pub(super) struct Standing {
     pub edges: Edges,
     pub is_inside: bool,
     pub is_outside: bool,
+ /// From each of its homes.
+ pub has_left: [bool; 2],
+ /// At the ends of a link, the way between them by the rack.
+ pub way: f64,
 }
 
 fn overlap(a: Edges, b: Edges) -> bool {
@@ -157,6 +190,8 @@ impl Site {
             edges,
             is_inside: self.zone.holds(edges),
             is_outside: !self.zone.overlaps(edges),
+ has_left: self.units[unit].homes.map(|home| home.is_some_and(|home| (home, 0.0) != (([x, y], rotation), *z))),
+ way: 0.0,
         }
     }
 
@@ -171,8 +206,8 @@ impl Site {
                 places.push((index, [f64::from(x) * floor.step, f64::from(y) * floor.step]));
             }
             places.extend(
-                self.units[unit].required.filter(|_| !self.is_named).map(|required| (index, required.0)),
-            );
+                self.units[unit].required.filter(|_| !self.is_named).map(|required| (index, required.0)));
+            places.extend(self.units[unit].homes.iter().flatten().filter(|_| !self.is_named).map(|home| (index, home.0)));
         }
         let all = places.into_iter().flat_map(|(floor, at)| {
             [0, 90, 180, 270].map(|rotation| self.standing(unit, floor, at, rotation))
@@ -204,9 +239,11 @@ impl Site {
             && strips.iter().chain([&edges]).all(|&edges| within.is_none_or(|shape| shape.holds(edges)));
         is_allowed &= match own.required {
             Some((at, turn)) => [x, y, z] == [at[0], at[1], 0.0] && turn.is_none_or(|turn| turn == rotation),
-            None => self.is_named || (x % floor.step == 0.0 && y % floor.step == 0.0),
+            None if own.homes.iter().flatten().any(|home| home.0 == [x, y]) && z == 0.0 => true,
+ None => self.is_named || (x % floor.step == 0.0 && y % floor.step == 0.0),
         };
-        for (index, Obstacle { shape, elevation }) in self.obstacles.iter().enumerate() {
+        is_allowed &= own.footprint.is_none() || !self.rack.iter().flat_map(Rack::strips).any(|strip| overlap(strip, edges));
+ for (index, Obstacle { shape, elevation }) in self.obstacles.iter().enumerate() {
             let meets = elevation.is_none_or(|its| meet(its, [z, own.height]));
             is_allowed &= !(meets && strips.iter().chain([&edges]).any(|&edges| shape.overlaps(edges)));
             is_allowed &= !own.setback.is_some_and(|(length, in_plan)| {
@@ -251,18 +288,37 @@ impl Site {
         {
             return None;
         }
-        let links = self.links.iter().filter(|link| link.0 == units || link.0 == [units[1], units[0]]);
-        links
-            .map(|(ends, factor, cost)| {
-                Some(factor * cost.1(if *ends == units { pair } else { [pair[1], pair[0]] })?)
-            })
-            .sum()
+        let links = self.links.iter().filter(|link| link.units == units || link.units == [units[1], units[0]]);
+        links.map(|link| Some(link.factor * link.cost.1(self.ends(link, if link.units == units { pair } else { [pair[1], pair[0]] }))?)).sum()
+    }
+
+    /// The units of a link, with the coordinates of its ends.
+    fn ends(&self, link: &Link, mut pair: [Standing; 2]) -> [Standing; 2] {
+        for (end, own) in pair.iter_mut().enumerate().filter(|_| link.factor > 0.0) {
+            let [mut x, mut y, z] = link.ends.map_or(self.units[link.units[end]].nozzles[end], |ends| ends[end]);
+            for _ in 0..own.rotation / 90 {
+                (x, y) = (-y, x);
+            }
+            (own.x, own.y, own.z) = (own.x + x, own.y + y, own.z + z);
+        }
+        let rack = self.rack.as_ref().filter(|_| link.cost.0.contains("rack"));
+        let way = rack.map_or(0.0, |rack| rack.way(pair.map(|end| [end.x, end.y, end.z])));
+        pair.map(|end| Standing { way, ..end })
+    }
+
+    fn whole_cost(&self, layout: &[Standing]) -> Option<f64> {
+        let count = |home: usize| layout.iter().filter(|own| own.has_left[home]).count();
+        let edges = [0, 1, 2, 3].map(|side| layout.iter().map(|own| own.edges[side]).reduce(if side < 2 { f64::min } else { f64::max }).unwrap());
+        let top = layout.iter().map(|own| own.z).fold(0.0, f64::max);
+        let whole = Whole { edges, width: edges[2] - edges[0], depth: edges[3] - edges[1], top, moves: count(0) as f64 };
+        (count(1) <= self.most_strays).then_some(())?;
+        self.wholes.iter().map(|(factor, cost)| Some(factor * cost.1(whole)?)).sum()
     }
 
     pub fn total(&self, layout: &[Standing]) -> Option<f64> {
         let pairs = (0..layout.len())
             .flat_map(|b| (0..b).map(move |a| self.pair_cost([a, b], [layout[a], layout[b]])));
-        pairs.chain(layout.iter().enumerate().map(|(unit, &standing)| self.own_cost(unit, standing))).sum()
+        pairs.chain([self.whole_cost(layout)]).chain(layout.iter().enumerate().map(|(unit, &standing)| self.own_cost(unit, standing))).sum()
     }
 
     /// The least total of the layouts that are `wanted`. There are at most three units.
@@ -279,18 +335,21 @@ impl Site {
             Vec::from_iter(choices[a].iter().map(row))
         };
         let (first_two, with_third) = (table(0, 1), (choices.len() > 2).then(|| [table(0, 2), table(1, 2)]));
-        let mut least = f64::INFINITY;
+        let (mut least, has_whole) = (f64::INFINITY, !self.wholes.is_empty() || self.most_strays < choices.len());
+        let mut take = |layout: &[Standing], total: f64| {
+            let total = if has_whole && total.is_finite() { total + self.whole_cost(layout).unwrap_or(f64::INFINITY) } else { total };
+            if total < least && wanted(layout) {
+                least = total;
+            }
+        };
         for (a, b) in (0..choices[0].len()).flat_map(|a| (0..choices[1].len()).map(move |b| (a, b))) {
             let (two, total) =
                 ([choices[0][a].0, choices[1][b].0], choices[0][a].1 + choices[1][b].1 + first_two[a][b]);
             match &with_third {
-                None if total < least && wanted(&two) => least = total,
+                None => take(&two, total),
                 Some([from_a, from_b]) if total.is_finite() => {
                     for ((third, from_a), from_b) in choices[2].iter().zip(&from_a[a]).zip(&from_b[b]) {
-                        let total = total + third.1 + from_a + from_b;
-                        if total < least && wanted(&[two[0], two[1], third.0]) {
-                            least = total;
-                        }
+                        take(&[two[0], two[1], third.0], total + third.1 + from_a + from_b);
                     }
                 }
                 _ => {}

@@ -1,17 +1,16 @@
-//! Seeded sites that mix every feature, and their models.
+//! Seeded sites that mix every feature.
 
-use std::fmt::Write;
 
 use rand::RngExt;
 
-use super::oracle::{Cost, Floor, Obstacle, Shape, Site, Standing, Unit};
+use super::oracle::{Cost, Floor, Link, Obstacle, Shape, Site, Standing, Unit};
 use crate::problem::random::{Random, seeded};
 
-fn holds(condition: bool) -> Option<f64> {
+pub(super) fn holds(condition: bool) -> Option<f64> {
     condition.then_some(0.0)
 }
 
-fn manhattan([a, b]: [Standing; 2]) -> f64 {
+pub(super) fn manhattan([a, b]: [Standing; 2]) -> f64 {
     (a.x - b.x).abs() + (a.y - b.y).abs() + (a.z - b.z).abs()
 }
 
@@ -90,7 +89,7 @@ const LINK_RULES: [Cost<[Standing; 2]>; 4] = [
     }),
 ];
 
-fn pick<T: Clone>(random: &mut Random, choices: &[T]) -> T {
+pub(super) fn pick<T: Clone>(random: &mut Random, choices: &[T]) -> T {
     choices[random.random_range(0..choices.len())].clone()
 }
 
@@ -151,7 +150,7 @@ pub(super) fn site(seed: u64, is_named: bool) -> Site {
         for _ in 0..pick(random, &[0, 1, 1, 1, 2]) {
             let ends = pick(random, &[pair, [pair[1], pair[0]]]);
             let plain: Cost<[Standing; 2]> = ("distance", |ends| Some(manhattan(ends)));
-            links.push(match random.random_range(0..8) {
+            let (units, factor, cost) = match random.random_range(0..8) {
                 0 => (ends, 0.0, pick(random, &LINK_RULES)),
                 kind => (
                     ends,
@@ -162,9 +161,10 @@ pub(super) fn site(seed: u64, is_named: bool) -> Site {
                         pick(random, &LINK_COSTS[..LINK_COSTS.len() - usize::from(is_named)])
                     },
                 ),
-            });
-        }
-        clearances.extend(
+};
+ links.push(Link { units, factor, cost, ends: None });
+}
+clearances.extend(
             random
                 .random_bool(0.2)
                 .then(|| (Some(pair), pick(random, &[0.0, 0.75, 2.0]), random.random_bool(0.5))),
@@ -173,7 +173,7 @@ pub(super) fn site(seed: u64, is_named: bool) -> Site {
     clearances.extend(
         random.random_bool(0.3).then(|| (None, pick(random, &[0.0, 0.5, 1.0]), random.random_bool(0.3))),
     );
-    Site { is_named, floors, landmark, zone: small_shape(random, 2.5), obstacles, units, links, clearances }
+    Site { is_named, floors, landmark, zone: small_shape(random, 2.5), obstacles, units, links, clearances, rack: None, wholes: Vec::new(), most_strays: count }
 }
 
 fn unit(random: &mut Random, is_named: bool, has_obstacles: bool) -> Unit {
@@ -195,99 +195,3 @@ fn unit(random: &mut Random, is_named: bool, has_obstacles: bool) -> Unit {
     unit
 }
 
-fn region(shape: &Shape) -> String {
-    let polygon = |corners: &[[f64; 2]]| {
-        format!("polygon {}", Vec::from_iter(corners.iter().map(|[x, y]| format!("({x}, {y})"))).join(", "))
-    };
-    match *shape {
-        Shape::Rectangle([west, south, east, north]) => format!("({west}, {south}) to ({east}, {north})"),
-        Shape::Notched([west, south, east, north], [x, y, ..]) => {
-            polygon(&[[west, north], [x, north], [x, y], [east, y], [east, south], [west, south]])
-        }
-        Shape::Convex(ref corners) => polygon(corners),
-        Shape::Circle([x, y], radius) => format!("circle ({x}, {y}) radius {radius}"),
-    }
-}
-
-pub(super) fn model(site: &Site) -> Result<String, std::fmt::Error> {
-    let (mut text, plan) =
-        (format!("shape any\ndistance manhattan\nzone area {}\n", region(&site.zone)), |in_plan| {
-            if in_plan { "in plan " } else { "" }
-        });
-    for (index, Floor { shape, level, step, rent }) in site.floors.iter().enumerate() {
-        let [west, south, east, north] = shape.bounds();
-        match site.is_named {
-            true => writeln!(
-                text,
-                "grid f{index} {} x {} step (1, 1) at ({west}, {south}, {level}) {{ rent: {rent} }}",
-                east - west + 1.0,
-                north - south + 1.0
-            )?,
-            false => writeln!(
-                text,
-                "floor f{index} {} level {level} step {step} {{ rent: {rent} }}",
-                region(shape)
-            )?,
-        }
-    }
-    if site.is_named {
-        writeln!(text, "precision 6\nboundary {}", region(&site.floors[0].shape))?;
-    }
-    site.landmark.map_or(Ok(()), |[x, y]| writeln!(text, "position f0_mark at ({x}, {y}) {{ rent: 2 }}"))?;
-    for (index, Obstacle { shape, elevation }) in site.obstacles.iter().enumerate() {
-        let height =
-            elevation.filter(|own| own[1] > 0.0).map_or(String::new(), |own| format!(" height {}", own[1]));
-        writeln!(
-            text,
-            "obstacle o{index} {}{}{height}",
-            region(shape),
-            elevation.map_or(String::new(), |own| format!(" level {}", own[0]))
-        )?;
-    }
-    for (index, unit) in site.units.iter().enumerate() {
-        write!(text, "unit u{index}{}", if unit.turns { " turns" } else { "" })?;
-        unit.footprint.map_or(Ok(()), |[x, y]| write!(text, " footprint ({x}, {y})"))?;
-        if unit.height > 0.0 {
-            write!(text, " height {}", unit.height)?;
-        }
-        if let [west, south, east, north] = unit.access
-            && unit.access != [0.0; 4]
-        {
-            write!(text, " access {{ west: {west}, south: {south}, east: {east}, north: {north} }}")?;
-        }
-        for (factor, (formula, _)) in &unit.costs {
-            if *factor > 0.0 {
-                write!(text, ": {factor} * ({formula})")?
-            } else {
-                write!(text, "\nrequire u{index}: {formula}")?
-            }
-        }
-        writeln!(text)?;
-        if let Some(([x, y], turn)) = unit.required {
-            writeln!(
-                text,
-                "require u{index} at ({x}, {y}){}",
-                turn.map_or(String::new(), |turn| format!(" turned {turn}"))
-            )?;
-        }
-        unit.setback.map_or(Ok(()), |(length, in_plan)| {
-            writeln!(text, "clearance {}u{index} -- o0: {length}", plan(in_plan))
-        })?;
-    }
-    for ([from, to], factor, (formula, _)) in &site.links {
-        if *factor > 0.0 {
-            writeln!(text, "link u{from} -- u{to}: {factor} * ({formula})")?
-        } else {
-            writeln!(text, "require u{from} -- u{to}: {formula}")?
-        }
-    }
-    for &(pair, length, in_plan) in &site.clearances {
-        writeln!(
-            text,
-            "clearance {}{}{length}",
-            plan(in_plan),
-            pair.map_or(String::new(), |[a, b]| format!("u{a} -- u{b}: "))
-        )?;
-    }
-    Ok(text)
-}

@@ -1,15 +1,16 @@
 //! All that a formula can come to over a cell of places. The smaller the cell, the more of it is exact, and at a single
 //! place all of it is.
 
-use super::affine::{Affine, float};
+use super::affine::{Affine, float, widened};
 use super::evaluate::operate;
-use super::{Binary, Cell, Cut, Formula, Measure, Node, Sum, Unary, Value, way};
+use super::{Approaches, Binary, Cell, Cut, Formula, Measure, Node, Sum, Unary, Value, way};
 use crate::base::number::{Number, Rounding};
 use crate::geometry::distance::Norm;
 use crate::geometry::{Length, Part, Rect, Region};
 use crate::problem::Pose;
 
 /// What a formula costs in a cell that it does not rule out altogether.
+#[derive(Default)]
 pub(crate) struct Enclosure {
     /// It holds wherever the formula allows.
     pub sum: Sum,
@@ -23,6 +24,16 @@ pub(crate) struct Enclosure {
 impl Enclosure {
     pub fn reads(&self) -> u8 {
         self.doubts | self.sum.reads()
+    }
+
+    /// Of the sum of two formulas.
+    pub fn plus(self, other: Self) -> Self {
+        Self {
+            sum: self.sum.plus(&other.sum),
+            may_forbid: self.may_forbid || other.may_forbid,
+            doubts: self.doubts | other.doubts,
+            cut: self.cut.or(other.cut),
+        }
     }
 
     /// Where to split its cell to know more. `None` if it is all slopes and kinks.
@@ -64,7 +75,17 @@ impl Formula {
     /// With its ends on the floors and in the orientations of `poses`, and moved or not as they are. `None` if it rules
     /// out all of the cell.
     pub fn enclose(&self, poses: [Pose; 2], cell: &Cell) -> Option<Enclosure> {
-        enclose(&self.nodes, cell, |node| match *node {
+        self.enclose_with(poses, cell, None)
+    }
+
+    /// A bound over such a cell, from what keeps its ends away from a path. `None` if it reads no path.
+    pub fn least_by_approaches(&self, poses: [Pose; 2], cell: &Cell, approaches: &Approaches) -> Option<f64> {
+        self.nodes.iter().any(|node| matches!(node, Node::Way(..))).then_some(())?;
+        Some(self.enclose_with(poses, cell, Some(approaches))?.sum.range(cell)[0])
+    }
+
+    fn enclose_with(&self, poses: [Pose; 2], cell: &Cell, approaches: Option<&Approaches>) -> Option<Enclosure> {
+        enclose(&self.nodes, cell, approaches, |node| match *node {
             Node::Coordinate { end, axis } => Sum::coordinate(end, axis).into(),
             Node::Enters { end, half, ref region, part } => {
                 let body = Rect::about_origin(poses[end].orientation.sides(half));
@@ -75,20 +96,25 @@ impl Formula {
     }
 }
 
-/// The same for a `LayoutTerm`, whose ends are the corners of the box. `count` gives its other measures.
+/// The same for a `LayoutTerm`, whose ends are the corners of the box. `range` gives what a side adds to its
+/// corner, or the value of another measure.
 pub(in crate::problem) fn enclose_layout(
     formula: &[Node],
     cell: &Cell,
-    count: impl Fn(Measure) -> Number,
+    range: impl Fn(Measure) -> [Number; 2],
 ) -> Option<Enclosure> {
-    enclose(formula, cell, |node| match *node {
-        Node::Measure(Measure::Side(side)) => Sum::coordinate(side.is_high().into(), side.axis()).into(),
-        Node::Measure(measure) => Sum::of(count(measure)).into(),
+    enclose(formula, cell, None, |node| match *node {
+        Node::Measure(measure) => {
+            let [low, high] = range(measure);
+            let rest = (low < high).then(|| Sum::loose(Affine::within(widened([0.0, float(&high.minus(&low))])), 0));
+            let corner = if let Measure::Side(side) = measure { Some(Sum::coordinate(side.is_high().into(), side.axis())) } else { None };
+            rest.iter().chain(&corner).fold(Sum::of(low), Sum::plus).into()
+        }
         _ => (&Value::Undefined).into(),
     })
 }
 
-fn enclose(formula: &[Node], cell: &Cell, leaf: impl Fn(&Node) -> Possible) -> Option<Enclosure> {
+fn enclose(formula: &[Node], cell: &Cell, approaches: Option<&Approaches>, leaf: impl Fn(&Node) -> Possible) -> Option<Enclosure> {
     let (mut nodes, mut values) =
         (Vec::<Possible>::with_capacity(formula.len()), Vec::<Option<Value>>::new());
     for node in formula {
@@ -104,7 +130,7 @@ fn enclose(formula: &[Node], cell: &Cell, leaf: impl Fn(&Node) -> Possible) -> O
             {
                 (&operate(node, |operand| values[operand].as_ref().expect("all are known"))).into()
             }
-            _ => apply(node, &nodes, cell),
+            _ => apply(node, &nodes, cell, approaches),
         };
         values.push(possible.value(cell));
         if values[values.len() - 1].is_some() {
@@ -198,7 +224,7 @@ fn entering(
     possible
 }
 
-fn apply(node: &Node, nodes: &[Possible], cell: &Cell) -> Possible {
+fn apply(node: &Node, nodes: &[Possible], cell: &Cell, approaches: Option<&Approaches>) -> Possible {
     match *node {
         Node::Unary(operator, operand) => unary(operator, &nodes[operand], cell),
         Node::Binary(operator, operands) => binary(operator, operands.map(|operand| &nodes[operand]), cell),
@@ -229,7 +255,10 @@ fn apply(node: &Node, nodes: &[Possible], cell: &Cell) -> Possible {
             else {
                 return result;
             };
-            let (length, cut) = way::enclose(path, [[a, b, c], [x, y, z]], cell);
+            let (length, cut) = match approaches {
+                Some(approaches) => (way::by_approaches(path, [[a, b, c], [x, y, z]], cell, approaches), None),
+                None => way::enclose(path, [[a, b, c], [x, y, z]], cell),
+            };
             Possible { number: Some(length), cut: result.cut.or(cut), ..result }
         }
         _ => unreachable!("every other node has no operands"),

@@ -6,6 +6,7 @@ mod enclose;
 mod estimate;
 mod evaluate;
 mod extent;
+mod program;
 mod rewrite;
 mod sum;
 #[cfg(test)]
@@ -22,7 +23,11 @@ pub(crate) use self::estimate::Quick;
 pub(super) use self::evaluate::exact;
 pub(crate) use self::evaluate::operate;
 pub(super) use self::extent::Survey;
+pub(crate) use self::program::Program;
+pub(super) use self::program::Unsure;
+pub(super) use self::rewrite::eased;
 pub(crate) use self::sum::{Bend, Sum};
+pub(crate) use self::way::Approaches;
 use super::{Cost, Existing, FORBIDDEN, Floors, Pose};
 use crate::base::number::Number;
 use crate::geometry::distance::Norm;
@@ -35,6 +40,7 @@ use crate::geometry::{Length, Orientation, Part, Path, Region, Side};
 pub(crate) struct Formula {
     nodes: Vec<Node>,
     floors: Arc<Floors>,
+ tick_length: f64,
     /// Where it allows the poses, it is within this. The second may be infinite.
     range: [f64; 2],
     /// A bit for each variable of a `Cell` that it depends on.
@@ -163,10 +169,7 @@ impl Formula {
         Self {
             is_condition: is_condition(&nodes),
             nodes,
-            floors: floors.clone(),
-            range: [0.0; 2],
-            reads: 0,
-            may_forbid: true,
+            floors: floors.clone(), tick_length: float(&floors.length(1)), range: [0.0; 2], reads: 0, may_forbid: true,
         }
         .survey()
     }
@@ -176,10 +179,7 @@ impl Formula {
         let nodes = vec![Node::Constant(Value::Number(Number::ZERO))];
         Self {
             nodes,
-            floors: floors.clone(),
-            range: [0.0; 2],
-            reads: 0,
-            may_forbid: false,
+            floors: floors.clone(), tick_length: float(&floors.length(1)), range: [0.0; 2], reads: 0, may_forbid: false,
             is_condition: false,
         }
     }

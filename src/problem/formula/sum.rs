@@ -118,6 +118,10 @@ impl Sum {
         self.squares.is_empty() && self.roots.is_empty() && self.rest.is_none()
     }
 
+    pub(super) fn is_constant(&self) -> bool {
+        self.rest.is_none() && self.reads() == 0
+    }
+
     /// A bit for each variable that it depends on other than by a slope or a kink.
     pub fn curved_reads(&self) -> u8 {
         let squares = self.squares.iter().chain(self.roots.iter().flat_map(|root| &root.squares));

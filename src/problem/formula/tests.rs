@@ -137,7 +137,7 @@ fn enclosures_and_estimates_hold_at_every_place() {
                 value,
                 "{context}"
             );
-            assert_eq!(formula.estimate(poses).is_some(), value.is_some(), "{context}");
+            assert_eq!(formula.estimate(&formula.program(poses), poses).is_some(), value.is_some(), "{context}");
             let Some(value) = value.as_ref().map(Number::approximate) else {
                 assert!(enclosure.as_ref().is_none_or(|found| found.may_forbid), "{context}");
                 continue;
@@ -150,7 +150,7 @@ fn enclosures_and_estimates_hold_at_every_place() {
                 );
             }
             for estimate in formula
-                .estimate(poses)
+                .estimate(&formula.program(poses), poses)
                 .into_iter()
                 .chain(Quick::of(sum, &cell, 1.0).map(|quick| quick.at(at)))
             {

@@ -1,14 +1,19 @@
 //! The search that suits any model: depth first, a pose for one unit at a time. Each choice strikes out the poses of
 //! the others that it rules out, and charges the rest for their links to it.
 
+use rustc_hash::FxHashMap;
+
 use super::plot::{Pipe, Plot};
 use super::term_bounds::TermBounds;
+use super::whole::{ TALLIES, Whole};
 use crate::base::bytes::Bytes;
-use crate::problem::{Cost, FORBIDDEN, Pose};
+use crate::problem::{Cost, FORBIDDEN, Measures, Pose};
 use crate::solve::driver::branch::{Dive, Frontier, Open, Round, Tree};
 use crate::solve::driver::{Control, End, Incumbent, Meter, Run, Search, Step, Work};
 use crate::solve::method::Method;
 
+/// So many bounds on the whole are remembered.
+const MOST_WHOLES: usize = 100_000;
 /// A search that needs more than this has far too many poses to finish.
 const MOST_MEMORY: Bytes = Bytes(192e6);
 
@@ -110,6 +115,8 @@ struct Backtracker<'a> {
     spare: Vec<i64>,
     depths: Vec<Depth>,
     trail: Vec<Change>,
+ /// The least that the whole can cost, by the measures of the units that stand.
+ least_wholes: FxHashMap<Measures, Cost>,
 }
 
 impl<'a> Backtracker<'a> {
@@ -133,6 +140,7 @@ impl<'a> Backtracker<'a> {
             spare: instance.rooms.clone(),
             depths: Vec::new(),
             trail: Vec::new(),
+ least_wholes: FxHashMap::default(),
         };
         search.descend(least.total());
         search
@@ -158,11 +166,46 @@ impl<'a> Backtracker<'a> {
             let last = self.depths.len() - 1;
             self.depths[last].tried += 1;
             let Some(bound) = self.place(unit, pose, rest + cost, dive.best.cutoff) else { continue };
-            match self.poses.iter().copied().collect::<Option<Vec<Pose>>>() {
-                Some(poses) => dive.reach_leaf(self.plot.instance, poses, bound),
-                None => self.descend(bound),
+            match (self.poses.iter().copied().collect::<Option<Vec<Pose>>>(), &self.plot.whole) {
+                (Some(poses), None) => dive.reach_leaf(self.plot.instance, poses, bound),
+                (Some(poses), Some(_)) => {
+                    let total = self.plot.draft(poses.clone()).cost;
+                    dive.reach_leaf(self.plot.instance, poses, total);
+                }
+                (None, Some(whole)) if self.rules_out(whole, dive.best.cutoff - bound, meter) => {}
+                (None, _) => self.descend(bound),
             }
         }
+    }
+
+    /// Whether the terms and rules of the whole must add `room` or more to a bound that counts them at their least.
+    fn rules_out(&mut self, whole: &Whole, room: Cost, meter: &mut Meter) -> bool {
+        let standing = || self.poses.iter().enumerate().filter_map(|(unit, pose)| Some((unit, (*pose)?)));
+        let mut measures = self.plot.instance.problem.measures(standing());
+        let mut held_back = 0;
+        for tally in 0..TALLIES {
+            let Some(most) = whole.most_moves[tally] else { continue };
+            // What each unit that waits loses by staying at home. Only so many need not.
+            let (mut moves, mut losses) = (standing().map(|(unit, pose)| whole.moves(unit, pose)[tally]).sum::<usize>(), Vec::new());
+            for unit in (0..self.open.len()).filter(|&unit| self.poses[unit].is_none()) {
+                let open = &self.choices[unit][..self.open[unit]];
+                meter.spent += Work(6.0 * open.len() as f64);
+                let staying = open.iter().filter(|choice| whole.moves(unit, choice.pose)[tally] == 0);
+                match staying.map(|choice| choice.cost).min() {
+                    Some(cost) => losses.push(cost - self.cheapest[unit]),
+                    None => moves += 1,
+                }
+            }
+            let Some(left) = most.checked_sub(moves) else { return true };
+            losses.sort_unstable();
+            held_back = losses.iter().rev().skip(left).sum::<Cost>().max(held_back);
+            measures.moves = if tally == 0 { moves } else { measures.moves };
+        }
+        if self.least_wholes.len() > MOST_WHOLES {
+            self.least_wholes.clear();
+        }
+        let least = *self.least_wholes.entry(measures).or_insert_with(|| whole.least_beyond(&measures, meter));
+        least == FORBIDDEN || held_back.saturating_add(least - whole.least) >= room
     }
 
     fn next(&self, depth: &Depth) -> Option<Choice> {

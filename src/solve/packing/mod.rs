@@ -15,6 +15,7 @@ mod sides;
 mod term_bounds;
 #[cfg(test)]
 mod tests;
+mod whole;
 
 pub(super) use self::anneal::PoseAnnealing;
 pub(super) use self::enumerate::Enumeration;
@@ -47,8 +48,19 @@ pub(super) fn begin(run: &mut Run, plot: &Plot) -> Step<TermBounds> {
     if crowding::is_overcrowded(plot) {
         run.settle(None)?;
     }
-    if run.solver.admits(Method::PoseAnnealing) && run.incumbent.layout.is_none() {
-        run.offer(construct::construct(plot, run.solver.start.unwrap_or_default(), &mut building));
+    if run.solver.admits(Method::PoseAnnealing) {
+        let (problem, has_layout) = (&plot.instance.problem, run.incumbent.layout.is_some());
+        // Each unit is put at its home, and those that have none are fitted in.
+        for tally in 0..whole::TALLIES {
+            let home = |unit: usize| problem.homes(unit)[tally]?.poses().find(|&pose| plot.allows(unit, pose));
+            let homes = Vec::from_iter((0..plot.unit_count()).map(home));
+            if homes.iter().any(Option::is_some) {
+                run.offer(construct::construct(plot, &homes, &mut meter()));
+            }
+        }
+        if !has_layout {
+            run.offer(construct::construct(plot, run.solver.start.unwrap_or_default(), &mut building));
+        }
     }
     let bounds = TermBounds::new(plot, &mut bounding);
     run.raise_lower_bound(plot.reported_bound(bounds.total(), &run.incumbent, false));

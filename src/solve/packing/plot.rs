@@ -2,7 +2,8 @@
 //! and at what cost. It is the same for named positions and for floors.
 
 use super::facings::{Facing, Facings};
-use super::floors::{FloorView, FormulaCosts};
+use super::floors::{FloorView, FormulaCosts, Stand};
+use super::whole::Whole;
 use crate::base::number::Number;
 use crate::geometry::{Level, Orientation, Rect};
 use crate::problem::{Breach, ByTurns, Cost, NoFit, PairCosts, Pose, Site, add};
@@ -54,7 +55,8 @@ pub(crate) struct Plot<'a> {
     pub(super) instance: &'a Instance,
     pub(super) site: &'a Site,
     pub(super) floors: Option<FloorView<'a>>,
-    pub(super) edges: Vec<Edge>,
+    pub(super) whole: Option<Whole<'a>>,
+ pub(super) edges: Vec<Edge>,
     /// For each unit, by rising number of the other.
     pub(super) pipes: Vec<Vec<Pipe>>,
     /// For each unit, those that have a position. Of two that are alike in every way, only the first.
@@ -152,8 +154,9 @@ impl<'a> Plot<'a> {
         let mut plot = Self {
             instance,
             site,
-            floors,
-            edges,
+ whole: Whole::new(problem, floors.as_ref().map(|floors| &floors.scale), easing.as_ref()),
+floors,
+edges,
             pipes,
             facings,
             choice,
@@ -175,7 +178,7 @@ impl<'a> Plot<'a> {
     fn level_cost(&self, unit: usize, domain: &[usize]) -> Option<Cost> {
         if let Some(floors) = &self.floors {
             return floors.own[unit]
-                .level_cost(floors.stands[unit].iter().map(|stand| stand.pose(stand.area.low)));
+                .level_cost(floors.stands[unit].iter().map(Stand::sample));
         }
         let costs = |facing: &Facing| self.own[unit][facing.orientation as usize];
         let first = costs(self.facings[unit].first()?)[*domain.first()?];
@@ -208,7 +211,7 @@ impl<'a> Plot<'a> {
             .own
             .iter()
             .map(|own| [own.least, own.most])
-            .chain(self.edges.iter().map(|edge| [edge.least, edge.most]));
+            .chain(self.edges.iter().map(|edge| [edge.least, edge.most])).chain(self.whole.iter().map(|whole| [whole.least, whole.most]));
         terms.fold([0; 2], |sum, [least, most]| [least.saturating_add(sum[0]), sum[1] + most])
     }
 
@@ -220,7 +223,7 @@ impl<'a> Plot<'a> {
             EdgeCosts::Formula(costs) => costs.formula.exact(edge.ends.map(|unit| layout[unit])),
             EdgeCosts::Table(_) | EdgeCosts::Oriented(_) => None,
         });
-        own.chain(links).try_fold(Number::ZERO, |sum, cost| Some(sum.plus(&cost?)))
+        own.chain(links).chain(self.whole.iter().map(|whole| whole.exact(layout))).try_fold(Number::ZERO, |sum, cost| Some(sum.plus(&cost?)))
     }
 
     /// What a search must beat to better the incumbent.
@@ -252,7 +255,7 @@ impl<'a> Plot<'a> {
         }
         let own = poses.iter().enumerate().map(|(unit, &pose)| self.cost(unit, pose));
         let links = self.edges.iter().map(|edge| edge.cost(edge.ends.map(|unit| poses[unit])));
-        Draft { cost: own.chain(links).fold(0, add), poses }
+        Draft { cost: own.chain(links).chain(self.whole.iter().map(|whole| whole.cost_in(&poses))).fold(0, add), poses }
     }
 
     /// On floors, the pose must be on the step.

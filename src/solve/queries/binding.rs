@@ -52,7 +52,8 @@ fn units(problem: &Problem, rule: &Breach) -> Vec<usize> {
             units.into()
         }
         Breach::Restricted { rule } if let Rule::Positions(rule) = &problem.rules()[rule] => vec![rule.unit],
-        _ => Vec::new(),
+        Breach::Layout { .. } => (0..problem.units().len()).collect(),
+ _ => Vec::new(),
     }
 }
 

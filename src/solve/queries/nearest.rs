@@ -7,8 +7,8 @@ use crate::solve::{Ending, Job, Role, solve_as};
 
 /// On a large grid the second solve can be far harder than the first, so it gets only this.
 const ON_LARGE_GRIDS: Work = Work(5e9);
-/// On floors, the solves that each try to keep one unit share this.
-const ON_FLOORS: Work = Work(3e9);
+/// The solves that each try to keep one unit share this.
+const ONE_BY_ONE: Work = Work(3e9);
 /// After a solve that took more than this, a second one is not worth the wait. With footprints, nodes are cheap.
 const MOST_RELAXATIONS: u64 = 20_000_000_000;
 const MOST_NODES: u64 = 20_000;
@@ -20,7 +20,7 @@ pub(crate) fn nearest_optimum(job: Job, optimal: &[Pose], current: &[Option<Pose
     if problem.evaluate(current).total == problem.total(optimal) {
         return current.iter().flatten().copied().collect();
     }
-    if problem.floors().is_some() {
+    if problem.floors().is_some() || !problem.layout_terms().is_empty() {
         return keeping_units(job, optimal, current);
     }
     // Costs are scaled until all moves together count for less than the least difference in cost.
@@ -44,23 +44,23 @@ pub(crate) fn nearest_optimum(job: Job, optimal: &[Pose], current: &[Option<Pose
     outcome.layout.filter(|_| outcome.ending == Ending::Proved).unwrap_or_else(|| optimal.to_vec())
 }
 
-/// On floors: holds one unit after another where it stands now, and keeps it so if the total is still the optimum.
+/// Holds one unit after another where it stands now, and keeps it so if the total is still the optimum.
 fn keeping_units(job: Job, optimal: &[Pose], current: &[Option<Pose>]) -> Vec<Pose> {
     let (mut best, mut rules) = (optimal.to_vec(), job.problem.rules().to_vec());
     rules.extend(job.problem.total(optimal).map(|total| Rule::Ceiling(total + 1)));
     for (unit, &now) in current.iter().enumerate() {
         let alone = Vec::from_iter((0..current.len()).map(|other| now.filter(|_| other == unit)));
         let Some(now) = now.filter(|_| job.problem.evaluate(&alone).breaches.is_empty()) else { continue };
-        let points = job.problem.site().point(now).into_iter().collect();
-        rules.push(Rule::Positions(Restriction {
-            orientation: Some(now.orientation),
-            ..Restriction::at_points(unit, points)
-        }));
+        let place = match job.problem.floors() {
+            Some(_) => Restriction::at_points(unit, job.problem.site().point(now).into_iter().collect()),
+            None => Restriction::new(unit, false, [now.position].into()),
+        };
+        rules.push(Rule::Positions(Restriction { orientation: Some(now.orientation), ..place }));
         if best[unit] != now {
             let problem = &job.problem.with_rules(rules.iter().cloned());
             match solve_as(
                 Job { problem, start: Some(current), ..job },
-                Role::Aside(ON_FLOORS / current.len() as f64),
+                Role::Aside(ONE_BY_ONE / current.len() as f64),
             )
             .layout
             {

@@ -37,7 +37,9 @@ pub(in crate::solve::packing) fn afresh(
     control: &Control,
 ) -> Option<Draft> {
     let mut random = seeded(seed);
-    let poses = (0..landscape.units.len()).map(|unit| landscape.any_pose(unit, &mut random)).collect();
+    // Where only some may move, all start at home.
+    let home = |unit: usize| landscape.units[unit].homes.iter().rfind(|home| landscape.limits(home.0)).map(|home| home.1);
+    let poses = (0..landscape.units.len()).map(|unit| home(unit).unwrap_or_else(|| landscape.any_pose(unit, &mut random))).collect();
     let free = (0..landscape.units.len()).collect();
     cool(&mut PoseWalk::new(landscape, poses), free, FRESH, &mut random, &mut Meter::new(control, work))
 }
@@ -114,7 +116,7 @@ fn cool(
     }
     let rates: Vec<f64> = free.iter().filter_map(|&unit| landscape.units[unit].rate).collect();
     let rate = (rates.iter().sum::<f64>() / rates.len().max(1) as f64).max(1.0);
-    let mover = Mover::new(seeded(random.next_u64()), free, walk.poses.len());
+    let mover = Mover::new(seeded(random.next_u64()), free, landscape);
     let prices = schedule.price.map(|price| price * rate);
     let mut cooling = Cooling { walk, mover, prices, surcharge: 1.0, price: 0.0, best: None };
     anneal(

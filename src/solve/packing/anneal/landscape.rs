@@ -8,9 +8,10 @@ use super::overlaps::{Body, LANES, Lanes, NO_CLEARANCE};
 use crate::base::bytes::Bytes;
 use crate::base::number::Number;
 use crate::geometry::{Length, Level, Orientation, Rect, Side};
-use crate::problem::{Cost, FORBIDDEN, Pose};
-use crate::solve::driver::{Random, seeded};
-use crate::solve::packing::plot::{Plot, WAYS};
+use crate::problem::{Cost, FORBIDDEN, Measures, Pose};
+use crate::solve::driver::{Random, Work, seeded};
+use crate::solve::packing::plot::{EdgeCosts, Pipe, Plot, WAYS};
+use crate::solve::packing::whole::{TALLIES, Whole};
 use crate::solve::packing::raster::{Raster, Spot};
 
 /// Steps that are tried for each unit, to see how steep its costs are.
@@ -18,12 +19,18 @@ const SAMPLES: usize = 24;
 /// On floors, so many places are drawn in search of one that is allowed.
 const DRAWS: usize = 12;
 
+/// A broken rule, or an over-full position, counts as an overlap this many strides deep.
+const BREACH: f32 = 12.0;
+/// Where positions have no coordinates, a leap counts as this many strides.
+const STRIDES_PER_LEAP: f64 = 8.0;
+
 pub(crate) struct Landscape<'a> {
     pub plot: &'a Plot<'a>,
     pub(super) raster: Raster,
     pub(super) units: Vec<Unit>,
     /// Whether units keep clear only of those on their own level, and have no access strips.
     pub(super) is_plain: bool,
+ pub(super) reads_outline: bool,
     /// Rows of clearances to every unit: where two meet, and where they do not. Units with no clearance of their own share
     /// the first two.
     clearances: Vec<[Vec<Lanes>; 2]>,
@@ -38,6 +45,10 @@ pub(super) struct Unit {
     pub strips: [[f32; 4]; WAYS],
     /// What one cell typically changes one of its costs by; `None` if no cost was seen to change.
     pub rate: Option<f64>,
+ /// The work of pricing it in one pose.
+ pub pricing: Work,
+ /// Those of its homes that it may stand at, each with the number of its tally.
+ pub homes: Vec<(usize, Pose)>,
     /// For each level, the highest that it then takes. It is empty if it has no height.
     tops: Vec<f32>,
     row: usize,
@@ -71,7 +82,11 @@ impl<'a> Landscape<'a> {
             };
             let levels =
                 if own.height > Number::ZERO && raster.levels > 1 { raster.levels as u32 } else { 0 };
+            let effort = |pipe: &Pipe| if let EdgeCosts::Formula(costs) = &plot.edges[pipe.edge].costs { costs.effort() } else { 8 };
+            let home = |tally: usize| Some((tally, plot.instance.problem.homes(unit)[tally]?.poses().find(|&pose| plot.allows(unit, pose))?));
             units.push(Unit {
+                pricing: Work((20 + plot.pipes[unit].iter().map(effort).sum::<usize>()) as f64),
+                homes: (0..TALLIES).filter_map(home).collect(),
                 half: site.half(unit, Orientation::Unturned).map(|half| raster.length(half)),
                 strips: Orientation::ALL.map(strips),
                 rate: None,
@@ -96,12 +111,39 @@ impl<'a> Landscape<'a> {
             site.clearances.general_in_plan.is_some() || !site.clearances.pairs_in_plan.is_empty();
         let has_extras = (0..count).any(|unit| plot.has_access(unit) || !units[unit].tops.is_empty());
         let is_plain = !(has_extras || (binds_in_plan && raster.levels > 1));
-        let mut landscape = Self { plot, tolerance: raster.tolerance(), raster, units, is_plain, clearances };
+        let reads_outline = plot.whole.as_ref().is_some_and(Whole::reads_outline);
+ let mut landscape = Self { plot, reads_outline, tolerance: raster.tolerance(), raster, units, is_plain, clearances };
         let random = &mut seeded(0);
         for unit in 0..count {
             landscape.units[unit].rate = landscape.rate(unit, random);
         }
+        // Few units are at a side of the box, and they share its pull.
+        let pull = landscape.rate_of_outline().filter(|&rate| rate > 0.0).map(|rate| rate / count as f64);
+        for unit in &mut landscape.units {
+            unit.rate = unit.rate.into_iter().chain(pull).reduce(|a, b| a + b);
+        }
         landscape
+    }
+
+    #[inline]
+    pub(super) fn breach(&self) -> f32 {
+        BREACH * self.raster.stride
+    }
+
+    /// Whether a tally may hold the units back.
+    pub(super) fn limits(&self, tally: usize) -> bool {
+        self.plot.whole.as_ref().is_some_and(|whole| whole.is_limited[tally])
+    }
+
+    /// What a cell more of width and of depth changes, for a square that holds the units loosely.
+    fn rate_of_outline(&self) -> Option<f64> {
+        let (whole, site) = (self.plot.whole.as_ref().filter(|_| self.reads_outline)?, self.plot.site);
+        let area = |unit: usize| site.half(unit, Orientation::Unturned).map(|half| (2 * half + site.clearances.general) as f64).iter().product::<f64>();
+        let side = ((0..self.units.len()).map(area).sum::<f64>().sqrt() as Length).max(site.tick);
+        let low = self.plot.instance.problem.widest_outline().lengths(site.tick).low;
+        let cost = |side: Length| whole.estimate(&Measures { outline: Rect { low, high: low.map(|low| low + side) }, ..Measures::default() });
+        let [small, large] = [cost(side), cost(side + side / 2)];
+        (small.max(large) != FORBIDDEN).then(|| small.abs_diff(large) as f64 / f64::from(self.raster.length(side / 2).max(1.0)))
     }
 
     #[inline]
@@ -157,6 +199,14 @@ impl<'a> Landscape<'a> {
             .filter(|stand| stand.orientation == orientation && stand.level.0 as f32 == spot[2]);
         let stand = stands.min_by_key(|stand| stand.area.distance(point))?;
         let at = if self.raster.is_on_step(stand) { stand.area.nearest(point) } else { stand.nearest(point) };
+        // Units gather along what is in their way, so one that lands in it goes to its nearest side.
+        let at = match stand.keepouts.block_at(at) {
+            Some(block) => {
+                let sides = stand.area.around(block).into_iter().filter(|part| !part.1.is_empty());
+                sides.filter_map(|part| Some(stand.within(part.1)?.nearest(at))).min_by_key(|&side| Rect::at(at).distance(side))?
+            }
+            None => at,
+        };
         stand.keepouts.allow(at).then(|| stand.pose(at))
     }
 
@@ -195,7 +245,10 @@ impl<'a> Landscape<'a> {
             let mut spot = self.raster.spot(here);
             spot[sample % 2] +=
                 self.raster.stride * self.raster.step[sample % 2] * [1.0, -1.0][sample / 2 % 2];
+            let strides = if spot[2].is_nan() { STRIDES_PER_LEAP } else { 1.0 };
             let near = match plot.floors {
+                _ if self.units[unit].homes.iter().any(|home| home.1 == here) && plot.choice[unit] > 2 => continue,
+                _ if spot[2].is_nan() => self.any_pose(unit, random),
                 Some(_) => self.pose_near(unit, spot, here.orientation).unwrap_or(here),
                 None => Pose { position: self.raster.position_near(spot), ..here },
             };
@@ -205,7 +258,7 @@ impl<'a> Landscape<'a> {
             });
             for [before, after] in links.chain([[here, near].map(|pose| plot.cost(unit, pose))]) {
                 if before != after && before.max(after) != FORBIDDEN {
-                    (sum, count) = (sum + before.abs_diff(after) as f64, count + 1);
+                    (sum, count) = (sum + before.abs_diff(after) as f64 / strides, count + 1);
                 }
             }
         }

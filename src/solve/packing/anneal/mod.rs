@@ -4,6 +4,7 @@ mod cooling;
 mod landscape;
 mod moves;
 mod overlaps;
+mod tally;
 mod walk;
 
 use rayon::prelude::*;

@@ -2,10 +2,13 @@
 
 use rand::Rng;
 
+use super::landscape::Landscape;
 use super::walk::{Move, PoseWalk};
 use crate::geometry::Orientation;
+use crate::problem::Pose;
 use crate::solve::driver::{Random, Work};
 use crate::solve::packing::raster::Spot;
+use crate::solve::packing::whole::TALLIES;
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -27,6 +30,10 @@ enum Kind {
     Pivot,
     /// A linked group follows a unit's jump, mirrored or turned.
     Carry,
+    /// A unit goes home, and perhaps so do those that stand there.
+    Return,
+    /// A unit goes to the position of one that it is linked to.
+    Join,
 }
 
 /// How often each kind is drawn.
@@ -41,6 +48,9 @@ const MIX: [(Kind, usize); 9] = [
     (Kind::Pivot, 5),
     (Kind::Carry, 10),
 ];
+/// The same where no position has coordinates, and for units that have a home.
+const MIX_APART: [(Kind, usize); 3] = [(Kind::Leap, 50), (Kind::Swap, 35), (Kind::Join, 15)];
+const RETURNS: usize = 8;
 /// A group has 2 to 64 units, and each doubling of its size is as likely.
 const GROUP_SCALES: usize = 6;
 const MOST_PUSHED: usize = 12;
@@ -57,12 +67,16 @@ pub(super) struct Mover {
 
 impl Mover {
     /// Only the `free` units move. There must be some.
-    pub fn new(random: Random, free: Vec<usize>, units: usize) -> Self {
-        let mut is_available = vec![false; units];
+    pub fn new(random: Random, free: Vec<usize>, landscape: &Landscape) -> Self {
+let mut is_available = vec![false; landscape.units.len()];
         for &unit in &free {
             is_available[unit] = true;
         }
-        let kinds = MIX.into_iter().flat_map(|(kind, share)| std::iter::repeat_n(kind, share)).collect();
+        let without = landscape.raster.spots.iter().filter(|spot| spot[2].is_nan()).count();
+        let near = MIX.into_iter().filter(|_| without < landscape.raster.spots.len());
+        let has_homes = free.iter().any(|&unit| !landscape.units[unit].homes.is_empty());
+        let mix = near.chain(MIX_APART.into_iter().filter(|_| without > 0)).chain(has_homes.then_some((Kind::Return, RETURNS)));
+        let kinds = mix.flat_map(|(kind, share)| std::iter::repeat_n(kind, share)).collect();
         Self { random, change: Vec::new(), free, is_available, group: Vec::new(), kinds }
     }
 
@@ -70,13 +84,41 @@ impl Mover {
     pub fn propose(&mut self, walk: &mut PoseWalk, bits: u64) -> Option<()> {
         self.change.clear();
         let mut dice = Dice(bits << 12);
-        let unit = dice.pick(&self.free);
+        let mut unit = dice.pick(&self.free);
+        let is_limited = (0..TALLIES).any(|tally| walk.landscape.limits(tally));
+        if is_limited && dice.below(4) > 0 {
+            unit = self.any_free(|unit| walk.landscape.units[unit].homes.iter().all(|home| home.1 != walk.poses[unit])).unwrap_or(unit);
+            walk.work += Work(2.0 * self.free.len() as f64);
+        }
         let outcome = self.build(dice.pick(&self.kinds), unit, walk, &mut dice);
         walk.work += Work((30 + 15 * self.group.len()) as f64);
         for member in self.group.drain(..) {
             self.is_available[member] = true;
         }
-        outcome
+        if is_limited { outcome.and_then(|()| self.make_up_for_moves(walk)) } else { outcome }
+    }
+
+    fn any_free(&mut self, suits: impl Fn(usize) -> bool) -> Option<usize> {
+        let (early, late) = self.free.split_at(Dice(self.random.next_u64()).below(self.free.len()));
+        late.iter().chain(early).copied().find(|&unit| suits(unit))
+    }
+
+    /// Sends other units home, until the change takes no more moves than are allowed.
+    fn make_up_for_moves(&mut self, walk: &mut PoseWalk) -> Option<()> {
+        let whole = walk.landscape.plot.whole.as_ref()?;
+        for tally in 0..TALLIES {
+            let most = whole.most_moves[tally].unwrap_or(0).max(walk.tally.moves[tally]);
+            for _ in most..walk.tally.moves_after(whole, &self.change, &walk.poses)[tally] {
+                let home = |unit: usize| walk.landscape.units[unit].homes.iter().find(|home| home.0 == tally).map(|home| home.1);
+                let change = std::mem::take(&mut self.change);
+                let is_away = |unit: usize| home(unit).is_some_and(|home| home != walk.poses[unit]) && change.iter().all(|own| own.0 != unit);
+                let unit = self.any_free(is_away);
+                self.change = change;
+                self.change.push((unit?, home(unit?)?));
+                walk.work += Work(2.0 * self.free.len() as f64);
+            }
+        }
+        Some(())
     }
 
     fn build(&mut self, kind: Kind, unit: usize, walk: &mut PoseWalk, dice: &mut Dice) -> Option<()> {
@@ -113,9 +155,14 @@ impl Mover {
                     other = self.partner(walk, other, dice);
                 }
                 (other != unit && self.is_available[other]).then_some(())?;
-                self.send(walk, unit, walk.spot(other), dice.orientation(walk, unit))?;
-                self.send(walk, other, spot, dice.orientation(walk, other))
+                self.send_to(walk, unit, other, dice.orientation(walk, unit))?;
+                self.send_to(walk, other, unit, dice.orientation(walk, other))
             }
+            Kind::Join => {
+                let other = self.partner(walk, unit, dice);
+                self.send_to(walk, unit, other, facing)
+            }
+            Kind::Return => self.send_home(walk, unit, dice),
             Kind::Push => self.push(walk, unit, step(walk, dice)),
             Kind::Drag => {
                 let (held, shift) = (self.partner(walk, unit, dice), step(walk, dice));
@@ -152,6 +199,38 @@ impl Mover {
     fn send(&mut self, walk: &PoseWalk, unit: usize, spot: Spot, facing: Orientation) -> Option<()> {
         self.change.push((unit, walk.landscape.pose_near(unit, spot, facing)?));
         Some(())
+    }
+
+    /// To where another unit stands.
+    fn send_to(&mut self, walk: &PoseWalk, unit: usize, other: usize, facing: Orientation) -> Option<()> {
+        let plot = walk.landscape.plot;
+        if plot.floors.is_some() {
+            return self.send(walk, unit, walk.spot(other), facing);
+        }
+        let pose = Pose::new(walk.poses[other].position, plot.orientation(unit, facing));
+        plot.allows(unit, pose).then(|| self.change.push((unit, pose)))
+    }
+
+    fn send_home(&mut self, walk: &mut PoseWalk, unit: usize, dice: &mut Dice) -> Option<()> {
+        let homes = |unit: usize| &walk.landscape.units[unit].homes;
+        let &(tally, _) = homes(unit).get(dice.below(homes(unit).len()))?;
+        let (is_alone, mut done) = (dice.flip(), 0);
+        self.enlist(unit);
+        while let Some(&unit) = self.group.get(done).filter(|_| done < MOST_PUSHED) {
+            done += 1;
+            let Some(&(_, home)) = homes(unit).iter().find(|home| home.0 == tally && home.1 != walk.poses[unit]) else { continue };
+            self.change.push((unit, home));
+            if !is_alone {
+                walk.overlaps.hit_by(walk.body(unit, home), |other| self.enlist(other));
+                for other in (0..walk.poses.len()).filter(|_| walk.has_capacities()) {
+                    if walk.poses[other].position == home.position {
+                        self.enlist(other);
+                    }
+                }
+                walk.work += Work(10.0 + walk.poses.len() as f64);
+            }
+        }
+        (!self.change.is_empty()).then_some(())
     }
 
     /// Moves the group as one body, so that `from` comes to `to`.

@@ -2,13 +2,13 @@
 
 use super::landscape::Landscape;
 use super::overlaps::{Body, Overlaps};
+use super::tally::Tally;
 use crate::problem::{Cost, FORBIDDEN, Pose};
 use crate::solve::driver::Work;
 use crate::solve::packing::plot::Edge;
 use crate::solve::packing::raster::Spot;
 
-/// A broken rule, or an over-full position, counts as an overlap this many strides deep.
-const BREACH: f32 = 12.0;
+
 
 /// Units with their new poses. No unit is in it twice.
 pub(super) type Move = Vec<(usize, Pose)>;
@@ -23,6 +23,7 @@ pub(super) struct PoseWalk<'a> {
     /// The depth of all overlaps and breaches.
     pub faults: f64,
     pub work: Work,
+ pub tally: Tally,
     /// The poses under a move that is being tried; otherwise as `poses`.
     tried: Vec<Pose>,
     /// Each edge's cost, and each unit's own. On floors a unit may start where it is forbidden, but never goes there.
@@ -37,15 +38,17 @@ pub(super) struct PoseWalk<'a> {
 impl<'a> PoseWalk<'a> {
     pub fn new(landscape: &'a Landscape<'a>, poses: Vec<Pose>) -> Self {
         let instance = landscape.plot.instance;
-        let mut walk = Self {
+        let tally = Tally::of(landscape, &poses);
+ let mut walk = Self {
             landscape,
             overlaps: Overlaps::new(landscape),
-            cost: 0,
-            faults: 0.0,
+            cost: tally.cost,
+ faults: tally.faults.into(),
+ tally,
             work: Work::ZERO,
             links: Vec::new(),
             own: Vec::new(),
-            breach: BREACH * landscape.raster.stride,
+            breach: landscape.breach(),
             spare: if instance.has_capacities() { instance.rooms.clone() } else { Vec::new() },
             probe_work: Work(10.0 + if landscape.is_plain { 0.8 } else { 2.0 } * poses.len() as f64),
             tried: poses.clone(),
@@ -81,17 +84,24 @@ impl<'a> PoseWalk<'a> {
         self.landscape.body(unit, pose)
     }
 
+    pub fn has_capacities(&self) -> bool {
+        !self.spare.is_empty()
+    }
+
     /// Makes the move if the cost, with the faults at `price`, rises by no more than `slack`.
     pub fn attempt(&mut self, change: &Move, price: f64, slack: f64) -> bool {
         for &(unit, pose) in change {
             self.tried[unit] = pose;
         }
-        let (rise, breaches) = self.price_links(change).unwrap_or((0, f32::INFINITY));
-        let breaches = breaches + self.reload(change, 1);
+        let tally = self.tally.after(self.landscape, change, [&self.poses, &self.tried], &mut self.work);
+        let (rise, breaches) = tally.and_then(|_| self.price_links(change)).unwrap_or((0, f32::INFINITY));
+        let tally = tally.unwrap_or(self.tally);
+        let (rise, breaches) = (rise + tally.cost - self.tally.cost, breaches + (tally.faults - self.tally.faults) + self.reload(change, 1));
         let is_taken = breaches < f32::INFINITY
             && self.overlaps_rise_at_most(change, ((slack - rise as f64) / price) as f32 - breaches);
         if is_taken {
-            self.cost += rise;
+            self.tally = tally;
+ self.cost += rise;
             self.faults += f64::from(breaches);
             self.commit(change);
         } else {
@@ -108,7 +118,7 @@ impl<'a> PoseWalk<'a> {
         let (mut rise, mut breaches, plot) = (0, 0.0, self.landscape.plot);
         for &(unit, pose) in change {
             let (pipes, old) = (&plot.pipes[unit], self.priced_own(unit));
-            self.work += Work((20 + 8 * pipes.len()) as f64);
+            self.work += self.landscape.units[unit].pricing;
             rise += Some(plot.cost(unit, pose)).filter(|&cost| cost != FORBIDDEN)? - old.0;
             breaches -= old.1;
             if pose == self.poses[unit] {
@@ -150,8 +160,8 @@ impl<'a> PoseWalk<'a> {
     /// Moves the units' sizes to their new positions, or back if `sign` is negative. Returns the rise in breaches.
     fn reload(&mut self, change: &Move, sign: i64) -> f32 {
         let mut breaches = 0.0;
-        if !self.spare.is_empty() {
-            for &(unit, pose) in change {
+        if self.has_capacities() {
+for &(unit, pose) in change {
                 let size = sign * self.landscape.plot.instance.sizes[unit];
                 breaches += self.load(self.poses[unit], -size) + self.load(pose, size);
             }

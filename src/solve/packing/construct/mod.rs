@@ -155,7 +155,7 @@ impl Layout<'_> {
         meter: &mut Meter,
     ) -> Result<Option<Pose>, Stopped> {
         let (plot, instance, hint) =
-            (self.plot, self.plot.instance, self.hint(unit).map(|pose| pose.position));
+            (self.plot, self.plot.instance, self.hint(unit));
         let links =
             Vec::from_iter(plot.pipes[unit].iter().filter_map(|&pipe| Some((pipe, self.poses[pipe.other]?))));
         let mut best = None;
@@ -165,7 +165,10 @@ impl Layout<'_> {
             let cost = links.fold(plot.cost(unit, pose), add);
             let [x, y] = plot.site.points[pose.position].map_or([0; 2], |point| point.at);
             let rank = match self.aim {
-                Aim::Cheap { .. } => [if hint == Some(pose.position) { Cost::MIN } else { cost }, x, y],
+                Aim::Cheap { .. } if let Some(hint) = hint.filter(|hint| hint.position == pose.position) => {
+                    [Cost::MIN, (pose.orientation != plot.orientation(unit, hint.orientation)).into(), 0]
+                }
+                Aim::Cheap { .. } => [cost, x, y],
                 Aim::Tight => [x, y, cost],
             };
             if cost == FORBIDDEN || best.is_some_and(|(least, _)| least <= rank) {

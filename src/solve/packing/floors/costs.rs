@@ -3,8 +3,8 @@ use std::sync::OnceLock;
 use super::Scale;
 use crate::base::number::Rounding;
 use crate::geometry::Orientation;
-use crate::problem::formula::Quick;
-use crate::problem::{Cost, FORBIDDEN, Formula, Pose};
+use crate::problem::formula::{Program, Quick};
+use crate::problem::{Cost, Existing, FORBIDDEN, Formula, Pose};
 
 /// All formulas of a unit, or of two, added up and at the searches' scale.
 pub(in crate::solve::packing) struct FormulaCosts {
@@ -18,9 +18,15 @@ pub(in crate::solve::packing) struct FormulaCosts {
     /// Estimates are held above this, so that their sums fit.
     lowest: Cost,
     factor: f64,
-    /// By the floor and the orientation of each end, as far as it reads them.
-    quick: Vec<OnceLock<Option<Quick>>>,
-    strides: [[usize; 2]; 2],
+    /// By the floor and the orientation of each end and whether it stays, as far as it reads them.
+    estimates: Vec<OnceLock<Estimate>>,
+    strides: [[usize; 3]; 2],
+    existing: [Option<Existing>; 2],
+}
+
+enum Estimate {
+    Quick(Quick),
+    Program(Program),
 }
 
 impl FormulaCosts {
@@ -35,18 +41,19 @@ impl FormulaCosts {
             [
                 stride(formula.reads_floor(end), formula.floor_count()),
                 stride(formula.reads_turn(end), Orientation::ALL.len()),
-            ]
+ stride(formula.existing(end).is_some(), 2),]
         });
-        let [least, most] = scale.range(&formula);
+        let [least, most] = scale.range(formula.range());
         Self {
             is_capped: formula.range()[1] * scale.factor() > most as f64,
-            formula,
-            places: scale.places,
+            existing: [0, 1].map(|end| formula.existing(end).cloned()),
+ formula,
+places: scale.places,
             least,
             most,
             lowest: least.max(-scale.largest()),
             factor: scale.factor(),
-            quick: (0..count).map(|_| OnceLock::new()).collect(),
+            estimates: (0..count).map(|_| OnceLock::new()).collect(),
             strides,
         }
     }
@@ -57,10 +64,11 @@ impl FormulaCosts {
         let index = |end: usize| {
             poses[end].position * self.strides[end][0]
                 + poses[end].orientation as usize * self.strides[end][1]
+                + self.existing[end].as_ref().map_or(0, |home| usize::from(home.is_kept_by(poses[end])) * self.strides[end][2])
         };
-        let cost = match self.quick[index(0) + index(1)].get_or_init(|| self.quick(poses)) {
-            Some(quick) => quick.at([poses[0].at, poses[1].at]),
-            None => match self.formula.estimate(poses) {
+        let cost = match self.estimates[index(0) + index(1)].get_or_init(|| self.estimate(poses)) {
+            Estimate::Quick(quick) => quick.at([poses[0].at, poses[1].at]),
+            Estimate::Program(program) => match self.formula.estimate(program, poses) {
                 Some(cost) => cost * self.factor,
                 None => return FORBIDDEN,
             },
@@ -68,10 +76,19 @@ impl FormulaCosts {
         (cost as Cost).clamp(self.lowest, self.most)
     }
 
-    fn quick(&self, poses: [Pose; 2]) -> Option<Quick> {
+    fn estimate(&self, poses: [Pose; 2]) -> Estimate {
         let cell = self.formula.everywhere(poses);
-        let enclosure = self.formula.enclose(poses, &cell).filter(|enclosure| !enclosure.may_forbid)?;
-        Quick::of(&enclosure.sum, &cell, self.factor)
+        let enclosure = self.formula.enclose(poses, &cell).filter(|enclosure| !enclosure.may_forbid);
+        let quick = enclosure.and_then(|enclosure| Quick::of(&enclosure.sum, &cell, self.factor));
+        quick.map_or_else(|| Estimate::Program(self.formula.program(poses)), Estimate::Quick)
+    }
+
+    /// About the nanoseconds that `at` takes.
+    pub fn effort(&self) -> usize {
+        match self.estimate([Pose::elsewhere(0, Orientation::Unturned); 2]) {
+            Estimate::Quick(_) => 8,
+            Estimate::Program(program) => program.effort(),
+        }
     }
 
     /// Its cost, if that is the same in all of some poses' floors and orientations.

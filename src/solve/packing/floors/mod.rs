@@ -9,13 +9,17 @@ pub(super) use self::costs::FormulaCosts;
 pub(super) use self::scale::Scale;
 use super::keepouts::{Covers, Keepouts};
 use super::plot::Easing;
-use crate::geometry::{Level, Orientation, Rect};
+use super::whole::allowed_outline;
+use crate::geometry::{Length, Level, Orientation, Rect};
 use crate::problem::formula::Cell;
-use crate::problem::{Breach, Floors, Formula, Hazard, Pose, Problem, Rule};
+use crate::problem::{Breach,  Formula, Hazard, LayoutTerm, Pose, Problem, Rule};
 use crate::solve::instance::{Domains, Instance};
 
 /// A unit's area is cut down to what its conditions allow by looking at this many cells.
 const MOST_TRIMMING: usize = 40;
+
+/// A unit's way to a path is followed round this many blocks.
+const MOST_APPROACHES: usize = 30;
 
 pub(super) struct FloorView<'a> {
     pub scale: Scale,
@@ -43,6 +47,11 @@ impl Stand<'_> {
         Pose { position: self.position, at, orientation: self.orientation }
     }
 
+    /// A pose that a formula takes for all of its poses, but for their x and y. Those at a home are a stand of their own.
+    pub fn sample(&self) -> Pose {
+        sample(self.pose(self.area.low), self.area)
+    }
+
     /// Whether a pose that is on its step is in its area.
     #[inline]
     pub fn holds(&self, pose: Pose) -> bool {
@@ -55,6 +64,24 @@ impl Stand<'_> {
         [0, 1].map(|axis| {
             point[axis] - (point[axis] - self.area.low[axis] + self.step / 2) % self.step + self.step / 2
         })
+    }
+
+    /// No centre of it is nearer to a rectangle than this. Both are in ticks.
+    pub fn distance_to(&self, target: Rect<f64>) -> f64 {
+        let distance = |area: Rect<i64>| {
+            let gap = |axis: usize| (target.low[axis] - area.high[axis] as f64).max(area.low[axis] as f64 - target.high[axis]).max(0.0);
+            gap(0) + gap(1)
+        };
+        let mut open = vec![(distance(self.area), self.area)];
+        for _ in 0..MOST_APPROACHES {
+            let Some(nearest) = (0..open.len()).min_by(|&a, &b| open[a].0.total_cmp(&open[b].0)) else { break };
+            let area = open[nearest].1;
+            let Some(block) = self.keepouts.block_at(area.nearest(target.low.map(|at| at as i64))) else { break };
+            open.swap_remove(nearest);
+            let parts = area.around(block).into_iter().filter(|part| !part.1.is_empty());
+            open.extend(parts.map(|(_, part)| (distance(part), part)));
+        }
+        open.iter().map(|entry| entry.0).reduce(f64::min).unwrap_or(0.0)
     }
 
     /// Its centres within a rectangle.
@@ -76,10 +103,12 @@ impl<'a> FloorView<'a> {
             .into_iter()
             .map(|sum| sum.unwrap_or_else(|| Formula::free(floors)))
             .collect::<Vec<_>>();
-        let scale = Scale::of(&formulas, floors.cost_places);
+        let ranges = formulas.iter().map(Formula::range).chain(problem.layout_terms().iter().map(LayoutTerm::range));
+        let scale = Scale::of(&Vec::from_iter(ranges), floors.cost_places);
+        let limits = allowed_outline(problem, easing);
         let covers = &mut Covers::default();
         let stands = (0..count)
-            .map(|unit| stands(problem, floors, unit, &domains[unit], &formulas[unit], easing, covers))
+            .map(|unit| stands(problem, unit, &domains[unit], &formulas[unit], limits, easing, covers))
             .collect();
         let edges = formulas.drain(count..).map(|formula| FormulaCosts::new(formula, &scale)).collect();
         let own = formulas.into_iter().map(|formula| FormulaCosts::new(formula, &scale)).collect();
@@ -115,16 +144,22 @@ fn merged_formulas(instance: &Instance, easing: Option<&Easing>) -> Vec<Option<F
     sums
 }
 
+fn sample(pose: Pose, area: Rect<i64>) -> Pose {
+    if area.low == area.high { Pose { at: area.low, ..pose } } else { Pose::elsewhere(pose.position, pose.orientation) }
+}
+
+/// The stands at a unit's homes come first among those of a floor and an orientation. No footprint reaches past `limits`.
 fn stands<'a>(
-    problem: &'a Problem,
-    floors: &Floors,
+problem: &'a Problem,
     unit: usize,
     domain: &[usize],
     formula: &Formula,
-    easing: Option<&Easing>,
-    covers: &mut Covers,
+ limits: Rect<Length>,
+easing: Option<&Easing>,
+covers: &mut Covers,
 ) -> Vec<Stand<'a>> {
     let (site, rules) = (problem.site(), Vec::from_iter(problem.restrictions(unit)));
+ let Some(floors) = problem.floors() else { return Vec::new() };
     let ease = |is_eased: &dyn Fn(&Breach) -> bool| {
         easing.filter(|easing| is_eased(&easing.rule)).map_or(0, |easing| easing.ticks)
     };
@@ -144,8 +179,8 @@ fn stands<'a>(
             let hazards = || site.hazards(unit, position, orientation).map(eased);
             let edges = hazards().take_while(|hazard| hazard.obstacle.is_none());
             let rooms = edges.map(|edge| edge.region.bounds().centres_within(edge.body, site.tick));
-            let Some(room) =
-                rooms.map(Some).reduce(|a, b| a?.intersection(b?)).flatten().filter(|room| !room.is_empty())
+            let within = limits.centres_within(Rect::about_origin(site.half(unit, orientation)), site.tick);
+ let Some(room) = rooms.chain([within]).map(Some).reduce(|a, b| a?.intersection(b?)).flatten().filter(|room| !room.is_empty())
             else {
                 continue;
             };
@@ -159,12 +194,18 @@ fn stands<'a>(
                 }
                 None => room.on_step([0; 2], step).filter(|room| is_allowed(room.low)).into_iter().collect(),
             };
-            for whole in areas {
+            let homes = problem.homes(unit).into_iter().flatten().filter(|home| {
+                let is_off_step = home.at.iter().any(|at| at % step != 0);
+                home.is_place_of(pose(home.at)) && (home.orientation == orientation || is_off_step)
+            });
+            let homes = homes.map(|home| home.at).filter(|&at| room.holds(at) && is_allowed(at));
+            let first = stands.len();
+            for whole in homes.map(Rect::at).chain(areas) {
                 let cell = Cell::between(whole, whole, floors.tick_places);
-                let allowed = trimmed(formula, pose([0; 2]), cell, &mut 0);
+                let allowed = trimmed(formula, sample(pose([0; 2]), whole), cell, &mut 0);
                 let Some(area) = allowed.and_then(|area| area.on_step(whole.low, step)) else { continue };
                 let keepouts = Keepouts::new(hazards(), area, site.tick, covers);
-                if !keepouts.fill(area, step) {
+                if !stands[first..].iter().any(|own: &Stand| own.area == area) && !keepouts.fill(area, step) {
                     stands.push(Stand { position, orientation, level: origin.level, area, step, keepouts });
                 }
             }

@@ -1,7 +1,7 @@
 //! Searches on floors count costs in a small fraction of the model's last decimal place, and round them down.
 
 use crate::base::number::{Number, Rounding};
-use crate::problem::{Cost, Formula, MAX_TOTAL};
+use crate::problem::{Cost, MAX_TOTAL};
 use crate::solve::packing::sides::MOST_MAGNITUDE;
 
 const MOST_PLACES: u32 = 24;
@@ -17,16 +17,16 @@ pub(in crate::solve::packing) struct Scale {
 }
 
 impl Scale {
-    pub fn of(formulas: &[Formula], cost_places: u32) -> Self {
-        let (room, terms) = (MOST_MAGNITUDE as f64 / 4.0, formulas.len().max(1));
+    /// For formulas with these ranges.
+ pub fn of(ranges: &[[f64; 2]], cost_places: u32) -> Self {
+        let (room, terms) = (MOST_MAGNITUDE as f64 / 4.0, ranges.len().max(1));
         let limit = room / terms as f64 / libm::exp10(f64::from(cost_places.min(4) + 2));
         let scale = Self { places: 0, cost_places, limit, terms };
-        let magnitude: f64 = formulas.iter().map(|formula| scale.magnitude(formula)).sum();
+        let magnitude: f64 = ranges.iter().map(|&range| scale.magnitude(range)).sum();
         Self { places: (libm::log10(room / magnitude) as u32).min(MOST_PLACES), ..scale }
     }
 
-    fn magnitude(&self, formula: &Formula) -> f64 {
-        let [least, most] = formula.range();
+    fn magnitude(&self, [least, most]: [f64; 2]) -> f64 {
         if most < self.limit {
             most.abs().max(least.abs())
         } else {
@@ -44,12 +44,12 @@ impl Scale {
     }
 
     /// No layout has less for a formula than the first, and none is counted as having more than the second.
-    pub fn range(&self, formula: &Formula) -> [Cost; 2] {
+    pub fn range(&self, range @ [least, most]: [f64; 2]) -> [Cost; 2] {
         let outwards = |cost: f64, sign: f64| {
             (cost * self.factor() + sign * (1e-12 * (cost * self.factor()).abs() + 2.0)) as Cost
         };
-        let [least, most] = formula.range();
-        let most = outwards(most.min(self.magnitude(formula)), 1.0).clamp(-self.largest(), self.largest());
+        
+        let most = outwards(most.min(self.magnitude(range)), 1.0).clamp(-self.largest(), self.largest());
         [outwards(least, -1.0).max(if least < 0.0 { Cost::MIN } else { 0 }).min(most), most]
     }
 

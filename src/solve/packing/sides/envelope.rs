@@ -69,6 +69,26 @@ impl Envelope {
         }
     }
 
+    /// The same cost everywhere.
+    pub fn level(Extent { area, ends }: Extent, cost: Cost) -> Self {
+        let level = |area: Rect<i64>, cost| Self::new(area, cost, [0; 2].map(|_| pieces_below(std::iter::empty())), None);
+        level(area, cost).with_ends(ends.map(|ends| Box::new(ends.map(|area| level(area, 0)))))
+    }
+
+    /// The same bound, which is taken to be exact nowhere but in a single cell.
+    pub fn split_somehow(self) -> Self {
+        let Extent { area, ends } = self.extent();
+        let areas = ends.into_iter().flat_map(|ends| [(Some(0), ends[0]), (Some(1), ends[1])]).chain([(None, area)]);
+        let cuts = areas.flat_map(|(end, area)| [0, 1].map(|axis| (end, axis, area.span(axis))));
+        let widest = cuts.filter(|cut| cut.2[0] < cut.2[1]).max_by_key(|cut| cut.2[1] - cut.2[0]);
+        let split = widest.map(|(end, axis, [low, high])| Split { end, axis, last: low + (high - low - 1) / 2 });
+        Self { split: self.split.or(split), ..self }
+    }
+
+    pub fn extent(&self) -> Extent {
+        Extent { area: self.area, ends: self.ends.as_ref().map(|ends| [ends[0].area, ends[1].area]) }
+    }
+
     pub fn with_ends(self, ends: Option<Box<[Self; 2]>>) -> Self {
         Self { ends, ..self }
     }
@@ -156,8 +176,7 @@ impl Envelope {
     /// An exact envelope has none.
     pub fn halves(&self) -> Vec<Extent> {
         let Some(Split { end, axis, last }) = self.split else { return Vec::new() };
-        let whole =
-            Extent { area: self.area, ends: self.ends.as_ref().map(|ends| [ends[0].area, ends[1].area]) };
+        let whole = self.extent();
         let half = |side: usize| {
             let mut half = whole;
             let area = end.zip(half.ends.as_mut()).map_or(&mut half.area, |(end, ends)| &mut ends[end]);

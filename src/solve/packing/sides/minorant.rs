@@ -1,27 +1,30 @@
 //! The envelope of a formula, from its form over a cell. Slopes and kinks are matched exactly. Squares and Euclidean
 //! lengths are bounded by their tangents, and anything else by a plane.
 
-use num_integer::Integer;
+
 
 use super::curve::{Curve, Piece, pieces_below};
 use super::envelope::{Envelope, Extent, Split};
-use super::frame::Frame;
-use super::modes::Mode;
-use super::symmetry::Symmetries;
+
 use crate::base::number::{Number, Rounding};
 use crate::geometry::Rect;
-use crate::problem::formula::{BY_OFFSET, Bend, Cell, Cut, SLOP, Sum, VARIABLES, float, tightened};
-use crate::problem::{Cost, FORBIDDEN, Pose};
-use crate::solve::packing::floors::FormulaCosts;
+use crate::problem::formula::{BY_OFFSET, Bend, Cell, Cut, Enclosure, SLOP, Sum, VARIABLES, float};
+use crate::problem::Cost;
 
 /// A curve is touched by one more tangent than this, or at every step if it has few.
 const TANGENTS: i64 = 8;
 
-/// A formula with the modes of its units chosen.
-pub(super) struct FormulaTable<'a> {
-    pub costs: &'a FormulaCosts,
-    pub frame: &'a Frame<'a>,
-    pub modes: [Mode; 2],
+/// How a formula's lengths and values become a search's steps and costs.
+#[derive(Clone, Copy)]
+pub(super) struct Minorant {
+    /// As in `FormulaCosts`.
+    pub places: u32,
+    pub least: Cost,
+    pub most: Cost,
+    pub is_capped: bool,
+    /// In ticks: where 0 steps is for the first end, the second and the offset; and a step.
+    pub origins: [[i64; 2]; 3],
+    pub step: [i64; 2],
     pub is_edge: bool,
     pub multiplier: [Cost; 2],
 }
@@ -50,119 +53,35 @@ struct Loose {
     smooth: Vec<Smooth>,
 }
 
-impl FormulaTable<'_> {
-    fn poses(&self, at: [[i64; 2]; 2]) -> [Pose; 2] {
-        [0, 1].map(|end| Pose {
-            position: self.modes[end].layer.number,
-            at: at[end],
-            orientation: self.modes[end].orientation,
-        })
-    }
-
-    /// In ticks, where 0 steps is for the first end, the second and the offset.
-    fn origins(&self) -> [[i64; 2]; 3] {
-        let [a, b] = self.modes.map(|mode| self.frame.point(mode.layer.shift, [0; 2]));
-        [a, b, [b[0] - a[0], b[1] - a[1]]]
-    }
-
+impl Minorant {
     /// For each rectangle of a cell, its steps, if the extent has them.
-    fn parts(&self, Extent { area, ends }: Extent) -> [Option<Rect<i64>>; 3] {
-        if self.is_edge {
-            [ends.map(|ends| ends[0]), ends.map(|ends| ends[1]), Some(area)]
-        } else {
-            [Some(area), None, None]
-        }
+    pub fn parts(&self, Extent { area, ends }: Extent) -> [Option<Rect<i64>>; 3] {
+        if self.is_edge { [ends.map(|ends| ends[0]), ends.map(|ends| ends[1]), Some(area)] } else { [Some(area), None, None] }
     }
 
-    fn cell(&self, parts: [Option<Rect<i64>>; 3]) -> Cell {
-        let (mut cell, origins) = (self.costs.formula.everywhere(self.poses([[0; 2]; 2])), self.origins());
+    /// A cell with these parts in place of its own.
+    pub fn cell(&self, mut cell: Cell, parts: [Option<Rect<i64>>; 3]) -> Cell {
         for (index, part) in parts.into_iter().enumerate() {
-            cell.rects[index] = part.map_or(cell.rects[index], |part| {
-                part.map(|steps| steps * self.frame.step[0]).shifted(origins[index])
-            });
+            let ticks = |steps: [i64; 2]| [0, 1].map(|axis| self.origins[index][axis] + steps[axis] * self.step[axis]);
+            cell.rects[index] = part.map_or(cell.rects[index], |part| Rect { low: ticks(part.low), high: ticks(part.high) });
         }
         cell
     }
 
-    pub fn cost(&self, cell: [i64; 2], ends: [[i64; 2]; 2]) -> Cost {
-        let (origins, formula) = (self.origins(), &self.costs.formula);
-        let ticks = |part: usize, steps: [i64; 2]| {
-            [0, 1].map(|axis| origins[part][axis] + steps[axis] * self.frame.step[0])
-        };
-        let is_on_the_floors =
-            || (0..2).all(|at| self.modes[at].area.holds(ends[at]) && ends[1][at] - ends[0][at] == cell[at]);
-        let at = match self.is_edge {
-            false => [ticks(0, cell); 2],
-            true if !formula.is_by_offset() || is_on_the_floors() => [ticks(0, ends[0]), ticks(1, ends[1])],
-            // In a window that floats, any two places at this offset do.
-            true => {
-                let (offset, first) = (ticks(2, cell), ticks(0, self.modes[0].area.low));
-                [first, [first[0] + offset[0], first[1] + offset[1]]]
-            }
-        };
-        match self.costs.at(self.poses(at)) {
-            FORBIDDEN => FORBIDDEN,
-            cost => cost - self.multiplier[0] * cell[0] - self.multiplier[1] * cell[1],
-        }
+    /// A cost that is not above a value, or above the most that is counted.
+    pub fn below(&self, value: f64) -> Cost {
+        let cost = value * self.factor();
+        ((cost - SLOP * cost.abs() - 1.0) as Cost).clamp(self.least, self.most)
     }
 
-    pub fn symmetries(&self) -> Symmetries {
-        let cell = self.cell([None, None, Some(self.frame.all_offsets())]);
-        let enclosure = self.costs.formula.enclose(self.poses([[0; 2]; 2]), &cell);
-        let Some(sum) = enclosure
-            .filter(|found| {
-                !found.may_forbid && found.sum.rest.is_none() && self.costs.formula.is_by_offset()
-            })
-            .map(|found| found.sum)
-        else {
-            return Symmetries::NONE;
-        };
-        let groups: Vec<&Vec<Bend>> = [&sum.kinks, &sum.squares]
-            .into_iter()
-            .chain(sum.roots.iter().map(|root| &root.squares))
-            .collect();
-        let mirrors = [4, 5].map(|variable| {
-            sum.slopes()[variable].is_zero()
-                && groups.iter().copied().flatten().all(|bend| bend.variable != variable || bend.at.is_zero())
-        });
-        let is_even = |bends: &&Vec<Bend>| {
-            bends.is_empty() || matches!(&bends[..], [a, b] if a.rate == b.rate && a.variable != b.variable)
-        };
-        Symmetries {
-            mirrors,
-            diagonal: mirrors == [true; 2]
-                && groups.iter().all(is_even)
-                && self.frame.size[0] == self.frame.size[1],
-        }
-    }
-
-    /// `None` if it rules all of the extent out.
-    pub fn envelope(&self, mut extent: Extent) -> Option<Envelope> {
-        // Where floors have different steps, only some crossings are places.
-        let ([a, b], on_step) =
-            (self.modes, |area: Rect<i64>, through, stride: i64| area.on_step(through, stride.max(1)));
-        extent.area = match self.is_edge {
-            true => {
-                on_step(extent.area, Rect::at(a.area.low).offsets_to(b.area).low, a.stride.gcd(&b.stride))?
-            }
-            false => on_step(extent.area, a.area.low, a.stride)?,
-        };
-        if let Some([first, second]) = extent.ends {
-            let [first, second] =
-                [on_step(first, a.area.low, a.stride)?, on_step(second, b.area.low, b.stride)?];
-            let [first, second, area] = tightened([first, second, extent.area])?;
-            extent = Extent { area, ends: Some([first, second]) };
-        }
-        let parts = self.parts(extent);
-        let cell = self.cell(parts);
-        let mut enclosure = self.costs.formula.enclose(self.poses([[0; 2]; 2]), &cell)?;
-        let (range, reads) = (enclosure.sum.range(&cell), enclosure.reads());
-        enclosure.sum = enclosure.sum.with_convex_curves(&cell);
-        let sloped = self.sloped(&enclosure.sum, &cell, parts);
+    pub fn envelope(&self, mut enclosure: Enclosure, cell: &Cell, parts: [Option<Rect<i64>>; 3]) -> Envelope {
+        let (range, reads) = (enclosure.sum.range(cell), enclosure.reads());
+        enclosure.sum = enclosure.sum.with_convex_curves(cell);
+        let sloped = self.sloped(&enclosure.sum, cell, parts);
         let is_exact = !enclosure.may_forbid
             && enclosure.sum.is_piecewise_linear()
             && sloped.as_ref().is_some_and(|sloped| sloped.2);
-        let (base, curves, _) = sloped.unwrap_or_else(|| self.flat(range[0], &cell, parts));
+        let (base, curves, _) = sloped.unwrap_or_else(|| self.flat(range[0], cell, parts));
 
         let held = (0..VARIABLES)
             .filter(|variable| parts[variable / 2].is_some())
@@ -178,11 +97,11 @@ impl FormulaTable<'_> {
         // Past the limit of what is counted, there is nothing more to know.
         let cut = cuts.chain(cell.bisection(doubts & held)).chain(cell.bisection(reads & held)).next();
         let cut = cut.filter(|_| {
-            !is_exact && (enclosure.may_forbid || range[0] * self.factor() < self.costs.most as f64)
+            !is_exact && (enclosure.may_forbid || range[0] * self.factor() < self.most as f64)
         });
         let split = cut.map(|Cut { variable, last }| {
             let (part, axis) = (variable / 2, variable % 2);
-            let last = (last - self.origins()[part][axis]).div_euclid(self.frame.step[0]);
+            let last = (last - self.origins[part][axis]).div_euclid(self.step[axis]);
             Split { end: (self.is_edge && BY_OFFSET >> variable & 1 == 0).then_some(part), axis, last }
         });
         let mut curves = curves.map(Some);
@@ -190,18 +109,18 @@ impl FormulaTable<'_> {
             let [x, y] = [0, 1].map(|axis| curves[2 * part + axis].take().unwrap_or_default());
             Some(Envelope::new(parts[part]?, base, [x, y], split))
         };
-        let ends = extent.ends.and_then(|_| Some(Box::new([envelope(0, 0, None)?, envelope(1, 0, None)?])));
-        Some(envelope(if self.is_edge { 2 } else { 0 }, base, split)?.with_ends(ends))
+        let ends = self.is_edge.then(|| Some(Box::new([envelope(0, 0, None)?, envelope(1, 0, None)?]))).flatten();
+        envelope(if self.is_edge { 2 } else { 0 }, base, split).expect("an extent has an area").with_ends(ends)
     }
 
     fn factor(&self) -> f64 {
-        10i128.pow(self.costs.places) as f64
+        10i128.pow(self.places) as f64
     }
 
     fn lines(&self, cell: &Cell, parts: [Option<Rect<i64>>; 3]) -> [Line; VARIABLES] {
         std::array::from_fn(|variable| {
             let ([first, end], step) =
-                (cell.span(variable), parts[variable / 2].map_or(1, |_| self.frame.step[0]));
+                (cell.span(variable), parts[variable / 2].map_or(1, |_| self.step[variable % 2]));
             Line { variable, first, step, last: (end - first) / step }
         })
     }
@@ -213,10 +132,9 @@ impl FormulaTable<'_> {
         cell: &Cell,
         parts: [Option<Rect<i64>>; 3],
     ) -> (Cost, [Vec<Piece>; VARIABLES], bool) {
-        let least = least * self.factor();
-        let least = ((least - SLOP * least.abs() - 1.0) as Cost).clamp(self.costs.least, self.costs.most);
+        
         let points = self.lines(cell, parts).map(|line| vec![(0, 0), (line.last, 0)]);
-        self.curves(least.into(), points, parts).expect("a level bound within the formula's range fits")
+        self.curves(self.below(least).into(), points, parts).expect("a level bound within the formula's range fits")
     }
 
     /// The base, a curve for each variable, and whether they match the sum's slopes and kinks. `None` if too large.
@@ -229,7 +147,7 @@ impl FormulaTable<'_> {
         let (loose, slopes, mut is_exact) = (Loose::of(sum, cell), sum.slopes(), true);
         let mut whole = |exact: &Number| {
             let (whole, is_whole) = exact
-                .scaled(self.costs.places, Rounding::Down)
+                .scaled(self.places, Rounding::Down)
                 .filter(|whole| whole.0.unsigned_abs() < 1 << 100)?;
             is_exact &= is_whole;
             Some(whole)
@@ -280,12 +198,12 @@ impl FormulaTable<'_> {
         points: [Vec<(i64, i128)>; VARIABLES],
         parts: [Option<Rect<i64>>; 3],
     ) -> Option<(Cost, [Vec<Piece>; VARIABLES], bool)> {
-        let [least, most] = [self.costs.least, self.costs.most].map(i128::from);
+        let [least, most] = [self.least, self.most].map(i128::from);
         let lows = points.each_ref().map(|points| points.iter().map(|point| point.1).min().unwrap_or(0));
         let (room, lowest) = (2 * (most - least).max(1), base + lows.iter().sum::<i128>());
         (least - room..=most).contains(&lowest).then_some(())?;
         // A search takes it that no term is above its `most`, so the curves of one that can be must stay below that.
-        let room = if self.costs.is_capped { (most - lowest) / VARIABLES as i128 } else { room };
+        let room = if self.is_capped { (most - lowest) / VARIABLES as i128 } else { room };
         let (mut curves, mut is_exact) = (<[Vec<Piece>; VARIABLES]>::default(), true);
         for (variable, mut points) in points.into_iter().enumerate() {
             let Some(part) = parts[variable / 2] else {

@@ -7,14 +7,17 @@
 mod curve;
 mod envelope;
 mod excluded;
+mod formula;
 mod frame;
 mod line;
 mod minorant;
 mod modes;
 mod multipliers;
+mod outline;
 mod partial;
 mod plan;
 mod polish;
+mod prices;
 mod search;
 mod symmetry;
 mod tables;

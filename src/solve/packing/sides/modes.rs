@@ -7,10 +7,11 @@ use num_integer::Integer;
 use super::frame::{Frame, Layer};
 use super::tables::CostTables;
 use crate::geometry::{Level, Orientation, Rect};
-use crate::problem::Pose;
+use crate::problem::{Existing, Pose};
 use crate::solve::packing::facings::Facing;
 use crate::solve::packing::floors::Stand;
 use crate::solve::packing::plot::Plot;
+use crate::solve::packing::whole::TALLIES;
 
 /// On a floor that is at most this many of its own steps across, a step is too long to leave for later.
 const FEW_STRIDES: i64 = 16;
@@ -24,17 +25,21 @@ pub(super) struct Mode {
     /// have different steps, and 0 if there is only one crossing.
     pub area: Rect<i64>,
     pub stride: i64,
+ /// For each tally that is kept, 1 if the unit has moved. A mode that is at a home has no other place.
+ pub moves: [usize; TALLIES],
 }
 
 /// On floors, they are in the order of the unit's stands.
 pub(super) fn modes(plot: &Plot, frame: &Frame, unit: usize) -> Vec<Mode> {
-    if let Some(floors) = &plot.floors {
-        let mode = |stand: &Stand| Mode {
+    let moves = |pose: Pose| plot.whole.as_ref().map_or([0; TALLIES], |whole| whole.moves(unit, pose));
+ if let Some(floors) = &plot.floors {
+let mode = |stand: &Stand| Mode {
             orientation: stand.orientation,
             layer: frame.layer(stand.pose(stand.area.low)),
             level: stand.level,
             area: Rect { low: frame.crossing_at(stand.area.low), high: frame.crossing_at(stand.area.high) },
             stride: if stand.area.low == stand.area.high { 0 } else { stand.step / floors.step },
+ moves: moves(stand.sample()),
         };
         return floors.stands[unit].iter().map(mode).collect();
     }
@@ -49,18 +54,28 @@ pub(super) fn modes(plot: &Plot, frame: &Frame, unit: usize) -> Vec<Mode> {
     let poses = plot.facings[unit].iter().flat_map(|Facing { orientation, places }| {
         places.positions.iter().take(enough).map(|&position| Pose::new(position, *orientation))
     });
-    for pose in poses {
+    let homes = Vec::from_iter(homes(plot, unit));
+ for (pose, is_home) in homes.iter().map(|&home| (home, true)).chain(poses.map(|pose| (pose, false))) {
         let (layer, level) = (
             frame.layer(pose),
             plot.site.points[pose.position].map_or(Level::default(), |point| point.level),
         );
-        let area = layer.stray.map_or(frame.all_crossings(), |_| Rect::at(frame.crossing(pose)));
-        let mode = Mode { orientation: pose.orientation, layer, level, area, stride: 1 };
+        let (area, sample) = match is_home || layer.stray.is_some() {
+            true => (Rect::at(frame.crossing(pose)), pose),
+            false => (frame.all_crossings(), Pose::elsewhere(pose.position, pose.orientation)),
+        };
+        let mode = Mode { orientation: pose.orientation, layer, level, area, stride: i64::from(!is_home && layer.stray.is_none()), moves: moves(sample) };
         if last.replace(mode) != Some(mode) {
             modes.insert(mode);
         }
     }
     modes.into_iter().collect()
+}
+
+/// Those that a unit may have.
+pub(super) fn homes<'a>(plot: &'a Plot, unit: usize) -> impl Iterator<Item = Pose> + 'a {
+    let homes = plot.instance.problem.homes(unit).into_iter().flatten();
+    homes.flat_map(Existing::poses).filter(move |&pose| plot.allows(unit, pose))
 }
 
 /// A hole, with all that lies between it and the nearest points that are whole strides from `through`.
@@ -77,7 +92,7 @@ fn widened(hole: Rect<i64>, through: [i64; 2], stride: i64) -> Rect<i64> {
 impl CostTables<'_> {
     /// On a grid, `None` if the unit may not stand there.
     pub(super) fn pose(&self, unit: usize, mode: usize, crossing: [i64; 2]) -> Option<Pose> {
-        let Mode { orientation, layer, .. } = self.modes[unit][mode];
+        let Mode { orientation, layer, stride, .. } = self.modes[unit][mode];
         if self.plot.floors.is_some() {
             return Some(Pose {
                 position: layer.number,
@@ -86,14 +101,13 @@ impl CostTables<'_> {
             });
         }
         Some(Pose::new(self.frame.position(layer, crossing)?, orientation))
-            .filter(|&pose| self.plot.allows(unit, pose))
+            .filter(|&pose| self.plot.allows(unit, pose) && (stride == 0 || !self.homes[unit].contains(&pose)))
     }
 
     pub(super) fn mode_of(&self, unit: usize, pose: Pose) -> Option<usize> {
-        let (layer, crossing) = (self.frame.layer(pose), self.frame.crossing(pose));
-        self.modes[unit].iter().position(|own| {
-            (own.orientation, own.layer) == (pose.orientation, layer) && own.area.holds(crossing)
-        })
+        let (layer, crossing, modes) = (self.frame.layer(pose), self.frame.crossing(pose), &self.modes[unit]);
+        let holds = |&mode: &usize| (modes[mode].orientation, modes[mode].layer) == (pose.orientation, layer) && modes[mode].area.holds(crossing);
+        (0..modes.len()).filter(holds).min_by_key(|&mode| modes[mode].stride)
     }
 
     /// The offsets, in steps, at which the second unit may not stand from the first: where the footprints are too close,
@@ -136,7 +150,8 @@ impl CostTables<'_> {
     /// Whether anything but its area and the other units keeps a unit from a crossing.
     pub(super) fn is_obstructed(&self, unit: usize, mode: usize) -> bool {
         let stand = self.plot.floors.as_ref().map(|floors| &floors.stands[unit][mode]);
-        stand.is_some_and(|stand| !stand.keepouts.is_empty() || self.modes[unit][mode].stride > 1)
+        let is_wide = self.modes[unit][mode].stride > i64::from(self.homes[unit].is_empty());
+        stand.is_some_and(|stand| !stand.keepouts.is_empty() || is_wide)
     }
 
     /// On floors, if a unit may not stand at a crossing, some crossings round it at which it may not either. Unless it
@@ -152,9 +167,8 @@ impl CostTables<'_> {
             (&self.plot.floors.as_ref()?.stands[unit][mode], self.modes[unit][mode]);
         let centre = self.frame.point(layer.shift, crossing);
         let is_coarse = (area.high[0] - area.low[0]).max(area.high[1] - area.low[1]) <= FEW_STRIDES * stride;
-        let hole = stand
-            .keepouts
-            .block_at(centre)
+        let is_home = stride > 0 && self.homes[unit].contains(&stand.pose(centre));
+ let hole = stand.keepouts.block_at(centre).or(is_home.then_some(Rect::at(centre)))
             .or_else(|| stand.keepouts.hole_at(centre, stand.area, self.frame.step[0], exact));
         let hole = hole
             .map(|hole| hole.in_steps(self.frame.point(layer.shift, [0; 2]), self.frame.step))

@@ -61,8 +61,9 @@ impl<'a> CostTables<'a> {
         tables.is_convex = tables.has_no_branches(control);
         // After a stop there are none, which is still right.
         let _ = tables.find_multipliers(&mut Meter::new(control, MOST_WORK), control);
-        Some(tables)
-    }
+        let _ = tables.find_prices(control);
+ Some(tables)
+}
 
     /// They are kept if they raise the minima by enough to make up for the symmetries that they break.
     fn find_multipliers(&mut self, meter: &mut Meter, control: &Control) -> Result<(), Stopped> {
@@ -141,10 +142,7 @@ impl<'a> CostTables<'a> {
         }
         samples.sort_unstable();
         samples.dedup_by_key(|sample| sample.0);
-        let ends = match term {
-            Term::Unit(unit) => [self.plot.unit_count(), unit],
-            Term::Edge(edge) => self.ends(edge),
-        };
+        let ends = if let Term::Unit(unit) = term { [self.plot.unit_count(), unit] } else { self.units(term) };
         Ok(Arc { term, ends, samples, multiplier: [0; 2] })
     }
 

@@ -4,11 +4,13 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::excluded::Excluded;
+use super::outline::Outline;
 use super::symmetry::Symmetries;
 use super::tables::{CostTables, Term};
 use crate::geometry::{Orientation, Rect};
 use crate::problem::{Cost, Pose};
 use crate::solve::driver::{Control, Stopped};
+use crate::solve::packing::whole::TALLIES;
 
 /// A stretch that is tied to the floor keeps clear of this many obstacles.
 const MOST_OBSTACLES: usize = 12;
@@ -64,6 +66,8 @@ pub(super) struct Member {
 #[derive(Default)]
 pub(super) struct Stage {
     pub enters: bool,
+ /// Whether it takes up the terms of the whole layout instead.
+ pub is_whole: bool,
     pub edge: Option<(usize, [usize; 2])>,
     /// The members that must keep clear of each other from now on.
     pub pairs: Vec<[usize; 2]>,
@@ -79,7 +83,9 @@ pub(super) struct Plan {
     pub mirrors: [bool; 2],
     /// A member that need not be tried turned, since the whole window can be instead.
     pub unturned: Option<usize>,
-    /// For the whole plant, the arrangements that are ruled out.
+    /// For each number of members that have entered, and each tally, the fewest and the most moves that the others make.
+ pub later_moves: Vec<[[usize; 2]; TALLIES]>,
+ /// For the whole plant, the arrangements that are ruled out.
     pub excluded: Vec<Excluded>,
 }
 
@@ -140,6 +146,11 @@ impl Plan {
         plan
     }
 
+    /// The nodes of the south-west and the north-east corner of the box round the layout.
+    pub fn corners(&self) -> [usize; 2] {
+        [self.members.len() + 1, self.members.len() + 2]
+    }
+
     /// How two nodes stood to each other, if they are to keep their sides.
     pub fn held_offset(&self, ends: [usize; 2]) -> Option<[i64; 2]> {
         if ends[0] == ORIGIN {
@@ -165,13 +176,18 @@ impl Plan {
         let floats = *scope != Scope::Whole
             && terms
                 .iter()
-                .all(|term| matches!(*term, Term::Edge(edge) if tables.plot.edges[edge].is_by_offset()));
+                .all(|term| matches!(*term, Term::Edge(edge) if tables.plot.edges[edge].is_by_offset() && tables.ends(edge).iter().all(|&unit| tables.homes[unit].is_empty())));
+        // A unit's term that is not in the line has no excess, unless it has prices.
+        let is_idle = |term: Term| !tables.line.contains(&term) && (*scope == Scope::Whole || tables.of_term(term).prices[0].is_empty());
         let role = |unit: usize| match Term::Unit(unit) {
             _ if floats => Role::Floating,
-            term if terms.contains(&term) || !tables.line.contains(&term) => Role::Charged,
+            term if terms.contains(&term) || is_idle(term) => Role::Charged,
             _ => Role::Confined,
         };
         let (mut plan, mut is_waiting) = (Self::default(), vec![true; terms.len()]);
+        if *scope == Scope::Whole && tables.outline.is_some() {
+            plan.stages.push(Stage { is_whole: true, rest: bound(range.clone()), ..Stage::default() });
+        }
         for (unit, edge) in sequence(tables, scope, terms, floats, holds) {
             let node = |unit: usize| 1 + plan.members.iter().take_while(|member| member.unit != unit).count();
             let ends = edge.map(|edge| tables.ends(edge).map(node));
@@ -185,10 +201,19 @@ impl Plan {
                 rest += if run[0] { bound(start..start + run.len()) } else { 0 };
                 start += run.len();
             }
-            plan.stages.push(Stage { enters: unit.is_some(), edge: edge.zip(ends), pairs: Vec::new(), rest });
+            plan.stages.push(Stage { enters: unit.is_some(), edge: edge.zip(ends), rest, ..Stage::default() });
         }
         if *scope == Scope::Whole {
             plan.excluded = Excluded::all(tables, &plan.members);
+            plan.later_moves = vec![[[0; 2]; TALLIES]; plan.members.len() + 1];
+            for (index, member) in plan.members.iter().enumerate().rev().filter(|_| tables.outline.is_some()) {
+                let all = &tables.modes[member.unit];
+                let modes = member.hold.map_or(&all[..], |hold| &all[hold.mode..=hold.mode]);
+                plan.later_moves[index] = std::array::from_fn(|tally| {
+                    let ([fewest, most], moves) = (plan.later_moves[index + 1][tally], modes.iter().map(|mode| mode.moves[tally]));
+                    [fewest + moves.clone().min().unwrap_or(0), most + moves.max().unwrap_or(0)]
+                });
+            }
         }
         plan
     }
@@ -203,8 +228,9 @@ impl Plan {
         let edges = self.stages.iter().filter_map(|stage| Some(Term::Edge(stage.edge?.0)));
         let possible = Symmetries { diagonal: floats && tables.frame.has_square_cells(), ..Symmetries::ALL };
         let rooms = self.members.iter().map(|member| tables.symmetries_of_room(member.unit));
-        let mut found =
-            rooms.fold(if self.excluded.is_empty() { possible } else { Symmetries::NONE }, Symmetries::and);
+        let has_whole = self.stages.first().is_some_and(|stage| stage.is_whole);
+        let is_free = self.excluded.is_empty() && tables.outline.as_ref().filter(|_| has_whole).is_none_or(Outline::is_symmetric);
+        let mut found = rooms.fold(if is_free { possible } else { Symmetries::NONE }, Symmetries::and);
         for term in units.chain(edges) {
             found = if found.is_none() { found } else { found.and(tables.symmetries(term, control)?) };
         }
@@ -259,6 +285,7 @@ fn sequence(
         match term {
             Term::Unit(unit) => units.push(unit),
             Term::Edge(edge) => edges.push(edge),
+ Term::Whole => {}
         }
     }
     edges.sort_by_key(|&edge| Reverse(plot.edges[edge].range()));

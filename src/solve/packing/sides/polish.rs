@@ -55,7 +55,7 @@ impl<'a> Polisher<'a> {
             let holds = self.holds(&draft.poses, size, random);
             let plan = Plan::holding(tables, &holds, |range| self.bounds[range.start][range.len()]);
 
-            let excess: Cost = tables.line.iter().map(|&term| tables.excess(term, &draft.poses)).sum();
+            let excess = tables.total_excess(&draft.poses);
             let goal = Goal {
                 cutoff: excess,
                 lower: 0,
@@ -127,7 +127,7 @@ pub(in crate::solve::packing) fn settled(
         Vec::from_iter(draft.poses.iter().enumerate().map(|(unit, &pose)| Hold::of(tables, unit, pose)));
     let mut plan = Plan::holding(tables, &holds, |_| 0);
     plan.members.iter_mut().for_each(|member| member.root = 0);
-    let excess: Cost = tables.line.iter().map(|&term| tables.excess(term, &draft.poses)).sum();
+    let excess = tables.total_excess(&draft.poses);
     let goal = Goal {
         cutoff: excess,
         lower: Cost::MIN,

@@ -9,10 +9,11 @@ use super::envelope::Envelope;
 use super::partial::{Branch, Laid, Node, Partial};
 use super::plan::{Member, ORIGIN, Plan, Role, Stage};
 use super::tables::{CostTables, ENCLOSING, Table, Term};
-use crate::geometry::Rect;
+use crate::geometry::{Rect, Side};
 use crate::problem::{Cost, FORBIDDEN, Pose, add};
 use crate::solve::driver::branch::{Dive, Open, Record, Tree};
 use crate::solve::driver::{Control, End, Meter, Stopped, Work};
+use crate::solve::packing::floors::FloorView;
 
 /// Envelopes up to this deep are mostly made once for all searches, so only deeper ones count as work.
 const SHARED_DEPTH: u32 = 6;
@@ -173,7 +174,7 @@ impl<'a> Descent<'a> {
         } else if let Some((ends, hole)) = self.partial.deepest_hole(stage.is_none()) {
             self.list_parts(ends, hole, node);
         } else if let Some(stage) = stage {
-            if !self.list_halves(self.goal.tolerance) {
+            if !self.list_halves(self.goal.tolerance, false) {
                 self.list_stage(stage, node)?;
             }
         } else if let Some(earlier) = self.plan.excluded.iter().find(|earlier| earlier.is_like(&self.partial))
@@ -198,11 +199,16 @@ impl<'a> Descent<'a> {
     }
 
     /// Splits the envelope whose bound is furthest below the true cost, if by more than `tolerance`.
-    fn list_halves(&mut self, tolerance: Cost) -> bool {
-        let worst =
-            self.partial.misfits().filter(|misfit| misfit.1 > tolerance).min_by_key(|misfit| -misfit.1);
-        let Some((laid, _)) = worst else { return false };
+    fn list_halves(&mut self, tolerance: Cost, is_leaf: bool) -> bool {
+        let side = is_leaf.then(|| self.partial.doubtful_side()).flatten();
+        let may_gain = |laid: usize| !self.partial.rough[laid].envelope.is_exact() || side.is_some();
+        let misfits = self.partial.misfits(is_leaf).filter(|misfit| misfit.1 > tolerance && may_gain(misfit.0));
+        let Some((laid, _)) = misfits.min_by_key(|misfit| -misfit.1) else { return false };
         let Laid { table, envelope, ends, .. } = self.partial.rough[laid];
+        if let Some(side) = side.filter(|_| table.term == Term::Whole) {
+            self.list_touches(side, envelope);
+            return true;
+        }
         let (cell, ends) = (self.partial.offset(ends), ends.map(|end| self.partial.offset([ORIGIN, end])));
         for envelope in self.halves(table, envelope) {
             self.branches.push((envelope.distance(cell, ends), Branch::Refine { laid, envelope }));
@@ -210,31 +216,45 @@ impl<'a> Descent<'a> {
         true
     }
 
+    fn list_touches(&mut self, side: Side, whole: &'a Envelope) {
+        let (Some(outline), Some(chosen)) = (&self.tables.outline, self.partial.chosen) else { return };
+        for member in 0..self.plan.members.len() {
+            self.meter.spent += ENCLOSING;
+            let residues = self.partial.residues_with(member, side);
+            if let Some(envelope) = residues.and_then(|residues| outline.envelope(chosen.guess, &residues, whole.extent())) {
+                let envelope = self.arena.alloc(envelope.below(whole, false));
+                self.branches.push((self.partial.slack(member, side), Branch::Touch { member, side, envelope }));
+            }
+        }
+    }
+
     fn halves(&mut self, table: Table, envelope: &'a Envelope) -> &'a [Envelope] {
-        if self.tables.plot.floors.is_some() && envelope.depth >= SHARED_DEPTH {
+        if (self.tables.plot.floors.is_some() || table.term == Term::Whole) && envelope.depth >= SHARED_DEPTH {
             self.meter.spent += ENCLOSING;
         }
-        self.tables.halves(table, envelope, self.arena)
+        match (&self.tables.outline, self.partial.chosen) {
+            (Some(outline), Some(chosen)) if table.term == Term::Whole && chosen.residues != [None; 4] => {
+                let halves = envelope.halves().into_iter().filter_map(|half| outline.envelope(chosen.guess, &chosen.residues, half));
+                self.arena.alloc_extend(halves.map(|half| half.below(envelope, false)))
+            }
+            _ => self.tables.halves(table, envelope, self.arena),
+        }
     }
 
     /// All units stand, and break no rule that the envelopes know of.
     fn reach_leaf(&mut self, bound: Cost) {
         // Formulas are matched only in the limit, so a layout counts before they are.
-        if let Some(floors) =
-            self.tables.plot.floors.as_ref().filter(|_| self.partial.misfits().next().is_some())
-        {
-            let excess = self.partial.misfits().map(|misfit| misfit.1).fold(bound, add);
+        let floors = self.tables.plot.floors.as_ref();
+        if (floors.is_some() || self.partial.chosen.is_some()) && self.partial.misfits(true).next().is_some() {
+            let excess = self.partial.misfits(true).map(|misfit| misfit.1).fold(bound, add);
             if excess != FORBIDDEN && excess < self.partial.cutoff {
-                let reported = || {
-                    floors.scale.cutoff_after(&floors.scale.exact(excess + self.tables.minimum))
-                        - self.tables.minimum
-                };
-                self.partial.cutoff =
-                    self.goal.slack.map_or_else(reported, |slack| excess - slack).min(excess);
-                self.layout = self.partial.layout();
+                let (slack, minimum) = (self.goal.slack, self.tables.minimum);
+                let reported = |floors: &FloorView| floors.scale.cutoff_after(&floors.scale.exact(excess + minimum)) - minimum;
+                let next = floors.map(|floors| slack.map_or_else(|| reported(floors), |slack| excess - slack));
+                (self.partial.cutoff, self.layout) = (next.unwrap_or(excess).min(excess), self.partial.layout());
             }
         }
-        if bound < self.partial.cutoff && !self.list_halves(0) {
+        if bound < self.partial.cutoff && !self.list_halves(0, true) {
             (self.partial.cutoff, self.layout) = (bound, self.partial.layout());
         }
     }
@@ -263,6 +283,14 @@ impl<'a> Descent<'a> {
     }
 
     fn list_stage(&mut self, stage: &Stage, node: Node) -> Result<(), Stopped> {
+        for table in self.tables.tables(Term::Whole).filter(|_| stage.is_whole) {
+            for (_, envelope) in self.tables.envelopes(table, self.control)? {
+                self.branches.push((envelope.base, Branch::Guess { guess: table.modes[0], envelope }));
+            }
+        }
+        if stage.is_whole {
+            return Ok(());
+        }
         let entered = self.partial.modes.len();
         let entering = self.plan.members.get(entered).filter(|_| stage.enters);
         let modes = match entering {
@@ -303,7 +331,7 @@ impl<'a> Descent<'a> {
                 };
                 if let Some(envelope) = envelope {
                     let rank = if stage.enters {
-                        envelope.base
+ envelope.base + self.tables.offset(table)
                     } else {
                         envelope.area.distance(self.partial.offset(ends))
                     };

@@ -7,16 +7,19 @@ use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 use typed_arena::Arena;
 
 use super::envelope::{Envelope, Extent};
+use super::formula::FormulaTable;
 use super::frame::Frame;
 use super::line::line_up;
-use super::minorant::FormulaTable;
-use super::modes::{Mode, modes};
+
+use super::modes::{Mode, homes, modes};
+use super::outline::Outline;
 use super::symmetry::Symmetries;
 use crate::geometry::Rect;
 use crate::problem::{Cost, FORBIDDEN, Pose};
 use crate::solve::driver::{Control, Meter, Stopped, Work};
 use crate::solve::packing::plot::{EdgeCosts, Plot};
 use crate::solve::packing::term_bounds::TermBounds;
+use crate::solve::packing::whole::TALLIES;
 
 /// The most that the magnitudes of all tables may add up to, which leaves room for sums of slopes and of flows.
 pub(in crate::solve::packing) const MOST_MAGNITUDE: Cost = 1 << 55;
@@ -26,6 +29,7 @@ const MOST_KEPT: isize = 100_000;
 const MOST_TABULATED_MODES: usize = 500;
 /// A formula's least is looked for by this many splits.
 const LEAST_SPLITS: usize = 30;
+const WHOLE_SPLITS: usize = 300;
 /// About what making an envelope of a formula takes.
 pub(super) const ENCLOSING: Work = Work(5e3);
 
@@ -35,6 +39,8 @@ pub(super) enum Term {
     Unit(usize),
     /// One of the plot's edges.
     Edge(usize),
+ /// The terms of the whole layout. It is in no line, and its first mode is the guess.
+ Whole,
 }
 
 /// A term with the modes of its units chosen: a table by a unit's crossing, or by an edge's offset.
@@ -54,6 +60,8 @@ pub(super) struct TermTables {
     pub minimum: Cost,
     /// A Lagrangian multiplier, taken off its costs for each step along x and y. Those of all terms cancel in every layout.
     pub multiplier: [Cost; 2],
+    /// More multipliers, added to its costs by the mode of each of its units. They cancel too. With none, they are empty.
+    pub prices: [Vec<Cost>; 2],
     /// For each table, an envelope for each side.
     envelopes: OnceLock<Vec<OnceLock<Vec<Side>>>>,
     /// For each table of an edge on a grid, one envelope over all offsets. Only those of `CostTables::alike` are used.
@@ -65,6 +73,10 @@ pub(crate) struct CostTables<'a> {
     pub(super) plot: &'a Plot<'a>,
     pub(super) frame: Frame<'a>,
     pub(super) modes: Vec<Vec<Mode>>,
+ pub(super) homes: Vec<Vec<Pose>>,
+ pub(super) outline: Option<Outline<'a>>,
+ /// For each tally, a price on each move. The whole has it back for as many as are allowed.
+ pub(super) move_prices: [Cost; TALLIES],
     /// The terms that matter to a window, with those that belong together near each other.
     pub(super) line: Vec<Term>,
     /// See `has_no_branches`.
@@ -73,7 +85,7 @@ pub(crate) struct CostTables<'a> {
     pub minimum: Cost,
     /// For each two units, by their modes. It is empty if there are too many.
     pub(super) no_fits: Vec<OnceLock<Vec<[Rect<i64>; 3]>>>,
-    /// The units', then the edges'.
+    /// The units', then the edges', then the whole's.
     terms: Vec<TermTables>,
     /// It decides only what is made twice, so no result depends on which thread takes the last of it.
     room_to_keep: AtomicIsize,
@@ -84,7 +96,8 @@ impl TermTables {
         Self {
             minimum,
             multiplier,
-            envelopes: OnceLock::new(),
+ prices: Default::default(),
+envelopes: OnceLock::new(),
             wholes: OnceLock::new(),
             symmetries: OnceLock::new(),
         }
@@ -96,7 +109,7 @@ impl<'a> CostTables<'a> {
     pub(super) fn unpriced(plot: &'a Plot<'a>, least: &TermBounds) -> Option<Self> {
         let edges = plot.edges.iter().map(|edge| edge.least);
         let magnitude: i128 =
-            least.units.iter().copied().chain(edges).map(|cost| i128::from(cost).abs()).sum();
+            least.units.iter().copied().chain(edges).chain([least.whole]).map(|cost| i128::from(cost).abs()).sum();
         let [lowest, highest] = plot.range().map(i128::from);
         if magnitude + highest - lowest > MOST_MAGNITUDE.into() {
             return None;
@@ -107,15 +120,18 @@ impl<'a> CostTables<'a> {
         Some(Self {
             plot,
             no_fits: (0..if is_few { modes.len().pow(2) } else { 0 }).map(|_| OnceLock::new()).collect(),
-            modes,
-            frame,
+            homes: (0..modes.len()).map(|unit| homes(plot, unit).collect()).collect(),
+ outline: Outline::new(plot, &frame, &modes),
+ move_prices: [0; TALLIES],
+ modes,
+frame,
             line: line_up(plot),
             minimum: least.total(),
             is_convex: false,
             terms: least
                 .units
                 .iter()
-                .chain(&least.edges)
+                .chain(&least.edges).chain([&least.whole])
                 .map(|&minimum| TermTables::new(minimum, [0; 2]))
                 .collect(),
             room_to_keep: MOST_KEPT.into(),
@@ -124,7 +140,8 @@ impl<'a> CostTables<'a> {
 
     /// On floors, raises each minimum to what the term's envelopes show, for as long as the meter allows.
     pub(super) fn tighten_minima(&mut self, meter: &mut Meter) {
-        for term in self.line.clone().into_iter().filter(|_| self.plot.floors.is_some()) {
+        let terms = self.line.iter().copied().filter(|_| self.plot.floors.is_some());
+ for term in Vec::from_iter(self.outline.as_ref().map(|_| Term::Whole).into_iter().chain(terms)) {
             if meter.spend(self.preparation(term)).is_err() {
                 return;
             }
@@ -138,17 +155,17 @@ impl<'a> CostTables<'a> {
     /// floor with rates along x and y are such a plant.
     pub(super) fn has_no_branches(&self, control: &Control) -> bool {
         let is_exact = |table| matches!(self.envelopes(table, control), Ok([(_, only)]) if only.is_exact());
-        self.plot.floors.is_some()
-            && self.plot.site.occupants.is_empty()
+        self.plot.floors.is_some() && self.outline.is_none() && self.plot.site.occupants.is_empty()
             && (0..self.modes.len()).all(|unit| self.modes[unit].len() == 1 && !self.is_obstructed(unit, 0))
             && self.line.iter().all(|&term| self.tables(term).all(is_exact))
     }
 
     /// A bound on a formula under a multiplier. If it allows nothing there is no layout, and any bound is true.
     pub(super) fn least(&self, term: Term, multiplier: [Cost; 2]) -> Cost {
+        let splits = if term == Term::Whole { WHOLE_SPLITS } else { LEAST_SPLITS };
         let sides = |table| self.sides(table, multiplier).into_iter().map(move |side| (table, side.1));
         let mut open: Vec<(Table, Envelope)> = self.tables(term).flat_map(sides).collect();
-        for _ in 0..LEAST_SPLITS {
+        for _ in 0..splits {
             let cheapest = (0..open.len()).min_by_key(|&index| open[index].1.base);
             let Some(cheapest) = cheapest.filter(|&index| !open[index].1.is_exact()) else { break };
             let (table, envelope) = open.swap_remove(cheapest);
@@ -163,6 +180,7 @@ impl<'a> CostTables<'a> {
         match term {
             Term::Unit(unit) => unit,
             Term::Edge(edge) => self.modes.len() + edge,
+ Term::Whole => self.terms.len() - 1,
         }
     }
 
@@ -177,29 +195,43 @@ impl<'a> CostTables<'a> {
         self.terms[index] = TermTables::new(minimum, multiplier);
     }
 
+    /// Gives a term prices, with which it has this `minimum`.
+    pub(super) fn set_prices(&mut self, term: Term, minimum: Cost, prices: [Vec<Cost>; 2]) {
+        let index = self.index(term);
+        self.minimum += minimum - self.terms[index].minimum;
+        (self.terms[index].minimum, self.terms[index].prices) = (minimum, prices);
+    }
+
+    /// What a table's prices add, less its term's minimum.
+    #[inline]
+    pub(super) fn offset(&self, Table { term, modes }: Table) -> Cost {
+        let TermTables { minimum, prices, .. } = self.of_term(term);
+        (0..2).filter_map(|end| prices[end].get(modes[end])).sum::<Cost>() - minimum
+    }
+
     pub(super) fn ends(&self, edge: usize) -> [usize; 2] {
         self.plot.edges[edge].ends
     }
 
-    /// A unit's term has its unit twice.
+    /// A unit's term has its unit twice, and the whole has the first unit.
     pub(super) fn units(&self, term: Term) -> [usize; 2] {
         match term {
             Term::Unit(unit) => [unit; 2],
             Term::Edge(edge) => self.ends(edge),
-        }
+ Term::Whole => [0; 2],
+}
     }
 
     pub(super) fn modes_of(&self, Table { term, modes }: Table) -> [Mode; 2] {
-        match term {
-            Term::Unit(unit) => [self.modes[unit][modes[0]]; 2],
-            Term::Edge(edge) => [0, 1].map(|end| self.modes[self.ends(edge)[end]][modes[end]]),
-        }
+        let units = self.units(term);
+        [0, 1].map(|end| self.modes[units[end]][modes[if units[0] == units[1] { 0 } else { end }]])
     }
 
     fn mode_counts(&self, term: Term) -> [usize; 2] {
         match term {
             Term::Unit(unit) => [self.modes[unit].len(), 1],
             Term::Edge(edge) => self.ends(edge).map(|unit| self.modes[unit].len()),
+ Term::Whole => [self.outline.as_ref().map_or(0, |outline| outline.guesses.len()), 1],
         }
     }
 
@@ -224,7 +256,8 @@ impl<'a> CostTables<'a> {
             Term::Edge(edge) => match &self.plot.edges[edge].costs {
                 EdgeCosts::Formula(costs) => costs,
                 _ => return None,
-            },
+},
+ Term::Whole => return None,
         };
         Some(FormulaTable {
             costs,
@@ -266,7 +299,10 @@ impl<'a> CostTables<'a> {
     }
 
     /// On a grid, the multiplier must be the term's own.
-    fn envelope(&self, table: Table, extent: Extent, multiplier: [Cost; 2]) -> Option<Envelope> {
+    pub(super) fn envelope(&self, table: Table, extent: Extent, multiplier: [Cost; 2]) -> Option<Envelope> {
+        if let (Term::Whole, Some(outline)) = (table.term, &self.outline) {
+            return outline.envelope(table.modes[0], &[None; 4], extent);
+        }
         match self.formula(table, multiplier) {
             Some(formula) => formula.envelope(extent),
             None => Envelope::of_cells(extent.area, &self.grid_costs(table)),
@@ -289,8 +325,7 @@ impl<'a> CostTables<'a> {
         match envelope.known_halves.get() {
             Some(known) => known,
             None if envelope.is_kept
-                && self.plot.floors.is_some()
-                && self.room_to_keep.fetch_sub(2, Relaxed) <= 0 =>
+                && (self.plot.floors.is_some() || table.term == Term::Whole) && self.room_to_keep.fetch_sub(2, Relaxed) <= 0 =>
             {
                 arena.alloc_extend(halves(false))
             }
@@ -309,8 +344,11 @@ impl<'a> CostTables<'a> {
     }
 
     fn sides(&self, table: Table, multiplier: [Cost; 2]) -> Vec<Side> {
+        if let (Term::Whole, Some(outline)) = (table.term, &self.outline) {
+            return Vec::from_iter(self.envelope(table, outline.extent, multiplier).map(|envelope| (None, envelope)));
+        }
         let [a, b] = self.modes_of(table);
-        let Term::Edge(edge) = table.term else {
+let Term::Edge(edge) = table.term else {
             return Vec::from_iter(
                 self.envelope(table, Extent { area: a.area, ends: None }, multiplier)
                     .map(|envelope| (None, envelope)),
@@ -322,9 +360,11 @@ impl<'a> CostTables<'a> {
         } else {
             self.frame.all_offsets()
         };
-        let parts = match self.no_fit(self.ends(edge), table.modes) {
-            [core, ..] if core.is_empty() => vec![(None, all)],
-            [core, ..] => all.around(core).map(|(axis, area)| (Some(axis), area)).to_vec(),
+        // Two units that each have one place have one offset.
+ let open = if a.stride + b.stride == 0 { a.area.offsets_to(b.area) } else { all };
+ let parts = match self.no_fit(self.ends(edge), table.modes) {
+            [core, ..] if core.is_empty() => vec![(None, open)],
+            [core, ..] => all.around(core).into_iter().filter_map(|(axis, area)| Some((Some(axis), area.intersection(open)?))).collect(),
         };
         let part = |area: Rect<i64>| match self.plot.floors {
             Some(_) => self.envelope(table, Extent { area, ends }, multiplier),
@@ -371,17 +411,27 @@ impl<'a> CostTables<'a> {
 
     /// What a term of a layout costs above its minimum.
     pub(super) fn excess(&self, term: Term, poses: &[Pose]) -> Cost {
-        let TermTables { minimum, multiplier, .. } = self.of_term(term);
+        let TermTables { multiplier, prices, .. } = self.of_term(term);
         let lift = |unit: usize| {
             let [x, y] = self.frame.crossing(poses[unit]);
             multiplier[0] * x + multiplier[1] * y
         };
-        match term {
-            Term::Unit(unit) => self.plot.cost(unit, poses[unit]) - lift(unit) - minimum,
-            Term::Edge(edge) => {
-                let [a, b] = self.ends(edge);
-                self.plot.edges[edge].cost([poses[a], poses[b]]) - (lift(b) - lift(a)) - minimum
-            }
-        }
+        let (units @ [a, b], whole) = (self.units(term), self.plot.whole.as_ref());
+        let mode = |end: usize| (!prices[end].is_empty()).then(|| self.mode_of(units[end], poses[units[end]])).flatten();
+        let cost = match term {
+            Term::Unit(unit) => self.plot.cost(unit, poses[unit]) - lift(unit),
+            Term::Edge(edge) => self.plot.edges[edge].cost([poses[a], poses[b]]) - (lift(b) - lift(a)),
+            Term::Whole => whole.map_or(0, |whole| {
+                let refund = |unit: usize| (0..TALLIES).map(|tally| self.move_prices[tally] * whole.moves(unit, poses[unit])[tally] as Cost).sum::<Cost>();
+                whole.cost_in(poses).min(whole.most) - (0..poses.len()).map(refund).sum::<Cost>()
+            }),
+        };
+        cost + self.offset(Table { term, modes: [mode(0), mode(1)].map(|mode| mode.unwrap_or(usize::MAX)) })
+    }
+
+    /// What a layout costs above the sum of all minima.
+    pub(super) fn total_excess(&self, poses: &[Pose]) -> Cost {
+        let off_line = (0..poses.len()).map(Term::Unit).filter(|&term| !self.of_term(term).prices[0].is_empty() && !self.line.contains(&term));
+        self.line.iter().copied().chain(off_line).chain([Term::Whole]).map(|term| self.excess(term, poses)).sum()
     }
 }

@@ -1,11 +1,14 @@
 //! A window with some of its choices made, and its units where they then cost least.
 
+mod whole;
+
+use self::whole::Chosen;
 use super::curve::Curve;
 use super::envelope::Envelope;
 use super::plan::{Member, ORIGIN, Plan, Role};
 use super::tables::{CostTables, Table, Term};
 use super::tension::{self, Tension};
-use crate::geometry::Rect;
+use crate::geometry::{Rect, Side};
 use crate::problem::{Cost, FORBIDDEN, Pose};
 use crate::solve::driver::Work;
 
@@ -32,6 +35,10 @@ pub(super) enum Branch<'a> {
     Part { ends: [usize; 2], axis: usize, area: Rect<i64> },
     /// One of the rough envelopes gives way to a half of it.
     Refine { laid: usize, envelope: &'a Envelope },
+    /// The stage of the whole layout's terms.
+    Guess { guess: usize, envelope: &'a Envelope },
+    /// A member is at a side of the box, which then has this envelope.
+    Touch { member: usize, side: Side, envelope: &'a Envelope },
 }
 
 /// What a node hands down to its branches.
@@ -52,6 +59,7 @@ pub(super) struct Mark<'a> {
     obstructed: usize,
     rough: usize,
     refined: Option<(usize, Laid<'a>)>,
+ chosen: Option<Chosen>,
 }
 
 pub(super) struct Partial<'a> {
@@ -63,7 +71,9 @@ pub(super) struct Partial<'a> {
     pub modes: Vec<usize>,
     /// The envelopes that were not exact when they were laid.
     pub rough: Vec<Laid<'a>>,
-    /// Two nodes, and offsets that they may not have.
+    /// `None` unless the window has the terms of the whole layout.
+ pub chosen: Option<Chosen>,
+ /// Two nodes, and offsets that they may not have.
     holes: Vec<([usize; 2], Rect<i64>)>,
     /// The members that are tied to a floor that has something in their way.
     obstructed: Vec<usize>,
@@ -73,9 +83,9 @@ pub(super) struct Partial<'a> {
 
 impl<'a> Partial<'a> {
     pub fn new(tables: &'a CostTables<'a>, plan: &'a Plan, cutoff: Cost) -> Self {
-        let axes = [0; 2].map(|_| Tension::new(plan.members.len() + 1));
+        let axes = [0; 2].map(|_| Tension::new(plan.corners()[1] + 1));
         let (modes, rough, holes, obstructed) = Default::default();
-        Self { tables, plan, cutoff, modes, rough, holes, obstructed, axes, steps: 0 }
+        Self { tables, plan, cutoff, modes, rough, chosen: None, holes, obstructed, axes, steps: 0 }
     }
 
     /// The work of looking at this node, and of all since the last.
@@ -101,11 +111,12 @@ impl<'a> Partial<'a> {
             holes: self.holes.len(),
             obstructed: self.obstructed.len(),
             rough: self.rough.len(),
-            refined: if let Branch::Refine { laid, .. } = branch {
-                Some((laid, self.rough[laid]))
-            } else {
-                None
+            refined: match branch {
+                Branch::Refine { laid, .. } => Some((laid, self.rough[laid])),
+                Branch::Touch { .. } => Some((0, self.rough[0])),
+                _ => None,
             },
+            chosen: self.chosen,
         }
     }
 
@@ -117,6 +128,7 @@ impl<'a> Partial<'a> {
         self.holes.truncate(mark.holes);
         self.obstructed.truncate(mark.obstructed);
         self.rough.truncate(mark.rough);
+ self.chosen = mark.chosen;
         if let Some((laid, before)) = mark.refined {
             self.rough[laid] = before;
         }
@@ -146,7 +158,10 @@ impl<'a> Partial<'a> {
                 let stage = &self.plan.stages[node.stages];
                 node.stages += 1;
                 let entering = stage.enters.then_some(self.modes.len() + 1);
-                if let (Some((axis, envelope)), Some((edge, ends))) = (side, stage.edge) {
+                if stage.enters {
+ self.count(&mut node, mode)?;
+ }
+ if let (Some((axis, envelope)), Some((edge, ends))) = (side, stage.edge) {
                     if let Some(axis) = axis {
                         node.mirrors[axis] = false;
                     }
@@ -156,7 +171,10 @@ impl<'a> Partial<'a> {
                 if let (Some(entering), Some(envelope)) = (entering, own) {
                     self.anchor(&mut node, entering, mode, envelope, side.is_none())?;
                 }
-                self.modes.extend(entering.map(|_| mode));
+                if let Some(entering) = entering {
+                    self.modes.push(mode);
+                    self.enclose(node, entering - 1)?;
+                }
                 for &pair in &stage.pairs {
                     let holes = self.no_fit(pair).into_iter().filter(|hole| !hole.is_empty());
                     self.holes.extend(holes.map(|hole| (pair.map(|member| member + 1), hole)));
@@ -168,21 +186,32 @@ impl<'a> Partial<'a> {
                 self.confine(node, ends, area, axis)?;
             }
             Branch::Refine { laid, envelope } => {
-                node.mirrors = [false; 2];
-                node.base += envelope.base - std::mem::replace(&mut self.rough[laid].envelope, envelope).base;
-                // Until the last arc has its new curve, its old one may count too much.
-                let (arc, limit) = (self.rough[laid].arc, self.limit(node));
-                for (index, end) in envelope.ends.iter().flat_map(|ends| ends.iter()).enumerate() {
-                    (0..2)
-                        .all(|axis| self.axes[axis].replace(arc + 1 + index, end.curve(axis), NO_LIMIT))
-                        .then_some(())?;
+                // A box's width and depth are their own mirror images.
+                if self.rough[laid].table.term != Term::Whole {
+                    node.mirrors = [false; 2];
                 }
-                self.axes[0].replace(arc, envelope.curve(0), limit).then_some(())?;
-                let limit = limit - self.axes[0].value;
-                self.axes[1].replace(arc, envelope.curve(1), limit).then_some(())?;
+                self.refine(&mut node, laid, envelope)?;
+            }
+            Branch::Guess { guess, envelope } => self.guess(&mut node, guess, envelope)?,
+            Branch::Touch { member, side, envelope } => {
+                node.mirrors = [false; 2];
+                self.refine(&mut node, 0, envelope)?;
+                self.touch(node, member, side)?;
             }
         }
         (self.tension() < self.limit(node)).then_some(node)
+    }
+
+    fn refine(&mut self, node: &mut Node, laid: usize, envelope: &'a Envelope) -> Option<()> {
+        node.base += envelope.base - std::mem::replace(&mut self.rough[laid].envelope, envelope).base;
+        // Until the last arc has its new curve, its old one may count too much.
+        let (arc, limit) = (self.rough[laid].arc, self.limit(*node));
+        for (index, end) in envelope.ends.iter().flat_map(|ends| ends.iter()).enumerate() {
+            (0..2).all(|axis| self.axes[axis].replace(arc + 1 + index, end.curve(axis), NO_LIMIT)).then_some(())?;
+        }
+        self.axes[0].replace(arc, envelope.curve(0), limit).then_some(())?;
+        let limit = limit - self.axes[0].value;
+        self.axes[1].replace(arc, envelope.curve(1), limit).then_some(())
     }
 
     /// Of two members that have entered.
@@ -215,13 +244,13 @@ impl<'a> Partial<'a> {
     /// Adds a term. A `loose` end has no arc yet, and starts where the term is cheapest.
     fn lay(&mut self, node: &mut Node, laid: Laid<'a>, loose: Option<usize>) -> Option<()> {
         let Laid { table, envelope, ends, .. } = laid;
-        node.base += envelope.base - self.tables.of_term(table.term).minimum;
+        node.base += envelope.base + self.tables.offset(table);
         (self.tension() < self.limit(*node)).then_some(())?;
         if let Some(loose) = loose {
             self.put(loose, ends, envelope.cheapest);
         }
-        if !envelope.is_exact() {
-            self.rough.push(Laid { arc: self.axes[0].arc_count(), ..laid });
+        if !envelope.is_exact() || table.term == Term::Whole {
+ self.rough.push(Laid { arc: self.axes[0].arc_count(), ..laid });
         }
         let of_ends =
             envelope.ends.iter().flat_map(|own| own.iter().zip(ends)).map(|(own, end)| (own, [ORIGIN, end]));
@@ -290,10 +319,11 @@ impl<'a> Partial<'a> {
     }
 
     /// How far the true cost of each rough envelope is above its bound. It is `FORBIDDEN` if the cost is.
-    pub fn misfits(&self) -> impl Iterator<Item = (usize, Cost)> {
-        self.rough.iter().enumerate().filter(|(_, laid)| !laid.envelope.is_exact()).map(|(index, laid)| {
+    pub fn misfits(&self, is_leaf: bool) -> impl Iterator<Item = (usize, Cost)> {
+        let is_rough = move |laid: &Laid| !laid.envelope.is_exact() || (is_leaf && laid.table.term == Term::Whole);
+        self.rough.iter().enumerate().filter(move |(_, laid)| is_rough(laid)).map(move |(index, laid)| {
             let (cell, ends) = (self.offset(laid.ends), laid.ends.map(|end| self.offset([ORIGIN, end])));
-            let cost = self.tables.cost(laid.table, cell, ends);
+            let cost = if laid.table.term == Term::Whole { self.whole_cost(is_leaf) } else { self.tables.cost(laid.table, cell, ends) };
             (index, if cost == FORBIDDEN { cost } else { cost - laid.envelope.bound_with_ends(cell, ends) })
         })
     }
