@@ -43,6 +43,12 @@ pub(crate) const OBSTACLES: Limit =
 pub(crate) const CORNERS: Limit = limit(2_000, "corners of a polygon", "simplify the outline");
 pub(crate) const SITE_CORNERS: Limit =
     limit(50_000, "corners of all polygons together", "simplify the outlines");
+pub(crate) const LEGS: Limit = limit(2_000, "legs of all paths together", "join legs that lie in line");
+pub(crate) const JUNCTIONS: Limit = limit(
+    1_000,
+    "junctions of a path, its corners included",
+    "leave out the aisles or branches that few links would use",
+);
 pub(crate) const OBSTACLE_PAIRS: Limit = limit(
     4_000_000,
     "units times obstacles",
@@ -136,6 +142,8 @@ fn the_manual_states_every_limit() {
         OBSTACLES,
         CORNERS,
         SITE_CORNERS,
+        LEGS,
+        JUNCTIONS,
         OBSTACLE_PAIRS,
         FLOOR_PAIRS,
         CASES,

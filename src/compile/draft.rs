@@ -139,7 +139,11 @@ impl DraftLink {
         };
         Statement {
             span,
-            kind: Kind::Link(Link { stops: stops.into(), cost: LinkCost::Matrix(Some(Box::new(matrix))) }),
+            kind: Kind::Link(Link {
+                stops: stops.into(),
+                parts: Parts::default(),
+                cost: LinkCost::Matrix(Some(Box::new(matrix))),
+            }),
         }
     }
 }

@@ -21,7 +21,7 @@ pub(crate) use self::disc::Disc;
 pub(crate) use self::elevation::Elevation;
 pub(crate) use self::index::RectIndex;
 pub(crate) use self::orientation::Orientation;
-pub(crate) use self::path::{Path, PathFault, Run, Spot};
+pub(crate) use self::path::{Approach, Path, PathFault, Run, Spot};
 pub(crate) use self::point::{Length, Level, MAX_LENGTH, MAX_TICKS, Point, ticks_above, ticks_below};
 pub(crate) use self::polygon::Polygon;
 pub(crate) use self::rect::{Gap, Rect, Side};

@@ -50,9 +50,9 @@ struct Way {
 /// How a point comes to a path.
 #[derive(Clone, Debug)]
 pub(crate) struct Approach<T = Number> {
-    distance: T,
+    pub distance: T,
     /// Each run that has a nearest point, and where along it that is.
-    nearest: Vec<(usize, T)>,
+    pub nearest: Vec<(usize, T)>,
 }
 
 /// Why some legs make no path. Legs are told by their number.

@@ -56,6 +56,7 @@ codes! {
         MissingKey "missing-key",
         Arithmetic "arithmetic",
         BadRegion "bad-region",
+        BadPath "bad-path",
         OffTheFloor "off-the-floor",
         NeedsPositions "needs-positions",
         CostTooLarge "cost-too-large",

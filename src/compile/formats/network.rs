@@ -7,7 +7,8 @@ use crate::base::name::listed;
 use crate::base::number::Number;
 use crate::base::source::Span;
 use crate::compile::model::{
-    Cover, Description, Link, LinkCost, Model, Part, Position, Price, Record, Relations, Unit,
+    Cover, Description, Fittings, Link, LinkCost, LinkFittings, Model, Part, Position, Price, Record,
+    Relations, Unit,
 };
 use crate::compile::syntax::tree::Name;
 use crate::problem::{Cost, FORBIDDEN, PairCosts};
@@ -79,7 +80,14 @@ impl Network {
         let (variable, stride) = match *scope {
             [a, b] if a != b => {
                 let cost = LinkCost::Table(PairCosts::dense(self.size(a), self.size(b), costs));
-                return self.links.push(Link { ends: [a, b], span, cost, row: None, is_leg: false });
+                return self.links.push(Link {
+                    ends: [a, b],
+                    span,
+                    cost,
+                    row: None,
+                    is_leg: false,
+                    fittings: LinkFittings::default(),
+                });
             }
             [a, _] => (a, self.size(a) + 1),
             [a] => (a, 1),
@@ -127,6 +135,7 @@ impl Network {
                 size: None,
                 row: Record::default(),
                 attributes: Record::default(),
+                fittings: Fittings::default(),
                 in_doubt: false,
             }
         };

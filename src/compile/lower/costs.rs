@@ -7,6 +7,7 @@ use super::field::{Classes, Field, Over};
 use super::precision::Precision;
 use super::stance::Stance;
 use super::steps::Bindings;
+use super::vias::{self, Reading, Vias};
 use crate::base::diagnostic::Fallible;
 use crate::base::name::ticked;
 use crate::base::number::Number;
@@ -16,7 +17,8 @@ use crate::compile::model::{
     Cover, Faults, Link, LinkCost, Model, Part, Price, Quantity, Unit, Value, bad_value,
 };
 use crate::geometry::Orientation;
-use crate::problem::{Cells, Cost, PairCosts, Slopes};
+use crate::plant::Via;
+use crate::problem::{self, Cells, Cost, PairCosts, Slopes, Term};
 
 /// So many offsets of a faulty class are tried for a pair of positions to name.
 const OFFSETS_TRIED: usize = 50;
@@ -27,6 +29,7 @@ pub(super) struct Pricer<'a> {
     pub evaluator: Evaluator<'a>,
     pub precision: Precision,
     pub faults: Faults<'a>,
+    pub vias: &'a Vias,
 }
 
 /// Costs that are whole at so many decimal places.
@@ -83,7 +86,43 @@ impl Pricer<'_> {
 
     /// The ways of a unit for which a formula must be evaluated apart.
     pub fn ways(&self, expression: &Expression, stance: Stance) -> &'static [Orientation] {
-        if self.evaluator.reads_footprint(expression) { stance.ways() } else { Stance::default().ways() }
+        let is_off_centre = stance.nozzle.is_some_and(|nozzle| nozzle[..2] != [Number::ZERO; 2]);
+        let matters = self.evaluator.reads_footprint(expression)
+            || is_off_centre && self.evaluator.reads_nozzle(expression);
+        if matters { stance.ways() } else { Stance::default().ways() }
+    }
+
+    /// What a link's formula measures between its ends.
+    pub fn via(&mut self, expression: &Expression, bindings: Bindings) -> Fallible<Via> {
+        let formula = match self.vias.get(expression) {
+            Some(Reading::Formula(formula)) => formula,
+            Some(Reading::Fixed(via)) => return Ok(via.clone()),
+            None => return Ok(Via::Distance),
+        };
+        let ([firsts, seconds], mut tables) =
+            (bindings.stances.map(|stance| self.ways(formula, stance)), Vec::new());
+        for (&a, &b) in firsts.iter().flat_map(|a| seconds.iter().map(move |b| (a, b))) {
+            let stances = [bindings.stances[0].facing(a), bindings.stances[1].facing(b)];
+            let field = self.evaluator.evaluate_pair(formula, Bindings { stances, ..bindings })?.field;
+            self.evaluator.fields.hold(field.values.len())?;
+            let number = |value| cost(value).and_then(Number::count).unwrap_or(0) as Cost;
+            tables.push(self.by_class(&field.classes, field.values.iter().map(number).collect()));
+        }
+        let table = |a: Orientation, b: Orientation| {
+            tables[a as usize % firsts.len() * seconds.len() + b as usize % seconds.len()].clone()
+        };
+        Ok(match tables[0].constant().filter(|&first| tables.iter().all(|it| it.constant() == Some(first))) {
+            Some(number) => vias::fixed(number as usize),
+            None if tables.len() == 1 => Via::Varying(Arc::new(Term::of_table(problem::Link {
+                from: 0,
+                to: 1,
+                costs: tables.swap_remove(0),
+            }))),
+            None => Via::Varying(Arc::new(Term::of_tables(
+                [0, 1],
+                Orientation::ALL.map(|a| Orientation::ALL.map(|b| table(a, b))),
+            ))),
+        })
     }
 
     /// Its costs unturned, and then turned each way if that changes them.

@@ -8,7 +8,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::costs::{Owner, Pricer};
 use super::stance::Stance;
 use super::steps::Bindings;
-use super::units::Described;
+use super::units::{self, Described};
 use crate::base::diagnostic::Fallible;
 use crate::base::name::listed;
 use crate::compile::model::formula::Step;
@@ -17,7 +17,7 @@ use crate::compile::model::{Each, Effect, Model, Record, Value};
 /// About how many plain operations it takes to set about evaluating a formula.
 const EVALUATION_STEPS: usize = 50;
 
-/// A group that an `each` admits, or a pair of them. Obstacles are numbered after the units.
+/// A group that an `each` admits, or a pair of them. Obstacles and paths are numbered after the units.
 pub(super) struct Admitted<'a> {
     /// For a rule on one unit, its group twice.
     pub groups: [&'a [usize]; 2],
@@ -77,8 +77,11 @@ fn apply_one<'a>(
             let Some(&other) = second.iter().find(|&&unit| is_single || unit != first[0]) else { continue };
             let bound = [first[0], other].map(|member| (member, attributes(member, model, units)));
             let bound = &bound[..if is_single { 1 } else { 2 }];
-            let stances = [first[0], other]
-                .map(|member| units.get(member).map_or(Stance::default(), Described::stance));
+            let ends = [first[0], other];
+            let stances = match each.effect {
+                Effect::Link => units::stances(units, ends, model.nozzles(ends, None)),
+                _ => ends.map(|member| units.get(member).map_or(Stance::default(), Described::stance)),
+            };
             let bindings = Bindings { row: None, units: bound, stances };
             let name = || listed(bound.iter().map(|&(member, _)| name(member, model)));
             let owner = Owner { statement: each.span, name: &name };
@@ -96,15 +99,15 @@ fn apply_one<'a>(
 
 fn name(member: usize, model: &Model) -> &str {
     match member.checked_sub(model.units.len()) {
-        Some(obstacle) => &model.site.obstacles[obstacle].name.text,
+        Some(fixture) => &model.site.fixture(fixture).name.text,
         None => &model.units[member].name.text,
     }
 }
 
 fn attributes<'a>(member: usize, model: &'a Model, units: &'a [Described]) -> &'a Record {
     match member.checked_sub(units.len()) {
-        Some(obstacle) => {
-            model.site.obstacles[obstacle].attributes.as_ref().expect("only those with attributes take part")
+        Some(fixture) => {
+            model.site.fixture(fixture).attributes.expect("only those with attributes take part")
         }
         None => &units[member].attributes,
     }
@@ -116,13 +119,13 @@ fn groups(each: &Each, units: &[Described], pricer: &Pricer) -> Vec<Vec<usize>> 
     if let Some(unit) = each.only {
         return vec![vec![unit]];
     }
-    let (model, obstacles) = (pricer.model, &pricer.model.site.obstacles);
+    let (model, evaluator, body) = (pricer.model, &pricer.evaluator, &each.body.expression);
     let takes_part = |member: &usize| match (each.effect, member.checked_sub(units.len())) {
-        (Effect::Clearance(_), Some(obstacle)) => obstacles[obstacle].attributes.is_some(),
+        (Effect::Clearance(_), Some(fixture)) => model.site.fixture(fixture).attributes.is_some(),
         (Effect::Clearance(_), None) => units[*member].footprint.is_some(),
-        (_, obstacle) => obstacle.is_none(),
+        (_, fixture) => fixture.is_none(),
     };
-    let members = || (0..units.len() + obstacles.len()).filter(takes_part);
+    let members = || (0..units.len() + model.site.fixtures().len()).filter(takes_part);
     let steps = each.filter.iter().chain([&each.body]).flat_map(|formula| &formula.expression);
     let mut read: IndexSet<&str> = steps
         .filter_map(|(step, _)| if let Step::UnitAttribute(_, name) = step { Some(&**name) } else { None })
@@ -132,16 +135,18 @@ fn groups(each: &Each, units: &[Described], pricer: &Pricer) -> Vec<Vec<usize>> 
         units.iter().any(|unit| unit.attributes.get(name).is_some())
             || members().any(|member| has(member, name))
     });
-    let reads_footprint = pricer.evaluator.reads_footprint(&each.body.expression);
+    let reads_nozzle = each.effect == Effect::Link && evaluator.reads_nozzle(body) && model.has_nozzles();
+    let (reads_footprint, reads_existing) = (evaluator.reads_footprint(body), evaluator.reads_existing(body));
     let mut groups: IndexMap<_, Vec<usize>> = IndexMap::new();
     for member in members() {
         let values: Vec<_> =
             read.iter().map(|name| attributes(member, model, units).get(name).ok_or(member)).collect();
-        let stance = units.get(member).map(|unit| Some(unit.stance()).filter(|_| reads_footprint));
-        groups
-            .entry((values, stance.map(|stance| stance.map(|it| (it.extent, it.turns)))))
-            .or_default()
-            .push(member);
+        let stance =
+            units.get(member).map(Described::stance).map(|Stance { extent, turns, existing, .. }| {
+                let nozzles = reads_nozzle.then(|| (model.nozzles([member; 2], None), turns));
+                (reads_footprint.then_some((extent, turns)), existing.filter(|_| reads_existing), nozzles)
+            });
+        groups.entry((values, stance)).or_default().push(member);
     }
     groups.into_values().collect()
 }

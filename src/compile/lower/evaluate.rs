@@ -6,21 +6,21 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::field::{Field, Fields, Over};
-use super::form;
-use super::measure::{Key, Lengths, Measure, Ruler};
+use super::measure::{Key, Lengths, Measure, Ruler, Shifts, UNSHIFTED};
 use super::motion::Motion;
 use super::points::Points;
 use super::stance::{Stance, Zones};
 use super::steps::{Bindings, converted, leaf, lets_needed, lets_that};
+use super::{form, ways};
 use crate::base::diagnostic::Fallible;
 use crate::base::number::Number;
 use crate::base::source::Span;
 use crate::compile::model::formula::{Expression, Operator, Step};
 use crate::compile::model::{Fault, Metric, Model, Value};
 use crate::geometry::Part;
-use crate::geometry::distance::Norm;
+use crate::geometry::distance::{self, Norm};
 use crate::geometry::lattice::Lattice;
-use crate::problem::Slopes;
+use crate::problem::{Pose, Slopes};
 
 /// About how many plain operations a power takes that is not whole.
 const POWER_STEPS: usize = 1000;
@@ -64,10 +64,12 @@ pub(super) struct Evaluator<'a> {
     measured: FxHashMap<(Frame, Measure, Place, Place), Field>,
     lets: FxHashMap<(Frame, usize), Operand>,
     pub zones: Zones<'a>,
-    /// For each `let`: how it moves, whether it reads a footprint, and whether it reads that or the imported row, and so
+    /// For each `let`: how it moves, what it reads of a unit, and whether it reads that or the imported row, and so
     /// differs from one use to the next.
     motions: Vec<Motion>,
     reads_footprint: Vec<bool>,
+    reads_existing: Vec<bool>,
+    reads_nozzle: Vec<bool>,
     pub differs: Vec<bool>,
 }
 
@@ -89,7 +91,13 @@ impl<'a> Evaluator<'a> {
             )?,
         ];
         let (mut motions, reads_footprint) = (Vec::new(), lets_that(&model.lets, Step::reads_footprint));
-        let differs = lets_that(&model.lets, |step, lets| step.reads_row(lets) || step.reads_footprint(lets));
+        let has_nozzles = model.has_nozzles();
+        let differs = lets_that(&model.lets, |step, lets| {
+            step.reads_row(lets)
+                || step.reads_footprint(lets)
+                || has_nozzles && step.reads_nozzle(lets)
+                || matches!(step, Step::UnitAttribute(..))
+        });
         for expression in &model.lets {
             motions.push(
                 expression
@@ -111,12 +119,22 @@ impl<'a> Evaluator<'a> {
             zones: Zones::new(&model.site),
             motions,
             reads_footprint,
+            reads_existing: lets_that(&model.lets, Step::reads_existing),
+            reads_nozzle: lets_that(&model.lets, Step::reads_nozzle),
             differs,
         })
     }
 
     pub fn reads_footprint(&self, expression: &Expression) -> bool {
         expression.iter().any(|(step, _)| step.reads_footprint(&self.reads_footprint))
+    }
+
+    pub fn reads_existing(&self, expression: &Expression) -> bool {
+        expression.iter().any(|(step, _)| step.reads_existing(&self.reads_existing))
+    }
+
+    pub fn reads_nozzle(&self, expression: &Expression) -> bool {
+        expression.iter().any(|(step, _)| step.reads_nozzle(&self.reads_nozzle))
     }
 
     /// A measure of two places that are known.
@@ -197,13 +215,25 @@ impl<'a> Evaluator<'a> {
         let [a, b] = [operands.first(), operands.last()].map(|operand| operand.map(|operand| &operand.field));
         let (Some(a), Some(b)) = (a, b) else { return Ok(fields.constant(leaf(step, span, bindings))) };
         match *step {
-            Step::Coordinate(axis) => self.measure(frame, Measure::Coordinate(axis), operands, span),
+            Step::Coordinate(axis) if bindings.stances.iter().all(|stance| stance.nozzle.is_none()) => {
+                self.measure(frame, Measure::Coordinate(axis), operands, span)
+            }
+            Step::Coordinate(axis) => {
+                let offsets =
+                    self.of_stance(&operands[0], bindings, |stance| stance.shift()[axis].clone())?;
+                self.off_centre(frame, axis, operands, &offsets, span)
+            }
             Step::Side(side) => {
                 let offsets = self.of_stance(&operands[0], bindings, |stance| stance.offset(side))?;
-                let centres = self.measure(frame, Measure::Coordinate(side.axis()), operands, span)?;
-                self.fields
-                    .zip(&centres, &offsets, |centre, offset| centre.combine(Operator::Add, offset, span))
+                self.off_centre(frame, side.axis(), operands, &offsets, span)
             }
+            Step::Moved => fields.map(a, |place| match (place, bindings.stance(place)) {
+                (Value::Fault(_) | Value::Forbidden, _) => place.clone(),
+                (&Value::End { position, .. }, Stance { existing: Some(existing), orientation, .. }) => {
+                    Value::Truth(!existing.is_kept_by(Pose::new(position, orientation)))
+                }
+                _ => Value::Truth(false),
+            }),
             Step::Rotation => self.of_stance(&operands[0], bindings, Stance::rotation),
             Step::Within(part) => self.within(part, [a, b], bindings, span),
             Step::Point(count) => {
@@ -220,7 +250,17 @@ impl<'a> Evaluator<'a> {
             Step::Attribute(ref name) => {
                 self.measure(frame, Measure::Attribute(name.clone()), operands, span)
             }
-            Step::Distance => self.measure(frame, Measure::Distance, operands, span),
+            Step::Distance => {
+                let mut shifts = shifts(operands, bindings);
+                // Between the two ends only the difference matters, so more links share a table.
+                if operands.iter().all(|operand| matches!(operand.place, Some(Place::End(_)))) {
+                    shifts = [[0; 3], [0, 1, 2].map(|axis| shifts[1][axis] - shifts[0][axis])];
+                }
+                self.measure(frame, Measure::Distance(shifts), operands, span)
+            }
+            Step::Way(path) => {
+                self.measure(frame, Measure::Way(path, shifts(operands, bindings)), operands, span)
+            }
             Step::Table(table) => self.measure(frame, Measure::Table(table), operands, span),
             Step::Same(equal) => self.measure(frame, Measure::Same(equal), operands, span),
             Step::Operator(operator) => {
@@ -251,6 +291,18 @@ impl<'a> Evaluator<'a> {
             }
             _ => unreachable!("every other step takes no operand"),
         }
+    }
+
+    fn off_centre(
+        &mut self,
+        frame: Frame,
+        axis: usize,
+        place: &[Operand],
+        offsets: &Field,
+        span: Span,
+    ) -> Fallible<Field> {
+        let centres = self.measure(frame, Measure::Coordinate(axis), place, span)?;
+        self.fields.zip(&centres, offsets, |centre, offset| centre.combine(Operator::Add, offset, span))
     }
 
     /// A number that depends only on the unit that stands at a place.
@@ -309,6 +361,12 @@ impl<'a> Evaluator<'a> {
         let (ruler, value) = (&self.ruler, |key| self.lengths.value(key));
         let settled = |key: Result<Key, Fault>| key.unwrap_or_else(|fault| Key::Value(fault.at(span)));
         let field = match (frame, &self.lattice, a.place, b.place) {
+            _ if let Measure::Way(path, shifts) = &measure => match &self.model.site.paths[*path].network {
+                Some(path) => {
+                    ways::tabulate(path, shifts, [&a.field, &b.field], ruler, &mut self.fields, span)?
+                }
+                None => self.fields.constant(Fault::InDoubt.at(span)),
+            },
             (Frame::Offsets, Some(lattice), Some(Place::End(a)), Some(Place::End(b))) => {
                 // An offset that cannot occur takes the value of one that does, so that it adds no cost of its own.
                 let real = |number| if lattice.may_occur(number) { number } else { lattice.between(0, 0) };
@@ -340,7 +398,7 @@ impl<'a> Evaluator<'a> {
         let is_even = |lattice: &Arc<Lattice>| {
             lattice.offset_count() <= MOST_OFFSETS_PER_POSITION * lattice.crossings.len()
         };
-        let (Measure::Distance, Some(Metric::Norm(_)), Some(lattice)) =
+        let (&Measure::Distance(UNSHIFTED), Some(Metric::Norm(_)), Some(lattice)) =
             (measure, self.model.metric, self.lattice.clone().filter(is_even))
         else {
             return Ok(None);
@@ -351,8 +409,18 @@ impl<'a> Evaluator<'a> {
             return Ok(None);
         };
         let both = [0, 1].map(|end| Operand::at(Place::End(end), self.ends[end].clone()));
-        let all = self.measure(Frame::Offsets, Measure::Distance, &both, span)?;
+        let all = self.measure(Frame::Offsets, Measure::Distance(UNSHIFTED), &both, span)?;
         let class = |first, second| all.classes.code(lattice.between(named, [first, second][end]), 0);
         self.fields.tabulate(self.ends[end].classes.over, class, |class| all.values[class].clone()).map(Some)
     }
+}
+
+/// Those of the ends that may be among the operands.
+fn shifts(operands: &[Operand], bindings: Bindings) -> Shifts {
+    [0, 1].map(|end| {
+        let is_read =
+            operands.iter().any(|operand| operand.place.is_none_or(|place| place == Place::End(end)));
+        let stance = Some(bindings.stances[end]).filter(|stance| is_read && stance.nozzle.is_some());
+        stance.map_or([0; 3], |stance| distance::scaled(&stance.shift()).expect("a nozzle is near its unit"))
+    })
 }

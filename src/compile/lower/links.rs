@@ -5,13 +5,15 @@ use rustc_hash::FxHashMap;
 use super::costs::{Pricer, Tabulated};
 use super::field::every_pair;
 use super::parallel;
-use super::units::Described;
+use super::stance::Stance;
+use super::steps::Bindings;
+use super::units::{self, Described};
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::limits::TABLE_CELLS;
 use crate::base::name::{listed, ticked};
 use crate::base::source::Span;
 use crate::compile::model::{self, LinkCost, Model, self_link};
-use crate::plant::LinkKind;
+use crate::plant::{LinkKind, Via};
 use crate::problem::{Cells, PairCosts, Term};
 
 /// A link is compared with so many earlier ones that look alike.
@@ -23,6 +25,7 @@ pub(super) struct Priced<'a, T> {
     pub span: Span,
     pub kind: LinkKind,
     pub cost: T,
+    pub via: Via,
     /// `None` if it comes of an `each`, or of many rows.
     pub written: Option<&'a model::Link>,
 }
@@ -35,11 +38,15 @@ pub(super) fn price<'a>(
     pricer: &mut Pricer,
 ) -> Fallible<Vec<Priced<'a, Tabulated>>> {
     let (mut links, mut matrices) = (Vec::new(), matrices.into_iter());
+    // Rows that are merged have one label, one pair of ends and one route between them.
+    let may_merge = !model.has_nozzles() && model.site.paths.is_empty();
     for statement in model.relations.links.chunk_by(parallel::share_a_sheet) {
         let matrices: Vec<_> = matrices.by_ref().take(statement.len()).collect();
-        if let Some(formula) =
-            parallel::formula_of_large(statement).filter(|it| !pricer.evaluator.reads_footprint(it))
-        {
+        if let Some(formula) = parallel::formula_of_large(statement).filter(|it| {
+            may_merge
+                && !pricer.evaluator.reads_footprint(it)
+                && statement.iter().all(|link| link.fittings.label.is_none())
+        }) {
             links.extend(parallel::merge(statement, formula, pricer)?);
             continue;
         }
@@ -56,11 +63,8 @@ fn price_one<'a>(
     units: &[Described],
     pricer: &mut Pricer,
 ) -> Fallible<Option<Priced<'a, Tabulated>>> {
-    let (ends, span) = (link.ends, link.span);
-    let table = match pricer
-        .link(link, matrix, ends.map(|unit| units[unit].stance()))
-        .map_err(|error| error.label(span, "at this link"))?
-    {
+    let (ends, span, stances) = (link.ends, link.span, stances(pricer.model, link, units));
+    let table = match pricer.link(link, matrix, stances).map_err(|error| error.label(span, "at this link"))? {
         Some(_) if ends[0] == ends[1] => {
             pricer.faults.diagnostics.push(row_to_itself(pricer.model, link));
             return Ok(None);
@@ -70,13 +74,29 @@ fn price_one<'a>(
         None if link.row.is_none() => Tabulated::plain((PairCosts::dense(0, 0, Vec::new()), 0)),
         None => return Ok(None),
     };
-    Ok(Some(Priced::written(link, table)))
+    let via = match &link.cost {
+        LinkCost::Formula(expression) => {
+            pricer.via(expression, Bindings { row: link.row.as_ref(), units: &[], stances })
+        }
+        _ => Ok(Via::Distance),
+    };
+    Ok(Some(Priced::written(link, table, via.map_err(|error| error.label(span, "at this link"))?)))
+}
+
+/// A rule is on the centres.
+pub(super) fn stances<'a>(
+    model: &'a Model,
+    link: &'a model::Link,
+    units: &'a [Described],
+) -> [Stance<'a>; 2] {
+    let is_rule = matches!(link.cost, LinkCost::Condition(_));
+    units::stances(units, link.ends, if is_rule { [None; 2] } else { model.nozzles(link.ends, Some(link)) })
 }
 
 impl<'a, T> Priced<'a, T> {
-    pub fn written(link: &'a model::Link, cost: T) -> Self {
+    pub fn written(link: &'a model::Link, cost: T, via: Via) -> Self {
         let kind = if matches!(link.cost, LinkCost::Condition(_)) { LinkKind::Rule } else { LinkKind::Cost };
-        Self { ends: link.ends, span: link.span, kind, cost, written: Some(link) }
+        Self { ends: link.ends, span: link.span, kind, cost, via, written: Some(link) }
     }
 }
 
@@ -116,7 +136,8 @@ pub(super) fn twins<T>(model: &Model, links: &[Priced<T>], terms: &[Term]) -> Ve
         if !link.written.is_some_and(is_typed) {
             continue;
         }
-        let alike = seen.entry((link.ends, costs.extent().least, costs.extent().most)).or_default();
+        let label = link.written.and_then(|link| link.fittings.label.as_ref());
+        let alike = seen.entry((link.ends, label, costs.extent().least, costs.extent().most)).or_default();
         let Some(&(first, _)) = alike.iter().take(TWINS_TRIED).find(|earlier| are_alike(earlier.1, term))
         else {
             alike.push((link.span, term));

@@ -10,11 +10,23 @@ use crate::compile::model::{Fault, Metric, Model, Table, Value};
 use crate::geometry::distance::{self, COORDINATE_PLACES, Norm};
 use crate::geometry::lattice::{Lattice, Offset};
 
+/// How far the nozzle at each end is from the centre, in the places of scaled coordinates.
+pub(super) type Shifts = [[i128; 3]; 2];
+
+pub(super) const UNSHIFTED: Shifts = [[0; 3]; 2];
+
+/// That of a place. Only an end has a nozzle.
+#[inline]
+pub(super) fn shift(place: &Value, shifts: &Shifts) -> [i128; 3] {
+    if let Value::End { end, .. } = *place { shifts[end] } else { [0; 3] }
+}
+
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Measure {
     Coordinate(usize),
     Attribute(Arc<str>),
-    Distance,
+    Distance(Shifts),
+    Way(usize, Shifts),
     Table(usize),
     Same(bool),
 }
@@ -23,7 +35,7 @@ pub(super) enum Measure {
 #[derive(PartialEq, Eq, Hash)]
 pub(super) enum Key {
     Legs([u128; 3]),
-    /// A difference of two coordinates.
+    /// A scaled coordinate or length.
     Along(i128),
     Value(Value),
 }
@@ -47,8 +59,17 @@ impl<'a> Ruler<'a> {
 
     /// Of positions or points. Anything else is a fault, and comes back as it is.
     pub fn of_places(&self, measure: &Measure, a: &Value, b: &Value) -> Result<Key, Fault> {
+        let legs = |from: [i128; 3], to: [i128; 3], shifts| {
+            let [own, its] = [a, b].map(|place| shift(place, shifts));
+            Key::Legs(self.norm().legs([0, 1, 2].map(|axis| to[axis] + its[axis] - from[axis] - own[axis])))
+        };
         if let (Some(p), Some(q)) = (a.position(), b.position()) {
-            return self.of_positions(measure, p, q);
+            return match (measure, self.model.metric) {
+                (Measure::Distance(shifts), Some(Metric::Norm(_))) => {
+                    Ok(legs(self.coordinates[p].clone()?, self.coordinates[q].clone()?, shifts))
+                }
+                _ => self.of_positions(measure, p, q),
+            };
         }
         let (from, to) = match (self.point(a)?, self.point(b)?) {
             (Some(from), Some(to)) => (from, to),
@@ -58,17 +79,17 @@ impl<'a> Ruler<'a> {
         Ok(match *measure {
             Measure::Coordinate(axis) => Key::Value(Value::Number(from[axis].clone())),
             Measure::Same(equal) => Key::Value(Value::Truth((from == to) == equal)),
-            Measure::Distance => {
+            Measure::Distance(ref shifts) => {
                 let scaled = |place: &Value, point| match place.position() {
                     Some(position) => self.coordinates[position].clone(),
                     None => distance::scaled(point).ok_or(Fault::TooManyDigits),
                 };
-                let (from, to) = (scaled(a, from)?, scaled(b, to)?);
-                Key::Legs(self.norm().legs([0, 1, 2].map(|axis| to[axis] - from[axis])))
+                legs(scaled(a, from)?, scaled(b, to)?, shifts)
             }
             Measure::Attribute(_) | Measure::Table(_) => {
                 unreachable!("the checker gives these only positions")
             }
+            Measure::Way(..) => unreachable!("ways are tabulated by themselves"),
         })
     }
 
@@ -94,16 +115,13 @@ impl<'a> Ruler<'a> {
             (Measure::Attribute(name), _) => {
                 position.attributes.get(name).ok_or_else(|| Fault::NoAttribute(p, name.clone()))?.into()
             }
-            (&Measure::Table(table), _) | (Measure::Distance, Some(Metric::Table(table))) => {
+            (&Measure::Table(table), _) | (Measure::Distance(_), Some(Metric::Table(table))) => {
                 match &model.tables[table] {
                     Some(Table::Positions(cells)) => cells.get(p * model.positions.len() + q).into(),
                     _ => return Err(Fault::InDoubt),
                 }
             }
-            (Measure::Distance, _) => {
-                let (from, to) = (self.coordinates[p].clone()?, self.coordinates[q].clone()?);
-                return Ok(Key::Legs(self.norm().legs([0, 1, 2].map(|axis| to[axis] - from[axis]))));
-            }
+            (Measure::Distance(_) | Measure::Way(..), _) => unreachable!("these are measured between points"),
         }))
     }
 
@@ -125,9 +143,11 @@ impl<'a> Ruler<'a> {
             Measure::Same(equal) => {
                 Ok(Key::Value(Value::Truth((p == q && apart(0) == 0 && apart(1) == 0) == equal)))
             }
-            Measure::Distance => {
+            Measure::Distance(shifts) => {
                 let rise = self.coordinates[q].clone()?[2] - self.coordinates[p].clone()?[2];
-                Ok(Key::Legs(self.norm().legs([apart(0), apart(1), rise])))
+                Ok(Key::Legs(self.norm().legs([0, 1, 2].map(|axis| {
+                    [apart(0), apart(1), rise][axis] + shifts[ends[1]][axis] - shifts[ends[0]][axis]
+                }))))
             }
             _ => self.of_positions(measure, p, q),
         }

@@ -48,8 +48,8 @@ fn unmatched(
             (noun, Box::new(model.positions.iter().map(|position| &position.attributes).chain(floors)))
         }
         Holder::Unit => {
-            let obstacles = model.site.obstacles.iter().flat_map(|obstacle| &obstacle.attributes);
-            ("unit", Box::new(units.iter().map(|unit| &unit.attributes).chain(obstacles)))
+            let fixtures = model.site.fixtures().filter_map(|fixture| fixture.attributes);
+            ("unit", Box::new(units.iter().map(|unit| &unit.attributes).chain(fixtures)))
         }
         Holder::Row => {
             let links = model.relations.links.iter().filter_map(|link| link.row.as_ref());

@@ -24,6 +24,9 @@ mod terms;
 mod tests;
 mod total;
 mod units;
+mod vias;
+mod ways;
+mod whole;
 
 use self::costs::Pricer;
 use self::evaluate::Evaluator;
@@ -32,6 +35,7 @@ use self::precision::Precision;
 use self::spacing::Spacing;
 use self::terms::Terms;
 use self::units::Described;
+use self::vias::Vias;
 use crate::base::bytes::Bytes;
 use crate::base::diagnostic::{Diagnostics, Fallible};
 use crate::base::source::Sources;
@@ -54,33 +58,48 @@ pub(crate) fn lower(
     };
     let matrices = model.relations.links.iter_mut().map(take).collect();
     parallel::hoist_shared_terms(&mut model);
+    let vias = &Vias::of(&mut model);
     let (model, points) = (&model, Points::of(&model));
     let (evaluator, precision) = (Evaluator::new(model, &points)?, Precision::new(model.precision));
-    let mut pricer =
-        Pricer { model, evaluator, precision, faults: Faults::new(subjects(model), sources, diagnostics) };
+    let mut pricer = Pricer {
+        model,
+        evaluator,
+        precision,
+        faults: Faults::new(subjects(model), sources, diagnostics),
+        vias,
+    };
     pricer.evaluator.fields.memory = memory;
 
-    let described: Vec<_> =
-        model.units.iter().map(|unit| units::describe(unit, &mut pricer)).collect::<Fallible<_>>()?;
+    let described: Vec<_> = model
+        .units
+        .iter()
+        .map(|unit| units::describe(unit, &points, &mut pricer))
+        .collect::<Fallible<_>>()?;
     let (spacing, mut idle) = Spacing::of(&described, &mut pricer)?;
     let mut restrictions = placings::restrictions(model, &described, &points, pricer.faults.diagnostics);
-    let (scale, floors, terms) = match spacing.scale(model, &described, &points) {
-        Ok(Some(scale)) if model.site.is_floored => {
-            let floors = floors::rule(model, &points, scale)?;
-            (Some(scale), Some(floors.clone()), floors::terms(&floors, scale, &described, &mut pricer)?)
-        }
+    let scale = match spacing.scale(model, &described, &points) {
         Err(error) if model.site.is_floored => return Err(error),
-        scale => (
-            pricer.faults.diagnostics.note(scale).flatten(),
-            None,
-            tables::terms(matrices, &described, &points, &mut pricer)?,
-        ),
+        scale => pricer.faults.diagnostics.note(scale),
+    };
+    let of_layout = match scale {
+        Some(scale) => {
+            whole::fold(scale.unwrap_or(Scale::new(points.places)), &described, &points, &mut pricer)?
+        }
+        None => Vec::new(),
+    };
+    let scale = scale.flatten();
+    let (floors, terms) = match scale.filter(|_| model.site.is_floored) {
+        Some(scale) => {
+            let floors = floors::rule(model, &points, scale)?;
+            (Some(floors.clone()), floors::terms(&floors, scale, &described, &mut pricer)?)
+        }
+        None => (None, tables::terms(matrices, &described, &points, &mut pricer)?),
     };
     let diagnostics = { pricer }.faults.diagnostics;
     let (sizes, capacities, size_places) =
         diagnostics.note(units::amounts(model, &described)).unwrap_or_default();
     let units: Vec<_> = (0..described.len())
-        .map(|unit| named(&model.units[unit], &described[unit], &terms.own[unit]))
+        .map(|unit| named(model, &model.units[unit], &described[unit], &terms.own[unit]))
         .collect();
     restrictions.extend(terms.restrictions);
     idle.extend(terms.idle);
@@ -96,7 +115,7 @@ pub(crate) fn lower(
         footprint: scale.zip(unit.footprint.as_deref()).map(|(scale, footprint)| scale.footprint(footprint)),
         turns: unit.footprint.as_ref().is_some_and(|footprint| footprint.turns),
         height: unit.height.clone().unwrap_or_default(),
-        existing: None,
+        existing: described[index].existing.clone(),
     };
     let (positions, landmarks) = positions(model);
     let (conditions, condition_spans): (Vec<_>, Vec<_>) = terms.conditions.into_iter().unzip();
@@ -112,14 +131,15 @@ pub(crate) fn lower(
         terms.own.into_iter().chain(conditions).chain(terms.between).collect(),
         rules,
     );
+    let (problem, layout_terms) = whole::add(problem, of_layout, [points.places, terms.places], diagnostics);
 
     let is_sound = diagnostics.errors() == 0;
     let plant = Plant {
         unit_terms: units.iter().map(|unit| unit.span).chain(condition_spans).collect(),
         floors: model.site.floors.iter().map(floor).collect(),
         links: terms.links,
-        paths: Vec::new(),
-        layout_terms: Vec::new(),
+        paths: model.site.paths.iter().filter_map(path).collect(),
+        layout_terms,
         places: terms.places,
         clearances: spacing.clearances,
         setbacks: spacing.setbacks,
@@ -152,17 +172,20 @@ pub(crate) fn lower(
 }
 
 fn subjects(model: &Model) -> Subjects<'_> {
-    let (Model { positions, units, tables, .. }, Site { floors, zone_names, obstacles, .. }) =
+    let (Model { positions, units, tables, .. }, site @ Site { floors, zone_names, .. }) =
         (model, &model.site);
-    Subjects { positions, units, tables, floors, zones: zone_names, obstacles }
+    Subjects { positions, units, tables, floors, zones: zone_names, site: Some(site) }
 }
 
-fn named(unit: &model::Unit, described: &Described, term: &Term) -> plant::Unit {
+fn named(model: &Model, unit: &model::Unit, described: &Described, term: &Term) -> plant::Unit {
     let costs = if let Term::Position { costs, .. } = term { &costs[..] } else { &[] };
     let text = |(name, datum): &(std::sync::Arc<str>, Datum)| match datum {
         Datum::Text(text) if &**name != "name" => Some((name.to_string(), text.text.clone())),
         _ => None,
     };
+    let pose =
+        described.existing.as_ref().and_then(|existing| placings::existing_pose(model, unit, existing));
+    let existing = pose.zip(unit.fittings.existing.as_ref());
     plant::Unit {
         name: unit.name.text.clone(),
         span: unit.span,
@@ -170,9 +193,9 @@ fn named(unit: &model::Unit, described: &Described, term: &Term) -> plant::Unit 
         texts: described.attributes.iter().filter_map(text).collect(),
         footprint: described.footprint.clone(),
         height: described.height.clone(),
-        inlet: None,
-        outlet: None,
-        existing: None,
+        inlet: unit.fittings.inlet.clone(),
+        outlet: unit.fittings.outlet.clone(),
+        existing: existing.map(|(pose, written)| plant::Existing { pose, span: written.span }),
     }
 }
 
@@ -200,9 +223,14 @@ fn floor(floor: &model::Floor) -> plant::Floor {
     plant::Floor { region: floor.region.clone(), level: floor.level.clone(), step: floor.step.value.clone() }
 }
 
+fn path(model::Path { name, span, network, legs, .. }: &model::Path) -> Option<plant::Path> {
+    Some(plant::Path { name: name.text.clone(), span: *span, network: network.clone()?, legs: legs.clone() })
+}
+
 fn metric(model: &Model) -> Option<plant::Metric> {
     match model.metric? {
         Metric::Norm(norm) => Some(plant::Metric::Norm(norm)),
+        Metric::Path(path) => Some(plant::Metric::Path(path)),
         Metric::Table(table) => match model.tables[table].as_ref()? {
             Table::Positions(cells) => Some(plant::Metric::Table(cells.clone())),
             Table::Lookup(_) => None,

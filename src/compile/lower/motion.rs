@@ -80,6 +80,8 @@ fn slope(step: &Step, operands: &[Motion]) -> Option<[Number; 2]> {
             | Step::Rotation
             | Step::Within(_)
             | Step::Attribute(_)
+            | Step::Moved
+            | Step::Way(_)
             | Step::Distance
             | Step::Table(_)
             | Step::Same(_),

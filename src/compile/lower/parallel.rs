@@ -19,7 +19,7 @@ use crate::base::name::counted;
 use crate::base::source::Span;
 use crate::compile::model::formula::{Expression, Step};
 use crate::compile::model::{Link, LinkCost, Model, Record};
-use crate::plant::LinkKind;
+use crate::plant::{LinkKind, Via};
 use crate::problem::{Cost, Extent, FORBIDDEN, MAX_TOTAL, Slopes, add};
 
 /// Up to so many links of one statement are kept, and reported, one by one.
@@ -146,7 +146,7 @@ pub(super) fn merge<'a>(
             slopes: slopes.map(Arc::new),
             by_turns: None,
         };
-        Priced { ends, span: first_row, kind: LinkKind::Cost, cost: table, written: None }
+        Priced { ends, span: first_row, kind: LinkKind::Cost, cost: table, via: Via::Distance, written: None }
     };
     Ok(sums.into_iter().map(priced).collect())
 }

@@ -1,4 +1,4 @@
-//! `require … at` and `--pin` as restrictions.
+//! `require … at` and `--pin` as restrictions, and the places that units have today.
 
 use std::sync::Arc;
 
@@ -8,10 +8,10 @@ use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 use crate::base::name::ticked;
 use crate::base::number::Number;
 use crate::base::source::Span;
-use crate::compile::model::{Floor, Model, Placing, Spot, bad_value, check_decimal};
+use crate::compile::model::{Floor, Model, Placing, Spot, Unit, bad_value, check_decimal};
 use crate::geometry::{Denominator, Orientation, Point};
 use crate::plant::{Restriction, spelled};
-use crate::problem;
+use crate::problem::{self, Existing, Pose};
 
 /// On floors, it leaves out those with `not`, which are conditions there.
 pub(super) fn restrictions(
@@ -46,22 +46,55 @@ fn at_positions(
 ) -> Option<problem::Restriction> {
     let mut positions = Vec::new();
     for (spot, span) in &placing.spots {
-        match spot {
-            Spot::Position(position) => positions.push(*position),
-            Spot::Point(point) => {
-                positions.extend(
-                    (0..model.positions.len()).filter(|&at| model.positions[at].at.as_ref() == Some(point)),
-                );
-                if positions.is_empty() {
-                    let is_sure = model.positions.iter().all(|position| !position.in_doubt);
-                    diagnostics.extend(is_sure.then(|| no_position(model, point, *span)));
-                    return None;
-                }
-            }
-        }
+        positions.extend(positions_at(model, spot, *span, diagnostics)?);
     }
     positions.sort_unstable();
     Some(problem::Restriction::new(placing.unit, placing.negated, positions.into()))
+}
+
+/// `None` once it is reported that there is none.
+fn positions_at(model: &Model, spot: &Spot, span: Span, diagnostics: &mut Diagnostics) -> Option<Vec<usize>> {
+    let point = match spot {
+        Spot::Position(position) => return Some(vec![*position]),
+        Spot::Point(point) => point,
+    };
+    let there = Vec::from_iter(
+        (0..model.positions.len()).filter(|&at| model.positions[at].at.as_ref() == Some(point)),
+    );
+    if there.is_empty() && model.positions.iter().all(|position| !position.in_doubt) {
+        diagnostics.push(no_position(model, point, span));
+    }
+    Some(there).filter(|there| !there.is_empty())
+}
+
+/// `None` for a new unit, or once its fault is reported.
+pub(super) fn existing(
+    model: &Model,
+    unit: &Unit,
+    points: &Points,
+    diagnostics: &mut Diagnostics,
+) -> Option<Existing> {
+    let existing = unit.fittings.existing.as_ref()?;
+    let (spot, span, orientation) = (&existing.spot, existing.span, existing.orientation);
+    if !model.site.is_floored {
+        return Some(Existing {
+            positions: positions_at(model, spot, span, diagnostics)?,
+            at: [0; 2],
+            orientation,
+        });
+    }
+    let Point { at, level } = point_on_floor(model, unit, (spot, span), points, diagnostics)?;
+    let is_on_level = |&floor: &usize| points.all[floor].is_some_and(|origin| origin.level == level);
+    Some(Existing { positions: (0..points.all.len()).filter(is_on_level).collect(), at, orientation })
+}
+
+/// One of the poses that a unit has today: on floors, that on the floor which holds its centre.
+pub(super) fn existing_pose(model: &Model, unit: &Unit, existing: &Existing) -> Option<Pose> {
+    let point = unit.fittings.existing.as_ref()?.spot.point(model).filter(|_| model.site.is_floored);
+    let holds = |pose: &Pose| {
+        point.is_none_or(|[x, y, _]| Denominator::holds(&model.site.floors[pose.position].region, [x, y]))
+    };
+    existing.poses().find(holds)
 }
 
 fn no_position(model: &Model, point: &[Number; 3], span: Span) -> Diagnostic {
@@ -88,27 +121,33 @@ fn on_floors(
     diagnostics: &mut Diagnostics,
 ) -> Option<problem::Restriction> {
     let point = |(spot, span): &(Spot, Span)| {
-        let at = spot.point(model)?;
-        diagnostics
-            .note(at.iter().try_for_each(|coordinate| check_decimal(coordinate, "a coordinate", *span)))?;
-        diagnostics.note(check_on_floor(model, placing.unit, at, *span))?;
-        points.point(at)
+        point_on_floor(model, &model.units[placing.unit], (spot, *span), points, diagnostics)
     };
     let found: Vec<Option<Point>> = placing.spots.iter().map(point).collect();
     Some(problem::Restriction::at_points(placing.unit, found.into_iter().collect::<Option<Arc<_>>>()?))
 }
 
-fn check_on_floor(model: &Model, unit: usize, point @ [x, y, z]: &[Number; 3], span: Span) -> Fallible<()> {
+fn point_on_floor(
+    model: &Model,
+    unit: &Unit,
+    (spot, span): (&Spot, Span),
+    points: &Points,
+    diagnostics: &mut Diagnostics,
+) -> Option<Point> {
+    let at = spot.point(model)?;
+    diagnostics.note(at.iter().try_for_each(|coordinate| check_decimal(coordinate, "a coordinate", span)))?;
+    diagnostics.note(check_on_floor(model, unit, at, span))?;
+    points.point(at)
+}
+
+fn check_on_floor(model: &Model, unit: &Unit, point @ [x, y, z]: &[Number; 3], span: Span) -> Fallible<()> {
     let is_under = |floor: &&Floor| Denominator::holds(&floor.region, [x, y]);
     let under: Vec<&Floor> = model.site.floors.iter().filter(is_under).collect();
     if model.site.in_doubt || under.iter().any(|floor| floor.level == *z) {
         return Ok(());
     }
-    let message = format!(
-        "{} is placed at {}, which is on no floor",
-        ticked(&model.units[unit].name.text),
-        spelled(point)
-    );
+    let message =
+        format!("{} is placed at {}, which is on no floor", ticked(&unit.name.text), spelled(point));
     let error = Diagnostic::new(Code::OffTheFloor, message).label(span, "here");
     Err(Box::new(match under.first() {
         Some(floor) => error

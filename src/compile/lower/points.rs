@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::base::number::{Number, Rounding};
+use crate::compile::model::formula::{LayoutMeasure, Step};
 use crate::compile::model::{Effect, Model};
 use crate::geometry::distance::COORDINATE_PLACES;
 use crate::geometry::lattice::Lattice;
@@ -29,9 +30,19 @@ impl Points {
         let takes_room = !model.relations.clearances.is_empty()
             || !model.site.obstacles.is_empty()
             || !model.site.zones.is_empty()
+            || model.site.paths.iter().flat_map(|path| &path.legs).any(|leg| leg.width.is_some())
             || model.relations.eaches.iter().any(|each| matches!(each.effect, Effect::Clearance(_)))
             || model.units.iter().any(|unit| unit.description.footprint.is_some());
-        if !takes_room && model.positions.len() < LEAST_LATTICE {
+        let formulas = model
+            .relations
+            .layout_terms
+            .iter()
+            .map(|term| &term.expression)
+            .chain(model.lets.iter().flatten());
+        let is_measured = formulas
+            .flatten()
+            .any(|(step, _)| matches!(step, Step::Layout(LayoutMeasure::Side(_) | LayoutMeasure::Top)));
+        if !takes_room && !is_measured && model.positions.len() < LEAST_LATTICE {
             return Self::default();
         }
         let located = || model.positions.iter().filter_map(|position| position.at.as_ref());
@@ -42,12 +53,14 @@ impl Points {
         points
     }
 
-    /// A tick is fine enough for every step, and for every place that a unit is given.
+    /// A tick is fine enough for every step, and for every place that a unit is given or has today.
     fn of_floors(model: &Model) -> Self {
         let (floors, placings) =
             (&model.site.floors, model.relations.placings.iter().filter(|placing| !placing.negated));
-        let given = placings.flat_map(|placing| &placing.spots).filter_map(|(spot, _)| spot.point(model));
+        let existing = model.units.iter().filter_map(|unit| Some(&unit.fittings.existing.as_ref()?.spot));
+        let given = placings.flat_map(|placing| &placing.spots).map(|(spot, _)| spot).chain(existing);
         let given = given
+            .filter_map(|spot| spot.point(model))
             .flat_map(|at| &at[..2])
             .filter(|number| number.places(0, COORDINATE_PLACES + 1) <= COORDINATE_PLACES);
         let steps = floors.iter().map(|floor| &floor.step.value);

@@ -6,7 +6,7 @@ use crate::base::source::Span;
 use crate::problem::{Cost, FORBIDDEN, MAX_TOTAL};
 
 /// With no `precision` statement, costs are held to at most this many places.
-const MOST_PLACES: u32 = 6;
+pub(super) const MOST_PLACES: u32 = 6;
 
 pub(super) struct Precision {
     declared: Option<u32>,
@@ -61,6 +61,15 @@ impl Precision {
         places <= self.places
     }
 
+    /// Takes note of a cost that will be rounded later, and is exact at so many places, or with `None` at no number of them.
+    pub fn expect(&mut self, places: Option<u32>, span: Span) {
+        let exact = places.filter(|&places| places <= MOST_PLACES);
+        if self.declared.is_none() {
+            self.places = self.places.max(exact.unwrap_or(MOST_PLACES));
+            self.rounded = self.rounded.into_iter().chain(exact.is_none().then_some(span)).min();
+        }
+    }
+
     /// What costs at `places` must be multiplied by.
     pub fn factor(&self, places: u32) -> Cost {
         10i64.pow(self.places - places)
@@ -88,4 +97,13 @@ pub(super) fn too_large(span: Span, places: u32) -> Diagnostic {
             "each unit's and link's largest cost may add up to {most}; use a larger unit of money{fewer}"
         ))
         .help("to rule a choice out, write `forbidden`")
+}
+
+/// For a formula that has no lower bound that could be found. `example` is a guarded divisor.
+pub(super) fn too_low(span: Span, example: &str) -> Diagnostic {
+    Diagnostic::new(Code::CostTooLarge, "this cost may fall too low to add up exactly")
+        .label(span, "here")
+        .help(format!(
+            "keep a divisor away from 0, as in `-1 / max(0.1, {example})`, or use a larger unit of money"
+        ))
 }

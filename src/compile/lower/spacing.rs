@@ -1,4 +1,6 @@
-//! Clearances, obstacles and the boundary, worked out, and the scale that makes them whole numbers.
+//! Clearances, obstacles, the strips of paths and the boundary, worked out, and the scale that makes them whole numbers.
+
+use std::ops::Range;
 
 use super::costs::{Owner, Pricer};
 use super::each::{self, Admitted};
@@ -12,7 +14,7 @@ use crate::base::number::Number;
 use crate::base::source::Span;
 use crate::compile::model::{Between, Each, Effect, Model, Value, bad_value, too_fine};
 use crate::compile::syntax::tree::Binds;
-use crate::geometry::{Elevation, Rect};
+use crate::geometry::{Elevation, Rect, Region};
 use crate::plant::{Area, Boundary, Clearance, Scale, Setback};
 use crate::problem::Rule;
 
@@ -25,23 +27,27 @@ pub(super) struct Spacing {
     /// The number among `areas` of each obstacle, and of each zone, that has one.
     obstacles: Vec<Option<usize>>,
     zones: Vec<Option<usize>>,
+    /// Those of each path.
+    strips: Vec<Range<usize>>,
 }
 
 impl Spacing {
     /// Also returns each `clearance each` that admits nothing.
     pub fn of<'a>(units: &[Described], pricer: &mut Pricer<'a>) -> Fallible<(Self, Vec<&'a Each>)> {
         let (model, mut spacing) = (pricer.model, Self { boundary: boundary(pricer)?, ..Self::default() });
-        if let Some(last) = model.site.obstacles.last() {
-            OBSTACLE_PAIRS
-                .check(units.len() * model.site.obstacles.len())
-                .map_err(|error| error.label(last.span, "with this obstacle"))?;
-        }
         spacing.add_areas(model);
+        spacing.add_strips(model);
+        let fixed = spacing.areas.iter().filter(|area| area.is_obstacle || area.path.is_some());
+        if let Some(last) = fixed.clone().next_back() {
+            OBSTACLE_PAIRS
+                .check(units.len() * fixed.count())
+                .map_err(|error| error.label(last.span, format!("with this {}", last.kind())))?;
+        }
         for rule in &model.relations.clearances {
             let name = || match rule.between {
                 Between::Footprints => "the clearance".into(),
                 Between::Units(pair) => listed(pair.map(|unit| &model.units[unit].name.text)),
-                Between::Obstacle { unit, .. } | Between::Zone { unit, .. } => {
+                Between::Obstacle { unit, .. } | Between::Zone { unit, .. } | Between::Path { unit, .. } => {
                     ticked(&model.units[unit].name.text)
                 }
             };
@@ -98,6 +104,32 @@ impl Spacing {
         }
     }
 
+    /// A leg with no width is among them only if a unit may have to keep clear of it.
+    fn add_strips(&mut self, model: &Model) {
+        let has_each = model.relations.eaches.iter().any(|each| matches!(each.effect, Effect::Clearance(_)));
+        let mut is_cleared =
+            Vec::from_iter(model.site.paths.iter().map(|path| has_each && path.attributes.is_some()));
+        for rule in &model.relations.clearances {
+            if let Between::Path { path, .. } = rule.between {
+                is_cleared[path] = true;
+            }
+        }
+        for (index, path) in model.site.paths.iter().enumerate() {
+            let first = self.areas.len();
+            self.areas.extend(path.legs.iter().filter(|leg| leg.width.is_some() || is_cleared[index]).map(
+                |leg| Area {
+                    name: path.name.text.clone(),
+                    span: leg.span,
+                    region: Region::Rectangle(leg.strip()),
+                    elevation: leg.elevation.clone(),
+                    is_obstacle: leg.width.is_some(),
+                    path: Some(index),
+                },
+            ));
+            self.strips.push(first..self.areas.len());
+        }
+    }
+
     fn add(&mut self, between: Between, binds: Binds, length: Number, span: Span) -> Fallible<()> {
         let in_plan = binds == Binds::InPlan;
         let mut set_back = |unit, area: Option<usize>, length| {
@@ -110,6 +142,9 @@ impl Spacing {
             }
             Between::Obstacle { unit, obstacle } => set_back(unit, self.obstacles[obstacle], length),
             Between::Zone { unit, zone } => set_back(unit, self.zones[zone], length),
+            Between::Path { unit, path } => {
+                self.strips[path].clone().for_each(|strip| set_back(unit, Some(strip), length.clone()))
+            }
         }
         CLEARANCES.check(self.clearances.len() + self.setbacks.len())
     }
@@ -125,6 +160,9 @@ impl Spacing {
         };
         admitted.pairs(true).try_for_each(|[a, b]| {
             let between = match a.max(b).checked_sub(units) {
+                Some(fixture) if let Some(path) = fixture.checked_sub(self.obstacles.len()) => {
+                    Between::Path { unit: a.min(b), path }
+                }
                 Some(obstacle) => Between::Obstacle { unit: a.min(b), obstacle },
                 None => Between::Units([a, b]),
             };

@@ -1,9 +1,14 @@
-//! What formulas read of a unit's footprint as it stands: its sides, its rotation and the zones that it is in.
+//! What formulas read of a unit as it stands: its sides, its rotation, its nozzle, whether it has moved, and the zones that
+//! it is in.
+
+use std::sync::Arc;
 
 use crate::base::number::Number;
 use crate::base::source::Span;
 use crate::compile::model::{Fault, Site, Value};
-use crate::geometry::{Denominator, Orientation, Part, Rect, Region, Side};
+use crate::geometry::{Denominator, Orientation, Part, Rect, Region, Side, Spot};
+use crate::plant::{Nozzle, turned_nozzle};
+use crate::problem::Existing;
 
 /// The default is a point, which cannot turn.
 #[derive(Clone, Copy, Default)]
@@ -12,11 +17,19 @@ pub(super) struct Stance<'a> {
     pub extent: Option<&'a [Number; 2]>,
     pub turns: bool,
     pub orientation: Orientation,
+    /// In a link's cost, its end on this unit.
+    pub nozzle: Option<&'a Nozzle>,
+    pub existing: Option<&'a Arc<Existing>>,
 }
 
 impl<'a> Stance<'a> {
     pub fn facing(self, orientation: Orientation) -> Self {
         Self { orientation, ..self }
+    }
+
+    /// Where its nozzle lies from the centre of its base.
+    pub fn shift(self) -> Spot {
+        self.nozzle.map_or([Number::ZERO; 3], |nozzle| turned_nozzle(nozzle, self.orientation))
     }
 
     /// The ways that it may face.

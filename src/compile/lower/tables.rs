@@ -85,8 +85,16 @@ fn link(
         && admitted.groups[0] == admitted.groups[1]
         && table.by_turns.is_none()
         && table.costs == table.costs.transposed();
+    let via = pricer.via(&each.body.expression, admitted.bindings)?;
     admitted.pairs(is_mutual).try_for_each(|ends| {
-        links.push(Priced { ends, span: each.span, kind, cost: table.clone(), written: None });
+        links.push(Priced {
+            ends,
+            span: each.span,
+            kind,
+            cost: table.clone(),
+            via: via.clone(),
+            written: None,
+        });
         LINKS.check(links.len())
     })
 }

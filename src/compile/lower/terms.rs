@@ -6,7 +6,7 @@ use super::links::{Priced, twins};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use crate::compile::model::{Each, Model};
-use crate::plant::{Link, Restriction};
+use crate::plant::{Link, LinkKind, Restriction};
 use crate::problem::Term;
 
 #[derive(Default)]
@@ -43,16 +43,16 @@ impl Terms<'_> {
 
     pub fn add_links<T>(&mut self, model: &Model, links: &[Priced<T>], term: impl Fn(&Priced<T>) -> Term) {
         self.between = links.iter().map(term).collect();
-        self.links = links
-            .iter()
-            .map(|link| Link {
-                span: link.span,
-                kind: link.kind,
-                label: None,
-                ends: [None, None],
-                via: Default::default(),
-            })
-            .collect();
+        let link = |&Priced { ends, span, kind, ref via, written, .. }: &Priced<T>| Link {
+            span,
+            kind,
+            label: written.and_then(|link| link.fittings.label.clone()),
+            ends: model
+                .nozzles(ends, written)
+                .map(|nozzle| nozzle.filter(|_| kind == LinkKind::Cost).cloned()),
+            via: via.clone(),
+        };
+        self.links = links.iter().map(link).collect();
         self.warnings.extend(twins(model, links, &self.between));
     }
 }

@@ -1,6 +1,10 @@
 //! A unit's size, footprint and attributes, worked out.
 
+use std::sync::Arc;
+
 use super::costs::{Owner, Pricer};
+use super::placings;
+use super::points::Points;
 use super::stance::Stance;
 use super::steps::Bindings;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
@@ -8,8 +12,8 @@ use crate::base::name::ticked;
 use crate::base::number::{Number, Rounding};
 use crate::compile::model::{Datum, Model, Record, Unit, Value, bad_value};
 use crate::compile::syntax::tree::Literal;
-use crate::plant::Footprint;
-use crate::problem::MAX_TOTAL;
+use crate::plant::{Footprint, Nozzle};
+use crate::problem::{Existing, MAX_TOTAL};
 
 /// The most decimal places of a size or capacity. Beyond them they are rounded.
 const SIZE_PLACES: u32 = 9;
@@ -18,6 +22,7 @@ pub(super) struct Described {
     pub size: Option<Literal>,
     pub footprint: Option<Box<Footprint>>,
     pub height: Option<Number>,
+    pub existing: Option<Arc<Existing>>,
     /// With its `name`, if the model has an `each` to read it.
     pub attributes: Record,
 }
@@ -29,12 +34,22 @@ impl Described {
         Stance {
             extent: footprint.map(|it| &it.extent),
             turns: footprint.is_some_and(|it| it.turns),
+            existing: self.existing.as_ref(),
             ..Stance::default()
         }
     }
 }
 
-pub(super) fn describe(unit: &Unit, pricer: &mut Pricer) -> Fallible<Described> {
+/// Of the units at the ends of a link.
+pub(super) fn stances<'a>(
+    units: &'a [Described],
+    ends: [usize; 2],
+    nozzles: [Option<&'a Nozzle>; 2],
+) -> [Stance<'a>; 2] {
+    [0, 1].map(|end| Stance { nozzle: nozzles[end], ..units[ends[end]].stance() })
+}
+
+pub(super) fn describe(unit: &Unit, points: &Points, pricer: &mut Pricer) -> Fallible<Described> {
     let (description, bindings) =
         (&*unit.description, Bindings { row: Some(&unit.row), ..Bindings::default() });
     let owner = &Owner { statement: unit.span, name: &|| ticked(&unit.name.text) };
@@ -69,9 +84,10 @@ pub(super) fn describe(unit: &Unit, pricer: &mut Pricer) -> Fallible<Described> 
     }
     let height = description.height.as_ref().map(|height| pricer.amount("a height", height, bindings, owner));
     let height = height.transpose()?.flatten();
+    let existing = placings::existing(pricer.model, unit, points, pricer.faults.diagnostics).map(Arc::new);
     let is_read = !pricer.model.relations.eaches.is_empty();
     if !is_read && description.with.is_empty() {
-        return Ok(Described { size, footprint, height, attributes: unit.attributes.clone() });
+        return Ok(Described { size, footprint, height, existing, attributes: unit.attributes.clone() });
     }
     let mut attributes =
         Vec::from_iter(is_read.then(|| ("name".into(), Datum::text(&unit.name.text, unit.name.span))));
@@ -87,6 +103,7 @@ pub(super) fn describe(unit: &Unit, pricer: &mut Pricer) -> Fallible<Described> 
         size,
         footprint,
         height,
+        existing,
         attributes: attributes.into_iter().chain(unit.attributes.iter().cloned()).collect(),
     })
 }

@@ -12,12 +12,14 @@ pub(super) struct Ends<'a> {
     pub units: &'a Names,
     pub obstacles: &'a Names,
     pub zones: &'a Names,
+    pub paths: &'a Names,
 }
 
 enum End {
     Unit(usize),
     Obstacle(usize),
     Zone(usize),
+    Path(usize),
 }
 
 impl Ends<'_> {
@@ -36,6 +38,9 @@ impl Ends<'_> {
             }
             [End::Unit(unit), End::Zone(zone)] | [End::Zone(zone), End::Unit(unit)] => {
                 return Some(Between::Zone { unit, zone });
+            }
+            [End::Unit(unit), End::Path(path)] | [End::Path(path), End::Unit(unit)] => {
+                return Some(Between::Path { unit, path });
             }
             [End::Unit(_), _] => Diagnostic::new(
                 Code::SelfLink,
@@ -61,8 +66,10 @@ impl Ends<'_> {
             find(self.units, End::Unit, "this unit"),
             find(self.obstacles, End::Obstacle, "this obstacle"),
             find(self.zones, End::Zone, "this zone"),
+            find(self.paths, End::Path, "this path"),
         ];
-        let (mut found, all) = (found.into_iter().flatten(), [self.units, self.obstacles, self.zones]);
+        let (mut found, all) =
+            (found.into_iter().flatten(), [self.units, self.obstacles, self.zones, self.paths]);
         let error = match (found.next(), found.next()) {
             (Some((only, _)), None) => return Some(only),
             (Some((_, first)), Some((_, second))) => {
@@ -73,13 +80,17 @@ impl Ends<'_> {
                 error.label(name.span, "used here").labels([first, second]).help("rename one of them")
             }
             _ if all.iter().any(|names| names.excuses(&name.text)) => return None,
-            _ if self.obstacles.len() + self.zones.len() == 0 => {
+            _ if self.obstacles.len() + self.zones.len() + self.paths.len() == 0 => {
                 return self.units.resolve(name, diagnostics).map(End::Unit);
             }
             _ => {
                 let most = if diagnostics.has_room() { usize::MAX } else { 0 };
                 unknown_name(
-                    "unit, obstacle or zone",
+                    if self.paths.len() == 0 {
+                        "unit, obstacle or zone"
+                    } else {
+                        "unit, obstacle, zone or path"
+                    },
                     name,
                     all.iter().flat_map(|names| names.iter()).take(most),
                 )

@@ -28,6 +28,9 @@ impl Constant {
                     Step::Coordinate(_)
                     | Step::Side(_)
                     | Step::Rotation
+                    | Step::Moved
+                    | Step::Layout(_)
+                    | Step::Way(_)
                     | Step::Attribute(_)
                     | Step::Within(_)
                     | Step::Distance

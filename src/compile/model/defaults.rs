@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 
 use super::names::Declared;
 use super::typing::Holder;
-use super::{Obstacle, Position, Site, Unit};
+use super::{Fixture, Position, Site, Unit};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, closest};
 use crate::base::name::ticked;
 use crate::base::source::Span;
@@ -56,7 +56,7 @@ pub(super) fn check(
     }
     if !units.names.in_doubt() && !units.items.iter().any(|unit| unit.in_doubt) {
         let given = units.items.iter().flat_map(Unit::attribute_names);
-        let given = given.chain(site.obstacles.iter().flat_map(Obstacle::attribute_names));
+        let given = given.chain(site.fixtures().flat_map(Fixture::attribute_names));
         report(Holder::Unit, "unit", &mut given.chain(["name"]));
     }
 }

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
-use super::formula::ROTATION;
+use super::formula::{MOVED, ROTATION};
 use super::value::Fault;
-use super::{Floor, Lookup, Obstacle, Position, Table, Text, Unit, unknown_name};
+use super::{Fixture, Floor, Lookup, Position, Site, Table, Text, Unit, unknown_name};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fix, closest};
 use crate::base::limits::DIGITS;
 use crate::base::name::{listed, quoted, ticked, written};
@@ -24,7 +24,7 @@ pub(crate) struct Subjects<'a> {
     pub tables: &'a [Option<Table>],
     pub floors: &'a [Floor],
     pub zones: &'a [Name],
-    pub obstacles: &'a [Obstacle],
+    pub site: Option<&'a Site>,
 }
 
 pub(crate) struct Faults<'a> {
@@ -180,13 +180,14 @@ impl<'a> Faults<'a> {
 
     fn unit_attributes(&self) -> &IndexSet<&'a str> {
         let of_units = self.model.units.iter().flat_map(Unit::attribute_names);
-        let of_obstacles = self.model.obstacles.iter().flat_map(Obstacle::attribute_names);
-        self.unit_attributes.get_or_init(|| of_units.chain(of_obstacles).collect())
+        let of_fixtures =
+            self.model.site.into_iter().flat_map(Site::fixtures).flat_map(Fixture::attribute_names);
+        self.unit_attributes.get_or_init(|| of_units.chain(of_fixtures).collect())
     }
 
     fn no_floor_attribute(&self, floor: usize, name: &str, span: Span, place: &str) -> Diagnostic {
         let given = self.model.floors.iter().flat_map(|floor| floor.attributes.iter().map(|entry| &*entry.0));
-        let built_in = Side::ALL.map(Side::name).into_iter().chain([ROTATION]);
+        let built_in = Side::ALL.map(Side::name).into_iter().chain([ROTATION, MOVED]);
         let help = match closest(name, given.chain(built_in)) {
             Some(near) if near != name => format!("did you mean {}?", ticked(near)),
             _ if name == "level" => "a unit's level is its `z`".into(),
@@ -209,14 +210,21 @@ impl<'a> Faults<'a> {
     }
 
     fn no_unit_attribute(&self, unit: usize, name: &str, span: Span) -> Diagnostic {
-        let Subjects { units, obstacles, .. } = self.model;
+        let Subjects { units, site, .. } = self.model;
         let (noun, owner, statement) = match units.get(unit) {
             Some(unit) => ("unit", &unit.name, unit.span),
-            None => ("obstacle", &obstacles[unit - units.len()].name, obstacles[unit - units.len()].span),
+            None => {
+                let fixture =
+                    site.expect("an `each` is applied to a whole model").fixture(unit - units.len());
+                (fixture.noun, fixture.name, fixture.span)
+            }
         };
         let is_known = self.unit_attributes().contains(name);
         let help = match closest(name, self.unit_attributes().iter().copied().chain(["name"])) {
             Some(near) if near != name => format!("did you mean {}?", ticked(near)),
+            _ if name == MOVED && !is_known => {
+                "whether a unit has moved is `here.moved`, `from.moved` or `to.moved`, after the colon".into()
+            }
             _ if self.is_in_sheet(statement) && is_known => {
                 format!("fill its cell in the column {}", ticked(name))
             }

@@ -17,6 +17,13 @@ pub(super) struct Figure {
     constant: Constant,
     what: &'static str,
     span: Span,
+    pub reads_row: bool,
+}
+
+/// Two or three of them.
+pub(super) struct PointFigure {
+    pub coordinates: Vec<Figure>,
+    pub span: Span,
 }
 
 /// Checks the figures of one statement.
@@ -37,6 +44,7 @@ impl<'a, 'scope, 'cx> Figures<'a, 'scope, 'cx> {
     pub fn check(&mut self, formula: &Formula, wanted: Type, what: &'static str) -> Option<Figure> {
         let usage = Usage { import: self.import, ..Usage::new(wanted, Positions::None(what)) };
         let checked = self.scope.check(formula, usage, self.cx)?;
+        let reads_row = !checked.signature.needs.columns.is_empty();
         self.needs.read(checked.signature.needs.columns.into_values());
         let constant = Constant::new(checked.expression, self.scope).map_err(|span| {
             let error = Diagnostic::new(Code::OutOfPlace, format!("{what} cannot read positions or points"));
@@ -46,7 +54,18 @@ impl<'a, 'scope, 'cx> Figures<'a, 'scope, 'cx> {
                     .help("give the number a name with `let`, and use that in both places"),
             )
         });
-        Some(Figure { constant: self.cx.diagnostics.note(constant)?, what, span: formula.last()?.1 })
+        Some(Figure {
+            constant: self.cx.diagnostics.note(constant)?,
+            what,
+            span: formula.last()?.1,
+            reads_row,
+        })
+    }
+
+    pub fn check_point(&mut self, point: &Point, what: &'static str) -> Option<PointFigure> {
+        let all =
+            Vec::from_iter(point.coordinates.iter().map(|formula| self.check(formula, Type::Number, what)));
+        Some(PointFigure { coordinates: all.into_iter().collect::<Option<_>>()?, span: point.span })
     }
 
     pub fn calculator(&mut self) -> Calculator<'_> {
@@ -70,13 +89,16 @@ impl<'a, 'scope, 'cx> Figures<'a, 'scope, 'cx> {
 
     /// Its `z` is 0 if it has none.
     pub fn point(&mut self, point: &Point, what: &'static str) -> Option<[Number; 3]> {
-        let numbers: Vec<_> = point.coordinates.iter().map(|formula| self.number(formula, what)).collect();
-        let mut found = [Number::ZERO; 3];
-        for (coordinate, number) in found.iter_mut().zip(numbers) {
-            *coordinate = number?.value;
-        }
-        Some(found)
+        padded(point.coordinates.iter().map(|formula| self.number(formula, what)).collect())
     }
+}
+
+fn padded(numbers: Vec<Option<Literal>>) -> Option<[Number; 3]> {
+    let mut found = [Number::ZERO; 3];
+    for (coordinate, number) in found.iter_mut().zip(numbers) {
+        *coordinate = number?.value;
+    }
+    Some(found)
 }
 
 /// Works figures out. A fault that many rows share is told once.
@@ -116,6 +138,16 @@ impl<'a> Calculator<'a> {
                 "write a number",
             )),
         }
+    }
+
+    /// Its `z` is 0 if it has none.
+    pub fn point(&mut self, point: &PointFigure) -> Option<[Number; 3]> {
+        padded(point.coordinates.iter().map(|figure| self.number(figure)).collect())
+    }
+
+    /// Whether it comes of an empty cell.
+    pub fn is_empty(&self, figure: &Figure) -> bool {
+        self.row.as_ref().is_some_and(|(cells, _)| figure.constant.value(self.scope, cells).is_empty())
     }
 
     /// Reports an error, with the row that it is for.

@@ -7,7 +7,7 @@ use crate::base::number::Number;
 use crate::base::source::Span;
 pub(crate) use crate::compile::syntax::tree::Operator;
 use crate::geometry::{Part, Side};
-pub(crate) use crate::problem::formula::Unary as Function;
+pub(crate) use crate::problem::formula::{Measure as LayoutMeasure, Unary as Function};
 
 /// In postfix order.
 pub(crate) type Expression = Vec<(Step, Span)>;
@@ -35,12 +35,16 @@ pub(crate) enum Step {
     Coordinate(usize),
     Side(Side),
     Rotation,
+    Moved,
+    Layout(LayoutMeasure),
     /// Of a position.
     Attribute(Arc<str>),
     /// Of a position or a point, and a zone: whether what stands there lies wholly in that part.
     Within(Part),
     /// Of two positions or points.
     Distance,
+    /// Of the same, by a path.
+    Way(usize),
     Table(usize),
     /// Whether they are the same, or whether they differ.
     Same(bool),
@@ -78,6 +82,7 @@ impl Step {
             | Self::Zone(_)
             | Self::Text(_)
             | Self::Column(_)
+            | Self::Layout(_)
             | Self::UnitAttribute(..) => 0,
             Self::Coordinate(_)
             | Self::Attribute(_)
@@ -87,8 +92,10 @@ impl Step {
             | Self::AsZone
             | Self::Side(_)
             | Self::Rotation
+            | Self::Moved
             | Self::AsText => 1,
             Self::Distance
+            | Self::Way(_)
             | Self::Table(_)
             | Self::Same(_)
             | Self::Within(_)
@@ -108,7 +115,18 @@ impl Step {
 
     /// Whether it reads the footprint of a unit as it stands, itself or through one of `lets`.
     pub fn reads_footprint(&self, lets: &[bool]) -> bool {
-        matches!(self, Self::Side(_) | Self::Rotation | Self::Within(_))
+        matches!(self, Self::Side(_) | Self::Rotation | Self::Moved | Self::Within(_))
+            || matches!(*self, Self::Let(index) if lets[index])
+    }
+
+    /// The same for where a unit stands today.
+    pub fn reads_existing(&self, lets: &[bool]) -> bool {
+        matches!(self, Self::Moved) || matches!(*self, Self::Let(index) if lets[index])
+    }
+
+    /// The same for what a link measures from its nozzles.
+    pub fn reads_nozzle(&self, lets: &[bool]) -> bool {
+        matches!(self, Self::Coordinate(_) | Self::Distance | Self::Way(_))
             || matches!(*self, Self::Let(index) if lets[index])
     }
 
@@ -128,6 +146,13 @@ pub(crate) const FUNCTIONS: [&str; 10] =
 pub(crate) const AXES: [&str; 3] = ["x", "y", "z"];
 
 pub(crate) const ROTATION: &str = "rotation";
+
+pub(crate) const MOVED: &str = "moved";
+
+pub(crate) const LAYOUT: &str = "layout";
+
+/// What follows `layout.`, besides the four sides.
+pub(crate) const LAYOUT_FIELDS: [&str; 4] = ["width", "depth", "top", "moves"];
 
 /// The column under which a chart's `cell` is kept.
 pub(crate) const CELL: &str = "cell";

@@ -8,6 +8,7 @@ mod defaults;
 mod early;
 mod faults;
 mod figures;
+mod fittings;
 pub(crate) mod formula;
 mod imports;
 mod lets;
@@ -33,6 +34,7 @@ mod value;
 use std::sync::Arc;
 
 pub(crate) use self::faults::{Faults, Subjects};
+pub(crate) use self::fittings::{Fittings, LinkFittings};
 use self::formula::Expression;
 pub(crate) use self::names::{bad_value, too_fine, unknown_name};
 pub(crate) use self::overrides::{Overrides, Pin};
@@ -40,7 +42,7 @@ pub(crate) use self::passes::{Context, adopt, build};
 pub(crate) use self::places::{Placing, Spot};
 pub(crate) use self::record::{Datum, Record, Text};
 pub(crate) use self::relations::self_link;
-pub(crate) use self::site::{Floor, Obstacle, Site, check_decimal};
+pub(crate) use self::site::{Fixture, Floor, Path, Site, check_decimal};
 pub(crate) use self::tables::{Lookup, Table};
 pub(crate) use self::typing::{Comparison, Holder};
 pub(crate) use self::value::{Fault, Value};
@@ -50,6 +52,7 @@ use crate::base::source::Span;
 use crate::compile::syntax::tree::{Binds, Literal, Name};
 use crate::geometry::Side;
 use crate::geometry::distance::Norm;
+use crate::plant::Nozzle;
 use crate::problem::{Cells, Cost, PairCosts};
 use crate::shape::Demand;
 use crate::sheet::Summary;
@@ -86,6 +89,21 @@ pub(crate) struct Model {
     pub imports: Vec<Summary>,
 }
 
+impl Model {
+    /// Where a link that costs something starts and ends. `link` is `None` for one that comes of an `each`.
+    pub fn nozzles<'a>(&'a self, [from, to]: [usize; 2], link: Option<&'a Link>) -> [Option<&'a Nozzle>; 2] {
+        match link.and_then(|link| link.fittings.ends.as_ref()) {
+            Some(own) => own.each_ref().map(Some),
+            None => [self.units[from].fittings.outlet.as_ref(), self.units[to].fittings.inlet.as_ref()],
+        }
+    }
+
+    pub fn has_nozzles(&self) -> bool {
+        self.units.iter().any(|unit| unit.fittings.inlet.is_some() || unit.fittings.outlet.is_some())
+            || self.relations.links.iter().any(|link| link.fittings.ends.is_some())
+    }
+}
+
 /// What the statements say about units that are declared elsewhere.
 #[derive(Default)]
 pub(crate) struct Relations {
@@ -93,8 +111,18 @@ pub(crate) struct Relations {
     pub placings: Vec<Placing>,
     pub eaches: Vec<Each>,
     pub clearances: Vec<Clearance>,
+    /// The costs in the order of their names, and then the rules.
+    pub layout_terms: Vec<LayoutTerm>,
     /// Two opposite corners.
     pub boundary: Option<([[Quantity; 2]; 2], Span)>,
+}
+
+/// A `cost`, or a `require:`.
+pub(crate) struct LayoutTerm {
+    /// A rule has none.
+    pub name: Option<Name>,
+    pub expression: Expression,
+    pub span: Span,
 }
 
 pub(crate) struct Position {
@@ -117,6 +145,7 @@ pub(crate) struct Unit {
     pub row: Record,
     /// The cells that rules read as its attributes.
     pub attributes: Record,
+    pub fittings: Fittings,
     /// Whether a mistake may have cost it a part or an attribute.
     pub in_doubt: bool,
 }
@@ -167,6 +196,7 @@ pub(crate) enum Between {
     Units([usize; 2]),
     Obstacle { unit: usize, obstacle: usize },
     Zone { unit: usize, zone: usize },
+    Path { unit: usize, path: usize },
 }
 
 /// A statement over every unit, or every pair, that its filter admits.
@@ -218,6 +248,14 @@ pub(crate) struct Link {
     pub row: Option<Record>,
     /// Whether it is a leg of a route, which other routes may well share.
     pub is_leg: bool,
+    pub fittings: LinkFittings,
+}
+
+impl Link {
+    /// One that is written out, with no parts. Its ends are still to be given.
+    pub fn new(span: Span, cost: LinkCost) -> Self {
+        Self { ends: [0; 2], span, cost, row: None, is_leg: false, fittings: LinkFittings::default() }
+    }
 }
 
 #[derive(Clone)]
@@ -237,4 +275,5 @@ pub(crate) enum LinkCost {
 pub(crate) enum Metric {
     Norm(Norm),
     Table(usize),
+    Path(usize),
 }

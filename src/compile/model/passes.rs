@@ -34,9 +34,15 @@ pub(crate) fn build(
     let survey = Survey::of(&statements);
     let needs_early_lets = statements.iter().any(|statement| reads_early_lets(&statement.kind));
     let importer = &mut Importer::new(loader, survey);
-    let Sections { mut areas, obstacles, positions, tables, settings, lets, units, relations, doubts } =
+    let Sections { mut areas, obstacles, paths, positions, tables, settings, lets, units, relations, doubts } =
         Sections::of(statements);
-    let register = Register::of(&mut areas, doubts.zones, doubts.floor, cx.diagnostics);
+    let register = Register::of(
+        &mut areas,
+        doubts.zones,
+        doubts.floor,
+        site::path_names(&paths, doubts.paths),
+        cx.diagnostics,
+    );
 
     // Positions and tables read `let`s before there are either. What is wrong with those is told later.
     let (no_positions, no_tables) =
@@ -55,7 +61,8 @@ pub(crate) fn build(
     }
     let positions = positions::declare(positions, doubts.positions, file, &mut early, importer, cx);
     let tables = tables::declare(tables, doubts.tables, &positions.names, &mut early, importer, cx);
-    let settings = settings::read(settings, &tables, cx.diagnostics);
+    site::check_path_names(&register.paths, &tables.names, cx.diagnostics);
+    let settings = settings::read(settings, &tables, &register.paths, cx.diagnostics);
     let demand = overrides.demand(cx.sources).or(settings.demand);
     let columns = position_columns(&importer.summaries);
     let scope = &mut Scope::new(&positions.names, &register, &tables, &settings, doubts.lets, doubts.metric);
@@ -68,7 +75,8 @@ pub(crate) fn build(
     scope.attributes.extend(columns.iter().map(String::as_str));
     lets::declare(&lets, scope, cx);
     early.finish(&scope.lets, |index| scope.signatures[index].is_some(), cx.diagnostics);
-    let (site, obstacles) = site::declare(&areas, obstacles, doubts.obstacles, scope, importer, cx);
+    let (mut site, obstacles) = site::declare(&areas, obstacles, doubts.obstacles, scope, importer, cx);
+    site.paths = site::declare_paths(&paths, scope, cx);
     let units = units::declare(units, doubts.units, file, scope, importer, cx);
     let (mut relations, links_in_doubt) =
         relations::resolve(relations, &units.names, &obstacles, scope, importer, cx);

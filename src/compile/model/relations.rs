@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::clearances::Ends;
-use super::figures::Figures;
+use super::figures::{Calculator, Figures};
+use super::fittings::LinkTemplate;
 use super::formula::RESERVED;
 use super::imports::{Importer, Selection, Wanted};
 use super::matrix::arrange;
@@ -13,13 +14,15 @@ use super::places::placing;
 use super::scope::{Import, Positions, Scope, Usage};
 use super::sections::Relation;
 use super::typing::Type;
-use super::{Between, Clearance, Each, Effect, Link, LinkCost, Record, Relations};
+use super::{Between, Clearance, Each, Effect, LayoutTerm, Link, LinkCost, Relations};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::limits::LINKS;
 use crate::base::name::ticked;
 use crate::base::source::Span;
 use crate::compile::syntax::Keyword;
-use crate::compile::syntax::tree::{self, Binds, Corner, ForPair, ForUnit, LinkForm, LinksFrom, Name};
+use crate::compile::syntax::tree::{
+    self, Binds, Corner, ForPair, ForUnit, Formula, LinkForm, LinksFrom, Name,
+};
 
 const COST: Usage = Usage::new(Type::Number, Positions::Pair);
 const CONDITION: Usage = Usage::new(Type::Truth, Positions::Pair);
@@ -37,6 +40,7 @@ pub(super) fn resolve(
 ) -> (Relations, bool) {
     let mut resolver =
         Resolver { units, obstacles, scope, cx, relations: Relations::default(), in_doubt: false };
+    let (mut costs, mut conditions) = (Vec::new(), Vec::new());
     for (span, relation) in statements {
         match relation {
             Relation::Link(link) => resolver.link(link, span),
@@ -60,7 +64,16 @@ pub(super) fn resolve(
             }
             Relation::PairClearance(binds, rule) => resolver.clearance(binds, &rule, span),
             Relation::Boundary(corners) => resolver.boundary(&corners, span),
+            Relation::Cost(cost) => costs.push((cost, span)),
+            Relation::LayoutCondition(condition) => conditions.push((condition, span)),
         }
+    }
+    Names::new("cost").declare_sorted(&mut costs, |(cost, _)| &cost.name, resolver.cx.diagnostics);
+    for (cost, span) in costs {
+        resolver.layout_term(Some(cost.name), &cost.formula, span);
+    }
+    for (condition, span) in conditions {
+        resolver.layout_term(None, &condition, span);
     }
     (resolver.relations, resolver.in_doubt)
 }
@@ -79,7 +92,9 @@ fn subject(names: &[Name]) -> Option<Span> {
 }
 
 impl Resolver<'_, '_, '_> {
-    fn link(&mut self, tree::Link { stops, cost }: tree::Link, span: Span) {
+    fn link(&mut self, tree::Link { stops, parts, cost }: tree::Link, span: Span) {
+        let figures = &mut Figures::new(self.scope, self.cx);
+        let fittings = LinkTemplate::check(&parts, figures).fill(&mut figures.calculator());
         let cost = match cost {
             tree::LinkCost::Formula(formula) => {
                 let checked = self.scope.check(&formula, Usage { subject: subject(&stops), ..COST }, self.cx);
@@ -103,7 +118,8 @@ impl Resolver<'_, '_, '_> {
         let units: Vec<_> = stops.iter().map(|stop| self.units.resolve(stop, self.cx.diagnostics)).collect();
         let costs = std::iter::repeat_n(cost.unwrap_or(LinkCost::Unknown), stops.len() - 1);
         for (leg, cost) in units.windows(2).zip(costs) {
-            self.add([leg[0], leg[1]], span, cost, None, stops.len() > 2);
+            let (is_leg, fittings) = (stops.len() > 2, fittings.clone());
+            self.add([leg[0], leg[1]], Link { is_leg, fittings, ..Link::new(span, cost) });
         }
     }
 
@@ -111,7 +127,19 @@ impl Resolver<'_, '_, '_> {
         let checked = self.scope.check(formula, Usage { subject: subject(ends), ..CONDITION }, self.cx);
         let cost = checked.map_or(LinkCost::Unknown, |checked| LinkCost::Condition(checked.expression));
         let ends = self.ends(ends);
-        self.add(ends, span, cost, None, false);
+        self.add(ends, Link::new(span, cost));
+    }
+
+    fn layout_term(&mut self, name: Option<Name>, formula: &Formula, span: Span) {
+        let wanted = if name.is_some() { Type::Number } else { Type::Truth };
+        let usage =
+            Usage { subject: name.as_ref().map(|name| name.span), ..Usage::new(wanted, Positions::Layout) };
+        let checked = self.scope.check(formula, usage, self.cx);
+        self.relations.layout_terms.extend(checked.map(|checked| LayoutTerm {
+            name,
+            expression: checked.expression,
+            span,
+        }));
     }
 
     fn unit_condition(&mut self, ForUnit { unit, formula }: &ForUnit, span: Span) {
@@ -125,22 +153,28 @@ impl Resolver<'_, '_, '_> {
     fn imported(&mut self, LinksFrom { form, file, cost }: &LinksFrom, importer: &mut Importer) {
         let errors = self.cx.diagnostics.errors();
         let import = if *form == LinkForm::Matrix { Import::Chart } else { Import::Row };
-        let Some(checked) = self.scope.check(cost, Usage { import, ..COST }, self.cx) else {
+        let mut figures = Figures { import, ..Figures::new(self.scope, self.cx) };
+        let (template, of_parts) = (LinkTemplate::check(&file.parts, &mut figures), figures.needs.columns);
+        let Some(mut checked) = self.scope.check(cost, Usage { import, ..COST }, self.cx) else {
             importer.try_to_open(file, self.cx);
             self.in_doubt = true;
             return;
         };
+        checked.signature.needs.read(of_parts.into_values());
         let columns: Vec<Wanted> = checked.signature.needs.columns.into_values().collect();
         let found = Selection::of(file, self.scope, self.cx)
             .map(|selection| importer.links(*form, &selection, &columns, self.units, self.cx));
         let (found, expression) = (found.unwrap_or_default(), Arc::new(checked.expression));
-        for row in found.rows {
+        let mut calculator = Calculator::new(self.scope, self.cx);
+        let fittings = Vec::from_iter(found.rows.iter().map(|row| {
+            calculator.row = Some((row.cells.clone(), row.span));
+            template.fill(&mut calculator)
+        }));
+        for (row, fittings) in found.rows.into_iter().zip(fittings) {
+            let link = Link::new(row.span, LinkCost::Formula(expression.clone()));
             self.add(
                 row.ends.map(Some),
-                row.span,
-                LinkCost::Formula(expression.clone()),
-                Some(row.cells),
-                *form == LinkForm::Routes,
+                Link { row: Some(row.cells), is_leg: *form == LinkForm::Routes, fittings, ..link },
             );
         }
         self.in_doubt |= !found.whole || self.cx.diagnostics.errors() > errors;
@@ -150,22 +184,16 @@ impl Resolver<'_, '_, '_> {
         names.each_ref().map(|name| self.units.resolve(name, self.cx.diagnostics))
     }
 
-    fn add(
-        &mut self,
-        ends: [Option<usize>; 2],
-        span: Span,
-        cost: LinkCost,
-        row: Option<Record>,
-        is_leg: bool,
-    ) {
-        let links = &mut self.relations.links;
+    /// Gives the link its ends.
+    fn add(&mut self, ends: [Option<usize>; 2], link: Link) {
+        let (links, span) = (&mut self.relations.links, link.span);
         match ends {
             // An imported row from a unit to itself is a mistake only if it costs something.
-            [Some(from), Some(to)] if from == to && row.is_none() => {
+            [Some(from), Some(to)] if from == to && link.row.is_none() => {
                 self.cx.diagnostics.push(self_link(self.units.at(from).0, span));
             }
             [Some(from), Some(to)] if links.len() <= LINKS.most => {
-                links.push(Link { ends: [from, to], span, cost, row, is_leg });
+                links.push(Link { ends: [from, to], ..link });
                 if let Err(error) = LINKS.check(links.len()) {
                     self.cx.diagnostics.push(error.label(span, "from here on"));
                 }
@@ -216,7 +244,12 @@ impl Resolver<'_, '_, '_> {
 
     fn clearance(&mut self, binds: Binds, ForPair { ends, formula }: &ForPair, span: Span) {
         let length = self.scope.quantity(formula, Usage { subject: subject(ends), ..CLEARANCE }, self.cx);
-        let names = Ends { units: self.units, obstacles: self.obstacles, zones: self.scope.zones };
+        let names = Ends {
+            units: self.units,
+            obstacles: self.obstacles,
+            zones: self.scope.zones,
+            paths: self.scope.paths,
+        };
         let rule = names.between(ends, span, self.cx.diagnostics).zip(length);
         self.relations.clearances.extend(rule.map(|(between, length)| Clearance {
             between,

@@ -22,6 +22,7 @@ pub(super) struct Scope<'a> {
     pub positions: &'a Names,
     /// Zones and floors.
     pub zones: &'a Names,
+    pub paths: &'a Names,
     /// The first `floor`, if the model has one.
     pub floor: Option<Span>,
     /// Those that some position or floor has.
@@ -62,6 +63,8 @@ pub(super) enum Positions {
     None(&'static str),
     Here,
     Pair,
+    /// In a `cost` or a `require:`.
+    Layout,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -95,6 +98,7 @@ impl<'a> Scope<'a> {
         Self {
             positions,
             zones: &site.zones,
+            paths: &site.paths,
             floor: site.floor,
             attributes: FxHashSet::default(),
             values: RefCell::default(),
@@ -142,11 +146,23 @@ impl<'a> Scope<'a> {
                 "a rule on one unit, which has one position",
                 "write `here`; for a rule on two units, write `require each a -- b`",
             ),
+            Positions::Layout => refuse(
+                needs.here.or(needs.pair),
+                "a statement on the whole layout, which names no unit",
+                "read `layout.width`, `layout.moves` and the like, or put this in a `unit`, a `link` or a `require` that names its unit",
+            ),
             Positions::None(what) => refuse(
                 needs.here.or(needs.pair),
                 &format!("{what}, which is the same wherever units stand"),
                 "a condition on positions goes after the colon of a `require`",
             ),
+        }
+        if usage.positions != Positions::Layout {
+            refuse(
+                needs.layout,
+                "a statement that is not on the whole layout",
+                "use it in `cost NAME: …` or in `require: …`",
+            );
         }
         match usage.import {
             Import::None => refuse(

@@ -12,6 +12,7 @@ use crate::compile::syntax::tree::{
 pub(super) struct Sections {
     pub areas: Vec<AreaSource>,
     pub obstacles: Vec<(Span, ObstacleSource)>,
+    pub paths: Vec<(Span, tree::Path)>,
     pub positions: Vec<(Span, PositionSource)>,
     pub tables: Vec<TableSource>,
     pub settings: Vec<(Span, Setting)>,
@@ -65,6 +66,8 @@ pub(super) enum Relation {
     Clearance(Binds, Formula),
     PairClearance(Binds, Box<ForPair>),
     Boundary(Box<[Corner; 2]>),
+    Cost(Box<tree::Cost>),
+    LayoutCondition(Formula),
 }
 
 /// What broken statements may have said. Later passes report nothing that merely follows from its absence.
@@ -75,6 +78,7 @@ pub(super) struct Doubts {
     pub tables: Names,
     pub zones: Names,
     pub obstacles: Names,
+    pub paths: Names,
     /// A `floor` that does not parse.
     pub floor: Option<Span>,
     pub metric: bool,
@@ -91,6 +95,9 @@ impl Sections {
                 Kind::Zone(area) => all.areas.push(AreaSource { span, area, is_floor: false }),
                 Kind::Obstacle(area) => all.obstacles.push((span, ObstacleSource::Listed(area))),
                 Kind::ObstaclesFrom(import) => all.obstacles.push((span, ObstacleSource::Imported(import))),
+                Kind::Path(path) => all.paths.push((span, *path)),
+                Kind::Cost(cost) => relate(Relation::Cost(cost)),
+                Kind::RequireLayout(condition) => relate(Relation::LayoutCondition(condition)),
                 Kind::Positions(listed) => all.positions.push((span, PositionSource::Listed(listed))),
                 Kind::Grid(grid) => all.positions.push((span, PositionSource::Grid(grid))),
                 Kind::PositionsFrom(file) => all.positions.push((span, PositionSource::Imported(file))),
@@ -128,9 +135,20 @@ impl Sections {
 
 impl Default for Doubts {
     fn default() -> Self {
-        let [positions, units, lets, tables, zones, obstacles] =
-            ["position", "unit", "`let`", "table", "zone or floor", "obstacle"].map(Names::new);
-        Self { positions, units, lets, tables, zones, obstacles, floor: None, metric: false, graph: false }
+        let [positions, units, lets, tables, zones, obstacles, paths] =
+            ["position", "unit", "`let`", "table", "zone or floor", "obstacle", "path"].map(Names::new);
+        Self {
+            positions,
+            units,
+            lets,
+            tables,
+            zones,
+            obstacles,
+            paths,
+            floor: None,
+            metric: false,
+            graph: false,
+        }
     }
 }
 
@@ -147,6 +165,7 @@ impl Doubts {
                 &mut self.tables,
                 &mut self.zones,
                 &mut self.obstacles,
+                &mut self.paths,
             ] {
                 names.possible.extend(texts(usize::MAX));
             }
@@ -162,6 +181,7 @@ impl Doubts {
                 self.obstacles.possible.extend(texts(1));
                 self.obstacles.open |= is_import;
             }
+            Keyword::Path => self.paths.possible.extend(texts(1)),
             Keyword::Grid => self.positions.open = true,
             Keyword::Position | Keyword::Positions => {
                 self.positions.possible.extend(texts(usize::MAX));
@@ -176,7 +196,7 @@ impl Doubts {
             Keyword::Table | Keyword::Lookup => self.tables.possible.extend(texts(1)),
             Keyword::Distance => self.metric = true,
             Keyword::Link | Keyword::Links | Keyword::Require | Keyword::Shape => self.graph = true,
-            Keyword::Precision | Keyword::Boundary | Keyword::Clearance => {}
+            Keyword::Precision | Keyword::Boundary | Keyword::Clearance | Keyword::Cost => {}
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The statements that a model has at most one of: `shape`, `precision` and `distance`.
 
-use super::names::{Declared, bad_value, second_statement, unknown_name};
+use super::names::{Declared, Names, bad_value, second_statement, unknown_name};
 use super::sections::Setting;
 use super::{Metric, Table};
 use crate::base::diagnostic::Diagnostics;
@@ -28,6 +28,7 @@ pub(super) struct Settings {
 pub(super) fn read(
     statements: Vec<(Span, Setting)>,
     tables: &Declared<Option<Table>>,
+    paths: &Names,
     diagnostics: &mut Diagnostics,
 ) -> Settings {
     let (mut settings, mut seen) = (Settings::default(), Vec::<(Keyword, Span)>::new());
@@ -43,7 +44,7 @@ pub(super) fn read(
                 Keyword::Precision
             }
             Setting::Distance(name) => {
-                (settings.metric, settings.names_metric) = (metric(&name, tables, diagnostics), true);
+                (settings.metric, settings.names_metric) = (metric(&name, tables, paths, diagnostics), true);
                 Keyword::Distance
             }
         };
@@ -73,7 +74,12 @@ fn precision(places: &Literal, diagnostics: &mut Diagnostics) -> u32 {
     valid.unwrap_or(0) as u32
 }
 
-fn metric(name: &Name, tables: &Declared<Option<Table>>, diagnostics: &mut Diagnostics) -> Option<Metric> {
+fn metric(
+    name: &Name,
+    tables: &Declared<Option<Table>>,
+    paths: &Names,
+    diagnostics: &mut Diagnostics,
+) -> Option<Metric> {
     let built_in = METRICS.iter().find(|metric| metric.0 == name.text).map(|metric| Metric::Norm(metric.1));
     let table = tables.names.get(&name.text);
     if table.is_some_and(|table| matches!(tables.items[table], Some(Table::Lookup(_)))) {
@@ -81,11 +87,15 @@ fn metric(name: &Name, tables: &Declared<Option<Table>>, diagnostics: &mut Diagn
         diagnostics.push(bad_value(message, name.span, "declare it with `table` instead of `lookup`"));
         return None;
     }
-    // The model's own table wins, so that a metric added to the language later changes no model.
-    let metric = table.map(Metric::Table).or(built_in);
-    if metric.is_none() && !tables.names.excuses(&name.text) {
-        let known = METRICS.iter().map(|metric| metric.0).chain(tables.names.iter());
-        diagnostics.push(unknown_name("distance measure or table", name, known));
+    // The model's own table or path wins, so that a metric added to the language later changes no model.
+    let metric = table.map(Metric::Table).or(paths.get(&name.text).map(Metric::Path)).or(built_in);
+    if metric.is_none() && !tables.names.excuses(&name.text) && !paths.excuses(&name.text) {
+        let known = METRICS.iter().map(|metric| metric.0).chain(tables.names.iter()).chain(paths.iter());
+        diagnostics.push(unknown_name(
+            if paths.len() == 0 { "distance measure or table" } else { "distance measure, table or path" },
+            name,
+            known,
+        ));
     }
     metric
 }

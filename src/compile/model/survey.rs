@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
+use super::formula::LAYOUT;
 use super::imports::Wanted;
 use crate::compile::syntax::tree::{File, Kind, Operator, Statement, Term};
 use crate::compile::syntax::walk::{Namespace, Role, consumers};
@@ -77,6 +78,11 @@ impl Survey {
                     let attributes = match &formula[index - 1].0 {
                         _ if contents.is_variable(formula, index - 1) => &mut of_units,
                         Term::Word(word) if word == "row" => continue,
+                        Term::Word(word)
+                            if word == LAYOUT && matches!(kind, Kind::Cost(_) | Kind::RequireLayout(_)) =>
+                        {
+                            continue;
+                        }
                         _ => &mut of_positions,
                     };
                     let wanted = Wanted::new(name.text.as_str().into(), *span);

@@ -22,6 +22,7 @@ pub(super) enum Type {
     /// An attribute or a cell: a number or text, which is known only once it is read.
     Datum,
     Row,
+    Layout,
     /// The first or the second unit of an `each`.
     Unit(usize),
     /// Of something with a mistake, which fits anywhere.
@@ -39,6 +40,7 @@ impl Type {
             Self::Text => "text",
             Self::Datum => "a number or text",
             Self::Row => "a whole row",
+            Self::Layout => "the whole layout",
             Self::Unit(_) => "a unit",
         }
     }
@@ -79,6 +81,7 @@ pub(super) struct Needs {
     pub pair: Option<Need>,
     pub row: Option<Need>,
     pub cell: Option<Need>,
+    pub layout: Option<Need>,
     /// The columns that it reads, `cell` included.
     pub columns: IndexMap<Arc<str>, Wanted>,
 }
@@ -98,6 +101,7 @@ impl Needs {
             (&mut self.pair, other.pair),
             (&mut self.row, other.row),
             (&mut self.cell, other.cell),
+            (&mut self.layout, other.layout),
         ];
         for (own, need) in pairs {
             *own = own.or(need.map(|need| Need { through: Some(span), ..need }));

@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
+use super::figures::{Calculator, Figures};
+use super::fittings::UnitTemplate;
 use super::formula::{Expression, Function, Step};
 use super::imports::{Found, Importer, Selection, UnitColumns};
 use super::matrix::place_all;
@@ -83,6 +85,11 @@ impl Describer<'_, '_, '_> {
         self.subject = Some(names[0].span.to(names[names.len() - 1].span));
         let mut description = self.parts(&parts);
         let in_doubt = !self.sound;
+        let fittings = self.fittings(&parts).fill(
+            &names[0],
+            self.scope.positions,
+            &mut Calculator::new(self.scope, self.cx),
+        );
         description.costs = match cost {
             UnitCost::Free => Vec::new(),
             UnitCost::Formula(formula) => self.cost(Some(Cover::Rest), &formula).into_iter().collect(),
@@ -95,7 +102,16 @@ impl Describer<'_, '_, '_> {
         let (description, none) = (Arc::new(description), Record::default());
         names.into_iter().map(move |name| {
             let (description, row, attributes) = (description.clone(), none.clone(), none.clone());
-            Unit { name, span, description, size: None, row, attributes, in_doubt }
+            Unit {
+                name,
+                span,
+                description,
+                size: None,
+                row,
+                attributes,
+                fittings: fittings.clone(),
+                in_doubt,
+            }
         })
     }
 
@@ -104,6 +120,7 @@ impl Describer<'_, '_, '_> {
         self.import = Import::Row;
         let mut description = self.parts(parts);
         description.costs.extend(cost.as_ref().and_then(|cost| self.cost(Some(Cover::Rest), cost)));
+        let template = self.fittings(parts);
         let columns = UnitColumns {
             read: self.needs.columns.into_values().collect(),
             positions: (cost.is_none() && self.scope.floor.is_none()).then_some(self.scope.positions),
@@ -112,7 +129,10 @@ impl Describer<'_, '_, '_> {
         };
         let Some(selection) = Selection::of(file, self.scope, self.cx) else { return Found::default() };
         let mut found = importer.units(&selection, &columns, &Arc::new(description), self.cx);
+        let mut calculator = Calculator::new(self.scope, self.cx);
         for unit in &mut found.rows {
+            calculator.row = Some((unit.row.clone(), unit.span));
+            unit.fittings = template.fill(&unit.name, self.scope.positions, &mut calculator);
             unit.in_doubt |= !self.sound;
         }
         if let Some(floor) = self.scope.floor.filter(|_| cost.is_none()) {
@@ -130,6 +150,13 @@ impl Describer<'_, '_, '_> {
             }
         }
         found
+    }
+
+    fn fittings(&mut self, parts: &Parts) -> UnitTemplate {
+        let mut figures = Figures { import: self.import, ..Figures::new(self.scope, self.cx) };
+        let template = UnitTemplate::check(parts, &mut figures);
+        self.needs.read(figures.needs.columns.into_values());
+        template
     }
 
     fn check(&mut self, formula: &Formula, usage: Usage) -> Option<Checked> {

@@ -37,7 +37,7 @@ pub(crate) enum Fault {
     NoCoordinates(usize),
     NoAttribute(usize, Arc<str>),
     NoFloorAttribute(usize, Arc<str>),
-    /// Obstacles are numbered after the units.
+    /// Obstacles and paths are numbered after the units.
     NoUnitAttribute(usize, Arc<str>),
     /// A lookup lacks the key on this side, or the cell of two keys that it has.
     NoKey {

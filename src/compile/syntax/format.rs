@@ -17,7 +17,7 @@ const INDENT: &str = "  ";
 /// What starts a line of its own.
 #[derive(Clone, Copy, Default)]
 struct Breaks {
-    /// Each entry in braces, each name of a list, and each corner of a polygon.
+    /// Each entry in braces, each name of a list, and each corner of a polygon or a path.
     items: bool,
     /// Each part, and the colon after them.
     parts: bool,
@@ -188,14 +188,17 @@ impl<'a> Printer<'a> {
             return self.matrix(range);
         }
         let starts_item = rule.is_item()
-            || matches!((parent, rule), (Rule::names, Rule::name) | (Rule::region, Rule::corner));
+            || matches!(
+                (parent, rule),
+                (Rule::names, Rule::name) | (Rule::region, Rule::corner) | (Rule::course, Rule::point)
+            );
         if !self.breaks.items && in_braces && starts_item && !self.out.ends_with('{') {
             self.out.push(',');
         }
         let follows_comment = self.comments(range.start);
         *commented |= follows_comment && !self.breaks_before(node);
-        let is_listed =
-            starts_item && (in_braces || self.out.ends_with(',')) || rule == Rule::close_brace && in_braces;
+        let is_listed = starts_item && (in_braces || self.out.ends_with([',', '-']))
+            || rule == Rule::close_brace && in_braces;
         if self.breaks.items && is_listed || self.breaks_before(node) {
             self.end_line();
         }

@@ -25,10 +25,12 @@ keywords! {
     Floor "floor",
     Zone "zone",
     Obstacle "obstacle",
+    Path "path",
     Position "position",
     Grid "grid",
     Unit "unit",
     Link "link",
+    Cost "cost",
     Shape "shape",
     Precision "precision",
     Distance "distance",
@@ -74,6 +76,10 @@ impl Keyword {
             Self::Obstacles => {
                 "write `obstacles from \"columns.csv\" circle (row.x, row.y) radius 0.3`; for one obstacle, write `obstacle sump (5, 7) to (6, 9)`"
             }
+            Self::Path => {
+                "write `path rack (0, 29, 5) -- (100, 29, 5)`, then `width 6` if wanted; the name has no hyphen and does not start with a digit"
+            }
+            Self::Cost => "write `cost land: 12 * layout.width * layout.depth`",
             Self::Position => {
                 "write `position a, b`, or `position a at (0, 10) capacity 2 { rent: 4.5 }`; quote a name with spaces"
             }
@@ -95,7 +101,7 @@ impl Keyword {
                 "write `let pipe = 4 * distance`; the name has no hyphen and does not start with a digit"
             }
             Self::Require => {
-                "write `require pump at (12, 40)`, `require pump at a, b`, `require pump not at a`, `require pump: here.x > 6` or `require pump -- tank: distance >= 30`"
+                "write `require pump at (12, 40)`, `require pump at a, b`, `require pump not at a`, `require pump: here.x > 6`, `require pump -- tank: distance >= 30` or `require: layout.moves <= 4`"
             }
             Self::Boundary => "write `boundary (0, 0) to (80, 60)`",
             Self::Clearance => {

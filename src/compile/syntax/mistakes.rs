@@ -126,7 +126,7 @@ fn wanted(expected: &[Rule], parts: &[PartWord]) -> String {
         Rule::CIRCLE => "`circle`",
         Rule::RADIUS => "`radius`",
         Rule::PLAN => "`plan`",
-        Rule::point | Rule::corner | Rule::numbers | Rule::open => "`(`",
+        Rule::point | Rule::course | Rule::corner | Rule::numbers | Rule::open => "`(`",
         Rule::matrix | Rule::open_brace => "`{`",
         _ if rule.holds_items() => "`{`",
         Rule::close => "`)`",
@@ -175,7 +175,9 @@ fn usage(words: &[&str]) -> String {
         (Some(Keyword::Link), Some("each")) => {
             "write `link each a -- b where a.type == b.type: 2 * distance`"
         }
-        (Some(keyword @ (Keyword::Position | Keyword::Grid | Keyword::Require)), _) => keyword.usage(),
+        (Some(keyword @ (Keyword::Position | Keyword::Grid | Keyword::Require | Keyword::Path)), _) => {
+            keyword.usage()
+        }
         (Some(keyword), _) if keyword.has_region() => keyword.usage(),
         _ if has_part => {
             let examples = parts.iter().map(|part| format!("`{}`", part.example())).collect();

@@ -57,6 +57,8 @@ part_words! {
     Range "range" Literals "range \"A1:C9\"",
     Where "where" Formulas "where row.status == \"live\"",
     Named "named" Columns "named row.tag",
+    Label "named" Formulas "named \"6-P-1001\"",
+    Ends "ends" Formulas "ends (2, 0), (0, -1, 6)",
     Between "between" Columns "between row.source, row.sink",
     By "by" Columns "by row.part",
     Via "via" Columns "via row.machine",
@@ -66,6 +68,10 @@ part_words! {
     Turns "turns" Literals "turns",
     Height "height" Formulas "height 14",
     Access "access" Formulas "access { east: 6 }",
+    Inlet "inlet" Formulas "inlet (-2, 0, 9)",
+    Outlet "outlet" Formulas "outlet (2, 0)",
+    Existing "existing" Formulas "existing at (12, 40)",
+    Width "width" Formulas "width 6",
     Level "level" Formulas "level 6",
     Turned "turned" Formulas "turned 90",
     With "with" Formulas "with { type: \"pump\" }",
@@ -76,6 +82,11 @@ impl PartWord {
         Self::ALL.iter().copied().find(|part| part.name() == word)
     }
 
+    /// The same in a statement that takes `allowed`, since `named` has two meanings.
+    pub fn among(word: &str, allowed: &[Self]) -> Option<Self> {
+        allowed.iter().copied().find(|part| part.name() == word).or_else(|| Self::of(word))
+    }
+
     /// Those that a statement takes. `form` matters only after `links`.
     pub fn of_statement(keyword: Keyword, form: LinkForm) -> &'static [Self] {
         use PartWord::*;
@@ -83,19 +94,23 @@ impl PartWord {
             (Keyword::Position, _) => &[At, Capacity],
             (Keyword::Grid, _) => &[Step, At, Capacity],
             (Keyword::Positions, _) => &[Sheet, Range, Where, Named],
-            (Keyword::Unit, _) => &[Size, Footprint, Turns, Height, Access, With],
-            (Keyword::Units, _) => {
-                &[Sheet, Range, Where, Named, Size, Footprint, Turns, Height, Access, With]
+            (Keyword::Unit, _) => {
+                &[Size, Footprint, Turns, Height, Access, Inlet, Outlet, Existing, Turned, With]
             }
+            (Keyword::Units, _) => &[
+                Sheet, Range, Where, Named, Size, Footprint, Turns, Height, Access, Inlet, Outlet, Existing,
+                Turned, With,
+            ],
             (Keyword::Floor, _) => &[Level, Step],
             (Keyword::Obstacle, _) => &[Level, Height, With],
             (Keyword::Obstacles, _) => &[Sheet, Range, Where, Named, Level, Height, With],
+            (Keyword::Path, _) => &[Width, Level, Height, With],
+            (Keyword::Link, _) => &[Label, Ends],
             (Keyword::Require, _) => &[Turned],
-            (Keyword::Links, LinkForm::List) => &[Sheet, Range, Where, Between],
-            (Keyword::Links, LinkForm::Routes) => &[Sheet, Range, Where, By, Via, Order],
-            (Keyword::Links, LinkForm::Matrix) | (Keyword::Table | Keyword::Lookup, _) => {
-                &[Sheet, Range, Where]
-            }
+            (Keyword::Links, LinkForm::List) => &[Sheet, Range, Where, Between, Label, Ends],
+            (Keyword::Links, LinkForm::Routes) => &[Sheet, Range, Where, By, Via, Order, Label, Ends],
+            (Keyword::Links, LinkForm::Matrix) => &[Sheet, Range, Where, Label, Ends],
+            (Keyword::Table | Keyword::Lookup, _) => &[Sheet, Range, Where],
             _ => &[],
         }
     }
@@ -116,7 +131,9 @@ impl PartWord {
     /// Parts with the same leader share a line.
     pub(super) fn leader(self) -> Self {
         match self {
-            Self::Turns | Self::Height | Self::Level => Self::Footprint,
+            Self::Turns | Self::Height | Self::Level | Self::Width => Self::Footprint,
+            Self::Outlet => Self::Inlet,
+            Self::Turned => Self::Existing,
             Self::Via | Self::Order => Self::By,
             _ => self,
         }
@@ -127,6 +144,7 @@ impl PartWord {
         match self {
             Self::Turns | Self::Access => Some(Self::Footprint),
             Self::Via | Self::Order => Some(Self::By),
+            Self::Turned => Some(Self::Existing),
             Self::By => Some(Self::Via),
             Self::Height => Some(Self::Level),
             _ => None,
@@ -170,6 +188,12 @@ impl Parts {
 
     pub fn point(&self, word: PartWord) -> Option<&Point> {
         if let [Argument::Point(point)] = self.arguments(word) { Some(point) } else { None }
+    }
+
+    pub fn points(&self, word: PartWord) -> impl Iterator<Item = &Point> {
+        self.arguments(word)
+            .iter()
+            .filter_map(|it| if let Argument::Point(it) = it { Some(it) } else { None })
     }
 
     pub fn formulas(&self, word: PartWord) -> impl Iterator<Item = &Formula> {

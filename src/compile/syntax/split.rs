@@ -77,7 +77,7 @@ pub(super) fn tokens(text: &str, start: usize) -> impl Iterator<Item = &str> {
 fn statement(text: Text, start: usize) -> Piece {
     let source = text.text;
     let (mut end, mut offset, mut fault) = (start, start, None);
-    let (mut keyword, mut last) = (None, "");
+    let (mut keyword, mut last, mut is_in_course) = (None, "", false);
     // The open brackets; the count of all tokens; and the tokens and `if`s of the formula in hand.
     let (mut open, mut tokens, mut formula) = (Vec::<usize>::new(), 0, None::<(usize, usize)>);
     while let Some(mut token) = next_token(source, offset) {
@@ -107,17 +107,22 @@ fn statement(text: Text, start: usize) -> Piece {
         }
         tokens += 1;
         keyword = if tokens == 1 { Keyword::of(word) } else { keyword };
+        is_in_course = keyword == Some(Keyword::Path)
+            && (tokens <= 2 || is_in_course && !(open.is_empty() && PartWord::of(word).is_some()));
         formula =
             formula.map(|(length, ifs)| (length + 1, ifs + usize::from(word == "if" && last != "else")));
         match word {
-            "{" if open.is_empty() && formula.is_none() && opens_matrix(keyword, source, offset) => {
+            "{" if open.is_empty()
+                && (formula.is_none() || keyword == Some(Keyword::Link))
+                && opens_matrix(keyword, source, offset) =>
+            {
                 match matrix_end(source, offset) {
                     Some(close) => (token.end, offset) = (close, close),
                     None => open.push(token.start),
                 }
             }
-            // Each corner of a polygon counts as a formula of its own.
-            "(" if open.is_empty() && (last == "," || formula.is_none()) => {
+            // Each corner of a polygon or a path counts as a formula of its own.
+            "(" if open.is_empty() && (last == "," || formula.is_none() || is_in_course && last == "-") => {
                 formula = Some((0, 0));
                 open.push(token.start);
             }
@@ -163,7 +168,7 @@ fn starts_formula(keyword: Option<Keyword>, count: usize, last: &str, word: &str
     match keyword {
         Some(Keyword::Boundary | Keyword::Clearance) => true,
         Some(Keyword::Link | Keyword::Require) => {
-            !is_name && last != "at" && matches!(word, "where" | "turned")
+            !is_name && last != "at" && matches!(word, "where" | "turned" | "named")
         }
         _ => !is_name && PartWord::of(word).is_some_and(|part| part.takes() != Takes::Literals),
     }
@@ -176,7 +181,8 @@ fn continuation(source: &str, offset: usize, keyword: Option<Keyword>) -> Option
     let word = &source[first.clone()];
     let starts_region =
         keyword.is_some_and(Keyword::has_region) && matches!(word, "(" | "polygon" | "circle");
-    (matches!(word, ":" | "then" | "else") || starts_region || PartWord::of(word).is_some())
+    let is_in_course = keyword == Some(Keyword::Path) && matches!(word, "(" | "-");
+    (matches!(word, ":" | "then" | "else") || starts_region || is_in_course || PartWord::of(word).is_some())
         .then_some(first.start)
 }
 

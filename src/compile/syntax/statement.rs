@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::parser::{Node, Nodes, Rule, Text};
 use super::tree::{
-    Area, Argument, Attribute, Binds, Corner, Details, Each, Entry, File, ForPair, ForUnit, Formula, Grid,
-    Kind, Let, Link, LinkCost, LinkForm, LinksFrom, Lookup, LookupContent, Matrix, Name, ObstaclesFrom, Part,
-    Parts, Places, Point, Positions, Region, RegionForm, RequireAt, Shape, Table, TableContent, UnitCost,
-    Units, UnitsFrom,
+    Area, Argument, Attribute, Binds, Corner, Cost, Details, Each, Entry, File, ForPair, ForUnit, Formula,
+    Grid, Kind, Let, Link, LinkCost, LinkForm, LinksFrom, Lookup, LookupContent, Matrix, Name, ObstaclesFrom,
+    Part, Parts, Path, Places, Point, Positions, Region, RegionForm, RequireAt, Shape, Table, TableContent,
+    UnitCost, Units, UnitsFrom,
 };
 use super::{Keyword, PartWord, formula, matrix};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
@@ -29,6 +29,13 @@ pub(super) fn parse(text: Text, range: Range<usize>, diagnostics: &mut Diagnosti
         Keyword::Obstacles => {
             Kind::ObstaclesFrom(Box::new(ObstaclesFrom { file: file(nodes, parts)?, region: region(nodes)? }))
         }
+        Keyword::Path => {
+            Kind::Path(Box::new(Path { name: identifier(nodes)?, course: course(nodes)?, parts }))
+        }
+        Keyword::Cost => Kind::Cost(Box::new(Cost {
+            name: nodes.expect(Rule::name).name()?,
+            formula: next_formula(nodes)?,
+        })),
         Keyword::Position => {
             Kind::Positions(Box::new(Positions { names: names(nodes)?, details: details(&parts, nodes)? }))
         }
@@ -46,13 +53,14 @@ pub(super) fn parse(text: Text, range: Range<usize>, diagnostics: &mut Diagnosti
             Kind::UnitsFrom(Box::new(UnitsFrom { file: file(nodes, parts)?, cost: optional_formula(nodes)? }))
         }
         Keyword::Link if is_each(nodes) => Kind::LinkEach(each(nodes)?),
-        Keyword::Link => Kind::Link(link(nodes, diagnostics)?),
+        Keyword::Link => Kind::Link(link(nodes, parts, diagnostics)?),
         Keyword::Links => Kind::LinksFrom(Box::new(LinksFrom {
             form: link_form(nodes),
             file: file(nodes, parts)?,
             cost: next_formula(nodes)?,
         })),
         Keyword::Require if is_each(nodes) => Kind::RequireEach(each(nodes)?),
+        Keyword::Require if !nodes.has(Rule::name) => Kind::RequireLayout(next_formula(nodes)?),
         Keyword::Require if nodes.has(Rule::dashes) => Kind::RequirePair(for_pair(nodes)?),
         Keyword::Require if nodes.has(Rule::colon) => Kind::RequireUnit(Box::new(ForUnit {
             unit: nodes.expect(Rule::name).name()?,
@@ -102,17 +110,21 @@ fn coordinates(corner: Node) -> Fallible<Corner> {
 /// The parts among a statement's nodes, and after its file.
 fn parts(keyword: Keyword, nodes: &Nodes) -> Fallible<Parts> {
     let after_file = nodes.peek(Rule::file).into_iter().flat_map(|file| file.children().all_of(Rule::part));
-    let parts = Parts(after_file.chain(nodes.clone().all_of(Rule::part)).map(part).collect::<Fallible<_>>()?);
-    parts.check(PartWord::of_statement(keyword, link_form(nodes)))?;
+    let (all, allowed) = (
+        after_file.chain(nodes.clone().all_of(Rule::part)),
+        PartWord::of_statement(keyword, link_form(nodes)),
+    );
+    let parts = Parts(all.map(|node| part(node, allowed)).collect::<Fallible<_>>()?);
+    parts.check(allowed)?;
     Ok(parts)
 }
 
-fn part(node: Node) -> Fallible<Part> {
+fn part(node: Node, allowed: &[PartWord]) -> Fallible<Part> {
     let (mut nodes, mut arguments) = (node.children(), Vec::new());
     let word = nodes.next().expect("a part starts with its word");
     for node in nodes {
         match node.rule() {
-            Rule::quoted => arguments.push(Argument::Text(node.name()?)),
+            Rule::quoted | Rule::name => arguments.push(Argument::Text(node.name()?)),
             Rule::point => arguments.push(Argument::Point(point(node)?)),
             Rule::formula => arguments.push(Argument::Formula(formula::parse(node)?)),
             Rule::corner => arguments.extend(coordinates(node)?.map(Argument::Formula)),
@@ -123,7 +135,11 @@ fn part(node: Node) -> Fallible<Part> {
         }
     }
     let span = word.span().to(node.last_token().span());
-    Ok(Part { word: PartWord::of(word.as_str()).expect("the grammar has only these words"), span, arguments })
+    Ok(Part {
+        word: PartWord::among(word.as_str(), allowed).expect("the grammar has only these words"),
+        span,
+        arguments,
+    })
 }
 
 fn property(node: Node) -> Fallible<(Name, Formula)> {
@@ -162,6 +178,10 @@ fn region(nodes: &mut Nodes) -> Fallible<Region> {
     Ok(Region { form, points: nodes.all_of(Rule::corner).map(point).collect::<Fallible<_>>()?, span })
 }
 
+fn course(nodes: &mut Nodes) -> Fallible<Vec<Point>> {
+    nodes.expect(Rule::course).children().all_of(Rule::point).map(point).collect()
+}
+
 fn require_at(nodes: &mut Nodes, parts: &Parts) -> Fallible<Box<RequireAt>> {
     let (unit, not) = (nodes.expect(Rule::name).name()?, nodes.peek(Rule::NOT));
     if let Some((not, turned)) = not.as_ref().zip(parts.get(PartWord::Turned)) {
@@ -184,13 +204,13 @@ fn unit_cost(nodes: &Nodes) -> Fallible<UnitCost> {
     }
 }
 
-fn link(nodes: &Nodes, diagnostics: &mut Diagnostics) -> Fallible<Link> {
+fn link(nodes: &Nodes, parts: Parts, diagnostics: &mut Diagnostics) -> Fallible<Link> {
     let cost = match optional_formula(nodes)? {
         Some(formula) => LinkCost::Formula(formula),
         None => LinkCost::Matrix(next_matrix(&mut nodes.clone(), "position", diagnostics)),
     };
     let stops = nodes.clone().all_of(Rule::name).map(|node| node.name()).collect::<Fallible<_>>()?;
-    Ok(Link { stops, cost })
+    Ok(Link { stops, parts, cost })
 }
 
 fn link_form(nodes: &Nodes) -> LinkForm {

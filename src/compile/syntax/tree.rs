@@ -22,6 +22,7 @@ pub(crate) enum Kind {
     Zone(Box<Area>),
     Obstacle(Box<Area>),
     ObstaclesFrom(Box<ObstaclesFrom>),
+    Path(Box<Path>),
     Positions(Box<Positions>),
     Grid(Box<Grid>),
     PositionsFrom(Box<File>),
@@ -30,6 +31,8 @@ pub(crate) enum Kind {
     Link(Link),
     LinkEach(Box<Each>),
     LinksFrom(Box<LinksFrom>),
+    Cost(Box<Cost>),
+    RequireLayout(Formula),
     RequireAt(Box<RequireAt>),
     RequireUnit(Box<ForUnit>),
     RequirePair(Box<ForPair>),
@@ -88,6 +91,20 @@ pub(crate) enum RegionForm {
     Circle { radius: Formula },
 }
 
+/// One of the statements that give a path its legs.
+pub(crate) struct Path {
+    pub name: Name,
+    /// Two or more.
+    pub course: Vec<Point>,
+    pub parts: Parts,
+}
+
+/// Of the whole layout.
+pub(crate) struct Cost {
+    pub name: Name,
+    pub formula: Formula,
+}
+
 pub(crate) struct Positions {
     pub names: Vec<Name>,
     pub details: Details,
@@ -118,6 +135,7 @@ pub(crate) type Corner = [Formula; 2];
 pub(crate) struct Link {
     /// Two, or more for a route.
     pub stops: Vec<Name>,
+    pub parts: Parts,
     pub cost: LinkCost,
 }
 

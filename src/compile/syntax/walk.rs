@@ -12,7 +12,7 @@ pub(crate) enum Namespace {
     Unit,
     Position,
     Let,
-    /// Tables and lookups.
+    /// Tables, lookups and paths.
     Table,
     /// Zones and floors.
     Zone,
@@ -23,7 +23,7 @@ pub(crate) enum Namespace {
 pub(crate) enum Role {
     Declares(Namespace),
     Uses(Namespace),
-    /// An end of a clearance: a unit, an obstacle or a zone.
+    /// An end of a clearance: a unit, an obstacle, a zone or a path.
     Cleared,
     /// A bare word in a formula.
     Word,
@@ -62,6 +62,12 @@ impl Kind {
                 found.add_file(&import.file);
                 found.add_region(&import.region);
             }
+            Self::Path(path) => {
+                found.add(Declares(Of::Table), [&path.name]);
+                found.formulas.extend(path.course.iter().flat_map(|point| &point.coordinates));
+                found.add_parts(&path.parts);
+            }
+            Self::Cost(cost) => found.formulas.push(&cost.formula),
             Self::Positions(positions) => {
                 found.add(Declares(Of::Position), &positions.names);
                 found.add_details(&positions.details);
@@ -90,6 +96,7 @@ impl Kind {
             }
             Self::Link(link) => {
                 found.add(Uses(Of::Unit), &link.stops);
+                found.add_parts(&link.parts);
                 match &link.cost {
                     LinkCost::Formula(formula) => found.formulas.push(formula),
                     LinkCost::Matrix(matrix) => found.add_matrix(Uses(Of::Position), matrix.as_deref()),
@@ -124,7 +131,7 @@ impl Kind {
                 found.variables = variables;
                 found.formulas.extend(filter.iter().chain([formula]));
             }
-            Self::Clearance(_, formula) => found.formulas.push(formula),
+            Self::Clearance(_, formula) | Self::RequireLayout(formula) => found.formulas.push(formula),
             Self::Boundary(corners) => found.formulas.extend(corners.iter().flatten()),
             Self::Distance(name) => found.add(Uses(Of::Table), [name]),
             Self::Table(table) => {
@@ -164,6 +171,10 @@ impl<'a> Contents<'a> {
                 match argument {
                     Argument::Property(_, formula) if part.word == PartWord::With => {
                         self.add_attribute(formula)
+                    }
+                    Argument::Formula(formula) if part.word == PartWord::Label => self.add_attribute(formula),
+                    Argument::Text(name) if part.word == PartWord::Existing => {
+                        self.add(Role::Uses(Namespace::Position), [name])
                     }
                     Argument::Formula(formula) | Argument::Property(_, formula) => {
                         self.formulas.push(formula)

@@ -61,12 +61,19 @@ impl Operand {
 }
 
 /// A folded formula.
-pub(super) struct Folding {
-    pub known: ByFloor,
+pub(in crate::compile::lower) struct Folding {
+    pub(super) known: ByFloor,
     pub nodes: Vec<Node>,
 }
 
-pub(super) struct Folder<'a> {
+impl Folding {
+    /// The one that it comes to wherever units stand.
+    pub fn fault(&self) -> Option<&(Fault, Span)> {
+        if let Some(Value::Fault(fault)) = self.known.value() { Some(fault) } else { None }
+    }
+}
+
+pub(in crate::compile::lower) struct Folder<'a> {
     model: &'a Model,
     places: Places<'a>,
     /// The `let`s that are the same wherever they are used, and need no nodes.
@@ -125,6 +132,7 @@ impl Run<'_, '_> {
                 Step::First => Ok(Operand::End(0)),
                 Step::Second => Ok(Operand::End(1)),
                 Step::Position(at) => Ok(Operand::Value(Value::Position(at).into())),
+                Step::Layout(measure) => Ok(Operand::Value(self.graph.leaf(Node::Measure(measure)))),
                 Step::Let(index) => {
                     Ok(self.lets.get(&index).unwrap_or_else(|| &self.folder.lets[&index]).clone())
                 }

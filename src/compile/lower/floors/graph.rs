@@ -249,7 +249,7 @@ impl Graph {
             Node::ByFloor { ref values, .. } | Node::ByFloors(ref values) => of_values(values),
             Node::ByTurn { ref values, .. } => of_values(&values[..]),
             _ if least == Range::MayBeForbidden => least,
-            Node::Distance(..) | Node::Unary(Unary::Abs, _) => Range::NotNegative,
+            Node::Distance(..) | Node::Way(..) | Node::Unary(Unary::Abs, _) => Range::NotNegative,
             Node::Binary(Binary::Max, _) => ranges().fold(least, Range::max),
             Node::Binary(Binary::Add | Binary::Multiply | Binary::Min, _)
             | Node::Unary(Unary::Ceil | Unary::Floor, _) => least,

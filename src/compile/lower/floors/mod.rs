@@ -10,17 +10,19 @@ mod tests;
 
 use std::sync::Arc;
 
-use self::fold::{Folder, Folding};
+pub(super) use self::fold::Folder;
+use self::fold::Folding;
 use self::graph::mistake;
 use super::costs::Pricer;
 use super::each::{self, Admitted};
-use super::links::{Priced, row_to_itself};
+use super::links::{self, Priced, row_to_itself};
 use super::points::Points;
-use super::precision::too_large;
+use super::precision::{too_large, too_low};
 use super::steps::Bindings;
 use super::units::Described;
+use super::vias::{self, Reading};
 use super::{Terms, parallel};
-use crate::base::diagnostic::{Code, Diagnostic, Fallible};
+use crate::base::diagnostic::Fallible;
 use crate::base::limits::{FLOOR_PAIRS, LINKS};
 use crate::base::name::ticked;
 use crate::base::number::Number;
@@ -30,7 +32,7 @@ use crate::compile::model::{
     self, Each, Effect, Link, LinkCost, Model, Part, Placing, Price, Value, bad_value,
 };
 use crate::geometry::MAX_TICKS;
-use crate::plant::{LinkKind, Scale};
+use crate::plant::{LinkKind, Scale, Via};
 use crate::problem::formula::{self, Node};
 use crate::problem::{Floor, Floors, Formula, MAX_TOTAL, Term};
 
@@ -38,7 +40,7 @@ use crate::problem::{Floor, Floors, Formula, MAX_TOTAL, Term};
 const PRECISION: u32 = 2;
 
 /// A lower bound is a little low, and is cut off at `MAX_TOTAL`. So one that comes this near may be past it.
-const MOST_MAGNITUDE: u128 = MAX_TOTAL as u128 - 1_000_000;
+pub(super) const MOST_MAGNITUDE: u128 = MAX_TOTAL as u128 - 1_000_000;
 
 /// The floors in whole numbers.
 pub(super) fn rule(model: &Model, points: &Points, scale: Scale) -> Fallible<Arc<Floors>> {
@@ -149,14 +151,24 @@ impl<'a> Builder<'_, 'a> {
     /// One that is too large to add up is reported, and costs nothing.
     fn term(&self, ends: [usize; 2], nodes: Vec<Node>, statement: Span, pricer: &mut Pricer) -> Term {
         let formula = Formula::new(nodes, self.floors).unwrap_or_else(|_| {
-            let error = Diagnostic::new(Code::CostTooLarge, "this cost may fall too low to add up exactly")
-                .label(statement, "here");
-            let help =
-                "keep a divisor away from 0, as in `-1 / max(0.1, distance)`, or use a larger unit of money";
-            pricer.faults.diagnostics.push(error.help(help));
+            pricer.faults.diagnostics.push(too_low(statement, "distance"));
             Formula::free(self.floors)
         });
         Term::of_formula(ends, formula)
+    }
+
+    /// What a link's formula measures between its ends.
+    fn via(&mut self, expression: &Expression, bindings: Bindings, pricer: &mut Pricer<'a>) -> Fallible<Via> {
+        let folding = match pricer.vias.get(expression) {
+            Some(Reading::Formula(formula)) => self.folder.fold(formula, bindings, &mut pricer.evaluator)?,
+            Some(Reading::Fixed(via)) => return Ok(via.clone()),
+            None => return Ok(Via::Distance),
+        };
+        Ok(match folding.known.value() {
+            Some(Value::Number(number)) => vias::fixed(number.count().unwrap_or(0)),
+            _ => Formula::new(folding.nodes, self.floors)
+                .map_or(Via::Distance, |formula| Via::Varying(Arc::new(Term::of_formula([0, 1], formula)))),
+        })
     }
 
     /// Takes note of a term that goes into the total.
@@ -199,7 +211,7 @@ impl<'a> Builder<'_, 'a> {
     }
 
     fn link(&mut self, link: &'a Link, pricer: &mut Pricer<'a>) -> Fallible<()> {
-        let stances = link.ends.map(|unit| self.units[unit].stance());
+        let stances = links::stances(pricer.model, link, self.units);
         let bindings = Bindings { row: link.row.as_ref(), units: &[], stances };
         let folding = match &link.cost {
             LinkCost::Formula(expression) => self.fold(expression, bindings, link.ends, link.span, pricer)?,
@@ -218,7 +230,11 @@ impl<'a> Builder<'_, 'a> {
         // A link with a mistake still counts for the shape.
         let term =
             self.term(link.ends, folding.map_or_else(free, |folding| folding.nodes), link.span, pricer);
-        self.add_link(Priced::written(link, term))
+        let via = match &link.cost {
+            LinkCost::Formula(expression) => self.via(expression, bindings, pricer)?,
+            _ => Via::Distance,
+        };
+        self.add_link(Priced::written(link, term, via))
     }
 
     fn link_each(&mut self, each: &Each, admitted: &Admitted, pricer: &mut Pricer<'a>) -> Fallible<()> {
@@ -227,12 +243,14 @@ impl<'a> Builder<'_, 'a> {
         let Some(folding) = folding.filter(|folding| !folding.is_free()) else { return Ok(()) };
         let kind = if each.effect == Effect::Link { LinkKind::Cost } else { LinkKind::EachRule };
         let term = self.term([0, 1], folding.nodes, each.span, pricer);
+        let via = self.via(expression, admitted.bindings, pricer)?;
         admitted.pairs(kind == LinkKind::EachRule && reads_only_distance(expression)).try_for_each(|ends| {
             self.add_link(Priced {
                 ends,
                 span: each.span,
                 kind,
                 cost: term.renumbered(|end| ends[end]),
+                via: via.clone(),
                 written: None,
             })
         })
@@ -286,7 +304,8 @@ fn reads_only_distance(expression: &Expression) -> bool {
         .iter()
         .filter(|(step, _)| matches!(step, Step::First | Step::Second | Step::Let(_)))
         .count();
-    let is_distance =
-        |steps: &&[(Step, Span)]| matches!(steps, [(Step::First, _), (Step::Second, _), (Step::Distance, _)]);
+    let is_distance = |steps: &&[(Step, Span)]| {
+        matches!(steps, [(Step::First, _), (Step::Second, _), (Step::Distance | Step::Way(_), _)])
+    };
     ends == 2 * expression.windows(3).filter(is_distance).count()
 }

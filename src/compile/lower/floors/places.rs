@@ -8,9 +8,10 @@ use super::graph::{Folded, Graph};
 use crate::base::number::Number;
 use crate::base::source::Span;
 use crate::compile::lower::evaluate::Evaluator;
-use crate::compile::lower::measure::Measure;
+use crate::compile::lower::measure::{Measure, UNSHIFTED};
 use crate::compile::lower::stance::Stance;
 use crate::compile::lower::steps::Bindings;
+use crate::compile::lower::ways::RUN_STEPS;
 use crate::compile::model::formula::{Function, Operator, Step};
 use crate::compile::model::{Fault, Site, Value};
 use crate::geometry::{Orientation, Part, Region};
@@ -31,15 +32,16 @@ pub(super) struct Places<'a> {
 
 impl<'a> Places<'a> {
     pub fn new(site: &'a Site, scale: Scale) -> Self {
-        let (count, level) = (site.floors.len(), |floor: usize| &site.floors[floor].level);
+        // With no floors, it serves the formulas of the whole layout, which have no ends.
+        let count = site.floors.len().max(1);
+        let level = |floor: usize| site.floors.get(floor).map_or(Number::ZERO, |floor| floor.level.clone());
         let whole = |region: &Region<Number>| region.map(|length| scale.length(length));
         Self {
             site,
             scale,
-            levels: [0, 1]
-                .map(|end| ByFloor::of_end(end, count, |floor| Some(Value::Number(level(floor).clone())))),
+            levels: [0, 1].map(|end| ByFloor::of_end(end, count, |floor| Some(Value::Number(level(floor))))),
             rise: ByFloor::new([true; 2], count, |[from, to]| {
-                Some(Value::Number(level(to).minus(level(from))))
+                Some(Value::Number(level(to).minus(&level(from))))
             }),
             zones: site.zones.iter().map(|zone| Some(Arc::new(whole(&zone.as_ref()?.region)))).collect(),
             floors: site.floors.iter().map(|floor| whole(&floor.region)).collect(),
@@ -77,7 +79,11 @@ impl<'r> Reader<'r, '_> {
                 self.graph.operator(Operator::Add, &centre, &offset, span)
             }
             (Step::Side(side), ..) => self.coordinate(a, side.axis()),
-            (&Step::Coordinate(axis), ..) => self.coordinate(a, axis),
+            (&Step::Coordinate(axis), ..) => self.of_nozzle(a, axis),
+            (Step::Moved, &Operand::End(end), _) if let Some(existing) = self.stances[end].existing => {
+                self.graph.leaf(Node::Moved { end, existing: existing.clone() })
+            }
+            (Step::Moved, ..) => Value::Truth(false).into(),
             (Step::Rotation, &Operand::End(end), _) => self.by_turn(end, Stance::rotation),
             (Step::Rotation, ..) => Value::Number(Number::ZERO).into(),
             (Step::Attribute(name), &Operand::End(end), _) => {
@@ -94,9 +100,16 @@ impl<'r> Reader<'r, '_> {
                 self.measured(Measure::Same(equal), [a, b])
             }
             (&Step::Same(equal), ..) => self.same(a, b, equal),
+            (&Step::Table(table), Operand::Value(a), Operand::Value(b)) => {
+                self.measured(Measure::Table(table), [a, b])
+            }
+            (Step::Distance, Operand::Value(a), Operand::Value(b)) if !site.is_floored => {
+                self.measured(Measure::Distance(UNSHIFTED), [a, b])
+            }
             (Step::Distance, ..) => self.distance(a, b),
+            (&Step::Way(path), ..) => self.way(path, [a, b]),
             (&Step::Within(part), _, Operand::Value(zones)) => self.within(part, a, zones),
-            _ => unreachable!("a model with a floor has no table, and every other step reads no place"),
+            _ => unreachable!("only a model with no floor has a table, and every other step reads no place"),
         }
     }
 
@@ -116,6 +129,14 @@ impl<'r> Reader<'r, '_> {
             Operand::Value(landmark) => self.measured(Measure::Coordinate(axis), [landmark; 2]),
             Operand::Either(_) => unreachable!("a step is applied to each case"),
         }
+    }
+
+    /// In a link's cost, an end is at its nozzle.
+    fn of_nozzle(&mut self, place: &Operand, axis: usize) -> Folded {
+        let centre = self.coordinate(place, axis);
+        let Operand::End(end) = *place else { return centre };
+        let offset = self.by_turn(end, |stance| stance.shift()[axis].clone());
+        self.graph.operator(Operator::Add, &centre, &offset, self.span)
     }
 
     fn by_turn(&mut self, end: usize, number: impl Fn(Stance<'r>) -> Number) -> Folded {
@@ -141,19 +162,45 @@ impl<'r> Reader<'r, '_> {
     fn distance(&mut self, a: &Operand, b: &Operand) -> Folded {
         let legs = [0, 1, 2].map(|axis| match (a, b) {
             (Operand::End(a), Operand::End(b)) if a == b => Value::Number(Number::ZERO).into(),
-            (Operand::End(0), Operand::End(1)) if axis == 2 => self.places.rise.clone().into(),
+            (Operand::End(0), Operand::End(1)) if axis == 2 => {
+                let [[.., from], [.., to]] = self.stances.map(Stance::shift);
+                self.graph.operator(
+                    Operator::Add,
+                    &self.places.rise.clone().into(),
+                    &Value::Number(to.minus(&from)).into(),
+                    self.span,
+                )
+            }
             // An end's coordinate comes first, and for two ends that of the second.
             _ => {
                 let [from, to] = (if matches!(b, Operand::End(_)) { [a, b] } else { [b, a] })
-                    .map(|place| self.coordinate(place, axis));
+                    .map(|place| self.of_nozzle(place, axis));
                 self.graph.operator(Operator::Subtract, &to, &from, self.span)
             }
         });
         let (norm, origin) = (self.evaluator.ruler.norm(), Value::point(&[]));
         let length = |legs: [&Value; 3]| {
-            self.evaluator.measured(&Measure::Distance, [&origin, &Value::point(&legs)], self.span)
+            self.evaluator.measured(&Measure::Distance(UNSHIFTED), [&origin, &Value::point(&legs)], self.span)
         };
         self.graph.strict(legs.each_ref(), length, |legs| Node::Distance(norm, legs))
+    }
+
+    fn way(&mut self, path: usize, places: [&Operand; 2]) -> Folded {
+        let Some(path) = &self.places.site.paths[path].network else {
+            return Fault::InDoubt.at(self.span).into();
+        };
+        let coordinates = [0, 1, 2, 3, 4, 5].map(|index| self.of_nozzle(places[index / 3], index % 3));
+        let mut count = 0;
+        let length = |at: [&Value; 6]| match [&at[..3], &at[3..]].map(Value::point) {
+            [Value::Point(from), Value::Point(to)] => {
+                count += 1;
+                Value::Number(path.way([&path.approach(&from), &path.approach(&to)]))
+            }
+            [Value::Point(_), other] | [other, _] => other,
+        };
+        let way = self.graph.strict(coordinates.each_ref(), length, |at| Node::Way(path.clone(), at));
+        self.graph.work += 2 * count * path.runs().len() * RUN_STEPS;
+        way
     }
 
     fn within(&mut self, part: Part, place: &Operand, zones: &Folded) -> Folded {

@@ -6,7 +6,10 @@ use super::{Checker, Found};
 use crate::base::diagnostic::{Code, Diagnostic, Fix};
 use crate::base::name::counted;
 use crate::base::source::Span;
-use crate::compile::model::formula::{AXES, CELL, FUNCTIONS, Function, RESERVED, ROTATION, Step};
+use crate::compile::model::formula::{
+    AXES, CELL, FUNCTIONS, Function, LAYOUT, LAYOUT_FIELDS, LayoutMeasure, MOVED, Operator, RESERVED,
+    ROTATION, Step,
+};
 use crate::compile::model::imports::Wanted;
 use crate::compile::model::names::unknown_name;
 use crate::compile::model::scope::{Import, Positions, Scope};
@@ -71,6 +74,7 @@ impl Checker<'_, '_, '_> {
             _ if lets.possible.contains(word) => None,
             position if word == "row" && (has_field || position.is_none()) => Some(Type::Row.into()),
             Some(position) => self.emit(Step::Position(position), span, Type::Position),
+            None if word == LAYOUT && has_field => Some(Type::Layout.into()),
             None if word == CELL => {
                 self.needs.cell.get_or_insert(Need { span, through: None });
                 self.column(CELL, span)
@@ -92,6 +96,10 @@ impl Checker<'_, '_, '_> {
         let help = match tables.names.get(word).map(|table| &tables.items[table]) {
             Some(Some(Table::Lookup(_))) => format!("a lookup is read as `{word}[KEY]`"),
             Some(_) => format!("a table is read as `{word}[from, to]`"),
+            None if self.scope.paths.get(word).is_some() => format!("a path is read as `{word}[from, to]`"),
+            None if word == LAYOUT => {
+                "read one of its measures, such as `layout.width` or `layout.moves`".into()
+            }
             None if !error.fixes.is_empty() => return error,
             None if has_field && self.usage.wanted.is_none() => {
                 "a `let` cannot read the unit of an `each`; write that part in the rule itself".into()
@@ -145,6 +153,7 @@ impl Checker<'_, '_, '_> {
                 self.needs.row.get_or_insert(Need { span, through: None });
                 self.column(&name.text, span)
             }
+            Type::Layout => self.layout(name, span),
             Type::Unit(end) => {
                 let of = if name.text == "name" { Type::Text } else { Type::Datum };
                 self.emit(Step::UnitAttribute(end, attribute.clone()), span, read(of, Holder::Unit))
@@ -152,7 +161,8 @@ impl Checker<'_, '_, '_> {
             _ => match self.measure(&name.text) {
                 Some(step) => {
                     self.convert(&owner, Type::Point);
-                    self.emit(step, span, Type::Number)
+                    let of = if matches!(step, Step::Moved) { Type::Truth } else { Type::Number };
+                    self.emit(step, span, of)
                 }
                 None => {
                     self.convert(&owner, Type::Position);
@@ -162,6 +172,25 @@ impl Checker<'_, '_, '_> {
         }
     }
 
+    fn layout(&mut self, name: &Name, span: Span) -> Option<Found> {
+        self.needs.layout.get_or_insert(Need { span, through: None });
+        let side = |side| Step::Layout(LayoutMeasure::Side(side));
+        let across = |high, low| vec![side(high), side(low), Step::Operator(Operator::Subtract)];
+        let steps = match &*name.text {
+            "width" => across(Side::East, Side::West),
+            "depth" => across(Side::North, Side::South),
+            "top" => vec![Step::Layout(LayoutMeasure::Top)],
+            "moves" => vec![Step::Layout(LayoutMeasure::Moves)],
+            name if let Some(own) = Side::ALL.into_iter().find(|side| side.name() == name) => vec![side(own)],
+            _ => {
+                let known = LAYOUT_FIELDS.into_iter().chain(Side::ALL.map(Side::name));
+                return self.fail(unknown_name("measure of the layout called", name, known));
+            }
+        };
+        self.steps.extend(steps.into_iter().map(|step| (step, span)));
+        Some(Type::Number.into())
+    }
+
     /// The field that every position has under this name. An attribute wins over those that the language gained later.
     fn measure(&self, name: &str) -> Option<Step> {
         if let Some(axis) = AXES.iter().position(|axis| *axis == name) {
@@ -169,16 +198,28 @@ impl Checker<'_, '_, '_> {
         }
         let side = Side::ALL.into_iter().find(|side| side.name() == name).map(Step::Side);
         side.or((name == ROTATION).then_some(Step::Rotation))
+            .or((name == MOVED).then_some(Step::Moved))
             .filter(|_| !self.scope.attributes.contains(name))
     }
 
     pub(super) fn index(&mut self, name: &Name, keys: usize, span: Span) -> Option<Found> {
-        let tables = self.scope.tables;
-        let found = tables
-            .names
-            .resolve(name, self.cx.diagnostics)
-            .and_then(|table| Some((table, tables.items[table].as_ref()?)));
+        let Scope { tables, paths, .. } = *self.scope;
+        let found =
+            tables.names.get(&name.text).and_then(|table| Some((table, tables.items[table].as_ref()?)));
+        if [&tables.names, paths]
+            .iter()
+            .all(|names| names.get(&name.text).is_none() && !names.excuses(&name.text))
+        {
+            let most = if self.cx.diagnostics.has_room() { usize::MAX } else { 0 };
+            let kind = if paths.len() == 0 { "table" } else { "table or path" };
+            self.cx.diagnostics.push(unknown_name(
+                kind,
+                name,
+                tables.names.iter().chain(paths.iter()).take(most),
+            ));
+        }
         let (step, wanted, count) = match found {
+            None if let Some(path) = paths.get(&name.text) => (Step::Way(path), Type::Point, 2),
             Some((table, Table::Positions(_))) => (Step::Table(table), Type::Position, 2),
             Some((table, Table::Lookup(lookup))) => {
                 (Step::Lookup { table, keys }, Type::Text, lookup.sides().count())
@@ -190,9 +231,14 @@ impl Checker<'_, '_, '_> {
         };
         self.take(keys, wanted);
         if keys != count {
-            let (name, what) = (&name.text, if wanted == Type::Position { "position" } else { "key" });
+            let (what, example) = match wanted {
+                Type::Point => ("place", "from, to"),
+                Type::Position => ("position", "ROW, COLUMN"),
+                _ => ("key", if count == 1 { "KEY" } else { "ROW, COLUMN" }),
+            };
+            let name = &name.text;
             let message = format!("`{name}` takes {}, but is given {keys}", counted(count, what));
-            let help = format!("write `{name}[{}]`", if count == 1 { "KEY" } else { "ROW, COLUMN" });
+            let help = format!("write `{name}[{example}]`");
             return self
                 .fail(Diagnostic::new(Code::TypeMismatch, message).label(span, "read here").help(help));
         }
@@ -214,10 +260,12 @@ impl Checker<'_, '_, '_> {
                     .fix(Fix::AddLine("distance euclidean".into())),
             );
         }
-        if let Metric::Table(table) = self.scope.metric? {
-            self.scope.tables.items[table].as_ref()?;
-        }
-        self.emit(Step::Distance, span, Type::Number)
+        let step = match self.scope.metric? {
+            Metric::Norm(_) => Step::Distance,
+            Metric::Table(table) => self.scope.tables.items[table].as_ref().map(|_| Step::Distance)?,
+            Metric::Path(path) => Step::Way(path),
+        };
+        self.emit(step, span, Type::Number)
     }
 
     pub(super) fn call(&mut self, function: &Name, arguments: usize, span: Span) -> Option<Found> {

@@ -6,7 +6,7 @@ use super::cells::{attributes, literal, paired, read_all, record};
 use super::{Found, Importer, Selection, Wanted};
 use crate::base::diagnostic::Code;
 use crate::compile::model::names::Names;
-use crate::compile::model::{Context, Cover, Datum, Description, Part, Price, Unit};
+use crate::compile::model::{Context, Cover, Datum, Description, Fittings, Part, Price, Unit};
 use crate::sheet::{Column, Holds, Keys, List, Need, Request, Summary, Want};
 
 /// What a statement reads of its file, besides the attributes that rules read.
@@ -113,6 +113,7 @@ impl Importer<'_> {
                         .cloned()
                         .chain(kind)
                         .collect(),
+                    fittings: Fittings::default(),
                     in_doubt: diagnostics.errors() > errors,
                 });
             }

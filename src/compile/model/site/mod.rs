@@ -1,9 +1,13 @@
-//! Floors, zones and obstacles.
+//! Floors, zones, obstacles and paths.
 
 mod floors;
 mod obstacles;
+mod paths;
 mod regions;
+mod traits;
 
+pub(crate) use self::paths::Path;
+pub(super) use self::paths::{check_path_names, declare_paths, path_names};
 use self::regions::Corners;
 use super::Record;
 use super::figures::Figures;
@@ -27,6 +31,7 @@ pub(crate) struct Site {
     /// Floors serve as zones too. `None` if it has a mistake.
     pub zones: Vec<Option<Zone>>,
     pub obstacles: Vec<Obstacle>,
+    pub paths: Vec<Path>,
     /// Whether the model has a `floor`, right or wrong.
     pub is_floored: bool,
     /// Whether a mistake may have hidden a floor.
@@ -65,9 +70,37 @@ pub(crate) struct Obstacle {
     pub row: Record,
 }
 
-impl Obstacle {
-    pub(super) fn attribute_names(&self) -> impl Iterator<Item = &str> {
-        self.attributes.iter().flat_map(Record::iter).map(|entry| &*entry.0)
+/// An obstacle or a path, as a `clearance each` sees it.
+#[derive(Clone, Copy)]
+pub(crate) struct Fixture<'a> {
+    pub noun: &'static str,
+    pub name: &'a Name,
+    pub span: Span,
+    pub attributes: Option<&'a Record>,
+}
+
+impl<'a> Fixture<'a> {
+    pub(super) fn attribute_names(self) -> impl Iterator<Item = &'a str> {
+        self.attributes.into_iter().flat_map(Record::iter).map(|entry| &*entry.0)
+    }
+}
+
+impl Site {
+    /// The paths are numbered after the obstacles.
+    pub fn fixture(&self, number: usize) -> Fixture<'_> {
+        match self.obstacles.get(number) {
+            Some(Obstacle { name, span, attributes, .. }) => {
+                Fixture { noun: "obstacle", name, span: *span, attributes: attributes.as_ref() }
+            }
+            None => {
+                let Path { name, span, attributes, .. } = &self.paths[number - self.obstacles.len()];
+                Fixture { noun: "path", name, span: *span, attributes: attributes.as_ref() }
+            }
+        }
+    }
+
+    pub fn fixtures(&self) -> impl ExactSizeIterator<Item = Fixture<'_>> {
+        (0..self.obstacles.len() + self.paths.len()).map(|number| self.fixture(number))
     }
 }
 
@@ -75,6 +108,7 @@ impl Obstacle {
 pub(super) struct Register {
     /// Zones and floors.
     pub zones: Names,
+    pub paths: Names,
     /// The first `floor`, right or wrong.
     pub floor: Option<Span>,
 }
@@ -85,6 +119,7 @@ impl Register {
         areas: &mut Vec<AreaSource>,
         mut zones: Names,
         broken_floor: Option<Span>,
+        paths: Names,
         diagnostics: &mut Diagnostics,
     ) -> Self {
         let floor =
@@ -97,7 +132,7 @@ impl Register {
             }
         }
         zones.declare_sorted(areas, |source| &source.area.name, diagnostics);
-        Self { zones, floor }
+        Self { zones, paths, floor }
     }
 }
 

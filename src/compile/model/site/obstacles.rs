@@ -1,25 +1,21 @@
 //! `obstacle` and `obstacles from`.
 
-use std::sync::Arc;
-
 use super::regions::{self, Corners, Outline};
+use super::traits::Traits;
 use super::{Floor, Obstacle};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::limits::OBSTACLES;
 use crate::base::number::Number;
 use crate::base::source::Span;
-use crate::compile::model::figures::{Calculator, Figure, Figures};
+use crate::compile::model::figures::{Calculator, Figures};
 use crate::compile::model::imports::{Found, Importer, ObstacleRow, Selection};
-use crate::compile::model::names::{Names, bad_value};
+use crate::compile::model::names::Names;
 use crate::compile::model::passes::Context;
 use crate::compile::model::scope::{Import, Scope};
 use crate::compile::model::sections::ObstacleSource;
-use crate::compile::model::typing::Type;
-use crate::compile::model::units::named_well;
 use crate::compile::model::{Datum, Record};
-use crate::compile::syntax::PartWord;
 use crate::compile::syntax::tree::{self, Name, ObstaclesFrom, Parts};
-use crate::geometry::{Disc, Elevation, Rect, Region};
+use crate::geometry::{Disc, Rect, Region};
 
 pub(super) fn declare(
     sources: Vec<(Span, ObstacleSource)>,
@@ -103,7 +99,7 @@ fn imported(
         importer.try_to_open(file, cx);
         return Found::default();
     };
-    let given = Vec::from_iter(template.with.iter().map(|entry| &*entry.0));
+    let given = Vec::from_iter(template.traits.with.iter().map(|entry| &*entry.0));
     let found =
         Selection::of(file, scope, cx).map(|selection| importer.obstacles(&selection, &read, &given, cx));
     let (Found { rows, whole }, mut calculator) = (found.unwrap_or_default(), Calculator::new(scope, cx));
@@ -122,32 +118,15 @@ fn imported(
 /// What a statement says of each of its obstacles.
 struct Template {
     outline: Outline,
-    level: Option<Figure>,
-    height: Option<Figure>,
-    with: Vec<(Arc<str>, Figure)>,
+    traits: Traits,
 }
 
 impl Template {
     /// `None` once its mistakes are reported.
     fn check(region: &tree::Region, parts: &Parts, figures: &mut Figures) -> Option<Self> {
         let outline = regions::check(region, figures);
-        let [level, height] =
-            [(PartWord::Level, "a level"), (PartWord::Height, "a height")].map(|(word, what)| {
-                parts
-                    .formula(word)
-                    .map_or(Some(None), |formula| figures.check(formula, Type::Number, what).map(Some))
-            });
-        let with = named_well(parts, "an obstacle", figures.cx.diagnostics);
-        let attribute = |(name, formula): (&Name, _)| {
-            Some((name.text.as_str().into(), figures.check(formula, Type::Datum, "an attribute")?))
-        };
-        let with: Vec<_> = with.into_iter().map(attribute).collect();
-        Some(Self {
-            outline: outline?,
-            level: level?,
-            height: height?,
-            with: with.into_iter().collect::<Option<_>>()?,
-        })
+        let traits = Traits::check(parts, "an obstacle", figures);
+        Some(Self { outline: outline?, traits: traits? })
     }
 
     /// Leaves it without a region if it has a fault. `columns` are the attributes in its row.
@@ -159,10 +138,7 @@ impl Template {
         calculator: &mut Calculator,
     ) {
         let region = self.outline.region(corners, calculator);
-        let elevation =
-            self.level.as_ref().map_or(Some(None), |level| self.elevation(level, calculator).map(Some));
-        let with = self.with.iter().map(|(name, value)| Some((name.clone(), calculator.datum(value)?)));
-        let with: Option<Vec<_>> = Vec::from_iter(with).into_iter().collect();
+        let (elevation, with) = (self.traits.elevation(calculator), self.traits.attributes(calculator));
         let (Some(elevation), Some(with)) = (elevation, with) else { return };
         let has_attributes = columns.is_some() || !with.is_empty();
         let name = ("name".into(), Datum::text(&obstacle.name.text, obstacle.name.span));
@@ -170,21 +146,5 @@ impl Template {
             [name].into_iter().chain(with).chain(columns.into_iter().flat_map(Record::iter).cloned());
         (obstacle.region, obstacle.elevation) = (region, elevation);
         obstacle.attributes = has_attributes.then(|| attributes.collect());
-    }
-
-    fn elevation(&self, level: &Figure, calculator: &mut Calculator) -> Option<Elevation> {
-        let level = calculator.number(level);
-        let height = match self.height.as_ref().map(|height| calculator.number(height)) {
-            Some(Some(height)) if height.value < Number::ZERO => {
-                return calculator.refuse(bad_value(
-                    "a height cannot be negative",
-                    height.span,
-                    "write 0 or more",
-                ));
-            }
-            Some(height) => height?.value,
-            None => Number::ZERO,
-        };
-        Some(Elevation { level: level?.value, height })
     }
 }

@@ -1,0 +1,82 @@
+//! The way by a path between every two of some places.
+//!
+//! Many places share their nearest point of the path, so the way along it is found once for each two such feet.
+
+use indexmap::IndexMap;
+
+use super::field::{Field, Fields};
+use super::measure::{Key, Lengths, Ruler, Shifts, shift};
+use crate::base::diagnostic::Fallible;
+use crate::base::number::{Number, Rounding};
+use crate::base::source::Span;
+use crate::compile::model::{Fault, Value};
+use crate::geometry::distance::{COORDINATE_PLACES, unscaled};
+use crate::geometry::{Approach, Path};
+
+/// About how many plain operations it takes to measure from a point to a run, and between points of two runs.
+pub(super) const RUN_STEPS: usize = 10;
+const ALONG_STEPS: usize = 30;
+
+/// The places of one operand.
+struct Feet {
+    /// For each of its values, how far it is from the path, and the number of its foot; or what it is instead of a place.
+    places: Vec<Result<(i128, usize), Value>>,
+    /// Each is at no distance from the path.
+    feet: Vec<Approach>,
+}
+
+/// Small enough that three add up.
+fn scaled(length: &Number) -> Option<i128> {
+    Some(length.scaled(COORDINATE_PLACES, Rounding::Nearest)?.0).filter(|&digits| digits < i128::MAX / 3)
+}
+
+impl Feet {
+    fn of(field: &Field, path: &Path, shifts: &Shifts, ruler: &Ruler, span: Span) -> Self {
+        let mut feet = IndexMap::new();
+        let place = |place: &Value| {
+            let centre = ruler.point(place).map_err(|fault| fault.at(span))?.ok_or_else(|| place.clone())?;
+            let by = shift(place, shifts);
+            let Approach { distance, nearest } =
+                path.approach(&[0, 1, 2].map(|axis| centre[axis].plus(&unscaled(by[axis]))));
+            let distance = scaled(&distance).ok_or_else(|| Fault::TooManyDigits.at(span))?;
+            Ok((distance, feet.insert_full(nearest, ()).0))
+        };
+        let places = field.values.iter().map(place).collect();
+        Self {
+            places,
+            feet: feet.into_keys().map(|nearest| Approach { distance: Number::ZERO, nearest }).collect(),
+        }
+    }
+
+    /// A foot counts once for each run that is nearest to it.
+    fn count(&self) -> usize {
+        self.feet.iter().map(|foot| foot.nearest.len()).sum()
+    }
+}
+
+pub(super) fn tabulate(
+    path: &Path,
+    shifts: &Shifts,
+    [a, b]: [&Field; 2],
+    ruler: &Ruler,
+    fields: &mut Fields,
+    span: Span,
+) -> Fallible<Field> {
+    fields.work((a.values.len() + b.values.len()) * path.runs().len() * RUN_STEPS)?;
+    let [from, to] = [a, b].map(|field| Feet::of(field, path, shifts, ruler, span));
+    fields.work(from.count() * to.count() * ALONG_STEPS)?;
+    let pairs = from.feet.iter().flat_map(|first| to.feet.iter().map(move |second| [first, second]));
+    let along = Vec::from_iter(pairs.map(|feet| scaled(&path.way(feet))));
+    let key = |first, second| match (
+        &from.places[a.classes.code(first, second)],
+        &to.places[b.classes.code(first, second)],
+    ) {
+        (Ok((out, start)), Ok((back, end))) => along[start * to.feet.len() + end].map_or_else(
+            || Key::Value(Fault::TooManyDigits.at(span)),
+            |along| Key::Along(out + along + back),
+        ),
+        (Err(other), _) | (_, Err(other)) => Key::Value(other.clone()),
+    };
+    let mut lengths = Lengths::default();
+    fields.tabulate(a.classes.over.with(b.classes.over), key, |key| lengths.value(key))
+}
