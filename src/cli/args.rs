@@ -56,7 +56,7 @@ pub(super) enum Command {
     Compare(Compare),
     /// Show what changed in meaning between two models, and what that does to the optimum
     #[command(
-        after_help = "Examples:\n  weberc diff old.weber new.weber\n  weberc diff main:plant.weber plant.weber"
+        after_help = "Examples:\n  weberc diff old.weber new.weber\n  weberc diff main:plant.weber plant.weber\n  weberc diff plant.weber --set price=0.07"
     )]
     Diff(Diff),
     /// Format models and layouts in place
@@ -160,8 +160,9 @@ pub(super) struct Compare {
 pub(super) struct Diff {
     /// A file, or REVISION:PATH to read it and its spreadsheets from git
     pub old: PathBuf,
-    /// Likewise
-    pub new: PathBuf,
+    /// Likewise. Without it, OLD as it is written is compared with what the flags make of it
+    #[arg(required_unless_present_any = ["set", "pin", "shape", "max_moves"])]
+    pub new: Option<PathBuf>,
     /// Print and solve nothing if there is no change in meaning, and else name the model first
     #[arg(long)]
     pub only_changed: bool,
@@ -239,9 +240,21 @@ pub(super) struct WhatIf {
     /// Hold a unit to a position
     #[arg(long, value_name = "UNIT=POSITION", value_parser = assignment)]
     pin: Vec<String>,
+    /// Move at most K units from where they stand today; for `compare`, from the saved layout
+    #[arg(long, value_name = "K")]
+    max_moves: Option<usize>,
 }
 
 impl WhatIf {
+    /// The flags that change the model, as they would be typed.
+    pub fn spelled(&self) -> String {
+        let shape = self.overrides().shape.map(|kind| format!("--shape {}", kind.name()));
+        let sets = self.set.iter().map(|set| format!("--set {set}"));
+        let pins = self.pin.iter().map(|pin| format!("--pin {pin}"));
+        let moves = self.max_moves.map(|most| format!("--max-moves {most}"));
+        Vec::from_iter(shape.into_iter().chain(sets).chain(pins).chain(moves)).join(" ")
+    }
+
     pub fn overrides(&self) -> Overrides {
         let kind = |shape| match shape {
             Shape::Chain => Kind::Chain,
@@ -257,6 +270,7 @@ impl WhatIf {
                 .map(|(name, value)| (name.into(), value.into()))
                 .collect(),
             pins: self.pin.iter().map(|text| Pin { text: text.clone(), equals: None }).collect(),
+            max_moves: self.max_moves,
             memory: None,
         }
     }

@@ -12,8 +12,9 @@ use super::args::{Format, Resources, WhatIf};
 use super::output::{Exit, Output};
 use super::progress::Display;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, closest};
-use crate::base::source::{Origin, Sources};
+use crate::base::source::{FileId, Origin, Sources};
 use crate::compile::Compiled;
+use crate::compile::definitions::Definitions;
 use crate::compile::layout::Layout;
 use crate::compile::model::Overrides;
 use crate::engine::{Session, Solved, Status, stopped_before};
@@ -29,11 +30,14 @@ use crate::solve::Control;
 const GRACE: Duration = Duration::from_millis(300);
 const STACK_BYTES: usize = 8 << 20;
 
+/// A model, and the files that it was read from.
+type Read = (Compiled, Vec<PathBuf>);
+
 pub(super) struct Runner<'a> {
     session: Session,
     /// Set by a signal.
     stop: Arc<AtomicBool>,
-    overrides: Overrides,
+    pub overrides: Overrides,
     resources: &'a Resources,
 }
 
@@ -41,6 +45,7 @@ pub(super) struct Runner<'a> {
 pub(super) struct Loaded {
     pub plant: Plant,
     pub sources: Sources,
+    pub definitions: Definitions,
     /// The files that it was read from.
     pub inputs: Vec<PathBuf>,
 }
@@ -73,21 +78,49 @@ impl<'a> Runner<'a> {
 
     /// Also gives what was read from spreadsheets, even if the model has errors.
     pub fn load_with_imports(&self, path: &Path, out: &mut Output) -> (Result<Loaded, Exit>, Vec<Summary>) {
-        let Some((Compiled { sources, diagnostics, plant, stages, imports, .. }, inputs)) =
-            self.read_in_time(path)
+        self.accept(self.read_in_time(path, None, &self.overrides), true, out)
+    }
+
+    /// The same model with other overrides. Its warnings have been told.
+    pub fn reload(
+        &self,
+        path: &Path,
+        loaded: &Loaded,
+        overrides: &Overrides,
+        out: &mut Output,
+    ) -> Result<Loaded, Exit> {
+        self.accept(self.read_in_time(path, Some(loaded), overrides), false, out).0
+    }
+
+    /// The same, in silence. `None` if it has a mistake.
+    pub fn try_reload(&self, path: &Path, loaded: &Loaded, overrides: &Overrides) -> Option<Plant> {
+        let (compiled, _) = self.read_in_time(path, Some(loaded), overrides)?;
+        self.session.count(compiled.stages);
+        compiled.plant
+    }
+
+    fn accept(
+        &self,
+        read: Option<Read>,
+        tells_warnings: bool,
+        out: &mut Output,
+    ) -> (Result<Loaded, Exit>, Vec<Summary>) {
+        let Some((Compiled { sources, diagnostics, plant, stages, definitions, imports, .. }, inputs)) = read
         else {
             out.json(|json| json.status = Status::Stopped.into());
             out.tell(&stopped_before("the model was read"), &Sources::default());
             return (Err(Exit::Stopped), Vec::new());
         };
         self.session.count(stages);
-        out.tell_all(&diagnostics, &sources);
+        if tells_warnings || plant.is_none() {
+            out.tell_all(&diagnostics, &sources);
+        }
         let in_flag = |error: &Diagnostic| {
             error.file.is_some_and(|file| sources[file].origin == Origin::CommandLine)
                 && matches!(error.code, Code::Syntax | Code::DecimalComma)
         };
         let loaded = match plant {
-            Some(plant) => Ok(Loaded { plant, sources, inputs }),
+            Some(plant) => Ok(Loaded { plant, sources, definitions, inputs }),
             None if diagnostics.shown().iter().any(in_flag) => Err(Exit::Usage),
             None if diagnostics
                 .shown()
@@ -102,13 +135,15 @@ impl<'a> Runner<'a> {
         (loaded, imports)
     }
 
-    /// Reading has no points at which to stop, so it runs on a thread that can be left behind.
-    fn read_in_time(&self, path: &Path) -> Option<(Compiled, Vec<PathBuf>)> {
+    /// Reading has no points at which to stop, so it runs on a thread that can be left behind. The text of a model that
+    /// was read `earlier` is used again, since a pipe can be read only once.
+    fn read_in_time(&self, path: &Path, earlier: Option<&Loaded>, overrides: &Overrides) -> Option<Read> {
         let (sender, receiver) = mpsc::channel();
-        let (model, overrides) = (path.to_owned(), self.overrides.clone());
+        let bytes = || earlier.map(|loaded| loaded.sources[FileId::default()].text.as_bytes().to_vec());
+        let job = (path.to_owned(), bytes(), overrides.clone());
         let reader = std::thread::Builder::new()
             .stack_size(STACK_BYTES)
-            .spawn(move || sender.send(read(&model, &overrides)).is_ok());
+            .spawn(move || sender.send(read(&job.0, job.1, &job.2)).is_ok());
         loop {
             let stopped = self.session.is_stopped();
             match receiver.recv_timeout(if stopped { GRACE } else { GRACE / 6 }) {
@@ -117,7 +152,7 @@ impl<'a> Runner<'a> {
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => match reader.map(|reader| reader.join()) {
                     Ok(Err(panic)) => std::panic::resume_unwind(panic),
-                    _ => return Some(read(path, &self.overrides)),
+                    _ => return Some(read(path, bytes(), overrides)),
                 },
             }
         }
@@ -161,12 +196,12 @@ impl Loaded {
     }
 }
 
-fn read(path: &Path, overrides: &Overrides) -> (Compiled, Vec<PathBuf>) {
+fn read(path: &Path, bytes: Option<Vec<u8>>, overrides: &Overrides) -> Read {
     let (name, folder) = (files::display_name(path), Folder::of(path));
     if let Some(revision) = Revision::parse(path) {
         return (compile_read(&name, revision.model(), &revision, overrides), folder.into_inputs());
     }
-    let bytes = files::read(path);
+    let bytes = bytes.map_or_else(|| files::read(path), Ok);
     let commands = if bytes.is_err() { super::command_names() } else { Vec::new() };
     let mut compiled = compile_read(&name, bytes, &folder, overrides);
     if let Some(command) = closest(&name, commands.iter().map(String::as_str)) {

@@ -1,5 +1,6 @@
 //! The front end from bytes to a checked `Plant`, shared by the command line, the language server and the library.
 
+pub(crate) mod definitions;
 pub(crate) mod draft;
 pub(crate) mod formats;
 pub(crate) mod layout;
@@ -14,6 +15,7 @@ use crate::base::bytes::Bytes;
 use crate::base::decode::decode;
 use crate::base::diagnostic::Diagnostics;
 use crate::base::source::{FileId, Sources};
+use crate::compile::definitions::Definitions;
 use crate::compile::formats::Format;
 use crate::compile::model::{Context, Loader, Model, Overrides};
 use crate::compile::syntax::tree::{Name, Statement};
@@ -29,6 +31,7 @@ pub(crate) struct Compiled {
     /// `None` if there is an error.
     pub plant: Option<Plant>,
     pub stages: Stages,
+    pub definitions: Definitions,
     /// The units, positions and obstacles, also of a model with errors.
     pub declared: Vec<(Namespace, Name)>,
     /// What was read from each spreadsheet, in the order of the statements.
@@ -74,7 +77,7 @@ impl Compiled {
         loader: &dyn Loader,
         overrides: &Overrides,
     ) -> Option<Model> {
-        let Self { sources, diagnostics, stages, .. } = self;
+        let Self { sources, diagnostics, stages, definitions, .. } = self;
         diagnostics.note(formats::refuse_foreign(name, &bytes))?;
         diagnostics.extend(formats::ignored_evidence(name, loader));
         let file = diagnostics.note(decode(sources, name, bytes))?;
@@ -83,6 +86,7 @@ impl Compiled {
             return Some(model::adopt(model, overrides, &mut Context { sources, diagnostics }));
         }
         let statements = stages.time("parse", || syntax::parse(file, &sources[file].text, diagnostics));
+        *definitions = Definitions::of(&statements, &sources[file].text, overrides);
         Some(stages.time("resolve", || {
             model::build(file, statements, overrides, loader, &mut Context { sources, diagnostics })
         }))

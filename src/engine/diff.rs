@@ -1,7 +1,7 @@
 //! `diff`: two models, and what the difference does to the optimum.
 
 use super::answer::{Move, Solved, Status};
-use super::changes::{Change, changes};
+use super::changes::{Change, Redefined, changes};
 use super::rules::{Breach, judge, misplaced};
 use super::session::{Session, Task, stopped_before};
 use crate::compile::layout::Layout;
@@ -23,8 +23,11 @@ impl Session {
         changes(old, new, &self.control).is_ok_and(|changes| changes.is_empty())
     }
 
-    pub fn diff(&self, old: &Plant, new: &Plant) -> Difference {
-        let changes = changes(old, new, &self.control);
+    pub fn diff(&self, old: &Plant, new: &Plant, redefined: Option<Redefined>) -> Difference {
+        let changes = match redefined {
+            Some(redefined) => redefined.changes(old, new, &self.control),
+            None => changes(old, new, &self.control),
+        };
         // The old model gets half of the time, or a hard one would leave the new model none.
         let control = self.control.half_the_time();
         let outcome =

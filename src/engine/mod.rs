@@ -21,9 +21,9 @@ mod solving;
 pub(crate) use self::alternatives::{Alternatives, LoneMove, NoRegrets};
 pub(crate) use self::answer::{Answer, Move, Priced, Solved, Status};
 pub(crate) use self::binding::{Binding, Spacing, TightRule};
-pub(crate) use self::changes::Change;
 #[cfg(any(test, fuzzing))]
 pub(crate) use self::changes::changes;
+pub(crate) use self::changes::{Change, Redefined};
 pub(crate) use self::compare::{Comparison, Review};
 pub(crate) use self::diff::Difference;
 pub(crate) use self::rules::Breach;

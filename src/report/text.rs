@@ -13,7 +13,7 @@ use crate::plant::Plant;
 use crate::problem::Cost;
 use crate::solve::Needs;
 
-/// A change to one `let` can touch every link; this many of a kind are listed.
+/// A change to one spreadsheet can touch every link; this many of a kind are listed.
 const LISTED_CHANGES: usize = 40;
 
 fn names<'a>(names: impl Iterator<Item = &'a str>) -> String {

@@ -18,6 +18,7 @@ pub(crate) struct Overrides {
     /// Each is the name of a `let`, and a formula.
     pub sets: Vec<(String, String)>,
     pub pins: Vec<Pin>,
+    pub max_moves: Option<usize>,
     /// What the model's cost tables may take.
     pub memory: Option<Bytes>,
 }

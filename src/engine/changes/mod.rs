@@ -1,6 +1,7 @@
 //! What differs in meaning between two models. Order, formatting and the way a cost is written do not count.
 
 mod formulas;
+mod lets;
 mod links;
 mod normal_form;
 mod site;
@@ -9,6 +10,7 @@ mod units;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::lets::Redefined;
 use crate::base::name::{counted, natural_order, written};
 use crate::base::number::Decimal;
 use crate::plant::{Plant, Position};
@@ -17,6 +19,7 @@ use crate::solve::{Control, Stopped};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Subject {
+    Let,
     Shape,
     Floor,
     Position,
@@ -31,6 +34,7 @@ pub(crate) enum Subject {
 impl Subject {
     pub fn name(self) -> &'static str {
         match self {
+            Self::Let => "let",
             Self::Shape => "shape",
             Self::Floor => "floor",
             Self::Position => "position",
@@ -52,11 +56,9 @@ pub(crate) struct Change {
 }
 
 /// If it is stopped, the error holds the changes found so far.
-pub(crate) fn changes(
-    old: &Plant,
-    new: &Plant,
-    control: &Control,
-) -> Result<Vec<Change>, (Vec<Change>, Stopped)> {
+type Found = Result<Vec<Change>, (Vec<Change>, Stopped)>;
+
+pub(crate) fn changes(old: &Plant, new: &Plant, control: &Control) -> Found {
     let shared = |(at, position): (usize, &Position)| Some([old.find_position(&position.name)?, at]);
     let positions = new.positions.iter().enumerate().filter_map(shared);
     let positions = positions.filter(|_| old.is_on_floors() == new.is_on_floors()).collect();

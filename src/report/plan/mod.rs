@@ -8,6 +8,7 @@ mod dimensions;
 mod equipment;
 mod hatching;
 mod legend;
+mod paint;
 mod pipes;
 mod room;
 mod router;
@@ -46,24 +47,24 @@ pub(crate) fn file(subject: Subject) -> String {
         height += strip.height.ceil();
     }
     let paper = r#"<rect class="paper" width="100%" height="100%"/>"#;
-    element(
-        subject.title,
-        [width, height],
-        &format!("<style>\n{STYLE}</style>\n<defs>{patterns}</defs>\n{paper}\n{body}"),
-    )
+    let body = format!("<defs>{patterns}</defs>\n{paper}\n{body}");
+    element(subject.title, [width, height], &format!("<style>\n{STYLE}</style>\n"), &body)
 }
 
 /// For a page that has the style and a heading. Each storey is an element, so that printing can part them.
 pub(super) fn inline(subject: Subject) -> String {
     let Drawing { width, patterns, mut strips } = Drawing::of(subject);
     strips[0].body += &format!("<defs>{patterns}</defs>");
-    strips.iter().map(|strip| element(subject.title, [width, strip.height], &strip.body)).collect()
+    strips.iter().map(|strip| element(subject.title, [width, strip.height], "", &strip.body)).collect()
 }
 
-fn element(title: &str, [width, height]: [f64; 2], body: &str) -> String {
+fn element(title: &str, [width, height]: [f64; 2], style: &str, body: &str) -> String {
     let size = format!(r#"width="{width:.0}" height="{height:.0}" viewBox="0 0 {width:.0} {height:.0}""#);
     let label = format!(r#"role="img" aria-label="Plan of {}""#, escaped(title));
-    format!("<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"weberc\" {label} {size}>\n{body}</svg>\n")
+    let (font, body) = (r#"font-family="Helvetica, Arial, sans-serif""#, paint::painted(body));
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"weberc\" {label} {size} {font}>\n{style}{body}</svg>\n"
+    )
 }
 
 /// Nothing for the ground of a plan that has no floors and no other storey.

@@ -1,0 +1,55 @@
+//! A changed `let` is told once, in place of all that follows from it. What follows is found by compiling the old model
+//! with the new `let`s, so a change with any other cause is still told.
+
+use indexmap::{IndexMap, IndexSet};
+
+use super::{Change, Found, Subject, changes};
+use crate::base::name::{clipped, counted, joined};
+use crate::compile::definitions::Redefinition;
+use crate::plant::Plant;
+use crate::solve::Control;
+
+const LONGEST_FORMULA: usize = 120;
+
+/// The old model with the new one's `let`s.
+#[derive(Clone, Copy)]
+pub(crate) struct Redefined<'a> {
+    pub lets: &'a [Redefinition],
+    pub plant: &'a Plant,
+}
+
+impl Redefined<'_> {
+    /// The same as `changes`, in fewer lines.
+    pub fn changes(self, old: &Plant, new: &Plant, control: &Control) -> Found {
+        let all = changes(old, new, control)?;
+        if all.is_empty() {
+            return Ok(all);
+        }
+        let (Ok(effects), Ok(rest)) = (changes(old, self.plant, control), changes(self.plant, new, control))
+        else {
+            return Ok(all);
+        };
+        if effects.is_empty() {
+            return Ok(all);
+        }
+        let mut found = Vec::from_iter(self.lets.iter().map(|Redefinition { name, formulas }| {
+            let [old, new] = formulas.each_ref().map(|formula| clipped(formula, LONGEST_FORMULA));
+            Change { kind: Subject::Let, name: name.clone(), what: format!("{old} → {new}") }
+        }));
+        let verb = if found.len() == 1 { "it changes" } else { "together they change" };
+        if let Some(last) = found.last_mut() {
+            last.what += &format!("; {verb} {}", tally(&effects));
+        }
+        found.extend(rest);
+        Ok(found)
+    }
+}
+
+/// As in "2 units and 44 links".
+fn tally(changes: &[Change]) -> String {
+    let mut names = IndexMap::<&str, IndexSet<&str>>::new();
+    for change in changes {
+        names.entry(change.kind.name()).or_default().insert(&change.name);
+    }
+    joined(Vec::from_iter(names.iter().map(|(kind, names)| counted(names.len(), kind))), "and")
+}
