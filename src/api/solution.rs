@@ -158,7 +158,7 @@ impl Layout {
         self.plant.find_unit(&normalised(unit))
     }
 
-    /// The sum of its units' and links' costs. On floors they are added before they are rounded.
+    /// The sum of its units' and links' costs, and of the model's `cost` statements. On floors they are added before they are rounded.
     pub fn total(&self) -> Decimal {
         self.plant.money(self.priced.total)
     }

@@ -40,7 +40,7 @@ pub(super) struct Cli {
 pub(super) enum Command {
     /// Find the best layout (the default command)
     #[command(
-        after_help = "Examples:\n  weberc plant.weber --save plant.layout --report plant.html\n  weberc plant.weber --set lift=6 --best 3\n  weberc plant.weber --time-limit 60 --format json"
+        after_help = "Examples:\n  weberc plant.weber --save plant.layout --report plant.html\n  weberc plant.weber --set lift=6 --best 3\n  weberc plant.weber --max-moves 2\n  weberc plant.weber --time-limit 60 --format json"
     )]
     Solve(Solve),
     /// Check models without solving them

@@ -3,12 +3,13 @@ use super::output::{Exit, Output};
 use super::pictures::title;
 use super::runner::Runner;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
-use crate::engine::{Comparison, Review};
+use crate::engine::{Comparison, Review, Today, keep_near};
 use crate::report::subject::Before;
 use crate::report::{json, text};
 
 pub(super) fn run(args: &Compare, out: &mut Output) -> Result<(), Exit> {
-    let runner = Runner::new(&args.changes, &args.resources, out).interruptible();
+    let mut runner = Runner::new(&args.changes, &args.resources, out).interruptible();
+    let max_moves = runner.overrides.max_moves.take();
     let (mut loaded, mut diagnostics) = (runner.load(&args.model, out)?, Diagnostics::default());
     args.pictures
         .check(&loaded, std::slice::from_ref(&args.layout), None)
@@ -17,14 +18,20 @@ pub(super) fn run(args: &Compare, out: &mut Output) -> Result<(), Exit> {
         out.tell_all(&diagnostics, &loaded.sources);
         return Err(Exit::Invalid);
     };
+    if let Some(most) = max_moves {
+        keep_near(&mut loaded.plant, &layout, most);
+    }
     let (plant, review) = (&loaded.plant, Review::of(&layout, &loaded.plant));
     diagnostics.extend(review.warnings().cloned());
     out.tell_all(&diagnostics, &loaded.sources);
 
     let Comparison { solved, moves } = runner.ask(out, |session| session.compare(plant, &layout, &review));
     loaded.conclude(&solved, out);
-    out.text =
-        solved.answer(plant).map_or(String::new(), |answer| text::comparison(answer, review.total, &moves));
+    let today = solved.answer(plant).and_then(|answer| Today::of(answer, None));
+    if let Some(answer) = solved.answer(plant) {
+        out.text = text::comparison(answer, today.as_ref(), review.total, &moves);
+        out.json(|json| json.add_today(answer, today.as_ref()));
+    }
     out.json(|json| {
         json.current_total = Some(review.total.map(|total| json::money(plant, total)));
         json.add_moves(plant, &moves);
@@ -40,7 +47,7 @@ pub(super) fn run(args: &Compare, out: &mut Output) -> Result<(), Exit> {
             changes: &[],
         };
         let title = format!("{} → the best layout of {}", title(&args.layout), title(&args.model));
-        args.pictures.write(&title, (&loaded, answer), Some(&before), &runner, out)
+        args.pictures.write(&title, (&loaded, answer, today.as_ref()), Some(&before), &runner, out)
     });
     runner.add_stats(out);
     written?;

@@ -5,7 +5,7 @@ use super::runner::{Loaded, Runner};
 use crate::base::name::printable;
 use crate::compile::definitions::Redefinition;
 use crate::compile::model::Overrides;
-use crate::engine::{Difference, Redefined};
+use crate::engine::{Difference, Redefined, Today};
 use crate::plant::Plant;
 use crate::report::subject::Before;
 use crate::report::{json, text};
@@ -48,7 +48,8 @@ pub(super) fn run(args: &Diff, out: &mut Output) -> Result<(), Exit> {
             moves: &moves,
             changes: &changes,
         };
-        args.pictures.write(&both_titles(args), (&new, answer), Some(&before), &runner, out)
+        let today = Today::of(answer, None);
+        args.pictures.write(&both_titles(args), (&new, answer, today.as_ref()), Some(&before), &runner, out)
     });
     runner.add_stats(out);
     written.and(Exit::unless_done(after.status))

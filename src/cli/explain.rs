@@ -45,7 +45,7 @@ fn by_regrets(loaded: &Loaded, unit: Option<usize>, runner: &Runner, out: &mut O
         (Some(answer), Some(regrets), Format::Json) => {
             out.json(|json| json.add_regrets(answer.plant, &regrets))
         }
-        (Some(answer), None, Format::Text) => out.text = text::solution(answer),
+        (Some(answer), None, Format::Text) => out.text = text::solution(answer, None),
         _ => {}
     }
     solved.status

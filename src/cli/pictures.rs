@@ -6,7 +6,7 @@ use super::args::Pictures;
 use super::output::{Exit, Output};
 use super::runner::{Loaded, Runner};
 use crate::base::diagnostic::Fallible;
-use crate::engine::{Answer, Binding, SIDE_TIME};
+use crate::engine::{Answer, Binding, SIDE_TIME, Today};
 use crate::host::files::display_name;
 use crate::host::writing::{check_distinct, check_target, unwritable, write_whole};
 use crate::report::subject::{Before, Subject};
@@ -46,7 +46,7 @@ impl Pictures {
     pub fn write(
         &self,
         title: &str,
-        (loaded, answer): (&Loaded, Answer),
+        (loaded, answer, today): (&Loaded, Answer, Option<&Today>),
         before: Option<&Before>,
         runner: &Runner,
         out: &mut Output,
@@ -58,7 +58,7 @@ impl Pictures {
             Some(_) => runner.ask(out, |session| session.binding(answer, Some(SIDE_TIME))),
             None => Binding::of(answer),
         };
-        let subject = Subject { title, answer, sources: &loaded.sources, binding: &binding, before };
+        let subject = Subject { title, answer, sources: &loaded.sources, binding: &binding, today, before };
         for path in &self.plan {
             let text = if is_dxf(path) { dxf::drawing(subject) } else { plan::file(subject) };
             write_whole(path, &text).map_err(|error| out.fail(*error))?;

@@ -7,7 +7,7 @@ use super::runner::{Loaded, Runner};
 use super::save::Target;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::compile::layout::Layout;
-use crate::engine::{self, Answer, Priced, Request, Review, Status};
+use crate::engine::{self, Answer, Priced, Request, Review, Status, Today};
 use crate::host::writing::check_target;
 use crate::report::{csv, text};
 
@@ -27,10 +27,13 @@ pub(super) fn run(args: &Solve, out: &mut Output) -> Result<(), Exit> {
     let starts: Vec<&Layout> = start.iter().chain(target.iter().flat_map(|target| &target.layout)).collect();
     let method = if args.method == Method::Chain { engine::Method::Chain } else { engine::Method::Auto };
     let plant = &loaded.plant;
-    let (solved, ranked) = runner.ask(out, |session| {
-        let mut solved = session.solve(plant, Request { method, starts: &starts });
+    let may_move = runner.overrides.max_moves.is_some_and(|most| most > 0) && args.method == Method::Auto;
+    let (solved, ranked, unmoved) = runner.ask(out, |session| {
+        let unmoved = may_move.then(|| session.without_moves(plant)).flatten();
+        let found = unmoved.as_ref().and_then(|unmoved| unmoved.best.as_ref());
+        let mut solved = session.solve(plant, Request { method, starts: &starts, found });
         let ranked = args.best.and_then(|count| session.rank(plant, &mut solved, count as usize));
-        (solved, ranked)
+        (solved, ranked, unmoved)
     });
     loaded.conclude(&solved, out);
     if solved.status == Status::Invalid {
@@ -38,11 +41,13 @@ pub(super) fn run(args: &Solve, out: &mut Output) -> Result<(), Exit> {
     }
     let mut written = Ok(());
     if let Some(answer) = solved.answer(plant) {
-        print(answer, ranked.as_deref(), out);
+        let today = Today::of(answer, unmoved.as_ref());
+        print(answer, today.as_ref(), ranked.as_deref(), out);
         let saved =
             target.map_or(Ok(()), |target| target.save(answer, out)).map_err(|error| out.fail(*error));
-        written = saved
-            .and_then(|()| args.pictures.write(&title(&args.model), (&loaded, answer), None, &runner, out));
+        written = saved.and_then(|()| {
+            args.pictures.write(&title(&args.model), (&loaded, answer, today.as_ref()), None, &runner, out)
+        });
     }
     runner.add_stats(out);
     written.and(Exit::unless_done(solved.status))
@@ -67,10 +72,13 @@ fn read_start(path: &Path, loaded: &mut Loaded, out: &mut Output) -> Result<Layo
     layout.ok_or(Exit::Invalid)
 }
 
-fn print(answer: Answer, ranked: Option<&[Priced]>, out: &mut Output) {
+fn print(answer: Answer, today: Option<&Today>, ranked: Option<&[Priced]>, out: &mut Output) {
+    out.json(|json| json.add_today(answer, today));
     match (out.format, ranked) {
-        (Format::Text, None) => out.text = text::solution(answer),
-        (Format::Text, Some(ranked)) => out.text = text::solution(answer) + &text::ranking(answer, ranked),
+        (Format::Text, None) => out.text = text::solution(answer, today),
+        (Format::Text, Some(ranked)) => {
+            out.text = text::solution(answer, today) + &text::ranking(answer, ranked)
+        }
         (Format::Csv, None) => out.text = csv::solution(answer),
         (Format::Csv, Some(ranked)) => out.text = csv::ranking(answer, ranked),
         (Format::Json, None) => {}

@@ -6,6 +6,7 @@ pub(crate) mod formats;
 pub(crate) mod layout;
 mod lower;
 pub(crate) mod model;
+mod most_moves;
 pub(crate) mod syntax;
 mod wrong_shape;
 
@@ -57,6 +58,9 @@ pub(crate) fn compile(name: &str, bytes: Vec<u8>, loader: &dyn Loader, overrides
     compiled.plant = compiled
         .read(name, bytes, loader, overrides)
         .and_then(|model| compiled.check(model, overrides.memory));
+    if let Some((plant, most)) = compiled.plant.as_mut().zip(overrides.max_moves) {
+        most_moves::limit(plant, most, &mut compiled.sources, &mut compiled.diagnostics);
+    }
     compiled
 }
 

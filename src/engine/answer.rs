@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::base::diagnostic::Diagnostic;
+use crate::base::name::counted;
 use crate::geometry::Orientation;
 use crate::plant::Plant;
 use crate::problem::{Cost, Pose};
@@ -122,10 +123,24 @@ impl<'a> Answer<'a> {
             .map(|&unit| (unit, self.position(unit), self.plant.own_cost(unit, self.poses[unit])))
     }
 
+    /// The name of each `cost`, and what it comes to.
+    pub fn layout_costs(&self) -> Vec<(&'a str, Cost)> {
+        let terms = self.plant.layout_terms.iter().zip(self.plant.problem.layout_costs(self.poses));
+        terms.filter_map(|(term, cost)| Some((term.name.as_deref()?, cost))).collect()
+    }
+
+    /// What limits a claim to be the best, after a space. It is empty but for `compare --max-moves`.
+    pub fn scope(&self) -> String {
+        self.plant
+            .problem
+            .near()
+            .map_or(String::new(), |(_, most)| format!(" within {}", counted(most, "move")))
+    }
+
     /// What follows the total.
     pub fn verdict(&self) -> String {
         if self.bound == self.total {
-            return "proved optimal".into();
+            return format!("proved optimal{}", self.scope());
         }
         let (gap, money) = (self.total - self.bound, |cost| self.plant.money(cost));
         let share = if self.total == 0 {
@@ -133,7 +148,12 @@ impl<'a> Answer<'a> {
         } else {
             format!(" ({:.2}%)", 100.0 * gap as f64 / self.total.abs() as f64)
         };
-        format!("not proved optimal: lower bound {}, gap {}{share}", money(self.bound), money(gap))
+        format!(
+            "not proved optimal{}: lower bound {}, gap {}{share}",
+            self.scope(),
+            money(self.bound),
+            money(gap)
+        )
     }
 }
 

@@ -21,6 +21,9 @@ pub(super) fn unfit(plant: &Plant) -> Option<Diagnostic> {
             "the recurrence needs a list of positions",
         ));
     }
+    if let Some(term) = plant.layout_terms.first() {
+        return Some(refusal("with a cost or a rule of the whole layout", term.span, "such as this"));
+    }
     let term =
         plant.problem.terms().iter().position(|it| matches!(it, Term::Pose { .. } | Term::Oriented(..)));
     let rule =

@@ -7,7 +7,7 @@ use super::session::Session;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::compile::layout::Layout;
 use crate::plant::Plant;
-use crate::problem::{Cost, Pose};
+use crate::problem::{Cost, Pose, Rule};
 
 /// A saved layout in the light of today's model.
 pub(crate) struct Review {
@@ -17,6 +17,12 @@ pub(crate) struct Review {
     pub total: Option<Cost>,
     pub breaches: Vec<Breach>,
     staleness: Vec<Diagnostic>,
+}
+
+/// From now on, the plant allows only layouts that are so near to a saved one.
+pub(crate) fn keep_near(plant: &mut Plant, layout: &Layout, most: usize) {
+    let near = Rule::Near { layout: layout.poses(plant).into(), most };
+    plant.problem = plant.problem.with_rules(plant.problem.rules().iter().cloned().chain([near]));
 }
 
 impl Review {

@@ -17,6 +17,7 @@ mod session;
 #[cfg(test)]
 mod site_tests;
 mod solving;
+mod today;
 
 pub(crate) use self::alternatives::{Alternatives, LoneMove, NoRegrets};
 pub(crate) use self::answer::{Answer, Move, Priced, Solved, Status};
@@ -24,9 +25,10 @@ pub(crate) use self::binding::{Binding, Spacing, TightRule};
 #[cfg(any(test, fuzzing))]
 pub(crate) use self::changes::changes;
 pub(crate) use self::changes::{Change, Redefined};
-pub(crate) use self::compare::{Comparison, Review};
+pub(crate) use self::compare::{Comparison, Review, keep_near};
 pub(crate) use self::diff::Difference;
 pub(crate) use self::rules::Breach;
 pub(crate) use self::saving::{Saving, save};
 pub(crate) use self::session::{Session, Snapshot, Stats, stopped_before};
 pub(crate) use self::solving::{Method, RegretTable, Request, SIDE_TIME};
+pub(crate) use self::today::{Baseline, Relocation, Today};

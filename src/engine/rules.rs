@@ -1,11 +1,12 @@
 //! The rules that a layout breaks, in words.
 
 use crate::base::diagnostic::{Code, Diagnostic};
-use crate::base::name::{listed, ticked};
+use crate::base::name::{counted, joined, listed, ticked};
 use crate::base::number::Number;
 use crate::base::source::Span;
-use crate::geometry::{Part, Rect, Region};
-use crate::plant::{Plant, Strictest, intrusion, nearest_part};
+use crate::geometry::{Part, Rect, Region, Side};
+use crate::plant::{Plant, Restriction, Strictest, intrusion, nearest_part};
+use crate::problem::formula::Measure;
 use crate::problem::{self, Cost, Pose};
 
 /// A rule that a layout breaks.
@@ -52,14 +53,14 @@ impl<'a> Wording<'a> {
     pub fn of(&self, found: problem::Breach) -> Option<Breach> {
         let plant = self.plant;
         Some(match found {
-            problem::Breach::Layout { .. } => todo!(),
+            problem::Breach::Layout { term } => self.whole(term),
             problem::Breach::Forbidden { unit, term } => {
                 let label = if term == unit { "forbidden there" } else { "rules that out" };
                 breach(&[unit], self.stands(unit)?, plant.unit_terms[term], label)
             }
             problem::Breach::Restricted { rule } => {
-                let (unit, span) = (plant.restrictions[rule].rule.unit, plant.restrictions[rule].span);
-                breach(&[unit], self.stands(unit)?, span, "rules that out")
+                let Restriction { rule, span } = plant.restrictions.get(rule)?;
+                breach(&[rule.unit], self.stands(rule.unit)?, *span, "rules that out")
             }
             problem::Breach::ForbiddenPair { link, units } => {
                 let what = format!("{} with {}", self.stands(units[0])?, self.stands(units[1])?);
@@ -112,6 +113,32 @@ impl<'a> Wording<'a> {
                 }
             },
         })
+    }
+
+    /// Tells all that a term reads of the layout.
+    fn whole(&self, term: usize) -> Breach {
+        let (problem, span) = (&self.plant.problem, self.plant.layout_terms[term].span);
+        let placed = self.poses.iter().enumerate().filter_map(|(unit, pose)| Some((unit, (*pose)?)));
+        let (term, measures) = (&problem.layout_terms()[term], problem.measures(placed));
+        let mut facts = Vec::new();
+        for (sides, extent) in [([Side::West, Side::East], "wide"), ([Side::South, Side::North], "deep")] {
+            let [low, high] = sides.map(|side| term.measure(Measure::Side(side), &measures));
+            let [size, low, high] = [high.minus(&low), low, high].map(|length| length.brief());
+            let (axis, is_read) =
+                (["x", "y"][sides[0].axis()], sides.map(|side| term.reads(Measure::Side(side))));
+            facts.extend(
+                is_read
+                    .contains(&true)
+                    .then(|| format!("it is {size} {extent}, from {axis} = {low} to {high}")),
+            );
+        }
+        let top = || format!("its top level is {}", term.measure(Measure::Top, &measures).brief());
+        facts.extend(term.reads(Measure::Top).then(top));
+        facts.extend(
+            term.reads(Measure::Moves).then(|| format!("it moves {}", counted(measures.moves, "unit"))),
+        );
+        let what = if facts.is_empty() { "no layout meets it".into() } else { joined(facts, "and") };
+        breach(&[], what, span, "rules that out")
     }
 
     fn stands(&self, unit: usize) -> Option<String> {

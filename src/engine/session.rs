@@ -35,6 +35,8 @@ pub(super) enum Task {
     Solve,
     /// Choosing among tied optima.
     Nearest,
+    /// Placing new units while the others stay.
+    Baseline,
     Conflict,
     Rank,
     Explain,
@@ -46,6 +48,7 @@ impl Task {
     fn name(self) -> &'static str {
         match self {
             Self::Solve | Self::Nearest => "solve",
+            Self::Baseline => "baseline",
             Self::Conflict => "conflict",
             Self::Rank => "rank",
             Self::Explain => "explain",

@@ -8,6 +8,7 @@ use super::session::{Session, Task, resident, stopped_before};
 use super::{chain, conflict, doubts};
 use crate::base::bytes::Bytes;
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::name::counted;
 use crate::compile::layout::Layout;
 use crate::geometry::Orientation;
 use crate::plant::Plant;
@@ -31,6 +32,8 @@ pub(crate) struct Request<'a> {
     pub method: Method,
     /// Layouts to start from. The result is no dearer than any of them that is whole and allowed.
     pub starts: &'a [&'a Layout],
+    /// One more.
+    pub found: Option<&'a Priced>,
 }
 
 /// The cheapest layouts, best first.
@@ -52,7 +55,8 @@ impl Session {
         {
             return invalid(error);
         }
-        let starts = request.starts.iter().map(|layout| layout.poses(plant));
+        let found = request.found.map(|found| found.poses.iter().copied().map(Some).collect());
+        let starts = request.starts.iter().map(|layout| layout.poses(plant)).chain(found);
         let start = starts.min_by_key(|start| plant.problem.evaluate(start).total.unwrap_or(FORBIDDEN));
         let outcome = self.work(plant, Task::Solve, |job| {
             let job = Job { start: start.as_deref(), ..job };
@@ -129,7 +133,9 @@ impl Session {
         let Some(mut binding) = solved.answer(plant).map(|answer| self.binding(answer, None)) else {
             return (solved, None);
         };
-        binding.rules.retain(|rule| unit.is_none_or(|unit| rule.units.contains(&unit)));
+        binding
+            .rules
+            .retain(|rule| unit.is_none_or(|unit| rule.units.is_empty() || rule.units.contains(&unit)));
         if binding.rules.iter().any(|rule| rule.saving.is_none()) {
             solved.status = Status::Stopped;
             solved.notes.push(stopped_before("every saving was worked out"));
@@ -153,6 +159,13 @@ impl Session {
         let (ending, proof_needs) = (outcome.ending, self.control.progress().proof_needs);
         let mut solved = Solved::new(plant, outcome, preferred);
         solved.notes.extend(match (solved.status, ending) {
+            (Status::Infeasible, _) if let Some((_, most)) = plant.problem.near() => Some(
+                Diagnostic::new(
+                    Code::Infeasible,
+                    format!("no allowed layout is within {} of the saved one", counted(most, "move")),
+                )
+                .help("allow more with `--max-moves`, or leave it out"),
+            ),
             (Status::Infeasible, _) => {
                 Some(self.work(plant, Task::Conflict, |job| conflict::no_layout(plant, job)))
             }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Metric, Plant};
+use super::{Metric, Plant, spelled};
 use crate::base::number::Number;
 use crate::base::source::Span;
 use crate::geometry::{self, Elevation, Orientation, Rect, Spot, distance};
@@ -31,6 +31,12 @@ pub(crate) struct Leg {
 }
 
 impl Leg {
+    /// Its ends and its width, as a model spells them.
+    pub fn spelled(&self) -> String {
+        let width = self.width.as_ref().map_or(String::new(), |width| format!(" width {width}"));
+        format!("{} -- {}{width}", spelled(&self.ends[0]), spelled(&self.ends[1]))
+    }
+
     /// In plan. With no width it is a line or a point.
     pub fn strip(&self) -> Rect<Number> {
         let half = self.width.clone().unwrap_or_default().times(&Number::decimal(5, 1));

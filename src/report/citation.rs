@@ -4,7 +4,7 @@ use crate::base::name::clipped;
 use crate::base::source::{CELL_SEPARATOR, Origin, Sources};
 use crate::engine::TightRule;
 
-const LONGEST_QUOTE: usize = 160;
+pub(super) const LONGEST_QUOTE: usize = 160;
 
 pub(super) struct Citation<'a> {
     /// Its name, or else the line on which it is written, without its comment.

@@ -35,10 +35,15 @@ pub(crate) fn solution(answer: Answer) -> String {
         .link_shares(answer.poses)
         .into_iter()
         .map(|share| row("link", &[share.from, share.to], share.cost));
+    let costs = answer.layout_costs().into_iter().map(|(own, cost)| {
+        let mut row = row("cost", &[], cost);
+        row[1] = name(own);
+        row
+    });
     let bound = (answer.bound < answer.total).then(|| row("lower_bound", &[], answer.bound));
     write(
         ["kind", "unit", "position", "to_unit", "to_position", "cost"],
-        units.chain(links).chain([row("total", &[], answer.total)]).chain(bound),
+        units.chain(links).chain(costs).chain([row("total", &[], answer.total)]).chain(bound),
     )
 }
 

@@ -3,9 +3,10 @@
 use crate::base::number::Number;
 use crate::compile::layout::turned;
 use crate::engine::{Answer, Spacing, TightRule};
-use crate::geometry::Orientation;
+use crate::geometry::{Orientation, Rect, Side};
 use crate::plant::{LinkShare, Plant};
 use crate::problem::Pose;
+use crate::problem::formula::Measure;
 
 /// A millimetre, where lengths are metres.
 const PLACES: u32 = 3;
@@ -54,11 +55,46 @@ pub(super) fn extent(answer: Answer, unit: usize) -> String {
 }
 
 pub(super) fn length(answer: Answer, link: &LinkShare) -> Option<Number> {
-    answer.plant.distance(answer.poses[link.from], answer.poses[link.to])
+    let Answer { plant, poses, .. } = answer;
+    plant
+        .route(link.link, poses)
+        .map_or_else(|| plant.distance(poses[link.from], poses[link.to]), |it| it.length)
+}
+
+/// Empty if it has none.
+pub(super) fn label<'a>(plant: &'a Plant, link: &LinkShare) -> &'a str {
+    plant.links[link.link].label.as_deref().unwrap_or_default()
+}
+
+/// The name of the path that it goes by, or nothing.
+pub(super) fn via<'a>(Answer { plant, poses, .. }: Answer<'a>, link: &LinkShare) -> &'a str {
+    let route = (!plant.paths.is_empty()).then(|| plant.route(link.link, poses)).flatten();
+    route.and_then(|route| route.path).map_or("", |path| &plant.paths[path].name)
+}
+
+/// A place and a turn.
+pub(super) fn pose(plant: &Plant, pose: Pose) -> String {
+    standing(&plant.place(pose), pose.orientation)
+}
+
+/// Round all footprints and points, if a `cost` or a `require:` reads it.
+pub(super) fn layout_box(Answer { plant, poses, .. }: Answer) -> Option<Rect<Number>> {
+    let term = plant.problem.layout_terms().iter().find(|term| term.reads_outline())?;
+    let measures = plant.problem.measures(poses.iter().copied().enumerate());
+    let [west, east, south, north] = Side::ALL.map(|side| term.measure(Measure::Side(side), &measures));
+    Some(Rect { low: [west, south], high: [east, north] })
+}
+
+/// As in "40 × 25".
+pub(super) fn sides(rect: &Rect<Number>) -> String {
+    [0, 1].map(|axis| measure(&rect.high[axis].minus(&rect.low[axis]))).join(" × ")
 }
 
 /// Whom a rule holds.
 pub(super) fn held(plant: &Plant, rule: &TightRule) -> String {
+    if rule.units.is_empty() {
+        return "the whole layout".into();
+    }
     Vec::from_iter(rule.units.iter().map(|&unit| plant.unit(unit))).join(" with ")
 }
 
@@ -92,6 +128,12 @@ pub(super) fn of_unit(answer: Answer, unit: usize) -> String {
         Some(standing(&extent(answer, unit), answer.poses[unit].orientation)).filter(|it| !it.is_empty()),
     );
     parts.extend(plant.units[unit].height.as_ref().map(|height| format!("height {}", measure(height))));
+    parts.extend(plant.units[unit].existing.map(|today| {
+        match plant.problem.has_moved(unit, answer.poses[unit]) {
+            true => format!("moves from {}", pose(plant, today.pose)),
+            false => "stays".into(),
+        }
+    }));
     parts.push(format!("own cost {}", plant.money(plant.own_cost(unit, answer.poses[unit]))));
     parts.join(" · ")
 }
@@ -99,5 +141,9 @@ pub(super) fn of_unit(answer: Answer, unit: usize) -> String {
 pub(super) fn of_link(answer: Answer, link: &LinkShare) -> String {
     let plant = answer.plant;
     let length = length(answer, link).map_or(String::new(), |it| format!(" · length {}", measure(&it)));
-    format!("{} → {}{length} · cost {}", plant.unit(link.from), plant.unit(link.to), plant.money(link.cost))
+    let label = plant.links[link.link].label.as_ref().map_or(String::new(), |label| format!("{label}: "));
+    let via =
+        Some(via(answer, link)).filter(|it| !it.is_empty()).map_or(String::new(), |it| format!(" by {it}"));
+    let (from, to) = (plant.unit(link.from), plant.unit(link.to));
+    format!("{label}{from} → {to}{via}{length} · cost {}", plant.money(link.cost))
 }

@@ -17,6 +17,27 @@ pub(super) fn towards(from: Point, to: Point, along: f64, aside: f64) -> Point {
     [from[0] + x * along - y * aside, from[1] + y * along + x * aside]
 }
 
+pub(super) fn length(line: &[Point]) -> f64 {
+    line.windows(2).map(|leg| distance(leg[0], leg[1])).sum()
+}
+
+/// The part of a line between two distances from its start.
+pub(super) fn portion(line: &[Point], [from, to]: [f64; 2]) -> Vec<Point> {
+    let (mut part, mut gone) = (Vec::new(), 0.0);
+    for leg in line.windows(2) {
+        let length = distance(leg[0], leg[1]);
+        if from <= gone + length && gone <= to {
+            part.extend([from, to].map(|at| match at - gone {
+                along if along >= length => leg[1],
+                along => towards(leg[0], leg[1], along.max(0.0), 0.0),
+            }));
+        }
+        gone += length;
+    }
+    part.dedup();
+    part
+}
+
 /// The corners of an arrowhead that points from `from` to its tip.
 pub(super) fn arrowhead(from: Point, tip: Point, length: f64) -> [Point; 3] {
     [towards(tip, from, length, 0.45 * length), tip, towards(tip, from, length, -0.45 * length)]

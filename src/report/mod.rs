@@ -1,6 +1,7 @@
 //! From a plant and its solution to text, JSON, CSV, SVG, DXF and HTML. Knows nothing of how it was solved.
 
 mod citation;
+mod course;
 pub(crate) mod csv;
 pub(crate) mod dxf;
 pub(crate) mod export;
@@ -10,9 +11,12 @@ pub(crate) mod html;
 pub(crate) mod imports;
 pub(crate) mod json;
 mod kinds;
+mod lanes;
 mod markup;
 pub(crate) mod plan;
 mod site;
+mod staircase;
 pub(crate) mod subject;
 mod table;
 pub(crate) mod text;
+mod today;

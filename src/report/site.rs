@@ -5,7 +5,7 @@ use super::subject::{BEYOND_ANY_PLOT, drawable, unit_outline};
 use crate::base::number::Number;
 use crate::engine::Answer;
 use crate::geometry::Elevation;
-use crate::plant::Plant;
+use crate::plant::{Leg, Plant};
 
 /// In the order in which they are drawn.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,6 +33,22 @@ impl Feature<'_> {
     }
 }
 
+/// One leg of a path, in plan.
+pub(super) struct Track {
+    pub ends: [Point; 2],
+    pub strip: Rect,
+    /// Whether its strip keeps footprints off on this level.
+    pub blocks: bool,
+}
+
+impl Track {
+    fn of(leg: &Leg) -> Option<Self> {
+        let [from, to] = leg.ends.each_ref().map(|end| drawable(end).map(|[x, y, _]| [x, y]));
+        let strip = approximate(&crate::geometry::Region::Rectangle(leg.strip()))?.outline();
+        Some(Self { ends: [from?, to?], strip, blocks: leg.width.is_some() })
+    }
+}
+
 /// One of the levels that are drawn.
 #[derive(Clone, Copy)]
 pub(super) struct Level<'a> {
@@ -43,7 +59,7 @@ pub(super) struct Level<'a> {
     is_lowest: bool,
 }
 
-fn approximate(region: &crate::geometry::Region<Number>) -> Option<Region> {
+pub(super) fn approximate(region: &crate::geometry::Region<Number>) -> Option<Region> {
     Some(region.map(Number::approximate))
         .filter(|region| region.numbers().iter().all(|it| it.abs() < BEYOND_ANY_PLOT))
 }
@@ -57,12 +73,13 @@ pub(super) fn floor_bounds(plant: &Plant) -> Option<Rect> {
     plant.floors.iter().filter_map(|floor| Some(approximate(&floor.region)?.outline())).reduce(Rect::union)
 }
 
-/// The boxes round the obstacles, and the landmarks.
+/// The boxes round the obstacles and paths, and the landmarks.
 pub(super) fn fixtures(plant: &Plant) -> impl Iterator<Item = Rect> {
     let obstacles = plant.areas.iter().filter(|area| area.is_obstacle);
     let landmarks = plant.landmarks.iter().filter_map(|landmark| drawable(landmark.at.as_ref()?));
     let obstacles = obstacles.filter_map(|area| Some(approximate(&area.region)?.outline()));
-    obstacles.chain(landmarks.map(|[x, y, _]| Rect::at([x, y])))
+    let legs = plant.paths.iter().flat_map(|path| &path.legs).filter_map(Track::of).map(|track| track.strip);
+    obstacles.chain(legs).chain(landmarks.map(|[x, y, _]| Rect::at([x, y])))
 }
 
 impl<'a> Level<'a> {
@@ -94,7 +111,7 @@ impl<'a> Level<'a> {
                 [usize::from(level >= self.z) + usize::from(level > self.z)];
             (role, &position.name, &floor.region, Some(level))
         });
-        let areas = plant.areas.iter().filter_map(|area| {
+        let areas = plant.areas.iter().filter(|area| area.path.is_none()).filter_map(|area| {
             let level = area.elevation.as_ref().map(|elevation| elevation.level.approximate());
             let role = match area.is_obstacle {
                 false => Role::Zone,
@@ -111,6 +128,17 @@ impl<'a> Level<'a> {
         let mut features = Vec::from_iter(floors.chain(areas).filter_map(feature));
         features.sort_by_key(|feature| feature.role);
         features
+    }
+
+    /// Every path is on every level, since a link from any may go by it.
+    pub fn paths(&self) -> Vec<(&'a str, Vec<Track>)> {
+        let cuts = self.cuts();
+        let track = |leg: &Leg| {
+            Track::of(leg)
+                .map(|it| Track { blocks: it.blocks && leg.elevation.as_ref().is_none_or(&cuts), ..it })
+        };
+        let paths = self.answer.plant.paths.iter();
+        paths.map(|path| (path.name.as_str(), path.legs.iter().filter_map(track).collect())).collect()
     }
 
     pub fn landmarks(&self) -> Vec<(&'a str, Point)> {

@@ -1,9 +1,10 @@
 //! What a plan or a report is of.
 
 use super::geometry::Rect;
+use super::today::{self, Fate};
 use crate::base::number::Number;
 use crate::base::source::Sources;
-use crate::engine::{Answer, Binding, Breach, Change, Move};
+use crate::engine::{Answer, Binding, Breach, Change, Move, Relocation, Today};
 use crate::geometry::Orientation;
 use crate::plant::Plant;
 use crate::problem::{Cost, Pose};
@@ -17,6 +18,8 @@ pub(crate) struct Subject<'a> {
     pub answer: Answer<'a>,
     pub sources: &'a Sources,
     pub binding: &'a Binding,
+    /// `None` if no unit is `existing`.
+    pub today: Option<&'a Today>,
     pub before: Option<&'a Before<'a>>,
 }
 
@@ -87,9 +90,51 @@ pub(super) fn boundary(plant: &Plant) -> Option<Rect> {
         .filter(|rect| Rect::default().grown(BEYOND_ANY_PLOT).contains(*rect))
 }
 
+/// What is drawn of the difference from an earlier layout.
+#[derive(Default)]
+pub(super) struct Shifts<'a> {
+    pub traces: Vec<Trace<'a>>,
+    /// One for each unit, unless there is no earlier layout.
+    pub fates: Vec<Fate>,
+    /// `None` if they are from today's.
+    pub before: Option<&'a Before<'a>>,
+}
+
 impl<'a> Subject<'a> {
-    pub(super) fn traces(&self) -> Vec<Trace<'a>> {
-        let (Some(before), answer) = (self.before, self.answer) else { return Vec::new() };
+    /// From the layout that the answer is held against, or from today's if that is the answer itself or there is none.
+    pub(super) fn shifts(&self) -> Shifts<'a> {
+        let (answer, plant) = (self.answer, self.answer.plant);
+        if let Some(before) = self.before
+            && let traces = self.traces(before)
+            && !(traces.is_empty() && before.moves.is_empty())
+        {
+            let mut fates = vec![Fate::Stays; answer.poses.len()];
+            for Move { unit, from, .. } in before.moves {
+                fates[*unit] = if from.is_some() { Fate::Moves } else { Fate::New };
+            }
+            return Shifts { traces, fates, before: Some(before) };
+        }
+        let Some(today) = self.today else { return Shifts::default() };
+        let trace = |&Relocation { unit, from, .. }: &Relocation| Trace {
+            name: plant.unit(unit),
+            place: plant.place(from),
+            point: point(plant, from),
+            extent: extent(plant, unit, from.orientation),
+            unit: Some(unit),
+            has_moved: plant.place(from) != plant.place(answer.poses[unit]),
+            is_broken: false,
+        };
+        let fates = (0..answer.poses.len()).map(|unit| Fate::of(answer, unit)).collect();
+        Shifts { traces: today.moves.iter().map(trace).collect(), fates, before: None }
+    }
+
+    /// What the answer changes of the plant as it stands.
+    pub(super) fn against_today(&self) -> Option<String> {
+        Some(today::sentence(self.answer, self.today?))
+    }
+
+    fn traces(&self, before: &Before<'a>) -> Vec<Trace<'a>> {
+        let answer = self.answer;
         let mut is_broken = vec![false; answer.poses.len()];
         for &unit in before.breaches.iter().flat_map(|breach| &breach.units) {
             is_broken[unit] = true;
@@ -124,6 +169,7 @@ impl<'a> Subject<'a> {
     pub(super) fn change(&self) -> Option<String> {
         let (before, total) = (self.before?, self.answer.plant.money(self.answer.total));
         let moves = match before.moves.len() {
+            0 if self.today.is_some() => format!("No unit moves from {}.", before.name),
             0 => "No unit moves.".into(),
             1 => "1 unit moves.".into(),
             count => format!("{count} units move."),

@@ -5,10 +5,11 @@ use std::fmt::Write;
 use super::citation::Citation;
 use super::figures::{self, standing};
 use super::table::Table;
+use super::today::{self, Fate};
 use crate::base::bytes::Bytes;
 use crate::base::name::{counted, listed, printable, roughly, written};
 use crate::base::source::Sources;
-use crate::engine::{Answer, Binding, Change, Move, Priced, RegretTable, Stats};
+use crate::engine::{Answer, Binding, Change, Move, Priced, RegretTable, Relocation, Stats, Today};
 use crate::plant::Plant;
 use crate::problem::Cost;
 use crate::solve::Needs;
@@ -20,20 +21,32 @@ fn names<'a>(names: impl Iterator<Item = &'a str>) -> String {
     names.map(written).collect::<Vec<_>>().join(", ")
 }
 
-pub(crate) fn solution(answer: Answer) -> String {
+pub(crate) fn solution(answer: Answer, today: Option<&Today>) -> String {
     let plant = answer.plant;
     let place = if plant.is_on_floors() { "floor" } else { "position" };
-    let mut units = Table::new(["unit", place, ">x", ">y", ">z", "turned", ">cost"]);
+    let mut units = Table::new(["unit", place, ">x", ">y", ">z", "turned", "", ">cost"]);
     let (has_heights, turns) = (figures::has_heights(plant), figures::turns(answer));
     for (unit, position, cost) in answer.units() {
         let ([x, y, z], turned) =
             (figures::coordinates(plant, answer.poses[unit], has_heights), &turns[unit]);
-        units.row([&plant.unit(unit), &plant.position(position), &x, &y, &z, turned, &plant.money(cost)]);
+        let fate = today.map_or("", |_| Fate::of(answer, unit).word());
+        units.row([
+            &plant.unit(unit),
+            &plant.position(position),
+            &x,
+            &y,
+            &z,
+            turned,
+            &fate,
+            &plant.money(cost),
+        ]);
     }
-    let mut links = Table::new(["link", ">length", ">cost"]);
+    let mut links = Table::new(["link", "label", "by", ">length", ">cost"]);
     for share in plant.link_shares(answer.poses) {
         links.row([
             &format!("{} -- {}", plant.unit(share.from), plant.unit(share.to)),
+            &figures::label(plant, &share),
+            &figures::via(answer, &share),
             &figures::length(answer, &share).as_ref().map_or(String::new(), figures::measure),
             &plant.money(share.cost),
         ]);
@@ -43,7 +56,21 @@ pub(crate) fn solution(answer: Answer) -> String {
     for (position, load, capacity) in plant.loads(answer.poses) {
         loads.row([&plant.position(position), &load, &capacity]);
     }
-    format!("{}\n\n{units}{links}{loads}{}", plant.summary(), total(answer))
+    let mut costs = Table::new(["whole layout", ">cost"]);
+    for (name, cost) in answer.layout_costs() {
+        costs.row([&name, &plant.money(cost)]);
+    }
+    let mut moves = Table::new(["move", "from", "to", ">adds"]);
+    for &Relocation { unit, from, cost } in today.iter().flat_map(|today| &today.moves) {
+        let [from, to] = [from, answer.poses[unit]].map(|pose| figures::pose(plant, pose));
+        moves.row([&plant.unit(unit), &from, &to, &plant.money(cost)]);
+    }
+    let today = today.map_or(String::new(), |today| against(answer, today));
+    format!("{}\n\n{units}{links}{costs}{loads}{moves}{today}{}", plant.summary(), total(answer))
+}
+
+fn against(answer: Answer, today: &Today) -> String {
+    today::clauses(answer, today).iter().map(|clause| format!("{}\n", printable(clause))).collect()
 }
 
 fn total(answer: Answer) -> String {
@@ -137,6 +164,17 @@ pub(crate) fn check(name: &str, plant: &Plant, needs: Option<Needs>) -> String {
     let order = names(plant.shape.order.iter().map(|&unit| plant.unit(unit)));
     let mut text =
         format!("{}: valid\n  {}\n  order: {}\n", printable(name), plant.summary(), printable(&order));
+    let (existing, costs) =
+        (plant.problem.existing().count(), plant.layout_terms.iter().flat_map(|it| &it.name));
+    if existing > 0 {
+        let _ = writeln!(text, "  existing: {existing} of {}", counted(plant.units.len(), "unit"));
+    }
+    if !plant.layout_terms.is_empty() {
+        let mut terms = Vec::from_iter(costs.map(|name| format!("cost {}", written(name))));
+        let rules = plant.layout_terms.len() - terms.len();
+        terms.extend((rules > 0).then(|| counted(rules, "rule")));
+        let _ = writeln!(text, "  whole layout: {}", printable(&terms.join(", ")));
+    }
     if plant.is_on_floors() {
         return text;
     }
@@ -159,6 +197,9 @@ pub(crate) fn check(name: &str, plant: &Plant, needs: Option<Needs>) -> String {
     if !plant.problem.site().is_empty() {
         text += "  footprints and clearances add a search, whose work cannot be told beforehand\n";
     }
+    if !plant.layout_terms.is_empty() {
+        text += "  costs and rules of the whole layout add a search, whose work cannot be told beforehand\n";
+    }
     text
 }
 
@@ -166,26 +207,36 @@ fn move_table(plant: &Plant, moves: &[Move]) -> String {
     let mut table = Table::new(["unit", "from", "to"]);
     for Move { unit, from, to } in moves {
         let from = from.as_ref().map_or("(new)".into(), |(position, facing)| standing(position, *facing));
-        table.row([&plant.unit(*unit), &from, &standing(&plant.place(*to), to.orientation)]);
+        table.row([&plant.unit(*unit), &from, &figures::pose(plant, *to)]);
     }
     table.to_string()
 }
 
 /// `current` is the saved layout's total, if it is whole and allowed.
-pub(crate) fn comparison(answer: Answer, current: Option<Cost>, moves: &[Move]) -> String {
+pub(crate) fn comparison(
+    answer: Answer,
+    today: Option<&Today>,
+    current: Option<Cost>,
+    moves: &[Move],
+) -> String {
     let money = |cost| answer.plant.money(cost);
     let saved = current
         .map_or("none, since it breaks a rule or leaves a unit out".into(), |total| money(total).to_string());
     let ending = match current {
-        _ if moves.is_empty() && answer.bound == answer.total => "the saved layout is optimal".into(),
+        _ if moves.is_empty() && answer.bound == answer.total => {
+            format!("the saved layout is optimal{}", answer.scope())
+        }
         _ if moves.is_empty() => "no better layout was found".into(),
         Some(current) => {
             format!("moving {} saves {}", counted(moves.len(), "unit"), money(current - answer.total))
         }
         None => format!("{} to move or place", counted(moves.len(), "unit")),
     };
+    let today = today.map_or(String::new(), |today| {
+        format!("today:       {}\n", printable(&today::clauses(answer, today).join("; ")))
+    });
     format!(
-        "saved total: {saved}\nbest total:  {}, {}\n\n{}{ending}\n",
+        "saved total: {saved}\nbest total:  {}, {}\n{today}\n{}{ending}\n",
         money(answer.total),
         answer.verdict(),
         move_table(answer.plant, moves)

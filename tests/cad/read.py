@@ -10,6 +10,7 @@ from ezdxf.entities.circle import Circle
 from ezdxf.entities.dimension import Dimension
 from ezdxf.entities.dxfentity import DXFEntity
 from ezdxf.entities.lwpolyline import LWPolyline
+from ezdxf.entities.polyline import Polyline
 from ezdxf.entities.text import Text
 from ezdxf.filemanagement import readfile
 
@@ -22,6 +23,8 @@ def described(entity: DXFEntity) -> str:
     if isinstance(entity, LWPolyline):
         points = " ".join(map(coordinates, entity.vertices_in_wcs()))
         return f"{'closed' if entity.closed else 'open'} {points}"
+    if isinstance(entity, Polyline):
+        return f"route {' '.join(map(coordinates, entity.points()))}"
     if isinstance(entity, Text):
         return f"text {coordinates(entity.dxf.align_point)} {entity.plain_text()}"
     if isinstance(entity, Circle):

@@ -17,6 +17,9 @@ const MOST_REGRETS_WITH_FOOTPRINTS: usize = 2000;
 /// run that has used up its time still gets its report.
 const MOST_LOOKUPS: usize = 60_000_000;
 
+/// What working out the terms of the whole layout counts for.
+const WHOLE_LOOKUPS: usize = 100;
+
 pub(crate) enum Alternatives {
     /// With every other unit placed anew.
     Regrets(Box<RegretTable>),
@@ -71,7 +74,8 @@ struct Mover<'a> {
     /// By position.
     tenants: Vec<Vec<usize>>,
     loads: Vec<i64>,
-
+    /// What the terms of the whole layout come to.
+    whole: Cost,
     lookups: usize,
 }
 
@@ -84,7 +88,14 @@ impl<'a> Mover<'a> {
             terms[first].push(term);
             terms[second].extend((second != first).then_some(term));
         }
-        Self { answer, terms, tenants: answer.tenants(), loads: problem.loads(answer.poses), lookups: 0 }
+        Self {
+            answer,
+            terms,
+            tenants: answer.tenants(),
+            loads: problem.loads(answer.poses),
+            whole: problem.layout_costs(answer.poses).iter().sum(),
+            lookups: 0,
+        }
     }
 
     fn cheapest(&mut self, unit: usize) -> Option<LoneMove> {
@@ -147,6 +158,16 @@ impl<'a> Mover<'a> {
                 }
             }
             self.lookups += self.terms[unit].len();
+        }
+        if plant.problem.reads_the_whole() {
+            let (problem, layout) = (&plant.problem, Vec::from_iter((0..poses.len()).map(moved)));
+            let strays = (0..poses.len()).filter(|&unit| problem.has_strayed(unit, layout[unit])).count();
+            self.lookups += poses.len() + WHOLE_LOOKUPS;
+            if problem.near().is_some_and(|(_, most)| strays > most) {
+                return None;
+            }
+            before += self.whole;
+            after = problem.layout_costs(&layout).into_iter().fold(after, add);
         }
         (add(total - before, after) < plant.problem.ceiling().unwrap_or(FORBIDDEN)).then(|| after - before)
     }

@@ -23,7 +23,7 @@ pub(crate) struct Binding {
     pub rules: Vec<TightRule>,
 }
 
-/// A rule as it bears on one unit or on two.
+/// A rule as it bears on one unit, on two, or with none on the whole layout.
 pub(crate) struct TightRule {
     pub units: Vec<usize>,
     pub span: Span,
@@ -115,10 +115,11 @@ impl TightRule {
             format!("clearance {}{}", if in_plan { "in plan " } else { "" }, length.brief())
         };
         Some(match breach {
-            Breach::Layout { .. } => todo!(),
+            Breach::Layout { term } => rule(&[], plant.layout_terms[term].span, None),
             Breach::Forbidden { unit, term } => rule(&[unit], plant.unit_terms[term], None),
             Breach::Restricted { rule: index } => {
-                rule(&[plant.restrictions[index].rule.unit], plant.restrictions[index].span, None)
+                let own = plant.restrictions.get(index)?;
+                rule(&[own.rule.unit], own.span, None)
             }
             Breach::ForbiddenPair { link, units } => rule(&units, plant.links[link].span, None),
             Breach::Outside { unit, is_access } => match &plant.boundary {
@@ -141,7 +142,7 @@ impl TightRule {
                         it.span,
                         format!("{} from {}", clearance(&it.length, it.in_plan), written(&area.name)),
                     ),
-                    None => (area.span, format!("obstacle {}", written(&area.name))),
+                    None => (area.span, format!("{} {}", area.kind(), written(&area.name))),
                 };
                 let ends = [outline(unit)?, nearest_part(&outline(unit)?, &area.region)?];
                 Self {

@@ -31,6 +31,15 @@ pub(super) fn contacts(plant: &Plant, layout: &[Pose]) -> Vec<Breach> {
                 .then_some(Breach::Restricted { rule: index }),
         );
     }
+    let layout_rules =
+        Vec::from_iter(problem.layout_terms().iter().enumerate().filter(|it| it.1.may_forbid()));
+    for unit in (0..layout.len()).filter(|_| !layout_rules.is_empty()) {
+        let others = layout.iter().copied().enumerate().filter(|entry| entry.0 != unit);
+        for measures in moved(unit).map(|pose| problem.measures(others.clone().chain([(unit, pose)]))) {
+            let broken = layout_rules.iter().filter(|rule| rule.1.exact(&measures).is_none());
+            found.extend(broken.map(|rule| Breach::Layout { term: rule.0 }));
+        }
+    }
     for unit in (0..layout.len()).filter(|_| !site.is_empty()) {
         let hazards = moved(unit).flat_map(|pose| site.hazards_at(unit, pose));
         found.extend(hazards.map(|Hazard { obstacle, is_access, .. }| match obstacle {

@@ -16,14 +16,17 @@ const FIRST_FREE: u32 = 5;
 /// The type of a dimension.
 const LINEAR_WITH_OWN_BLOCK: u8 = 32;
 
+/// The flags of a polyline in three dimensions, and of its vertices.
+const IN_SPACE: [u8; 2] = [8, 32];
+
 /// Half the width of the slash at a dimension's end, for each unit of its figure's height.
 const SLASH: f64 = 0.3;
 
 /// A layer, and the height of what is drawn on it.
 pub(super) struct Layer {
     pub name: String,
-    /// In AutoCAD's index of colours.
-    pub colour: u8,
+    /// In AutoCAD's index of colours, and negative if it is switched off.
+    pub colour: i16,
     pub z: f64,
 }
 
@@ -37,7 +40,7 @@ pub(super) enum Ends {
 pub(super) struct File {
     text: String,
     handles: u32,
-    layers: BTreeMap<String, u8>,
+    layers: BTreeMap<String, i16>,
     extent: Option<Rect>,
     /// The height of a dimension's figure.
     figure: f64,
@@ -101,6 +104,20 @@ impl File {
         }
     }
 
+    pub fn polyline_in_space(&mut self, layer: &Layer, corners: &[[f64; 3]]) {
+        let line = self.entity("POLYLINE", "AcDb3dPolyline", layer);
+        self.put(&[(66, &1)]);
+        self.point(10, [0.0; 2], 0.0);
+        self.put(&[(70, &IN_SPACE[0])]);
+        for &[x, y, z] in corners {
+            self.owned("VERTEX", line, layer);
+            self.put(&[(100, &"AcDbVertex"), (100, &"AcDb3dPolylineVertex")]);
+            self.point(10, [x, y], z);
+            self.put(&[(70, &IN_SPACE[1])]);
+        }
+        self.owned("SEQEND", line, layer);
+    }
+
     pub fn circle(&mut self, layer: &Layer, centre: Point, radius: f64) {
         self.entity("CIRCLE", "AcDbCircle", layer);
         self.point(10, centre, layer.z);
@@ -142,11 +159,19 @@ impl File {
         self.put(&[(0, &kind), (code, &format!("{handle:X}")), (330, &format!("{owner:X}"))]);
     }
 
-    fn entity(&mut self, kind: &str, class: &str, layer: &Layer) {
+    /// Returns its handle, as does the next.
+    fn entity(&mut self, kind: &str, class: &str, layer: &Layer) -> u32 {
+        let handle = self.owned(kind, self.block.unwrap_or(MODEL_SPACE), layer);
+        self.put(&[(100, &class)]);
+        handle
+    }
+
+    fn owned(&mut self, kind: &str, owner: u32, layer: &Layer) -> u32 {
         self.layers.entry(layer.name.clone()).or_insert(layer.colour);
         let handle = self.handle();
-        self.object(kind, handle, self.block.unwrap_or(MODEL_SPACE));
-        self.put(&[(100, &"AcDbEntity"), (8, &layer.name), (100, &class)]);
+        self.object(kind, handle, owner);
+        self.put(&[(100, &"AcDbEntity"), (8, &layer.name)]);
+        handle
     }
 
     /// `fill` adds what is special to each named record.

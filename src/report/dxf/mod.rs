@@ -2,16 +2,18 @@
 
 mod dimensions;
 mod file;
+mod pipes;
 mod site;
 
 use self::file::{Ends, File, Layer};
+use super::figures;
 use super::geometry::{Point, Rect, arrowhead, distance, falling};
 use super::markup::label_width;
 use super::site::{Level, floor_bounds, floor_levels};
-use super::subject::{Subject, boundary, extent, point, unit_outline};
+use super::subject::{Shifts, Subject, boundary, extent, point, unit_outline};
+use super::today::Fate;
+use crate::base::number::Number;
 use crate::engine::Answer;
-use crate::geometry::distance::Norm;
-use crate::plant::Metric;
 
 /// Letters and marks are this part of the drawing's longer side.
 const LETTER: f64 = 1.0 / 80.0;
@@ -22,8 +24,15 @@ const CAPITAL: f64 = 0.7;
 #[derive(Clone, Copy)]
 enum Kind {
     Equipment,
+    Fate(Fate),
     Labels,
     Pipes,
+    PipeLabels,
+    Routes,
+    Ends,
+    Paths,
+    Strips,
+    Extent,
     Boundary,
     Floors,
     Overhead,
@@ -44,6 +53,16 @@ impl Kind {
             Self::Equipment => ("EQUIPMENT", 7),
             Self::Labels => ("LABELS", 7),
             Self::Pipes => ("PIPES", 150),
+            Self::PipeLabels => ("PIPE-LABELS", 150),
+            // They lie under the pipes, so their layer starts switched off.
+            Self::Routes => ("ROUTES", -140),
+            Self::Ends => ("ENDS", 150),
+            Self::Paths => ("PATHS", 52),
+            Self::Strips => ("STRIPS", 53),
+            Self::Extent => ("EXTENT", 130),
+            Self::Fate(Fate::Stays) => ("STAYING", 8),
+            Self::Fate(Fate::Moves) => ("MOVED", 30),
+            Self::Fate(Fate::New) => ("NEW", 3),
             Self::Boundary => ("BOUNDARY", 30),
             Self::Floors => ("FLOORS", 30),
             Self::Overhead => ("OVERHEAD", 9),
@@ -83,9 +102,13 @@ pub(crate) fn drawing(subject: Subject) -> String {
         drawing.site(plant, level);
     }
     drawing.dimensions(subject);
-    drawing.units(answer, whole);
-    drawing.pipes(answer, &points);
-    for trace in subject.traces() {
+    let Shifts { traces, fates, .. } = subject.shifts();
+    drawing.units(answer, whole, &fates);
+    drawing.pipes(answer);
+    if let Some((extent, &z)) = figures::layout_box(answer).zip(heights.last()) {
+        drawing.file.polyline(&Kind::Extent.on(z), &extent.map(Number::approximate).corners(), Ends::Closed);
+    }
+    for trace in traces {
         let Some(old @ [x, y, z]) = trace.point else { continue };
         drawing.outline(if trace.is_broken { Kind::Broken } else { Kind::Previous }, old, trace.extent);
         if let Some([to_x, to_y, _]) = trace.unit.and_then(|unit| points[unit]) {
@@ -111,8 +134,8 @@ impl Drawing {
         }
     }
 
-    /// Those with no coordinates are listed below `whole`.
-    fn units(&mut self, answer: Answer, whole: Rect) {
+    /// Those with no coordinates are listed below `whole`. A second outline just within each tells its fate.
+    fn units(&mut self, answer: Answer, whole: Rect, fates: &[Fate]) {
         let (plant, line) = (answer.plant, 1.6 * self.letter);
         let mut below = whole.low[1] - line;
         for (place, tenants) in answer.places() {
@@ -127,6 +150,10 @@ impl Drawing {
                 };
                 let size = extent(plant, unit, answer.poses[unit].orientation);
                 self.outline(Kind::Equipment, point, size);
+                if let Some(&fate) = fates.get(unit) {
+                    let inner = size.map(|size| size.map(|side| side - (self.letter / 3.0).min(side / 4.0)));
+                    self.outline(Kind::Fate(fate), point, inner);
+                }
                 let Some(size) = size else {
                     above += line;
                     self.file.label(&Kind::Labels.on(z), [x, y + above], self.letter, 0, name);
@@ -145,23 +172,6 @@ impl Drawing {
         let [width, depth] = rect.size();
         let (level, upright) = (fitting(width, depth), fitting(depth, width));
         self.file.label(layer, rect.centre(), level.max(upright), if upright > level { 90 } else { 0 }, name);
-    }
-
-    /// Every link, centre to centre, so that it is as long as it was priced. A riser is a circle on both storeys.
-    fn pipes(&mut self, answer: Answer, points: &[Option<[f64; 3]>]) {
-        let is_square = matches!(answer.plant.metric, Some(Metric::Norm(Norm::Manhattan)));
-        for link in answer.plant.link_shares(answer.poses) {
-            let (Some([x, y, z]), Some([to_x, to_y, to_z])) = (points[link.from], points[link.to]) else {
-                continue;
-            };
-            let bend = is_square.then_some([to_x, y]);
-            self.arrow(&Kind::Pipes.on(z), [[x, y]].into_iter().chain(bend).chain([[to_x, to_y]]).collect());
-            if z != to_z {
-                for z in [z, to_z] {
-                    self.file.circle(&Kind::Pipes.on(z), [to_x, to_y], self.letter / 3.0);
-                }
-            }
-        }
     }
 
     /// A line with an open head halfway along its longest leg, where no outline or label hides it.

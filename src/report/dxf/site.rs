@@ -1,4 +1,4 @@
-//! Floors, zones, obstacles and landmarks, and the room that units take besides their own. Each name is on the layer of
+//! Floors, zones, obstacles, paths and landmarks, and the room that units take besides their own. Each name is on the layer of
 //! its shape.
 
 use super::file::{Ends, Layer};
@@ -6,7 +6,7 @@ use super::{CAPITAL, Drawing, Kind};
 use crate::plant::Plant;
 use crate::report::geometry::Region;
 use crate::report::markup::label_width;
-use crate::report::site::{Feature, Level, Role};
+use crate::report::site::{Feature, Level, Role, Track};
 
 impl Drawing {
     pub(super) fn site(&mut self, plant: &Plant, level: &Level) {
@@ -32,6 +32,19 @@ impl Drawing {
                 }
                 Role::Zone => self.label_top(layer, &region, name, -self.letter),
                 _ => self.label_top(layer, &region, name, self.letter),
+            }
+        }
+        for (name, tracks) in level.paths() {
+            for Track { ends, strip, blocks } in &tracks {
+                if ends[0] != ends[1] {
+                    self.file.polyline(&Kind::Paths.on(z), ends, Ends::Open);
+                }
+                if *blocks {
+                    self.file.polyline(&Kind::Strips.on(z), &strip.corners(), Ends::Closed);
+                }
+            }
+            if let Some(first) = tracks.first() {
+                self.label_top(&Kind::Paths.on(z), &Region::Rectangle(first.strip), name, -0.7 * self.letter);
             }
         }
         for (name, centre @ [x, y]) in level.landmarks() {

@@ -20,10 +20,13 @@ pub(crate) fn page(subject: Subject, alternatives: Option<&Alternatives>) -> Str
     let (answer, plant) = (subject.answer, subject.answer.plant);
     let links = figures::dearest_links(answer);
     let (cards, pointing) = pointing(answer, &links);
+    let changes = subject.change().into_iter().chain(subject.against_today());
     let sections = [
         subject.before.map_or(String::new(), |before| schedules::changes(answer, before)),
+        subject.today.map_or(String::new(), |today| schedules::relocations(answer, today)),
         schedules::equipment(answer),
         schedules::pipes(answer, &links),
+        schedules::layout_costs(answer, subject.sources),
         schedules::site(plant),
         if plant.is_on_floors() { binding::savings(subject) } else { binding::rules(subject) },
         alternatives.map_or(String::new(), |found| alternatives::alternatives(answer, found)),
@@ -54,17 +57,19 @@ pub(crate) fn page(subject: Subject, alternatives: Option<&Alternatives>) -> Str
         page_style = include_str!("page.css"),
         total = plant.money(answer.total),
         proof = proof(answer),
-        change =
-            subject.change().map_or(String::new(), |change| format!("<p class=\"verdict\">{change}</p>\n")),
+        change = String::from_iter(
+            changes.map(|change| format!("<p class=\"verdict\">{}</p>\n", escaped(&change)))
+        ),
         parts = parts(answer, &links),
         plan = plan::inline(subject),
         sections = sections.concat(),
     )
 }
 
-fn proof(Answer { plant, total, bound, .. }: Answer) -> String {
+fn proof(answer @ Answer { plant, total, bound, .. }: Answer) -> String {
+    let scope = answer.scope();
     if bound == total {
-        return "This is proved optimal: no layout that keeps the model’s rules costs less.".into();
+        return format!("This is proved optimal: no layout{scope} that keeps the model’s rules costs less.");
     }
     let share = if total > 0 && bound >= 0 {
         format!(" ({:.1}%)", 100.0 * (total - bound) as f64 / total as f64)
@@ -72,7 +77,7 @@ fn proof(Answer { plant, total, bound, .. }: Answer) -> String {
         String::new()
     };
     format!(
-        "This is the best layout found, and is not proved optimal. No layout costs less than {}, so a better one could save at most {}{share}.",
+        "This is the best layout found, and is not proved optimal. No layout{scope} costs less than {}, so a better one could save at most {}{share}.",
         plant.money(bound),
         plant.money(total - bound)
     )
@@ -81,13 +86,17 @@ fn proof(Answer { plant, total, bound, .. }: Answer) -> String {
 fn parts(answer: Answer, links: &[LinkShare]) -> String {
     let (plant, of_links) = (answer.plant, links.iter().map(|link| link.cost).sum());
     let of_units = answer.units().map(|(.., cost)| cost).sum();
-    let rounding = if of_units + of_links == answer.total {
+    let of_whole = answer.layout_costs().iter().map(|entry| entry.1).reduce(|a, b| a + b);
+    let (comma, whole) = of_whole.map_or((" and", String::new()), |cost| {
+        (",", format!(", and {} is for the layout as a whole", plant.money(cost)))
+    });
+    let rounding = if of_units + of_links + of_whole.unwrap_or(0) == answer.total {
         ""
     } else {
         " Each part is rounded, and the total only once."
     };
     format!(
-        "{} on {}. Of the total, {} is the units’ own costs and {} is for {}.{rounding}",
+        "{} on {}. Of the total, {} is the units’ own costs{comma} {} is for {}{whole}.{rounding}",
         counted(plant.units.len(), "unit"),
         counted(plant.positions.len(), if plant.is_on_floors() { "floor" } else { "possible position" }),
         plant.money(of_units),

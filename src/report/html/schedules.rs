@@ -1,20 +1,26 @@
-//! The report's lists: changes, equipment, links and the site.
+//! The report's lists: changes, moves, equipment, links, costs and the site.
 
 use super::table::{Table, of_unit, section};
+use crate::base::name::clipped;
 use crate::base::number::Number;
-use crate::engine::{Answer, Change, Move};
-use crate::plant::{LinkShare, Plant, Position, spelled_region};
+use crate::base::source::Sources;
+use crate::engine::{Answer, Change, Move, Relocation, Today};
+use crate::geometry::Elevation;
+use crate::plant::{LinkShare, Plant, Position, spelled, spelled_region};
+use crate::report::citation::LONGEST_QUOTE;
+use crate::report::course::has_own_route;
 use crate::report::figures::{self, measure, standing};
 use crate::report::kinds::Kinds;
 use crate::report::markup::escaped;
 use crate::report::subject::Before;
+use crate::report::today::Fate;
 
 pub(super) fn changes(answer: Answer, before: &Before) -> String {
     let plant = answer.plant;
     let mut moves = Table::new(["Unit", "From", "To"]);
     for Move { unit, from, to } in before.moves {
         let from = from.as_ref().map_or("(new)".into(), |(position, facing)| standing(position, *facing));
-        moves.row(of_unit(*unit), [&plant.unit(*unit), &from, &standing(&plant.place(*to), to.orientation)]);
+        moves.row(of_unit(*unit), [&plant.unit(*unit), &from, &figures::pose(plant, *to)]);
     }
     let mut changes = Table::new(["Kind", "Name", "Change"]);
     for Change { kind, name, what } in before.changes {
@@ -29,6 +35,36 @@ pub(super) fn changes(answer: Answer, before: &Before) -> String {
         + &section("Changes to the model", "What differs in meaning.", &changes.html())
 }
 
+pub(super) fn relocations(answer @ Answer { plant, poses, .. }: Answer, today: &Today) -> String {
+    let mut table = Table::new(["Unit", "From", "To", ">Cost"]);
+    for &Relocation { unit, from, cost } in &today.moves {
+        let [from, to] = [from, poses[unit]].map(|pose| figures::pose(plant, pose));
+        table.row(of_unit(unit), [&plant.unit(unit), &from, &to, &plant.money(cost)]);
+    }
+    let all = answer.plant.money(today.moves.iter().map(|step| step.cost).sum());
+    let lead = format!("The cost of a move is what it adds to the unit’s own cost. That is {all} in all.");
+    section("Moves from today", &lead, &table.html())
+}
+
+pub(super) fn layout_costs(answer: Answer, sources: &Sources) -> String {
+    let (plant, mut table) = (answer.plant, Table::new(["Name", "Statement", ">Cost"]));
+    for ((name, cost), term) in answer.layout_costs().into_iter().zip(&plant.layout_terms) {
+        table.row(
+            String::new(),
+            [&name, &clipped(sources.text(term.span), LONGEST_QUOTE), &plant.money(cost)],
+        );
+    }
+    let lead = figures::layout_box(answer).map_or("They belong to no one unit or link.".into(), |rect| {
+        let [[west, south], [east, north]] =
+            [&rect.low, &rect.high].map(|corner| corner.each_ref().map(measure));
+        format!(
+            "The box round all units is {}, from ({west}, {south}) to ({east}, {north}).",
+            figures::sides(&rect)
+        )
+    });
+    section("Costs of the whole layout", &lead, &table.html())
+}
+
 pub(super) fn equipment(answer: Answer) -> String {
     let plant = answer.plant;
     let (kinds, has_heights) = (Kinds::of(plant), figures::has_heights(plant));
@@ -36,6 +72,7 @@ pub(super) fn equipment(answer: Answer) -> String {
     let mut table = Table::new([
         "Unit",
         "Kind",
+        "Status",
         place,
         ">x",
         ">y",
@@ -46,6 +83,7 @@ pub(super) fn equipment(answer: Answer) -> String {
         "Access",
         ">Own cost",
     ]);
+    let has_existing = plant.problem.existing().next().is_some();
     let has_costs = answer.units().any(|(.., cost)| cost != 0);
     for (index, unit) in plant.units.iter().enumerate() {
         let pose = answer.poses[index];
@@ -58,9 +96,10 @@ pub(super) fn equipment(answer: Answer) -> String {
         let strips = plant.strips(index, pose).into_iter();
         let access =
             Vec::from_iter(strips.map(|it| format!("{} {}", it.side.name(), measure(&it.depth)))).join(", ");
+        let fate = if has_existing { Fate::of(answer, index).word() } else { "" };
         table.row(
             of_unit(index),
-            [&unit.name, &kind, &position, &x, &y, &z, &extent, &height, turn, &access, &cost],
+            [&unit.name, &kind, &fate, &position, &x, &y, &z, &extent, &height, turn, &access, &cost],
         );
     }
     let lead = match plant.units.iter().any(|unit| unit.footprint.is_some()) {
@@ -76,16 +115,25 @@ pub(super) fn equipment(answer: Answer) -> String {
 pub(super) fn pipes(answer: Answer, links: &[LinkShare]) -> String {
     let plant = answer.plant;
     let gross: f64 = links.iter().map(|link| link.cost.max(0) as f64).sum();
-    let mut table = Table::new(["From", "To", ">Length", ">Cost", ">Share"]);
+    let mut table =
+        Table::new(["Label", "From", "To", "Starts at", "Ends at", "By", ">Length", ">Cost", ">Share"]);
     let mut whole_length = Some(Number::ZERO);
     for (rank, link @ LinkShare { from, to, cost, .. }) in links.iter().enumerate() {
         let length = figures::length(answer, link);
         let share = if *cost > 0 { format!("{:.1}%", 100.0 * *cost as f64 / gross) } else { String::new() };
+        let route =
+            has_own_route(plant, link.link, answer.poses).then(|| plant.route(link.link, answer.poses));
+        let [start, end] =
+            route.flatten().map(|route| route.ends.each_ref().map(spelled)).unwrap_or_default();
         table.row(
             format!(r#" data-link="{rank}" data-ends="{from} {to}""#),
             [
+                &figures::label(plant, link),
                 &plant.unit(*from),
                 &plant.unit(*to),
+                &start,
+                &end,
+                &figures::via(answer, link),
                 &length.as_ref().map_or(String::new(), measure),
                 &plant.money(*cost),
                 &share,
@@ -103,7 +151,7 @@ pub(super) fn pipes(answer: Answer, links: &[LinkShare]) -> String {
     )
 }
 
-/// The floors, zones and obstacles.
+/// The floors, zones, obstacles and paths.
 pub(super) fn site(plant: &Plant) -> String {
     let mut table = Table::new(["Part", "Name", "Region", ">Level", ">Height", ">Step"]);
     for (floor, Position { name, .. }) in plant.floors.iter().zip(&plant.positions) {
@@ -112,14 +160,23 @@ pub(super) fn site(plant: &Plant) -> String {
             [&"floor", name, &spelled_region(&floor.region), &floor.level, &"", &floor.step],
         );
     }
-    for area in &plant.areas {
-        let level = area.elevation.as_ref().map_or("all".into(), |it| it.level.to_string());
-        let height = area.elevation.as_ref().map(|it| &it.height).filter(|&height| *height > Number::ZERO);
-        let height = height.map_or(String::new(), measure);
+    let levels = |elevation: &Option<Elevation>| {
+        let height = elevation.as_ref().map(|it| &it.height).filter(|&height| *height > Number::ZERO);
+        [
+            elevation.as_ref().map_or("all".into(), |it| it.level.to_string()),
+            height.map_or(String::new(), measure),
+        ]
+    };
+    for area in plant.areas.iter().filter(|area| area.path.is_none()) {
+        let [level, height] = levels(&area.elevation);
         table.row(
             String::new(),
             [&area.kind(), &area.name, &spelled_region(&area.region), &level, &height, &""],
         );
+    }
+    for (name, leg) in plant.paths.iter().flat_map(|path| path.legs.iter().map(|leg| (&path.name, leg))) {
+        let [level, height] = levels(&leg.elevation);
+        table.row(String::new(), [&"path", name, &leg.spelled(), &level, &height, &""]);
     }
     section("The site", "As the model gives it.", &table.html())
 }

@@ -8,12 +8,17 @@ pub(crate) use self::lines::text;
 pub(crate) use self::schema::Document;
 use self::schema::{Count, Exact};
 use super::citation::Citation;
+use super::course::{Tracer, has_own_route};
+use super::figures;
 use crate::base::diagnostic::{Located, Place};
 use crate::base::number::Number;
 use crate::base::source::Sources;
-use crate::engine::{Answer, Binding, Change, Move, Priced, RegretTable, Solved, Stats, Status, TightRule};
-use crate::geometry::Orientation;
+use crate::engine::{
+    Answer, Baseline, Binding, Change, Move, Priced, RegretTable, Relocation, Solved, Stats, Status,
+    TightRule, Today,
+};
 use crate::geometry::distance::COORDINATE_PLACES;
+use crate::geometry::{Orientation, Spot};
 use crate::plant::{LinkShare, Plant};
 use crate::problem::{Cost, Pose};
 use crate::shape::Kind;
@@ -43,9 +48,29 @@ impl Document {
         self.total = Some(money(plant, answer.total));
         self.placement = Some(placement(plant, answer.poses));
         self.units = answer.units().map(|(index, _, cost)| unit(answer, index, cost)).collect();
-        self.links = plant.link_shares(answer.poses).into_iter().map(|share| link(answer, share)).collect();
+        let (shares, cost) = (plant.link_shares(answer.poses), |(name, cost): (&str, Cost)| {
+            schema::LayoutCost { name: name.into(), cost: money(plant, cost) }
+        });
+        let tracer = Tracer::new(answer);
+        self.links = shares.iter().map(|share| link(answer, share, &tracer)).collect();
+        self.costs = answer.layout_costs().into_iter().map(cost).collect();
         self.loads = plant.loads(answer.poses).into_iter().map(load).collect();
         self.turned = turned(plant, answer.poses);
+    }
+
+    pub fn add_today(&mut self, answer @ Answer { plant, poses, .. }: Answer, today: Option<&Today>) {
+        let step = |&Relocation { unit, from, cost }: &Relocation| schema::Relocation {
+            unit: plant.unit(unit).into(),
+            from: plant.place(from),
+            to: plant.place(poses[unit]),
+            cost: money(plant, cost),
+        };
+        self.today = today.map(|today| schema::Today {
+            total: today.total().map(|total| money(plant, total)),
+            proved: !matches!(today.baseline, Baseline::Priced { is_proved: false, .. } | Baseline::Unknown),
+            saving: today.total().map(|total| money(plant, total - answer.total)),
+            moves: today.moves.iter().map(step).collect(),
+        });
     }
 
     pub fn add_ranking(&mut self, plant: &Plant, layouts: &[Priced]) {
@@ -153,16 +178,21 @@ fn unit(answer: Answer, unit: usize, cost: Cost) -> schema::Unit {
         width,
         depth,
         rotation: plant.may_turn(unit).then_some(pose.orientation.degrees()),
+        moved: plant.units[unit].existing.map(|_| plant.problem.has_moved(unit, pose)),
     }
 }
 
-fn link(Answer { plant, poses, .. }: Answer, LinkShare { from, to, cost, .. }: LinkShare) -> schema::Link {
-    let length = || plant.distance(poses[from], poses[to])?.shown(LENGTH_PLACES).map(Exact);
+fn link(answer @ Answer { plant, poses, .. }: Answer, share: &LinkShare, tracer: &Tracer) -> schema::Link {
+    let course = has_own_route(plant, share.link, poses).then(|| tracer.course(share)).flatten();
+    let corner = |corner: &Spot| corner.each_ref().map(|at| at.shown(COORDINATE_PLACES).map(Exact));
+    let length = || figures::length(answer, share)?.shown(LENGTH_PLACES).map(Exact);
     schema::Link {
-        from: plant.unit(from).into(),
-        to: plant.unit(to).into(),
-        cost: money(plant, cost),
-        length: plant.metric.is_some().then(length),
+        from: plant.unit(share.from).into(),
+        to: plant.unit(share.to).into(),
+        label: plant.links[share.link].label.as_deref().map(String::from),
+        cost: money(plant, share.cost),
+        length: (plant.metric.is_some() || course.is_some()).then(length),
+        route: course.map(|course| course.corners.iter().map(corner).collect()),
     }
 }
 

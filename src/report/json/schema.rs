@@ -44,9 +44,13 @@ pub(crate) struct Document {
     pub units: Vec<Unit>,
     pub links: Vec<Link>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub costs: Vec<LayoutCost>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub loads: Vec<Load>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub turned: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub today: Option<Today>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub layouts: Option<Vec<Layout>>,
     /// By unit and position.
@@ -124,16 +128,45 @@ pub(crate) struct Unit {
     pub depth: Option<Exact>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rotation: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub moved: Option<bool>,
 }
 
 #[derive(Serialize)]
 pub(crate) struct Link {
     pub from: String,
     pub to: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub label: Option<String>,
     pub cost: Exact,
     /// `null` if the model has a `distance`, but none between these two.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub length: Option<Option<Exact>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub route: Option<Vec<[Option<Exact>; 3]>>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct LayoutCost {
+    pub name: String,
+    pub cost: Exact,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Today {
+    /// With no existing unit moved.
+    pub total: Option<Exact>,
+    pub proved: bool,
+    pub saving: Option<Exact>,
+    pub moves: Vec<Relocation>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Relocation {
+    pub unit: String,
+    pub from: String,
+    pub to: String,
+    pub cost: Exact,
 }
 
 #[derive(Serialize)]

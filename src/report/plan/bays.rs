@@ -1,10 +1,11 @@
 //! Units with no footprint have no size to draw, so each is a tag in a box that stands for its place.
 
 use crate::engine::Answer;
+use crate::plant::Plant;
 use crate::problem::Pose;
 use crate::report::geometry::{Point, Rect};
 use crate::report::markup::{label_width, shortened};
-use crate::report::subject::is_to_scale;
+use crate::report::subject::{is_to_scale, position_points};
 
 pub(super) const CAPTION_SIZE: f64 = 10.0;
 pub(super) const TAG_SIZE: f64 = 12.0;
@@ -36,14 +37,19 @@ pub(super) struct Bay {
     columns: usize,
 }
 
+/// Whether every position is a box with its name.
+pub(super) fn has_named_boxes(plant: &Plant) -> bool {
+    let is_drawn =
+        |unit: usize| plant.units[unit].footprint.is_some() && position_points(plant).next().is_some();
+    !plant.is_on_floors() && plant.positions.len() <= NAMED_POSITIONS && !(0..plant.units.len()).any(is_drawn)
+}
+
 impl Bay {
     /// Every box of the plan, each about the origin.
     pub fn all(answer: Answer) -> Vec<Self> {
         let plant = answer.plant;
         let is_point = |unit: &usize| !is_to_scale(answer, *unit);
-        let is_named = !plant.is_on_floors()
-            && plant.positions.len() <= NAMED_POSITIONS
-            && (0..plant.units.len()).all(|it| is_point(&it));
+        let is_named = has_named_boxes(plant);
         let (letters, height) = if plant.units.len() > ROOMY_UNITS { (14, 20.0) } else { (30, 28.0) };
         let mut bays = Vec::new();
         let mut places = answer.places();

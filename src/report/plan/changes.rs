@@ -1,4 +1,4 @@
-//! What `compare` and `diff` add: old places as outlines, moves as arrows, and broken rules in red.
+//! The difference from an earlier layout: old places as outlines, moves as arrows, and broken rules in red.
 
 use std::collections::BTreeMap;
 
@@ -7,9 +7,10 @@ use super::legend::Key;
 use super::scene::Place;
 use super::sheet::Sheet;
 use super::svg;
+use crate::engine::Breach;
 use crate::report::geometry::{Rect, distance, towards};
 use crate::report::markup::shortened;
-use crate::report::subject::{Before, Trace, outline, point};
+use crate::report::subject::{Trace, outline, point};
 
 /// The report lists the rest.
 const LISTED_BREACHES: usize = 6;
@@ -18,7 +19,7 @@ const LISTED_BREACHES: usize = 6;
 const NAMED_TRACES: usize = 20;
 
 impl Sheet<'_> {
-    pub fn draw_changes(&mut self, before: &Before, traces: &[Trace]) {
+    pub fn draw_changes(&mut self, breaches: &[Breach], traces: &[Trace]) {
         let placed: Vec<(&Trace, Place)> =
             traces.iter().filter_map(|it| Some((it, self.old_place(it)?))).collect();
         for &(trace, old) in &placed {
@@ -35,7 +36,7 @@ impl Sheet<'_> {
         }
         let old_places: BTreeMap<usize, Place> =
             placed.iter().filter_map(|it| Some((it.0.unit?, it.1))).collect();
-        for breach in before.breaches {
+        for breach in breaches {
             if let [a, b] = breach.units[..]
                 && let (Some(a), Some(b)) = (old_places.get(&a), old_places.get(&b))
                 && a.storey == b.storey
@@ -44,10 +45,10 @@ impl Sheet<'_> {
                 self.canvases[a.storey].lines += &svg::group("trace", "", &breach.what, &line);
             }
         }
-        let listed = before.breaches.iter().take(LISTED_BREACHES);
+        let listed = breaches.iter().take(LISTED_BREACHES);
         self.legend.alarms.extend(listed.map(|breach| format!("Broken: {}.", breach.what.replace('`', ""))));
-        if before.breaches.len() > LISTED_BREACHES {
-            self.legend.alarms.push(format!("And {} more.", before.breaches.len() - LISTED_BREACHES));
+        if breaches.len() > LISTED_BREACHES {
+            self.legend.alarms.push(format!("And {} more.", breaches.len() - LISTED_BREACHES));
         }
     }
 

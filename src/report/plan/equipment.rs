@@ -1,6 +1,7 @@
 //! The units and their names, and the positions that they stand at.
 
 use super::bays::{CAPTION_SIZE, TAG_SIZE};
+use super::legend::Key;
 use super::sheet::Sheet;
 use super::{hatching, svg};
 use crate::base::name::counted;
@@ -8,6 +9,7 @@ use crate::report::figures;
 use crate::report::geometry::{Rect, distance};
 use crate::report::markup::{label_width, shortened, wrapped};
 use crate::report::subject::{is_to_scale, position_points};
+use crate::report::today::Fate;
 
 /// More positions than this are a fine grid, which dots would only turn grey.
 const DOTTED_POSITIONS: usize = 1000;
@@ -59,20 +61,27 @@ impl Sheet<'_> {
         }
     }
 
-    pub fn draw_units(&mut self) {
+    pub fn draw_units(&mut self, fates: &[Fate]) {
         let answer = self.subject.answer;
         for (unit, place) in self.scene.places.iter().enumerate() {
-            let block = hatching::block(place.rect, self.kinds.colour(&answer.plant.units[unit]));
+            let colour = self.kinds.colour(&answer.plant.units[unit]);
+            let mut block = hatching::block(place.rect, colour);
+            if let Some(&fate) = fates.get(unit) {
+                block += &hatching::fate(place.rect, fate, colour.is_none());
+                self.legend.keys.insert(Key::Fate(fate));
+            }
             let (canvas, data) = (&mut self.canvases[place.storey], format!(r#" data-unit="{unit}""#));
             canvas.equipment += &svg::group("unit", &data, &figures::of_unit(answer, unit), &block);
             canvas.take(place.rect);
         }
     }
 
-    pub fn name_units(&mut self) {
+    pub fn name_units(&mut self, fates: &[Fate]) {
         let plant = self.subject.answer.plant;
-        let class =
-            |unit: usize| format!("name on-{}", hatching::class(self.kinds.colour(&plant.units[unit])));
+        let class = |unit: usize| match (self.kinds.colour(&plant.units[unit]), fates.get(unit)) {
+            (_, Some(Fate::Stays)) | (None, Some(_)) => "name".into(),
+            (colour, _) => format!("name on-{}", hatching::class(colour)),
+        };
         for (storey, canvas) in self.scene.storeys.iter().zip(&mut self.canvases) {
             for (unit, name) in storey.bays.iter().flat_map(|bay| &bay.tags) {
                 canvas.labels +=
@@ -120,8 +129,6 @@ pub(super) fn within(rect: Rect, name: &str, class: &str) -> Option<String> {
     // A tag such as P-101 is not broken at its hyphen.
     let most_lines = if name.contains(' ') || name.chars().count() > 10 { MOST_LINES } else { 1 };
     let level = SIZES.into_iter().find_map(|size| set([width, height], size, most_lines));
-    level.or_else(|| {
-        let upright = SIZES.into_iter().find_map(|size| set([height, width], size, most_lines))?;
-        Some(format!("<g transform=\"rotate(-90 {x:.1} {y:.1})\">{upright}</g>\n"))
-    })
+    let upright = || SIZES.into_iter().find_map(|size| set([height, width], size, most_lines));
+    level.or_else(|| Some(svg::upright([x, y], &upright()?)))
 }

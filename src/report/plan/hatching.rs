@@ -3,6 +3,7 @@
 use super::svg;
 use crate::report::geometry::Rect;
 use crate::report::kinds::COLOURS;
+use crate::report::today::Fate;
 
 /// Path data for a tile of 8 by 8. The colours are in plan.css.
 const HATCHES: [&str; COLOURS] = [
@@ -40,6 +41,14 @@ pub(super) fn block(rect: Rect, colour: Option<usize>) -> String {
     let hatched = |colour| format!(r#"<g fill="url(#hatch-{colour})">{}</g>"#, svg::rect("hatched", rect));
     svg::rect(&format!("body {}", class(colour)), rect)
         + &colour.filter(|&it| it > 0).map_or(String::new(), hatched)
+}
+
+/// Laid over a unit. One that stays is paled, and a new one has a corner filled in, which shows in grey too.
+pub(super) fn fate(rect: Rect, fate: Fate, is_tinted: bool) -> String {
+    let ([x, y], side) = (rect.low, (rect.size()[0].min(rect.size()[1]) / 2.5).min(9.0));
+    let corner = svg::path("corner", &(svg::course(&[[x, y], [x + side, y], [x, y + side]]) + "Z"));
+    let tint = if is_tinted { " tinted" } else { "" };
+    svg::rect(&format!("fate {}{tint}", fate.word()), rect) + if fate == Fate::New { &corner } else { "" }
 }
 
 /// The section lines of an obstacle, which are closer than those of any unit.

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::{hatching, svg};
+use super::{hatching, paths, svg};
 use crate::report::geometry::Rect;
 use crate::report::kinds::Kinds;
 use crate::report::markup::{label_width, paragraph, shortened};
+use crate::report::today::Fate;
 
 pub(super) const EDGE: f64 = 16.0;
 const SIZE: f64 = 11.0;
@@ -15,8 +16,15 @@ const SAMPLE: f64 = 26.0;
 /// A kind of mark that is on the plan.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Key {
+    Fate(Fate),
+    OldPlace,
+    Move,
+    Broken,
     Link,
     Credit,
+    Astray,
+    Outlet,
+    Inlet,
     Riser,
     Dimension,
     Rule,
@@ -24,15 +32,14 @@ pub(super) enum Key {
     Floor,
     FloorAbove,
     FloorBelow,
+    Path,
     Zone,
     Obstacle,
     ObstacleAbove,
     Landmark,
     Access,
     UpperPart,
-    OldPlace,
-    Move,
-    Broken,
+    LayoutBox,
 }
 
 impl Key {
@@ -46,6 +53,16 @@ impl Key {
             format!(r#"<g class="{class}" stroke-width="2">{shaft}{}</g>"#, svg::head(left, right, 8.0))
         };
         match self {
+            Self::Fate(fate) => {
+                (hatching::block(sample, None) + &hatching::fate(sample, fate, true), fate.word())
+            }
+            Self::Astray => (arrow("pipe astray"), "link that cuts across the site’s edge"),
+            Self::Outlet => (svg::circle("outlet", sample.centre(), 3.0), "outlet"),
+            Self::Inlet => (svg::circle("inlet", sample.centre(), 3.0), "inlet"),
+            Self::Path => {
+                (paths::shapes(&(svg::course(&sample.corners()) + "Z"), &svg::course(&[left, right])), "path")
+            }
+            Self::LayoutBox => (svg::rect("extent", sample), "box round the layout"),
             Self::Link => (arrow("pipe"), "link, thicker if dearer"),
             Self::Credit => (arrow("pipe credit"), "link with a negative cost"),
             Self::Riser => {

@@ -8,10 +8,13 @@ mod dimensions;
 mod equipment;
 mod hatching;
 mod legend;
+mod link_labels;
 mod paint;
+mod paths;
 mod pipes;
 mod room;
 mod router;
+mod routes;
 mod scene;
 mod sheet;
 mod site;
@@ -19,10 +22,13 @@ mod svg;
 
 use self::axes::Axes;
 use self::legend::{EDGE, Key, Strip};
+use self::routes::Route;
 use self::sheet::Sheet;
+use super::course::Tracer;
+use super::figures;
 use super::markup::{escaped, shortened};
 use super::site::{Level, Role};
-use super::subject::{Subject, boundary};
+use super::subject::{Shifts, Subject, boundary};
 use crate::base::name::counted;
 
 pub(super) const STYLE: &str = include_str!("plan.css");
@@ -41,6 +47,7 @@ pub(crate) fn file(subject: Subject) -> String {
         &format!("Total {}, {}", answer.plant.money(answer.total), answer.verdict()),
     );
     heading.write("total", 13.0, &subject.change().unwrap_or_default());
+    heading.write("total", 13.0, &subject.against_today().unwrap_or_default());
     let (mut body, mut height) = (String::new(), 0.0);
     for strip in [heading].into_iter().chain(strips) {
         body += &format!("<g transform=\"translate(0 {height:.0})\">\n{}</g>\n", strip.body);
@@ -88,29 +95,35 @@ struct Drawing {
 impl Drawing {
     /// What is drawn first has the first choice of room.
     fn of(subject: Subject) -> Self {
-        let traces = subject.traces();
-        let mut sheet = Sheet::blank(subject, &traces);
+        let (Shifts { traces, fates, before }, tracer) = (subject.shifts(), Tracer::new(subject.answer));
+        let links = figures::dearest_links(subject.answer);
+        let routes = Route::all(subject.answer, &links, &tracer);
+        let mut sheet = Sheet::blank(subject, &traces, &routes);
         sheet.draw_positions();
-        sheet.draw_units();
-        let unnamed = sheet.draw_site();
-        sheet.draw_links();
-        if let Some(before) = subject.before.filter(|_| !traces.is_empty()) {
-            for canvas in &mut sheet.canvases {
-                canvas.lines = format!("<g class=\"muted\">\n{}</g>\n", canvas.lines);
+        sheet.draw_units(&fates);
+        let mut unnamed = sheet.draw_site();
+        unnamed.extend(sheet.draw_layout_box());
+        sheet.draw_links(&links, &routes, &tracer);
+        match before {
+            Some(_) => {
+                for canvas in &mut sheet.canvases {
+                    canvas.lines = format!("<g class=\"muted\">\n{}</g>\n", canvas.lines);
+                }
             }
-            sheet.draw_changes(before, &traces);
-            sheet.name_units();
-            sheet.name_old_places(&traces);
-        } else {
-            sheet.draw_rules();
-            sheet.name_units();
+            None => sheet.draw_rules(),
+        }
+        sheet.draw_changes(before.map_or(&[], |before| before.breaches), &traces);
+        sheet.name_units(&fates);
+        sheet.label_links();
+        sheet.name_old_places(&traces);
+        if before.is_none() {
             sheet.draw_dimensions();
         }
         sheet.name_site(unnamed);
         Self::framed(sheet)
     }
 
-    fn framed(Sheet { subject, kinds, scene, canvases, levels, mut legend }: Sheet) -> Self {
+    fn framed(Sheet { subject, kinds, scene, canvases, levels, mut legend, .. }: Sheet) -> Self {
         let plant = subject.answer.plant;
         let axes =
             Vec::from_iter(scene.storeys[..levels.len()].iter().map(|it| Axes::new(scene.map, it.frame)));

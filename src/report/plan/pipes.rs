@@ -1,30 +1,33 @@
-//! The links that carry a cost. Rules are not among them.
+//! The links that carry a cost. Rules are not among them. Those that have no priced way to follow are sketched.
 
 use std::collections::BTreeSet;
 
+use super::bays::has_named_boxes;
 use super::legend::Key;
+use super::link_labels::Run;
 use super::room::ring;
 use super::router::VERGE;
+use super::routes::{Route, point_at};
 use super::scene::Place;
 use super::sheet::Sheet;
 use super::svg;
 use crate::base::name::counted;
-use crate::geometry::distance::Norm;
 use crate::plant::{LinkShare, Metric};
+use crate::report::course::{Tracer, is_straight};
 use crate::report::figures;
-use crate::report::geometry::{Rect, distance, towards};
+use crate::report::geometry::{Point, Rect, distance, length, portion};
 
 /// Links are drawn, the dearest first, until there is a pixel of line for this many square pixels of free floor.
 const FLOOR_PER_LINE: f64 = 70.0;
 const FEWEST_SHOWN: usize = 16;
-const MOST_SHOWN: usize = 200;
+pub(super) const MOST_SHOWN: usize = 200;
 
 /// What a riser's two marks count for, in pixels of line.
 const RISER_LINE: f64 = 100.0;
 
 const THINNEST: f64 = 1.2;
 const THICKEST: f64 = 4.0;
-const RISER_RADIUS: f64 = 8.0;
+pub(super) const RISER_RADIUS: f64 = 7.0;
 
 /// The gaps that are tried between a riser and the unit that it feeds. The first leaves room for an arrow.
 const RISER_GAPS: [f64; 6] = [26.0, 38.0, 52.0, 68.0, 90.0, 120.0];
@@ -32,59 +35,138 @@ const RISER_GAPS: [f64; 6] = [26.0, 38.0, 52.0, 68.0, 90.0, 120.0];
 /// Round a riser, so that pipes can pass. Where that cannot be had, it may be tighter.
 const RISER_BERTHS: [f64; 2] = [18.0, 2.0];
 
+/// A link that is drawn.
+#[derive(Clone, Copy)]
+pub(super) struct Shown<'a> {
+    /// Among all links, the dearest first.
+    pub rank: usize,
+    pub link: &'a LinkShare,
+    pub width: f64,
+    pub leaves_site: bool,
+}
+
+/// A line on a `casing` that is so much wider, perhaps with an arrowhead.
+pub(super) fn stroke(mut course: Vec<Point>, [width, casing]: [f64; 2], has_head: bool) -> String {
+    let (whole, size) = (length(&course), 5.5 + 1.3 * width);
+    let Some(&tip) = course.last().filter(|_| whole > 0.0) else { return String::new() };
+    let mut head = String::new();
+    if has_head {
+        head = svg::head(point_at(&course, (whole - size).max(0.0)), tip, size);
+        // The line stops inside the head, or it would blunt the tip.
+        course = portion(&course, [0.0, (whole - size + 1.0).max(0.0)]);
+    }
+    let casing = format!(
+        r#"<path class="casing" stroke-width="{:.1}" d="{}"/>"#,
+        width + casing,
+        svg::course(&course)
+    );
+    casing + &svg::line("run", &course) + &head
+}
+
 impl Sheet<'_> {
-    pub fn draw_links(&mut self) {
-        let answer = self.subject.answer;
-        let links = figures::dearest_links(answer);
-        let shown = self.choose(&links);
-        let dearest = shown.first().map_or(1, |first| first.1.cost.max(1)) as f64;
-        let mut risers = 0;
+    /// `routes` are those of the first `links`.
+    pub fn draw_links(&mut self, links: &[LinkShare], routes: &[Option<Route>], tracer: &Tracer) {
+        let chosen = self.choose(links, routes);
+        let dearest = chosen.first().map_or(1, |first| first.1.cost.max(1)) as f64;
+        let (mut priced, mut sketched) = (Vec::new(), Vec::new());
+        for (rank, link) in chosen {
+            let width = THINNEST + (THICKEST - THINNEST) * link.cost.max(0) as f64 / dearest;
+            let shown = Shown { rank, link, width, leaves_site: false };
+            match routes.get(rank) {
+                Some(Some(route)) => priced.push((shown, route)),
+                _ => sketched.push(shown),
+            }
+        }
+        self.draw_routes(&priced, tracer);
+        if !sketched.is_empty() {
+            self.sketch(&sketched, tracer);
+        }
+        self.draw_nozzles();
+    }
+
+    fn sketch(&mut self, links: &[Shown], tracer: &Tracer) {
+        let (plant, map) = (self.subject.answer.plant, self.scene.map);
+        for canvas in self.canvases[..self.levels.len()].iter_mut().filter(|_| !has_named_boxes(plant)) {
+            canvas.router.keep_off(|y, xs| {
+                let stops = Vec::from_iter(xs.iter().map(|&x| map.unmapped([x, y])[0]));
+                tracer.strays(0, map.unmapped([0.0, y])[1], &stops).collect()
+            });
+        }
         let mut runs = Vec::new();
         // Risers come first, so that every pipe can keep clear of them.
-        for &(rank, link) in &shown {
+        for &shown @ Shown { link, .. } in links {
             let (from, to) = (self.scene.places[link.from], self.scene.places[link.to]);
-            let [start, end] = [from, to].map(|it| if self.is_straight() { it.hull } else { it.rect });
+            let [start, end] = [from, to].map(|it| if is_straight(plant) { it.hull } else { it.rect });
             if from.storey == to.storey {
-                runs.push((rank, link, from.storey, [start, end], None));
+                runs.push((shown, from.storey, [start, end], String::new()));
                 continue;
             }
-            risers += 1;
+            self.risers += 1;
             let [foot, head] = self.place_riser(from, to);
-            runs.push((rank, link, from.storey, [start, foot], Some((foot, risers))));
-            runs.push((rank, link, to.storey, [head, end], Some((head, risers))));
+            runs.push((shown, from.storey, [start, foot], self.riser_mark(from.storey, foot, true)));
+            runs.push((shown, to.storey, [head, end], self.riser_mark(to.storey, head, true)));
         }
-        for (rank, link, storey, ends, riser) in runs {
-            let width = THINNEST + (THICKEST - THINNEST) * link.cost.max(0) as f64 / dearest;
-            let mut shapes = self.run(storey, ends, width);
-            let canvas = &mut self.canvases[storey];
-            if let Some((mark, number)) = riser {
-                shapes += &svg::circle("riser", mark.centre(), RISER_RADIUS);
-                canvas.labels += &svg::centred("number", mark.centre(), 9.0, &number.to_string());
-                self.legend.keys.insert(Key::Riser);
-            }
-            let (key, class) =
-                if link.cost < 0 { (Key::Credit, "link pipe credit") } else { (Key::Link, "link pipe") };
-            let data = format!(
-                r#" data-link="{rank}" data-ends="{} {}" stroke-width="{width:.1}""#,
-                link.from, link.to
+        for (shown, storey, ends, riser) in runs {
+            let router = &mut self.canvases[storey].router;
+            let square = if is_straight(plant) { None } else { router.square(ends) };
+            let course = square.unwrap_or_else(|| router.direct(ends));
+            router.occupy(&course);
+            self.add_link(
+                shown,
+                storey,
+                &(stroke(course.clone(), [shown.width, 2.5], true) + &riser),
+                course,
             );
-            canvas.lines += &svg::group(class, &data, &figures::of_link(answer, link), &shapes);
-            self.legend.keys.insert(key);
         }
-        if !shown.is_empty() && matches!(answer.plant.metric, Some(Metric::Norm(_))) {
+        if matches!(plant.metric, Some(Metric::Norm(_))) {
             self.legend.notes.push("Lengths are centre to centre; the routes drawn are a sketch.".into());
         }
     }
 
+    /// The last riser's mark on one storey. Its number is beside it if it has no room inside.
+    pub fn riser_mark(&mut self, storey: usize, at: Rect, has_room: bool) -> String {
+        let (canvas, number) = (&mut self.canvases[storey], self.risers.to_string());
+        let radius = if has_room { RISER_RADIUS } else { RISER_RADIUS / 2.0 };
+        let mark = Rect::at(at.centre()).grown(radius);
+        canvas.take(mark);
+        match has_room {
+            true => canvas.labels += &svg::centred("number", mark.centre(), 8.0, &number),
+            false => drop(canvas.label("label", mark, (&number, 8.0), 30.0)),
+        }
+        self.legend.keys.insert(Key::Riser);
+        svg::circle("riser", mark.centre(), radius)
+    }
+
+    /// `line` is what is seen of it on that storey.
+    pub fn add_link(&mut self, shown: Shown, storey: usize, shapes: &str, line: Vec<Point>) {
+        let (answer, Shown { rank, link, width, leaves_site }) = (self.subject.answer, shown);
+        let (key, class) = match link.cost {
+            _ if leaves_site => (Key::Astray, "link pipe astray"),
+            ..0 => (Key::Credit, "link pipe credit"),
+            _ => (Key::Link, "link pipe"),
+        };
+        let data =
+            format!(r#" data-link="{rank}" data-ends="{} {}" stroke-width="{width:.1}""#, link.from, link.to);
+        self.canvases[storey].lines += &svg::group(class, &data, &figures::of_link(answer, link), shapes);
+        self.legend.keys.insert(key);
+        self.runs.push(Run { storey, label: answer.plant.links[link.link].label.as_deref(), line });
+    }
+
     /// The links that there is room for, each with its rank. The legend says what is left out.
-    fn choose<'a>(&mut self, links: &'a [LinkShare]) -> Vec<(usize, &'a LinkShare)> {
+    fn choose<'a>(
+        &mut self,
+        links: &'a [LinkShare],
+        routes: &[Option<Route>],
+    ) -> Vec<(usize, &'a LinkShare)> {
         let (answer, storeys) = (self.subject.answer, &self.scene.storeys);
         let bays = storeys.iter().flat_map(|storey| &storey.bays);
         let heaps: BTreeSet<_> = bays.filter(|bay| bay.is_heap()).map(|bay| bay.place).collect();
         let is_apart = |link: &LinkShare| {
             answer.place(link.from) != answer.place(link.to) || !heaps.contains(&answer.place(link.to))
         };
-        let mut shown: Vec<_> = links.iter().enumerate().filter(|entry| is_apart(entry.1)).collect();
+        let is_own = |rank: usize| matches!(routes.get(rank), Some(Some(Route { is_own: true, .. })));
+        let mut shown: Vec<_> =
+            links.iter().enumerate().filter(|it| is_apart(it.1) || is_own(it.0)).collect();
         let area = |rect: Rect| rect.size()[0] * rect.size()[1];
         let taken: f64 = self.scene.places.iter().map(|place| area(place.rect.grown(VERGE))).sum();
         let mut line_left =
@@ -96,7 +178,10 @@ impl Sheet<'_> {
                 + if from.storey == to.storey { 0.0 } else { RISER_LINE };
             line_left >= 0.0
         };
-        let most = shown.iter().take_while(|entry| fits(entry.1)).count().clamp(FEWEST_SHOWN, MOST_SHOWN);
+        // A link that the model has routed or named is one that a reviewer will look for.
+        let is_listed = shown.iter().any(|it| is_own(it.0) || answer.plant.links[it.1.link].label.is_some());
+        let most =
+            shown.iter().take_while(|it| is_listed || fits(it.1)).count().clamp(FEWEST_SHOWN, MOST_SHOWN);
         if shown.len() < links.len() {
             let within = counted(links.len() - shown.len(), "link");
             self.legend.notes.push(format!("Not drawn: {within} between units that share a position."));
@@ -108,33 +193,8 @@ impl Sheet<'_> {
         shown
     }
 
-    /// Whether the model measures as the crow flies.
-    fn is_straight(&self) -> bool {
-        matches!(self.subject.answer.plant.metric, Some(Metric::Norm(Norm::Euclidean | Norm::Chebyshev)))
-    }
-
-    /// A line with its arrowhead.
-    fn run(&mut self, storey: usize, ends: [Rect; 2], width: f64) -> String {
-        let is_straight = self.is_straight();
-        let router = &mut self.canvases[storey].router;
-        let square = if is_straight { None } else { router.square(ends) };
-        let mut course = square.unwrap_or_else(|| router.direct(ends));
-        router.occupy(&course);
-        let [.., before, tip] = &mut course[..] else { return String::new() };
-        let length = 5.5 + 1.3 * width;
-        let head = svg::head(*before, *tip, length);
-        // The line stops inside the head, or it would blunt the tip.
-        *tip = towards(*tip, *before, (length - 1.0).min(distance(*tip, *before)), 0.0);
-        let casing = format!(
-            r#"<path class="casing" stroke-width="{:.1}" d="{}"/>"#,
-            width + 2.5,
-            svg::course(&course)
-        );
-        casing + &svg::line("run", &course) + &head
-    }
-
     /// Its marks on the two storeys: beside the unit that it feeds, and one above the other if both are to scale.
-    fn place_riser(&mut self, from: Place, to: Place) -> [Rect; 2] {
+    fn place_riser(&self, from: Place, to: Place) -> [Rect; 2] {
         let near = |place: Place, storeys: &[usize]| {
             let is_free = |mark: &Rect, berth: f64| {
                 let mut canvases = storeys.iter().map(|&storey| &self.canvases[storey]);
@@ -159,9 +219,6 @@ impl Sheet<'_> {
         };
         let is_to_scale = [from, to].iter().all(|place| self.scene.storeys[place.storey].height.is_some());
         let shared = near(to, &[from.storey, to.storey]).filter(|_| is_to_scale);
-        let marks = shared.map_or_else(|| [alone(from), alone(to)], |mark| [mark; 2]);
-        self.canvases[from.storey].take(marks[0]);
-        self.canvases[to.storey].take(marks[1]);
-        marks
+        shared.map_or_else(|| [alone(from), alone(to)], |mark| [mark; 2])
     }
 }

@@ -16,6 +16,7 @@ const CROSSING: u32 = 14;
 const SHARING: u32 = 90;
 const GRAZING: u32 = 8;
 const THROUGH: u32 = 160;
+const OFF_SITE: u32 = 2000;
 
 /// An arrowhead needs this much straight pipe beside a unit.
 pub(super) const VERGE: f64 = 9.0;
@@ -79,6 +80,17 @@ impl Router {
     pub fn discourage(&mut self, rect: Rect) {
         for cell in self.under(rect.grown(LANE)) {
             self.cells[cell].toll = self.cells[cell].toll.max(GRAZING);
+        }
+    }
+
+    /// `strays` tells, for the line at a y, which of the stretches between some x's leave the site.
+    pub fn keep_off(&mut self, strays: impl Fn(f64, &[f64]) -> Vec<bool>) {
+        let [columns, rows] = self.counts;
+        let xs = Vec::from_iter((0..=columns).map(|column| self.origin[0] + column as f64 * self.side));
+        for first in (0..rows).map(|row| row * columns) {
+            for (column, _) in strays(self.centre(first)[1], &xs).into_iter().enumerate().filter(|it| it.1) {
+                self.cells[first + column].toll = OFF_SITE;
+            }
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::bays::Bay;
 use super::room::{Room, ring};
+use super::routes::Route;
 use crate::base::number::Number;
 use crate::engine::Answer;
 use crate::plant::Plant;
@@ -18,6 +19,10 @@ const SMALLEST: [f64; 2] = [560.0, 400.0];
 /// A plan grows for the sake of its labels up to this side, or this much times the root of the number of units.
 const LARGEST: f64 = 1150.0;
 const SIDE_PER_UNIT: f64 = 90.0;
+
+/// The same for the number of links that have ends or go by a path.
+const LARGEST_ROUTED: f64 = 1800.0;
+const SIDE_PER_ROUTE: f64 = 200.0;
 
 /// Left round what is drawn, for pipes and labels.
 const MARGIN: f64 = 24.0;
@@ -89,7 +94,7 @@ pub(super) struct Scene {
 }
 
 impl Scene {
-    pub fn new(Subject { answer, binding, .. }: Subject, traces: &[Trace]) -> Self {
+    pub fn new(Subject { answer, binding, .. }: Subject, traces: &[Trace], routes: &[Option<Route>]) -> Self {
         let plant = answer.plant;
         let extents: Vec<_> =
             (0..plant.units.len()).map(|it| extent(plant, it, answer.poses[it].orientation)).collect();
@@ -98,6 +103,7 @@ impl Scene {
             .chain(traces.iter().map(|trace| (trace.point, trace.extent))))
         .filter_map(|(point, extent)| Some((point?[2], outline(point?, extent))))
         .collect();
+        standing.extend(routes.iter().flatten().map(|route| (route.z, route.outline())));
         let has_few_levels = falling(floor_levels(plant)).len() <= MOST_EMPTY_STOREYS;
         let heights = falling(
             standing.iter().map(|entry| entry.0).chain(floor_levels(plant).filter(|_| has_few_levels)),
@@ -138,7 +144,11 @@ impl Scene {
         let mut all_heights = position_points(plant).map(|point| point[2]).chain(floor_levels(plant));
         let has_empty_storey = all_heights.any(|height| storey_at(&heights, height).is_none());
         let (is_cut, view) = (view.is_some() || has_empty_storey, view.unwrap_or(whole));
-        let map = Map { origin: [view.low[0], view.high[1]], scale: scale(answer, view, &extents, &storeys) };
+        let routed = routes.iter().flatten().filter(|route| route.is_own).count();
+        let map = Map {
+            origin: [view.low[0], view.high[1]],
+            scale: scale(answer, view, &extents, &storeys, routed),
+        };
 
         let mut places = vec![Place::default(); plant.units.len()];
         let mut rooms: Vec<Room> = storeys.iter().map(|_| Room::default()).collect();
@@ -220,7 +230,7 @@ fn shows_site(plant: &Plant, whole: Rect, extents: &[Option<[f64; 2]>]) -> bool 
     let is_legible = sides
         .get(sides.len() / 2)
         .map_or(extents.len() <= FEW_TAGS, |side| whole.longer_side() <= LEGIBLE_PLOT * side);
-    (plant.is_on_floors() || !plant.areas.is_empty()) && is_legible
+    (plant.is_on_floors() || !plant.areas.is_empty() || !plant.paths.is_empty()) && is_legible
 }
 
 /// The part of a mostly empty plot that is worth showing.
@@ -232,7 +242,8 @@ fn cut(whole: Rect, occupied: Rect) -> Option<Rect> {
 }
 
 /// Large enough, if it can be, for boxes to stand clear of each other and for most footprints to hold their names.
-fn scale(answer: Answer, view: Rect, extents: &[Option<[f64; 2]>], storeys: &[Storey]) -> f64 {
+/// Links that are `routed` by the model need room for their lanes and labels.
+fn scale(answer: Answer, view: Rect, extents: &[Option<[f64; 2]>], storeys: &[Storey], routed: usize) -> f64 {
     let filling = |size: [f64; 2]| (size[0] / view.size()[0]).min(size[1] / view.size()[1]);
     let holding_its_name = |(unit, extent): (usize, &Option<[f64; 2]>)| {
         let [x, y] = (*extent)?;
@@ -245,6 +256,7 @@ fn scale(answer: Answer, view: Rect, extents: &[Option<[f64; 2]>], storeys: &[St
     let least = needs.get(needs.len() * 3 / 4).map_or(filling(SMALLEST), |need| need.max(filling(page)));
     let wanted = storeys.iter().map(|storey| parting(&storey.bays)).fold(least, f64::max);
     let scale = wanted.min(filling([LARGEST.max(SIDE_PER_UNIT * (extents.len() as f64).sqrt()); 2]));
+    let scale = scale.max(filling([(SIDE_PER_ROUTE * (routed as f64).sqrt()).min(LARGEST_ROUTED); 2]));
     if scale.is_finite() { scale } else { 1.0 }
 }
 

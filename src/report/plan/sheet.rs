@@ -2,6 +2,8 @@
 
 use super::canvas::Canvas;
 use super::legend::Legend;
+use super::link_labels::Run;
+use super::routes::Route;
 use super::scene::Scene;
 use crate::report::kinds::Kinds;
 use crate::report::site::Level;
@@ -19,11 +21,14 @@ pub(super) struct Sheet<'a> {
     /// One for each storey that is to scale. Those come first.
     pub levels: Vec<Level<'a>>,
     pub legend: Legend,
+    /// The links that are drawn so far, and how many of them have a riser.
+    pub runs: Vec<Run<'a>>,
+    pub risers: usize,
 }
 
 impl<'a> Sheet<'a> {
-    pub fn blank(subject: Subject<'a>, traces: &[Trace]) -> Self {
-        let scene = Scene::new(subject, traces);
+    pub fn blank(subject: Subject<'a>, traces: &[Trace], routes: &[Option<Route>]) -> Self {
+        let scene = Scene::new(subject, traces, routes);
         let canvases =
             scene.storeys.iter().map(|it| Canvas::new(it.frame, MOST_CELLS / scene.storeys.len())).collect();
         let heights = Vec::from_iter(scene.storeys.iter().filter_map(|storey| storey.height));
@@ -35,6 +40,8 @@ impl<'a> Sheet<'a> {
             scene,
             canvases,
             legend: Legend::default(),
+            runs: Vec::new(),
+            risers: 0,
         }
     }
 }

@@ -7,6 +7,7 @@ use super::scene::Map;
 use super::sheet::Sheet;
 use super::{hatching, svg};
 use crate::base::name::counted;
+use crate::base::number::Number;
 use crate::report::figures;
 use crate::report::geometry::{Point, Rect, Region};
 use crate::report::markup::shortened;
@@ -52,6 +53,7 @@ impl Sheet<'_> {
         for storey in 0..self.levels.len() {
             self.draw_upper_parts(storey, &mut captions);
             self.draw_landmarks(storey, &mut captions);
+            self.draw_paths(storey, &mut captions);
             self.draw_features(storey, &mut captions);
             let (canvas, plant) = (&mut self.canvases[storey], self.subject.answer.plant);
             for (unit, strip) in self.levels[storey].access_strips() {
@@ -62,6 +64,17 @@ impl Sheet<'_> {
             }
         }
         captions
+    }
+
+    /// The box round the layout, on the lowest storey, if the model reads it.
+    pub fn draw_layout_box(&mut self) -> Option<Caption> {
+        let (answer, storey) = (self.subject.answer, self.levels.len().checked_sub(1)?);
+        let (whole, canvas) = (figures::layout_box(answer)?, &mut self.canvases[storey]);
+        let (region, text) = (whole.map(Number::approximate), format!("layout {}", figures::sides(&whole)));
+        let subject = self.scene.map.rect(region).intersection(canvas.frame)?;
+        canvas.ground += &svg::group("site", "", &text, &svg::rect("extent", subject));
+        self.legend.keys.insert(Key::LayoutBox);
+        Some(Caption::new(storey, "caption extended", &text, subject, Some(Region::Rectangle(region))))
     }
 
     fn draw_upper_parts(&mut self, storey: usize, captions: &mut Vec<Caption>) {
@@ -88,13 +101,7 @@ impl Sheet<'_> {
             if canvas.frame.contains(subject) {
                 canvas.lines += &svg::group("site", "", name, &svg::landmark(subject.centre()));
                 canvas.room.take(subject);
-                captions.push(Caption {
-                    storey,
-                    class: "caption",
-                    text: shortened(name, MOST_LETTERS),
-                    subject,
-                    region: None,
-                });
+                captions.push(Caption::new(storey, "caption", name, subject, None));
                 self.legend.keys.insert(Key::Landmark);
             }
         }
@@ -175,6 +182,16 @@ fn stacked(features: Vec<Feature>, z: f64) -> Vec<(Feature, String)> {
 }
 
 impl Caption {
+    pub fn new(
+        storey: usize,
+        class: &'static str,
+        text: &str,
+        subject: Rect,
+        region: Option<Region>,
+    ) -> Self {
+        Self { storey, class, text: shortened(text, MOST_LETTERS), subject, region }
+    }
+
     /// As near to a point as there is room in its region, and clear of lines. Returns whether there was.
     fn write_within(&self, canvas: &mut Canvas, map: Map, near: Point) -> bool {
         let (Some(region), size) = (&self.region, svg::text_size(&self.text, SIZE)) else { return false };

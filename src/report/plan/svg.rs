@@ -64,6 +64,11 @@ pub(super) fn starting(class: &str, left: Point, size: f64, text: &str) -> Strin
     anchored(class, left, "", size, text)
 }
 
+/// Text that is turned about a point to read upwards.
+pub(super) fn upright([x, y]: Point, text: &str) -> String {
+    format!("<g transform=\"rotate(-90 {x:.1} {y:.1})\">{text}</g>\n")
+}
+
 pub(super) fn ending(class: &str, right: Point, size: f64, text: &str) -> String {
     anchored(class, right, r#" text-anchor="end""#, size, text)
 }

@@ -1,0 +1,70 @@
+//! Every link along the way by which it is priced.
+
+use super::{Drawing, Kind};
+use crate::engine::Answer;
+use crate::plant::{LinkShare, Metric};
+use crate::report::course::{Course, Tracer, has_own_route};
+use crate::report::geometry::{Point, distance, towards};
+use crate::report::lanes::{self, Line};
+use crate::report::subject::{drawable, point};
+
+/// For each unit of a letter's height: between lines on a path, and the height of a label.
+const LANE: f64 = 0.5;
+const LABEL: f64 = 0.4;
+
+/// Placing a line takes a look at every other on its path, so the rest stay on the centre line.
+const MOST_SIDE_BY_SIDE: usize = 2000;
+
+impl Drawing {
+    /// A link is drawn on the storey of its lower unit. Its riser is a circle on both storeys.
+    pub(super) fn pipes(&mut self, answer @ Answer { plant, poses, .. }: Answer) {
+        let (tracer, mut runs, mut lines) = (Tracer::new(answer), Vec::new(), Vec::new());
+        for link in plant.link_shares(poses) {
+            let [from, to] = [link.from, link.to].map(|unit| point(plant, poses[unit]));
+            let (Some((from, to)), Some(course)) = (from.zip(to), tracer.course(&link)) else { continue };
+            let Some(mut points) = course.in_plan() else { continue };
+            if has_own_route(plant, link.link, poses) {
+                self.route(answer, &link, &course, [from[2], to[2]]);
+            } else if !matches!(plant.metric, Some(Metric::Norm(_))) && !plant.is_on_floors() {
+                points.drain(1..points.len() - 1);
+            }
+            let path = course.path.filter(|_| lines.len() < MOST_SIDE_BY_SIDE).map(|path| &plant.paths[path]);
+            lines.push(Line { rooms: lanes::rooms_on(path, &points), points, spacing: LANE * self.letter });
+            runs.push((link, [from[2], to[2]]));
+        }
+        lanes::spread(&mut lines, LANE * self.letter, |point| tracer.is_on_site(point));
+        for ((link, [from, to]), Line { points, .. }) in runs.into_iter().zip(lines) {
+            let (z, upstairs) = (from.min(to), points[if from > to { 0 } else { points.len() - 1 }]);
+            if let Some(label) = &plant.links[link.link].label {
+                self.label_along(z, &points, label);
+            }
+            self.arrow(&Kind::Pipes.on(z), points);
+            for z in [from, to].into_iter().filter(|_| from != to) {
+                self.file.circle(&Kind::Pipes.on(z), upstairs, self.letter / 3.0);
+            }
+        }
+    }
+
+    /// The very way in three dimensions, and its nozzles.
+    fn route(&mut self, answer: Answer, link: &LinkShare, course: &Course, levels: [f64; 2]) {
+        let corners = Vec::from_iter(course.corners.iter().filter_map(drawable));
+        self.file.polyline_in_space(&Kind::Routes.on(levels[0].min(levels[1])), &corners);
+        for (end, [x, y, _]) in [corners[0], corners[corners.len() - 1]].into_iter().enumerate() {
+            if answer.plant.links[link.link].ends[end].is_some() {
+                self.file.circle(&Kind::Ends.on(levels[end]), [x, y], self.letter / 6.0);
+            }
+        }
+    }
+
+    /// Beside its longest leg, clear of the arrowhead.
+    fn label_along(&mut self, z: f64, line: &[Point], text: &str) {
+        let length = |leg: &[Point]| distance(leg[0], leg[1]);
+        let leg = line.windows(2).max_by(|a, b| length(a).total_cmp(&length(b))).unwrap_or(line);
+        let (from, to, height) = (leg[0], leg[leg.len() - 1], LABEL * self.letter);
+        let ([x, y], is_upright) =
+            (towards(from, to, distance(from, to) / 3.0, 0.0), from[0] == to[0] && from != to);
+        let (centre, degrees) =
+            if is_upright { ([x - 0.6 * height, y], 90) } else { ([x, y + 0.6 * height], 0) };
+        self.file.label(&Kind::PipeLabels.on(z), centre, height, degrees, text);
+    }
+}
