@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Metric, Plant, spelled};
+use super::{Link, LinkKind, Metric, Plant, spelled, spelled_elevation};
 use crate::base::number::Number;
 use crate::base::source::Span;
 use crate::geometry::{self, Elevation, Orientation, Rect, Spot, distance};
@@ -31,10 +31,15 @@ pub(crate) struct Leg {
 }
 
 impl Leg {
-    /// Its ends and its width, as a model spells them.
+    /// As a model spells it.
     pub fn spelled(&self) -> String {
-        let width = self.width.as_ref().map_or(String::new(), |width| format!(" width {width}"));
-        format!("{} -- {}{width}", spelled(&self.ends[0]), spelled(&self.ends[1]))
+        format!("{} -- {}{}", spelled(&self.ends[0]), spelled(&self.ends[1]), self.spelled_strip())
+    }
+
+    /// Its width, level and height, each after a space.
+    pub fn spelled_strip(&self) -> String {
+        let strip = |width| format!(" width {width}{}", spelled_elevation(&self.elevation));
+        self.width.as_ref().map_or(String::new(), strip)
     }
 
     /// In plan. With no width it is a line or a point.
@@ -78,7 +83,20 @@ pub(crate) struct Route {
     pub length: Option<Number>,
 }
 
+impl Link {
+    /// Their offsets, as a model spells them.
+    pub fn spelled_ends(&self) -> [String; 2] {
+        self.ends.each_ref().map(|end| spelled(end.as_deref().unwrap_or(&Spot::default())))
+    }
+}
+
 impl Plant {
+    /// Whether a link between these units has ends other than the outlet of the first and the inlet of the second.
+    pub fn has_own_ends(&self, [from, to]: [usize; 2], link: &Link) -> bool {
+        link.kind == LinkKind::Cost
+            && (link.ends[0] != self.units[from].outlet || link.ends[1] != self.units[to].inlet)
+    }
+
     /// The first and the second unit of a link.
     pub fn link_units(&self, link: usize) -> [usize; 2] {
         self.problem.terms()[self.unit_terms.len() + link].units()

@@ -55,6 +55,17 @@ pub(crate) fn spelled_region(region: &Region<Number>) -> String {
     }
 }
 
+/// A level and a height as a model spells them, each after a space.
+pub(crate) fn spelled_elevation(elevation: &Option<Elevation>) -> String {
+    match elevation {
+        Some(Elevation { level, height }) if *height > Number::ZERO => {
+            format!(" level {level} height {height}")
+        }
+        Some(Elevation { level, .. }) => format!(" level {level}"),
+        None => String::new(),
+    }
+}
+
 impl Plant {
     pub fn is_on_floors(&self) -> bool {
         !self.floors.is_empty()

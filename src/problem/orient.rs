@@ -75,7 +75,11 @@ impl Problem {
     pub fn with_units_put_back(&self, mut layout: Vec<Pose>) -> Vec<Pose> {
         let homed = Vec::from_iter((0..layout.len()).filter(|&unit| self.last_home(unit).is_some()));
         self.change_for_nothing(&mut layout, &homed, |unit, pose| {
-            self.last_home(unit).filter(|home| !home.is_kept_by(pose)).into_iter().flat_map(Existing::poses).collect()
+            self.last_home(unit)
+                .filter(|home| !home.is_kept_by(pose))
+                .into_iter()
+                .flat_map(Existing::poses)
+                .collect()
         });
         layout
     }
@@ -88,7 +92,8 @@ impl Problem {
     /// they can, and else by the least turn.
     pub fn tidied(&self, layout: Vec<Pose>, preferred: impl Fn(usize) -> Orientation) -> Vec<Pose> {
         let ways = Vec::from_iter((0..layout.len()).map(|unit| {
-            self.last_home(unit).filter(|home| home.is_place_of(layout[unit]))
+            self.last_home(unit)
+                .filter(|home| home.is_place_of(layout[unit]))
                 .map_or_else(|| preferred(unit), |home| home.orientation)
         }));
         let is_as_good =

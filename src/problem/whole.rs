@@ -22,7 +22,7 @@ pub(crate) struct Measures {
 pub(crate) struct LayoutTerm {
     nodes: Vec<Node>,
     program: Program,
- levels: Arc<[Number]>,
+    levels: Arc<[Number]>,
     tick: Length,
     tick_places: u32,
     /// At named positions it is rounded to so many, like every cost. On floors only the total is.
@@ -30,7 +30,7 @@ pub(crate) struct LayoutTerm {
     /// Where it allows a layout, it is within this. The second may be infinite.
     range: [f64; 2],
     may_forbid: bool,
- variables: u8,
+    variables: u8,
 }
 
 impl LayoutTerm {
@@ -44,7 +44,17 @@ impl LayoutTerm {
     ) -> Result<Self, Unbounded> {
         let (levels, tick) = (problem.positions.levels.clone(), problem.positions.tick);
         let program = Program::new(&nodes, |_| None);
- let mut term = Self { nodes, program, levels, tick, tick_places, cost_places, range: [0.0; 2], may_forbid: false, variables: 0 };
+        let mut term = Self {
+            nodes,
+            program,
+            levels,
+            tick,
+            tick_places,
+            cost_places,
+            range: [0.0; 2],
+            may_forbid: false,
+            variables: 0,
+        };
         let (whole, mut survey) = (term.cell(problem.widest_outline()), formula::Survey::new(cost_places));
         for top in term.tops() {
             for moves in 0..=if term.reads(Measure::Moves) { problem.existing().count() } else { 0 } {
@@ -110,7 +120,7 @@ impl LayoutTerm {
     pub fn measure(&self, measure: Measure, measures: &Measures) -> Number {
         let Measure::Side(side) = measure else { return self.count(measure, measures.top, measures.moves) };
         self.length(*measures.outline.side(side))
-}
+    }
 
     /// `None` if it rules the layout out.
     pub fn exact(&self, measures: &Measures) -> Option<Number> {
@@ -147,7 +157,13 @@ impl LayoutTerm {
 
     /// For the boxes whose corners are in such a cell, between its ticks too, and whose sides lie a further length within
     /// `shifts` from those. `None` if it rules them all out.
-    pub fn enclose(&self, cell: &Cell, shifts: [[Length; 2]; 4], top: Level, moves: usize) -> Option<Enclosure> {
+    pub fn enclose(
+        &self,
+        cell: &Cell,
+        shifts: [[Length; 2]; 4],
+        top: Level,
+        moves: usize,
+    ) -> Option<Enclosure> {
         formula::enclose_layout(&self.nodes, cell, |measure| match measure {
             Measure::Side(side) => shifts[side as usize].map(|shift| self.length(shift)),
             _ => [0; 2].map(|_| self.count(measure, top, moves)),
@@ -157,7 +173,9 @@ impl LayoutTerm {
     fn length(&self, length: Length) -> Number {
         match length % self.tick {
             0 => Number::decimal(length / self.tick, self.tick_places),
-            _ => Number::decimal(length, self.tick_places).over(&Number::decimal(self.tick, 0)).expect("a tick has a length"),
+            _ => Number::decimal(length, self.tick_places)
+                .over(&Number::decimal(self.tick, 0))
+                .expect("a tick has a length"),
         }
     }
 

@@ -8,8 +8,8 @@ use super::method::{Method, Support};
 use crate::geometry::Orientation;
 use crate::geometry::lattice::Lattice;
 use crate::problem::{
-    ByTurns, Cost, Extent, FORBIDDEN, LayoutTerm, Link, MAX_TOTAL, PairCosts, Pose, Problem, Rates, Row, Rule, Slopes,
-    Term, add,
+    ByTurns, Cost, Extent, FORBIDDEN, LayoutTerm, Link, MAX_TOTAL, PairCosts, Pose, Problem, Rates, Row,
+    Rule, Slopes, Term, add,
 };
 use crate::shape::{self, Demand, Kind};
 
@@ -151,7 +151,7 @@ impl Instance {
             (least, most, grain) = ((least + low).max(-MAX_TOTAL), (most + high).min(MAX_TOTAL), 1);
         }
         if problem.floors().is_some() {
-(least, most) = (-MAX_TOTAL, MAX_TOTAL);
+            (least, most) = (-MAX_TOTAL, MAX_TOTAL);
         }
         let factor = problem.units().iter().fold(0, |factor, unit| unit.size.gcd(&factor)).max(1);
         let sizes = problem.units().iter().map(|unit| unit.size / factor).collect();
@@ -223,7 +223,10 @@ impl Instance {
         let units = self.units.iter().zip(placement).map(|(costs, &position)| costs[position]);
         let edges =
             self.edges.iter().map(|edge| edge.costs.at(placement[edge.first], placement[edge.second]));
-        units.chain(edges).chain(self.problem.layout_terms().iter().map(|term| term.cost_range()[0])).fold(0, add)
+        units
+            .chain(edges)
+            .chain(self.problem.layout_terms().iter().map(|term| term.cost_range()[0]))
+            .fold(0, add)
     }
 
     /// What each position has left; negative where it is over-full.

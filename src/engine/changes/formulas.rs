@@ -33,7 +33,9 @@ impl Differ<'_> {
 
     fn change(&self, units: &[[usize; 2]], formulas: &Formulas, are_conditions: bool) -> Option<String> {
         let mut normaliser = Normaliser::default();
-        let [old, new] = [0, 1].map(|side| normaliser.sum(self.plants[side], &formulas[side]));
+        let [old, new] = [0, 1].map(|side| {
+            normaliser.sum(self.plants[side], formulas[side].iter().map(|it| (it.0.nodes(), it.1)))
+        });
         let has_same_floors = self.plants.iter().all(|plant| plant.floors.len() == self.positions.len());
         let bans = [0, 1].map(|side| {
             let has_bans = are_conditions && units.len() == 1 && formulas.iter().any(|own| !own.is_empty());
@@ -58,7 +60,12 @@ impl Differ<'_> {
         let (mut random, noun) =
             (Xoshiro256PlusPlus::seed_from_u64(0), if are_conditions { "rule" } else { "cost" });
         let mut samples = (0..SAMPLES).filter_map(|sample| {
-            let poses = units.iter().map(|&unit| self.sample(unit, sample < ROUND_SAMPLES, &mut random));
+            let poses = units.iter().enumerate().map(|(end, &unit)| {
+                let stays = sample >= ROUND_SAMPLES && sample >> end & 1 == 0 && sample % 16 < 4;
+                self.as_today(unit)
+                    .filter(|_| stays)
+                    .or_else(|| self.sample(unit, sample < ROUND_SAMPLES, &mut random))
+            });
             poses.collect::<Option<Vec<_>>>()
         });
         let differing = samples.find_map(|poses| {
@@ -85,6 +92,14 @@ impl Differ<'_> {
             "{noun} {how}; at {}: {was} → {is}",
             Vec::from_iter(poses.iter().map(place)).join(" -- ")
         ))
+    }
+
+    /// Where a unit stands today, if both plants agree. No random place would hit it.
+    fn as_today(&self, unit: [usize; 2]) -> Option<[Pose; 2]> {
+        let [old, new] = [0, 1].map(|side| Some(self.plants[side].units[unit[side]].existing?.pose));
+        let (old, new) = old.zip(new)?;
+        (self.plants[0].point(old) == self.plants[1].point(new) && old.orientation == new.orientation)
+            .then_some([old, new])
     }
 
     /// A pose that is the same in both plants, on a floor that both have.

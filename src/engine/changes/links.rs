@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::{Differ, Subject, summary};
-use crate::base::name::written;
+use crate::base::name::{quoted, written};
 use crate::geometry::Orientation;
 use crate::geometry::lattice::Lattice;
-use crate::plant::Plant;
+use crate::plant::{Link, Plant};
 use crate::problem::{Cost, Formula, PairCosts, Term, add};
 use crate::solve::{Control, Stopped};
 
@@ -19,20 +19,54 @@ type Tables = [Vec<PairCosts>; 2];
 /// The same as terms, each with whether it is written the other way round.
 type Terms<'a> = [Vec<(&'a Term, bool)>; 2];
 
+/// The labels of the links of one pair, and the ends that they have of their own, each as a model spells it.
+#[derive(Default)]
+struct Fittings {
+    labels: Vec<String>,
+    ends: Vec<String>,
+}
+
+impl Fittings {
+    fn add(&mut self, plant: &Plant, term: &Term, link: &Link, is_reversed: bool) {
+        self.labels.extend(link.label.as_deref().map(quoted));
+        let mut ends = link.spelled_ends();
+        ends.rotate_left(usize::from(is_reversed));
+        self.ends.extend(plant.has_own_ends(term.units(), link).then(|| ends.join(", ")));
+    }
+
+    fn changes_to<'a>(&'a self, new: &'a Self) -> impl Iterator<Item = String> + 'a {
+        let all = [("label", [&self.labels, &new.labels]), ("ends", [&self.ends, &new.ends])];
+        all.into_iter().filter_map(|(noun, sides)| {
+            let [old, new] = sides.map(|own| {
+                let mut sorted = own.clone();
+                sorted.sort();
+                if sorted.is_empty() { "none".into() } else { sorted.join(" and ") }
+            });
+            (old != new).then(|| format!("{noun} {old} → {new}"))
+        })
+    }
+}
+
 impl<'a> Differ<'a> {
     pub(super) fn links(&mut self, control: &Control) -> Result<(), Stopped> {
         let mut pairs: BTreeMap<[&str; 2], ([&str; 2], Terms)> = BTreeMap::new();
+        let mut fittings: BTreeMap<[&str; 2], [Fittings; 2]> = BTreeMap::new();
         for (side, plant) in self.plants.into_iter().enumerate().rev() {
-            for term in plant.problem.terms().iter().filter(|term| term.link().is_some()) {
+            for (term, link) in
+                plant.problem.terms().iter().filter(|term| term.link().is_some()).zip(&plant.links)
+            {
                 let names @ [from, to] = term.units().map(|unit| plant.unit(unit));
                 let entry = pairs.entry([from.min(to), from.max(to)]).or_insert((names, Terms::default()));
                 entry.1[side].push((term, entry.0 != names));
+                if link.label.is_some() || plant.has_own_ends(term.units(), link) {
+                    fittings.entry(entry.0).or_default()[side].add(plant, term, link, entry.0 != names);
+                }
             }
         }
         let corners = self.corners();
         let lattice = self.common_lattice();
         for (names, terms) in pairs.into_values() {
-            let changes = match terms.each_ref().map(|terms| terms.first()) {
+            let mut changes = match terms.each_ref().map(|terms| terms.first()) {
                 [None, _] => vec!["added".into()],
                 [_, None] => vec!["removed".into()],
                 [Some(old), Some(new)] => {
@@ -49,6 +83,10 @@ impl<'a> Differ<'a> {
                     }
                 }
             };
+            if let Some([old, new]) = fittings.get(&names).filter(|_| terms.iter().all(|own| !own.is_empty()))
+            {
+                changes.extend(old.changes_to(new));
+            }
             for what in changes {
                 self.note(Subject::Link, names.map(written).join(" -- "), what);
             }

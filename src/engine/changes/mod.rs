@@ -7,6 +7,7 @@ mod normal_form;
 mod site;
 mod spacing;
 mod units;
+mod whole;
 
 use rustc_hash::FxHashMap;
 
@@ -25,9 +26,12 @@ pub(crate) enum Subject {
     Position,
     Zone,
     Obstacle,
+    Path,
     Unit,
     Boundary,
     Clearance,
+    Cost,
+    Require,
     Link,
 }
 
@@ -40,9 +44,12 @@ impl Subject {
             Self::Position => "position",
             Self::Zone => "zone",
             Self::Obstacle => "obstacle",
+            Self::Path => "path",
             Self::Unit => "unit",
             Self::Boundary => "boundary",
             Self::Clearance => "clearance",
+            Self::Cost => "cost",
+            Self::Require => "require",
             Self::Link => "link",
         }
     }
@@ -73,9 +80,11 @@ pub(crate) fn changes(old: &Plant, new: &Plant, control: &Control) -> Found {
     differ.floors();
     differ.positions();
     differ.areas();
+    differ.paths();
     differ.units();
     differ.boundary();
     differ.clearances();
+    differ.layout_terms();
     match differ.links(control) {
         Ok(()) => Ok(differ.found),
         Err(stopped) => Err((differ.found, stopped)),

@@ -2,12 +2,13 @@
 //! forms mean the same, though unequal ones may too.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::site::normal_region;
 use crate::base::number::Number;
 use crate::geometry::Length;
 use crate::plant::{Plant, spelled_region};
-use crate::problem::formula::{Binary, Formula, Node, Unary, Value};
+use crate::problem::formula::{Binary, Node, Unary, Value};
 
 /// The atom whose factor is the constant.
 const ONE: usize = usize::MAX;
@@ -68,10 +69,10 @@ impl Normaliser {
     }
 
     /// Each formula comes with whether its ends are the other way round.
-    pub fn sum(&mut self, plant: &Plant, formulas: &[(&Formula, bool)]) -> Sum {
-        formulas.iter().fold(Sum::default(), |total, &(formula, is_reversed)| {
+    pub fn sum<'a>(&mut self, plant: &Plant, formulas: impl Iterator<Item = (&'a [Node], bool)>) -> Sum {
+        formulas.fold(Sum::default(), |total, (nodes, is_reversed)| {
             let mut sums = Vec::new();
-            for node in formula.nodes() {
+            for node in nodes {
                 sums.push(self.node(plant, node, is_reversed, &sums));
             }
             total.plus(&sums[sums.len() - 1], &whole(1))
@@ -104,7 +105,16 @@ impl Normaliser {
             });
         self.reads_floors |= matches!(node, Node::ByFloor { .. } | Node::ByFloors(_));
         let name = match node {
-            Node::Moved { .. } | Node::Measure(_) | Node::Way(..) => todo!(),
+            // Another place today, or another network, is told as a change to the unit or the path.
+            Node::Moved { end, .. } => format!("{} moved", own(*end)),
+            Node::Way(network, _) => {
+                if operands[..3] > operands[3..] {
+                    operands.rotate_left(3);
+                }
+                let path = plant.paths.iter().find(|path| Arc::ptr_eq(&path.network, network));
+                format!("way by {}", path.map_or("", |path| &path.name))
+            }
+            Node::Measure(measure) => format!("{measure:?}"),
             Node::Constant(Value::Number(number)) => return Sum([(ONE, whole(1))].into()).times(number),
             Node::Constant(value) => spelled(value),
             Node::ByFloor { end, values } => {

@@ -1,10 +1,12 @@
-//! Changes to floors, positions, zones and obstacles.
+//! Changes to floors, positions, zones, obstacles and paths.
+
+use std::collections::BTreeSet;
 
 use super::{Differ, Subject};
 use crate::base::name::written;
 use crate::base::number::Number;
 use crate::geometry::{Polygon, Rect, Region};
-use crate::plant::{Plant, Position, spelled, spelled_region};
+use crate::plant::{Leg, Path, Plant, Position, spelled, spelled_region};
 
 fn names(positions: &[Position]) -> Vec<(usize, &str)> {
     positions.iter().map(|position| position.name.as_str()).enumerate().collect()
@@ -62,6 +64,26 @@ impl Differ<'_> {
         }
     }
 
+    pub(super) fn paths(&mut self) {
+        let kind = Subject::Path;
+        let pairs = self
+            .pair_up(kind, |plant| plant.paths.iter().map(|path| path.name.as_str()).enumerate().collect());
+        for (name, numbers) in pairs {
+            let [old, new] = [0, 1].map(|side| straight_runs(&self.plants[side].paths[numbers[side]]));
+            let lacking = |own: &BTreeSet<String>, other| {
+                let runs = Vec::from_iter(own.difference(other).map(String::as_str));
+                if runs.is_empty() { "none".into() } else { runs.join(", ") }
+            };
+            if old != new {
+                self.note(
+                    kind,
+                    written(name).into(),
+                    format!("legs {} → {}", lacking(&old, &new), lacking(&new, &old)),
+                );
+            }
+        }
+    }
+
     fn regions(&mut self, kind: Subject, name: &str, [old, new]: [&Region<Number>; 2]) {
         if normal_region(old) == normal_region(new) {
             return;
@@ -81,6 +103,27 @@ impl Differ<'_> {
         };
         self.note(kind, written(name).into(), what);
     }
+}
+
+/// Its legs as a model spells them, with those that are alike and continue each other as one.
+fn straight_runs(path: &Path) -> BTreeSet<String> {
+    let mut legs = path.legs.clone();
+    let axis = |leg: &Leg| (0..3).position(|axis| leg.ends[0][axis] != leg.ends[1][axis]);
+    let line = |leg: &Leg| {
+        let across =
+            Vec::from_iter((0..3).filter(|&own| Some(own) != axis(leg)).map(|own| leg.ends[0][own].clone()));
+        (axis(leg), across, leg.spelled_strip())
+    };
+    legs.iter_mut().for_each(|leg| leg.ends.sort());
+    legs.sort_by_cached_key(|leg| (line(leg), leg.ends.clone()));
+    legs.dedup_by(|next, run| {
+        let goes_on = line(next) == line(run) && next.ends[0] <= run.ends[1];
+        if goes_on && next.ends[1] > run.ends[1] {
+            run.ends[1] = next.ends[1].clone();
+        }
+        goes_on
+    });
+    legs.iter().map(Leg::spelled).collect()
 }
 
 /// The same whichever way round its corners are written, and from whichever one.

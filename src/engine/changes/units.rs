@@ -6,7 +6,7 @@ use crate::base::name::written;
 use crate::base::number::Number;
 use crate::compile::layout::turned;
 use crate::geometry::Orientation;
-use crate::plant::{Footprint, Plant};
+use crate::plant::{Footprint, Nozzle, Plant, spelled};
 use crate::problem::Term;
 
 impl Differ<'_> {
@@ -32,6 +32,10 @@ impl Differ<'_> {
                 |plant: &Plant, unit: usize| plant.units[unit].height.as_ref().map(Number::to_string);
             self.compare(kind, name, "height", height, numbers);
             self.compare(kind, name, "access", access, numbers);
+            let nozzle = |nozzle: &Option<Nozzle>| nozzle.as_deref().map(spelled);
+            self.compare(kind, name, "inlet", |plant, unit| nozzle(&plant.units[unit].inlet), numbers);
+            self.compare(kind, name, "outlet", |plant, unit| nozzle(&plant.units[unit].outlet), numbers);
+            self.compare(kind, name, "existing at", existing, numbers);
             let changes = if self.plants.iter().all(|plant| plant.is_on_floors()) {
                 let formulas: Formulas = [0, 1].map(|side| own_terms[side][numbers[side]].clone());
                 // A condition may keep a unit off a floor too, so where there is one the two are compared together.
@@ -77,6 +81,11 @@ impl Differ<'_> {
 fn footprint(plant: &Plant, unit: usize) -> Option<String> {
     let Footprint { extent: [x, y], turns, .. } = plant.units[unit].footprint.as_deref()?;
     Some(format!("({x}, {y}){}", if *turns { " turns" } else { "" }))
+}
+
+fn existing(plant: &Plant, unit: usize) -> Option<String> {
+    let pose = plant.units[unit].existing?.pose;
+    Some(format!("{}{}", plant.written_place(pose), turned(pose.orientation)))
 }
 
 fn access(plant: &Plant, unit: usize) -> Option<String> {

@@ -42,12 +42,17 @@ fn kept_near(site: &Site, mut plant: Plant) -> Plant {
                 let at = [x, y].map(|length| (length * 10f64.powi(floors.tick_places as i32)) as i64);
                 Pose { position: 0, at, orientation }
             }
-            None => Pose::new(plant.positions.iter().position(|own| own.point() == Some([x, y, 0.0])).unwrap(), orientation),
+            None => Pose::new(
+                plant.positions.iter().position(|own| own.point() == Some([x, y, 0.0])).unwrap(),
+                orientation,
+            ),
         }
     };
     if site.most_strays < site.units.len() {
         let layout = site.units.iter().map(|unit| unit.homes[1].map(pose)).collect();
-        plant.problem = problem.with_rules(problem.rules().iter().cloned().chain([Rule::Near { layout, most: site.most_strays }]));
+        plant.problem = problem.with_rules(
+            problem.rules().iter().cloned().chain([Rule::Near { layout, most: site.most_strays }]),
+        );
     }
     plant
 }
@@ -58,7 +63,11 @@ fn cases(seeds: impl Iterator<Item = u64>, is_named: bool) -> impl Iterator<Item
         let site = site(seed, is_named);
         let (text, optimum) =
             (format!("# seed {seed}\n{}", text::model(&site).unwrap()), site.optimum(|_| true));
- let text = format!("{text}# near {:?}, {}\n", Vec::from_iter(site.units.iter().map(|unit| unit.homes[1])), site.most_strays);
+        let text = format!(
+            "{text}# near {:?}, {}\n",
+            Vec::from_iter(site.units.iter().map(|unit| unit.homes[1])),
+            site.most_strays
+        );
         let compiled = compile("m.weber", text.clone().into_bytes(), &NoFiles, &Overrides::default());
         let errors =
             Vec::from_iter(compiled.diagnostics.shown().into_iter().map(|found| (found.code, found.message)));
@@ -189,7 +198,8 @@ fn a_fine_step_gives_true_bounds_and_no_dearer_optimum() {
             continue;
         };
         let control = &Control::stopping_after(3000);
-        let outcome = solve::solve(Job { problem: &kept_near(&case.site, plant).problem, ..case.job(control) });
+        let outcome =
+            solve::solve(Job { problem: &kept_near(&case.site, plant).problem, ..case.job(control) });
         assert!(case.money(outcome.bound) <= case.optimum.unwrap() + case.rounding(), "{outcome:?}\n{text}");
         proved += usize::from(outcome.ending == Ending::Proved);
     }
@@ -200,8 +210,7 @@ fn a_fine_step_gives_true_bounds_and_no_dearer_optimum() {
 fn each_ranked_layout_is_the_cheapest_that_is_arranged_otherwise() {
     let mut ranks = 0;
     for case in cases(
-        (300_000..300_000 + SEEDS)
-            .filter(|&seed| site(seed, false).units.iter().all(|unit| !unit.turns)),
+        (300_000..300_000 + SEEDS).filter(|&seed| site(seed, false).units.iter().all(|unit| !unit.turns)),
         false,
     ) {
         let (control, site) = (&Control::default(), &case.site);

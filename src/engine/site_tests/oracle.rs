@@ -76,11 +76,11 @@ pub(super) struct Site {
     pub obstacles: Vec<Obstacle>,
     pub units: Vec<Unit>,
     pub links: Vec<Link>,
- pub rack: Option<Rack>,
- /// Each with its factor. One of 0 is a `require:`.
- pub wholes: Vec<(f64, Cost<Whole>)>,
- /// How many units may leave their second home.
- pub most_strays: usize,
+    pub rack: Option<Rack>,
+    /// Each with its factor. One of 0 is a `require:`.
+    pub wholes: Vec<(f64, Cost<Whole>)>,
+    /// How many units may leave their second home.
+    pub most_strays: usize,
     /// For two units or for all footprints, and whether it is in plan.
     pub clearances: Vec<(Option<[usize; 2]>, f64, bool)>,
 }
@@ -97,10 +97,10 @@ pub(super) struct Standing {
     pub edges: Edges,
     pub is_inside: bool,
     pub is_outside: bool,
- /// From each of its homes.
- pub has_left: [bool; 2],
- /// At the ends of a link, the way between them by the rack.
- pub way: f64,
+    /// From each of its homes.
+    pub has_left: [bool; 2],
+    /// At the ends of a link, the way between them by the rack.
+    pub way: f64,
 }
 
 fn overlap(a: Edges, b: Edges) -> bool {
@@ -190,8 +190,10 @@ impl Site {
             edges,
             is_inside: self.zone.holds(edges),
             is_outside: !self.zone.overlaps(edges),
- has_left: self.units[unit].homes.map(|home| home.is_some_and(|home| (home, 0.0) != (([x, y], rotation), *z))),
- way: 0.0,
+            has_left: self.units[unit]
+                .homes
+                .map(|home| home.is_some_and(|home| (home, 0.0) != (([x, y], rotation), *z))),
+            way: 0.0,
         }
     }
 
@@ -206,8 +208,16 @@ impl Site {
                 places.push((index, [f64::from(x) * floor.step, f64::from(y) * floor.step]));
             }
             places.extend(
-                self.units[unit].required.filter(|_| !self.is_named).map(|required| (index, required.0)));
-            places.extend(self.units[unit].homes.iter().flatten().filter(|_| !self.is_named).map(|home| (index, home.0)));
+                self.units[unit].required.filter(|_| !self.is_named).map(|required| (index, required.0)),
+            );
+            places.extend(
+                self.units[unit]
+                    .homes
+                    .iter()
+                    .flatten()
+                    .filter(|_| !self.is_named)
+                    .map(|home| (index, home.0)),
+            );
         }
         let all = places.into_iter().flat_map(|(floor, at)| {
             [0, 90, 180, 270].map(|rotation| self.standing(unit, floor, at, rotation))
@@ -240,10 +250,11 @@ impl Site {
         is_allowed &= match own.required {
             Some((at, turn)) => [x, y, z] == [at[0], at[1], 0.0] && turn.is_none_or(|turn| turn == rotation),
             None if own.homes.iter().flatten().any(|home| home.0 == [x, y]) && z == 0.0 => true,
- None => self.is_named || (x % floor.step == 0.0 && y % floor.step == 0.0),
+            None => self.is_named || (x % floor.step == 0.0 && y % floor.step == 0.0),
         };
-        is_allowed &= own.footprint.is_none() || !self.rack.iter().flat_map(Rack::strips).any(|strip| overlap(strip, edges));
- for (index, Obstacle { shape, elevation }) in self.obstacles.iter().enumerate() {
+        is_allowed &= own.footprint.is_none()
+            || !self.rack.iter().flat_map(Rack::strips).any(|strip| overlap(strip, edges));
+        for (index, Obstacle { shape, elevation }) in self.obstacles.iter().enumerate() {
             let meets = elevation.is_none_or(|its| meet(its, [z, own.height]));
             is_allowed &= !(meets && strips.iter().chain([&edges]).any(|&edges| shape.overlaps(edges)));
             is_allowed &= !own.setback.is_some_and(|(length, in_plan)| {
@@ -288,14 +299,25 @@ impl Site {
         {
             return None;
         }
-        let links = self.links.iter().filter(|link| link.units == units || link.units == [units[1], units[0]]);
-        links.map(|link| Some(link.factor * link.cost.1(self.ends(link, if link.units == units { pair } else { [pair[1], pair[0]] }))?)).sum()
+        let links =
+            self.links.iter().filter(|link| link.units == units || link.units == [units[1], units[0]]);
+        links
+            .map(|link| {
+                Some(
+                    link.factor
+                        * link.cost.1(
+                            self.ends(link, if link.units == units { pair } else { [pair[1], pair[0]] }),
+                        )?,
+                )
+            })
+            .sum()
     }
 
     /// The units of a link, with the coordinates of its ends.
     fn ends(&self, link: &Link, mut pair: [Standing; 2]) -> [Standing; 2] {
         for (end, own) in pair.iter_mut().enumerate().filter(|_| link.factor > 0.0) {
-            let [mut x, mut y, z] = link.ends.map_or(self.units[link.units[end]].nozzles[end], |ends| ends[end]);
+            let [mut x, mut y, z] =
+                link.ends.map_or(self.units[link.units[end]].nozzles[end], |ends| ends[end]);
             for _ in 0..own.rotation / 90 {
                 (x, y) = (-y, x);
             }
@@ -308,9 +330,21 @@ impl Site {
 
     fn whole_cost(&self, layout: &[Standing]) -> Option<f64> {
         let count = |home: usize| layout.iter().filter(|own| own.has_left[home]).count();
-        let edges = [0, 1, 2, 3].map(|side| layout.iter().map(|own| own.edges[side]).reduce(if side < 2 { f64::min } else { f64::max }).unwrap());
+        let edges = [0, 1, 2, 3].map(|side| {
+            layout
+                .iter()
+                .map(|own| own.edges[side])
+                .reduce(if side < 2 { f64::min } else { f64::max })
+                .unwrap()
+        });
         let top = layout.iter().map(|own| own.z).fold(0.0, f64::max);
-        let whole = Whole { edges, width: edges[2] - edges[0], depth: edges[3] - edges[1], top, moves: count(0) as f64 };
+        let whole = Whole {
+            edges,
+            width: edges[2] - edges[0],
+            depth: edges[3] - edges[1],
+            top,
+            moves: count(0) as f64,
+        };
         (count(1) <= self.most_strays).then_some(())?;
         self.wholes.iter().map(|(factor, cost)| Some(factor * cost.1(whole)?)).sum()
     }
@@ -318,7 +352,10 @@ impl Site {
     pub fn total(&self, layout: &[Standing]) -> Option<f64> {
         let pairs = (0..layout.len())
             .flat_map(|b| (0..b).map(move |a| self.pair_cost([a, b], [layout[a], layout[b]])));
-        pairs.chain([self.whole_cost(layout)]).chain(layout.iter().enumerate().map(|(unit, &standing)| self.own_cost(unit, standing))).sum()
+        pairs
+            .chain([self.whole_cost(layout)])
+            .chain(layout.iter().enumerate().map(|(unit, &standing)| self.own_cost(unit, standing)))
+            .sum()
     }
 
     /// The least total of the layouts that are `wanted`. There are at most three units.
@@ -335,9 +372,14 @@ impl Site {
             Vec::from_iter(choices[a].iter().map(row))
         };
         let (first_two, with_third) = (table(0, 1), (choices.len() > 2).then(|| [table(0, 2), table(1, 2)]));
-        let (mut least, has_whole) = (f64::INFINITY, !self.wholes.is_empty() || self.most_strays < choices.len());
+        let (mut least, has_whole) =
+            (f64::INFINITY, !self.wholes.is_empty() || self.most_strays < choices.len());
         let mut take = |layout: &[Standing], total: f64| {
-            let total = if has_whole && total.is_finite() { total + self.whole_cost(layout).unwrap_or(f64::INFINITY) } else { total };
+            let total = if has_whole && total.is_finite() {
+                total + self.whole_cost(layout).unwrap_or(f64::INFINITY)
+            } else {
+                total
+            };
             if total < least && wanted(layout) {
                 least = total;
             }

@@ -12,13 +12,16 @@ const MOVE_COSTS: [Cost<Standing>; 3] = [
     ("if here.moved then 1 + here.x else 0", |it| Some(if it.has_left[0] { 1.0 + it.x } else { 0.0 })),
     ("if here.moved then here.z else 3", |it| Some(if it.has_left[0] { it.z } else { 3.0 })),
 ];
-const MOVE_RULES: [Cost<Standing>; 2] = [("not here.moved", |it| holds(!it.has_left[0])), ("here.moved", |it| holds(it.has_left[0]))];
+const MOVE_RULES: [Cost<Standing>; 2] =
+    [("not here.moved", |it| holds(!it.has_left[0])), ("here.moved", |it| holds(it.has_left[0]))];
 const WAYS: [Cost<[Standing; 2]>; 5] = [
     ("rack[from, to]", |[a, _]| Some(a.way)),
     ("rack[to, from] + max(0, to.z - from.z)", |[a, b]| Some(a.way + (b.z - a.z).max(0.0))),
     ("min(rack[from, to], 3 * distance)", |ends| Some(ends[0].way.min(3.0 * manhattan(ends)))),
     ("abs(rack[from, to] - 9)", |[a, _]| Some((a.way - 9.0).abs())),
-    ("if from.moved or to.moved then rack[from, to] else 1", |[a, b]| Some(if a.has_left[0] || b.has_left[0] { a.way } else { 1.0 })),
+    ("if from.moved or to.moved then rack[from, to] else 1", |[a, b]| {
+        Some(if a.has_left[0] || b.has_left[0] { a.way } else { 1.0 })
+    }),
 ];
 /// The last has no value in places.
 const WHOLE_COSTS: [Cost<Whole>; 11] = [
@@ -28,7 +31,9 @@ const WHOLE_COSTS: [Cost<Whole>; 11] = [
     ("layout.east + layout.north", |it| Some(it.edges[2] + it.edges[3])),
     ("layout.west - layout.depth", |it| Some(it.edges[0] - it.depth)),
     ("abs(layout.width - 5.25)", |it| Some((it.width - 5.25).abs())),
-    ("(1 + layout.top) * layout.width * layout.depth / 4", |it| Some((1.0 + it.top) * it.width * it.depth / 4.0)),
+    ("(1 + layout.top) * layout.width * layout.depth / 4", |it| {
+        Some((1.0 + it.top) * it.width * it.depth / 4.0)
+    }),
     ("3 - layout.top", |it| Some(3.0 - it.top)),
     ("layout.moves ^ 2", |it| Some(it.moves * it.moves)),
     ("ceil(layout.width / 2) * (3 - layout.moves)", |it| Some((it.width / 2.0).ceil() * (3.0 - it.moves))),
@@ -46,7 +51,11 @@ const WHOLE_RULES: [Cost<Whole>; 8] = [
 ];
 
 fn offset(random: &mut Random) -> [f64; 3] {
-    [pick(random, &[-1.0, -0.25, 0.0, 0.5]), pick(random, &[-0.5, 0.0, 0.0, 1.0]), pick(random, &[0.0, 0.0, 2.0])]
+    [
+        pick(random, &[-1.0, -0.25, 0.0, 0.5]),
+        pick(random, &[-0.5, 0.0, 0.0, 1.0]),
+        pick(random, &[0.0, 0.0, 2.0]),
+    ]
 }
 
 fn rack(random: &mut Random) -> Rack {
@@ -63,9 +72,10 @@ fn rack(random: &mut Random) -> Rack {
 
 pub(super) fn site(seed: u64, is_named: bool) -> Site {
     let (mut site, random) = (random::site(seed, is_named), &mut seeded(!seed));
-    let (has_nozzles, is_revamp, has_near) = (random.random_bool(0.6), random.random_bool(0.6), random.random_bool(0.2));
+    let (has_nozzles, is_revamp, has_near) =
+        (random.random_bool(0.6), random.random_bool(0.6), random.random_bool(0.2));
     site.rack = random.random_bool(0.5).then(|| rack(random));
-        for unit in &mut site.units {
+    for unit in &mut site.units {
         for (home, is_wanted) in unit.homes.iter_mut().zip([is_revamp, has_near]) {
             let off_step = if is_named { 0.0 } else { pick(random, &[0.0, 0.0, 0.25]) };
             let at = [f64::from(random.random_range(1..6)) + off_step, f64::from(random.random_range(1..5))];
@@ -74,7 +84,11 @@ pub(super) fn site(seed: u64, is_named: bool) -> Site {
         }
         if unit.homes[0].is_some() && random.random_bool(0.7) {
             unit.costs.retain(|cost| cost.0 == 0.0);
-            let cost = if random.random_bool(0.2) { (0.0, pick(random, &MOVE_RULES)) } else { (f64::from(random.random_range(1..5)), pick(random, &MOVE_COSTS)) };
+            let cost = if random.random_bool(0.2) {
+                (0.0, pick(random, &MOVE_RULES))
+            } else {
+                (f64::from(random.random_range(1..5)), pick(random, &MOVE_COSTS))
+            };
             unit.costs.insert(0, cost);
         }
         unit.nozzles = [0; 2].map(|_| if has_nozzles { offset(random) } else { [0.0; 3] });
@@ -90,7 +104,10 @@ pub(super) fn site(seed: u64, is_named: bool) -> Site {
     for _ in 0..pick(random, &[0, 1, 1, 2]) {
         site.wholes.push(match random.random_bool(0.35) {
             true => (0.0, pick(random, &WHOLE_RULES)),
-            false => (f64::from(random.random_range(1..4)), pick(random, &WHOLE_COSTS[..WHOLE_COSTS.len() - usize::from(is_named)])),
+            false => (
+                f64::from(random.random_range(1..4)),
+                pick(random, &WHOLE_COSTS[..WHOLE_COSTS.len() - usize::from(is_named)]),
+            ),
         });
     }
     site

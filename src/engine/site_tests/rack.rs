@@ -28,12 +28,19 @@ impl Rack {
     /// No two legs may run side by side within a quarter.
     pub fn new(lines: Vec<Vec<[f64; 3]>>, width: f64) -> Self {
         let mut points = Vec::new();
-        for [from, to] in lines.iter().flat_map(|line| line.windows(2)).map(|leg| [leg[0], leg[1]].map(quarters)) {
-            points.extend((0..=apart(from, to)).map(|step| [0, 1, 2].map(|axis| from[axis] + step * (to[axis] - from[axis]).signum())));
+        for [from, to] in
+            lines.iter().flat_map(|line| line.windows(2)).map(|leg| [leg[0], leg[1]].map(quarters))
+        {
+            points.extend(
+                (0..=apart(from, to))
+                    .map(|step| [0, 1, 2].map(|axis| from[axis] + step * (to[axis] - from[axis]).signum())),
+            );
         }
         points.sort_unstable();
         points.dedup();
-        let row = |&a: &Quarters| Vec::from_iter(points.iter().map(|&b| if apart(a, b) < 2 { apart(a, b) } else { 9999 }));
+        let row = |&a: &Quarters| {
+            Vec::from_iter(points.iter().map(|&b| if apart(a, b) < 2 { apart(a, b) } else { 9999 }))
+        };
         let (mut ways, all) = (Vec::from_iter(points.iter().map(row)), || 0..points.len());
         for (via, a, b) in all().flat_map(|via| all().flat_map(move |a| all().map(move |b| (via, a, b)))) {
             ways[a][b] = ways[a][b].min(ways[a][via] + ways[via][b]);
@@ -46,11 +53,16 @@ impl Rack {
         for end in [from, to] {
             nearest.entry(end).or_insert_with(|| {
                 let least = self.points.iter().map(|&point| apart(end, point)).min();
-                (0..self.points.len()).filter(|&index| Some(apart(end, self.points[index])) == least).collect()
+                (0..self.points.len())
+                    .filter(|&index| Some(apart(end, self.points[index])) == least)
+                    .collect()
             });
         }
-        let way = |a: usize, b: usize| apart(from, self.points[a]) + self.ways[a][b] + apart(self.points[b], to);
-        f64::from(nearest[&from].iter().flat_map(|&a| nearest[&to].iter().map(move |&b| way(a, b))).min().unwrap()) / 4.0
+        let way =
+            |a: usize, b: usize| apart(from, self.points[a]) + self.ways[a][b] + apart(self.points[b], to);
+        f64::from(
+            nearest[&from].iter().flat_map(|&a| nearest[&to].iter().map(move |&b| way(a, b))).min().unwrap(),
+        ) / 4.0
     }
 
     pub fn strips(&self) -> impl Iterator<Item = Edges> {

@@ -1,6 +1,5 @@
 //! Seeded sites that mix every feature.
 
-
 use rand::RngExt;
 
 use super::oracle::{Cost, Floor, Link, Obstacle, Shape, Site, Standing, Unit};
@@ -161,10 +160,10 @@ pub(super) fn site(seed: u64, is_named: bool) -> Site {
                         pick(random, &LINK_COSTS[..LINK_COSTS.len() - usize::from(is_named)])
                     },
                 ),
-};
- links.push(Link { units, factor, cost, ends: None });
-}
-clearances.extend(
+            };
+            links.push(Link { units, factor, cost, ends: None });
+        }
+        clearances.extend(
             random
                 .random_bool(0.2)
                 .then(|| (Some(pair), pick(random, &[0.0, 0.75, 2.0]), random.random_bool(0.5))),
@@ -173,7 +172,19 @@ clearances.extend(
     clearances.extend(
         random.random_bool(0.3).then(|| (None, pick(random, &[0.0, 0.5, 1.0]), random.random_bool(0.3))),
     );
-    Site { is_named, floors, landmark, zone: small_shape(random, 2.5), obstacles, units, links, clearances, rack: None, wholes: Vec::new(), most_strays: count }
+    Site {
+        is_named,
+        floors,
+        landmark,
+        zone: small_shape(random, 2.5),
+        obstacles,
+        units,
+        links,
+        clearances,
+        rack: None,
+        wholes: Vec::new(),
+        most_strays: count,
+    }
 }
 
 fn unit(random: &mut Random, is_named: bool, has_obstacles: bool) -> Unit {
@@ -194,4 +205,3 @@ fn unit(random: &mut Random, is_named: bool, has_obstacles: bool) -> Unit {
         .then(|| (pick(random, &[0.25, 1.0]), random.random_bool(0.5)));
     unit
 }
-

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::oracle::{Floor, Link, Obstacle, Shape, Site};
 
 fn point([x, y, z]: [f64; 3]) -> String {
- format!("({x}, {y}, {z})")
+    format!("({x}, {y}, {z})")
 }
 
 fn region(shape: &Shape) -> String {
@@ -72,7 +72,9 @@ pub(super) fn model(site: &Site) -> Result<String, std::fmt::Error> {
         {
             write!(text, " access {{ west: {west}, south: {south}, east: {east}, north: {north} }}")?;
         }
-        for (part, nozzle) in ["outlet", "inlet"].into_iter().zip(unit.nozzles).filter(|entry| entry.1 != [0.0; 3]) {
+        for (part, nozzle) in
+            ["outlet", "inlet"].into_iter().zip(unit.nozzles).filter(|entry| entry.1 != [0.0; 3])
+        {
             write!(text, " {part} {}", point(nozzle))?;
         }
         if let Some(([x, y], turn)) = unit.homes[0] {
@@ -100,11 +102,19 @@ pub(super) fn model(site: &Site) -> Result<String, std::fmt::Error> {
     for rack in site.rack.iter() {
         for line in &rack.lines {
             let width = if rack.width > 0.0 { format!(" width {}", rack.width) } else { String::new() };
-            writeln!(text, "path rack {}{width}", Vec::from_iter(line.iter().copied().map(point)).join(" -- "))?;
+            writeln!(
+                text,
+                "path rack {}{width}",
+                Vec::from_iter(line.iter().copied().map(point)).join(" -- ")
+            )?;
         }
     }
     for (index, (factor, (formula, _))) in site.wholes.iter().enumerate() {
-        if *factor > 0.0 { writeln!(text, "cost c{index}: {factor} * ({formula})")? } else { writeln!(text, "require: {formula}")? }
+        if *factor > 0.0 {
+            writeln!(text, "cost c{index}: {factor} * ({formula})")?
+        } else {
+            writeln!(text, "require: {formula}")?
+        }
     }
     for Link { units: [from, to], factor, cost: (formula, _), ends } in &site.links {
         let ends = ends.map_or(String::new(), |[a, b]| format!(" ends {}, {}", point(a), point(b)));

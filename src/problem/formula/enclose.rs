@@ -84,7 +84,12 @@ impl Formula {
         Some(self.enclose_with(poses, cell, Some(approaches))?.sum.range(cell)[0])
     }
 
-    fn enclose_with(&self, poses: [Pose; 2], cell: &Cell, approaches: Option<&Approaches>) -> Option<Enclosure> {
+    fn enclose_with(
+        &self,
+        poses: [Pose; 2],
+        cell: &Cell,
+        approaches: Option<&Approaches>,
+    ) -> Option<Enclosure> {
         enclose(&self.nodes, cell, approaches, |node| match *node {
             Node::Coordinate { end, axis } => Sum::coordinate(end, axis).into(),
             Node::Enters { end, half, ref region, part } => {
@@ -106,15 +111,25 @@ pub(in crate::problem) fn enclose_layout(
     enclose(formula, cell, None, |node| match *node {
         Node::Measure(measure) => {
             let [low, high] = range(measure);
-            let rest = (low < high).then(|| Sum::loose(Affine::within(widened([0.0, float(&high.minus(&low))])), 0));
-            let corner = if let Measure::Side(side) = measure { Some(Sum::coordinate(side.is_high().into(), side.axis())) } else { None };
+            let rest =
+                (low < high).then(|| Sum::loose(Affine::within(widened([0.0, float(&high.minus(&low))])), 0));
+            let corner = if let Measure::Side(side) = measure {
+                Some(Sum::coordinate(side.is_high().into(), side.axis()))
+            } else {
+                None
+            };
             rest.iter().chain(&corner).fold(Sum::of(low), Sum::plus).into()
         }
         _ => (&Value::Undefined).into(),
     })
 }
 
-fn enclose(formula: &[Node], cell: &Cell, approaches: Option<&Approaches>, leaf: impl Fn(&Node) -> Possible) -> Option<Enclosure> {
+fn enclose(
+    formula: &[Node],
+    cell: &Cell,
+    approaches: Option<&Approaches>,
+    leaf: impl Fn(&Node) -> Possible,
+) -> Option<Enclosure> {
     let (mut nodes, mut values) =
         (Vec::<Possible>::with_capacity(formula.len()), Vec::<Option<Value>>::new());
     for node in formula {
@@ -256,7 +271,9 @@ fn apply(node: &Node, nodes: &[Possible], cell: &Cell, approaches: Option<&Appro
                 return result;
             };
             let (length, cut) = match approaches {
-                Some(approaches) => (way::by_approaches(path, [[a, b, c], [x, y, z]], cell, approaches), None),
+                Some(approaches) => {
+                    (way::by_approaches(path, [[a, b, c], [x, y, z]], cell, approaches), None)
+                }
                 None => way::enclose(path, [[a, b, c], [x, y, z]], cell),
             };
             Possible { number: Some(length), cut: result.cut.or(cut), ..result }

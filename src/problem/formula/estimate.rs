@@ -2,7 +2,6 @@
 
 use super::{Bend, Cell, Sum, float};
 
-
 /// A `Sum` with no rest, in floats and by ticks.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Quick {
@@ -74,4 +73,3 @@ impl Quick {
         sum
     }
 }
-

@@ -44,7 +44,7 @@ impl Formula {
 }
 
 /// What some nodes cost, given those that have no operands. `None` if they rule that out.
-pub(in crate::problem) fn exact(nodes: &[Node], leaf: impl Fn(&Node) -> Value) -> Option<Number> {
+pub(crate) fn exact(nodes: &[Node], leaf: impl Fn(&Node) -> Value) -> Option<Number> {
     let mut values: Vec<Value> = Vec::with_capacity(nodes.len());
     for node in nodes {
         values.push(match node {

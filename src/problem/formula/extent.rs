@@ -79,7 +79,7 @@ pub(in crate::problem) struct Survey {
     cells: usize,
     least: f64,
     most: f64,
- pub reads: u8,
+    pub reads: u8,
     pub may_forbid: bool,
 }
 

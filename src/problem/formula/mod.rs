@@ -20,8 +20,7 @@ pub(crate) use self::cell::{BY_OFFSET, Cell, Cut, VARIABLES, tightened};
 pub(crate) use self::enclose::Enclosure;
 pub(super) use self::enclose::enclose_layout;
 pub(crate) use self::estimate::Quick;
-pub(super) use self::evaluate::exact;
-pub(crate) use self::evaluate::operate;
+pub(crate) use self::evaluate::{exact, operate};
 pub(super) use self::extent::Survey;
 pub(crate) use self::program::Program;
 pub(super) use self::program::Unsure;
@@ -40,7 +39,7 @@ use crate::geometry::{Length, Orientation, Part, Path, Region, Side};
 pub(crate) struct Formula {
     nodes: Vec<Node>,
     floors: Arc<Floors>,
- tick_length: f64,
+    tick_length: f64,
     /// Where it allows the poses, it is within this. The second may be infinite.
     range: [f64; 2],
     /// A bit for each variable of a `Cell` that it depends on.
@@ -169,7 +168,11 @@ impl Formula {
         Self {
             is_condition: is_condition(&nodes),
             nodes,
-            floors: floors.clone(), tick_length: float(&floors.length(1)), range: [0.0; 2], reads: 0, may_forbid: true,
+            floors: floors.clone(),
+            tick_length: float(&floors.length(1)),
+            range: [0.0; 2],
+            reads: 0,
+            may_forbid: true,
         }
         .survey()
     }
@@ -179,7 +182,11 @@ impl Formula {
         let nodes = vec![Node::Constant(Value::Number(Number::ZERO))];
         Self {
             nodes,
-            floors: floors.clone(), tick_length: float(&floors.length(1)), range: [0.0; 2], reads: 0, may_forbid: false,
+            floors: floors.clone(),
+            tick_length: float(&floors.length(1)),
+            range: [0.0; 2],
+            reads: 0,
+            may_forbid: false,
             is_condition: false,
         }
     }

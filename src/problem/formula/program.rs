@@ -26,12 +26,15 @@ impl Program {
     pub(in crate::problem) fn new(nodes: &[Node], known: impl Fn(&Node) -> Option<Value>) -> Self {
         let (mut values, mut same) = (Vec::<Option<Value>>::new(), Vec::<usize>::new());
         for (index, node) in nodes.iter().enumerate() {
-            let is_zero = |operand: usize| matches!(&values[operand], Some(Value::Number(own)) if own.is_zero());
+            let is_zero =
+                |operand: usize| matches!(&values[operand], Some(Value::Number(own)) if own.is_zero());
             let own = match *node {
                 Node::Choice([condition, yes, no]) if let Some(Value::Truth(holds)) = values[condition] => {
                     same[if holds { yes } else { no }]
                 }
-                Node::Binary(Binary::Add, [a, b]) if is_zero(a) || is_zero(b) => same[if is_zero(a) { b } else { a }],
+                Node::Binary(Binary::Add, [a, b]) if is_zero(a) || is_zero(b) => {
+                    same[if is_zero(a) { b } else { a }]
+                }
                 _ => index,
             };
             same.push(own);
@@ -61,7 +64,10 @@ impl Program {
         };
         Self {
             constants: constants.iter().map(constant).collect(),
-            steps: steps.iter().map(|&index| nodes[index].renumbered(|operand| slots[same[operand]])).collect(),
+            steps: steps
+                .iter()
+                .map(|&index| nodes[index].renumbered(|operand| slots[same[operand]]))
+                .collect(),
             is_condition: is_condition(nodes),
         }
     }
@@ -75,7 +81,8 @@ impl Program {
     /// `None` if it rules out what `leaf` gives for the other nodes without operands.
     #[inline]
     pub(in crate::problem) fn run(&self, leaf: impl Fn(&Node) -> f64) -> Result<Option<f64>, Unsure> {
-        let (mut short, mut long, count) = ([0.0; SHORT], Vec::new(), self.constants.len() + self.steps.len());
+        let (mut short, mut long, count) =
+            ([0.0; SHORT], Vec::new(), self.constants.len() + self.steps.len());
         if count > SHORT {
             long.resize(count, 0.0);
         }
@@ -96,7 +103,9 @@ impl Program {
                     }
                 }
                 Node::Way(ref path, coordinates) => match coordinates.map(|coordinate| values[coordinate]) {
-                    [a, b, c, x, y, z] if (a + b + c + x + y + z).is_finite() => path.rough_way([[a, b, c], [x, y, z]]),
+                    [a, b, c, x, y, z] if (a + b + c + x + y + z).is_finite() => {
+                        path.rough_way([[a, b, c], [x, y, z]])
+                    }
                     coordinates => coordinates.into_iter().map(f64::abs).sum(),
                 },
                 _ => leaf(node),

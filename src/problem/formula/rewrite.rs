@@ -93,53 +93,49 @@ impl Formula {
     /// The same formula with what it requires eased by a length: each comparison of a condition by that much, and each
     /// footprint that must be inside or outside a zone made that much smaller.
     pub fn eased(&self, ticks: i64) -> Self {
-let nodes = eased(&self.nodes, self.floors.length(ticks), i128::from(ticks) * self.floors.tick);
+        let nodes = eased(&self.nodes, self.floors.length(ticks), i128::from(ticks) * self.floors.tick);
         Self { nodes, ..self.clone() }.survey().unwrap_or_else(|_| self.clone())
     }
 }
 
 /// `by` and `length` are the same amount.
 pub(in crate::problem) fn eased(formula: &[Node], by: Number, length: Length) -> Vec<Node> {
-        // For each node: whether it must be true or false for the poses to be allowed.
-        let mut wanted = vec![None; formula.len()];
-        wanted[formula.len() - 1] = Some(true);
-        let is_forbidden = |node: usize| formula[node] == Node::Constant(Value::Forbidden);
-        for (index, node) in formula.iter().enumerate().rev() {
-            let own = wanted[index];
-            match *node {
-                Node::Unary(Unary::Not, operand) => wanted[operand] = own.map(|holds| !holds),
-                Node::Binary(Binary::And | Binary::Or, [a, b]) => (wanted[a], wanted[b]) = (own, own),
-                Node::Choice([condition, yes, no]) => {
-                    (wanted[yes], wanted[no]) = (own, own);
-                    wanted[condition] = (is_forbidden(yes) != is_forbidden(no)).then_some(is_forbidden(no));
-                }
-                _ => {}
+    // For each node: whether it must be true or false for the poses to be allowed.
+    let mut wanted = vec![None; formula.len()];
+    wanted[formula.len() - 1] = Some(true);
+    let is_forbidden = |node: usize| formula[node] == Node::Constant(Value::Forbidden);
+    for (index, node) in formula.iter().enumerate().rev() {
+        let own = wanted[index];
+        match *node {
+            Node::Unary(Unary::Not, operand) => wanted[operand] = own.map(|holds| !holds),
+            Node::Binary(Binary::And | Binary::Or, [a, b]) => (wanted[a], wanted[b]) = (own, own),
+            Node::Choice([condition, yes, no]) => {
+                (wanted[yes], wanted[no]) = (own, own);
+                wanted[condition] = (is_forbidden(yes) != is_forbidden(no)).then_some(is_forbidden(no));
             }
+            _ => {}
         }
-        let (mut nodes, mut numbers) = (Vec::new(), Vec::new());
-        for (node, wanted) in formula.iter().zip(wanted) {
-            let ease = if wanted == Some(true) { 1 } else { -1 };
-            let mut node = node.renumbered(|operand| numbers[operand]);
-            match &mut node {
-                _ if wanted.is_none() => {}
-                Node::Enters { half, .. } => {
-                    *half = half.map(|half| (half + ease * length).max(0))
-                }
-                Node::Binary(Binary::Less | Binary::AtMost, [_, greater]) => {
-                    let ease = number(&mut nodes, by.times(&Number::decimal(ease, 0)));
-                    *greater = push(&mut nodes, Node::Binary(Binary::Add, [*greater, ease]));
-                }
-                &mut Node::Binary(Binary::Equal, sides) if wanted == Some(true) => {
-                    let difference = push(&mut nodes, Node::Binary(Binary::Subtract, sides));
-                    let sides = [
-                        push(&mut nodes, Node::Unary(Unary::Abs, difference)),
-                        number(&mut nodes, by.clone()),
-                    ];
-                    node = Node::Binary(Binary::AtMost, sides);
-                }
-                _ => {}
+    }
+    let (mut nodes, mut numbers) = (Vec::new(), Vec::new());
+    for (node, wanted) in formula.iter().zip(wanted) {
+        let ease = if wanted == Some(true) { 1 } else { -1 };
+        let mut node = node.renumbered(|operand| numbers[operand]);
+        match &mut node {
+            _ if wanted.is_none() => {}
+            Node::Enters { half, .. } => *half = half.map(|half| (half + ease * length).max(0)),
+            Node::Binary(Binary::Less | Binary::AtMost, [_, greater]) => {
+                let ease = number(&mut nodes, by.times(&Number::decimal(ease, 0)));
+                *greater = push(&mut nodes, Node::Binary(Binary::Add, [*greater, ease]));
             }
-            numbers.push(push(&mut nodes, node));
+            &mut Node::Binary(Binary::Equal, sides) if wanted == Some(true) => {
+                let difference = push(&mut nodes, Node::Binary(Binary::Subtract, sides));
+                let sides =
+                    [push(&mut nodes, Node::Unary(Unary::Abs, difference)), number(&mut nodes, by.clone())];
+                node = Node::Binary(Binary::AtMost, sides);
+            }
+            _ => {}
         }
-nodes
+        numbers.push(push(&mut nodes, node));
+    }
+    nodes
 }

@@ -137,7 +137,11 @@ fn enclosures_and_estimates_hold_at_every_place() {
                 value,
                 "{context}"
             );
-            assert_eq!(formula.estimate(&formula.program(poses), poses).is_some(), value.is_some(), "{context}");
+            assert_eq!(
+                formula.estimate(&formula.program(poses), poses).is_some(),
+                value.is_some(),
+                "{context}"
+            );
             let Some(value) = value.as_ref().map(Number::approximate) else {
                 assert!(enclosure.as_ref().is_none_or(|found| found.may_forbid), "{context}");
                 continue;

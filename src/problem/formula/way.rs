@@ -46,21 +46,38 @@ pub(super) fn enclose(path: &Path, points: [[&Sum; 3]; 2], cell: &Cell) -> (Sum,
 pub(crate) type Approaches<'a> = dyn Fn(usize, Rect<f64>) -> f64 + 'a;
 
 /// All that is known from how near each end can come to the path.
-pub(super) fn by_approaches(path: &Path, points: [[&Sum; 3]; 2], cell: &Cell, approaches: &Approaches) -> Sum {
+pub(super) fn by_approaches(
+    path: &Path,
+    points: [[&Sum; 3]; 2],
+    cell: &Cell,
+    approaches: &Approaches,
+) -> Sum {
     let nearest = |point: [&Sum; 3]| {
         let ranges = point.map(|sum| sum.range(cell));
-        let gap = |run: &Run<f64>, axis: usize| (run.low[axis] - ranges[axis][1]).max(ranges[axis][0] - run.high[axis]).max(0.0);
-        let end = (0..2).find(|&end| (0..2).all(|axis| point[axis].minus(&Sum::coordinate(end, axis)).is_constant()));
+        let gap = |run: &Run<f64>, axis: usize| {
+            (run.low[axis] - ranges[axis][1]).max(ranges[axis][0] - run.high[axis]).max(0.0)
+        };
+        let end = (0..2)
+            .find(|&end| (0..2).all(|axis| point[axis].minus(&Sum::coordinate(end, axis)).is_constant()));
         let distance = |run: &Run<f64>| {
             let centres = |spot: [f64; 3]| [0, 1].map(|axis| spot[axis] - float(&point[axis].constant));
-            let in_plan = end.map_or(0.0, |end| approaches(end, Rect { low: centres(run.low), high: centres(run.high) }));
-            let size: f64 = [run.low, run.high].as_flattened().iter().chain(ranges.as_flattened()).map(|at| at.abs()).sum();
+            let in_plan = end
+                .map_or(0.0, |end| approaches(end, Rect { low: centres(run.low), high: centres(run.high) }));
+            let size: f64 = [run.low, run.high]
+                .as_flattened()
+                .iter()
+                .chain(ranges.as_flattened())
+                .map(|at| at.abs())
+                .sum();
             in_plan.max(gap(run, 0) + gap(run, 1)) + gap(run, 2) - SLOP * size
         };
         path.rough_runs().iter().map(distance).fold(f64::INFINITY, f64::min).max(0.0)
     };
     let [low, high] = enclose(path, points, cell).0.range(cell);
-    Sum::loose(Affine::within([low.max(nearest(points[0]) + nearest(points[1])).min(high), high]), u8::MAX >> 2)
+    Sum::loose(
+        Affine::within([low.max(nearest(points[0]) + nearest(points[1])).min(high), high]),
+        u8::MAX >> 2,
+    )
 }
 
 /// The Manhattan distance through the nearest points that are settled, and a rest for all that the way may add to it.

@@ -6,7 +6,7 @@ mod weber;
 
 use std::io;
 
-use crate::base::diagnostic::{Diagnostic, Fallible};
+use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::source::Span;
 use crate::compile::formats::Format;
 use crate::plant::Plant;
@@ -66,7 +66,19 @@ fn beyond_tables(plant: &Plant) -> Option<(&'static str, Option<Span>)> {
         }
     };
     let rule = plant.problem.rules().iter().filter_map(of_rule).min().map(|(_, what, span)| (what, span));
-    rule.or_else(|| plant.problem.terms().iter().enumerate().find_map(of_term))
+    let whole =
+        plant.layout_terms.first().map(|term| ("costs and rules of the whole layout", Some(term.span)));
+    rule.or(whole).or_else(|| plant.problem.terms().iter().enumerate().find_map(of_term))
+}
+
+/// For a format that has only costs and rules.
+fn todays_places_lost(plant: &Plant) -> Option<Diagnostic> {
+    let first = plant.units.iter().find_map(|unit| unit.existing)?;
+    let note = Diagnostic::new(Code::Converted, "the file does not say where units stand today");
+    Some(
+        note.label(first.span, "such as this")
+            .help("what a move costs is in it, so its optimum is the model's"),
+    )
 }
 
 /// The plant's ceiling, unless no layout can reach it.

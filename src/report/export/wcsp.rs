@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Written, beyond_tables, binding_ceiling, link_cells};
+use super::{Written, beyond_tables, binding_ceiling, link_cells, todays_places_lost};
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::limits::WRITTEN_CELLS;
 use crate::base::name::ticked;
@@ -24,7 +24,7 @@ pub(super) fn prepare(plant: &Plant) -> Fallible<Written<'_>> {
     // The format has no negative costs, so each table that has some is raised until its least is 0.
     let lows: Vec<Cost> = problem.extents().map(|extent| extent.least.min(0)).collect();
     let offset: Cost = lows.iter().sum();
-    let mut notes = Vec::new();
+    let mut notes = Vec::from_iter(todays_places_lost(plant));
     if (plant.places, offset) != (0, 0) {
         let message = format!(
             "costs are written with scale {} and offset {}",

@@ -5,7 +5,6 @@ use crate::base::name::clipped;
 use crate::base::number::Number;
 use crate::base::source::Sources;
 use crate::engine::{Answer, Change, Move, Relocation, Today};
-use crate::geometry::Elevation;
 use crate::plant::{LinkShare, Plant, Position, spelled, spelled_region};
 use crate::report::citation::LONGEST_QUOTE;
 use crate::report::course::has_own_route;
@@ -160,23 +159,17 @@ pub(super) fn site(plant: &Plant) -> String {
             [&"floor", name, &spelled_region(&floor.region), &floor.level, &"", &floor.step],
         );
     }
-    let levels = |elevation: &Option<Elevation>| {
-        let height = elevation.as_ref().map(|it| &it.height).filter(|&height| *height > Number::ZERO);
-        [
-            elevation.as_ref().map_or("all".into(), |it| it.level.to_string()),
-            height.map_or(String::new(), measure),
-        ]
-    };
     for area in plant.areas.iter().filter(|area| area.path.is_none()) {
-        let [level, height] = levels(&area.elevation);
+        let level = area.elevation.as_ref().map_or("all".into(), |it| it.level.to_string());
+        let height = area.elevation.as_ref().map(|it| &it.height).filter(|&height| *height > Number::ZERO);
+        let height = height.map_or(String::new(), measure);
         table.row(
             String::new(),
             [&area.kind(), &area.name, &spelled_region(&area.region), &level, &height, &""],
         );
     }
     for (name, leg) in plant.paths.iter().flat_map(|path| path.legs.iter().map(|leg| (&path.name, leg))) {
-        let [level, height] = levels(&leg.elevation);
-        table.row(String::new(), [&"path", name, &leg.spelled(), &level, &height, &""]);
+        table.row(String::new(), [&"path", name, &leg.spelled(), &"", &"", &""]);
     }
     section("The site", "As the model gives it.", &table.html())
 }

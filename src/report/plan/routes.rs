@@ -40,7 +40,7 @@ impl Route {
     /// One for each of the first links. It is `None` for one that is only sketched: if it has no geometry, or if its
     /// units are in named boxes, which are far larger than the points that they stand for.
     pub fn all(
-        answer @ Answer { plant, poses, .. }: Answer,
+        Answer { plant, poses, .. }: Answer,
         links: &[LinkShare],
         tracer: &Tracer,
     ) -> Vec<Option<Self>> {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::plot::{Pipe, Plot};
 use super::term_bounds::TermBounds;
-use super::whole::{ TALLIES, Whole};
+use super::whole::{TALLIES, Whole};
 use crate::base::bytes::Bytes;
 use crate::problem::{Cost, FORBIDDEN, Measures, Pose};
 use crate::solve::driver::branch::{Dive, Frontier, Open, Round, Tree};
@@ -115,8 +115,8 @@ struct Backtracker<'a> {
     spare: Vec<i64>,
     depths: Vec<Depth>,
     trail: Vec<Change>,
- /// The least that the whole can cost, by the measures of the units that stand.
- least_wholes: FxHashMap<Measures, Cost>,
+    /// The least that the whole can cost, by the measures of the units that stand.
+    least_wholes: FxHashMap<Measures, Cost>,
 }
 
 impl<'a> Backtracker<'a> {
@@ -140,7 +140,7 @@ impl<'a> Backtracker<'a> {
             spare: instance.rooms.clone(),
             depths: Vec::new(),
             trail: Vec::new(),
- least_wholes: FxHashMap::default(),
+            least_wholes: FxHashMap::default(),
         };
         search.descend(least.total());
         search
@@ -186,7 +186,8 @@ impl<'a> Backtracker<'a> {
         for tally in 0..TALLIES {
             let Some(most) = whole.most_moves[tally] else { continue };
             // What each unit that waits loses by staying at home. Only so many need not.
-            let (mut moves, mut losses) = (standing().map(|(unit, pose)| whole.moves(unit, pose)[tally]).sum::<usize>(), Vec::new());
+            let (mut moves, mut losses) =
+                (standing().map(|(unit, pose)| whole.moves(unit, pose)[tally]).sum::<usize>(), Vec::new());
             for unit in (0..self.open.len()).filter(|&unit| self.poses[unit].is_none()) {
                 let open = &self.choices[unit][..self.open[unit]];
                 meter.spent += Work(6.0 * open.len() as f64);
@@ -204,7 +205,8 @@ impl<'a> Backtracker<'a> {
         if self.least_wholes.len() > MOST_WHOLES {
             self.least_wholes.clear();
         }
-        let least = *self.least_wholes.entry(measures).or_insert_with(|| whole.least_beyond(&measures, meter));
+        let least =
+            *self.least_wholes.entry(measures).or_insert_with(|| whole.least_beyond(&measures, meter));
         least == FORBIDDEN || held_back.saturating_add(least - whole.least) >= room
     }
 

@@ -51,7 +51,9 @@ impl Facings {
                 let [a, b] = ways.map(|way| {
                     (site.half(unit, way), site.outline_with_access(unit, way), problem.pose_costs(unit, way))
                 });
-                a == b && !problem.homes(unit).into_iter().flatten().any(|home| ways.contains(&home.orientation)) && !links_tell_apart(unit, ways)
+                a == b
+                    && !problem.homes(unit).into_iter().flatten().any(|home| ways.contains(&home.orientation))
+                    && !links_tell_apart(unit, ways)
                     && floors.as_ref().is_none_or(|floors| !floors.own[unit].formula.tells_apart(0, ways))
             };
             let (mut facings, mut alike) = (Vec::<Facing>::new(), [None; WAYS]);

@@ -52,7 +52,8 @@ pub(super) fn begin(run: &mut Run, plot: &Plot) -> Step<TermBounds> {
         let (problem, has_layout) = (&plot.instance.problem, run.incumbent.layout.is_some());
         // Each unit is put at its home, and those that have none are fitted in.
         for tally in 0..whole::TALLIES {
-            let home = |unit: usize| problem.homes(unit)[tally]?.poses().find(|&pose| plot.allows(unit, pose));
+            let home =
+                |unit: usize| problem.homes(unit)[tally]?.poses().find(|&pose| plot.allows(unit, pose));
             let homes = Vec::from_iter((0..plot.unit_count()).map(home));
             if homes.iter().any(Option::is_some) {
                 run.offer(construct::construct(plot, &homes, &mut meter()));

@@ -56,7 +56,7 @@ pub(crate) struct Plot<'a> {
     pub(super) site: &'a Site,
     pub(super) floors: Option<FloorView<'a>>,
     pub(super) whole: Option<Whole<'a>>,
- pub(super) edges: Vec<Edge>,
+    pub(super) edges: Vec<Edge>,
     /// For each unit, by rising number of the other.
     pub(super) pipes: Vec<Vec<Pipe>>,
     /// For each unit, those that have a position. Of two that are alike in every way, only the first.
@@ -154,9 +154,9 @@ impl<'a> Plot<'a> {
         let mut plot = Self {
             instance,
             site,
- whole: Whole::new(problem, floors.as_ref().map(|floors| &floors.scale), easing.as_ref()),
-floors,
-edges,
+            whole: Whole::new(problem, floors.as_ref().map(|floors| &floors.scale), easing.as_ref()),
+            floors,
+            edges,
             pipes,
             facings,
             choice,
@@ -177,8 +177,7 @@ edges,
 
     fn level_cost(&self, unit: usize, domain: &[usize]) -> Option<Cost> {
         if let Some(floors) = &self.floors {
-            return floors.own[unit]
-                .level_cost(floors.stands[unit].iter().map(Stand::sample));
+            return floors.own[unit].level_cost(floors.stands[unit].iter().map(Stand::sample));
         }
         let costs = |facing: &Facing| self.own[unit][facing.orientation as usize];
         let first = costs(self.facings[unit].first()?)[*domain.first()?];
@@ -211,7 +210,8 @@ edges,
             .own
             .iter()
             .map(|own| [own.least, own.most])
-            .chain(self.edges.iter().map(|edge| [edge.least, edge.most])).chain(self.whole.iter().map(|whole| [whole.least, whole.most]));
+            .chain(self.edges.iter().map(|edge| [edge.least, edge.most]))
+            .chain(self.whole.iter().map(|whole| [whole.least, whole.most]));
         terms.fold([0; 2], |sum, [least, most]| [least.saturating_add(sum[0]), sum[1] + most])
     }
 
@@ -223,7 +223,9 @@ edges,
             EdgeCosts::Formula(costs) => costs.formula.exact(edge.ends.map(|unit| layout[unit])),
             EdgeCosts::Table(_) | EdgeCosts::Oriented(_) => None,
         });
-        own.chain(links).chain(self.whole.iter().map(|whole| whole.exact(layout))).try_fold(Number::ZERO, |sum, cost| Some(sum.plus(&cost?)))
+        own.chain(links)
+            .chain(self.whole.iter().map(|whole| whole.exact(layout)))
+            .try_fold(Number::ZERO, |sum, cost| Some(sum.plus(&cost?)))
     }
 
     /// What a search must beat to better the incumbent.
@@ -255,7 +257,10 @@ edges,
         }
         let own = poses.iter().enumerate().map(|(unit, &pose)| self.cost(unit, pose));
         let links = self.edges.iter().map(|edge| edge.cost(edge.ends.map(|unit| poses[unit])));
-        Draft { cost: own.chain(links).chain(self.whole.iter().map(|whole| whole.cost_in(&poses))).fold(0, add), poses }
+        Draft {
+            cost: own.chain(links).chain(self.whole.iter().map(|whole| whole.cost_in(&poses))).fold(0, add),
+            poses,
+        }
     }
 
     /// On floors, the pose must be on the step.

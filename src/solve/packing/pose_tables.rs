@@ -24,9 +24,9 @@ pub(crate) struct PoseTables<'a> {
     plot: &'a Plot<'a>,
     /// How many orientations are in use.
     ways: usize,
- /// How many positions the plain problem has.
- labels: usize,
- next_turn: Work,
+    /// How many positions the plain problem has.
+    labels: usize,
+    next_turn: Work,
 }
 
 impl<'a> PoseTables<'a> {
@@ -34,12 +34,20 @@ impl<'a> PoseTables<'a> {
         let ways =
             plot.facings.iter().flatten().map(|facing| facing.orientation as usize + 1).max().unwrap_or(1);
         let most_moves = || plot.whole.iter().flat_map(|whole| whole.most_moves).flatten();
-        let labels = most_moves().map(|most| 2 * (most + 1)).fold(plot.instance.rooms.len() * ways, usize::max);
-        let tables = plot.instance.edges.len() + plot.site.occupants.len().pow(2) / 2 + most_moves().count() * plot.unit_count();
+        let labels =
+            most_moves().map(|most| 2 * (most + 1)).fold(plot.instance.rooms.len() * ways, usize::max);
+        let tables = plot.instance.edges.len()
+            + plot.site.occupants.len().pow(2) / 2
+            + most_moves().count() * plot.unit_count();
         let cells = tables as f64 * (labels as f64).powi(2);
         let most_cells = MOST_CELLS[usize::from(plot.site.occupants.is_empty())];
         let is_small = cells < most_cells && least_memory(cells) < run.solver.working_memory();
-        Self { plot, ways, labels, next_turn: if is_small { PER_CELL * cells + Work(1.0) } else { Work::UNLIMITED } }
+        Self {
+            plot,
+            ways,
+            labels,
+            next_turn: if is_small { PER_CELL * cells + Work(1.0) } else { Work::UNLIMITED },
+        }
     }
 
     /// Those that only counters have are the first pose again.
@@ -60,7 +68,8 @@ impl<'a> PoseTables<'a> {
             PairCosts::from_fn(labels, labels, |row, column| if holds(row, column) { 0 } else { FORBIDDEN })
         };
         for (tally, most) in (0..TALLIES).filter_map(|tally| Some((tally, whole.most_moves[tally]?))) {
-            let counted = Vec::from_iter(order.iter().copied().filter(|&unit| problem.homes(unit)[tally].is_some()));
+            let counted =
+                Vec::from_iter(order.iter().copied().filter(|&unit| problem.homes(unit)[tally].is_some()));
             let follows = condition(&|before, own| own / 2 == before / 2 + own % 2);
             for (index, &unit) in counted.iter().enumerate() {
                 let cost = |label: usize| match label / 2 {
@@ -71,12 +80,16 @@ impl<'a> PoseTables<'a> {
                 let costs = condition(&|label, own| whole.moves(unit, self.pose(label))[tally] == own % 2);
                 terms.push(Term::Position { unit: units, costs: (0..labels).map(cost).collect() });
                 terms.push(Term::Pairs(Link { from: unit, to: units, costs }));
-                terms.extend((index > 0).then(|| Term::Pairs(Link { from: units - 1, to: units, costs: follows.clone() })));
+                terms.extend(
+                    (index > 0)
+                        .then(|| Term::Pairs(Link { from: units - 1, to: units, costs: follows.clone() })),
+                );
                 units += 1;
             }
         }
         let is_counted = whole.most_moves[0].is_some() && problem.existing().next().is_some();
-        let uncounted = whole.terms().iter().filter(|term| !term.reads_only_moves()).map(|term| term.cost_range()[0]);
+        let uncounted =
+            whole.terms().iter().filter(|term| !term.reads_only_moves()).map(|term| term.cost_range()[0]);
         let rest = uncounted.fold(if is_counted { 0 } else { whole.of_moves(0) }, add);
         terms.push(Term::Position { unit: 0, costs: vec![rest; labels].into() });
         units
@@ -85,7 +98,7 @@ impl<'a> PoseTables<'a> {
     /// It has every layout of the plot, at the same total but for the terms that read its box or its top. It has more only where units that face different ways share
     /// a position with a capacity.
     fn problem(&self, order: &[usize]) -> Problem {
- let (plot, instance, count) = (self.plot, self.plot.instance, self.labels);
+        let (plot, instance, count) = (self.plot, self.plot.instance, self.labels);
         let own = |unit: usize| {
             let cost = |label: usize| match self.pose(label) {
                 pose if self.is_a_pose(label) && plot.allows(unit, pose) => plot.cost(unit, pose),
@@ -111,10 +124,12 @@ impl<'a> PoseTables<'a> {
             Term::Pairs(Link { from, to, costs: PairCosts::from_fn(count, count, cost) })
         };
         let mut terms = (0..plot.unit_count()).map(own).chain(pairs.into_iter().map(link)).collect();
-        let all = plot.whole.as_ref().map_or(order.len(), |whole| self.add_counters(whole, order, &mut terms));
+        let all =
+            plot.whole.as_ref().map_or(order.len(), |whole| self.add_counters(whole, order, &mut terms));
         let size = |unit: usize| instance.problem.units().get(unit).map_or(0, |unit| unit.size);
         let units = (0..all).map(|unit| Unit { size: size(unit), ..Unit::default() }).collect();
-        let capacities = (0..count).map(|label| instance.problem.capacities()[self.pose(label).position]).collect();
+        let capacities =
+            (0..count).map(|label| instance.problem.capacities()[self.pose(label).position]).collect();
         Problem::new(
             Positions { count, ..Positions::default() },
             units,
@@ -139,12 +154,19 @@ impl Search for PoseTables<'_> {
         let instance = &Instance::with_rules_as_capacities(problem, f64::INFINITY);
         let sizes = Vec::from_iter((0..problem.units().len()).map(|unit| problem.allowed(unit).count()));
         let own_order = (sizes.len() > count).then(|| shape::any(&problem.graph(), &sizes).order);
-        let solver = Solver { instance, order: own_order.as_deref().unwrap_or(run.solver.order), most_work: owed, ..run.solver.aside() };
+        let solver = Solver {
+            instance,
+            order: own_order.as_deref().unwrap_or(run.solver.order),
+            most_work: owed,
+            ..run.solver.aside()
+        };
         let outcome =
             solver.solve(&instance.domains(), Incumbent::below(instance, Some(run.incumbent.cutoff)));
         run.raise_lower_bound(if outcome.has_no_layout() { run.incumbent.cutoff } else { outcome.bound });
         run.offer(
-            outcome.layout.map(|layout| layout[..count].iter().map(|label| self.pose(label.position)).collect()),
+            outcome
+                .layout
+                .map(|layout| layout[..count].iter().map(|label| self.pose(label.position)).collect()),
         );
         // Only a solve that ran out of work could give more the next time.
         self.next_turn = if outcome.ending == Ending::Stopped { owed * 2.0 } else { Work::UNLIMITED };

@@ -13,16 +13,20 @@ pub(crate) struct TermBounds {
     pub(super) units: Vec<Cost>,
     /// `FORBIDDEN` for an edge whose units cannot both stand.
     pub(super) edges: Vec<Cost>,
- pub(super) whole: Cost,
+    pub(super) whole: Cost,
 }
 
 impl TermBounds {
     /// Once the meter runs out, the remaining links count at the least of their tables.
     pub fn new(plot: &Plot, meter: &mut Meter) -> Self {
         let whole = plot.whole.as_ref().map_or(0, |whole| whole.least);
- if let Some(floors) = &plot.floors {
+        if let Some(floors) = &plot.floors {
             let own = floors.own.iter().zip(&plot.level_costs).map(|(own, level)| level.unwrap_or(own.least));
-            return Self { units: own.collect(), edges: plot.edges.iter().map(|edge| edge.least).collect(), whole };
+            return Self {
+                units: own.collect(),
+                edges: plot.edges.iter().map(|edge| edge.least).collect(),
+                whole,
+            };
         }
         let unit = |unit: usize| {
             plot.level_costs[unit].or_else(|| plot.poses(unit).map(|pose| plot.cost(unit, pose)).min())
@@ -45,13 +49,19 @@ impl TermBounds {
                 .edges
                 .iter()
                 .zip(plot.instance.edges.iter().map(|edge| &edge.costs))
-                .map(&mut edge).collect(), whole,
+                .map(&mut edge)
+                .collect(),
+            whole,
         }
     }
 
     /// `FORBIDDEN` if there is no layout.
     pub fn total(&self) -> Cost {
-        self.units.iter().chain(&self.edges).copied().fold(self.whole, |sum, cost| add(sum, cost).max(-MAX_TOTAL))
+        self.units
+            .iter()
+            .chain(&self.edges)
+            .copied()
+            .fold(self.whole, |sum, cost| add(sum, cost).max(-MAX_TOTAL))
     }
 }
 

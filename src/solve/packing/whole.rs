@@ -26,8 +26,8 @@ pub(super) struct Whole<'a> {
     /// For each tally that is kept, the most moves that may be allowed.
     pub most_moves: [Option<usize>; TALLIES],
     /// Whether that is fewer than the units that it counts.
- pub is_limited: [bool; TALLIES],
- /// For each number of moves from today, the sum of the terms that read nothing else.
+    pub is_limited: [bool; TALLIES],
+    /// For each number of moves from today, the sum of the terms that read nothing else.
     by_moves: Vec<Cost>,
 }
 
@@ -36,17 +36,39 @@ impl<'a> Whole<'a> {
     pub fn new(problem: &'a Problem, scale: Option<&Scale>, easing: Option<&Easing>) -> Option<Self> {
         problem.reads_the_whole().then_some(())?;
         let terms = eased_terms(problem, easing);
-        let places = scale.map(|scale| scale.places).or(terms.first().map(LayoutTerm::cost_places)).unwrap_or(0);
-        let ranges = Vec::from_iter(terms.iter().map(|term| scale.map_or_else(|| term.cost_range(), |scale| scale.range(term.range()))));
-        let [least, most] = [0, 1].map(|end| ranges.iter().fold(0, |sum: Cost, range| (sum + range[end]).clamp(-MAX_TOTAL, MAX_TOTAL)));
-        let is_capped = terms.iter().zip(&ranges).any(|(term, range)| term.range()[1] * 10f64.powi(places as i32) > range[1] as f64 + 1.0);
+        let places =
+            scale.map(|scale| scale.places).or(terms.first().map(LayoutTerm::cost_places)).unwrap_or(0);
+        let ranges = Vec::from_iter(
+            terms
+                .iter()
+                .map(|term| scale.map_or_else(|| term.cost_range(), |scale| scale.range(term.range()))),
+        );
+        let [least, most] = [0, 1].map(|end| {
+            ranges.iter().fold(0, |sum: Cost, range| (sum + range[end]).clamp(-MAX_TOTAL, MAX_TOTAL))
+        });
+        let is_capped = terms
+            .iter()
+            .zip(&ranges)
+            .any(|(term, range)| term.range()[1] * 10f64.powi(places as i32) > range[1] as f64 + 1.0);
         let counts = terms.iter().any(|term| term.reads(Measure::Moves));
-        let mut whole = Self { problem, terms, places, least, most, is_capped, most_moves: [None, problem.near().map(|near| near.1)], is_limited: [false; TALLIES], by_moves: Vec::new() };
-        whole.by_moves = Vec::from_iter((0..=if counts { problem.existing().count() } else { 0 }).map(|moves| {
-            let terms = whole.terms.iter().filter(|term| term.reads_only_moves());
-            terms.map(|term| whole.of_term(term, &Measures { moves, ..Measures::default() })).fold(0, add)
-        }));
-        whole.most_moves[0] = counts.then(|| whole.by_moves.iter().rposition(|&cost| cost != FORBIDDEN).unwrap_or(0));
+        let mut whole = Self {
+            problem,
+            terms,
+            places,
+            least,
+            most,
+            is_capped,
+            most_moves: [None, problem.near().map(|near| near.1)],
+            is_limited: [false; TALLIES],
+            by_moves: Vec::new(),
+        };
+        whole.by_moves =
+            Vec::from_iter((0..=if counts { problem.existing().count() } else { 0 }).map(|moves| {
+                let terms = whole.terms.iter().filter(|term| term.reads_only_moves());
+                terms.map(|term| whole.of_term(term, &Measures { moves, ..Measures::default() })).fold(0, add)
+            }));
+        whole.most_moves[0] =
+            counts.then(|| whole.by_moves.iter().rposition(|&cost| cost != FORBIDDEN).unwrap_or(0));
         whole.is_limited = std::array::from_fn(|tally| {
             let counted = (0..problem.units().len()).filter(|&unit| problem.homes(unit)[tally].is_some());
             whole.most_moves[tally].is_some_and(|most| most < counted.count())
@@ -70,7 +92,9 @@ impl<'a> Whole<'a> {
     #[inline]
     pub fn moves(&self, unit: usize, pose: Pose) -> [usize; TALLIES] {
         let homes = self.problem.homes(unit);
-        std::array::from_fn(|tally| usize::from(self.most_moves[tally].and(homes[tally]).is_some_and(|home| !home.is_kept_by(pose))))
+        std::array::from_fn(|tally| {
+            usize::from(self.most_moves[tally].and(homes[tally]).is_some_and(|home| !home.is_kept_by(pose)))
+        })
     }
 
     /// What the terms that read only the moves from today come to.
@@ -92,7 +116,11 @@ impl<'a> Whole<'a> {
     fn sum(&self, measures: &Measures, cost: impl Fn(&LayoutTerm) -> Cost) -> Cost {
         let others = self.terms.iter().filter(|term| !term.reads_only_moves()).map(cost);
         let held = |sum: Cost| if sum == FORBIDDEN { sum } else { sum.clamp(self.least, self.most) };
-        held(others.fold(self.of_moves(measures.moves), |sum, cost| Some(add(sum, cost)).filter(|&sum| sum != FORBIDDEN).map_or(FORBIDDEN, |sum| sum.clamp(-MAX_TOTAL, MAX_TOTAL))))
+        held(others.fold(self.of_moves(measures.moves), |sum, cost| {
+            Some(add(sum, cost))
+                .filter(|&sum| sum != FORBIDDEN)
+                .map_or(FORBIDDEN, |sum| sum.clamp(-MAX_TOTAL, MAX_TOTAL))
+        }))
     }
 
     /// On floors it is an estimate, but `FORBIDDEN` exactly where the measures are.
@@ -106,7 +134,8 @@ impl<'a> Whole<'a> {
     }
 
     pub fn cost_in(&self, layout: &[Pose]) -> Cost {
-        let strays = || (0..layout.len()).filter(|&unit| self.problem.has_strayed(unit, layout[unit])).count();
+        let strays =
+            || (0..layout.len()).filter(|&unit| self.problem.has_strayed(unit, layout[unit])).count();
         match self.most_moves[1].is_some_and(|most| strays() > most) {
             true => FORBIDDEN,
             false => self.cost(&self.problem.measures(layout.iter().copied().enumerate())),
@@ -119,8 +148,16 @@ impl<'a> Whole<'a> {
     }
 
     /// Of all terms together, as `LayoutTerm::enclose` has it.
-    pub fn enclose(&self, cell: &Cell, shifts: [[Length; 2]; 4], top: Level, moves: usize) -> Option<Enclosure> {
-        self.terms.iter().try_fold(Enclosure::default(), |sum, term| Some(sum.plus(term.enclose(cell, shifts, top, moves)?)))
+    pub fn enclose(
+        &self,
+        cell: &Cell,
+        shifts: [[Length; 2]; 4],
+        top: Level,
+        moves: usize,
+    ) -> Option<Enclosure> {
+        self.terms.iter().try_fold(Enclosure::default(), |sum, term| {
+            Some(sum.plus(term.enclose(cell, shifts, top, moves)?))
+        })
     }
 
     /// At named positions, a bound on the layouts whose box holds this one, and that are as high and have as many moves.
@@ -140,7 +177,9 @@ impl<'a> Whole<'a> {
             for (top, moves) in tops.flat_map(|top| counts.clone().map(move |moves| (top, moves))) {
                 meter.spent += Work(3e3);
                 let found = term.enclose(&cell, Default::default(), top, moves);
-                least = found.map_or(least, |found| least.min(term.cost_at_least(found.sum.range(&cell)[0]).max(term.cost_range()[0])));
+                least = found.map_or(least, |found| {
+                    least.min(term.cost_at_least(found.sum.range(&cell)[0]).max(term.cost_range()[0]))
+                });
             }
             least
         };
@@ -156,7 +195,9 @@ impl<'a> Whole<'a> {
 }
 
 fn eased_terms(problem: &Problem, easing: Option<&Easing>) -> Vec<LayoutTerm> {
-    let eased = |(index, term): (usize, &LayoutTerm)| match easing.filter(|easing| easing.rule == Breach::Layout { term: index }) {
+    let eased = |(index, term): (usize, &LayoutTerm)| match easing
+        .filter(|easing| easing.rule == Breach::Layout { term: index })
+    {
         Some(easing) => term.eased(easing.ticks, problem),
         None => term.clone(),
     };
@@ -166,7 +207,9 @@ fn eased_terms(problem: &Problem, easing: Option<&Easing>) -> Vec<LayoutTerm> {
 /// A rectangle that holds every layout that the terms allow. It is empty if they allow none.
 pub(super) fn allowed_outline(problem: &Problem, easing: Option<&Easing>) -> Rect<Length> {
     let (widest, terms) = (problem.widest_outline(), eased_terms(problem, easing));
-    let terms = terms.iter().filter(|term| term.may_forbid() && !term.reads(Measure::Moves) && !term.reads(Measure::Top));
+    let terms = terms
+        .iter()
+        .filter(|term| term.may_forbid() && !term.reads(Measure::Moves) && !term.reads(Measure::Top));
     let trimmed = terms.map(|term| trimmed(term, term.cell(widest), &mut 0));
     let allowed = trimmed.fold(Some(widest), |all, own| all?.intersection(own?));
     allowed.unwrap_or(Rect { low: [1; 2], high: [-1; 2] }).lengths(problem.positions().tick)

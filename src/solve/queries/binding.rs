@@ -53,7 +53,7 @@ fn units(problem: &Problem, rule: &Breach) -> Vec<usize> {
         }
         Breach::Restricted { rule } if let Rule::Positions(rule) = &problem.rules()[rule] => vec![rule.unit],
         Breach::Layout { .. } => (0..problem.units().len()).collect(),
- _ => Vec::new(),
+        _ => Vec::new(),
     }
 }
 

@@ -66,7 +66,10 @@ impl Choices {
             _ => {}
         }
         let mut choices = Self { all, centre: Default::default(), by_turn: Vec::new(), by_level: Vec::new() };
-        if plant.is_on_floors() || site.takes_room(unit) {
+        if plant.is_on_floors()
+            || site.takes_room(unit)
+            || problem.layout_terms().iter().any(|it| !it.reads_only_moves())
+        {
             choices.centre = [0, 1].map(|axis| choices.coordinate(plant, unit, axis, programme));
             choices.by_turn = choices.classes(programme, |pose| pose.orientation);
             choices.by_level = choices.classes(programme, |pose| site.point(pose).map(|point| point.level));
@@ -91,8 +94,8 @@ impl Choices {
                 }
             }
             if !range.is_empty() {
-                // It is 0 while the unit is on another floor.
-                range.extend((same_floor.len() < self.all.len()).then_some(Number::ZERO));
+                // It is 0 while the unit is on another floor, or at a point off the step.
+                range.extend((range.len() < 2 * self.all.len()).then_some(Number::ZERO));
                 let count =
                     programme.integer(Some(format!("{}_{unit}_{floor}", ["i", "j"][axis])), extremes(&range));
                 programme.require(Claim::all([
@@ -151,11 +154,12 @@ fn extremes(numbers: &[Number]) -> [Number; 2] {
 /// Those that a unit may have, but for any that is just like a lesser one.
 fn orientations(plant: &Plant, unit: usize, terms: &[&Term]) -> Vec<Orientation> {
     let (problem, site) = (&plant.problem, plant.problem.site());
-    let reads_turn = terms.iter().any(|term| {
-        let mut nodes = term.formula().into_iter().flat_map(|formula| formula.nodes());
-        matches!(term, Term::Pose { .. } | Term::Oriented(..))
-            || nodes.any(|node| matches!(node, Node::ByTurn { end, .. } if term.units()[*end] == unit))
-    });
+    let reads_turn = problem.units()[unit].existing.is_some()
+        || terms.iter().any(|term| {
+            let mut nodes = term.formula().into_iter().flat_map(|formula| formula.nodes());
+            matches!(term, Term::Pose { .. } | Term::Oriented(..))
+                || nodes.any(|node| matches!(node, Node::ByTurn { end, .. } if term.units()[*end] == unit))
+        });
     let room = |way| (site.half(unit, way), site.outline_with_access(unit, way));
     let mut ways: Vec<Orientation> = Vec::new();
     for way in Orientation::ALL {
@@ -168,7 +172,8 @@ fn orientations(plant: &Plant, unit: usize, terms: &[&Term]) -> Vec<Orientation>
     ways
 }
 
-/// The points that are required of a unit on a floor and in a turn, or else the steps that it may take there.
+/// The points that are required of a unit on a floor and in a turn, or else the steps that it may take there and its
+/// place today.
 fn on_floor(plant: &Plant, floors: &Floors, unit: usize, pose: Pose) -> Vec<(Pose, Option<Rect<i64>>)> {
     let (site, rules) = (plant.problem.site(), Vec::from_iter(plant.problem.restrictions(unit)));
     let is_allowed = |pose: Pose| rules.iter().all(|rule| rule.allows_pose(pose, site.point(pose)));
@@ -183,7 +188,13 @@ fn on_floor(plant: &Plant, floors: &Floors, unit: usize, pose: Pose) -> Vec<(Pos
     let centres =
         floor.region.bounds().centres_within(site.outline_with_access(unit, pose.orientation), floors.tick);
     let steps = centres.in_steps([0; 2], [floor.step; 2]);
-    if is_allowed(pose) && !steps.is_empty() { vec![(pose, Some(steps))] } else { Vec::new() }
+    let today =
+        plant.problem.units()[unit].existing.as_ref().filter(|it| it.positions.contains(&pose.position));
+    let off_step = today.map(|today| Pose { at: today.at, ..pose }).filter(|&pose| {
+        pose.at.iter().any(|at| at % floor.step != 0) && is_allowed(pose) && site.is_clear(unit, pose)
+    });
+    let on_step = (is_allowed(pose) && !steps.is_empty()).then_some((pose, Some(steps)));
+    on_step.into_iter().chain(off_step.map(|pose| (pose, None))).collect()
 }
 
 /// That two units are in classes that are `allowed` together.

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use crate::base::number::Number;
-use crate::problem::Pose;
-use crate::problem::formula::{Binary, Formula, Node, Unary, Value, operate};
+use crate::plant::Plant;
+use crate::problem::formula::{Binary, Measure, Node, Unary, Value, operate};
 
 /// A product is written case by case, for up to so many values of a factor that is no table.
 const MOST_VALUES: usize = 64;
@@ -29,19 +29,25 @@ pub(super) fn is_defined(value: &Value) -> bool {
     matches!(value, Value::Number(_) | Value::Truth(_))
 }
 
-pub(super) fn facts(formula: &Formula, poses: &[[Pose; 2]]) -> Vec<Facts> {
+/// `leaf` gives a node's value in one of so many `cells`, if that is all that it depends on.
+pub(super) fn facts(
+    nodes: &[Node],
+    cells: usize,
+    leaf: impl Fn(&Node, usize) -> Option<Value>,
+    plant: &Plant,
+) -> Vec<Facts> {
     let mut all: Vec<Facts> = Vec::new();
-    for node in formula.nodes() {
+    for node in nodes {
         let operands = Vec::from_iter(node.operands().iter().map(|&operand| &all[operand]));
-        let cell = |(cell, &poses): (usize, &[Pose; 2])| match formula.leaf(node, poses) {
+        let cell = |cell: usize| match leaf(node, cell) {
             None if operands.is_empty() || operands.iter().any(|operand| operand.table.is_none()) => None,
             None => Some(operate(node, |operand| {
                 all[operand].table.as_ref().map_or(&Value::Undefined, |table| &table[cell])
             })),
-            leaf => leaf.cloned(),
+            leaf => leaf,
         };
-        let table: Option<Vec<Value>> = poses.iter().enumerate().map(cell).collect();
-        all.push(table.map_or_else(|| Facts::of_operation(node, &operands), Facts::of_table));
+        let table: Option<Vec<Value>> = (0..cells).map(cell).collect();
+        all.push(table.map_or_else(|| Facts::of_operation(node, &operands, plant), Facts::of_table));
     }
     all
 }
@@ -57,7 +63,7 @@ impl Facts {
         }
     }
 
-    fn of_operation(node: &Node, operands: &[&Self]) -> Self {
+    fn of_operation(node: &Node, operands: &[&Self], plant: &Plant) -> Self {
         let values = |operand: usize| operands[operand].values.as_ref();
         let combined = |combine: fn(&Number, &Number) -> Number| {
             let (first, second) =
@@ -72,6 +78,12 @@ impl Facts {
                 Node::Choice(_) => {
                     values(1).zip(values(2)).map(|(yes, no)| yes | no).filter(|all| all.len() <= MOST_VALUES)
                 }
+                Node::Measure(Measure::Top) => {
+                    Some(plant.problem.positions().levels.iter().cloned().collect())
+                }
+                Node::Measure(Measure::Moves) => Some(
+                    (0..=plant.problem.existing().count()).map(|it| Number::decimal(it as i64, 0)).collect(),
+                ),
                 Node::Unary(Unary::Negate, _) => {
                     values(0).map(|all| all.iter().map(Number::negated).collect())
                 }
@@ -88,7 +100,7 @@ impl Facts {
                         Binary::Less | Binary::AtMost | Binary::Equal | Binary::And | Binary::Or
                     )
                 }
-                _ => matches!(node, Node::Enters { .. } | Node::Unary(Unary::Not, _)),
+                _ => matches!(node, Node::Enters { .. } | Node::Moved { .. } | Node::Unary(Unary::Not, _)),
             },
             may_be_forbidden: operands.iter().any(|operand| operand.may_be_forbidden),
             may_fail: divides_by_zero || operands.iter().any(|operand| operand.may_fail),

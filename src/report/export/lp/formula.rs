@@ -7,12 +7,14 @@ use super::choices::{Classes, pairing, tabulated};
 use super::facts::{Facts, facts, is_defined, number};
 use super::linear::{Claim, Linear, ONE};
 use super::poses::{Writer, not_linear};
+use super::ways::spelled_out;
 use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::base::number::{Number, Rounding};
 use crate::base::source::Span;
 use crate::geometry::Rect;
 use crate::geometry::distance::Norm;
 use crate::problem::formula::{Binary, Formula, Node, Unary, Value};
+use crate::problem::{LayoutTerm, Pose};
 
 /// What is wanted of a node.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -56,27 +58,66 @@ impl Writer<'_> {
             units,
             [formula.reads_turn(0) || is_single && formula.reads_turn(1), formula.reads_turn(1)],
         );
-        self.programme.check_size(classes[0].len() * classes[1].len() * formula.nodes().len())?;
+        let nodes = &spelled_out(formula.nodes())?;
+        self.programme.check_size(classes[0].len() * classes[1].len() * nodes.len())?;
         let pairs = classes[0]
             .iter()
             .flat_map(|a| classes[1].iter().map(|b| [a.0, if is_single { a.0 } else { b.0 }]));
-        let (nodes, facts) = (formula.nodes(), &facts(formula, &Vec::from_iter(pairs)));
-        let mut translation =
-            Translation { writer: self, nodes, facts, units, classes, span, done: FxHashMap::default() };
-        let (last, is_condition) = (nodes.len() - 1, formula.is_condition());
-        let defined = translation.translated(last, Goal::Defined)?;
-        let value =
-            translation.translated(last, if is_condition { Goal::Holds(true) } else { Goal::Upper(true) })?;
-        self.programme.require(Claim::flag(defined));
-        if is_condition {
-            self.programme.require(Claim::flag(value));
-            return Ok(Linear::default());
+        let pairs = Vec::from_iter(pairs);
+        let leaf = |node: &Node, cell: usize| {
+            formula.leaf(node, pairs[cell]).filter(|_| !matches!(node, Node::Moved { .. })).cloned()
+        };
+        let facts = &facts(nodes, pairs.len(), leaf, self.plant);
+        Translation { writer: self, nodes, facts, units, classes, span, done: FxHashMap::default() }
+            .cost(formula.is_condition())
+    }
+
+    /// The same for a term of the whole layout.
+    pub fn layout_term(&mut self, term: &LayoutTerm, span: Span) -> Fallible<Linear> {
+        let (plant, nodes) = (self.plant, term.nodes());
+        let leaf = |node: &Node, _| if let Node::Constant(value) = node { Some(value.clone()) } else { None };
+        let (facts, classes) =
+            (&facts(nodes, 1, leaf, plant), [(); 2].map(|()| vec![(Pose::default(), ONE.into())]));
+        let mut translation = Translation {
+            writer: self,
+            nodes,
+            facts,
+            units: [0; 2],
+            classes,
+            span,
+            done: FxHashMap::default(),
+        };
+        let cost = translation.cost(term.is_condition())?;
+        // At named positions each cost is rounded, with halves away from 0.
+        let last_place = Number::decimal(1, plant.places);
+        let count = cost.times(&ONE.over(&last_place).unwrap_or_default());
+        if plant.is_on_floors() || translation.writer.programme.is_whole(&count) {
+            return Ok(cost);
         }
-        Ok(value)
+        let [gain, loss] = [true, false].map(|is_positive| {
+            let half = Linear::from(Number::decimal(if is_positive { 5 } else { -5 }, 1));
+            let part = translation.extreme(&[count.clone(), Linear::default()], is_positive);
+            translation.whole(&(&part + &half), !is_positive)
+        });
+        Ok((&gain + &loss).times(&last_place))
     }
 }
 
 impl Translation<'_, '_> {
+    /// Adds the rules, and returns the cost.
+    fn cost(&mut self, is_condition: bool) -> Fallible<Linear> {
+        let last = self.nodes.len() - 1;
+        let defined = self.translated(last, Goal::Defined)?;
+        let value =
+            self.translated(last, if is_condition { Goal::Holds(true) } else { Goal::Upper(true) })?;
+        self.writer.programme.require(Claim::flag(defined));
+        if is_condition {
+            self.writer.programme.require(Claim::flag(value));
+            return Ok(Linear::default());
+        }
+        Ok(value)
+    }
+
     fn translated(&mut self, root: usize, wanted: Goal) -> Fallible<Linear> {
         let mut pending = vec![(root, wanted)];
         while let Some(&(node, goal)) = pending.last() {
@@ -135,6 +176,7 @@ impl Translation<'_, '_> {
         let has_values = |node: usize| self.facts[node].values.as_ref().map(|all| all.len());
         Ok(match self.nodes[node] {
             Node::Coordinate { end, axis } => self.writer.units[self.units[end]].centre[axis].times(&factor),
+            Node::Measure(measure) => self.writer.measure(measure, sign),
             Node::Unary(Unary::Negate, a) => self.upper(a, !sign)?,
             Node::Binary(Binary::Add, [a, b]) => &self.upper(a, sign)? + &self.upper(b, sign)?,
             Node::Binary(Binary::Subtract, [a, b]) => &self.upper(a, sign)? + &self.upper(b, !sign)?,
@@ -273,12 +315,16 @@ impl Translation<'_, '_> {
             |a, first, b, second| Ok::<_, Halt>(Claim::all([self.holds(a, first)?, self.holds(b, second)?]));
         Ok(match self.nodes[node] {
             Node::Enters { end, half, ref region, part } => {
-                let Writer { plant, programme, regions, units } = &mut *self.writer;
+                let Writer { plant, programme, regions, units, .. } = &mut *self.writer;
                 let body = units[self.units[end]].body(plant, |way| Rect::about_origin(way.sides(half)));
                 let Some(clear) = regions.clear_of(programme, &body, region, part) else {
                     return self.refuse("a circle");
                 };
                 if outcome { programme.negated(&clear) } else { clear }
+            }
+            Node::Moved { end, .. } => {
+                let stays = self.writer.stays(self.units[end]);
+                if outcome { Claim::unless(&stays) } else { Claim::flag(stays) }
             }
             Node::Unary(_, a) => self.holds(a, !outcome)?,
             Node::Binary(operator @ (Binary::And | Binary::Or), [a, b]) => joined(

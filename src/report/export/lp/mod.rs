@@ -9,10 +9,12 @@ mod programme;
 mod regions;
 mod room;
 mod tables;
+mod ways;
+mod whole;
 
 use std::io::{self, Write};
 
-use super::{Written, beyond_tables};
+use super::{Written, beyond_tables, todays_places_lost};
 use crate::base::diagnostic::Fallible;
 use crate::base::name::{printable, written};
 use crate::base::number::Decimal;
@@ -25,7 +27,10 @@ const COMMENT_LETTERS: usize = 50;
 type Term = (Decimal, String);
 
 pub(super) fn prepare(plant: &Plant) -> Fallible<Written<'_>> {
-    if beyond_tables(plant).is_some() { poses::prepare(plant) } else { tables::prepare(plant) }
+    let mut written =
+        if beyond_tables(plant).is_some() { poses::prepare(plant) } else { tables::prepare(plant) }?;
+    written.notes.extend(todays_places_lost(plant));
+    Ok(written)
 }
 
 fn comment(out: &mut dyn Write, kind: &str, index: usize, name: &str) -> io::Result<()> {

@@ -1,5 +1,6 @@
-//! A model in which units take room, turn, or stand on floors.
+//! A model in which units take room, turn or stand on floors, or which reads the whole layout.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use super::choices::{Choices, Classes, pairing, tabulated};
@@ -23,12 +24,14 @@ pub(super) struct Writer<'a> {
     pub programme: Programme,
     pub regions: Regions,
     pub units: Vec<Choices>,
+    /// By unit, the flags that `stays` has made.
+    pub staying: BTreeMap<usize, Linear>,
 }
 
 pub(super) fn not_linear(what: &str, span: Span) -> Box<Diagnostic> {
     let error = Diagnostic::new(Code::Unsupported, format!("{what} cannot be written to an .lp file"));
     Box::new(error.label(span, "this is not linear").help(
-        "an integer programme can hold rectangles, polygons, Manhattan and Chebyshev distances, `abs`, `min`, `max` and `if`",
+        "an integer programme can hold rectangles, polygons, paths, Manhattan and Chebyshev distances, `abs`, `min`, `max` and `if`",
     ))
 }
 
@@ -38,6 +41,7 @@ pub(super) fn prepare(plant: &Plant) -> Fallible<Written<'_>> {
         programme: Programme::default(),
         regions: Regions::new(plant.scale),
         units: Vec::new(),
+        staying: BTreeMap::new(),
     };
     writer.add_all()?;
     let programme = writer.programme;
@@ -70,6 +74,12 @@ impl Writer<'_> {
                 Some(formula) => self.formula(formula, term.units(), plant.term_span(index))?,
                 None => self.table(term)?,
             };
+            self.programme.total.add_times(&cost, &ONE);
+            self.programme.check_size(0)?;
+        }
+        for (index, (term, own)) in problem.layout_terms().iter().zip(&plant.layout_terms).enumerate() {
+            self.programme.topic = format!("layout_{index}");
+            let cost = self.layout_term(term, own.span)?;
             self.programme.total.add_times(&cost, &ONE);
             self.programme.check_size(0)?;
         }

@@ -93,6 +93,11 @@ impl Programme {
         grains.fold(value.constant.abs(), common_divisor)
     }
 
+    pub fn is_whole(&self, value: &Linear) -> bool {
+        let grain = self.grain(value);
+        grain == grain.whole(Rounding::Down)
+    }
+
     /// No solver knows strict bounds, but what is below 0 is so by a whole grain.
     pub fn negative(&self, value: &Linear) -> Claim {
         match self.grain(value) {

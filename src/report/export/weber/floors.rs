@@ -2,10 +2,11 @@
 
 use std::fmt::Write;
 
+use super::ends::Ends;
 use super::formula::{FLOOR_NUMBER, Speller};
-use super::{heading, room};
+use super::{distance, heading, room};
 use crate::base::name::written;
-use crate::plant::{Metric, Plant, spelled, spelled_region};
+use crate::plant::{Plant, spelled, spelled_region};
 use crate::problem::Restriction;
 
 pub(super) fn model(plant: &Plant) -> String {
@@ -13,13 +14,16 @@ pub(super) fn model(plant: &Plant) -> String {
     for (index, term) in plant.problem.terms().iter().enumerate() {
         let Some(formula) = term.formula() else { continue };
         let [from, to] = term.units().map(|unit| written(plant.unit(unit)));
-        let text = speller.spelled(formula, term.units());
-        let _ = match (term.link(), formula.is_condition()) {
+        let link = index.checked_sub(plant.unit_terms.len());
+        let text = speller.spelled(formula.nodes(), Some(Ends::of(plant, term.units(), link)));
+        let _ = match (link, formula.is_condition()) {
             _ if index < plant.units.len() => {
                 let cost = if text == "0" { String::new() } else { format!(": {text}") };
-                writeln!(units, "unit {from}{}{cost}", room::parts(&plant.units[index]))
+                writeln!(units, "unit {from}{}{cost}", room::parts(plant, index))
             }
-            (Some(_), false) => writeln!(rules, "link {from} -- {to}: {text}"),
+            (Some(link), false) => {
+                writeln!(rules, "link {from} -- {to}{}: {text}", room::fittings(plant, link))
+            }
             (Some(_), true) => writeln!(rules, "require {from} -- {to}: {text}"),
             (None, true) => writeln!(rules, "require {from}: {text}"),
             (None, false) => writeln!(rules, "require {from}: ({text}) < forbidden"),
@@ -28,6 +32,7 @@ pub(super) fn model(plant: &Plant) -> String {
     for restriction in &plant.restrictions {
         rules += &requirements(plant, &restriction.rule, &mut speller);
     }
+    rules += &speller.layout_terms();
     let mut site = String::new();
     for (number, (floor, position)) in plant.floors.iter().zip(&plant.positions).enumerate() {
         let number = if speller.reads_floor_numbers {
@@ -42,11 +47,7 @@ pub(super) fn model(plant: &Plant) -> String {
         let at = landmark.at.as_ref().map_or(String::new(), |point| format!(" at {}", spelled(point)));
         let _ = writeln!(site, "position {}{at}", written(&landmark.name));
     }
-    let distance = match plant.metric {
-        Some(Metric::Norm(norm)) => format!("distance {}\n", format!("{norm:?}").to_lowercase()),
-        _ => String::new(),
-    };
-    [heading(plant) + &distance, site + &room::statements(plant), speller.declarations, units, rules]
+    [heading(plant) + &distance(plant), site + &room::statements(plant), speller.declarations, units, rules]
         .join("\n")
 }
 

@@ -1,14 +1,16 @@
 //! A formula's nodes as text again.
 
 use std::fmt::Write;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use crate::base::name::quoted;
+use super::ends::Ends;
+use crate::base::name::{quoted, written};
 use crate::base::number::Number;
-use crate::geometry::{Orientation, Part, Rect, Region, Side};
+use crate::geometry::{Orientation, Part, Region};
 use crate::plant::{Plant, spelled_region};
-use crate::problem::formula::{Binary, Formula, Node, Unary, Value};
+use crate::problem::formula::{Binary, Measure, Node, Unary, Value};
 
 /// The attribute by which a written formula tells the floors apart.
 pub(super) const FLOOR_NUMBER: &str = "number";
@@ -76,35 +78,29 @@ impl<'a> Speller<'a> {
         Self { plant, declarations: String::new(), reads_floor_numbers: false, names_given: 0, zones }
     }
 
-    pub fn spelled(&mut self, formula: &Formula, units: [usize; 2]) -> String {
-        let is_link = units[0] != units[1];
-        let (mut texts, ends) = (Vec::<String>::new(), if is_link { ["from", "to"] } else { ["here"; 2] });
-        for node in formula.nodes() {
+    /// A term of the whole layout has no `ends`.
+    pub fn spelled(&mut self, nodes: &[Node], ends: Option<Ends>) -> String {
+        let mut texts = Vec::<String>::new();
+        for node in nodes {
             let operands = Vec::from_iter(node.operands().iter().map(|&operand| texts[operand].as_str()));
-            let text = match self.side(formula.nodes(), node, units) {
-                Some((end, side)) => format!("{}.{}", ends[end], side.name()),
-                None => self.node(node, &operands, ends),
+            let text = match ends {
+                Some(ends) => field(nodes, node, ends).or_else(|| self.of_ends(node, &operands, ends)),
+                None => None,
             };
+            let text = text.unwrap_or_else(|| operation(node, &operands));
             texts.push(self.shortened(text));
         }
         texts.pop().unwrap_or_default()
     }
 
-    /// The end and the side of its footprint that a node comes to, if it is one that goes by the turn.
-    fn side(&self, nodes: &[Node], node: &Node, units: [usize; 2]) -> Option<(usize, Side)> {
-        let Node::Binary(Binary::Add, operands) = node else { return None };
-        let [&Node::Coordinate { end, axis }, Node::ByTurn { end: turning, values }] =
-            operands.map(|it| &nodes[it])
-        else {
-            return None;
-        };
-        let footprint = self.plant.units[units[end]].footprint.as_ref().filter(|_| end == *turning)?;
-        let offset = |side, way| {
-            Value::Number(Rect::centred([&Number::ZERO; 2], footprint.sides(way)).side(side).clone())
-        };
-        let is_it =
-            |&side: &Side| side.axis() == axis && **values == Orientation::ALL.map(|way| offset(side, way));
-        Some((end, Side::ALL.into_iter().find(is_it)?))
+    /// Each `cost` and `require:`.
+    pub fn layout_terms(&mut self) -> String {
+        let (plant, mut out) = (self.plant, String::new());
+        for (term, own) in plant.problem.layout_terms().iter().zip(&plant.layout_terms) {
+            let start = own.name.as_ref().map_or("require".into(), |name| format!("cost {}", written(name)));
+            let _ = writeln!(out, "{start}: {}", self.spelled(term.nodes(), None));
+        }
+        out
     }
 
     /// One that the model does not use.
@@ -115,7 +111,10 @@ impl<'a> Speller<'a> {
             let name = format!("{stem}_{}", self.names_given);
             let places = plant.positions.iter().chain(&plant.landmarks).map(|position| &position.name);
             if plant.find_unit(&name).is_none()
-                && !places.chain(plant.areas.iter().map(|area| &area.name)).any(|own| *own == name)
+                && !places
+                    .chain(plant.areas.iter().map(|area| &area.name))
+                    .chain(plant.paths.iter().map(|path| &path.name))
+                    .any(|own| *own == name)
             {
                 return name;
             }
@@ -148,27 +147,23 @@ impl<'a> Speller<'a> {
         self.shortened(text)
     }
 
-    fn node(&mut self, node: &Node, operands: &[&str], ends: [&str; 2]) -> String {
-        let levels = || self.plant.floors.iter().map(|floor| &floor.level);
+    /// `None` for a node that has nothing to do with the ends.
+    fn of_ends(&mut self, node: &Node, operands: &[&str], own: Ends) -> Option<String> {
+        let (plant, ends) = (self.plant, own.names());
+        let heights = |end: usize| plant.floors.iter().map(move |floor| floor.level.plus(&own.height(end)));
         let are = |values: &[Value], numbers: Vec<Number>| {
             values.iter().cloned().eq(numbers.into_iter().map(Value::Number))
         };
-        let call = |name: &str| format!("{name}({})", operands.join(", "));
-        match node {
-            Node::Moved { .. } | Node::Measure(_) | Node::Way(..) => todo!(),
-            Node::Constant(value) => constant(value),
-            Node::ByFloor { end, values } if are(values, levels().cloned().collect()) => {
+        let rises = || heights(0).flat_map(|from| heights(1).map(move |to| to.minus(&from)));
+        Some(match node {
+            Node::ByFloor { end, values } if are(values, heights(*end).collect()) => {
                 format!("{}.z", ends[*end])
             }
             Node::ByFloor { end, values } => self.by_floor(ends[*end], cells(values)),
-            Node::ByFloors(values)
-                if are(values, levels().flat_map(|from| levels().map(|to| to.minus(from))).collect()) =>
-            {
-                LEGS[2].into()
-            }
+            Node::ByFloors(values) if are(values, rises().collect()) => LEGS[2].into(),
             Node::ByFloors(values) => {
                 let rows = cells(values)
-                    .chunks(self.plant.floors.len())
+                    .chunks(plant.floors.len())
                     .map(|row| self.by_floor(ends[1], row.into()))
                     .collect();
                 self.by_floor(ends[0], rows)
@@ -178,12 +173,12 @@ impl<'a> Speller<'a> {
             {
                 format!("{}.rotation", ends[*end])
             }
-            Node::ByTurn { end, values } => {
-                let tests =
-                    Orientation::ALL.map(|way| format!("{}.rotation == {}", ends[*end], way.degrees()));
-                by_case(tests.into_iter().zip(cells(&values[..])).collect())
+            Node::ByTurn { end, values } => by_turn(ends[*end], cells(&values[..])),
+            Node::Coordinate { end, axis } => {
+                let shift = by_turn(ends[*end], own.shift(*end, *axis).map(|it| it.to_string()).into());
+                format!("{}.{} - {}", ends[*end], ["x", "y"][*axis], operand(&shift))
             }
-            Node::Coordinate { end, axis } => format!("{}.{}", ends[*end], ["x", "y"][*axis]),
+            Node::Moved { end, .. } => format!("{}.moved", ends[*end]),
             Node::Enters { end, region, part, .. } => {
                 format!(
                     "not {}({}, {})",
@@ -192,42 +187,95 @@ impl<'a> Speller<'a> {
                     self.zone(region)
                 )
             }
-            Node::Distance(..) => {
-                let is_level = operands[2] == "0" && levels().all(|level| Some(level) == levels().next());
-                match operands[..2] == LEGS[..2] && (is_level || operands[2] == LEGS[2]) {
-                    true => "distance".into(),
-                    false => format!("distance({}, (0, 0))", call("")),
-                }
+            Node::Distance(..)
+                if operands[..2] == LEGS[..2]
+                    && (operands[2] == LEGS[2] || rises().all(|rise| rise.to_string() == operands[2])) =>
+            {
+                "distance".into()
             }
-            Node::Unary(Unary::Negate, _) => format!("-{}", operand(operands[0])),
-            Node::Unary(Unary::Not, _) => match operands[0].strip_prefix("not ") {
-                Some(plain) => plain.into(),
-                None => format!("not {}", operand(operands[0])),
-            },
-            Node::Unary(function, _) => call(&format!("{function:?}").to_lowercase()),
-            Node::Binary(operator, _) => {
-                let sign = match operator {
-                    Binary::Min => return call("min"),
-                    Binary::Max => return call("max"),
-                    Binary::Add => "+",
-                    Binary::Subtract => "-",
-                    Binary::Multiply => "*",
-                    Binary::Divide => "/",
-                    Binary::Power => "^",
-                    Binary::Less => "<",
-                    Binary::AtMost => "<=",
-                    Binary::Equal => "==",
-                    Binary::And => "and",
-                    Binary::Or => "or",
-                };
-                format!("{} {sign} {}", operand(operands[0]), operand(operands[1]))
+            Node::Way(network, _) => {
+                let [from, to] = [&operands[..3], &operands[3..]].map(|point| {
+                    let is_at = |&end: &usize| {
+                        let [x, y, z] = ["x", "y", "z"].map(|axis| format!("{}.{axis}", ends[end]));
+                        point[..2] == [x, y]
+                            && (point[2] == z || heights(end).all(|own| own.to_string() == point[2]))
+                    };
+                    (0..2)
+                        .find(is_at)
+                        .map_or_else(|| format!("({})", point.join(", ")), |end| ends[end].into())
+                });
+                let path = plant.paths.iter().find(|path| Arc::ptr_eq(&path.network, network))?;
+                format!("{}[{from}, {to}]", path.name)
             }
-            Node::Choice(_) => format!(
-                "if {} then {} else {}",
-                operand(operands[0]),
-                operand(operands[1]),
-                operand(operands[2])
-            ),
+            _ => return None,
+        })
+    }
+}
+
+fn by_turn(end: &str, values: Vec<String>) -> String {
+    let tests = Orientation::ALL.map(|way| format!("{end}.rotation == {}", way.degrees()));
+    by_case(tests.into_iter().zip(values).collect())
+}
+
+/// The coordinate of an end, or the side of its footprint, that a node comes to.
+fn field(nodes: &[Node], node: &Node, ends: Ends) -> Option<String> {
+    let number = |value: &Value| if let Value::Number(number) = value { Some(number.clone()) } else { None };
+    let (end, axis, offsets) = match *node {
+        Node::Coordinate { end, axis } => (end, axis, Default::default()),
+        Node::Binary(Binary::Add, operands) => match operands.map(|operand| &nodes[operand]) {
+            [&Node::Coordinate { end, axis }, Node::ByTurn { end: turning, values }] if end == *turning => {
+                (end, axis, values.iter().map(number).collect::<Option<Vec<_>>>()?.try_into().ok()?)
+            }
+            [&Node::Coordinate { end, axis }, Node::Constant(Value::Number(offset))] => {
+                (end, axis, Orientation::ALL.map(|_| offset.clone()))
+            }
+            _ => return None,
+        },
+        _ => return None,
+    };
+    Some(format!("{}.{}", ends.names()[end], ends.field(end, axis, &offsets)?))
+}
+
+fn operation(node: &Node, operands: &[&str]) -> String {
+    let call = |name: &str| format!("{name}({})", operands.join(", "));
+    match node {
+        Node::Constant(value) => constant(value),
+        Node::Measure(Measure::Side(side)) => format!("layout.{}", side.name()),
+        Node::Measure(Measure::Top) => "layout.top".into(),
+        Node::Measure(Measure::Moves) => "layout.moves".into(),
+        Node::Distance(..) => format!("distance({}, (0, 0))", call("")),
+        Node::ByFloor { .. }
+        | Node::ByFloors(_)
+        | Node::ByTurn { .. }
+        | Node::Coordinate { .. }
+        | Node::Enters { .. }
+        | Node::Moved { .. }
+        | Node::Way(..) => unreachable!("only a formula with ends has these"),
+        Node::Unary(Unary::Negate, _) => format!("-{}", operand(operands[0])),
+        Node::Unary(Unary::Not, _) => match operands[0].strip_prefix("not ") {
+            Some(plain) => plain.into(),
+            None => format!("not {}", operand(operands[0])),
+        },
+        Node::Unary(function, _) => call(&format!("{function:?}").to_lowercase()),
+        Node::Binary(operator, _) => {
+            let sign = match operator {
+                Binary::Min => return call("min"),
+                Binary::Max => return call("max"),
+                Binary::Add => "+",
+                Binary::Subtract => "-",
+                Binary::Multiply => "*",
+                Binary::Divide => "/",
+                Binary::Power => "^",
+                Binary::Less => "<",
+                Binary::AtMost => "<=",
+                Binary::Equal => "==",
+                Binary::And => "and",
+                Binary::Or => "or",
+            };
+            format!("{} {sign} {}", operand(operands[0]), operand(operands[1]))
+        }
+        Node::Choice(_) => {
+            format!("if {} then {} else {}", operand(operands[0]), operand(operands[1]), operand(operands[2]))
         }
     }
 }

@@ -1,5 +1,6 @@
 //! A plant as one self-contained model, with every formula and import worked out.
 
+mod ends;
 mod floors;
 mod formula;
 mod room;
@@ -7,17 +8,29 @@ mod room;
 use std::fmt::Write;
 use std::io;
 
+use self::formula::Speller;
 use super::{Written, binding_ceiling};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 use crate::base::limits::{FILE_BYTES, LINE_BYTES, WRITTEN_CELLS};
 use crate::base::name::written;
 use crate::base::source::FileId;
 use crate::geometry::Orientation;
-use crate::plant::{LinkKind, Plant};
+use crate::plant::{LinkKind, Metric, Plant, Via};
 use crate::problem::{Cost, FORBIDDEN, PairCosts, Term};
 use crate::shape::Kind;
 
 pub(super) fn prepare(plant: &Plant) -> Fallible<Written<'_>> {
+    let shadow =
+        plant.positions[plant.floors.len()..].iter().chain(&plant.landmarks).find(|it| it.name == "layout");
+    if let Some(position) = shadow.filter(|_| !plant.layout_terms.is_empty()) {
+        let error = Diagnostic::new(
+            Code::Unsupported,
+            "a rule of the whole layout cannot be written to this .weber file",
+        );
+        return Err(Box::new(
+            error.label(position.span, "`layout` means this there").help("rename the position"),
+        ));
+    }
     if plant.is_on_floors() {
         let text = floors::model(plant);
         FILE_BYTES.check(text.len())?;
@@ -49,7 +62,12 @@ pub(super) fn prepare(plant: &Plant) -> Fallible<Written<'_>> {
         Diagnostic::new(Code::Converted, message)
             .help("the optimum is the same, unless it is that high, in which case the original has no layout")
     };
-    let notes = binding_ceiling(plant).map(note).into_iter().collect();
+    let routed = plant.links.iter().find(|link| !matches!(link.via, Via::Distance)).map(|link| {
+        Diagnostic::new(Code::Converted, "links keep their costs, but not which path they go by")
+            .label(link.span, "such as this")
+            .help("the totals are the same, though plans and lengths may differ")
+    });
+    let notes = binding_ceiling(plant).map(note).into_iter().chain(routed).collect();
     Ok(Written { write: Box::new(|out| write(plant, out)), notes })
 }
 
@@ -71,7 +89,18 @@ fn write(plant: &Plant, out: &mut dyn io::Write) -> io::Result<()> {
     for (index, term) in plant.problem.terms().iter().filter(|term| term.link().is_some()).enumerate() {
         out.write_all(canonical(link(plant, index, term, &names)).as_bytes())?;
     }
-    Ok(())
+    let mut speller = Speller::new(plant);
+    let terms = speller.layout_terms();
+    out.write_all(canonical(speller.declarations + &terms).as_bytes())
+}
+
+/// Its statement, unless it is a table.
+fn distance(plant: &Plant) -> String {
+    match plant.metric {
+        Some(Metric::Norm(norm)) => format!("distance {}\n", format!("{norm:?}").to_lowercase()),
+        Some(Metric::Path(path)) => format!("distance {}\n", plant.paths[path].name),
+        Some(Metric::Table(_)) | None => String::new(),
+    }
 }
 
 fn canonical(text: String) -> String {
@@ -104,7 +133,9 @@ fn cost(plant: &Plant, cost: Cost) -> String {
 }
 
 fn positions(plant: &Plant, names: &[String]) -> String {
-    let mut out = heading(plant) + "\n";
+    let has_routes =
+        !plant.paths.is_empty() || plant.links.iter().any(|link| link.ends.iter().any(Option::is_some));
+    let mut out = heading(plant) + &if has_routes { distance(plant) } else { String::new() } + "\n";
     for ((position, name), capacity) in plant.positions.iter().zip(names).zip(plant.problem.capacities()) {
         let at = position.at.as_ref().map_or(String::new(), |[x, y, z]| format!(" at ({x}, {y}, {z})"));
         let capacity =
@@ -131,15 +162,16 @@ fn unit(plant: &Plant, unit: usize, names: &[String]) -> String {
         problem.allowed(unit).map(|at| format!("{}: {}\n", names[at], by_turn(at))).collect();
     entries += if costs.contains(&FORBIDDEN) { "else: forbidden\n" } else { "" };
     let costs = if is_free { String::new() } else { format!(" {{\n{entries}}}") };
-    let footprint = room::parts(&plant.units[unit]);
+    let footprint = room::parts(plant, unit);
     format!("unit {}{size}{footprint}{costs}\n", written(plant.unit(unit)))
 }
 
 /// One that depends on turns chooses among tables.
 fn link(plant: &Plant, index: usize, term: &Term, names: &[String]) -> String {
     let ([from, to], tables) = (term.units().map(|unit| written(plant.unit(unit))), tables(term));
+    let head = format!("link {from} -- {to}{}", room::fittings(plant, index));
     let Term::Oriented(_, by_turns) = term else {
-        return format!("link {from} -- {to} {}", matrix(plant, tables[0], names));
+        return format!("{head} {}", matrix(plant, tables[0], names));
     };
     let case = |[first, second]: [Orientation; 2]| {
         let own = &by_turns[first as usize][second as usize];
@@ -153,7 +185,7 @@ fn link(plant: &Plant, index: usize, term: &Term, names: &[String]) -> String {
         format!("table link_{index}_{number} {}", matrix(plant, costs, names))
     };
     let declarations: String = tables.iter().enumerate().map(table).collect();
-    format!("{declarations}link {from} -- {to}: {}\n", formula::by_case(cases.collect()))
+    format!("{declarations}{head}: {}\n", formula::by_case(cases.collect()))
 }
 
 fn matrix(plant: &Plant, costs: &PairCosts, names: &[String]) -> String {

@@ -38,8 +38,12 @@ pub(in crate::solve::packing) fn afresh(
 ) -> Option<Draft> {
     let mut random = seeded(seed);
     // Where only some may move, all start at home.
-    let home = |unit: usize| landscape.units[unit].homes.iter().rfind(|home| landscape.limits(home.0)).map(|home| home.1);
-    let poses = (0..landscape.units.len()).map(|unit| home(unit).unwrap_or_else(|| landscape.any_pose(unit, &mut random))).collect();
+    let home = |unit: usize| {
+        landscape.units[unit].homes.iter().rfind(|home| landscape.limits(home.0)).map(|home| home.1)
+    };
+    let poses = (0..landscape.units.len())
+        .map(|unit| home(unit).unwrap_or_else(|| landscape.any_pose(unit, &mut random)))
+        .collect();
     let free = (0..landscape.units.len()).collect();
     cool(&mut PoseWalk::new(landscape, poses), free, FRESH, &mut random, &mut Meter::new(control, work))
 }

@@ -11,8 +11,8 @@ use crate::geometry::{Length, Level, Orientation, Rect, Side};
 use crate::problem::{Cost, FORBIDDEN, Measures, Pose};
 use crate::solve::driver::{Random, Work, seeded};
 use crate::solve::packing::plot::{EdgeCosts, Pipe, Plot, WAYS};
-use crate::solve::packing::whole::{TALLIES, Whole};
 use crate::solve::packing::raster::{Raster, Spot};
+use crate::solve::packing::whole::{TALLIES, Whole};
 
 /// Steps that are tried for each unit, to see how steep its costs are.
 const SAMPLES: usize = 24;
@@ -30,7 +30,7 @@ pub(crate) struct Landscape<'a> {
     pub(super) units: Vec<Unit>,
     /// Whether units keep clear only of those on their own level, and have no access strips.
     pub(super) is_plain: bool,
- pub(super) reads_outline: bool,
+    pub(super) reads_outline: bool,
     /// Rows of clearances to every unit: where two meet, and where they do not. Units with no clearance of their own share
     /// the first two.
     clearances: Vec<[Vec<Lanes>; 2]>,
@@ -45,10 +45,10 @@ pub(super) struct Unit {
     pub strips: [[f32; 4]; WAYS],
     /// What one cell typically changes one of its costs by; `None` if no cost was seen to change.
     pub rate: Option<f64>,
- /// The work of pricing it in one pose.
- pub pricing: Work,
- /// Those of its homes that it may stand at, each with the number of its tally.
- pub homes: Vec<(usize, Pose)>,
+    /// The work of pricing it in one pose.
+    pub pricing: Work,
+    /// Those of its homes that it may stand at, each with the number of its tally.
+    pub homes: Vec<(usize, Pose)>,
     /// For each level, the highest that it then takes. It is empty if it has no height.
     tops: Vec<f32>,
     row: usize,
@@ -82,8 +82,17 @@ impl<'a> Landscape<'a> {
             };
             let levels =
                 if own.height > Number::ZERO && raster.levels > 1 { raster.levels as u32 } else { 0 };
-            let effort = |pipe: &Pipe| if let EdgeCosts::Formula(costs) = &plot.edges[pipe.edge].costs { costs.effort() } else { 8 };
-            let home = |tally: usize| Some((tally, plot.instance.problem.homes(unit)[tally]?.poses().find(|&pose| plot.allows(unit, pose))?));
+            let effort = |pipe: &Pipe| {
+                if let EdgeCosts::Formula(costs) = &plot.edges[pipe.edge].costs { costs.effort() } else { 8 }
+            };
+            let home = |tally: usize| {
+                Some((
+                    tally,
+                    plot.instance.problem.homes(unit)[tally]?
+                        .poses()
+                        .find(|&pose| plot.allows(unit, pose))?,
+                ))
+            };
             units.push(Unit {
                 pricing: Work((20 + plot.pipes[unit].iter().map(effort).sum::<usize>()) as f64),
                 homes: (0..TALLIES).filter_map(home).collect(),
@@ -112,7 +121,8 @@ impl<'a> Landscape<'a> {
         let has_extras = (0..count).any(|unit| plot.has_access(unit) || !units[unit].tops.is_empty());
         let is_plain = !(has_extras || (binds_in_plan && raster.levels > 1));
         let reads_outline = plot.whole.as_ref().is_some_and(Whole::reads_outline);
- let mut landscape = Self { plot, reads_outline, tolerance: raster.tolerance(), raster, units, is_plain, clearances };
+        let mut landscape =
+            Self { plot, reads_outline, tolerance: raster.tolerance(), raster, units, is_plain, clearances };
         let random = &mut seeded(0);
         for unit in 0..count {
             landscape.units[unit].rate = landscape.rate(unit, random);
@@ -138,12 +148,23 @@ impl<'a> Landscape<'a> {
     /// What a cell more of width and of depth changes, for a square that holds the units loosely.
     fn rate_of_outline(&self) -> Option<f64> {
         let (whole, site) = (self.plot.whole.as_ref().filter(|_| self.reads_outline)?, self.plot.site);
-        let area = |unit: usize| site.half(unit, Orientation::Unturned).map(|half| (2 * half + site.clearances.general) as f64).iter().product::<f64>();
+        let area = |unit: usize| {
+            site.half(unit, Orientation::Unturned)
+                .map(|half| (2 * half + site.clearances.general) as f64)
+                .iter()
+                .product::<f64>()
+        };
         let side = ((0..self.units.len()).map(area).sum::<f64>().sqrt() as Length).max(site.tick);
         let low = self.plot.instance.problem.widest_outline().lengths(site.tick).low;
-        let cost = |side: Length| whole.estimate(&Measures { outline: Rect { low, high: low.map(|low| low + side) }, ..Measures::default() });
+        let cost = |side: Length| {
+            whole.estimate(&Measures {
+                outline: Rect { low, high: low.map(|low| low + side) },
+                ..Measures::default()
+            })
+        };
         let [small, large] = [cost(side), cost(side + side / 2)];
-        (small.max(large) != FORBIDDEN).then(|| small.abs_diff(large) as f64 / f64::from(self.raster.length(side / 2).max(1.0)))
+        (small.max(large) != FORBIDDEN)
+            .then(|| small.abs_diff(large) as f64 / f64::from(self.raster.length(side / 2).max(1.0)))
     }
 
     #[inline]
@@ -203,7 +224,9 @@ impl<'a> Landscape<'a> {
         let at = match stand.keepouts.block_at(at) {
             Some(block) => {
                 let sides = stand.area.around(block).into_iter().filter(|part| !part.1.is_empty());
-                sides.filter_map(|part| Some(stand.within(part.1)?.nearest(at))).min_by_key(|&side| Rect::at(at).distance(side))?
+                sides
+                    .filter_map(|part| Some(stand.within(part.1)?.nearest(at)))
+                    .min_by_key(|&side| Rect::at(at).distance(side))?
             }
             None => at,
         };
@@ -247,7 +270,9 @@ impl<'a> Landscape<'a> {
                 self.raster.stride * self.raster.step[sample % 2] * [1.0, -1.0][sample / 2 % 2];
             let strides = if spot[2].is_nan() { STRIDES_PER_LEAP } else { 1.0 };
             let near = match plot.floors {
-                _ if self.units[unit].homes.iter().any(|home| home.1 == here) && plot.choice[unit] > 2 => continue,
+                _ if self.units[unit].homes.iter().any(|home| home.1 == here) && plot.choice[unit] > 2 => {
+                    continue;
+                }
                 _ if spot[2].is_nan() => self.any_pose(unit, random),
                 Some(_) => self.pose_near(unit, spot, here.orientation).unwrap_or(here),
                 None => Pose { position: self.raster.position_near(spot), ..here },

@@ -68,14 +68,16 @@ pub(super) struct Mover {
 impl Mover {
     /// Only the `free` units move. There must be some.
     pub fn new(random: Random, free: Vec<usize>, landscape: &Landscape) -> Self {
-let mut is_available = vec![false; landscape.units.len()];
+        let mut is_available = vec![false; landscape.units.len()];
         for &unit in &free {
             is_available[unit] = true;
         }
         let without = landscape.raster.spots.iter().filter(|spot| spot[2].is_nan()).count();
         let near = MIX.into_iter().filter(|_| without < landscape.raster.spots.len());
         let has_homes = free.iter().any(|&unit| !landscape.units[unit].homes.is_empty());
-        let mix = near.chain(MIX_APART.into_iter().filter(|_| without > 0)).chain(has_homes.then_some((Kind::Return, RETURNS)));
+        let mix = near
+            .chain(MIX_APART.into_iter().filter(|_| without > 0))
+            .chain(has_homes.then_some((Kind::Return, RETURNS)));
         let kinds = mix.flat_map(|(kind, share)| std::iter::repeat_n(kind, share)).collect();
         Self { random, change: Vec::new(), free, is_available, group: Vec::new(), kinds }
     }
@@ -87,7 +89,11 @@ let mut is_available = vec![false; landscape.units.len()];
         let mut unit = dice.pick(&self.free);
         let is_limited = (0..TALLIES).any(|tally| walk.landscape.limits(tally));
         if is_limited && dice.below(4) > 0 {
-            unit = self.any_free(|unit| walk.landscape.units[unit].homes.iter().all(|home| home.1 != walk.poses[unit])).unwrap_or(unit);
+            unit = self
+                .any_free(|unit| {
+                    walk.landscape.units[unit].homes.iter().all(|home| home.1 != walk.poses[unit])
+                })
+                .unwrap_or(unit);
             walk.work += Work(2.0 * self.free.len() as f64);
         }
         let outcome = self.build(dice.pick(&self.kinds), unit, walk, &mut dice);
@@ -109,9 +115,14 @@ let mut is_available = vec![false; landscape.units.len()];
         for tally in 0..TALLIES {
             let most = whole.most_moves[tally].unwrap_or(0).max(walk.tally.moves[tally]);
             for _ in most..walk.tally.moves_after(whole, &self.change, &walk.poses)[tally] {
-                let home = |unit: usize| walk.landscape.units[unit].homes.iter().find(|home| home.0 == tally).map(|home| home.1);
+                let home = |unit: usize| {
+                    walk.landscape.units[unit].homes.iter().find(|home| home.0 == tally).map(|home| home.1)
+                };
                 let change = std::mem::take(&mut self.change);
-                let is_away = |unit: usize| home(unit).is_some_and(|home| home != walk.poses[unit]) && change.iter().all(|own| own.0 != unit);
+                let is_away = |unit: usize| {
+                    home(unit).is_some_and(|home| home != walk.poses[unit])
+                        && change.iter().all(|own| own.0 != unit)
+                };
                 let unit = self.any_free(is_away);
                 self.change = change;
                 self.change.push((unit?, home(unit?)?));
@@ -218,7 +229,11 @@ let mut is_available = vec![false; landscape.units.len()];
         self.enlist(unit);
         while let Some(&unit) = self.group.get(done).filter(|_| done < MOST_PUSHED) {
             done += 1;
-            let Some(&(_, home)) = homes(unit).iter().find(|home| home.0 == tally && home.1 != walk.poses[unit]) else { continue };
+            let Some(&(_, home)) =
+                homes(unit).iter().find(|home| home.0 == tally && home.1 != walk.poses[unit])
+            else {
+                continue;
+            };
             self.change.push((unit, home));
             if !is_alone {
                 walk.overlaps.hit_by(walk.body(unit, home), |other| self.enlist(other));

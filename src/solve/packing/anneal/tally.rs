@@ -28,15 +28,26 @@ impl Tally {
 
     /// `tried` has the poses after the change. `None` if it takes more moves than may be allowed.
     #[inline]
-    pub fn after(&self, landscape: &Landscape, change: &Move, [poses, tried]: [&[Pose]; 2], work: &mut Work) -> Option<Self> {
+    pub fn after(
+        &self,
+        landscape: &Landscape,
+        change: &Move,
+        [poses, tried]: [&[Pose]; 2],
+        work: &mut Work,
+    ) -> Option<Self> {
         let Some(whole) = &landscape.plot.whole else { return Some(*self) };
-        let (site, moves, mut measures) = (landscape.plot.site, self.moves_after(whole, change, poses), self.measures);
-        (0..TALLIES).all(|tally| moves[tally] <= whole.most_moves[tally].unwrap_or(0).max(self.moves[tally])).then_some(())?;
+        let (site, moves, mut measures) =
+            (landscape.plot.site, self.moves_after(whole, change, poses), self.measures);
+        (0..TALLIES)
+            .all(|tally| moves[tally] <= whole.most_moves[tally].unwrap_or(0).max(self.moves[tally]))
+            .then_some(())?;
         let reads_top = landscape.raster.levels > 1 && whole.reads(Measure::Top);
         for &(unit, pose) in change.iter().filter(|_| landscape.reads_outline || reads_top) {
             let (old, new) = (site.point(poses[unit])?, site.point(pose)?);
             let left = site.outline(unit, old.at, poses[unit].orientation);
-            if Side::ALL.into_iter().any(|side| left.side(side) == self.measures.outline.side(side)) || (reads_top && new.level < old.level) {
+            if Side::ALL.into_iter().any(|side| left.side(side) == self.measures.outline.side(side))
+                || (reads_top && new.level < old.level)
+            {
                 *work += Work(10.0 * tried.len() as f64);
                 measures = landscape.plot.instance.problem.measures(tried.iter().copied().enumerate());
                 break;
@@ -63,13 +74,20 @@ impl Tally {
 
     fn priced(landscape: &Landscape, whole: &Whole, measures: Measures, moves: [usize; TALLIES]) -> Self {
         let measures = Measures { moves: moves[0], ..measures };
-        let excess: usize = (0..TALLIES).map(|tally| moves[tally].saturating_sub(whole.most_moves[tally].unwrap_or(0))).sum();
+        let excess: usize =
+            (0..TALLIES).map(|tally| moves[tally].saturating_sub(whole.most_moves[tally].unwrap_or(0))).sum();
         let faults = excess as f32 * landscape.breach();
         match whole.estimate(&measures) {
             FORBIDDEN => {
                 // Most rules on the box want it smaller.
-                let size = |axis: usize| landscape.raster.length(measures.outline.high[axis] - measures.outline.low[axis]).round();
-                let size = if landscape.reads_outline && whole.of_moves(moves[0]) != FORBIDDEN { size(0) + size(1) } else { 0.0 };
+                let size = |axis: usize| {
+                    landscape.raster.length(measures.outline.high[axis] - measures.outline.low[axis]).round()
+                };
+                let size = if landscape.reads_outline && whole.of_moves(moves[0]) != FORBIDDEN {
+                    size(0) + size(1)
+                } else {
+                    0.0
+                };
                 Self { measures, moves, cost: whole.most, faults: faults + landscape.breach() + size }
             }
             cost => Self { measures, moves, cost, faults },

@@ -8,8 +8,6 @@ use crate::solve::driver::Work;
 use crate::solve::packing::plot::Edge;
 use crate::solve::packing::raster::Spot;
 
-
-
 /// Units with their new poses. No unit is in it twice.
 pub(super) type Move = Vec<(usize, Pose)>;
 
@@ -23,7 +21,7 @@ pub(super) struct PoseWalk<'a> {
     /// The depth of all overlaps and breaches.
     pub faults: f64,
     pub work: Work,
- pub tally: Tally,
+    pub tally: Tally,
     /// The poses under a move that is being tried; otherwise as `poses`.
     tried: Vec<Pose>,
     /// Each edge's cost, and each unit's own. On floors a unit may start where it is forbidden, but never goes there.
@@ -39,12 +37,12 @@ impl<'a> PoseWalk<'a> {
     pub fn new(landscape: &'a Landscape<'a>, poses: Vec<Pose>) -> Self {
         let instance = landscape.plot.instance;
         let tally = Tally::of(landscape, &poses);
- let mut walk = Self {
+        let mut walk = Self {
             landscape,
             overlaps: Overlaps::new(landscape),
             cost: tally.cost,
- faults: tally.faults.into(),
- tally,
+            faults: tally.faults.into(),
+            tally,
             work: Work::ZERO,
             links: Vec::new(),
             own: Vec::new(),
@@ -96,12 +94,15 @@ impl<'a> PoseWalk<'a> {
         let tally = self.tally.after(self.landscape, change, [&self.poses, &self.tried], &mut self.work);
         let (rise, breaches) = tally.and_then(|_| self.price_links(change)).unwrap_or((0, f32::INFINITY));
         let tally = tally.unwrap_or(self.tally);
-        let (rise, breaches) = (rise + tally.cost - self.tally.cost, breaches + (tally.faults - self.tally.faults) + self.reload(change, 1));
+        let (rise, breaches) = (
+            rise + tally.cost - self.tally.cost,
+            breaches + (tally.faults - self.tally.faults) + self.reload(change, 1),
+        );
         let is_taken = breaches < f32::INFINITY
             && self.overlaps_rise_at_most(change, ((slack - rise as f64) / price) as f32 - breaches);
         if is_taken {
             self.tally = tally;
- self.cost += rise;
+            self.cost += rise;
             self.faults += f64::from(breaches);
             self.commit(change);
         } else {
@@ -161,7 +162,7 @@ impl<'a> PoseWalk<'a> {
     fn reload(&mut self, change: &Move, sign: i64) -> f32 {
         let mut breaches = 0.0;
         if self.has_capacities() {
-for &(unit, pose) in change {
+            for &(unit, pose) in change {
                 let size = sign * self.landscape.plot.instance.sizes[unit];
                 breaches += self.load(self.poses[unit], -size) + self.load(pose, size);
             }

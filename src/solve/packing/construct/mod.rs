@@ -154,8 +154,7 @@ impl Layout<'_> {
         poses: impl Iterator<Item = Pose>,
         meter: &mut Meter,
     ) -> Result<Option<Pose>, Stopped> {
-        let (plot, instance, hint) =
-            (self.plot, self.plot.instance, self.hint(unit));
+        let (plot, instance, hint) = (self.plot, self.plot.instance, self.hint(unit));
         let links =
             Vec::from_iter(plot.pipes[unit].iter().filter_map(|&pipe| Some((pipe, self.poses[pipe.other]?))));
         let mut best = None;

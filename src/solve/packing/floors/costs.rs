@@ -41,14 +41,15 @@ impl FormulaCosts {
             [
                 stride(formula.reads_floor(end), formula.floor_count()),
                 stride(formula.reads_turn(end), Orientation::ALL.len()),
- stride(formula.existing(end).is_some(), 2),]
+                stride(formula.existing(end).is_some(), 2),
+            ]
         });
         let [least, most] = scale.range(formula.range());
         Self {
             is_capped: formula.range()[1] * scale.factor() > most as f64,
             existing: [0, 1].map(|end| formula.existing(end).cloned()),
- formula,
-places: scale.places,
+            formula,
+            places: scale.places,
             least,
             most,
             lowest: least.max(-scale.largest()),
@@ -64,7 +65,9 @@ places: scale.places,
         let index = |end: usize| {
             poses[end].position * self.strides[end][0]
                 + poses[end].orientation as usize * self.strides[end][1]
-                + self.existing[end].as_ref().map_or(0, |home| usize::from(home.is_kept_by(poses[end])) * self.strides[end][2])
+                + self.existing[end]
+                    .as_ref()
+                    .map_or(0, |home| usize::from(home.is_kept_by(poses[end])) * self.strides[end][2])
         };
         let cost = match self.estimates[index(0) + index(1)].get_or_init(|| self.estimate(poses)) {
             Estimate::Quick(quick) => quick.at([poses[0].at, poses[1].at]),

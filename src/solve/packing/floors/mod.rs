@@ -12,7 +12,7 @@ use super::plot::Easing;
 use super::whole::allowed_outline;
 use crate::geometry::{Length, Level, Orientation, Rect};
 use crate::problem::formula::Cell;
-use crate::problem::{Breach,  Formula, Hazard, LayoutTerm, Pose, Problem, Rule};
+use crate::problem::{Breach, Formula, Hazard, LayoutTerm, Pose, Problem, Rule};
 use crate::solve::instance::{Domains, Instance};
 
 /// A unit's area is cut down to what its conditions allow by looking at this many cells.
@@ -69,14 +69,22 @@ impl Stand<'_> {
     /// No centre of it is nearer to a rectangle than this. Both are in ticks.
     pub fn distance_to(&self, target: Rect<f64>) -> f64 {
         let distance = |area: Rect<i64>| {
-            let gap = |axis: usize| (target.low[axis] - area.high[axis] as f64).max(area.low[axis] as f64 - target.high[axis]).max(0.0);
+            let gap = |axis: usize| {
+                (target.low[axis] - area.high[axis] as f64)
+                    .max(area.low[axis] as f64 - target.high[axis])
+                    .max(0.0)
+            };
             gap(0) + gap(1)
         };
         let mut open = vec![(distance(self.area), self.area)];
         for _ in 0..MOST_APPROACHES {
-            let Some(nearest) = (0..open.len()).min_by(|&a, &b| open[a].0.total_cmp(&open[b].0)) else { break };
+            let Some(nearest) = (0..open.len()).min_by(|&a, &b| open[a].0.total_cmp(&open[b].0)) else {
+                break;
+            };
             let area = open[nearest].1;
-            let Some(block) = self.keepouts.block_at(area.nearest(target.low.map(|at| at as i64))) else { break };
+            let Some(block) = self.keepouts.block_at(area.nearest(target.low.map(|at| at as i64))) else {
+                break;
+            };
             open.swap_remove(nearest);
             let parts = area.around(block).into_iter().filter(|part| !part.1.is_empty());
             open.extend(parts.map(|(_, part)| (distance(part), part)));
@@ -103,7 +111,8 @@ impl<'a> FloorView<'a> {
             .into_iter()
             .map(|sum| sum.unwrap_or_else(|| Formula::free(floors)))
             .collect::<Vec<_>>();
-        let ranges = formulas.iter().map(Formula::range).chain(problem.layout_terms().iter().map(LayoutTerm::range));
+        let ranges =
+            formulas.iter().map(Formula::range).chain(problem.layout_terms().iter().map(LayoutTerm::range));
         let scale = Scale::of(&Vec::from_iter(ranges), floors.cost_places);
         let limits = allowed_outline(problem, easing);
         let covers = &mut Covers::default();
@@ -145,21 +154,25 @@ fn merged_formulas(instance: &Instance, easing: Option<&Easing>) -> Vec<Option<F
 }
 
 fn sample(pose: Pose, area: Rect<i64>) -> Pose {
-    if area.low == area.high { Pose { at: area.low, ..pose } } else { Pose::elsewhere(pose.position, pose.orientation) }
+    if area.low == area.high {
+        Pose { at: area.low, ..pose }
+    } else {
+        Pose::elsewhere(pose.position, pose.orientation)
+    }
 }
 
 /// The stands at a unit's homes come first among those of a floor and an orientation. No footprint reaches past `limits`.
 fn stands<'a>(
-problem: &'a Problem,
+    problem: &'a Problem,
     unit: usize,
     domain: &[usize],
     formula: &Formula,
- limits: Rect<Length>,
-easing: Option<&Easing>,
-covers: &mut Covers,
+    limits: Rect<Length>,
+    easing: Option<&Easing>,
+    covers: &mut Covers,
 ) -> Vec<Stand<'a>> {
     let (site, rules) = (problem.site(), Vec::from_iter(problem.restrictions(unit)));
- let Some(floors) = problem.floors() else { return Vec::new() };
+    let Some(floors) = problem.floors() else { return Vec::new() };
     let ease = |is_eased: &dyn Fn(&Breach) -> bool| {
         easing.filter(|easing| is_eased(&easing.rule)).map_or(0, |easing| easing.ticks)
     };
@@ -180,7 +193,12 @@ covers: &mut Covers,
             let edges = hazards().take_while(|hazard| hazard.obstacle.is_none());
             let rooms = edges.map(|edge| edge.region.bounds().centres_within(edge.body, site.tick));
             let within = limits.centres_within(Rect::about_origin(site.half(unit, orientation)), site.tick);
- let Some(room) = rooms.chain([within]).map(Some).reduce(|a, b| a?.intersection(b?)).flatten().filter(|room| !room.is_empty())
+            let Some(room) = rooms
+                .chain([within])
+                .map(Some)
+                .reduce(|a, b| a?.intersection(b?))
+                .flatten()
+                .filter(|room| !room.is_empty())
             else {
                 continue;
             };

@@ -18,7 +18,7 @@ pub(in crate::solve::packing) struct Scale {
 
 impl Scale {
     /// For formulas with these ranges.
- pub fn of(ranges: &[[f64; 2]], cost_places: u32) -> Self {
+    pub fn of(ranges: &[[f64; 2]], cost_places: u32) -> Self {
         let (room, terms) = (MOST_MAGNITUDE as f64 / 4.0, ranges.len().max(1));
         let limit = room / terms as f64 / libm::exp10(f64::from(cost_places.min(4) + 2));
         let scale = Self { places: 0, cost_places, limit, terms };
@@ -48,7 +48,7 @@ impl Scale {
         let outwards = |cost: f64, sign: f64| {
             (cost * self.factor() + sign * (1e-12 * (cost * self.factor()).abs() + 2.0)) as Cost
         };
-        
+
         let most = outwards(most.min(self.magnitude(range)), 1.0).clamp(-self.largest(), self.largest());
         [outwards(least, -1.0).max(if least < 0.0 { Cost::MIN } else { 0 }).min(most), most]
     }

@@ -71,17 +71,21 @@ impl Envelope {
 
     /// The same cost everywhere.
     pub fn level(Extent { area, ends }: Extent, cost: Cost) -> Self {
-        let level = |area: Rect<i64>, cost| Self::new(area, cost, [0; 2].map(|_| pieces_below(std::iter::empty())), None);
+        let level = |area: Rect<i64>, cost| {
+            Self::new(area, cost, [0; 2].map(|_| pieces_below(std::iter::empty())), None)
+        };
         level(area, cost).with_ends(ends.map(|ends| Box::new(ends.map(|area| level(area, 0)))))
     }
 
     /// The same bound, which is taken to be exact nowhere but in a single cell.
     pub fn split_somehow(self) -> Self {
         let Extent { area, ends } = self.extent();
-        let areas = ends.into_iter().flat_map(|ends| [(Some(0), ends[0]), (Some(1), ends[1])]).chain([(None, area)]);
+        let areas =
+            ends.into_iter().flat_map(|ends| [(Some(0), ends[0]), (Some(1), ends[1])]).chain([(None, area)]);
         let cuts = areas.flat_map(|(end, area)| [0, 1].map(|axis| (end, axis, area.span(axis))));
         let widest = cuts.filter(|cut| cut.2[0] < cut.2[1]).max_by_key(|cut| cut.2[1] - cut.2[0]);
-        let split = widest.map(|(end, axis, [low, high])| Split { end, axis, last: low + (high - low - 1) / 2 });
+        let split =
+            widest.map(|(end, axis, [low, high])| Split { end, axis, last: low + (high - low - 1) / 2 });
         Self { split: self.split.or(split), ..self }
     }
 

@@ -33,13 +33,18 @@ impl FormulaTable<'_> {
     /// Poses that stand for all of the modes', but for x and y.
     fn samples(&self) -> [Pose; 2] {
         self.modes.map(|mode| match mode.stride {
-            0 => Pose { position: mode.layer.number, at: self.frame.point(mode.layer.shift, mode.area.low), orientation: mode.orientation },
+            0 => Pose {
+                position: mode.layer.number,
+                at: self.frame.point(mode.layer.shift, mode.area.low),
+                orientation: mode.orientation,
+            },
             _ => Pose::elsewhere(mode.layer.number, mode.orientation),
         })
     }
 
     fn minorant(&self) -> Minorant {
-        let (&FormulaCosts { places, least, most, is_capped, .. }, &Self { is_edge, multiplier, .. }) = (self.costs, self);
+        let (&FormulaCosts { places, least, most, is_capped, .. }, &Self { is_edge, multiplier, .. }) =
+            (self.costs, self);
         let [a, b] = self.modes.map(|mode| self.frame.point(mode.layer.shift, [0; 2]));
         let origins = [a, b, [b[0] - a[0], b[1] - a[1]]];
         Minorant { places, least, most, is_capped, origins, step: self.frame.step, is_edge, multiplier }
@@ -129,6 +134,6 @@ impl FormulaTable<'_> {
         let parts = self.minorant().parts(extent);
         let cell = self.cell(parts);
         let enclosure = self.costs.formula.enclose(self.samples(), &cell)?;
-Some(self.minorant().envelope(enclosure, &cell, parts))
-}
+        Some(self.minorant().envelope(enclosure, &cell, parts))
+    }
 }

@@ -1,15 +1,13 @@
 //! The envelope of a formula, from its form over a cell. Slopes and kinks are matched exactly. Squares and Euclidean
 //! lengths are bounded by their tangents, and anything else by a plane.
 
-
-
 use super::curve::{Curve, Piece, pieces_below};
 use super::envelope::{Envelope, Extent, Split};
 
 use crate::base::number::{Number, Rounding};
 use crate::geometry::Rect;
-use crate::problem::formula::{BY_OFFSET, Bend, Cell, Cut, Enclosure, SLOP, Sum, VARIABLES, float};
 use crate::problem::Cost;
+use crate::problem::formula::{BY_OFFSET, Bend, Cell, Cut, Enclosure, SLOP, Sum, VARIABLES, float};
 
 /// A curve is touched by one more tangent than this, or at every step if it has few.
 const TANGENTS: i64 = 8;
@@ -56,14 +54,21 @@ struct Loose {
 impl Minorant {
     /// For each rectangle of a cell, its steps, if the extent has them.
     pub fn parts(&self, Extent { area, ends }: Extent) -> [Option<Rect<i64>>; 3] {
-        if self.is_edge { [ends.map(|ends| ends[0]), ends.map(|ends| ends[1]), Some(area)] } else { [Some(area), None, None] }
+        if self.is_edge {
+            [ends.map(|ends| ends[0]), ends.map(|ends| ends[1]), Some(area)]
+        } else {
+            [Some(area), None, None]
+        }
     }
 
     /// A cell with these parts in place of its own.
     pub fn cell(&self, mut cell: Cell, parts: [Option<Rect<i64>>; 3]) -> Cell {
         for (index, part) in parts.into_iter().enumerate() {
-            let ticks = |steps: [i64; 2]| [0, 1].map(|axis| self.origins[index][axis] + steps[axis] * self.step[axis]);
-            cell.rects[index] = part.map_or(cell.rects[index], |part| Rect { low: ticks(part.low), high: ticks(part.high) });
+            let ticks = |steps: [i64; 2]| {
+                [0, 1].map(|axis| self.origins[index][axis] + steps[axis] * self.step[axis])
+            };
+            cell.rects[index] =
+                part.map_or(cell.rects[index], |part| Rect { low: ticks(part.low), high: ticks(part.high) });
         }
         cell
     }
@@ -96,9 +101,8 @@ impl Minorant {
         let doubts = enclosure.doubts | enclosure.sum.curved_reads();
         // Past the limit of what is counted, there is nothing more to know.
         let cut = cuts.chain(cell.bisection(doubts & held)).chain(cell.bisection(reads & held)).next();
-        let cut = cut.filter(|_| {
-            !is_exact && (enclosure.may_forbid || range[0] * self.factor() < self.most as f64)
-        });
+        let cut = cut
+            .filter(|_| !is_exact && (enclosure.may_forbid || range[0] * self.factor() < self.most as f64));
         let split = cut.map(|Cut { variable, last }| {
             let (part, axis) = (variable / 2, variable % 2);
             let last = (last - self.origins[part][axis]).div_euclid(self.step[axis]);
@@ -109,8 +113,11 @@ impl Minorant {
             let [x, y] = [0, 1].map(|axis| curves[2 * part + axis].take().unwrap_or_default());
             Some(Envelope::new(parts[part]?, base, [x, y], split))
         };
-        let ends = self.is_edge.then(|| Some(Box::new([envelope(0, 0, None)?, envelope(1, 0, None)?]))).flatten();
-        envelope(if self.is_edge { 2 } else { 0 }, base, split).expect("an extent has an area").with_ends(ends)
+        let ends =
+            self.is_edge.then(|| Some(Box::new([envelope(0, 0, None)?, envelope(1, 0, None)?]))).flatten();
+        envelope(if self.is_edge { 2 } else { 0 }, base, split)
+            .expect("an extent has an area")
+            .with_ends(ends)
     }
 
     fn factor(&self) -> f64 {
@@ -132,9 +139,9 @@ impl Minorant {
         cell: &Cell,
         parts: [Option<Rect<i64>>; 3],
     ) -> (Cost, [Vec<Piece>; VARIABLES], bool) {
-        
         let points = self.lines(cell, parts).map(|line| vec![(0, 0), (line.last, 0)]);
-        self.curves(self.below(least).into(), points, parts).expect("a level bound within the formula's range fits")
+        self.curves(self.below(least).into(), points, parts)
+            .expect("a level bound within the formula's range fits")
     }
 
     /// The base, a curve for each variable, and whether they match the sum's slopes and kinks. `None` if too large.

@@ -25,21 +25,21 @@ pub(super) struct Mode {
     /// have different steps, and 0 if there is only one crossing.
     pub area: Rect<i64>,
     pub stride: i64,
- /// For each tally that is kept, 1 if the unit has moved. A mode that is at a home has no other place.
- pub moves: [usize; TALLIES],
+    /// For each tally that is kept, 1 if the unit has moved. A mode that is at a home has no other place.
+    pub moves: [usize; TALLIES],
 }
 
 /// On floors, they are in the order of the unit's stands.
 pub(super) fn modes(plot: &Plot, frame: &Frame, unit: usize) -> Vec<Mode> {
     let moves = |pose: Pose| plot.whole.as_ref().map_or([0; TALLIES], |whole| whole.moves(unit, pose));
- if let Some(floors) = &plot.floors {
-let mode = |stand: &Stand| Mode {
+    if let Some(floors) = &plot.floors {
+        let mode = |stand: &Stand| Mode {
             orientation: stand.orientation,
             layer: frame.layer(stand.pose(stand.area.low)),
             level: stand.level,
             area: Rect { low: frame.crossing_at(stand.area.low), high: frame.crossing_at(stand.area.high) },
             stride: if stand.area.low == stand.area.high { 0 } else { stand.step / floors.step },
- moves: moves(stand.sample()),
+            moves: moves(stand.sample()),
         };
         return floors.stands[unit].iter().map(mode).collect();
     }
@@ -55,7 +55,7 @@ let mode = |stand: &Stand| Mode {
         places.positions.iter().take(enough).map(|&position| Pose::new(position, *orientation))
     });
     let homes = Vec::from_iter(homes(plot, unit));
- for (pose, is_home) in homes.iter().map(|&home| (home, true)).chain(poses.map(|pose| (pose, false))) {
+    for (pose, is_home) in homes.iter().map(|&home| (home, true)).chain(poses.map(|pose| (pose, false))) {
         let (layer, level) = (
             frame.layer(pose),
             plot.site.points[pose.position].map_or(Level::default(), |point| point.level),
@@ -64,7 +64,14 @@ let mode = |stand: &Stand| Mode {
             true => (Rect::at(frame.crossing(pose)), pose),
             false => (frame.all_crossings(), Pose::elsewhere(pose.position, pose.orientation)),
         };
-        let mode = Mode { orientation: pose.orientation, layer, level, area, stride: i64::from(!is_home && layer.stray.is_none()), moves: moves(sample) };
+        let mode = Mode {
+            orientation: pose.orientation,
+            layer,
+            level,
+            area,
+            stride: i64::from(!is_home && layer.stray.is_none()),
+            moves: moves(sample),
+        };
         if last.replace(mode) != Some(mode) {
             modes.insert(mode);
         }
@@ -100,13 +107,17 @@ impl CostTables<'_> {
                 orientation,
             });
         }
-        Some(Pose::new(self.frame.position(layer, crossing)?, orientation))
-            .filter(|&pose| self.plot.allows(unit, pose) && (stride == 0 || !self.homes[unit].contains(&pose)))
+        Some(Pose::new(self.frame.position(layer, crossing)?, orientation)).filter(|&pose| {
+            self.plot.allows(unit, pose) && (stride == 0 || !self.homes[unit].contains(&pose))
+        })
     }
 
     pub(super) fn mode_of(&self, unit: usize, pose: Pose) -> Option<usize> {
         let (layer, crossing, modes) = (self.frame.layer(pose), self.frame.crossing(pose), &self.modes[unit]);
-        let holds = |&mode: &usize| (modes[mode].orientation, modes[mode].layer) == (pose.orientation, layer) && modes[mode].area.holds(crossing);
+        let holds = |&mode: &usize| {
+            (modes[mode].orientation, modes[mode].layer) == (pose.orientation, layer)
+                && modes[mode].area.holds(crossing)
+        };
         (0..modes.len()).filter(holds).min_by_key(|&mode| modes[mode].stride)
     }
 
@@ -168,7 +179,10 @@ impl CostTables<'_> {
         let centre = self.frame.point(layer.shift, crossing);
         let is_coarse = (area.high[0] - area.low[0]).max(area.high[1] - area.low[1]) <= FEW_STRIDES * stride;
         let is_home = stride > 0 && self.homes[unit].contains(&stand.pose(centre));
- let hole = stand.keepouts.block_at(centre).or(is_home.then_some(Rect::at(centre)))
+        let hole = stand
+            .keepouts
+            .block_at(centre)
+            .or(is_home.then_some(Rect::at(centre)))
             .or_else(|| stand.keepouts.hole_at(centre, stand.area, self.frame.step[0], exact));
         let hole = hole
             .map(|hole| hole.in_steps(self.frame.point(layer.shift, [0; 2]), self.frame.step))

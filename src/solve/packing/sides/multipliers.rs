@@ -62,8 +62,8 @@ impl<'a> CostTables<'a> {
         // After a stop there are none, which is still right.
         let _ = tables.find_multipliers(&mut Meter::new(control, MOST_WORK), control);
         let _ = tables.find_prices(control);
- Some(tables)
-}
+        Some(tables)
+    }
 
     /// They are kept if they raise the minima by enough to make up for the symmetries that they break.
     fn find_multipliers(&mut self, meter: &mut Meter, control: &Control) -> Result<(), Stopped> {
@@ -142,7 +142,8 @@ impl<'a> CostTables<'a> {
         }
         samples.sort_unstable();
         samples.dedup_by_key(|sample| sample.0);
-        let ends = if let Term::Unit(unit) = term { [self.plot.unit_count(), unit] } else { self.units(term) };
+        let ends =
+            if let Term::Unit(unit) = term { [self.plot.unit_count(), unit] } else { self.units(term) };
         Ok(Arc { term, ends, samples, multiplier: [0; 2] })
     }
 

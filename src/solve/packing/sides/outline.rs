@@ -47,8 +47,19 @@ impl<'a> Outline<'a> {
         let whole = plot.whole.as_ref()?;
         let &Whole { places, least, most, is_capped, .. } = whole;
         let origin = frame.point([0; 2], [0; 2]);
-        let minorant = Minorant { places, least, most, is_capped, origins: [origin, origin, [0; 2]], step: frame.step, is_edge: true, multiplier: [0; 2] };
-        let area = |unit: usize| plot.site.half(unit, Orientation::Unturned).map(|half| 2.0 * half as f64).iter().product::<f64>();
+        let minorant = Minorant {
+            places,
+            least,
+            most,
+            is_capped,
+            origins: [origin, origin, [0; 2]],
+            step: frame.step,
+            is_edge: true,
+            multiplier: [0; 2],
+        };
+        let area = |unit: usize| {
+            plot.site.half(unit, Orientation::Unturned).map(|half| 2.0 * half as f64).iter().product::<f64>()
+        };
         let mut outline = Self {
             plot,
             whole,
@@ -65,19 +76,31 @@ impl<'a> Outline<'a> {
             for side in Side::ALL {
                 let mut span = [i64::MAX, i64::MIN];
                 for mode in modes {
-                    let ((steps, residue), [low, high]) = (outline.reach(unit, mode, side), mode.area.span(side.axis()));
+                    let ((steps, residue), [low, high]) =
+                        (outline.reach(unit, mode, side), mode.area.span(side.axis()));
                     let residues = &mut outline.residues[side as usize];
-                    (span, *residues) = ([span[0].min(low + steps), span[1].max(high + steps)], [residues[0].min(residue), residues[1].max(residue)]);
+                    (span, *residues) = (
+                        [span[0].min(low + steps), span[1].max(high + steps)],
+                        [residues[0].min(residue), residues[1].max(residue)],
+                    );
                 }
                 let known = spans[side as usize];
-                spans[side as usize] = [0, 1].map(|end| if side.is_high() { known[end].max(span[end]) } else { known[end].min(span[end]) });
+                spans[side as usize] = [0, 1].map(|end| {
+                    if side.is_high() { known[end].max(span[end]) } else { known[end].min(span[end]) }
+                });
             }
             for (axis, least) in least_sides.iter_mut().enumerate() {
-                let across = |mode: &Mode| outline.reach(unit, mode, Side::ALL[2 * axis + 1]).0 - outline.reach(unit, mode, Side::ALL[2 * axis]).0;
+                let across = |mode: &Mode| {
+                    outline.reach(unit, mode, Side::ALL[2 * axis + 1]).0
+                        - outline.reach(unit, mode, Side::ALL[2 * axis]).0
+                };
                 *least = modes.iter().map(across).fold(i64::MAX, i64::min).max(*least);
             }
         }
-        let [first, second] = [0, 1].map(|end| Rect { low: [spans[end][0], spans[2 + end][0]], high: [spans[end][1], spans[2 + end][1]] });
+        let [first, second] = [0, 1].map(|end| Rect {
+            low: [spans[end][0], spans[2 + end][0]],
+            high: [spans[end][1], spans[2 + end][1]],
+        });
         let sizes = first.offsets_to(second);
         let area = Rect { low: [0, 1].map(|axis| sizes.low[axis].max(least_sides[axis])), ..sizes };
         outline.extent = Extent { area, ends: (!outline.is_by_offset()).then_some([first, second]) };
@@ -91,7 +114,8 @@ impl<'a> Outline<'a> {
 
     /// Whether the mirror image of a layout has a box of as many steps, and costs the same.
     pub fn is_symmetric(&self) -> bool {
-        !self.whole.reads_outline() || (self.is_by_offset() && Side::ALL.into_iter().all(|side| self.has_one_residue(side)))
+        !self.whole.reads_outline()
+            || (self.is_by_offset() && Side::ALL.into_iter().all(|side| self.has_one_residue(side)))
     }
 
     /// How far a side of a unit is from its crossing: whole steps, and a length that is less than a step.
@@ -127,11 +151,13 @@ impl<'a> Outline<'a> {
 
     /// With the corners at these crossings, and each side whose residue is not known as far in as it can be.
     pub fn cost(&self, guess: usize, residues: &Residues, corners: [[i64; 2]; 2]) -> Cost {
-        let (Minorant { origins, step, .. }, shifts, mut outline) = (self.minorant, self.shifts(residues), Rect::default());
+        let (Minorant { origins, step, .. }, shifts, mut outline) =
+            (self.minorant, self.shifts(residues), Rect::default());
         for side in Side::ALL {
             let (axis, end) = (side.axis(), usize::from(side.is_high()));
             let ticks = origins[0][axis] + corners[end][axis] * step[axis];
-            *outline.side_mut(side) = Length::from(ticks).saturating_mul(self.plot.site.tick) + shifts[side as usize][1 - end];
+            *outline.side_mut(side) =
+                Length::from(ticks).saturating_mul(self.plot.site.tick) + shifts[side as usize][1 - end];
         }
         let Guess { top, moves } = &self.guesses[guess];
         self.whole.cost(&Measures { outline, top: *top.start(), moves: *moves.start() })
@@ -151,13 +177,18 @@ impl<'a> Outline<'a> {
         extent.area = self.roomy(extent.area, *top.end())?;
         let parts = self.minorant.parts(extent);
         let cell = self.minorant.cell(term.cell(self.plot.instance.problem.widest_outline()), parts);
-        let mut envelope = self.minorant.envelope(self.whole.enclose(&cell, shifts, *top.start(), *moves.start())?, &cell, parts);
+        let mut envelope = self.minorant.envelope(
+            self.whole.enclose(&cell, shifts, *top.start(), *moves.start())?,
+            &cell,
+            parts,
+        );
         if self.plot.floors.is_some() {
             return Some(envelope);
         }
         // At named positions each term is rounded, so only a single box has a cost that is known.
         let corners = extent.ends.map_or([[0; 2], extent.area.low], |ends| ends.map(|end| end.low));
-        let is_single = extent.ends.map_or([extent.area; 2], |ends| ends).iter().all(|area| area.low == area.high);
+        let is_single =
+            extent.ends.map_or([extent.area; 2], |ends| ends).iter().all(|area| area.low == area.high);
         if is_single && shifts.iter().all(|shift| shift[0] == shift[1]) {
             let cost = self.cost(guess, residues, corners);
             return (cost != FORBIDDEN).then(|| Envelope::level(extent, cost));
@@ -168,11 +199,13 @@ impl<'a> Outline<'a> {
 
     /// The widths and depths of an area that leave room for all footprints on the levels up to `top`.
     fn roomy(&self, mut area: Rect<i64>, top: Level) -> Option<Rect<i64>> {
-        let levels = self.plot.instance.problem.positions().levels.len().clamp(1, (top.0 as usize).saturating_add(1));
+        let levels =
+            self.plot.instance.problem.positions().levels.len().clamp(1, (top.0 as usize).saturating_add(1));
         let cell = self.minorant.step.map(|step| step as f64 * self.plot.site.tick as f64);
         let needed = self.area / levels as f64 / (cell[0] * cell[1]);
         for axis in 0..2 {
-            area.low[axis] = area.low[axis].max((needed / (area.high[1 - axis] + 1).max(1) as f64) as i64 - 1);
+            area.low[axis] =
+                area.low[axis].max((needed / (area.high[1 - axis] + 1).max(1) as f64) as i64 - 1);
         }
         (!area.is_empty()).then_some(area)
     }
@@ -189,5 +222,7 @@ fn guesses(plot: &Plot, whole: &Whole) -> Vec<Guess> {
     let counts = Vec::from_iter(0..=whole.most_moves[0].unwrap_or(0));
     let runs = counts.chunk_by(|&a, &b| !is_mixed && whole.of_moves(a) == whole.of_moves(b));
     let allowed = runs.filter(|run| whole.of_moves(run[0]) != FORBIDDEN);
-    allowed.flat_map(|run| tops.iter().map(|top| Guess { top: top.clone(), moves: run[0]..=run[run.len() - 1] })).collect()
+    allowed
+        .flat_map(|run| tops.iter().map(|top| Guess { top: top.clone(), moves: run[0]..=run[run.len() - 1] }))
+        .collect()
 }

@@ -66,8 +66,8 @@ pub(super) struct Member {
 #[derive(Default)]
 pub(super) struct Stage {
     pub enters: bool,
- /// Whether it takes up the terms of the whole layout instead.
- pub is_whole: bool,
+    /// Whether it takes up the terms of the whole layout instead.
+    pub is_whole: bool,
     pub edge: Option<(usize, [usize; 2])>,
     /// The members that must keep clear of each other from now on.
     pub pairs: Vec<[usize; 2]>,
@@ -84,8 +84,8 @@ pub(super) struct Plan {
     /// A member that need not be tried turned, since the whole window can be instead.
     pub unturned: Option<usize>,
     /// For each number of members that have entered, and each tally, the fewest and the most moves that the others make.
- pub later_moves: Vec<[[usize; 2]; TALLIES]>,
- /// For the whole plant, the arrangements that are ruled out.
+    pub later_moves: Vec<[[usize; 2]; TALLIES]>,
+    /// For the whole plant, the arrangements that are ruled out.
     pub excluded: Vec<Excluded>,
 }
 
@@ -178,7 +178,10 @@ impl Plan {
                 .iter()
                 .all(|term| matches!(*term, Term::Edge(edge) if tables.plot.edges[edge].is_by_offset() && tables.ends(edge).iter().all(|&unit| tables.homes[unit].is_empty())));
         // A unit's term that is not in the line has no excess, unless it has prices.
-        let is_idle = |term: Term| !tables.line.contains(&term) && (*scope == Scope::Whole || tables.of_term(term).prices[0].is_empty());
+        let is_idle = |term: Term| {
+            !tables.line.contains(&term)
+                && (*scope == Scope::Whole || tables.of_term(term).prices[0].is_empty())
+        };
         let role = |unit: usize| match Term::Unit(unit) {
             _ if floats => Role::Floating,
             term if terms.contains(&term) || is_idle(term) => Role::Charged,
@@ -201,16 +204,23 @@ impl Plan {
                 rest += if run[0] { bound(start..start + run.len()) } else { 0 };
                 start += run.len();
             }
-            plan.stages.push(Stage { enters: unit.is_some(), edge: edge.zip(ends), rest, ..Stage::default() });
+            plan.stages.push(Stage {
+                enters: unit.is_some(),
+                edge: edge.zip(ends),
+                rest,
+                ..Stage::default()
+            });
         }
         if *scope == Scope::Whole {
             plan.excluded = Excluded::all(tables, &plan.members);
             plan.later_moves = vec![[[0; 2]; TALLIES]; plan.members.len() + 1];
-            for (index, member) in plan.members.iter().enumerate().rev().filter(|_| tables.outline.is_some()) {
+            for (index, member) in plan.members.iter().enumerate().rev().filter(|_| tables.outline.is_some())
+            {
                 let all = &tables.modes[member.unit];
                 let modes = member.hold.map_or(&all[..], |hold| &all[hold.mode..=hold.mode]);
                 plan.later_moves[index] = std::array::from_fn(|tally| {
-                    let ([fewest, most], moves) = (plan.later_moves[index + 1][tally], modes.iter().map(|mode| mode.moves[tally]));
+                    let ([fewest, most], moves) =
+                        (plan.later_moves[index + 1][tally], modes.iter().map(|mode| mode.moves[tally]));
                     [fewest + moves.clone().min().unwrap_or(0), most + moves.max().unwrap_or(0)]
                 });
             }
@@ -229,7 +239,8 @@ impl Plan {
         let possible = Symmetries { diagonal: floats && tables.frame.has_square_cells(), ..Symmetries::ALL };
         let rooms = self.members.iter().map(|member| tables.symmetries_of_room(member.unit));
         let has_whole = self.stages.first().is_some_and(|stage| stage.is_whole);
-        let is_free = self.excluded.is_empty() && tables.outline.as_ref().filter(|_| has_whole).is_none_or(Outline::is_symmetric);
+        let is_free = self.excluded.is_empty()
+            && tables.outline.as_ref().filter(|_| has_whole).is_none_or(Outline::is_symmetric);
         let mut found = rooms.fold(if is_free { possible } else { Symmetries::NONE }, Symmetries::and);
         for term in units.chain(edges) {
             found = if found.is_none() { found } else { found.and(tables.symmetries(term, control)?) };
@@ -285,7 +296,7 @@ fn sequence(
         match term {
             Term::Unit(unit) => units.push(unit),
             Term::Edge(edge) => edges.push(edge),
- Term::Whole => {}
+            Term::Whole => {}
         }
     }
     edges.sort_by_key(|&edge| Reverse(plot.edges[edge].range()));

@@ -202,7 +202,8 @@ impl<'a> Descent<'a> {
     fn list_halves(&mut self, tolerance: Cost, is_leaf: bool) -> bool {
         let side = is_leaf.then(|| self.partial.doubtful_side()).flatten();
         let may_gain = |laid: usize| !self.partial.rough[laid].envelope.is_exact() || side.is_some();
-        let misfits = self.partial.misfits(is_leaf).filter(|misfit| misfit.1 > tolerance && may_gain(misfit.0));
+        let misfits =
+            self.partial.misfits(is_leaf).filter(|misfit| misfit.1 > tolerance && may_gain(misfit.0));
         let Some((laid, _)) = misfits.min_by_key(|misfit| -misfit.1) else { return false };
         let Laid { table, envelope, ends, .. } = self.partial.rough[laid];
         if let Some(side) = side.filter(|_| table.term == Term::Whole) {
@@ -221,20 +222,27 @@ impl<'a> Descent<'a> {
         for member in 0..self.plan.members.len() {
             self.meter.spent += ENCLOSING;
             let residues = self.partial.residues_with(member, side);
-            if let Some(envelope) = residues.and_then(|residues| outline.envelope(chosen.guess, &residues, whole.extent())) {
+            if let Some(envelope) =
+                residues.and_then(|residues| outline.envelope(chosen.guess, &residues, whole.extent()))
+            {
                 let envelope = self.arena.alloc(envelope.below(whole, false));
-                self.branches.push((self.partial.slack(member, side), Branch::Touch { member, side, envelope }));
+                self.branches
+                    .push((self.partial.slack(member, side), Branch::Touch { member, side, envelope }));
             }
         }
     }
 
     fn halves(&mut self, table: Table, envelope: &'a Envelope) -> &'a [Envelope] {
-        if (self.tables.plot.floors.is_some() || table.term == Term::Whole) && envelope.depth >= SHARED_DEPTH {
+        if (self.tables.plot.floors.is_some() || table.term == Term::Whole) && envelope.depth >= SHARED_DEPTH
+        {
             self.meter.spent += ENCLOSING;
         }
         match (&self.tables.outline, self.partial.chosen) {
             (Some(outline), Some(chosen)) if table.term == Term::Whole && chosen.residues != [None; 4] => {
-                let halves = envelope.halves().into_iter().filter_map(|half| outline.envelope(chosen.guess, &chosen.residues, half));
+                let halves = envelope
+                    .halves()
+                    .into_iter()
+                    .filter_map(|half| outline.envelope(chosen.guess, &chosen.residues, half));
                 self.arena.alloc_extend(halves.map(|half| half.below(envelope, false)))
             }
             _ => self.tables.halves(table, envelope, self.arena),
@@ -245,13 +253,18 @@ impl<'a> Descent<'a> {
     fn reach_leaf(&mut self, bound: Cost) {
         // Formulas are matched only in the limit, so a layout counts before they are.
         let floors = self.tables.plot.floors.as_ref();
-        if (floors.is_some() || self.partial.chosen.is_some()) && self.partial.misfits(true).next().is_some() {
+        if (floors.is_some() || self.partial.chosen.is_some()) && self.partial.misfits(true).next().is_some()
+        {
             let excess = self.partial.misfits(true).map(|misfit| misfit.1).fold(bound, add);
             if excess != FORBIDDEN && excess < self.partial.cutoff {
                 let (slack, minimum) = (self.goal.slack, self.tables.minimum);
-                let reported = |floors: &FloorView| floors.scale.cutoff_after(&floors.scale.exact(excess + minimum)) - minimum;
-                let next = floors.map(|floors| slack.map_or_else(|| reported(floors), |slack| excess - slack));
-                (self.partial.cutoff, self.layout) = (next.unwrap_or(excess).min(excess), self.partial.layout());
+                let reported = |floors: &FloorView| {
+                    floors.scale.cutoff_after(&floors.scale.exact(excess + minimum)) - minimum
+                };
+                let next =
+                    floors.map(|floors| slack.map_or_else(|| reported(floors), |slack| excess - slack));
+                (self.partial.cutoff, self.layout) =
+                    (next.unwrap_or(excess).min(excess), self.partial.layout());
             }
         }
         if bound < self.partial.cutoff && !self.list_halves(0, true) {
@@ -331,7 +344,7 @@ impl<'a> Descent<'a> {
                 };
                 if let Some(envelope) = envelope {
                     let rank = if stage.enters {
- envelope.base + self.tables.offset(table)
+                        envelope.base + self.tables.offset(table)
                     } else {
                         envelope.area.distance(self.partial.offset(ends))
                     };

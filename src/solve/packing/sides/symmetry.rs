@@ -39,7 +39,8 @@ impl CostTables<'_> {
         Ok(*symmetries.get_or_init(|| {
             // Prices tell orientations apart, and two places that are fixed tell all directions apart.
             let is_fixed = |unit: usize| self.modes[unit].iter().any(|mode| mode.stride == 0);
-            let mut found = Symmetries { diagonal: self.of_term(term).prices[0].is_empty(), ..Symmetries::ALL };
+            let mut found =
+                Symmetries { diagonal: self.of_term(term).prices[0].is_empty(), ..Symmetries::ALL };
             if matches!(term, Term::Edge(_)) && self.units(term).into_iter().all(is_fixed) {
                 return Symmetries::NONE;
             }
@@ -68,7 +69,7 @@ impl CostTables<'_> {
                 Symmetries { mirrors: [0, 1].map(|axis| is_level && is_centred(axis)), diagonal: false }
             }
             (_, Term::Whole) => Symmetries::NONE,
- (None, _) => {
+            (None, _) => {
                 let costs = self.grid_costs(table);
                 let keeps = |image: &dyn Fn([i64; 2]) -> [i64; 2]| {
                     (low[0]..=high[0]).all(|x| {
@@ -96,7 +97,8 @@ impl CostTables<'_> {
                 diagonal: !self.plot.has_access(unit),
             }
         };
-        let is_even = self.homes[unit].is_empty() && self.modes[unit].iter().all(|mode| mode.stride < 2 && mode.layer.shift == [0; 2]);
+        let is_even = self.homes[unit].is_empty()
+            && self.modes[unit].iter().all(|mode| mode.stride < 2 && mode.layer.shift == [0; 2]);
         self.modes[unit]
             .iter()
             .map(of_mode)

@@ -39,8 +39,8 @@ pub(super) enum Term {
     Unit(usize),
     /// One of the plot's edges.
     Edge(usize),
- /// The terms of the whole layout. It is in no line, and its first mode is the guess.
- Whole,
+    /// The terms of the whole layout. It is in no line, and its first mode is the guess.
+    Whole,
 }
 
 /// A term with the modes of its units chosen: a table by a unit's crossing, or by an edge's offset.
@@ -73,10 +73,10 @@ pub(crate) struct CostTables<'a> {
     pub(super) plot: &'a Plot<'a>,
     pub(super) frame: Frame<'a>,
     pub(super) modes: Vec<Vec<Mode>>,
- pub(super) homes: Vec<Vec<Pose>>,
- pub(super) outline: Option<Outline<'a>>,
- /// For each tally, a price on each move. The whole has it back for as many as are allowed.
- pub(super) move_prices: [Cost; TALLIES],
+    pub(super) homes: Vec<Vec<Pose>>,
+    pub(super) outline: Option<Outline<'a>>,
+    /// For each tally, a price on each move. The whole has it back for as many as are allowed.
+    pub(super) move_prices: [Cost; TALLIES],
     /// The terms that matter to a window, with those that belong together near each other.
     pub(super) line: Vec<Term>,
     /// See `has_no_branches`.
@@ -96,8 +96,8 @@ impl TermTables {
         Self {
             minimum,
             multiplier,
- prices: Default::default(),
-envelopes: OnceLock::new(),
+            prices: Default::default(),
+            envelopes: OnceLock::new(),
             wholes: OnceLock::new(),
             symmetries: OnceLock::new(),
         }
@@ -108,8 +108,14 @@ impl<'a> CostTables<'a> {
     /// `None` if the positions are not on an even grid, or the costs are too large.
     pub(super) fn unpriced(plot: &'a Plot<'a>, least: &TermBounds) -> Option<Self> {
         let edges = plot.edges.iter().map(|edge| edge.least);
-        let magnitude: i128 =
-            least.units.iter().copied().chain(edges).chain([least.whole]).map(|cost| i128::from(cost).abs()).sum();
+        let magnitude: i128 = least
+            .units
+            .iter()
+            .copied()
+            .chain(edges)
+            .chain([least.whole])
+            .map(|cost| i128::from(cost).abs())
+            .sum();
         let [lowest, highest] = plot.range().map(i128::from);
         if magnitude + highest - lowest > MOST_MAGNITUDE.into() {
             return None;
@@ -121,17 +127,18 @@ impl<'a> CostTables<'a> {
             plot,
             no_fits: (0..if is_few { modes.len().pow(2) } else { 0 }).map(|_| OnceLock::new()).collect(),
             homes: (0..modes.len()).map(|unit| homes(plot, unit).collect()).collect(),
- outline: Outline::new(plot, &frame, &modes),
- move_prices: [0; TALLIES],
- modes,
-frame,
+            outline: Outline::new(plot, &frame, &modes),
+            move_prices: [0; TALLIES],
+            modes,
+            frame,
             line: line_up(plot),
             minimum: least.total(),
             is_convex: false,
             terms: least
                 .units
                 .iter()
-                .chain(&least.edges).chain([&least.whole])
+                .chain(&least.edges)
+                .chain([&least.whole])
                 .map(|&minimum| TermTables::new(minimum, [0; 2]))
                 .collect(),
             room_to_keep: MOST_KEPT.into(),
@@ -141,7 +148,7 @@ frame,
     /// On floors, raises each minimum to what the term's envelopes show, for as long as the meter allows.
     pub(super) fn tighten_minima(&mut self, meter: &mut Meter) {
         let terms = self.line.iter().copied().filter(|_| self.plot.floors.is_some());
- for term in Vec::from_iter(self.outline.as_ref().map(|_| Term::Whole).into_iter().chain(terms)) {
+        for term in Vec::from_iter(self.outline.as_ref().map(|_| Term::Whole).into_iter().chain(terms)) {
             if meter.spend(self.preparation(term)).is_err() {
                 return;
             }
@@ -155,7 +162,9 @@ frame,
     /// floor with rates along x and y are such a plant.
     pub(super) fn has_no_branches(&self, control: &Control) -> bool {
         let is_exact = |table| matches!(self.envelopes(table, control), Ok([(_, only)]) if only.is_exact());
-        self.plot.floors.is_some() && self.outline.is_none() && self.plot.site.occupants.is_empty()
+        self.plot.floors.is_some()
+            && self.outline.is_none()
+            && self.plot.site.occupants.is_empty()
             && (0..self.modes.len()).all(|unit| self.modes[unit].len() == 1 && !self.is_obstructed(unit, 0))
             && self.line.iter().all(|&term| self.tables(term).all(is_exact))
     }
@@ -180,7 +189,7 @@ frame,
         match term {
             Term::Unit(unit) => unit,
             Term::Edge(edge) => self.modes.len() + edge,
- Term::Whole => self.terms.len() - 1,
+            Term::Whole => self.terms.len() - 1,
         }
     }
 
@@ -218,8 +227,8 @@ frame,
         match term {
             Term::Unit(unit) => [unit; 2],
             Term::Edge(edge) => self.ends(edge),
- Term::Whole => [0; 2],
-}
+            Term::Whole => [0; 2],
+        }
     }
 
     pub(super) fn modes_of(&self, Table { term, modes }: Table) -> [Mode; 2] {
@@ -231,7 +240,7 @@ frame,
         match term {
             Term::Unit(unit) => [self.modes[unit].len(), 1],
             Term::Edge(edge) => self.ends(edge).map(|unit| self.modes[unit].len()),
- Term::Whole => [self.outline.as_ref().map_or(0, |outline| outline.guesses.len()), 1],
+            Term::Whole => [self.outline.as_ref().map_or(0, |outline| outline.guesses.len()), 1],
         }
     }
 
@@ -256,8 +265,8 @@ frame,
             Term::Edge(edge) => match &self.plot.edges[edge].costs {
                 EdgeCosts::Formula(costs) => costs,
                 _ => return None,
-},
- Term::Whole => return None,
+            },
+            Term::Whole => return None,
         };
         Some(FormulaTable {
             costs,
@@ -325,7 +334,8 @@ frame,
         match envelope.known_halves.get() {
             Some(known) => known,
             None if envelope.is_kept
-                && (self.plot.floors.is_some() || table.term == Term::Whole) && self.room_to_keep.fetch_sub(2, Relaxed) <= 0 =>
+                && (self.plot.floors.is_some() || table.term == Term::Whole)
+                && self.room_to_keep.fetch_sub(2, Relaxed) <= 0 =>
             {
                 arena.alloc_extend(halves(false))
             }
@@ -345,10 +355,12 @@ frame,
 
     fn sides(&self, table: Table, multiplier: [Cost; 2]) -> Vec<Side> {
         if let (Term::Whole, Some(outline)) = (table.term, &self.outline) {
-            return Vec::from_iter(self.envelope(table, outline.extent, multiplier).map(|envelope| (None, envelope)));
+            return Vec::from_iter(
+                self.envelope(table, outline.extent, multiplier).map(|envelope| (None, envelope)),
+            );
         }
         let [a, b] = self.modes_of(table);
-let Term::Edge(edge) = table.term else {
+        let Term::Edge(edge) = table.term else {
             return Vec::from_iter(
                 self.envelope(table, Extent { area: a.area, ends: None }, multiplier)
                     .map(|envelope| (None, envelope)),
@@ -361,10 +373,14 @@ let Term::Edge(edge) = table.term else {
             self.frame.all_offsets()
         };
         // Two units that each have one place have one offset.
- let open = if a.stride + b.stride == 0 { a.area.offsets_to(b.area) } else { all };
- let parts = match self.no_fit(self.ends(edge), table.modes) {
+        let open = if a.stride + b.stride == 0 { a.area.offsets_to(b.area) } else { all };
+        let parts = match self.no_fit(self.ends(edge), table.modes) {
             [core, ..] if core.is_empty() => vec![(None, open)],
-            [core, ..] => all.around(core).into_iter().filter_map(|(axis, area)| Some((Some(axis), area.intersection(open)?))).collect(),
+            [core, ..] => all
+                .around(core)
+                .into_iter()
+                .filter_map(|(axis, area)| Some((Some(axis), area.intersection(open)?)))
+                .collect(),
         };
         let part = |area: Rect<i64>| match self.plot.floors {
             Some(_) => self.envelope(table, Extent { area, ends }, multiplier),
@@ -417,12 +433,18 @@ let Term::Edge(edge) = table.term else {
             multiplier[0] * x + multiplier[1] * y
         };
         let (units @ [a, b], whole) = (self.units(term), self.plot.whole.as_ref());
-        let mode = |end: usize| (!prices[end].is_empty()).then(|| self.mode_of(units[end], poses[units[end]])).flatten();
+        let mode = |end: usize| {
+            (!prices[end].is_empty()).then(|| self.mode_of(units[end], poses[units[end]])).flatten()
+        };
         let cost = match term {
             Term::Unit(unit) => self.plot.cost(unit, poses[unit]) - lift(unit),
             Term::Edge(edge) => self.plot.edges[edge].cost([poses[a], poses[b]]) - (lift(b) - lift(a)),
             Term::Whole => whole.map_or(0, |whole| {
-                let refund = |unit: usize| (0..TALLIES).map(|tally| self.move_prices[tally] * whole.moves(unit, poses[unit])[tally] as Cost).sum::<Cost>();
+                let refund = |unit: usize| {
+                    (0..TALLIES)
+                        .map(|tally| self.move_prices[tally] * whole.moves(unit, poses[unit])[tally] as Cost)
+                        .sum::<Cost>()
+                };
                 whole.cost_in(poses).min(whole.most) - (0..poses.len()).map(refund).sum::<Cost>()
             }),
         };
@@ -431,7 +453,15 @@ let Term::Edge(edge) = table.term else {
 
     /// What a layout costs above the sum of all minima.
     pub(super) fn total_excess(&self, poses: &[Pose]) -> Cost {
-        let off_line = (0..poses.len()).map(Term::Unit).filter(|&term| !self.of_term(term).prices[0].is_empty() && !self.line.contains(&term));
-        self.line.iter().copied().chain(off_line).chain([Term::Whole]).map(|term| self.excess(term, poses)).sum()
+        let off_line = (0..poses.len())
+            .map(Term::Unit)
+            .filter(|&term| !self.of_term(term).prices[0].is_empty() && !self.line.contains(&term));
+        self.line
+            .iter()
+            .copied()
+            .chain(off_line)
+            .chain([Term::Whole])
+            .map(|term| self.excess(term, poses))
+            .sum()
     }
 }

@@ -59,7 +59,7 @@ pub(super) struct Mark<'a> {
     obstructed: usize,
     rough: usize,
     refined: Option<(usize, Laid<'a>)>,
- chosen: Option<Chosen>,
+    chosen: Option<Chosen>,
 }
 
 pub(super) struct Partial<'a> {
@@ -72,8 +72,8 @@ pub(super) struct Partial<'a> {
     /// The envelopes that were not exact when they were laid.
     pub rough: Vec<Laid<'a>>,
     /// `None` unless the window has the terms of the whole layout.
- pub chosen: Option<Chosen>,
- /// Two nodes, and offsets that they may not have.
+    pub chosen: Option<Chosen>,
+    /// Two nodes, and offsets that they may not have.
     holes: Vec<([usize; 2], Rect<i64>)>,
     /// The members that are tied to a floor that has something in their way.
     obstructed: Vec<usize>,
@@ -128,7 +128,7 @@ impl<'a> Partial<'a> {
         self.holes.truncate(mark.holes);
         self.obstructed.truncate(mark.obstructed);
         self.rough.truncate(mark.rough);
- self.chosen = mark.chosen;
+        self.chosen = mark.chosen;
         if let Some((laid, before)) = mark.refined {
             self.rough[laid] = before;
         }
@@ -159,9 +159,9 @@ impl<'a> Partial<'a> {
                 node.stages += 1;
                 let entering = stage.enters.then_some(self.modes.len() + 1);
                 if stage.enters {
- self.count(&mut node, mode)?;
- }
- if let (Some((axis, envelope)), Some((edge, ends))) = (side, stage.edge) {
+                    self.count(&mut node, mode)?;
+                }
+                if let (Some((axis, envelope)), Some((edge, ends))) = (side, stage.edge) {
                     if let Some(axis) = axis {
                         node.mirrors[axis] = false;
                     }
@@ -207,7 +207,9 @@ impl<'a> Partial<'a> {
         // Until the last arc has its new curve, its old one may count too much.
         let (arc, limit) = (self.rough[laid].arc, self.limit(*node));
         for (index, end) in envelope.ends.iter().flat_map(|ends| ends.iter()).enumerate() {
-            (0..2).all(|axis| self.axes[axis].replace(arc + 1 + index, end.curve(axis), NO_LIMIT)).then_some(())?;
+            (0..2)
+                .all(|axis| self.axes[axis].replace(arc + 1 + index, end.curve(axis), NO_LIMIT))
+                .then_some(())?;
         }
         self.axes[0].replace(arc, envelope.curve(0), limit).then_some(())?;
         let limit = limit - self.axes[0].value;
@@ -250,7 +252,7 @@ impl<'a> Partial<'a> {
             self.put(loose, ends, envelope.cheapest);
         }
         if !envelope.is_exact() || table.term == Term::Whole {
- self.rough.push(Laid { arc: self.axes[0].arc_count(), ..laid });
+            self.rough.push(Laid { arc: self.axes[0].arc_count(), ..laid });
         }
         let of_ends =
             envelope.ends.iter().flat_map(|own| own.iter().zip(ends)).map(|(own, end)| (own, [ORIGIN, end]));
@@ -320,10 +322,15 @@ impl<'a> Partial<'a> {
 
     /// How far the true cost of each rough envelope is above its bound. It is `FORBIDDEN` if the cost is.
     pub fn misfits(&self, is_leaf: bool) -> impl Iterator<Item = (usize, Cost)> {
-        let is_rough = move |laid: &Laid| !laid.envelope.is_exact() || (is_leaf && laid.table.term == Term::Whole);
+        let is_rough =
+            move |laid: &Laid| !laid.envelope.is_exact() || (is_leaf && laid.table.term == Term::Whole);
         self.rough.iter().enumerate().filter(move |(_, laid)| is_rough(laid)).map(move |(index, laid)| {
             let (cell, ends) = (self.offset(laid.ends), laid.ends.map(|end| self.offset([ORIGIN, end])));
-            let cost = if laid.table.term == Term::Whole { self.whole_cost(is_leaf) } else { self.tables.cost(laid.table, cell, ends) };
+            let cost = if laid.table.term == Term::Whole {
+                self.whole_cost(is_leaf)
+            } else {
+                self.tables.cost(laid.table, cell, ends)
+            };
             (index, if cost == FORBIDDEN { cost } else { cost - laid.envelope.bound_with_ends(cell, ends) })
         })
     }

@@ -39,7 +39,9 @@ impl<'a> Partial<'a> {
 
     pub(super) fn guess(&mut self, node: &mut Node, guess: usize, envelope: &'a Envelope) -> Option<()> {
         node.stages += 1;
-        node.base -= (0..TALLIES).map(|tally| self.tables.move_prices[tally] * self.tables.most_moves(tally) as Cost).sum::<Cost>();
+        node.base -= (0..TALLIES)
+            .map(|tally| self.tables.move_prices[tally] * self.tables.most_moves(tally) as Cost)
+            .sum::<Cost>();
         self.chosen = Some(Chosen { guess, ..Chosen::default() });
         let (table, ends) = (Table { term: Term::Whole, modes: [guess, 0] }, self.plan.corners());
         self.lay(node, Laid { table, envelope, ends, arc: 0 }, Some(ends[1]))
@@ -53,9 +55,11 @@ impl<'a> Partial<'a> {
         for tally in 0..TALLIES {
             chosen.moves[tally] += mode.moves[tally];
             let allowed = if tally == 0 { guess.moves.clone() } else { 0..=self.tables.most_moves(tally) };
-            let [fewest, most] = self.plan.later_moves[member + 1][tally].map(|later| chosen.moves[tally] + later);
+            let [fewest, most] =
+                self.plan.later_moves[member + 1][tally].map(|later| chosen.moves[tally] + later);
             (fewest <= *allowed.end() && most >= *allowed.start()).then_some(())?;
-            unspent += self.tables.move_prices[tally] * (self.tables.most_moves(tally) - most.min(*allowed.end())) as Cost;
+            unspent += self.tables.move_prices[tally]
+                * (self.tables.most_moves(tally) - most.min(*allowed.end())) as Cost;
         }
         chosen.top = chosen.top.max(mode.level);
         let is_last = member + 1 == self.plan.members.len();
@@ -76,18 +80,28 @@ impl<'a> Partial<'a> {
     /// The nodes of a side's corner and of a member, and the offset at which the member is at that side.
     fn contact(&self, member: usize, side: Side) -> Option<([usize; 2], i64)> {
         let ((outline, chosen), (unit, mode)) = (self.outline()?, self.mode(member));
-        Some(([self.plan.corners()[usize::from(side.is_high())], member + 1], outline.nearest(unit, mode, side, &chosen.residues)))
+        Some((
+            [self.plan.corners()[usize::from(side.is_high())], member + 1],
+            outline.nearest(unit, mode, side, &chosen.residues),
+        ))
     }
 
     fn keep_within(&mut self, node: Node, member: usize, side: Side, touches: bool) -> Option<()> {
         let (ends, nearest) = self.contact(member, side)?;
-        let farthest = if touches { nearest } else if side.is_high() { -FAR } else { FAR };
+        let farthest = if touches {
+            nearest
+        } else if side.is_high() {
+            -FAR
+        } else {
+            FAR
+        };
         self.add(node, ends, side.axis(), Curve::flat([nearest.min(farthest), nearest.max(farthest)]))
     }
 
     /// How far a member is from touching a side.
     pub fn slack(&self, member: usize, side: Side) -> i64 {
-        self.contact(member, side).map_or(0, |(ends, nearest)| (self.offset(ends)[side.axis()] - nearest).abs())
+        self.contact(member, side)
+            .map_or(0, |(ends, nearest)| (self.offset(ends)[side.axis()] - nearest).abs())
     }
 
     /// The residues that there would be if a member touched a side.
@@ -100,7 +114,8 @@ impl<'a> Partial<'a> {
     pub(super) fn touch(&mut self, node: Node, member: usize, side: Side) -> Option<()> {
         self.chosen = Some(Chosen { residues: self.residues_with(member, side)?, ..self.chosen? });
         self.keep_within(node, member, side, true)?;
-        let others = (0..self.modes.len()).filter(|_| self.outline().is_some_and(|own| !own.0.has_one_residue(side)));
+        let others =
+            (0..self.modes.len()).filter(|_| self.outline().is_some_and(|own| !own.0.has_one_residue(side)));
         Vec::from_iter(others).into_iter().try_for_each(|other| self.keep_within(node, other, side, false))
     }
 
@@ -109,7 +124,11 @@ impl<'a> Partial<'a> {
         let Some((outline, chosen)) = self.outline() else { return 0 };
         match is_leaf {
             true => self.layout().map_or(FORBIDDEN, |layout| outline.whole.cost_in(&layout)),
-            false => outline.cost(chosen.guess, &chosen.residues, self.plan.corners().map(|end| self.offset([ORIGIN, end]))),
+            false => outline.cost(
+                chosen.guess,
+                &chosen.residues,
+                self.plan.corners().map(|end| self.offset([ORIGIN, end])),
+            ),
         }
     }
 
