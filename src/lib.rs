@@ -28,6 +28,7 @@ mod base;
 #[cfg(feature = "cli")]
 mod cli;
 mod compile;
+mod drawing;
 mod engine;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 /// Lowest first. A module may import only those before it, and what is inside itself.
-const LAYERS: [&str; 28] = [
+const LAYERS: [&str; 29] = [
     "base::name",
     "base::bytes",
     "base::minimal",
@@ -14,6 +14,7 @@ const LAYERS: [&str; 28] = [
     "base::number",
     "sheet",
     "geometry",
+    "drawing",
     "shape",
     "problem",
     "solve",

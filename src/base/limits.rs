@@ -99,6 +99,15 @@ pub(crate) const SHEET_TEXT: Limit = limit(
 );
 pub(crate) const WORKBOOK_BYTES: Limit =
     limit(200_000_000, "bytes in a workbook once unpacked", "save the sheet as CSV");
+pub(crate) const ENTITIES: Limit =
+    limit(5_000_000, "entities and vertices in a drawing", "export only the layers that the model reads");
+pub(crate) const LAYER_POINTS: Limit = limit(
+    250_000,
+    "points and insertions on a layer of a drawing, with its blocks expanded",
+    "put plain outlines on a layer of their own",
+);
+pub(crate) const BLOCK_DEPTH: Limit = limit(100, "blocks within one another", "explode the outer blocks");
+pub(crate) const SPLINE_DEGREE: Limit = limit(11, "degrees of a spline", "convert it to a polyline");
 
 impl Limit {
     pub fn check(self, count: usize) -> Result<(), Box<Diagnostic>> {
@@ -158,6 +167,10 @@ fn the_manual_states_every_limit() {
         SHEET_CELLS,
         SHEET_TEXT,
         WORKBOOK_BYTES,
+        ENTITIES,
+        LAYER_POINTS,
+        BLOCK_DEPTH,
+        SPLINE_DEGREE,
     ];
     for Limit { most, what, .. } in all {
         let row = format!("| {} | {what} |", grouped(most));
