@@ -13,7 +13,8 @@ pub(super) fn run(args: &Check, out: &mut Output) -> Result<(), Exit> {
         let file = display_name(path);
         let (loaded, summaries) = runner.load_with_imports(path, out);
         let read = imports::text(&summaries);
-        let imports = Some(summaries.into_iter().map(Into::into).collect());
+        let imports = Some(summaries.sheets.into_iter().map(Into::into).collect());
+        let drawings = summaries.layers.into_iter().map(Into::into).collect();
         match loaded {
             Ok(loaded) => {
                 let (plant, needs) = (&loaded.plant, runner.ask(out, |session| session.needs(&loaded.plant)));
@@ -25,6 +26,7 @@ pub(super) fn run(args: &Check, out: &mut Output) -> Result<(), Exit> {
                     shape: Some(json::shape(plant)),
                     needs: Some(needs.map(Into::into)),
                     imports,
+                    drawings,
                 });
             }
             Err(Exit::Stopped) => return Err(Exit::Stopped),
@@ -32,7 +34,14 @@ pub(super) fn run(args: &Check, out: &mut Output) -> Result<(), Exit> {
                 if !read.is_empty() {
                     out.text += &format!("{}: invalid\n{read}", printable(&file));
                 }
-                models.push(Model { file, status: Status::Invalid, shape: None, needs: None, imports });
+                models.push(Model {
+                    file,
+                    status: Status::Invalid,
+                    shape: None,
+                    needs: None,
+                    imports,
+                    drawings,
+                });
                 result = Err(exit);
             }
         }
@@ -40,7 +49,10 @@ pub(super) fn run(args: &Check, out: &mut Output) -> Result<(), Exit> {
     out.json(|json| {
         json.status = if result.is_ok() { Status::Valid } else { Status::Invalid };
         match <[Model; 1]>::try_from(models) {
-            Ok([only]) => (json.shape, json.needs, json.imports) = (only.shape, only.needs, only.imports),
+            Ok([only]) => {
+                (json.shape, json.needs, json.imports, json.drawings) =
+                    (only.shape, only.needs, only.imports, only.drawings)
+            }
             Err(several) => json.models = Some(several),
         }
     });

@@ -13,17 +13,16 @@ use super::output::{Exit, Output};
 use super::progress::Display;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, closest};
 use crate::base::source::{FileId, Origin, Sources};
-use crate::compile::Compiled;
 use crate::compile::definitions::Definitions;
 use crate::compile::layout::Layout;
 use crate::compile::model::Overrides;
+use crate::compile::{Compiled, Imports};
 use crate::engine::{Session, Solved, Status, stopped_before};
 use crate::host::files::{self, Folder, compile_read};
 use crate::host::git::Revision;
 use crate::host::memory::default_memory;
 use crate::plant::Plant;
 use crate::report::text;
-use crate::sheet::Summary;
 use crate::solve::Control;
 
 /// How long reading may go on after a stop, so that a small model still gets a layout.
@@ -76,8 +75,8 @@ impl<'a> Runner<'a> {
         self.load_with_imports(path, out).0
     }
 
-    /// Also gives what was read from spreadsheets, even if the model has errors.
-    pub fn load_with_imports(&self, path: &Path, out: &mut Output) -> (Result<Loaded, Exit>, Vec<Summary>) {
+    /// Also gives what was read from other files, even if the model has errors.
+    pub fn load_with_imports(&self, path: &Path, out: &mut Output) -> (Result<Loaded, Exit>, Imports) {
         self.accept(self.read_in_time(path, None, &self.overrides), true, out)
     }
 
@@ -104,12 +103,12 @@ impl<'a> Runner<'a> {
         read: Option<Read>,
         tells_warnings: bool,
         out: &mut Output,
-    ) -> (Result<Loaded, Exit>, Vec<Summary>) {
+    ) -> (Result<Loaded, Exit>, Imports) {
         let Some((Compiled { sources, diagnostics, plant, stages, definitions, imports, .. }, inputs)) = read
         else {
             out.json(|json| json.status = Status::Stopped.into());
             out.tell(&stopped_before("the model was read"), &Sources::default());
-            return (Err(Exit::Stopped), Vec::new());
+            return (Err(Exit::Stopped), Imports::default());
         };
         self.session.count(stages);
         if tells_warnings || plant.is_none() {

@@ -18,7 +18,7 @@ use crate::base::diagnostic::Diagnostics;
 use crate::base::source::{FileId, Sources};
 use crate::compile::definitions::Definitions;
 use crate::compile::formats::Format;
-use crate::compile::model::{Context, Loader, Model, Overrides};
+use crate::compile::model::{Context, LayerImport, Loader, Model, Overrides};
 use crate::compile::syntax::tree::{Name, Statement};
 use crate::compile::syntax::walk::Namespace;
 use crate::plant::Plant;
@@ -35,8 +35,14 @@ pub(crate) struct Compiled {
     pub definitions: Definitions,
     /// The units, positions and obstacles, also of a model with errors.
     pub declared: Vec<(Namespace, Name)>,
-    /// What was read from each spreadsheet, in the order of the statements.
-    pub imports: Vec<sheet::Summary>,
+    pub imports: Imports,
+}
+
+/// What was read from other files, in the order of the statements.
+#[derive(Default)]
+pub(crate) struct Imports {
+    pub sheets: Vec<sheet::Summary>,
+    pub layers: Vec<LayerImport>,
 }
 
 /// How long each stage took.
@@ -97,8 +103,10 @@ impl Compiled {
     }
 
     fn check(&mut self, mut model: Model, memory: Option<Bytes>) -> Option<Plant> {
-        self.imports = std::mem::take(&mut model.imports);
-        self.imports.sort_by_key(|import| import.statement);
+        self.imports =
+            Imports { sheets: std::mem::take(&mut model.imports), layers: std::mem::take(&mut model.layers) };
+        self.imports.sheets.sort_by_key(|import| import.statement);
+        self.imports.layers.sort_by_key(|import| import.statement);
         let Self { sources, diagnostics, stages, declared, .. } = self;
         declared.extend(model.units.iter().map(|unit| (Namespace::Unit, unit.name.clone())));
         declared.extend(model.positions.iter().map(|position| (Namespace::Position, position.name.clone())));

@@ -3,7 +3,7 @@
 use super::file::Drawing;
 use super::layer::Layer;
 use super::shape::Figure;
-use super::stroke::{Corner, MEETING};
+use super::stroke::{Corner, Edge, MEETING};
 use super::{Keep, Request};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::name::{counted, ticked};
@@ -12,6 +12,9 @@ use crate::geometry::{Disc, Length, Rect, RectIndex, Region};
 
 /// A search among shapes gives up after so many that only their bounds suggest, so that it cannot take long.
 const MOST_TRIES: usize = 32;
+
+/// A gap that is so many times shorter than the whole path is not seen on a screen.
+const NEAR_MISS: Length = 500;
 
 fn doubt(message: String, request: Request) -> Diagnostic {
     Diagnostic::new(Code::DoubtfulDrawing, message).label(request.layer.span, "read here")
@@ -99,6 +102,25 @@ fn nested(layer: &Layer, figures: &[Figure]) -> Option<Diagnostic> {
     Some(warning.help("all of the outer shape is blocked; draw walls round free space as several shapes"))
 }
 
+/// A leg that stops just short of another. If the two are joined some other way, nothing else would tell of the detour.
+pub(super) fn near_miss(layer: &Layer) -> Option<Diagnostic> {
+    let legs = Vec::from_iter(layer.strokes.iter().flat_map(|stroke| &stroke.edges));
+    let Rect { low, high } = legs.iter().map(|leg| leg.bounds()).reduce(Rect::union)?;
+    let reach = (high[0] - low[0]).max(high[1] - low[1]) / NEAR_MISS;
+    let index = RectIndex::new(legs.iter().map(|&leg| (narrowed(leg.bounds()), leg)).collect());
+    let misses = |leg: &Edge, end: Corner| {
+        let is_apart = |other: &Edge| other.bounds().intersection(leg.bounds()).is_none();
+        search(&index, Rect::at(end), |other| other.bounds() != leg.bounds()).is_none()
+            && search(&index, Rect::at(end).grown(reach), is_apart).is_some()
+    };
+    let (leg, end) =
+        legs.iter().find_map(|leg| Some((leg, leg.ends.into_iter().find(|&end| misses(leg, end))?)))?;
+    let warning =
+        layer.diagnostic(Code::DoubtfulDrawing, "a line ends just short of another, and is not joined to it");
+    let warning = warning.label(leg.span, format!("at {} in the drawing", layer.spell(end)));
+    Some(warning.help("if there is a way through, extend the line"))
+}
+
 fn rim(region: &Region) -> Vec<Corner> {
     match *region {
         Region::Rectangle(rect) => rect.corners().into(),
@@ -118,15 +140,11 @@ fn index(figures: &[Figure]) -> RectIndex<&Figure> {
     RectIndex::new(figures.iter().map(|figure| (narrowed(figure.region.bounds()), figure)).collect())
 }
 
-fn search<'a>(
-    index: &RectIndex<&'a Figure>,
-    near: Rect<Length>,
-    fits: impl Fn(&Figure) -> bool,
-) -> Option<&'a Figure> {
+fn search<'a, T>(index: &RectIndex<&'a T>, near: Rect<Length>, fits: impl Fn(&T) -> bool) -> Option<&'a T> {
     let mut tries = 0;
-    let visit = |_, &figure: &&'a Figure| {
+    let visit = |_, &item: &&'a T| {
         tries += 1;
-        if fits(figure) { Some(Some(figure)) } else { (tries == MOST_TRIES).then_some(None) }
+        if fits(item) { Some(Some(item)) } else { (tries == MOST_TRIES).then_some(None) }
     };
     index.find(narrowed(near), visit)?
 }

@@ -135,6 +135,7 @@ impl Drawing {
             return Err(Box::new(layer.lacks(Code::BadDrawing, "line")));
         }
         summary.legs = legs.len();
+        warnings.extend(doubts::near_miss(&layer));
         Ok((legs, summary))
     }
 

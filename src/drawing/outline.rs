@@ -8,6 +8,9 @@ use super::layer::Layer;
 use super::stroke::{Corner, Edge, MEETING, Stroke, in_floats, meet};
 use crate::base::diagnostic::{Diagnostic, Fallible};
 
+/// So many loose ends are compared in pairs, to find the one to report.
+const COMPARED_ENDS: usize = 1000;
+
 /// The points at which ends meet. No two meet each other, so a cell that is as wide as `MEETING` holds at most one.
 #[derive(Default)]
 struct Joints {
@@ -79,19 +82,21 @@ fn loose_end(
     edges: &[(Edge, [usize; 2])],
     layer: &Layer,
 ) -> Option<Diagnostic> {
-    let mut ends = joints.iter().filter(|joint| joint.1.len() == 1).map(|(at, own)| (*at, own[0]));
-    let (at, edge) = ends.next()?;
-    let gap = |other: Corner| length(minus(in_floats(other), in_floats(at)));
-    let message = format!("an outline is open at {}", layer.spell(at));
-    let error = layer.fault(&message, edges[edge].0.span, at);
-    let help = "join the ends, or move a line that is no outline to another layer";
-    Some(match ends.filter(|end| end.1 != edge).min_by(|a, b| gap(a.0).total_cmp(&gap(b.0))) {
-        Some((other, _)) => {
-            let (other, gap) = (layer.spell(other), layer.spell_roughly(gap(other)));
-            error.help(format!("the nearest loose end is at {other}, about {gap} away")).help(help)
-        }
-        None => error.help(help),
-    })
+    let ends = joints.iter().filter(|joint| joint.1.len() == 1).map(|(at, own)| (*at, own[0]));
+    let ends = Vec::from_iter(ends.take(COMPARED_ENDS));
+    let gap = |a: Corner, b: Corner| length(minus(in_floats(a), in_floats(b)));
+    // The narrowest gap is the one that is hardest to see.
+    let pairs = ends.iter().enumerate().flat_map(|(index, a)| ends[index + 1..].iter().map(move |b| (a, b)));
+    let nearest =
+        pairs.filter(|(a, b)| a.1 != b.1).min_by(|p, q| gap(p.0.0, p.1.0).total_cmp(&gap(q.0.0, q.1.0)));
+    let &(at, edge) = nearest.map(|pair| pair.0).or(ends.first())?;
+    let mut error =
+        layer.fault(&format!("an outline is open at {}", layer.spell(at)), edges[edge].0.span, at);
+    if let Some((_, &(other, _))) = nearest {
+        let (other, gap) = (layer.spell(other), layer.spell_roughly(gap(at, other)));
+        error = error.help(format!("the nearest loose end is at {other}, about {gap} away"));
+    }
+    Some(error.help("join the ends, or move a line that is no outline to another layer"))
 }
 
 fn fork(joints: &[(Corner, Vec<usize>)], edges: &[(Edge, [usize; 2])], layer: &Layer) -> Option<Diagnostic> {

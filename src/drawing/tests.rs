@@ -314,4 +314,10 @@ fn a_path_is_the_straight_lines_of_a_layer() {
     assert_says(legs(&lines(&[["0", "0"], ["9", "0.01"]])), &["the line to (9, 0.01) runs along neither"]);
     assert_says(legs("0 ARC 8 A 10 0 20 0 40 1 50 0 51 90"), &["cannot follow a curve", "at (1, 0)"]);
     assert_says(legs("0 TEXT 8 A"), &["there is no line"]);
+    let ring = |last: &str| {
+        let corners = [["0", "0"], ["90", "0"], ["90", "50"], ["9", "50"], ["9", last]];
+        asked(dxf("", &lines(&corners)), "A", None, Drawing::legs).1
+    };
+    assert_says(ring("0.01"), &["just short of another", "at (9, 0.01)"]);
+    assert_eq!(["0", "-0.01", "3"].map(ring), ["", "", ""]);
 }

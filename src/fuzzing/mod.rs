@@ -13,6 +13,7 @@ pub fn run(target: &str, bytes: &[u8]) {
     match target {
         "layout" => layout(bytes),
         "sheet" => sheet(bytes),
+        "drawing" => drawing(bytes),
         "format" => format(bytes),
         extension => model(&format!("model.{extension}"), bytes),
     }
@@ -69,6 +70,16 @@ fn sheet(bytes: &[u8]) {
     ] {
         checked("m.weber", format!("shape any\n{statements}").as_bytes(), bytes);
     }
+}
+
+/// Any bytes can be read as a drawing, by every statement that reads one.
+fn drawing(bytes: &[u8]) {
+    let statements = "floor f from \"d\" layer \"A\"
+        obstacles from \"d\" layer \"A\" scale 0.001
+        obstacle o from \"d\" layer \"0\"
+        path p from \"d\" layer \"B\" width 1
+        unit u footprint (1, 1)";
+    checked("m.weber", statements.as_bytes(), bytes);
 }
 
 fn read_layout(bytes: &[u8]) -> Option<String> {

@@ -74,6 +74,22 @@ fn damaged_files_give_errors_and_no_panic() {
 }
 
 #[test]
+fn damaged_drawings_give_errors_and_no_panic() {
+    let lines = Vec::from_iter(include_str!("../../tests/cad/every-entity.dxf").lines());
+    let values =
+        ["0", "1", "-1", "2", "7", "1e-9", "1e-300", "9e16", "1e300", "360", "0.5", "A", "B", "ARC", "", "é"];
+    let random = &mut seeded(5);
+    for _ in 0..500 {
+        let mut lines = lines.clone();
+        for _ in 0..random.random_range(1..4) {
+            let value = random.random_range(0..lines.len()) | 1;
+            lines[value] = values[random.random_range(0..values.len())];
+        }
+        super::drawing(lines.join("\n").as_bytes());
+    }
+}
+
+#[test]
 fn tables_of_any_shape_give_errors_and_no_panic() {
     let cells = [
         "", "", "a", "b", "1", "2", "3", "-", "\"", "name", "from", "to", "flow", "area", "x", "Total",

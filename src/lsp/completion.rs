@@ -8,7 +8,7 @@ use crate::base::name::written;
 use crate::compile::model::formula::{AXES, FUNCTIONS, RESERVED, ROTATION};
 use crate::compile::syntax::tree::{Kind, Name, Parts};
 use crate::compile::syntax::walk::Namespace;
-use crate::compile::syntax::{Keyword, PartWord, Takes, is_identifier};
+use crate::compile::syntax::{Keyword, PartWord, Takes, is_drawn, is_identifier};
 use crate::geometry::Side;
 
 /// `declared` are the names from the last analysis, which include those of grids and spreadsheets.
@@ -99,7 +99,10 @@ pub(super) fn complete(
         ["distance"] => (&["manhattan", "euclidean", "chebyshev"], &[Namespace::Table]),
         ["unit", ..] if context.contains('{') => (&["else"], &[Namespace::Position]),
         ["link" | "table", ..] if context.contains('{') => (&["forbidden"], &[Namespace::Position]),
-        ["floor" | "zone" | "obstacle", _] => (&["polygon", "circle"], &[]),
+        ["floor" | "zone" | "obstacle", _] => (&["polygon", "circle", "from"], &[]),
+        ["path", _] => (&["from"], &[]),
+        _ if is_drawn(&so_far) => (&[], &[]),
+        _ if wants_layer(&so_far) => (&["layer"], &[]),
         ["floor" | "zone" | "obstacle" | "obstacles", _, ..] => (region_words(context), &[]),
         ["clearance"] if !is_in_plan => (&["each", "in plan"], &[Namespace::Unit]),
         ["clearance", "in"] => (&["plan"], &[]),
@@ -150,6 +153,8 @@ fn open_parts(words: &[&str], statement: &str) -> impl Iterator<Item = PartWord>
     let is_past_cost = signs.split(['{', '}']).step_by(2).any(|outside| outside.contains(':'));
     let has_subject = match words {
         ["unit" | "position" | "grid", _, ..] => true,
+        _ if is_drawn(words) => !statement.ends_with("layer"),
+        _ if wants_layer(words) => false,
         ["floor" | "obstacle", ..] => statement.contains('(') && region_words(statement).is_empty(),
         ["require", ..] => false,
         _ => statement.contains('"'),
@@ -158,6 +163,12 @@ fn open_parts(words: &[&str], statement: &str) -> impl Iterator<Item = PartWord>
         has_subject && is_closed('(', ')') && is_closed('{', '}') && !is_past_cost && !wants_value(statement);
     let all = if may_come { PartWord::after(words) } else { &[] };
     all.iter().copied().filter(move |part| !words[2..].contains(&part.name()))
+}
+
+/// Whether the words end in the name of a drawing.
+fn wants_layer(words: &[&str]) -> bool {
+    words.first().and_then(|word| Keyword::of(word)).is_some_and(Keyword::may_be_drawn)
+        && words.last().is_some_and(|word| word.to_lowercase().ends_with(".dxf\""))
 }
 
 /// Whether the text ends in a sign or a word that something must follow.

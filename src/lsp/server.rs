@@ -27,7 +27,8 @@ pub(super) fn run(connection: Connection) -> Option<bool> {
     let can =
         |pointer: &str| client.pointer(&format!("/capabilities/workspace/{pointer}")) == Some(&json!(true));
     if can("didChangeWatchedFiles/dynamicRegistration") {
-        let options = json!({ "watchers": [{ "globPattern": "**/*.{csv,tsv,txt,xlsx,xlsm,xlsb,xls,ods}" }] });
+        let options =
+            json!({ "watchers": [{ "globPattern": "**/*.{csv,tsv,txt,xlsx,xlsm,xlsb,xls,ods,dxf}" }] });
         let registration = json!({ "id": "sheets", "method": "workspace/didChangeWatchedFiles", "registerOptions": options });
         send(
             Request::new(

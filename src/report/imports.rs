@@ -1,19 +1,50 @@
-//! What was read from each spreadsheet, as `check` shows it.
+//! What was read from each spreadsheet and drawing, as `check` shows it.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use crate::base::name::{counted, joined, printable, ticked};
+use crate::compile::Imports;
+use crate::compile::model::LayerImport;
+use crate::geometry::Rect;
 use crate::sheet::{ColumnUse, Summary, letters};
 
-pub(crate) fn text(imports: &[Summary]) -> String {
+pub(crate) fn text(imports: &Imports) -> String {
+    let sheets = imports.sheets.iter().map(|sheet| (sheet.statement, (headline(sheet), details(sheet))));
+    let layers = imports.layers.iter().map(|import| (import.statement, layer(import)));
     let mut text = String::new();
-    for import in imports {
-        let _ = writeln!(text, "  {}", printable(&headline(import)));
-        for line in details(import) {
+    for (headline, details) in BTreeMap::from_iter(sheets.chain(layers)).into_values() {
+        let _ = writeln!(text, "  {}", printable(&headline));
+        for line in details {
             let _ = writeln!(text, "    {}", printable(&line));
         }
     }
     text
+}
+
+/// Its headline and its details.
+fn layer(LayerImport { subject, name, file, summary, .. }: &LayerImport) -> (String, Vec<String>) {
+    let name = name.as_ref().map_or(String::new(), |name| format!(" {}", ticked(name)));
+    let scale = summary.scale.as_ref().map_or(String::new(), |scale| format!(", scale {scale}"));
+    let counts = [
+        (summary.rectangles, "rectangle"),
+        (summary.polygons, "polygon"),
+        (summary.circles, "circle"),
+        (summary.legs, "leg"),
+    ];
+    let found =
+        counts.into_iter().filter(|kind| kind.0 > 0).map(|(count, noun)| counted(count, noun)).collect();
+    let found = if summary.bounds.is_some() { joined(found, "and") } else { "nothing".into() };
+    let within = |Rect { low: [west, south], high: [east, north] }: &Rect<_>| {
+        format!("within: ({west}, {south}) to ({east}, {north})")
+    };
+    let details = [
+        summary.bounds.as_ref().map(within),
+        (summary.duplicates > 0).then(|| format!("drawn again, and read once: {}", summary.duplicates)),
+        summary.passed_over_in_words().map(|kinds| format!("passed over: {kinds}")),
+    ];
+    let headline = format!("{subject}{name} from `{file}`, layer {}{scale}: {found}", ticked(&summary.layer));
+    (headline, details.into_iter().flatten().collect())
 }
 
 fn headline(import: &Summary) -> String {

@@ -8,6 +8,7 @@ mod convert;
 mod convert_sites;
 mod dense;
 mod diagnostics;
+mod drawings;
 #[cfg(unix)]
 mod files;
 mod floors;

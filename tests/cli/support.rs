@@ -85,7 +85,9 @@ impl Folder {
     }
 
     pub fn copy_in(&self, source: &str, target: &str) {
-        for path in ["weber", "csv"].into_iter().flat_map(|extension| files_in(&project(source), extension)) {
+        for path in
+            ["weber", "csv", "dxf"].into_iter().flat_map(|extension| files_in(&project(source), extension))
+        {
             let name = Path::new(target).join(path.strip_prefix(project(source)).unwrap());
             self.write(name.to_str().unwrap(), std::fs::read(&path).unwrap());
         }
@@ -149,6 +151,12 @@ impl Folder {
     pub fn generate(&self, arguments: &str) -> &Self {
         self.write("m.weber", self.run(&format!("generate {arguments}")).exits(0).stdout)
     }
+}
+
+/// Runs one of the project's scripts, which must succeed.
+pub fn python(folder: &Folder, script: &str, files: &[&str]) -> Run {
+    let python = std::env::var("WEBERC_PYTHON").unwrap_or("python3".into());
+    Run::of(folder.command(&python).arg(project(script)).args(files), b"").exits(0)
 }
 
 /// The codes of a result's diagnostics.

@@ -36,6 +36,7 @@ use std::sync::Arc;
 pub(crate) use self::faults::{Faults, Subjects};
 pub(crate) use self::fittings::{Fittings, LinkFittings};
 use self::formula::Expression;
+pub(crate) use self::imports::LayerImport;
 pub(crate) use self::names::{bad_value, too_fine, unknown_name};
 pub(crate) use self::overrides::{Overrides, Pin};
 pub(crate) use self::passes::{Context, adopt, build};
@@ -87,6 +88,8 @@ pub(crate) struct Model {
     pub unused: Vec<Diagnostic>,
     /// What was read from each spreadsheet.
     pub imports: Vec<Summary>,
+    /// And from each layer of a drawing.
+    pub layers: Vec<LayerImport>,
 }
 
 impl Model {

@@ -76,7 +76,7 @@ pub(crate) fn build(
     lets::declare(&lets, scope, cx);
     early.finish(&scope.lets, |index| scope.signatures[index].is_some(), cx.diagnostics);
     let (mut site, obstacles) = site::declare(&areas, obstacles, doubts.obstacles, scope, importer, cx);
-    site.paths = site::declare_paths(&paths, scope, cx);
+    site.paths = site::declare_paths(&paths, scope, importer, cx);
     let units = units::declare(units, doubts.units, file, scope, importer, cx);
     let (mut relations, links_in_doubt) =
         relations::resolve(relations, &units.names, &obstacles, scope, importer, cx);
@@ -99,6 +99,7 @@ pub(crate) fn build(
         demand,
         unused,
         imports: std::mem::take(&mut importer.summaries),
+        layers: std::mem::take(&mut importer.layers),
     }
 }
 

@@ -61,6 +61,11 @@ impl Keyword {
         matches!(self, Self::Floor | Self::Zone | Self::Obstacle | Self::Obstacles)
     }
 
+    /// Whether its statement may read a drawing.
+    pub fn may_be_drawn(self) -> bool {
+        self.has_region() || self == Self::Path
+    }
+
     /// The help for a statement that does not parse.
     pub fn usage(self) -> &'static str {
         match self {

@@ -7,7 +7,7 @@ use pest::error::{Error, ErrorVariant, InputLocation};
 use super::parser::{Rule, Text, matched};
 use super::split::{next_token, tokens};
 use super::tree::{Kind, SALVAGED_NAMES};
-use super::{Keyword, PartWord};
+use super::{Keyword, PartWord, is_drawn};
 use crate::base::diagnostic::{Code, Diagnostic, Fix};
 use crate::base::name::{joined, ticked};
 use crate::base::source::Span;
@@ -136,7 +136,8 @@ fn wanted(expected: &[Rule], parts: &[PartWord]) -> String {
         Rule::comma => "`,`",
         Rule::dashes => "`--`",
         Rule::equals => "`=`",
-        Rule::FROM => "`from`",
+        Rule::FROM | Rule::drawing => "`from`",
+        Rule::LAYER => "`layer`",
         Rule::ANY_SHAPE => "`any`",
         Rule::AT => "`at`",
         Rule::BAND => "`band`",
@@ -168,12 +169,18 @@ fn usage(words: &[&str]) -> String {
     let parts = PartWord::after(words);
     let has_part =
         words.iter().skip(2).filter_map(|word| PartWord::of(word)).any(|part| parts.contains(&part));
+    let names_drawing = is_drawn(words)
+        || words.get(2) == Some(&"from")
+        || words.iter().any(|word| [".dxf\"", ".dwg\""].iter().any(|end| word.to_lowercase().ends_with(end)));
     let usage = match (words.first().and_then(|word| Keyword::of(word)), words.get(1).copied()) {
         (Some(Keyword::Require), Some("each")) => {
             "write `require each u where u.type == \"furnace\": here.x >= 50`, or `require each a -- b: distance >= 5`"
         }
         (Some(Keyword::Link), Some("each")) => {
             "write `link each a -- b where a.type == b.type: 2 * distance`"
+        }
+        (Some(keyword), _) if keyword.may_be_drawn() && names_drawing => {
+            "write `from \"site.dxf\" layer \"PLOT\"`, then `scale 0.001` and any other parts"
         }
         (Some(keyword @ (Keyword::Position | Keyword::Grid | Keyword::Require | Keyword::Path)), _) => {
             keyword.usage()

@@ -21,7 +21,7 @@ pub(crate) use self::layout::{LayoutLine, Place, orientation, parse_layout, pars
 pub(crate) use self::mistakes::decimal_comma_in;
 use self::parser::Text;
 pub(crate) use self::parser::{is_identifier, unquoted};
-pub(crate) use self::part::{PartWord, Takes};
+pub(crate) use self::part::{PartWord, Takes, is_drawn};
 use self::tree::{Kind, Statement};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Fallible};
 use crate::base::source::{FileId, Span};

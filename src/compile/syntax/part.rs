@@ -54,6 +54,7 @@ part_words! {
     At "at" Formulas "at (0, 10)",
     Capacity "capacity" Formulas "capacity 2",
     Sheet "sheet" Literals "sheet \"Pipes\"",
+    Scale "scale" Formulas "scale 0.001",
     Range "range" Literals "range \"A1:C9\"",
     Where "where" Formulas "where row.status == \"live\"",
     Named "named" Columns "named row.tag",
@@ -115,6 +116,17 @@ impl PartWord {
         }
     }
 
+    /// Those of a statement that reads a layer of a drawing.
+    pub fn of_drawn(keyword: Keyword) -> &'static [Self] {
+        use PartWord::*;
+        match keyword {
+            Keyword::Floor => &[Scale, Level, Step],
+            Keyword::Obstacle | Keyword::Obstacles => &[Scale, Level, Height, With],
+            Keyword::Path => &[Scale, Width, Level, Height, With],
+            _ => &[Scale],
+        }
+    }
+
     /// The same for a statement that may not parse, by its first words.
     pub fn after(words: &[&str]) -> &'static [Self] {
         let form = match words.get(2) {
@@ -122,10 +134,11 @@ impl PartWord {
             Some(&"routes") => LinkForm::Routes,
             _ => LinkForm::List,
         };
-        words
-            .first()
-            .and_then(|word| Keyword::of(word))
-            .map_or(&[], |keyword| Self::of_statement(keyword, form))
+        match words.first().and_then(|word| Keyword::of(word)) {
+            Some(keyword) if is_drawn(words) => Self::of_drawn(keyword),
+            Some(keyword) => Self::of_statement(keyword, form),
+            None => &[],
+        }
     }
 
     /// Parts with the same leader share a line.
@@ -227,7 +240,7 @@ impl Parts {
                 |formula: &&Formula| word.takes() == Takes::Columns && column(formula).is_none();
             let fault = if !allowed.contains(&word) {
                 let names = joined(allowed.iter().map(|word| format!("`{}`", word.name())).collect(), "and");
-                let is_floor = allowed == PartWord::of_statement(Keyword::Floor, LinkForm::List);
+                let is_floor = allowed.ends_with(PartWord::of_statement(Keyword::Floor, LinkForm::List));
                 let attributes = match word == PartWord::With && is_floor {
                     true => ", and then its attributes in braces with no `with`",
                     false => "",
@@ -252,6 +265,12 @@ impl Parts {
         }
         Ok(())
     }
+}
+
+/// Whether a statement that may not parse reads a drawing, by its words.
+pub(crate) fn is_drawn(words: &[&str]) -> bool {
+    words.first().and_then(|word| Keyword::of(word)).is_some_and(Keyword::may_be_drawn)
+        && words.windows(2).any(|pair| pair[0].ends_with('"') && pair[1] == "layer")
 }
 
 fn column(formula: &Formula) -> Option<&Name> {

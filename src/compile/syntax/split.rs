@@ -182,8 +182,13 @@ fn continuation(source: &str, offset: usize, keyword: Option<Keyword>) -> Option
     let starts_region =
         keyword.is_some_and(Keyword::has_region) && matches!(word, "(" | "polygon" | "circle");
     let is_in_course = keyword == Some(Keyword::Path) && matches!(word, "(" | "-");
-    (matches!(word, ":" | "then" | "else") || starts_region || is_in_course || PartWord::of(word).is_some())
-        .then_some(first.start)
+    let is_in_drawing = keyword.is_some_and(Keyword::may_be_drawn) && matches!(word, "from" | "layer");
+    (matches!(word, ":" | "then" | "else")
+        || starts_region
+        || is_in_course
+        || is_in_drawing
+        || PartWord::of(word).is_some())
+    .then_some(first.start)
 }
 
 fn unclosed(text: Text, at: usize) -> Diagnostic {

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::parser::{Node, Nodes, Rule, Text};
 use super::tree::{
-    Area, Argument, Attribute, Binds, Corner, Cost, Details, Each, Entry, File, ForPair, ForUnit, Formula,
-    Grid, Kind, Let, Link, LinkCost, LinkForm, LinksFrom, Lookup, LookupContent, Matrix, Name, ObstaclesFrom,
-    Part, Parts, Path, Places, Point, Positions, Region, RegionForm, RequireAt, Shape, Table, TableContent,
-    UnitCost, Units, UnitsFrom,
+    Area, Argument, Attribute, Binds, Corner, Cost, Course, Details, Drawn, Each, Entry, File, ForPair,
+    ForUnit, Formula, Grid, Kind, Let, Link, LinkCost, LinkForm, LinksFrom, Lookup, LookupContent, Matrix,
+    Name, ObstaclesFrom, Part, Parts, Path, Places, Point, Positions, Region, RegionForm, RequireAt, Shape,
+    Table, TableContent, UnitCost, Units, UnitsFrom,
 };
 use super::{Keyword, PartWord, formula, matrix};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
@@ -27,10 +27,15 @@ pub(super) fn parse(text: Text, range: Range<usize>, diagnostics: &mut Diagnosti
         Keyword::Zone => Kind::Zone(area(nodes, parts)?),
         Keyword::Obstacle => Kind::Obstacle(area(nodes, parts)?),
         Keyword::Obstacles => {
-            Kind::ObstaclesFrom(Box::new(ObstaclesFrom { file: file(nodes, parts)?, region: region(nodes)? }))
+            let region = region(&mut nodes.clone(), &parts)?;
+            let file = match &region.form {
+                RegionForm::Drawn(drawn) => drawn.file.clone(),
+                _ => file(nodes, parts)?,
+            };
+            Kind::ObstaclesFrom(Box::new(ObstaclesFrom { file, region }))
         }
         Keyword::Path => {
-            Kind::Path(Box::new(Path { name: identifier(nodes)?, course: course(nodes)?, parts }))
+            Kind::Path(Box::new(Path { name: identifier(nodes)?, course: course(nodes, &parts)?, parts }))
         }
         Keyword::Cost => Kind::Cost(Box::new(Cost {
             name: nodes.expect(Rule::name).name()?,
@@ -109,11 +114,14 @@ fn coordinates(corner: Node) -> Fallible<Corner> {
 
 /// The parts among a statement's nodes, and after its file.
 fn parts(keyword: Keyword, nodes: &Nodes) -> Fallible<Parts> {
-    let after_file = nodes.peek(Rule::file).into_iter().flat_map(|file| file.children().all_of(Rule::part));
-    let (all, allowed) = (
-        after_file.chain(nodes.clone().all_of(Rule::part)),
-        PartWord::of_statement(keyword, link_form(nodes)),
-    );
+    let drawing = nodes.peek(Rule::drawing);
+    let allowed = match drawing {
+        Some(_) => PartWord::of_drawn(keyword),
+        None => PartWord::of_statement(keyword, link_form(nodes)),
+    };
+    let after_file =
+        nodes.peek(Rule::file).or(drawing).into_iter().flat_map(|file| file.children().all_of(Rule::part));
+    let all = after_file.chain(nodes.clone().all_of(Rule::part));
     let parts = Parts(all.map(|node| part(node, allowed)).collect::<Fallible<_>>()?);
     parts.check(allowed)?;
     Ok(parts)
@@ -156,7 +164,7 @@ fn no_step(grid: &Node, parts: &Parts) -> Diagnostic {
 }
 
 fn area(nodes: &mut Nodes, parts: Parts) -> Fallible<Box<Area>> {
-    let (name, region) = (nodes.expect(Rule::name).name()?, region(nodes)?);
+    let (name, region) = (nodes.expect(Rule::name).name()?, region(nodes, &parts)?);
     let attributes = nodes.peek(Rule::properties).map(|node| items(node, property)).transpose()?;
     Ok(Box::new(Area { name, region, parts, attributes: attributes.unwrap_or_default() }))
 }
@@ -167,7 +175,18 @@ fn floor(area: Box<Area>) -> Fallible<Box<Area>> {
     Err(Box::new(error.label(step.span, "here").help("write `step 0.5`")))
 }
 
-fn region(nodes: &mut Nodes) -> Fallible<Region> {
+fn drawn(drawing: &Node, parts: &Parts) -> Fallible<Drawn> {
+    let nodes = &mut drawing.children();
+    let file = File { path: path(nodes.expect(Rule::quoted))?, parts: parts.clone() };
+    Ok(Drawn { file, layer: nodes.expect(Rule::quoted).name()? })
+}
+
+fn region(nodes: &mut Nodes, parts: &Parts) -> Fallible<Region> {
+    if let Some(drawing) = nodes.peek(Rule::drawing) {
+        let drawn = drawn(&drawing, parts)?;
+        let span = drawing.span().to(drawn.layer.span);
+        return Ok(Region { form: RegionForm::Drawn(drawn), points: Vec::new(), span });
+    }
     let node = nodes.expect(Rule::region);
     let (nodes, span) = (node.children(), node.span().to(node.last_token().span()));
     let form = match optional_formula(&nodes)? {
@@ -178,8 +197,12 @@ fn region(nodes: &mut Nodes) -> Fallible<Region> {
     Ok(Region { form, points: nodes.all_of(Rule::corner).map(point).collect::<Fallible<_>>()?, span })
 }
 
-fn course(nodes: &mut Nodes) -> Fallible<Vec<Point>> {
-    nodes.expect(Rule::course).children().all_of(Rule::point).map(point).collect()
+fn course(nodes: &mut Nodes, parts: &Parts) -> Fallible<Course> {
+    if let Some(drawing) = nodes.peek(Rule::drawing) {
+        return drawn(&drawing, parts).map(Course::Drawn);
+    }
+    let points = nodes.expect(Rule::course).children().all_of(Rule::point).map(point);
+    points.collect::<Fallible<_>>().map(Course::Points)
 }
 
 fn require_at(nodes: &mut Nodes, parts: &Parts) -> Fallible<Box<RequireAt>> {
@@ -327,7 +350,10 @@ fn items<T>(braces: Node, item: impl Fn(Node) -> Fallible<T>) -> Fallible<Vec<T>
 }
 
 fn file(nodes: &mut Nodes, parts: Parts) -> Fallible<File> {
-    // A path is not a name: the file system may tell its spellings apart.
-    let path = nodes.expect(Rule::file).children().expect(Rule::quoted);
-    Ok(File { path: Name { text: super::parser::unescaped(path.as_str()), ..path.name()? }, parts })
+    Ok(File { path: path(nodes.expect(Rule::file).children().expect(Rule::quoted))?, parts })
+}
+
+/// A path is not a name: the file system may tell its spellings apart.
+fn path(quoted: Node) -> Fallible<Name> {
+    Ok(Name { text: super::parser::unescaped(quoted.as_str()), ..quoted.name()? })
 }

@@ -89,14 +89,27 @@ pub(crate) enum RegionForm {
     Rectangle,
     Polygon,
     Circle { radius: Formula },
+    Drawn(Drawn),
+}
+
+/// A layer of a drawing.
+pub(crate) struct Drawn {
+    /// With the parts of its statement.
+    pub file: File,
+    pub layer: Name,
 }
 
 /// One of the statements that give a path its legs.
 pub(crate) struct Path {
     pub name: Name,
-    /// Two or more.
-    pub course: Vec<Point>,
+    pub course: Course,
     pub parts: Parts,
+}
+
+pub(crate) enum Course {
+    /// Two or more.
+    Points(Vec<Point>),
+    Drawn(Drawn),
 }
 
 /// Of the whole layout.

@@ -2,8 +2,8 @@
 
 use super::PartWord;
 use super::tree::{
-    Area, Argument, Details, Each, File, Formula, Kind, LinkCost, LookupContent, Matrix, Name, Operator,
-    Parts, Places, Region, RegionForm, TableContent, Term, UnitCost,
+    Area, Argument, Course, Details, Each, File, Formula, Kind, LinkCost, LookupContent, Matrix, Name,
+    Operator, Parts, Places, Region, RegionForm, TableContent, Term, UnitCost,
 };
 
 /// The kinds of name. Each has its own namespace, but a word in a formula may be a `let`, a position or a zone.
@@ -39,7 +39,7 @@ pub(crate) enum Role {
 /// The parts of one statement.
 #[derive(Default)]
 pub(crate) struct Contents<'a> {
-    /// The spreadsheet that it reads.
+    /// The spreadsheet or the drawing that it reads.
     pub file: Option<&'a File>,
     /// The names after `each`.
     pub variables: &'a [Name],
@@ -64,7 +64,12 @@ impl Kind {
             }
             Self::Path(path) => {
                 found.add(Declares(Of::Table), [&path.name]);
-                found.formulas.extend(path.course.iter().flat_map(|point| &point.coordinates));
+                match &path.course {
+                    Course::Points(points) => {
+                        found.formulas.extend(points.iter().flat_map(|point| &point.coordinates))
+                    }
+                    Course::Drawn(drawn) => found.file = Some(&drawn.file),
+                }
                 found.add_parts(&path.parts);
             }
             Self::Cost(cost) => found.formulas.push(&cost.formula),
@@ -204,8 +209,10 @@ impl<'a> Contents<'a> {
 
     fn add_region(&mut self, region: &'a Region) {
         self.formulas.extend(region.points.iter().flat_map(|point| &point.coordinates));
-        if let RegionForm::Circle { radius } = &region.form {
-            self.formulas.push(radius);
+        match &region.form {
+            RegionForm::Circle { radius } => self.formulas.push(radius),
+            RegionForm::Drawn(drawn) => self.file = Some(&drawn.file),
+            RegionForm::Rectangle | RegionForm::Polygon => {}
         }
     }
 

@@ -1,5 +1,6 @@
 //! Filling in the schema from what the engine gives.
 
+mod drawings;
 mod imports;
 mod lines;
 pub(crate) mod schema;

@@ -2,6 +2,7 @@
 
 use serde::{Serialize, Serializer};
 
+use super::drawings::Layer;
 use super::imports::Import;
 use crate::base::number::Decimal;
 
@@ -70,6 +71,8 @@ pub(crate) struct Document {
     pub needs: Option<Option<Needs>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub imports: Option<Vec<Import>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub drawings: Vec<Layer>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub models: Option<Vec<Model>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -239,6 +242,8 @@ pub(crate) struct Model {
     pub needs: Option<Option<Needs>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub imports: Option<Vec<Import>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub drawings: Vec<Layer>,
 }
 
 #[derive(Serialize)]

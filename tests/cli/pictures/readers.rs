@@ -2,7 +2,7 @@
 
 use super::SITE;
 use crate::site_commands::YARD;
-use crate::support::{Folder, Run, project, project_text};
+use crate::support::{Folder, project_text, python};
 
 /// The process plant with its saved layout, as `m.weber` and `m.layout`.
 fn process_plant() -> Folder {
@@ -10,11 +10,6 @@ fn process_plant() -> Folder {
     folder.write("m.weber", folder.read("process-plant.weber"));
     folder.write("m.layout", project_text("examples/process-plant/process-plant.layout"));
     folder
-}
-
-fn python(folder: &Folder, script: &str, files: &[&str]) -> Run {
-    let python = std::env::var("WEBERC_PYTHON").unwrap_or("python3".into());
-    Run::of(folder.command(&python).arg(project(script)).args(files), b"").exits(0)
 }
 
 /// Draws what a command comes to, and has a browser look at the result.

@@ -1,6 +1,7 @@
-//! The statements that read a spreadsheet. Each gives plain rows, and knows nothing of formulas.
+//! The statements that read a spreadsheet or a drawing. Each gives plain rows or shapes, and knows nothing of formulas.
 
 mod cells;
+mod drawings;
 mod filter;
 mod links;
 mod obstacles;
@@ -13,8 +14,10 @@ mod units;
 use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
+pub(crate) use self::drawings::LayerImport;
 pub(super) use self::obstacles::ObstacleRow;
 pub(super) use self::selection::Selection;
 pub(super) use self::units::UnitColumns;
@@ -25,6 +28,7 @@ use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 use crate::base::source::Span;
 use crate::compile::syntax::PartWord;
 use crate::compile::syntax::tree::File;
+use crate::drawing::Drawing;
 use crate::sheet::matrix::drop_statuses;
 use crate::sheet::{Grid, Holds, Keys, List, Need, Neighbour, Request, Sought, Source, Summary, Want};
 
@@ -36,6 +40,9 @@ pub(super) struct Importer<'a> {
     referred_positions: OnceCell<FxHashSet<String>>,
     /// What each statement has read.
     pub summaries: Vec<Summary>,
+    pub layers: Vec<LayerImport>,
+    /// By their paths. `None` if it could not be opened.
+    drawings: IndexMap<String, Option<Drawing>>,
     /// The tables that stand right under one that is read, with their files. Another statement may read them.
     neighbours: RefCell<Vec<(String, Neighbour)>>,
 }
@@ -98,6 +105,8 @@ impl<'a> Importer<'a> {
             referred_units: OnceCell::new(),
             referred_positions: OnceCell::new(),
             summaries: Vec::new(),
+            layers: Vec::new(),
+            drawings: IndexMap::new(),
             neighbours: RefCell::default(),
         }
     }
@@ -114,12 +123,18 @@ impl<'a> Importer<'a> {
         noted(self.with_source(file, |source| source.check()), file, cx.diagnostics);
     }
 
-    fn with_source<T>(&self, file: &File, read: impl FnOnce(Source) -> Fallible<T>) -> Fallible<T> {
+    /// Its name for messages, and its bytes.
+    fn load(&self, file: &File) -> Fallible<(String, Vec<u8>)> {
         let (name, bytes) = self.loader.load(&file.path.text);
         let bytes = bytes.map_err(|cause| {
             let error = Diagnostic::new(Code::Unreadable, format!("cannot read `{name}`: {cause}"));
             Box::new(error.help("check the path, which is relative to the model's folder"))
         })?;
+        Ok((name, bytes))
+    }
+
+    fn with_source<T>(&self, file: &File, read: impl FnOnce(Source) -> Fallible<T>) -> Fallible<T> {
+        let (name, bytes) = self.load(file)?;
         let [sheet, range] = [PartWord::Sheet, PartWord::Range].map(|word| file.parts.text(word));
         let sheet = sheet.map(|sheet| sheet.text.as_str());
         read(Source { name: &name, bytes: &bytes, sheet, range, known: &self.survey.known })
@@ -179,6 +194,7 @@ impl<'a> Importer<'a> {
                 |read: &Summary| read.file == file && read.sheet == sheet && read.area.meets(&area);
             diagnostics.extend((!self.summaries.iter().any(reads_it)).then_some(warning));
         }
+        diagnostics.extend(self.mixed_scales());
         for summary in &self.summaries {
             summary.advise_on_names(diagnostics.kept(), sources);
         }

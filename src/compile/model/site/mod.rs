@@ -21,6 +21,7 @@ use crate::base::limits::{FLOORS, ZONES};
 use crate::base::number::{Number, Rounding};
 use crate::base::source::Span;
 use crate::compile::syntax::tree::{Literal, Name};
+use crate::drawing::Keep;
 use crate::geometry::distance::COORDINATE_PLACES;
 use crate::geometry::{Elevation, Region};
 
@@ -150,8 +151,8 @@ pub(super) fn declare(
     let corners = &mut Corners::default();
     for AreaSource { span, area, is_floor } in areas {
         let figures = &mut Figures::new(scope, cx);
-        let outline = regions::check(&area.region, figures);
-        let mut region = outline.and_then(|outline| outline.region(corners, &mut figures.calculator()));
+        let subject = if *is_floor { "floor" } else { "zone" };
+        let mut region = regions::of_area(area, subject, Keep::Within, corners, importer, figures);
         if *is_floor {
             let floor = floors::floor(area, *span, region.clone(), figures);
             site.in_doubt |= floor.is_none();

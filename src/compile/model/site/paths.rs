@@ -11,12 +11,14 @@ use crate::base::name::{natural_order, ticked};
 use crate::base::number::Number;
 use crate::base::source::Span;
 use crate::compile::model::figures::Figures;
+use crate::compile::model::imports::Importer;
 use crate::compile::model::names::{Names, bad_value, too_fine};
 use crate::compile::model::passes::Context;
 use crate::compile::model::scope::Scope;
 use crate::compile::model::{Datum, Record};
 use crate::compile::syntax::PartWord;
-use crate::compile::syntax::tree::{self, Name};
+use crate::compile::syntax::tree::{self, Course, Drawn, Name};
+use crate::drawing::Drawing;
 use crate::geometry::{self, Denominator, PathFault, Spot};
 use crate::plant::{Leg, spelled};
 
@@ -72,6 +74,7 @@ pub(in crate::compile::model) fn check_path_names(
 pub(in crate::compile::model) fn declare_paths(
     statements: &[(Span, tree::Path)],
     scope: &mut Scope,
+    importer: &mut Importer,
     cx: &mut Context,
 ) -> Vec<Path> {
     let (names, mut count) = (scope.paths, 0);
@@ -85,7 +88,7 @@ pub(in crate::compile::model) fn declare_paths(
         let mut is_sound = !names.excuses(&name.text);
         for (span, statement) in statements {
             let figures = &mut Figures::new(scope, cx);
-            let lines = lines(statement, figures).filter(|lines| {
+            let lines = lines(statement, importer, figures).filter(|lines| {
                 let earlier = count;
                 count += lines.len();
                 if (earlier..count).contains(&LEGS.most) {
@@ -106,7 +109,15 @@ pub(in crate::compile::model) fn declare_paths(
 }
 
 /// The legs of one statement. `None` once its mistakes are reported.
-fn lines(tree::Path { course, parts, .. }: &tree::Path, figures: &mut Figures) -> Option<Vec<Line>> {
+fn lines(
+    tree::Path { name, course, parts }: &tree::Path,
+    importer: &mut Importer,
+    figures: &mut Figures,
+) -> Option<Vec<Line>> {
+    let course = match course {
+        Course::Points(points) => points,
+        Course::Drawn(layer) => return drawn_lines(name, layer, importer, figures),
+    };
     if let Some(level) = parts.get(PartWord::Level).filter(|_| parts.get(PartWord::Width).is_none()) {
         let error = Diagnostic::new(Code::Syntax, "`level` needs `width`").label(level.span, "here");
         let help =
@@ -117,6 +128,22 @@ fn lines(tree::Path { course, parts, .. }: &tree::Path, figures: &mut Figures) -
         Vec::from_iter(course.iter().map(|point| Some((figures.point(point, "a coordinate")?, point.span))));
     let points: Vec<(Spot, Span)> = points.into_iter().collect::<Option<_>>()?;
     Some(points.array_windows().map(|[a, b]| ([a.0.clone(), b.0.clone()], a.1.to(b.1))).collect())
+}
+
+/// They lie at the statement's `level`, whose mistakes are reported with its other parts.
+fn drawn_lines(
+    name: &Name,
+    layer: &Drawn,
+    importer: &mut Importer,
+    figures: &mut Figures,
+) -> Option<Vec<Line>> {
+    let legs = importer.layer(layer, ("path", Some(&name.text)), figures, Drawing::legs)?;
+    let unheard = &mut Context { sources: figures.cx.sources, diagnostics: &mut Diagnostics::default() };
+    let z = match layer.file.parts.formula(PartWord::Level) {
+        Some(level) => Figures::new(figures.scope, unheard).number(level, "a level")?.value,
+        None => Number::ZERO,
+    };
+    Some(legs.into_iter().map(|leg| (leg.ends.map(|[x, y]| [x, y, z.clone()]), leg.span)).collect())
 }
 
 impl Draft {
@@ -168,6 +195,13 @@ impl Draft {
         }
         let (path, spans) = (ticked(&name.text), &self.spans);
         let bad_path = |message| Diagnostic::new(Code::BadPath, message);
+        // A drawing's text does not show where a leg is.
+        let drawn = |leg: usize| match spans[leg].file == name.span.file {
+            true => String::new(),
+            false => {
+                format!(", from {} to {} in the model", spelled(&lines[leg][0]), spelled(&lines[leg][1]))
+            }
+        };
         geometry::Path::new(&lines, JUNCTIONS.most).map_err(|fault| {
             Box::new(match fault {
                 PathFault::Empty => bad_path(format!("the path {path} has no length"))
@@ -177,8 +211,9 @@ impl Draft {
                     .label(spans[leg], format!("from {} to {}", spelled(&lines[leg][0]), spelled(&lines[leg][1])))
                     .help(straightened(&lines[leg])),
                 PathFault::Parted([first, second]) => bad_path(format!("the legs of {path} do not form one network"))
-                    .label(spans[second], "no way leads from this leg")
-                    .label(spans[first], "to this one")
+                    .label(spans[second], format!("no way leads from this leg{}", drawn(second)))
+                    .label(spans[first], format!("to this one{}", drawn(first)))
+                    .labels((spans[second].file != name.span.file).then_some((name.span, "of this path")))
                     .help("legs join where they meet, at the same `z`; add a leg between them, or make them two paths"),
                 PathFault::Junctions(_) => JUNCTIONS.exceeded().label(name.span, "this path"),
             })

@@ -1,13 +1,15 @@
 //! From a region as it is written to one that geometry can test.
 
-use crate::base::diagnostic::{Code, Diagnostic, Fallible};
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 use crate::base::limits::{CORNERS, SITE_CORNERS};
 use crate::base::number::Number;
 use crate::base::source::Span;
 use crate::compile::model::figures::{Calculator, Figure, Figures};
+use crate::compile::model::imports::Importer;
 use crate::compile::model::names::too_fine;
 use crate::compile::model::typing::Type;
-use crate::compile::syntax::tree::{self, RegionForm};
+use crate::compile::syntax::tree::{self, Area, RegionForm};
+use crate::drawing::{Keep, Shape};
 use crate::geometry::{Denominator, Disc, Polygon, Rect, Region};
 
 /// A region whose formulas are checked.
@@ -30,7 +32,44 @@ pub(super) struct Corners(usize);
 
 type Corner = ([Number; 2], Span);
 
-/// `None` once its mistakes are reported.
+/// The region of a floor, a zone or an obstacle, as `subject` says. `None` once its mistakes are reported.
+pub(super) fn of_area(
+    area: &Area,
+    subject: &'static str,
+    keep: Keep,
+    corners: &mut Corners,
+    importer: &mut Importer,
+    figures: &mut Figures,
+) -> Option<Region<Number>> {
+    let RegionForm::Drawn(drawn) = &area.region.form else {
+        return check(&area.region, figures)?.region(corners, &mut figures.calculator());
+    };
+    let subject = (subject, Some(&*area.name.text));
+    let shape = importer.layer(drawn, subject, figures, |drawing, request, sources, warnings| {
+        drawing.shape(request, keep, sources, warnings)
+    })?;
+    corners.admit(shape, area.region.span, figures.cx.diagnostics)
+}
+
+impl Corners {
+    /// Counts those of a shape that the statement at `span` reads. Past the limit, which is reported once, it is `None`.
+    pub fn admit(
+        &mut self,
+        shape: Shape,
+        span: Span,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<Region<Number>> {
+        if let Region::Polygon(polygon) = &shape.region {
+            SITE_CORNERS.check(self.0).ok()?;
+            self.0 += polygon.corners().len();
+            let labels = [(span, "read here"), (shape.span, "with this shape")];
+            diagnostics.note(SITE_CORNERS.check(self.0).map_err(|error| Box::new(error.labels(labels))))?;
+        }
+        Some(shape.region)
+    }
+}
+
+/// For a region that is written out. `None` once its mistakes are reported.
 pub(super) fn check(
     tree::Region { form, points, span }: &tree::Region,
     figures: &mut Figures,
@@ -48,6 +87,7 @@ pub(super) fn check(
     let form = match form {
         RegionForm::Rectangle => Form::Rectangle,
         RegionForm::Polygon => Form::Polygon,
+        RegionForm::Drawn(_) => return None,
         RegionForm::Circle { radius } => {
             Form::Circle { radius: figures.check(radius, Type::Number, "a radius")? }
         }
