@@ -190,7 +190,7 @@ impl<'a> Wording<'a> {
     fn too_near(&self, unit: usize, area: usize) -> Option<Breach> {
         let (outline, setback) = (self.outline(unit)?, self.strictest.setback(unit, self.poses[unit]?, area));
         let (area, stands) = (&self.plant.areas[area], self.stands(unit)?);
-        let name = ticked(&area.name);
+        let name = format!("{}{}", if area.path.is_some() { "the path " } else { "" }, ticked(&area.name));
         let what = match (nearest_part(&outline, &area.region), setback) {
             (Some(nearest), Some(rule)) => {
                 let gap = outline.gap(&nearest).length;
@@ -204,6 +204,9 @@ impl<'a> Wording<'a> {
         };
         Some(match setback {
             Some(rule) => breach(&[unit], what, rule.span, &apart(&rule.length, rule.in_plan)),
+            None if area.path.is_some() => {
+                breach(&[unit], what, area.span, "its width is kept free of footprints")
+            }
             None => breach(&[unit], what, area.span, "nothing may stand in this"),
         })
     }

@@ -1,7 +1,7 @@
 //! What each level of a drawing shows besides the units that stand on it.
 
 use super::geometry::{Point, Rect, Region};
-use super::subject::{BEYOND_ANY_PLOT, drawable, unit_outline};
+use super::subject::{BEYOND_ANY_PLOT, boundary, drawable, unit_outline};
 use crate::base::number::Number;
 use crate::engine::Answer;
 use crate::geometry::Elevation;
@@ -42,9 +42,15 @@ pub(super) struct Track {
 }
 
 impl Track {
-    fn of(leg: &Leg) -> Option<Self> {
+    /// The strip reaches past its ends, but is not drawn past the plot for that.
+    fn of(leg: &Leg, plant: &Plant) -> Option<Self> {
         let [from, to] = leg.ends.each_ref().map(|end| drawable(end).map(|[x, y, _]| [x, y]));
-        let strip = approximate(&crate::geometry::Region::Rectangle(leg.strip()))?.outline();
+        let mut strip = approximate(&crate::geometry::Region::Rectangle(leg.strip()))?.outline();
+        let line = Rect::at(from?).union(Rect::at(to?));
+        let plot = floor_bounds(plant).or(boundary(plant)).map_or(strip, |plot| plot.union(line));
+        for axis in (0..2).filter(|&axis| line.size()[axis] > 0.0) {
+            [strip.low[axis], strip.high[axis]] = [strip.low, strip.high].map(|it| plot.nearest(it)[axis]);
+        }
         Some(Self { ends: [from?, to?], strip, blocks: leg.width.is_some() })
     }
 }
@@ -78,7 +84,8 @@ pub(super) fn fixtures(plant: &Plant) -> impl Iterator<Item = Rect> {
     let obstacles = plant.areas.iter().filter(|area| area.is_obstacle);
     let landmarks = plant.landmarks.iter().filter_map(|landmark| drawable(landmark.at.as_ref()?));
     let obstacles = obstacles.filter_map(|area| Some(approximate(&area.region)?.outline()));
-    let legs = plant.paths.iter().flat_map(|path| &path.legs).filter_map(Track::of).map(|track| track.strip);
+    let legs =
+        plant.paths.iter().flat_map(|path| &path.legs).filter_map(|leg| Some(Track::of(leg, plant)?.strip));
     obstacles.chain(legs).chain(landmarks.map(|[x, y, _]| Rect::at([x, y])))
 }
 
@@ -134,7 +141,7 @@ impl<'a> Level<'a> {
     pub fn paths(&self) -> Vec<(&'a str, Vec<Track>)> {
         let cuts = self.cuts();
         let track = |leg: &Leg| {
-            Track::of(leg)
+            Track::of(leg, self.answer.plant)
                 .map(|it| Track { blocks: it.blocks && leg.elevation.as_ref().is_none_or(&cuts), ..it })
         };
         let paths = self.answer.plant.paths.iter();

@@ -78,13 +78,70 @@ fn random_site(seed: u64) -> String {
     )
 }
 
+const PATHS: [&str; 4] = [
+    "path rack (0, 3, 1) -- (9, 3, 1)",
+    "path rack (0, 0) -- (8, 0) -- (8, 5) width 1",
+    "path rack (1, 1) -- (7, 1) -- (7, 5) -- (1, 5) -- (1, 1)",
+    "path rack (2, 0) -- (2, 6) width 1 level 0 height 1\nclearance b -- rack: 1",
+];
+const FITTED: [&str; 5] = [
+    "footprint (2, 2) outlet (1, 0, 1)",
+    "footprint (3, 1) turns inlet (-1.5, 0) outlet (1, 0.5, 2)",
+    "footprint (2, 1) turns inlet (0, 0, 1) existing at (3, 3) turned 180",
+    "footprint (1, 1) existing at (7, 1)",
+    "inlet (1, 1) existing at (1, 1)",
+];
+const OWN_COSTS: [&str; 5] = [
+    "if here.moved then 6 else 0",
+    "if here.moved then here.x else 9",
+    "rack[here, (1, 5)]",
+    "here.y + here.z",
+    "-here.east / 2",
+];
+const LINES: [&str; 6] = [
+    ": 3 * rack[from, to]",
+    " named \"L-1\": 2 * distance + max(0, to.z - from.z)",
+    " ends (0, 1), (1, 0, 2) named \"L 2\": distance + abs(from.x - to.east)",
+    ": if from.moved then rack[to, from] else 2 * distance",
+    " ends (0, 0), (0, 0): -rack[from, to] / 4",
+    ": if inside(from, area) then from.y else to.z",
+];
+const WHOLE: [&str; 9] = [
+    "cost land: 2 * layout.width + layout.depth",
+    "cost \"spread out\": -layout.width / 3",
+    "cost crane: 4 * layout.top - layout.north",
+    "cost fuss: layout.moves * layout.east",
+    "cost fee: if layout.moves > 0 then 5 else layout.south",
+    "require: layout.moves <= 1",
+    "require: layout.moves >= 1",
+    "require: layout.width <= 5 or layout.depth <= 2",
+    "require: layout.west >= 1 and layout.depth >= 3",
+];
+
+/// Two units, with a path, nozzles, places today and terms of the whole layout.
+fn random_project(seed: u64) -> String {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let mut pick = |choices: &[&'static str]| choices[random.random_range(0..choices.len())];
+    let (site, path, line) = (pick(&[SITES[0], SITES[3], SITES[4]]), pick(&PATHS), pick(&LINES));
+    let units =
+        ["a", "b"].map(|name| format!("unit {name} {}: {}\n", pick(&FITTED), pick(&OWN_COSTS))).concat();
+    let whole = [pick(&WHOLE[..5]), pick(&WHOLE[5..])].join("\n");
+    format!(
+        "shape any\nprecision 2\ndistance manhattan\n{site}\nzone area (2, 0) to (6, 4)\n{path}\n{units}link a -- b{line}\n{whole}\n"
+    )
+}
+
 #[test]
 fn a_site_written_again_means_the_same() {
     let long = format!("floor f (0, 0) to (9, 9) step 1\nunit u: {}here.y", "abs(here.x - 3) + ".repeat(300));
     let landmarks = "floor f (0, 0) to (9, 9)\nposition a at (1, 1)\nposition b at (5, 5)\nunit u: -here.x\nrequire u at a, b";
     let cases =
         ["plot-mixed-4", "plot-mixed-6"].map(|case| project_text(&format!("tests/cases/{case}.weber")));
-    for model in (0..30).map(random_site).chain(cases).chain([YARD.into(), long, landmarks.into()]) {
+    for model in (0..30).map(random_site).chain((0..40).map(random_project)).chain(cases).chain([
+        YARD.into(),
+        long,
+        landmarks.into(),
+    ]) {
         let folder = Folder::with(&model);
         folder.run("convert m.weber n.weber").exits(0);
         let (written, difference) = (
@@ -102,7 +159,7 @@ fn glpk_finds_the_same_optimum_on_a_site() {
         ["access", "anywhere", "in-plan", "mixed-0", "notch", "overfull", "slope", "surveyed", "tall"];
     let cases = cases.map(|case| project_text(&format!("tests/cases/plot-{case}.weber")));
     let mut proved = 0;
-    for model in cases.into_iter().chain((0..40).map(random_site)) {
+    for model in cases.into_iter().chain((0..40).map(random_site)).chain((0..40).map(random_project)) {
         let folder = Folder::with(&model);
         folder.shell("weberc convert m.weber m.lp && glpsol --tmlim 2 --lp m.lp -o out.txt").exits(0);
         let report = folder.read("out.txt");
@@ -120,7 +177,7 @@ fn glpk_finds_the_same_optimum_on_a_site() {
         assert!(agrees, "{} {found}\n{model}", field("Status:"));
         proved += usize::from(field("Status:") == "INTEGER OPTIMAL" && own["status"] == "optimal");
     }
-    assert!(proved >= 20, "{proved}");
+    assert!(proved >= 45, "{proved}");
 }
 
 #[test]
@@ -133,6 +190,18 @@ fn a_format_points_at_what_it_cannot_hold() {
         (format!("{yard}unit u\nrequire u: here.x ^ 2 > 3"), "lp", "a power", 4),
         (format!("{yard}unit u: sqrt(here.x)"), "lp", "a square root", 3),
         (format!("{yard}unit u\nobstacle tank circle (4, 4) radius 1"), "lp", "a circle", 4),
+        (
+            format!("{yard}unit u\ncost land: layout.width * layout.depth"),
+            "lp",
+            "a product of two things that vary",
+            4,
+        ),
+        (
+            "position a\nunit u existing at a\nrequire: layout.moves < 1".into(),
+            "wcsp",
+            "costs and rules of the whole layout",
+            3,
+        ),
         (format!("{yard}unit u"), "wcsp", "floors", 2),
         (
             "grid p 3 x 3 step (1, 1)\nunit u\nobstacle post (0, 0) to (2, 2)".into(),
@@ -150,6 +219,11 @@ fn a_format_points_at_what_it_cannot_hold() {
             "{error}"
         );
         assert!(!folder.path(&format!("m.{format}")).exists());
+    }
+    for format in ["lp", "wcsp"] {
+        let run =
+            Folder::with("position a\nunit u existing at a").run(&format!("convert m.weber m.{format}"));
+        assert!(run.exits(0).stderr.contains("does not say where units stand today"));
     }
     let fine =
         Folder::with("floor yard (0, 0) to (900, 9)\nunit u: here.x").run("convert m.weber m.lp").exits(0);

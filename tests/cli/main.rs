@@ -34,3 +34,5 @@ mod site_diagnostics;
 #[cfg(unix)]
 mod stopping;
 mod support;
+mod today;
+mod what_if;

@@ -31,7 +31,7 @@ impl Sheet<'_> {
                 &svg::group("trace", &data, &title, &svg::rect(class, old.rect));
             self.legend.keys.insert(key);
             if let Some(unit) = trace.unit.filter(|_| trace.has_moved) {
-                self.draw_move(old, self.scene.places[unit], &data, &title);
+                self.draw_move(old, self.scene.places[unit], trace.extent.is_some(), &data, &title);
             }
         }
         let old_places: BTreeMap<usize, Place> =
@@ -96,7 +96,7 @@ impl Sheet<'_> {
     }
 
     /// A move between storeys is drawn on the one where it ends.
-    fn draw_move(&mut self, old: Place, new: Place, data: &str, title: &str) {
+    fn draw_move(&mut self, old: Place, new: Place, is_to_scale: bool, data: &str, title: &str) {
         const HEAD: f64 = 9.0;
         let canvas = &mut self.canvases[new.storey];
         let (from, to) = (canvas.frame.nearest(old.rect.centre()), new.hull.centre());
@@ -105,6 +105,8 @@ impl Sheet<'_> {
             let back = if from == to { [to[0] - 1.0, to[1] - 1.0] } else { from };
             let tip = new.hull.exit(towards(to, back, distance(new.hull.low, new.hull.high), 0.0));
             vec![towards(tip, to, -distance(from, to).max(1.6 * HEAD), 0.0), tip]
+        } else if is_to_scale {
+            vec![old.rect.exit(to), new.hull.exit(from)]
         } else {
             canvas.router.direct([old.rect, new.hull])
         };

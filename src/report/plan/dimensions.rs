@@ -11,6 +11,7 @@ use crate::report::geometry::{Point, Rect};
 
 const SIZE: f64 = 10.0;
 
+const FEW_DIMENSIONS: usize = 6;
 const MOST_DIMENSIONS: usize = 120;
 
 /// More lines than this between pairs would hide the pipes.
@@ -20,9 +21,18 @@ const MOST_RULES: usize = 12;
 const TRIALS: u32 = 40;
 
 impl Sheet<'_> {
-    pub fn draw_dimensions(&mut self) {
+    /// On a plan that `is_busy` with routes, the least clearance is left to the legend if it binds often.
+    pub fn draw_dimensions(&mut self, is_busy: bool) {
         let mut pairs = self.subject.binding.spacings();
         pairs.retain(|(_, spacing)| spacing.least > Number::ZERO);
+        let usual = pairs.iter().rev().take_while(|it| it.1.least == pairs[pairs.len() - 1].1.least).count();
+        if is_busy && usual > FEW_DIMENSIONS {
+            let least = measure(&pairs[pairs.len() - 1].1.least);
+            self.legend
+                .notes
+                .push(format!("The clearance of {least} binds in {usual} places, and is not dimensioned."));
+            pairs.truncate(pairs.len() - usual);
+        }
         let mut drawn = 0;
         for &(units, spacing) in &pairs {
             if drawn < MOST_DIMENSIONS && self.dimension(units, spacing).is_some() {

@@ -7,7 +7,7 @@ use crate::base::name::counted;
 use crate::report::geometry::{Point, Rect, distance, length, towards};
 use crate::report::markup::shortened;
 
-const SIZE: f64 = 8.0;
+const SIZE: f64 = 9.0;
 const MOST_LETTERS: usize = 24;
 const STRIDE: f64 = 5.0;
 const REACH: f64 = 70.0;

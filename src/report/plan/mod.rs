@@ -117,7 +117,7 @@ impl Drawing {
         sheet.label_links();
         sheet.name_old_places(&traces);
         if before.is_none() {
-            sheet.draw_dimensions();
+            sheet.draw_dimensions(routes.iter().flatten().any(|route| route.is_own));
         }
         sheet.name_site(unnamed);
         Self::framed(sheet)

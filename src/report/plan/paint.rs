@@ -24,7 +24,7 @@ fn rules() -> Vec<Rule> {
     for (selectors, body) in light.split('}').filter_map(|rule| rule.split_once('{')) {
         let properties = body.split(';').filter_map(|property| property.split_once(':'));
         let properties = Vec::from_iter(properties.map(|(name, value)| (name.trim(), value.trim())));
-        for selector in selectors.split(".weberc ").skip(1).map(|it| it.trim().trim_end_matches(',')) {
+        for selector in selectors.split(',').filter_map(|it| it.trim().strip_prefix(".weberc ")) {
             let (within, own) =
                 selector.split_once(' ').map_or((None, selector), |it| (Some(&it.0[1..]), it.1));
             let mut parts = own.split('.');

@@ -20,9 +20,10 @@ const SMALLEST: [f64; 2] = [560.0, 400.0];
 const LARGEST: f64 = 1150.0;
 const SIDE_PER_UNIT: f64 = 90.0;
 
-/// The same for the number of links that have ends or go by a path.
-const LARGEST_ROUTED: f64 = 1800.0;
-const SIDE_PER_ROUTE: f64 = 200.0;
+/// Links that have ends or go by a path need room for lanes and labels. For those, the part that is in use grows to
+/// this much times the root of their number, until the plan has this side.
+const SIDE_PER_ROUTE: f64 = 180.0;
+const LARGEST_ROUTED: f64 = 1600.0;
 
 /// Left round what is drawn, for pipes and labels.
 const MARGIN: f64 = 24.0;
@@ -109,16 +110,14 @@ impl Scene {
             standing.iter().map(|entry| entry.0).chain(floor_levels(plant).filter(|_| has_few_levels)),
         );
         let levels = Level::all(answer, &heights);
-        for level in &levels {
-            standing.extend(
-                level.upper_parts().into_iter().chain(level.access_strips()).map(|(_, rect)| (level.z, rect)),
-            );
-        }
+        let reaching = Vec::from_iter(levels.iter().map(|level| {
+            Vec::from_iter(level.upper_parts().into_iter().chain(level.access_strips()).map(|entry| entry.1))
+        }));
         let mut storeys: Vec<Storey> = (heights.iter())
             .map(|&height| Storey { height: Some(height), frame: Rect::default(), bays: Vec::new() })
             .collect();
         let (bays, mut loose) = (Bay::all(answer), Vec::new());
-        let occupied = standing.iter().map(|entry| entry.1).reduce(Rect::union);
+        let occupied = standing.iter().map(|entry| entry.1).chain(reaching.concat()).reduce(Rect::union);
         let spots = bays.iter().filter_map(|bay| Some(outline(point(plant, bay.place)?, None)));
         let whole = with_fixtures(
             plant,
@@ -144,11 +143,9 @@ impl Scene {
         let mut all_heights = position_points(plant).map(|point| point[2]).chain(floor_levels(plant));
         let has_empty_storey = all_heights.any(|height| storey_at(&heights, height).is_none());
         let (is_cut, view) = (view.is_some() || has_empty_storey, view.unwrap_or(whole));
-        let routed = routes.iter().flatten().filter(|route| route.is_own).count();
-        let map = Map {
-            origin: [view.low[0], view.high[1]],
-            scale: scale(answer, view, &extents, &storeys, routed),
-        };
+        let least = scale_for_routes(routes, view, occupied.unwrap_or(view));
+        let scale = scale(answer, view, &extents, &storeys).max(least);
+        let map = Map { origin: [view.low[0], view.high[1]], scale };
 
         let mut places = vec![Place::default(); plant.units.len()];
         let mut rooms: Vec<Room> = storeys.iter().map(|_| Room::default()).collect();
@@ -172,6 +169,7 @@ impl Scene {
         for (index, (storey, level)) in storeys.iter_mut().zip(&levels).enumerate() {
             storey.frame = frame;
             // A deck is seldom as deep as the yard. It keeps the full width, so that storeys line up.
+            // Tall units that are nowhere near it are left out.
             if plant.is_on_floors() && index + 1 < levels.len() {
                 let floors = level
                     .features()
@@ -181,9 +179,12 @@ impl Scene {
                 let own =
                     standing.iter().filter(|entry| entry.0 == level.z).map(|entry| entry.1).chain(floors);
                 let own = own.map(|rect| map.rect(rect)).chain(storey.bays.iter().map(|bay| bay.frame));
-                if let Some(own) =
-                    own.reduce(Rect::union).and_then(|own| own.grown(MARGIN).intersection(frame))
-                {
+                let own = own.reduce(Rect::union).unwrap_or(frame);
+                let near = reaching[index]
+                    .iter()
+                    .map(|&rect| map.rect(rect))
+                    .filter(|it| it.meets(own.grown(MARGIN)));
+                if let Some(own) = near.fold(own, Rect::union).grown(MARGIN).intersection(frame) {
                     [storey.frame.low[1], storey.frame.high[1]] = own.span(1);
                 }
             }
@@ -242,8 +243,7 @@ fn cut(whole: Rect, occupied: Rect) -> Option<Rect> {
 }
 
 /// Large enough, if it can be, for boxes to stand clear of each other and for most footprints to hold their names.
-/// Links that are `routed` by the model need room for their lanes and labels.
-fn scale(answer: Answer, view: Rect, extents: &[Option<[f64; 2]>], storeys: &[Storey], routed: usize) -> f64 {
+fn scale(answer: Answer, view: Rect, extents: &[Option<[f64; 2]>], storeys: &[Storey]) -> f64 {
     let filling = |size: [f64; 2]| (size[0] / view.size()[0]).min(size[1] / view.size()[1]);
     let holding_its_name = |(unit, extent): (usize, &Option<[f64; 2]>)| {
         let [x, y] = (*extent)?;
@@ -256,8 +256,14 @@ fn scale(answer: Answer, view: Rect, extents: &[Option<[f64; 2]>], storeys: &[St
     let least = needs.get(needs.len() * 3 / 4).map_or(filling(SMALLEST), |need| need.max(filling(page)));
     let wanted = storeys.iter().map(|storey| parting(&storey.bays)).fold(least, f64::max);
     let scale = wanted.min(filling([LARGEST.max(SIDE_PER_UNIT * (extents.len() as f64).sqrt()); 2]));
-    let scale = scale.max(filling([(SIDE_PER_ROUTE * (routed as f64).sqrt()).min(LARGEST_ROUTED); 2]));
     if scale.is_finite() { scale } else { 1.0 }
+}
+
+fn scale_for_routes(routes: &[Option<Route>], view: Rect, occupied: Rect) -> f64 {
+    let count = routes.iter().flatten().filter(|route| route.is_own).count() as f64;
+    let scale =
+        (SIDE_PER_ROUTE * count.sqrt() / occupied.longer_side()).min(LARGEST_ROUTED / view.longer_side());
+    if count > 0.0 && scale.is_finite() { scale } else { 0.0 }
 }
 
 /// The least scale at which there is an aisle between any two boxes, but for those on one spot.

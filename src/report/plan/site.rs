@@ -58,6 +58,9 @@ impl Sheet<'_> {
             let (canvas, plant) = (&mut self.canvases[storey], self.subject.answer.plant);
             for (unit, strip) in self.levels[storey].access_strips() {
                 let (strip, title) = (self.scene.map.rect(strip), format!("access to {}", plant.unit(unit)));
+                if !canvas.frame.meets(strip) {
+                    continue;
+                }
                 canvas.site += &svg::group("strip", "", &title, &svg::rect("access", strip));
                 canvas.router.discourage(strip);
                 self.legend.keys.insert(Key::Access);
@@ -81,6 +84,9 @@ impl Sheet<'_> {
         let (answer, canvas) = (self.subject.answer, &mut self.canvases[storey]);
         for (unit, rect) in self.levels[storey].upper_parts() {
             let (rect, own) = (self.scene.map.rect(rect).at_least(2.0), &answer.plant.units[unit]);
+            if !canvas.frame.contains(rect) {
+                continue;
+            }
             let shapes = hatching::upper_part(rect, self.kinds.colour(own));
             let title = format!("upper part of {}", figures::of_unit(answer, unit));
             canvas.equipment += &svg::group("tall", &format!(r#" data-unit="{unit}""#), &title, &shapes);

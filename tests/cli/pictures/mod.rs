@@ -3,6 +3,7 @@
 mod plan;
 mod readers;
 mod report;
+mod routes;
 mod site;
 
 use crate::support::Folder;

@@ -3,7 +3,7 @@
 use super::{SITE, attribute, drawn, rect};
 use crate::support::{Folder, project_text};
 
-fn course(element: &str) -> Vec<[f64; 2]> {
+pub(super) fn course(element: &str) -> Vec<[f64; 2]> {
     let point = |text: &str| text.split_once(' ').map(|(x, y)| [x, y].map(|it| it.parse().unwrap())).unwrap();
     attribute(element, "d")[1..].split('L').map(point).collect()
 }

@@ -1,6 +1,7 @@
 //! What a browser and a CAD library make of the files.
 
 use super::SITE;
+use super::routes::RACK;
 use crate::site_commands::YARD;
 use crate::support::{Folder, project_text, python};
 
@@ -26,6 +27,7 @@ fn pages_are_legible_safe_and_light_up() {
     inspect(&crate::names::odd_model(), "m.weber");
     inspect(&Folder::with(SITE), "m.weber");
     inspect(&Folder::with(YARD), "m.weber");
+    inspect(&Folder::with(RACK), "m.weber");
     inspect(&Folder::with(&project_text("examples/pulp-washing.weber")), "m.weber");
     inspect(&Folder::with(&project_text("tests/floors/site-57.weber")), "m.weber --time-limit 5");
     let folder = Folder::new();
@@ -83,6 +85,23 @@ fn cad_reads_the_plan_back() {
     ];
     for line in expected {
         assert!(read.lines().any(|found| found == line), "{line}\n{read}");
+    }
+    let read = read_back(&Folder::with(RACK), "m.weber");
+    let expected = [
+        "PATHS-Z0 open 0,10,0 40,10,0",
+        "STRIPS-Z0 closed 0,8,0 40,8,0 40,12,0 0,12,0",
+        "ROUTES-Z0 route 6,3,1 6,10,1 6,10,5 30,10,5 30,10,0 30,15,0",
+        "PIPES-Z0 open 6,3,0 6,10.125,0 30,10.125,0 30,15,0",
+        "PIPES-Z0 open 6,3,0 6,9.875,0 36,9.875,0 36,3,0",
+        "ENDS-Z0 circle 30,15,0",
+        "EXTENT-Z0 closed 2,2,0 38,2,0 38,17,0 2,17,0",
+        "MOVES-Z0 open 20,3,0 30,16,0",
+    ];
+    for line in expected {
+        assert!(read.lines().any(|found| found == line), "{line}\n{read}");
+    }
+    for layer in ["PIPE-LABELS", "STAYING", "MOVED", "NEW", "PREVIOUS"] {
+        assert!(read.contains(&format!("\n{layer}-Z0 ")), "{layer}");
     }
     for name in ["%%c50 %%u 5%", "a\\Pb \\U+0041", "%<x>% ^J", "печь 泵", "EOF"] {
         let model = format!("position a at (0.1, 0.2)\nunit \"{}\"", name.replace('\\', "\\\\"));
