@@ -5,7 +5,7 @@ use lsp_types::{CompletionItem, CompletionItemKind as ItemKind, CompletionTextEd
 use super::document::Document;
 use super::symbols::mentions;
 use crate::base::name::written;
-use crate::compile::model::formula::{AXES, FUNCTIONS, RESERVED, ROTATION};
+use crate::compile::model::formula::{AXES, FUNCTIONS, LAYOUT, LAYOUT_FIELDS, MOVED, RESERVED, ROTATION};
 use crate::compile::syntax::tree::{Kind, Name, Parts};
 use crate::compile::syntax::walk::Namespace;
 use crate::compile::syntax::{Keyword, PartWord, Takes, is_drawn, is_identifier};
@@ -61,7 +61,12 @@ pub(super) fn complete(
         so_far.drain(1..3);
     }
     words(&mut open_parts(&so_far, context).map(PartWord::name), ItemKind::KEYWORD);
-    let last_part = so_far.iter().skip(2).rev().find_map(|word| PartWord::of(word)).map(PartWord::takes);
+    let last_part = so_far
+        .iter()
+        .skip(2)
+        .rev()
+        .find_map(|word| PartWord::among(word, PartWord::after(&so_far)))
+        .map(PartWord::takes);
     let is_import = so_far.get(1) == Some(&"from");
     let (keywords, namespaces): (&[&str], &[Namespace]) = match so_far[..] {
         [] => {
@@ -73,16 +78,26 @@ pub(super) fn complete(
                 .rsplit(|letter: char| !letter.is_alphanumeric() && letter != '_')
                 .next();
             let is_unit = owner.is_some_and(|owner| variables(context).contains(&owner));
-            let of_places = AXES.into_iter().chain(Side::ALL.map(Side::name)).chain([ROTATION]);
+            let of_places = AXES.into_iter().chain(Side::ALL.map(Side::name)).chain([ROTATION, MOVED]);
             let built_in = if is_unit { vec!["name"] } else { of_places.collect() };
-            let fields = built_in.into_iter().chain(attributes(document, is_unit));
-            words(&mut fields.filter(|_| owner != Some("row")), ItemKind::FIELD);
+            let fields = match owner {
+                Some("row") => Vec::new(),
+                Some(LAYOUT) if !is_unit => {
+                    LAYOUT_FIELDS.into_iter().chain(Side::ALL.map(Side::name)).collect()
+                }
+                _ => built_in.into_iter().chain(attributes(document, is_unit)).collect(),
+            };
+            words(&mut fields.into_iter(), ItemKind::FIELD);
             (&[], &[])
         }
         _ if wants_zone(context) => (&[], &[Namespace::Zone]),
         _ if !in_formula && wants_side(context) => {
             words(&mut Side::ALL.into_iter().map(Side::name), ItemKind::FIELD);
             (&[], &[])
+        }
+        ["unit" | "units", _, .., "existing"] if !in_formula => (&["at"], &[]),
+        ["unit" | "units", _, .., "existing", "at"] if !in_formula => {
+            (if is_import { &["row"] } else { &[] }, &[Namespace::Position])
         }
         _ if !in_formula && last_part == Some(Takes::Columns) && wants_value(context) => (&["row"], &[]),
         _ if in_formula
@@ -91,6 +106,9 @@ pub(super) fn complete(
                 && wants_value(context) =>
         {
             words(&mut is_import.then_some("row").into_iter(), ItemKind::VARIABLE);
+            let is_of_layout =
+                matches!(so_far[0], "cost" | "let" | "require:") || so_far.starts_with(&["require", ":"]);
+            words(&mut is_of_layout.then_some(LAYOUT).into_iter(), ItemKind::VARIABLE);
             words(&mut FUNCTIONS.into_iter(), ItemKind::FUNCTION);
             words(&mut variables(context).into_iter(), ItemKind::VARIABLE);
             (&RESERVED, &[Namespace::Let, Namespace::Position, Namespace::Table])
@@ -112,8 +130,14 @@ pub(super) fn complete(
         }
         ["boundary", _, ..] => (&["to"], &[]),
         ["clearance", ..] if context.ends_with("--") => {
+            let mut paths = document.statements().iter().filter_map(|statement| match &statement.kind {
+                Kind::Path(path) => Some(path.name.text.as_str()),
+                _ => None,
+            });
+            words(&mut paths, ItemKind::VARIABLE);
             (&[], &[Namespace::Unit, Namespace::Obstacle, Namespace::Zone])
         }
+        ["link", _, _, _, ..] if !context.ends_with("--") => (&[], &[]),
         ["link" | "clearance", ..] => (&[], &[Namespace::Unit]),
         ["require", ..] if context.ends_with("--") => (&[], &[Namespace::Unit]),
         ["require", _, .., "at"] => (&[], &[Namespace::Position]),
@@ -156,7 +180,9 @@ fn open_parts(words: &[&str], statement: &str) -> impl Iterator<Item = PartWord>
         _ if is_drawn(words) => !statement.ends_with("layer"),
         _ if wants_layer(words) => false,
         ["floor" | "obstacle", ..] => statement.contains('(') && region_words(statement).is_empty(),
-        ["require", ..] => false,
+        ["path", ..] => statement.contains("--"),
+        ["link", "each", ..] | ["require" | "cost", ..] => false,
+        ["link", ..] => statement.contains("--"),
         _ => statement.contains('"'),
     };
     let may_come =
@@ -231,7 +257,7 @@ fn variables(statement: &str) -> Vec<&str> {
     }
 }
 
-/// Those that the document gives to units and obstacles, or to positions and floors.
+/// Those that the document gives to units, obstacles and paths, or to positions and floors.
 fn attributes(document: &Document, of_units: bool) -> impl Iterator<Item = &str> {
     fn given(parts: &Parts) -> Vec<&Name> {
         parts.properties(PartWord::With).map(|entry| entry.0).collect()
@@ -245,6 +271,7 @@ fn attributes(document: &Document, of_units: bool) -> impl Iterator<Item = &str>
         (Kind::Floor(floor), false) => keys(&floor.attributes),
         (Kind::Units(listed), true) => given(&listed.parts),
         (Kind::UnitsFrom(import), true) => given(&import.file.parts),
+        (Kind::Path(path), true) => given(&path.parts),
         (Kind::Obstacle(obstacle), true) => given(&obstacle.parts),
         (Kind::ObstaclesFrom(import), true) => given(&import.file.parts),
         _ => Vec::new(),

@@ -5,7 +5,7 @@ use crate::base::number::Number;
 use crate::compile::layout::turned;
 use crate::compile::syntax::walk::Namespace;
 use crate::geometry::{Disc, Rect, Region};
-use crate::plant::{Area, Plant};
+use crate::plant::{Area, Path, Plant};
 use crate::problem::Pose;
 
 /// As a layout file has it.
@@ -42,12 +42,22 @@ pub(super) fn notes(plant: &Plant, best: &[Pose], namespace: Namespace, name: &s
             [extent(&floor.region), level].into_iter().chain(holds(position)).collect()
         }
         (Namespace::Zone | Namespace::Obstacle, _) => {
-            let is_it =
-                |area: &&Area| area.name == name && area.is_obstacle == (namespace == Namespace::Obstacle);
+            let is_it = |area: &&Area| {
+                area.name == name
+                    && area.path.is_none()
+                    && area.is_obstacle == (namespace == Namespace::Obstacle)
+            };
             plant.areas.iter().filter(is_it).map(|area| extent(&area.region)).collect()
         }
+        (Namespace::Table, _) => plant.paths.iter().filter(|path| path.name == name).map(of_path).collect(),
         _ => Vec::new(),
     }
+}
+
+fn of_path(path: &Path) -> String {
+    let lengths = path.network.runs().iter().map(|run| run.high[run.axis].minus(&run.low[run.axis]));
+    let length = lengths.fold(Number::ZERO, |sum, length| sum.plus(&length));
+    format!("{}, {} long in all", counted(path.legs.len(), "leg"), length.brief())
 }
 
 fn of_unit(plant: &Plant, unit: usize, best: Option<&Pose>) -> Vec<String> {
@@ -61,6 +71,11 @@ fn of_unit(plant: &Plant, unit: usize, best: Option<&Pose>) -> Vec<String> {
         notes.push(format!("takes {x} by {y}{}", if footprint.turns { ", and may turn" } else { "" }));
     }
     notes.extend(plant.units[unit].height.as_ref().map(|height| format!("is {} high", height.brief())));
+    notes.extend(
+        plant.units[unit]
+            .existing
+            .map(|existing| format!("stands today at {}", standing(plant, existing.pose))),
+    );
     notes.extend(best.map(|&pose| {
         format!(
             "best at {}, where it costs {}",

@@ -8,7 +8,7 @@ use super::document::Document;
 use super::location::Location;
 use super::notes::{notes, standing};
 use crate::base::name::{clipped, normalised, quoted, written};
-use crate::compile::model::formula::{CELL, RESERVED};
+use crate::compile::model::formula::{CELL, LAYOUT, RESERVED};
 use crate::compile::syntax::tree::{Kind, LinkForm, Name};
 use crate::compile::syntax::walk::{Namespace, Role};
 use crate::compile::syntax::{is_identifier, unquoted};
@@ -40,15 +40,19 @@ pub(super) fn mentions(document: &Document) -> Vec<Mention> {
                 .find(|&kind| declared.contains(&(kind, name.text.as_str())))
                 .unwrap_or(kinds[0])
         };
-        let is_row = name.text == "row"
-            && document.source().text[name.span.range().end..].trim_start().starts_with('.');
+        let is_built_in =
+            name.text == "row" || name.text == LAYOUT && !declared.contains(&(Namespace::Position, LAYOUT));
+        let is_owner =
+            is_built_in && document.source().text[name.span.range().end..].trim_start().starts_with('.');
         let namespace = match role {
             Role::Declares(namespace) | Role::Uses(namespace) => namespace,
-            Role::Cleared => first_of(&[Namespace::Unit, Namespace::Obstacle, Namespace::Zone]),
+            Role::Cleared => {
+                first_of(&[Namespace::Unit, Namespace::Obstacle, Namespace::Zone, Namespace::Table])
+            }
             Role::WordForZone => first_of(&[Namespace::Zone, Namespace::Let]),
             Role::QuotedZone => Namespace::Zone,
             Role::Word if declared.contains(&(Namespace::Let, name.text.as_str())) => Namespace::Let,
-            Role::Word if is_row || RESERVED.contains(&name.text.as_str()) => return None,
+            Role::Word if is_owner || RESERVED.contains(&name.text.as_str()) => return None,
             Role::Word if name.text == CELL && is_chart(&statements[statement].kind) => return None,
             Role::Word | Role::Quoted => first_of(&[Namespace::Position, Namespace::Zone]),
             Role::Text => return None,
@@ -147,7 +151,9 @@ impl Symbol {
     pub fn rename(&self, document: &Document, new_name: &str) -> Result<Vec<TextEdit>, String> {
         let Mention { namespace, name, .. } = &self.mentions[0];
         let new = if new_name.starts_with('"') { unquoted(new_name) } else { normalised(new_name.trim()) };
-        let is_word = is_identifier(&new) && !RESERVED.contains(&new.as_str()) && new != "row";
+        let is_word = is_identifier(&new)
+            && !RESERVED.contains(&new.as_str())
+            && !["row", LAYOUT].contains(&new.as_str());
         if self.declaration().is_none() {
             return Err(format!(
                 "`{}` is not declared by name in this file, so it cannot be renamed here",
@@ -161,9 +167,16 @@ impl Symbol {
             return Err(format!("`{new}` cannot be used as this name"));
         }
         // A word in a formula may be any of the first, and an end of a clearance any of the second.
-        let shared = [
-            [Namespace::Let, Namespace::Position, Namespace::Zone],
-            [Namespace::Unit, Namespace::Obstacle, Namespace::Zone],
+        let is_path = |text: &str| {
+            document
+                .statements()
+                .iter()
+                .any(|it| matches!(&it.kind, Kind::Path(path) if path.name.text == text))
+        };
+        let cleared = [Namespace::Unit, Namespace::Obstacle, Namespace::Zone, Namespace::Table];
+        let shared: [&[Namespace]; 2] = [
+            &[Namespace::Let, Namespace::Position, Namespace::Zone],
+            if is_path(&name.text) || is_path(&new) { &cleared } else { &cleared[..3] },
         ];
         let clashes = |other: Namespace, text: &str| {
             text == new

@@ -67,6 +67,18 @@ impl LayoutTerm {
         Ok(term)
     }
 
+    /// The same term with no cost. What it rules out stays ruled out.
+    pub fn without_cost(&self) -> Self {
+        let (mut nodes, result) = (self.nodes.clone(), self.nodes.len() - 1);
+        if !self.is_condition() {
+            nodes.extend([
+                Node::Constant(Value::Number(Number::ZERO)),
+                Node::Binary(formula::Binary::Multiply, [result, result + 1]),
+            ]);
+        }
+        Self { nodes, range: [0.0; 2], ..self.clone() }
+    }
+
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
     }

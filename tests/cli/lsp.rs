@@ -196,6 +196,28 @@ fn floors_zones_and_obstacles_are_names_too() {
 }
 
 #[test]
+fn so_are_paths() {
+    let site = "distance rack\nposition a at (0, 0)\npath rack (0, 4) -- (8, 4)\npath rack (8, 4) -- (8, 6)\n\
+        unit u existing at a: rack[here, a]\nclearance u -- rack: 1\ncost land: layout.width\n";
+    let mut client = Client::new();
+    assert!(client.set(site).is_empty());
+    for (at, note) in [([5, 16], "2 legs, 10 long in all"), ([4, 5], "stands today at a")] {
+        let hover = client.ask("hover", at, "").unwrap();
+        assert!(hover["contents"]["value"].as_str().unwrap().contains(note), "{hover}");
+    }
+    for (at, new, renamed) in [
+        ([0, 10], "road", site.replace("rack", "road")),
+        ([1, 9], "b", site.replace("n a ", "n b ").replace(" a:", " b:").replace(" a]", " b]")),
+    ] {
+        let edits = client.ask("rename", at, new).unwrap();
+        assert_eq!(client.edited(&edits["changes"][&client.uri]), renamed);
+    }
+    assert!(
+        client.ask("rename", [2, 6], "u").is_err() && client.ask("hover", [6, 13], "").unwrap().is_null()
+    );
+}
+
+#[test]
 fn quick_fixes_mend_the_model() {
     let mut client = Client::new();
     let missing = project_text("tests/cases/core-reject-missing-link.weber");
@@ -263,6 +285,17 @@ fn completion_and_formatting_work_on_what_is_being_typed() {
         ("clearance in plan each a -- b: 2 * ", "b", "link"),
         ("require печь at ", "цех", "k"),
         ("require печь at (1, 2) ", "turned", "at"),
+        ("path rack (0, 0) -- (9, 0) ", "width", "k"),
+        ("path rack (0, 0) -- (9, 0)\nclearance печь -- ", "rack", "k"),
+        ("path rack (0, 0) -- (9, 0)\ndistance ", "rack", "k"),
+        ("link печь -- печь ", "ends", "печь"),
+        ("links from \"f\" named ", "k", "ends"),
+        ("unit x existing ", "at", "k"),
+        ("unit x existing at ", "цех", "k"),
+        ("unit x: if here.", "moved", "moves"),
+        ("cost land: 2 * ", "layout", "link"),
+        ("unit x: 2 * ", "k", "layout"),
+        ("require: layout.", "moves", "x"),
     ] {
         client.set(&format!("{MODEL}{typed}"));
         let items = client.ask("completion", [4 + typed.lines().count() as u32, 99], "").unwrap();

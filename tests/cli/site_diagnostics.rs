@@ -153,3 +153,55 @@ fn a_sheet_of_obstacles_in_other_units_gets_a_warning() {
     assert!(said("a,4000,2000,300\nb,8000,2000,300\n").contains("lies far from every floor"));
     assert_eq!(said("a,4000,2000,300\nnext door,30,5,2\n"), "");
 }
+
+#[test]
+fn paths() {
+    insta::assert_snapshot!(checked(
+        &format!("{YARD}unit u, v\n"),
+        &[
+            "path a (0, 0) -- (5, 0) -- (9, 4, 2)\npath b (1, 1) -- (1, 1)\npath c (0, 5) -- (9, 5)\npath c (4, 0, 3) -- (4, 9, 3)\nlink u -- v: a[from, to]",
+            "path a (0, 0)\npath b-1 (0, 0) -- (1, 0)\npath c (0, 0) -- (1, 0) level 5\npath d (0, 0) -- (1, 0) width -1\nlink u -- v: a[from, to]",
+            "path a (0, 0) -- (1, 0) with { type: 1 }\npath a (1, 0) -- (2, 0) with { type: 2 }\nlookup a { x: 1 }\npath u (0, 0) -- (1, 0)\nclearance v -- u: 1",
+            "path rack (0, 0) -- (1, 0)\nlink u -- v: rack\nlink u -- v: rack[from]\nlink u -- v: rak[from, to]\nlink u -- v: rack[1, to]",
+        ]
+    ));
+}
+
+#[test]
+fn nozzles_existing_places_and_the_whole_layout() {
+    let on_floors = checked(
+        YARD,
+        &[
+            "unit a existing at (30, 5)\nunit b footprint (1, 2) existing at (1, 1) turned 90\nunit c footprint (1, 2) turns existing at (1, 1) turned 45\nunit d existing at gate\nunit e turned 90",
+            "unit a inlet (here.x, 0) outlet (1e18, 0)\nunit b\nlink a -- b ends (1, 0): 1\nlink a -- b named P1: 1\nrequire each u: not u.moved",
+            "unit a: layout.width\ncost c: here.x\ncost c: 1\ncost d: layout.widht + layout\nrequire: layout.moves\ncost e: -1 / layout.width",
+        ],
+    );
+    let at_positions = checked(
+        "position a at (0, 0)\nposition b\n",
+        &[
+            "unit u existing at (1, 0)\ncost land: layout.width",
+            "unit u\ncost c: 1 / 0\ncost d: 4e18\ncost e: 1e18",
+        ],
+    );
+    let model = "units from \"u.csv\" existing at (row.x, row.y)";
+    let folder = Folder::with(&format!("{YARD}{model}"));
+    folder.write("u.csv", "name,x,y\nhalf,3,\nfar,3,50\nword,n/a,n/a\nnew,,\n");
+    insta::assert_snapshot!(on_floors + &at_positions + &shown(&folder, model, &["check", "m.weber"]));
+}
+
+#[test]
+fn conflicts_with_existing_places_and_the_whole_layout() {
+    let cases = [
+        "unit a footprint (4, 4) existing at (5, 5)\nunit b footprint (4, 4) turns existing at (7, 5) turned 90\nunit c footprint (1, 1) existing at (15, 5)\nrequire: layout.moves <= 0",
+        "path aisle (0, 5) -- (20, 5) width 2\nunit a footprint (2, 2) existing at (5, 5)\nunit b\nrequire a: not here.moved",
+        "unit a, b footprint (4, 4)\nrequire: layout.width < 8\nrequire: layout.depth < 8\nrequire: layout.moves <= 3\ncost land: layout.width",
+        "unit a existing at (5, 5)\nrequire: layout.moves >= 2",
+    ];
+    let sites =
+        ["shape any\nfloor yard (0, 0) to (20, 10) step 1\n", "shape any\ngrid yard 21 x 11 step (1, 1)\n"];
+    let solved = |site: &str| {
+        cases.map(|case| shown(&Folder::with(&format!("{site}{case}")), case, &["m.weber"])).concat()
+    };
+    insta::assert_snapshot!(sites.map(solved).concat());
+}

@@ -5,7 +5,8 @@ use crate::base::name::natural_order;
 use crate::base::number::{Number, Rounding};
 use crate::geometry::{Denominator, Orientation, Point, Rect};
 use crate::plant::Plant;
-use crate::problem::{Pose, Problem, Restriction, Rule};
+use crate::problem::formula::Measure;
+use crate::problem::{Measures, Pose, Problem, Restriction, Rule};
 
 /// Units that have a choice are settled together, as many at a time as have so many choices between them.
 const MOST_COMBINATIONS: usize = 64;
@@ -65,10 +66,31 @@ fn restrictions(problem: &Problem) -> Vec<Vec<&Restriction>> {
     by_unit
 }
 
+/// For each unit, whether a condition on it, or on the number of moves, keeps it as it stands today.
+fn stays(problem: &Problem) -> Vec<bool> {
+    let mut counts =
+        problem.layout_terms().iter().filter(|term| term.reads_only_moves() && term.reads(Measure::Moves));
+    let most = problem.existing().count();
+    let all_stay = counts
+        .any(|term| (1..=most).all(|moves| term.exact(&Measures { moves, ..Measures::default() }).is_none()));
+    let mut stays = Vec::from_iter(problem.units().iter().map(|unit| all_stay && unit.existing.is_some()));
+    for term in problem.terms().iter().filter(|term| term.link().is_none()) {
+        let Some(formula) = term.formula().filter(|formula| formula.existing(0).is_some()) else { continue };
+        let mut moved = (0..formula.floor_count())
+            .flat_map(|floor| Orientation::ALL.map(|way| [Pose::elsewhere(floor, way); 2]));
+        stays[term.units()[0]] |=
+            moved.all(|poses| formula.enclose(poses, &formula.everywhere(poses)).is_none());
+    }
+    stays
+}
+
 /// For each unit that can stand at only one place, its poses there. For the others, none.
 pub(super) fn only_places(plant: &Plant) -> Vec<Vec<Pose>> {
-    let problem = &plant.problem;
+    let (problem, stays) = (&plant.problem, stays(&plant.problem));
     let only = |(unit, rules): (usize, Vec<&Restriction>)| {
+        if let Some(existing) = problem.units()[unit].existing.as_ref().filter(|_| stays[unit]) {
+            return Some(existing.poses().collect());
+        }
         let places: Vec<Pose> = match plant.is_on_floors() {
             false => Some(Vec::from_iter(problem.allowed(unit).take(2).map(Pose::unturned)))
                 .filter(|all| all.len() == 1)?,
@@ -87,9 +109,15 @@ pub(super) fn only_places(plant: &Plant) -> Vec<Vec<Pose>> {
                     .ok()?
             }
         };
-        let ways = Orientation::ALL.into_iter().filter(|&way| problem.may_face(unit, way));
+        // Units are settled a few at a time, so each starts from the turn that is no move.
+        let today = problem.units()[unit].existing.as_ref().map(|existing| existing.orientation);
+        let others =
+            Orientation::ALL.into_iter().filter(|&way| problem.may_face(unit, way) && Some(way) != today);
         Some(
-            ways.flat_map(|orientation| places.iter().map(move |&pose| Pose { orientation, ..pose }))
+            today
+                .into_iter()
+                .chain(others)
+                .flat_map(|orientation| places.iter().map(move |&pose| Pose { orientation, ..pose }))
                 .collect(),
         )
     };
@@ -103,6 +131,7 @@ pub(super) fn cheapest(problem: &Problem, mut choices: Vec<Vec<Pose>>) -> Vec<Op
         let is_on_step = |pose: Pose| {
             floors.is_none_or(|floors| pose.at.iter().all(|at| at % floors.all[pose.position].step == 0))
                 || rules[unit].iter().any(|rule| !rule.points.is_empty())
+                || problem.units()[unit].existing.as_ref().is_some_and(|existing| existing.is_place_of(pose))
         };
         let is_allowed = |&pose: &Pose| {
             site.is_clear(unit, pose)
@@ -133,10 +162,24 @@ pub(super) fn cheapest(problem: &Problem, mut choices: Vec<Vec<Pose>>) -> Vec<Op
             let collisions = pairs
                 .filter(|&[a, b]| a != b && poses([a, b]).is_some_and(|poses| site.collide([a, b], poses)));
             let costs = terms.iter().filter_map(|term| Some(term.exact(poses(term.units())?)));
-            costs.fold((collisions.count(), Number::ZERO), |(broken, sum), cost| match cost {
-                Some(cost) => (broken, sum.plus(&cost)),
-                None => (broken + 1, sum),
-            })
+            let is_measured = !problem.layout_terms().is_empty() && layout.iter().all(Option::is_some);
+            let measures =
+                is_measured.then(|| problem.measures(layout.iter().flatten().copied().enumerate()));
+            // At named positions the other terms are in the last decimal place.
+            let of_layout = measures.iter().flat_map(|measures| {
+                problem.layout_terms().iter().map(|term| {
+                    term.exact(measures).map(|exact| {
+                        if floors.is_some() { exact } else { Number::decimal(term.cost(measures), 0) }
+                    })
+                })
+            });
+            costs.chain(of_layout).fold(
+                (collisions.count(), Number::ZERO),
+                |(broken, sum), cost| match cost {
+                    Some(cost) => (broken, sum.plus(&cost)),
+                    None => (broken + 1, sum),
+                },
+            )
         };
         let best = (0..*combinations).min_by_key(score).unwrap_or(0);
         choose(&mut layout, best);

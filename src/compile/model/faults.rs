@@ -222,9 +222,6 @@ impl<'a> Faults<'a> {
         let is_known = self.unit_attributes().contains(name);
         let help = match closest(name, self.unit_attributes().iter().copied().chain(["name"])) {
             Some(near) if near != name => format!("did you mean {}?", ticked(near)),
-            _ if name == MOVED && !is_known => {
-                "whether a unit has moved is `here.moved`, `from.moved` or `to.moved`, after the colon".into()
-            }
             _ if self.is_in_sheet(statement) && is_known => {
                 format!("fill its cell in the column {}", ticked(name))
             }

@@ -101,9 +101,10 @@ impl<'a> Printer<'a> {
 
     fn statement(&mut self, node: &Node) {
         let (start, done, has_matrix) = (self.out.len(), self.done, node.children().has(Rule::matrix));
-        // Strips are a short list among other parts, so those go over lines first.
-        let has_access = has_access(node);
-        for breaks in LAYOUTS.into_iter().filter(|breaks| !has_access || breaks.parts || !breaks.items) {
+        // Strips, and most paths, are a short list among other parts, so those go over lines first.
+        let is_short =
+            has_access(node) || node.children().has(Rule::course) && node.children().has(Rule::part);
+        for breaks in LAYOUTS.into_iter().filter(|breaks| !is_short || breaks.parts || !breaks.items) {
             self.out.truncate(start);
             (self.breaks, self.done, self.last_part, self.has_commented_part) = (breaks, done, None, false);
             let mut commented = false;

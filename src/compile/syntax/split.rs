@@ -212,7 +212,7 @@ fn starts_statement(source: &str, line_start: usize, runs_on: bool) -> bool {
     next_token(source, first.end).map(|second| &source[second]).is_some_and(|second| {
         second.starts_with(|letter: char| letter.is_alphanumeric() || matches!(letter, '_' | '"'))
             && !matches!(second, "and" | "or" | "then" | "else" | "at" | "capacity")
-            && !(runs_on && PartWord::of(second).is_some())
+            && !(runs_on && (PartWord::of(second).is_some() || matches!(second, "polygon" | "circle")))
     })
 }
 

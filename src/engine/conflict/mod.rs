@@ -24,6 +24,9 @@ enum Cause {
     Restriction(usize),
     /// A term of two: a link's `forbidden` costs, or a `require` on two units.
     Link(usize),
+    /// A `require:`, or a `cost` that may have no value. One that reads the box round the layout brings every footprint with
+    /// it, since a box round fewer would be another box.
+    Layout(usize),
     Boundary,
     Footprint(usize),
     Height(usize),
@@ -45,7 +48,7 @@ impl Cause {
             Self::Footprint(unit) | Self::Height(unit) | Self::Access(unit) | Self::Size(unit) => vec![unit],
             Self::Clearance(index) => plant.clearances[index].between.into_iter().flatten().collect(),
             Self::Setback(index) => vec![plant.setbacks[index].unit],
-            Self::Boundary | Self::Obstacle(_) | Self::Capacity(_) => Vec::new(),
+            Self::Layout(_) | Self::Boundary | Self::Obstacle(_) | Self::Capacity(_) => Vec::new(),
         }
     }
 }
@@ -66,7 +69,7 @@ pub(super) fn no_layout(plant: &Plant, job: Job) -> Diagnostic {
     {
         return tell(plant, &causes);
     }
-    let pick = |kept: &[usize]| kept.iter().map(|&index| causes[index]).collect::<Vec<_>>();
+    let pick = |kept: &[usize]| completed(plant, &Vec::from_iter(kept.iter().map(|&index| causes[index])));
     tell(
         plant,
         &pick(&minimal_conflict(
@@ -78,6 +81,14 @@ pub(super) fn no_layout(plant: &Plant, job: Job) -> Diagnostic {
     )
 }
 
+/// The causes in order, with those that they bring.
+fn completed(plant: &Plant, causes: &[Cause]) -> Vec<Cause> {
+    let reads_outline = |cause: &Cause| matches!(*cause, Cause::Layout(term) if plant.problem.layout_terms()[term].reads_outline());
+    let units = if causes.iter().any(reads_outline) { 0..plant.units.len() } else { 0..0 };
+    let footprints = units.filter(|&unit| plant.units[unit].footprint.is_some()).map(Cause::Footprint);
+    BTreeSet::from_iter(causes.iter().copied().chain(footprints)).into_iter().collect()
+}
+
 /// Capacities come last, so that they are the first to be left out.
 fn all_causes(plant: &Plant) -> Vec<Cause> {
     let (problem, units) = (&plant.problem, 0..plant.units.len());
@@ -85,6 +96,8 @@ fn all_causes(plant: &Plant) -> Vec<Cause> {
     let mut causes: Vec<Cause> = terms
         .map(|(index, term)| if term.link().is_some() { Cause::Link(index) } else { Cause::Own(index) })
         .collect();
+    let of_layout = problem.layout_terms().iter().enumerate().filter(|(_, term)| term.may_forbid());
+    causes.extend(of_layout.map(|(index, _)| Cause::Layout(index)));
     for (index, unit) in plant.units.iter().enumerate() {
         if let Some(footprint) = &unit.footprint {
             causes.push(Cause::Footprint(index));

@@ -4,12 +4,14 @@ use std::collections::BTreeSet;
 
 use super::Cause;
 use crate::plant::{Clearance, Plant, Setback};
+use crate::problem::formula::Measure;
 use crate::problem::{FORBIDDEN, Footprint, Problem, Restriction, Rule, Term, Unit};
 
 pub(super) fn problem_with(plant: &Plant, causes: &[Cause]) -> Problem {
     let (whole, kept) = (&plant.problem, kept_units(plant, causes));
     let number = |unit: usize| kept.partition_point(|&other| other < unit);
-    let mut units = vec![Unit::default(); kept.len()];
+    let bare = |&unit: &usize| Unit { existing: whole.units()[unit].existing.clone(), ..Unit::default() };
+    let (mut units, mut of_layout) = (Vec::from_iter(kept.iter().map(bare)), Vec::new());
     let (mut terms, mut rules, mut capacities) = (Vec::new(), Vec::new(), vec![None; plant.positions.len()]);
     let (mut clearances, mut setbacks, mut blocks) = (Vec::new(), Vec::new(), vec![false; plant.areas.len()]);
     let mut turning = BTreeSet::new();
@@ -25,6 +27,11 @@ pub(super) fn problem_with(plant: &Plant, causes: &[Cause]) -> Problem {
                 let rule = &plant.restrictions[index].rule;
                 turning.extend(rule.orientation.map(|_| rule.unit));
                 rules.push(Rule::Positions(Restriction { unit: number(rule.unit), ..rule.clone() }));
+            }
+            Cause::Layout(index) => {
+                let term = &whole.layout_terms()[index];
+                turning.extend(whole.existing().filter(|_| term.reads(Measure::Moves)));
+                of_layout.push(term.without_cost());
             }
             Cause::Boundary => {
                 rules.extend(plant.boundary.iter().map(|boundary| plant.scale.boundary(boundary)))
@@ -62,19 +69,20 @@ pub(super) fn problem_with(plant: &Plant, causes: &[Cause]) -> Problem {
         Some(floors) => rules.push(Rule::Floors(floors.clone())),
         None => {
             rules.push(Rule::Capacities(capacities.into()));
-            terms.extend(domains(plant, &terms));
+            terms.extend(domains(plant, &terms, of_layout.iter().any(|term| !term.reads_only_moves())));
         }
     }
     rules.extend((!whole.site().is_empty()).then(|| plant.scale.clearances(&clearances)));
     if blocks.contains(&true) || !setbacks.is_empty() {
         rules.push(plant.scale.obstacles(&plant.areas, |area| blocks[area], &setbacks));
     }
-    Problem::new(whole.positions().clone(), units.into(), terms, rules)
+    Problem::new(whole.positions().clone(), units.into(), terms, rules).with_layout_terms(of_layout)
 }
 
-/// On floors, a unit that no cause names is a point that may stand anywhere, and one of those stands for all.
+/// On floors, a unit that no cause names is a point that may stand anywhere, and one of those stands for all, unless the
+/// whole layout is measured.
 fn kept_units(plant: &Plant, causes: &[Cause]) -> Vec<usize> {
-    if !plant.is_on_floors() {
+    if !plant.is_on_floors() || causes.iter().any(|cause| matches!(cause, Cause::Layout(_))) {
         return (0..plant.units.len()).collect();
     }
     let named: BTreeSet<usize> = causes.iter().flat_map(|cause| cause.units(plant)).collect();
@@ -87,7 +95,7 @@ fn reads_turn(term: &Term, end: usize) -> bool {
 }
 
 /// For each unit, a term that keeps it off the positions of which nothing can be said.
-fn domains(plant: &Plant, terms: &[Term]) -> Vec<Term> {
+fn domains(plant: &Plant, terms: &[Term], is_measured: bool) -> Vec<Term> {
     let (site, count) = (plant.problem.site(), plant.positions.len());
     let mut own = vec![vec![0; count]; plant.units.len()];
     // A table from another format covers only its units' own domains.
@@ -96,7 +104,7 @@ fn domains(plant: &Plant, terms: &[Term]) -> Vec<Term> {
         own[link.from][rows..].fill(FORBIDDEN);
         own[link.to][columns..].fill(FORBIDDEN);
     }
-    for &unit in &site.occupants {
+    for unit in (0..own.len()).filter(|&unit| is_measured || site.takes_room(unit)) {
         (0..count).filter(|&at| site.points[at].is_none()).for_each(|at| own[unit][at] = FORBIDDEN);
     }
     own.into_iter().enumerate().map(|(unit, costs)| Term::Position { unit, costs: costs.into() }).collect()

@@ -8,8 +8,9 @@ use crate::base::name::{joined, listed, ticked};
 use crate::base::number::Number;
 use crate::base::source::Span;
 use crate::geometry::Side;
-use crate::plant::{Clearance, Plant, Setback};
+use crate::plant::{Clearance, Existing, Plant, Setback};
 use crate::problem::Restriction;
+use crate::problem::formula::Measure;
 
 /// No more declarations of positions or floors than this are pointed at.
 const SHOWN_PLACES: usize = 6;
@@ -18,7 +19,9 @@ pub(super) fn tell(plant: &Plant, causes: &[Cause]) -> Diagnostic {
     let mut labels: Vec<_> = causes.iter().filter_map(|&cause| label(plant, cause)).collect();
     let others = causes.iter().filter(|cause| !matches!(cause, Cause::Size(_)));
     let units: BTreeSet<usize> = others.flat_map(|cause| cause.units(plant)).collect();
+    labels.extend(existing_labels(plant, causes, &units));
     labels.sort();
+    labels.dedup();
     if causes.iter().any(|cause| matches!(cause, Cause::Capacity(_))) {
         return over_capacity(plant, causes, labels, &units);
     }
@@ -28,7 +31,14 @@ pub(super) fn tell(plant: &Plant, causes: &[Cause]) -> Diagnostic {
         matches!(cause, Cause::Footprint(_) | Cause::Clearance(_) | Cause::Obstacle(_) | Cause::Setback(_))
     };
     let floors = floor_labels(plant, causes, &units);
+    let is_of_layout = causes.iter().any(|cause| matches!(cause, Cause::Layout(_)));
     let (message, help) = match causes.is_empty() || causes.iter().any(is_of_room) {
+        false if is_of_layout && units.is_empty() => {
+            ("the rules on the whole layout cannot all hold".into(), "loosen or remove one of them")
+        }
+        true if is_of_layout && !units.is_empty() => {
+            (format!("there is no room for {names}"), "loosen or remove one of these")
+        }
         true if !plant.is_on_floors() => (
             format!("there is no room for {names}"),
             "loosen or remove one of these, or add positions, with a larger or a finer grid",
@@ -43,6 +53,28 @@ pub(super) fn tell(plant: &Plant, causes: &[Cause]) -> Diagnostic {
         .labels(labels)
         .labels(floors)
         .help(help)
+}
+
+/// Where those of the `units` stand today whose moving a cause reads.
+fn existing_labels(plant: &Plant, causes: &[Cause], units: &BTreeSet<usize>) -> Vec<(Span, String)> {
+    let reads_move = |cause: &Cause, unit: usize| match *cause {
+        Cause::Own(term) | Cause::Link(term) => {
+            let term = &plant.problem.terms()[term];
+            (0..2).any(|end| {
+                term.units()[end] == unit && term.formula().is_some_and(|it| it.existing(end).is_some())
+            })
+        }
+        Cause::Layout(term) => plant.problem.layout_terms()[term].reads(Measure::Moves),
+        _ => false,
+    };
+    let label = |&unit: &usize| {
+        let Existing { pose, span } = plant.units[unit].existing?;
+        let is_read = causes.iter().any(|cause| reads_move(cause, unit));
+        is_read.then(|| {
+            (span, format!("{} stands at {} today", ticked(plant.unit(unit)), plant.written_place(pose)))
+        })
+    };
+    units.iter().filter_map(label).collect()
 }
 
 /// The floors play a part, unless each unit is held to one point and something else is in its way there.
@@ -90,6 +122,22 @@ fn label(plant: &Plant, cause: Cause) -> Option<(Span, String)> {
         Cause::Link(term) => {
             let places = if plant.is_on_floors() { "places" } else { "positions" };
             (plant.term_span(term), format!("rules out pairs of {places} for {names}"))
+        }
+        Cause::Layout(index) => {
+            let term = &plant.problem.layout_terms()[index];
+            let read = [
+                (term.reads_outline(), "the box round the layout"),
+                (term.reads(Measure::Top), "the highest level"),
+                (term.reads(Measure::Moves), "the number of moves"),
+            ];
+            let read =
+                Vec::from_iter(read.into_iter().filter(|entry| entry.0).map(|entry| entry.1.to_owned()));
+            let text = if read.is_empty() {
+                "rules out every layout".into()
+            } else {
+                format!("limits {}", joined(read, "and"))
+            };
+            (plant.layout_terms[index].span, text)
         }
         Cause::Boundary => (plant.boundary.as_ref()?.span, "every footprint must lie within this".into()),
         Cause::Footprint(unit) => {

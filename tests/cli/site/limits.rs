@@ -38,6 +38,17 @@ fn oversized_sites() {
         ),
         (decks(1) + &columns(2000) + &units(2001), "4,000,000 units times obstacles"),
         (decks(100) + &units(40) + "link each a -- b: distance", "10,000,000 links times pairs of floors"),
+        (decks(1) + &lines(2001, |x| format!("path p ({x}, 0) -- ({x} + 1, 0)")) + "unit u", "2,000 legs"),
+        (
+            decks(1)
+                + &lines(32, |x| format!("path p ({x}, 0) -- ({x}, 31)\npath p (0, {x}) -- (31, {x})"))
+                + "unit u",
+            "1,000 junctions",
+        ),
+        (
+            decks(1) + &format!("unit u, v\nlink u -- v named {}1: 0", "if 1 > 0 then ".repeat(2000)),
+            "100 nested",
+        ),
         (decks(1) + &either + "let p0 = (1, 1)\nunit u: p9.x", "200 texts"),
         (decks(1) + &format!("unit u\nrequire u at ({}1, 1)", "if 1 > 0 then ".repeat(2000)), "100 nested"),
     ] {

@@ -17,7 +17,7 @@ pub fn priced(folder: &Folder, layout: &str) -> Option<f64> {
 
 /// The same on floors and on grids.
 #[track_caller]
-fn assert_priced(statements: &str, layouts: &[(&str, Option<f64>)]) {
+pub fn assert_priced(statements: &str, layouts: &[(&str, Option<f64>)]) {
     for site in [YARD, GRIDS] {
         let folder = Folder::with(&format!("shape any\ndistance manhattan\n{site}{statements}"));
         folder.write(

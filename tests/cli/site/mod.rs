@@ -1,7 +1,8 @@
-//! The language of sites: floors, zones, obstacles, heights, access, and the places that units are given.
+//! The language of sites: floors, zones, obstacles, paths, heights, access, nozzles, and the places that units have or are given.
 
 mod layouts;
 mod limits;
 mod meaning;
+mod pricing;
 mod solving;
 mod spelling;

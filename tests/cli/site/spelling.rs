@@ -70,3 +70,39 @@ fn a_zone_may_share_its_name_with_a_let_or_a_landmark() {
         let hot = inside(here, hot)\nunit u: if hot then 5 else if inside(here, gate) then here.x - gate.x else 9";
     assert_eq!(Folder::with(model).total("m.weber"), "-1");
 }
+
+#[test]
+fn paths_nozzles_and_costs_have_a_canonical_form() {
+    let messy = r#"path rack(0,29,5)--(100,29,5)
+  --(100,-1,5)width 6 level 0
+path road (100.25,0)--(100.25,48.125)--(60.5,48.125)--(60.5,70.75)--(30.25,70.75) width 4 with{a:1}
+path ring (0,0)--(100.25,0)--(100.25,48.125)--(60.5,48.125)--(60.5,70.75)--(0,70.75)--(0,0)
+units from "equipment.csv" footprint(row.length,row.width) inlet(-row.length/2,0) outlet(1,0) existing at row.bay turned row.angle:0
+unit u existing  at bay-1
+link u--v named"P 1"ends(1,0),(0,-1,2):rack[from,to]
+cost  land :layout . width
+require :layout.moves<=4
+"#;
+    let canonical = r#"path rack (0, 29, 5) -- (100, 29, 5) -- (100, -1, 5) width 6 level 0
+path road (100.25, 0) -- (100.25, 48.125) -- (60.5, 48.125) -- (60.5, 70.75) -- (30.25, 70.75)
+  width 4
+  with { a: 1 }
+path ring (0, 0) --
+  (100.25, 0) --
+  (100.25, 48.125) --
+  (60.5, 48.125) --
+  (60.5, 70.75) --
+  (0, 70.75) --
+  (0, 0)
+units from "equipment.csv"
+  footprint (row.length, row.width)
+  inlet (-row.length / 2, 0) outlet (1, 0)
+  existing at row.bay turned row.angle
+  : 0
+unit u existing at bay-1
+link u -- v named "P 1" ends (1, 0), (0, -1, 2): rack[from, to]
+cost land: layout.width
+require: layout.moves <= 4
+"#;
+    assert_eq!(formatted("m.weber", messy), canonical);
+}

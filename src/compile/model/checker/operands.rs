@@ -3,7 +3,7 @@
 use super::{Checker, Found, Operand};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Span;
-use crate::compile::model::formula::{Operator, Step};
+use crate::compile::model::formula::{MOVED, Operator, Step};
 use crate::compile::model::typing::{Comparison, Holder, Origin, Type, mismatch};
 use crate::compile::syntax::decimal_comma_in;
 
@@ -44,6 +44,14 @@ impl Checker<'_, '_, '_> {
             (Type::Text, Type::Position | Type::Point, Origin::Quoted(name)) => {
                 self.scope.positions.resolve(name, self.cx.diagnostics);
                 self.sound = false;
+                return;
+            }
+            (Type::Datum, Type::Truth, Origin::Read(Holder::Unit, name)) if &**name == MOVED => {
+                let help = vec![
+                    "whether a unit has moved is `here.moved`, `from.moved` or `to.moved`, after the colon"
+                        .into(),
+                ];
+                self.fail(Diagnostic { help, ..mismatch(wanted, operand.of, operand.span) });
                 return;
             }
             (found, ..) => {

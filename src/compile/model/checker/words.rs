@@ -107,7 +107,7 @@ impl Checker<'_, '_, '_> {
             None if has_field && !self.usage.variables.is_empty() => {
                 format!("this `each` calls its unit `{}`", self.usage.variables[0].text)
             }
-            None if !self.usage.variables.is_empty() => {
+            None if !self.usage.variables.is_empty() || self.usage.wanted == Some(Type::Text) => {
                 format!("write text in quotes, as `\"{word}\"`, or define it with `let {word} = …`")
             }
             None if self.scope.floor.is_some() && self.usage.positions == Positions::Here => {
