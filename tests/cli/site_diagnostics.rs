@@ -174,6 +174,7 @@ fn nozzles_existing_places_and_the_whole_layout() {
         &[
             "unit a existing at (30, 5)\nunit b footprint (1, 2) existing at (1, 1) turned 90\nunit c footprint (1, 2) turns existing at (1, 1) turned 45\nunit d existing at gate\nunit e turned 90",
             "unit a inlet (here.x, 0) outlet (1e18, 0)\nunit b\nlink a -- b ends (1, 0): 1\nlink a -- b named P1: 1\nrequire each u: not u.moved",
+            "unit a at (1, 1)\nunit b: 3 inlet (1, 0)\nrequire layout.moves <= 2\nunit c existing at (1.333333333333333333, 1)",
             "unit a: layout.width\ncost c: here.x\ncost c: 1\ncost d: layout.widht + layout\nrequire: layout.moves\ncost e: -1 / layout.width",
         ],
     );

@@ -35,7 +35,7 @@ pub(super) enum Measure {
 #[derive(PartialEq, Eq, Hash)]
 pub(super) enum Key {
     Legs([u128; 3]),
-    /// A scaled coordinate or length.
+    /// A difference of two coordinates.
     Along(i128),
     Value(Value),
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::base::number::{Number, Rounding};
+use crate::base::source::Span;
 use crate::compile::model::formula::{LayoutMeasure, Step};
 use crate::compile::model::{Effect, Model};
 use crate::geometry::distance::COORDINATE_PLACES;
@@ -55,14 +56,7 @@ impl Points {
 
     /// A tick is fine enough for every step, and for every place that a unit is given or has today.
     fn of_floors(model: &Model) -> Self {
-        let (floors, placings) =
-            (&model.site.floors, model.relations.placings.iter().filter(|placing| !placing.negated));
-        let existing = model.units.iter().filter_map(|unit| Some(&unit.fittings.existing.as_ref()?.spot));
-        let given = placings.flat_map(|placing| &placing.spots).map(|(spot, _)| spot).chain(existing);
-        let given = given
-            .filter_map(|spot| spot.point(model))
-            .flat_map(|at| &at[..2])
-            .filter(|number| number.places(0, COORDINATE_PLACES + 1) <= COORDINATE_PLACES);
+        let (floors, given) = (&model.site.floors, given_coordinates(model).map(|(number, _)| number));
         let steps = floors.iter().map(|floor| &floor.step.value);
         let mut points = Self::without_positions(steps.chain(given), floors.iter().map(|floor| &floor.level));
         points.all = floors
@@ -96,4 +90,16 @@ impl Points {
             level: Level(self.levels.binary_search(z).ok()? as u32),
         })
     }
+}
+
+/// Each x and y of the places that units are given or have today, if it is a decimal.
+pub(super) fn given_coordinates(model: &Model) -> impl Iterator<Item = (&Number, Span)> {
+    let placings = model.relations.placings.iter().filter(|placing| !placing.negated);
+    let required = placings.flat_map(|placing| &placing.spots).map(|(spot, span)| (spot, *span));
+    let existing =
+        model.units.iter().filter_map(|unit| unit.fittings.existing.as_ref()).map(|it| (&it.spot, it.span));
+    let points = required.chain(existing).filter_map(|(spot, span)| Some((spot.point(model)?, span)));
+    points
+        .flat_map(|([x, y, _], span)| [(x, span), (y, span)])
+        .filter(|(number, _)| number.places(0, COORDINATE_PLACES + 1) <= COORDINATE_PLACES)
 }

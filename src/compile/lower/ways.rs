@@ -5,7 +5,7 @@
 use indexmap::IndexMap;
 
 use super::field::{Field, Fields};
-use super::measure::{Key, Lengths, Ruler, Shifts, shift};
+use super::measure::{Ruler, Shifts, shift};
 use crate::base::diagnostic::Fallible;
 use crate::base::number::{Number, Rounding};
 use crate::base::source::Span;
@@ -67,16 +67,17 @@ pub(super) fn tabulate(
     fields.work(from.count() * to.count() * ALONG_STEPS)?;
     let pairs = from.feet.iter().flat_map(|first| to.feet.iter().map(move |second| [first, second]));
     let along = Vec::from_iter(pairs.map(|feet| scaled(&path.way(feet))));
+    let too_long = Fault::TooManyDigits.at(span);
     let key = |first, second| match (
         &from.places[a.classes.code(first, second)],
         &to.places[b.classes.code(first, second)],
     ) {
-        (Ok((out, start)), Ok((back, end))) => along[start * to.feet.len() + end].map_or_else(
-            || Key::Value(Fault::TooManyDigits.at(span)),
-            |along| Key::Along(out + along + back),
-        ),
-        (Err(other), _) | (_, Err(other)) => Key::Value(other.clone()),
+        (Ok((out, start)), Ok((back, end))) => {
+            along[start * to.feet.len() + end].map(|along| out + along + back).ok_or(&too_long)
+        }
+        (Err(other), _) | (_, Err(other)) => Err(other),
     };
-    let mut lengths = Lengths::default();
-    fields.tabulate(a.classes.over.with(b.classes.over), key, |key| lengths.value(key))
+    let value =
+        |key: Result<i128, &Value>| key.map_or_else(Value::clone, |length| Value::Number(unscaled(length)));
+    fields.tabulate(a.classes.over.with(b.classes.over), key, value)
 }

@@ -62,7 +62,11 @@ pub(super) fn explain(text: Text, statement: Range<usize>, error: &Error<Rule>) 
     let found = if word.is_empty() { "the line ends".to_owned() } else { format!("found {}", ticked(word)) };
     let message = format!("expected {}, but {found}", wanted(expected, PartWord::after(&words)));
     let meant = || meant_rule(&before, word).filter(|_| expected.contains(&Rule::dashes));
-    let help = third.map(String::from).or_else(meant).unwrap_or_else(|| usage(&words));
+    let is_late = before.contains(&":")
+        && expected.contains(&Rule::operator)
+        && PartWord::after(&words).iter().any(|part| part.name() == word);
+    let late = || is_late.then(|| format!("move `{word}` and its values before the colon"));
+    let help = third.map(String::from).or_else(meant).or_else(late).unwrap_or_else(|| usage(&words));
     Diagnostic::new(Code::Syntax, message).label(span, "here").help(help)
 }
 
@@ -86,6 +90,9 @@ fn third_number(before: &[&str], found: &str) -> Option<&'static str> {
 /// The rule that was meant, if `require UNIT` is followed by a word that the language has elsewhere.
 fn meant_rule(before: &[&str], found: &str) -> Option<String> {
     let ["require", unit @ ..] = before else { return None };
+    if unit == ["layout"] && found == "." {
+        return Some("a rule on the whole layout has a colon: `require: layout.moves <= 4`".into());
+    }
     let condition = match found {
         "in" | "inside" | "on" | "within" => "inside(here, NAME)",
         "outside" => "outside(here, NAME)",
@@ -167,8 +174,11 @@ fn wanted(expected: &[Rule], parts: &[PartWord]) -> String {
 /// How to write what the statement seems meant to be.
 fn usage(words: &[&str]) -> String {
     let parts = PartWord::after(words);
-    let has_part =
-        words.iter().skip(2).filter_map(|word| PartWord::of(word)).any(|part| parts.contains(&part));
+    let has_part = words
+        .iter()
+        .skip(2)
+        .filter_map(|word| PartWord::among(word, parts))
+        .any(|part| parts.contains(&part));
     let names_drawing = is_drawn(words)
         || words.get(2) == Some(&"from")
         || words.iter().any(|word| [".dxf\"", ".dwg\""].iter().any(|end| word.to_lowercase().ends_with(end)));

@@ -243,6 +243,9 @@ impl Parts {
                 let is_floor = allowed.ends_with(PartWord::of_statement(Keyword::Floor, LinkForm::List));
                 let attributes = match word == PartWord::With && is_floor {
                     true => ", and then its attributes in braces with no `with`",
+                    false if word == PartWord::At && allowed.contains(&PartWord::Existing) => {
+                        "; write `existing at` for where it stands today, or `require UNIT at` to hold it there"
+                    }
                     false => "",
                 };
                 error(format!("`{name}` is no part of this statement"), span)

@@ -16,7 +16,7 @@ use self::graph::mistake;
 use super::costs::Pricer;
 use super::each::{self, Admitted};
 use super::links::{self, Priced, row_to_itself};
-use super::points::Points;
+use super::points::{Points, given_coordinates};
 use super::precision::{too_large, too_low};
 use super::steps::Bindings;
 use super::units::Described;
@@ -54,7 +54,14 @@ pub(super) fn rule(model: &Model, points: &Points, scale: Scale) -> Fallible<Arc
             points.places
         );
         let help = "use a coarser `step` and round the places that units are given, or measure from a point nearer the plant";
-        Ok(Floor { region, step: step.ok_or_else(|| bad_value(message, floor.span, help))? })
+        let error = || {
+            let finest =
+                given_coordinates(model).find(|(number, _)| number.places(0, points.places) == points.places);
+            let finest = finest.filter(|_| floor.step.value.places(0, points.places) < points.places);
+            bad_value(message, floor.span, help)
+                .labels(finest.map(|(_, span)| (span, "this place has that many")))
+        };
+        Ok(Floor { region, step: step.ok_or_else(error)? })
     };
     let all = model.site.floors.iter().map(floor).collect::<Fallible<_>>()?;
     Ok(Arc::new(Floors {
