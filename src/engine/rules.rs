@@ -7,7 +7,7 @@ use crate::base::source::Span;
 use crate::geometry::{Part, Rect, Region, Side};
 use crate::plant::{Plant, Restriction, Strictest, intrusion, nearest_part};
 use crate::problem::formula::Measure;
-use crate::problem::{self, Cost, Pose};
+use crate::problem::{self, Cost, Pose, Rule};
 
 /// A rule that a layout breaks.
 pub(crate) struct Breach {
@@ -29,7 +29,15 @@ fn breach(units: &[usize], what: String, span: Span, label: &str) -> Breach {
 
 /// The total of a layout that is whole and allowed, and every rule that the units with a pose break.
 pub(super) fn judge(plant: &Plant, poses: &[Option<Pose>]) -> (Option<Cost>, Vec<Breach>) {
-    let (evaluation, wording) = (plant.problem.evaluate(poses), Wording::new(plant, poses));
+    // The limit of `compare --max-moves` is on the search, and is no rule of the model.
+    let unlimited = |rule: &Rule| match rule {
+        Rule::Near { layout, .. } => Rule::Near { layout: layout.clone(), most: usize::MAX },
+        other => other.clone(),
+    };
+    let problem =
+        plant.problem.near().map(|_| plant.problem.with_rules(plant.problem.rules().iter().map(unlimited)));
+    let (evaluation, wording) =
+        (problem.as_ref().unwrap_or(&plant.problem).evaluate(poses), Wording::new(plant, poses));
     (evaluation.total, evaluation.breaches.into_iter().filter_map(|found| wording.of(found)).collect())
 }
 

@@ -81,7 +81,7 @@ pub(super) fn floor_bounds(plant: &Plant) -> Option<Rect> {
 
 /// The boxes round the obstacles and paths, and the landmarks.
 pub(super) fn fixtures(plant: &Plant) -> impl Iterator<Item = Rect> {
-    let obstacles = plant.areas.iter().filter(|area| area.is_obstacle);
+    let obstacles = plant.areas.iter().filter(|area| area.is_obstacle && area.path.is_none());
     let landmarks = plant.landmarks.iter().filter_map(|landmark| drawable(landmark.at.as_ref()?));
     let obstacles = obstacles.filter_map(|area| Some(approximate(&area.region)?.outline()));
     let legs =

@@ -24,7 +24,7 @@ fn names<'a>(names: impl Iterator<Item = &'a str>) -> String {
 pub(crate) fn solution(answer: Answer, today: Option<&Today>) -> String {
     let plant = answer.plant;
     let place = if plant.is_on_floors() { "floor" } else { "position" };
-    let mut units = Table::new(["unit", place, ">x", ">y", ">z", "turned", "", ">cost"]);
+    let mut units = Table::new(["unit", place, ">x", ">y", ">z", "turned", "status", ">cost"]);
     let (has_heights, turns) = (figures::has_heights(plant), figures::turns(answer));
     for (unit, position, cost) in answer.units() {
         let ([x, y, z], turned) =

@@ -87,7 +87,7 @@ const PATHS: [&str; 4] = [
 const FITTED: [&str; 5] = [
     "footprint (2, 2) outlet (1, 0, 1)",
     "footprint (3, 1) turns inlet (-1.5, 0) outlet (1, 0.5, 2)",
-    "footprint (2, 1) turns inlet (0, 0, 1) existing at (3, 3) turned 180",
+    "footprint (2, 1) turns inlet (0, 0, 1) existing at (3, 3) turned 90",
     "footprint (1, 1) existing at (7, 1)",
     "inlet (1, 1) existing at (1, 1)",
 ];

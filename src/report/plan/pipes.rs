@@ -80,6 +80,14 @@ impl Sheet<'_> {
         self.draw_routes(&priced, tracer);
         if !sketched.is_empty() {
             self.sketch(&sketched, tracer);
+            if matches!(self.subject.answer.plant.metric, Some(Metric::Norm(_))) {
+                self.legend.notes.push(match priced.is_empty() {
+                    true => "Lengths are centre to centre; the routes drawn are a sketch.".into(),
+                    false => {
+                        "Links with no path or ends are a sketch; their lengths are centre to centre.".into()
+                    }
+                });
+            }
         }
         self.draw_nozzles();
     }
@@ -117,9 +125,6 @@ impl Sheet<'_> {
                 &(stroke(course.clone(), [shown.width, 2.5], true) + &riser),
                 course,
             );
-        }
-        if matches!(plant.metric, Some(Metric::Norm(_))) {
-            self.legend.notes.push("Lengths are centre to centre; the routes drawn are a sketch.".into());
         }
     }
 

@@ -5,7 +5,6 @@ use std::fmt::Write;
 use indexmap::IndexSet;
 
 use crate::base::name::{quoted, written};
-use crate::compile::layout::turned;
 use crate::geometry::Region;
 use crate::plant::{Area, Clearance, Existing, Plant, Setback, spelled, spelled_elevation, spelled_region};
 
@@ -25,7 +24,11 @@ pub(super) fn parts(plant: &Plant, index: usize) -> String {
             // A point stands for every position that is there.
             let point = plant.point(pose).filter(|_| today.positions.len() != 1);
             let place = point.map_or_else(|| plant.written_place(pose), |point| spelled(&point));
-            format!(" existing at {place}{}", turned(pose.orientation))
+            let turn = Some(pose.orientation.degrees()).filter(|&degrees| degrees > 0);
+            format!(
+                " existing at {place}{}",
+                turn.map_or(String::new(), |degrees| format!(" turned {degrees}"))
+            )
         },
     ));
     out
