@@ -68,7 +68,7 @@ def check_card(page: Page, subject: Locator) -> None:
 
 def check_hover(page: Page) -> None:
     expect(page.locator(".card:visible").count() == 0, "figures are shown unasked")
-    link = page.locator(".plan .link").first
+    link = page.locator(".plan .link:has(.head)").first
     number = (link.get_attribute("data-ends") or "").split()[0]
     link.locator(".head").hover(force=True)
     check_card(page, page.locator(".plan .link:hover"))

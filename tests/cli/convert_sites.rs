@@ -125,9 +125,11 @@ fn random_project(seed: u64) -> String {
     let (site, path, line) = (pick(&[SITES[0], SITES[3], SITES[4]]), pick(&PATHS), pick(&LINES));
     let units =
         ["a", "b"].map(|name| format!("unit {name} {}: {}\n", pick(&FITTED), pick(&OWN_COSTS))).concat();
+    // On a grid each cost is rounded, and on floors the programme has the total before it is.
+    let places = if site == SITES[4] { 0 } else { 3 };
     let whole = [pick(&WHOLE[..5]), pick(&WHOLE[5..])].join("\n");
     format!(
-        "shape any\nprecision 2\ndistance manhattan\n{site}\nzone area (2, 0) to (6, 4)\n{path}\n{units}link a -- b{line}\n{whole}\n"
+        "shape any\nprecision {places}\ndistance manhattan\n{site}\nzone area (2, 0) to (6, 4)\n{path}\n{units}link a -- b{line}\n{whole}\n"
     )
 }
 

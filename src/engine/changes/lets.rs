@@ -11,6 +11,9 @@ use crate::solve::Control;
 
 const LONGEST_FORMULA: usize = 120;
 
+/// So many changes to one part of the site, or to its rules, still get their own lines.
+const FEW: usize = 3;
+
 /// The old model with the new one's `let`s.
 #[derive(Clone, Copy)]
 pub(crate) struct Redefined<'a> {
@@ -36,17 +39,21 @@ impl Redefined<'_> {
             let [old, new] = formulas.each_ref().map(|formula| clipped(formula, LONGEST_FORMULA));
             Change { kind: Subject::Let, name: name.clone(), what: format!("{old} → {new}") }
         }));
+        let count = |kind: Subject| effects.iter().filter(|change| change.kind == kind).take(FEW + 1).count();
+        let (own_lines, tallied): (Vec<&Change>, Vec<&Change>) = effects
+            .iter()
+            .partition(|it| ![Subject::Unit, Subject::Link].contains(&it.kind) && count(it.kind) <= FEW);
         let verb = if found.len() == 1 { "it changes" } else { "together they change" };
-        if let Some(last) = found.last_mut() {
-            last.what += &format!("; {verb} {}", tally(&effects));
+        if let Some(last) = found.last_mut().filter(|_| !tallied.is_empty()) {
+            last.what += &format!("; {verb} {}", tally(&tallied));
         }
-        found.extend(rest);
+        found.extend(own_lines.into_iter().cloned().chain(rest));
         Ok(found)
     }
 }
 
 /// As in "2 units and 44 links".
-fn tally(changes: &[Change]) -> String {
+fn tally(changes: &[&Change]) -> String {
     let mut names = IndexMap::<&str, IndexSet<&str>>::new();
     for change in changes {
         names.entry(change.kind.name()).or_default().insert(&change.name);

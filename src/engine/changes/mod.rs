@@ -55,6 +55,7 @@ impl Subject {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Change {
     pub kind: Subject,
     /// As it would be typed.
