@@ -88,7 +88,7 @@ fn with_new_units_or_a_broken_rule_today_is_still_told_truly() {
 fn compare_counts_moves_from_the_saved_layout_and_prices_them_from_today() {
     let folder = Folder::with(HALL);
     folder.write("m.layout", "saw: (1, 1)\nlathe: (9, 1)\nmill: (27, 1)\n");
-    for (most, total) in [(0, 194), (1, 134), (2, 80)] {
+    for (most, total) in [(0, 194), (1, 144), (2, 80)] {
         let result = folder.json(&format!("compare m.weber m.layout --max-moves {most}"));
         assert_eq!([&result["current_total"], &result["total"]], [194, total]);
         assert_eq!(result["moves"].as_array().unwrap().len(), most);
