@@ -49,6 +49,11 @@ fn oversized_sites() {
             decks(1) + &format!("unit u, v\nlink u -- v named {}1: 0", "if 1 > 0 then ".repeat(2000)),
             "100 nested",
         ),
+        (
+            decks(200)
+                + "path p (0, 0) -- (9, 0)\nunit u, v footprint (1, 2) turns inlet (1, 0) outlet (1, 0)\nlink u -- v: p[from, to]",
+            "500,000,000 operations",
+        ),
         (decks(1) + &either + "let p0 = (1, 1)\nunit u: p9.x", "200 texts"),
         (decks(1) + &format!("unit u\nrequire u at ({}1, 1)", "if 1 > 0 then ".repeat(2000)), "100 nested"),
     ] {

@@ -31,7 +31,7 @@ use crate::compile::model::formula::{Expression, Operator, Step};
 use crate::compile::model::{
     self, Each, Effect, Link, LinkCost, Model, Part, Placing, Price, Value, bad_value,
 };
-use crate::geometry::MAX_TICKS;
+use crate::geometry::{MAX_TICKS, Orientation};
 use crate::plant::{LinkKind, Scale, Via};
 use crate::problem::formula::{self, Node};
 use crate::problem::{Floor, Floors, Formula, MAX_TOTAL, Term};
@@ -41,6 +41,9 @@ const PRECISION: u32 = 2;
 
 /// A lower bound is a little low, and is cut off at `MAX_TOTAL`. So one that comes this near may be past it.
 pub(super) const MOST_MAGNITUDE: u128 = MAX_TOTAL as u128 - 1_000_000;
+
+/// What it counts for against the limit on operations to bound a way over two floors.
+const WAY_STEPS: usize = 800;
 
 /// The floors in whole numbers.
 pub(super) fn rule(model: &Model, points: &Points, scale: Scale) -> Fallible<Arc<Floors>> {
@@ -119,6 +122,19 @@ fn free() -> Vec<Node> {
     vec![Node::Constant(formula::Value::Number(Number::ZERO))]
 }
 
+/// Each way is bounded for every floor and turn of each end that the formula tells apart.
+fn way_work(nodes: &[Node], floors: usize) -> usize {
+    let cases = |of: usize| {
+        let reads_floor = |node: &Node| {
+            matches!(*node, Node::ByFloors(_)) || matches!(*node, Node::ByFloor { end, .. } if end == of)
+        };
+        let reads_turn = |node: &Node| matches!(*node, Node::ByTurn { end, .. } if end == of);
+        let turns = if nodes.iter().any(reads_turn) { Orientation::ALL.len() } else { 1 };
+        turns * if nodes.iter().any(reads_floor) { floors } else { 1 }
+    };
+    nodes.iter().filter(|node| matches!(node, Node::Way(..))).count() * cases(0) * cases(1) * WAY_STEPS
+}
+
 impl Folding {
     /// Whether it costs nothing and forbids nothing.
     fn is_free(&self) -> bool {
@@ -152,6 +168,8 @@ impl<'a> Builder<'_, 'a> {
             });
             is_sound = false;
         }
+        let work = pricer.evaluator.fields.work(way_work(&folding.nodes, self.floors.all.len()));
+        work.map_err(|error| error.label(expression[expression.len() - 1].1, "while evaluating this"))?;
         Ok(is_sound.then_some(folding))
     }
 
