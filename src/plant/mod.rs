@@ -8,7 +8,7 @@ mod spacing;
 use std::sync::Arc;
 
 pub(crate) use self::gaps::{intrusion, nearest_part};
-pub(crate) use self::route::{Leg, Nozzle, Path, Route, Via, turned_nozzle};
+pub(crate) use self::route::{Leg, Nozzle, Path, Via, turned_nozzle};
 pub(crate) use self::site::{Area, Floor, spelled, spelled_elevation, spelled_region};
 pub(crate) use self::spacing::{Boundary, Clearance, Footprint, Scale, Setback, Strictest};
 use crate::base::name::{counted, natural_order};

@@ -12,8 +12,6 @@ use crate::problem::{Pose, Term};
 #[derive(Clone)]
 pub(crate) struct Path {
     pub name: String,
-    /// Of its first statement.
-    pub span: Span,
     pub network: Arc<geometry::Path>,
     /// As they are written. Each has a length.
     pub legs: Vec<Leg>,

@@ -223,8 +223,8 @@ fn floor(floor: &model::Floor) -> plant::Floor {
     plant::Floor { region: floor.region.clone(), level: floor.level.clone(), step: floor.step.value.clone() }
 }
 
-fn path(model::Path { name, span, network, legs, .. }: &model::Path) -> Option<plant::Path> {
-    Some(plant::Path { name: name.text.clone(), span: *span, network: network.clone()?, legs: legs.clone() })
+fn path(model::Path { name, network, legs, .. }: &model::Path) -> Option<plant::Path> {
+    Some(plant::Path { name: name.text.clone(), network: network.clone()?, legs: legs.clone() })
 }
 
 fn metric(model: &Model) -> Option<plant::Metric> {
