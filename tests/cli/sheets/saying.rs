@@ -109,7 +109,7 @@ fn named_and_between_give_the_columns_of_names() {
         ("bays", "named row.name", BAYS, "="),
         ("pipes", "between row.to, row.from", pipes, "="),
         ("pipes", "between row.to, row.to", pipes, "self-link@2:1 self-link@3:1 self-link@4:1 self-link@5:1"),
-        ("pipes", "named row.to", pipes, "="),
+        ("pipes", "named row.cost between row.to, row.from", pipes, "="),
         ("pipes", "size 2", pipes, "syntax@5:20"),
     ]);
 }
