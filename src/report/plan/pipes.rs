@@ -27,6 +27,7 @@ const RISER_LINE: f64 = 100.0;
 
 const THINNEST: f64 = 1.2;
 const THICKEST: f64 = 4.0;
+const SMALLEST_HEAD: f64 = 5.5;
 pub(super) const RISER_RADIUS: f64 = 7.0;
 
 /// The gaps that are tried between a riser and the unit that it feeds. The first leaves room for an arrow.
@@ -47,11 +48,18 @@ pub(super) struct Shown<'a> {
 
 /// A line on a `casing` that is so much wider, perhaps with an arrowhead.
 pub(super) fn stroke(mut course: Vec<Point>, [width, casing]: [f64; 2], has_head: bool) -> String {
-    let (whole, size) = (length(&course), 5.5 + 1.3 * width);
+    let (whole, mut size) = (length(&course), SMALLEST_HEAD + 1.3 * width);
     let Some(&tip) = course.last().filter(|_| whole > 0.0) else { return String::new() };
     let mut head = String::new();
     if has_head {
-        head = svg::head(point_at(&course, (whole - size).max(0.0)), tip, size);
+        // A line that fans in to its end bends within the head.
+        let before = course[course.len() - 2];
+        let is_square = before[0] == tip[0] || before[1] == tip[1];
+        if is_square {
+            size = distance(before, tip).clamp(SMALLEST_HEAD, size);
+        }
+        head =
+            svg::head(if is_square { before } else { point_at(&course, (whole - size).max(0.0)) }, tip, size);
         // The line stops inside the head, or it would blunt the tip.
         course = portion(&course, [0.0, (whole - size + 1.0).max(0.0)]);
     }
@@ -128,18 +136,19 @@ impl Sheet<'_> {
         }
     }
 
-    /// The last riser's mark on one storey. Its number is beside it if it has no room inside.
+    /// The last riser's mark on one storey. Where it has no room, it stands aside on a leader line.
     pub fn riser_mark(&mut self, storey: usize, at: Rect, has_room: bool) -> String {
-        let (canvas, number) = (&mut self.canvases[storey], self.risers.to_string());
-        let radius = if has_room { RISER_RADIUS } else { RISER_RADIUS / 2.0 };
-        let mark = Rect::at(at.centre()).grown(radius);
-        canvas.take(mark);
-        match has_room {
-            true => canvas.labels += &svg::centred("number", mark.centre(), 8.0, &number),
-            false => drop(canvas.label("label", mark, (&number, 8.0), 30.0)),
-        }
+        let (canvas, spot) = (&mut self.canvases[storey], at.centre());
+        let own = Rect::at(spot).grown(RISER_RADIUS);
+        let aside = || canvas.place_near(Rect::at(spot), own.size(), RISER_GAPS[3]);
         self.legend.keys.insert(Key::Riser);
-        svg::circle("riser", mark.centre(), radius)
+        let Some(mark) = (if has_room { Some(own) } else { aside() }) else {
+            return svg::circle("riser", spot, RISER_RADIUS / 2.0);
+        };
+        canvas.take(mark);
+        canvas.labels += &svg::centred("number", mark.centre(), 9.0, &self.risers.to_string());
+        let leader = svg::line("leader", &[spot, mark.centre()]) + &svg::circle("spot", spot, 1.5);
+        (if has_room { String::new() } else { leader }) + &svg::circle("riser", mark.centre(), RISER_RADIUS)
     }
 
     /// `line` is what is seen of it on that storey.

@@ -93,11 +93,12 @@ impl Sheet<'_> {
         let places = [shown.link.from, shown.link.to].map(|unit| self.scene.places[unit]);
         let (whole, back) = (length(points), Vec::from_iter(points.iter().rev().copied()));
         let mut seen = [hidden(points, places[0].hull), whole - hidden(&back, places[1].hull)];
-        if seen[1] - seen[0] < SHORTEST_ARROW {
-            seen =
-                [-0.5, 0.5].map(|side| (seen[0].midpoint(seen[1]) + side * SHORTEST_ARROW).clamp(0.0, whole));
-        }
         let upper = (0..2).find(|&end| places[end].storey != storey);
+        if seen[1] - seen[0] < SHORTEST_ARROW {
+            // Between units that stand one over the other, the riser is all that there is to see.
+            let length = if upper.is_some() && seen[1] <= seen[0] { 0.0 } else { SHORTEST_ARROW };
+            seen = [-0.5, 0.5].map(|side| (seen[0].midpoint(seen[1]) + side * length).clamp(0.0, whole));
+        }
         let riser = upper.map(|end| self.place_on_route(points, seen, end, [storey, places[end].storey]));
         let pieces = match riser {
             Some((at, _)) => vec![(places[0].storey, [0.0, at]), (places[1].storey, [at, whole])],
