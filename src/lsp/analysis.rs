@@ -6,10 +6,10 @@ use lsp_types::{self as lsp, CodeActionKind, DiagnosticSeverity, TextEdit};
 use serde_json::{Value, json};
 
 use super::document::Document;
-use super::location::{Location, in_text_file};
+use super::location::{Location, in_source, in_text_file};
 use crate::base::bytes::Bytes;
 use crate::base::diagnostic::{Diagnostic, Fix};
-use crate::base::source::{FileId, Sources, Span};
+use crate::base::source::{FileId, Origin, Sources, Span};
 use crate::compile::syntax::tree::Name;
 use crate::compile::syntax::walk::Namespace;
 use crate::compile::{Compiled, NoFiles, compile};
@@ -59,11 +59,15 @@ impl Analysis {
             return Some(document.location(span));
         }
         let (sheet, path) = (&self.sources[span.file], self.path_of(span.file));
+        let uri = super::uri::uri_of(path.as_ref())?;
+        if sheet.origin == Origin::Text {
+            return Some(Location { uri, range: in_source(sheet, span) });
+        }
         // No editor has lines in a workbook.
         let bytes =
             Some(path).filter(|path| *path == sheet.name).and_then(|path| read_file(path.as_ref()).ok());
         let range = bytes.and_then(|bytes| in_text_file(sheet, span, bytes)).unwrap_or_default();
-        Some(Location { uri: super::uri::uri_of(path.as_ref())?, range })
+        Some(Location { uri, range })
     }
 
     /// A workbook's source is named with its sheet in brackets.

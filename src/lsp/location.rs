@@ -1,4 +1,4 @@
-//! Places in the document and in its spreadsheets, as the editor counts them.
+//! Places in the document and in the files that it reads, as the editor counts them.
 
 use lsp_types::{Position, Range};
 use serde::Serialize;
@@ -10,6 +10,18 @@ use crate::base::source::{CELL_SEPARATOR, Source, Span};
 pub(super) struct Location {
     pub uri: String,
     pub range: Range,
+}
+
+/// For a source that is the text of its file, as a drawing's is.
+pub(super) fn in_source(source: &Source, span: Span) -> Range {
+    let position = |offset: usize| {
+        let line = source.line_of(offset);
+        Position::new(
+            line as u32,
+            source.text[source.line_range(line).start..offset].encode_utf16().count() as u32,
+        )
+    };
+    Range::new(position(span.range().start), position(span.range().end))
 }
 
 /// Where a span of a spreadsheet's cells stands in the text of its file, which has quotes and padding besides.

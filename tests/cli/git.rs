@@ -84,3 +84,15 @@ fn a_revision_follows_symbolic_links() {
     assert!(folder.run("HEAD:site/lost.weber").exits(1).stderr.contains("leads to no file"));
     assert!(folder.run("HEAD:site/none.weber").exits(1).stderr.contains("git has no such file"));
 }
+
+#[test]
+#[ignore = "needs git"]
+fn each_side_has_its_own_drawing() {
+    let folder = repository();
+    folder.copy_in("examples/gear-shop", "");
+    folder.write("m.weber", "floor hall from \"hall.dxf\" layer \"WALLS\" scale 0.001\nunit u: -here.x");
+    folder.shell("git add . && git commit -qm second").exits(0);
+    folder.replace("hall.dxf", "36000", "40000");
+    let diff = folder.run("diff HEAD:m.weber m.weber").exits(0).stdout;
+    assert!(diff.contains("floor hall") && diff.contains("total -36.00 → -40.00"), "{diff}");
+}

@@ -323,6 +323,22 @@ fn a_spreadsheet_error_shows_on_its_import_and_clears_when_mended() {
 }
 
 #[test]
+fn an_error_in_a_drawing_shows_on_its_layer_and_clears_when_mended() {
+    let mut client = Client::new();
+    let drawing =
+        "0\nSECTION\n2\nENTITIES\n0\nTEXT\n1\n\"PIT\n0\nCIRCLE\n8\nA\n10\n0\n20\n0\n40\n  -4\n0\nENDSEC\n";
+    client.folder.write("site.dxf", drawing);
+    let errors = client.set("unit u\nfloor f from \"site.dxf\" layer \"A\"");
+    assert_eq!(
+        (start(&errors[0]), start(&errors[0]["relatedInformation"][0]["location"])),
+        ([1, 30], [17, 2])
+    );
+    client.folder.replace("site.dxf", "-4", "4");
+    client.notify("workspace/didChangeWatchedFiles", json!({ "changes": [] }));
+    assert!(client.diagnostics().is_empty());
+}
+
+#[test]
 fn a_model_that_cannot_be_solved_in_a_moment_does_not_hold_up_the_next() {
     let mut client = Client::new();
     let hopeless = client.folder.run("generate --units 60 --positions 12 --chain 12").stdout;
