@@ -67,17 +67,17 @@ fn every_example_gives_what_the_manual_shows() {
     assert!(commands >= 10);
 }
 
-/// To draw it again, run this test's command in `examples/process-plant` with `--plan ../../docs/process-plant.svg`.
+/// To draw one again, run this test's command in the example's folder with `--plan ../../docs/NAME.svg`.
 #[test]
-fn the_plan_in_the_readme_is_current() {
-    let (folder, saved) = (
-        Folder::copy_of("examples/process-plant"),
-        project_text("examples/process-plant/process-plant.layout"),
-    );
-    folder.write("process-plant.layout", &saved);
-    folder.run("process-plant.weber --save process-plant.layout --plan plan.svg").exits(0);
-    assert_eq!(folder.read("process-plant.layout"), saved);
-    assert!(folder.read("plan.svg") == project_text("docs/process-plant.svg"));
+fn the_plans_in_the_manual_are_current() {
+    for (name, flags) in [("process-plant", ""), ("stabiliser", "--max-moves 5")] {
+        let (folder, layout) = (Folder::copy_of(&format!("examples/{name}")), format!("{name}.layout"));
+        let saved = project_text(&format!("examples/{name}/{layout}"));
+        folder.write(&layout, &saved);
+        folder.run(&format!("{name}.weber {flags} --save {layout} --plan plan.svg")).exits(0);
+        assert_eq!(folder.read(&layout), saved);
+        assert!(folder.read("plan.svg") == project_text(&format!("docs/{name}.svg")), "{name}");
+    }
 }
 
 #[test]
