@@ -1,6 +1,5 @@
 //! Links along the ways by which they are priced.
 
-use super::bays::has_named_boxes;
 use super::legend::Key;
 use super::pipes::{MOST_SHOWN, RISER_RADIUS, Shown, stroke};
 use super::sheet::Sheet;
@@ -11,7 +10,7 @@ use crate::plant::{LinkShare, Metric};
 use crate::report::course::{Tracer, has_own_route};
 use crate::report::geometry::{Point, Rect, distance, length, portion};
 use crate::report::lanes::{self, Line};
-use crate::report::subject::point;
+use crate::report::subject::{is_to_scale, point};
 
 /// Between lines that run side by side, and the most that a bundle takes where no path says.
 const LANE: f64 = 5.5;
@@ -37,16 +36,18 @@ pub(super) struct Route {
 }
 
 impl Route {
-    /// One for each of the first links. It is `None` for one that is only sketched: if it has no geometry, or if its
-    /// units are in named boxes, which are far larger than the points that they stand for.
+    /// One for each of the first links. It is `None` for one that is only sketched: if it has no geometry, or if it
+    /// joins tags at named positions, where a line in a row would seem to end at each tag that it crosses.
     pub fn all(
-        Answer { plant, poses, .. }: Answer,
+        answer @ Answer { plant, poses, .. }: Answer,
         links: &[LinkShare],
         tracer: &Tracer,
     ) -> Vec<Option<Self>> {
-        let is_measured = matches!(plant.metric, Some(Metric::Norm(_))) && !has_named_boxes(plant);
         let route = |link: &LinkShare| {
             let is_own = has_own_route(plant, link.link, poses);
+            let is_to_scale =
+                plant.is_on_floors() || [link.from, link.to].iter().all(|&it| is_to_scale(answer, it));
+            let is_measured = is_to_scale && matches!(plant.metric, Some(Metric::Norm(_)));
             let course = (is_own || is_measured).then(|| tracer.course(link))??;
             let (points, [from, to]) =
                 (course.in_plan()?, [link.from, link.to].map(|it| point(plant, poses[it])));

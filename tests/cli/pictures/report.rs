@@ -57,3 +57,13 @@ fn where_regrets_would_be_slow_the_report_moves_each_unit_alone() {
     assert!(html.contains("is not proved optimal") && html.contains("measured from a proved optimum"));
     assert_eq!(rows(&html, "Moving each unit alone").len(), 60);
 }
+
+#[test]
+fn a_lone_move_counts_the_costs_and_rules_of_the_whole_layout() {
+    let folder = Folder::with(
+        "grid p 50 x 50 step (1, 1)\nunit u footprint (1, 1): here.x + here.y\n\
+         cost land: 5 * layout.east + 2 * layout.north\nrequire: layout.north <= 0.5",
+    );
+    folder.run("m.weber --report m.html").exits(0);
+    assert_eq!(rows(&folder.read("m.html"), "Moving each unit alone"), ["u|p_1_1|p_2_1|+6.0"]);
+}
