@@ -47,6 +47,9 @@ struct Way {
     last_but_one: usize,
 }
 
+/// A run, and a place along it.
+type Foot<T = Number> = (usize, T);
+
 /// How a point comes to a path.
 #[derive(Clone, Debug)]
 pub(crate) struct Approach<T = Number> {
@@ -243,7 +246,7 @@ impl Path {
     /// The shortest way along the path between a point of one run and a point of another, with the junctions by which it
     /// leaves the one and enters the other.
     #[inline]
-    fn along<T: Scalar>(&self, (a, from): &(usize, T), (b, to): &(usize, T)) -> (T, Option<[usize; 2]>) {
+    fn along<T: Scalar>(&self, (a, from): &Foot<T>, (b, to): &Foot<T>) -> (T, Option<[usize; 2]>) {
         let mut best = (from.apart(to), None);
         if a != b {
             let (exits, entries) = (T::runs(self)[*a].exits([from; 2]), T::runs(self)[*b].exits([to; 2]));
@@ -268,10 +271,7 @@ impl Path {
     }
 
     /// Of the points that are equally near, those that give the shortest way.
-    fn best<'a>(
-        &self,
-        [from, to]: [&'a Approach; 2],
-    ) -> (Number, Option<[usize; 2]>, [&'a (usize, Number); 2]) {
+    fn best<'a>(&self, [from, to]: [&'a Approach; 2]) -> (Number, Option<[usize; 2]>, [&'a Foot; 2]) {
         let pairs = from.nearest.iter().flat_map(|a| to.nearest.iter().map(move |b| [a, b]));
         let ways = pairs.map(|[a, b]| (self.along(a, b), [a, b]));
         let ((length, junctions), ends) =

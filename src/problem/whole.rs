@@ -213,10 +213,6 @@ impl LayoutTerm {
         Self::new(nodes, problem, self.tick_places, self.cost_places).unwrap_or_else(|_| self.clone())
     }
 
-    pub fn tick_places(&self) -> u32 {
-        self.tick_places
-    }
-
     pub fn cost_places(&self) -> u32 {
         self.cost_places
     }

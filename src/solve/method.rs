@@ -35,6 +35,12 @@ pub(crate) enum Method {
     PoseTables,
     /// Annealing over poses.
     PoseAnnealing,
+    /// Local search over the orders of rows.
+    RowSearch,
+    /// The bound from betweenness in rows, and the programme over subsets.
+    RowBounds,
+    /// The bound from how many units fit near each.
+    Stars,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -47,7 +53,7 @@ pub(crate) enum Support {
 }
 
 impl Method {
-    pub const ALL: [Self; 16] = [
+    pub const ALL: [Self; 19] = [
         Programme,
         SparseProgramme,
         DualAscent,
@@ -64,6 +70,9 @@ impl Method {
         Enumeration,
         PoseTables,
         PoseAnnealing,
+        RowSearch,
+        RowBounds,
+        Stars,
     ];
 
     pub fn support(self, problem: &Problem) -> Support {
@@ -83,6 +92,8 @@ impl Method {
 
     fn of_term(self, term: &Term) -> Support {
         match (term, self) {
+            // They see each link as a constant and a rate, or less.
+            (_, RowSearch | RowBounds | Stars) => Support::Relaxed,
             (Term::Position { .. } | Term::Rectilinear(..) | Term::Offset(_), _) => Support::Exact,
             (Term::Pose { .. }, Sides | Enumeration | PoseTables | PoseAnnealing | Groups) => Support::Exact,
             // They see the least over a unit's orientations.
@@ -102,8 +113,8 @@ impl Method {
         match self {
             Sides | Enumeration | PoseAnnealing => Support::Exact,
             PoseTables if term.reads_only_moves() => Support::Exact,
-            // It counts such a term at its least.
-            PoseTables => Support::Relaxed,
+            // They count such a term at its least.
+            PoseTables | RowSearch | RowBounds | Stars => Support::Relaxed,
             Programme | SparseProgramme | DualAscent | Branching | ArcConsistency | Annealing | Axes
             | MessagePassing | Splitting | GilmoreLawler | TabuSearch | Groups => Support::None,
         }
@@ -116,15 +127,21 @@ impl Method {
             Rule::Capacities(_) => match self {
                 DualAscent | Branching | Annealing | MessagePassing | Splitting | GilmoreLawler
                 | TabuSearch | Enumeration | PoseAnnealing => Support::Exact,
-                Programme | SparseProgramme | ArcConsistency | Axes | Sides | PoseTables => Support::Relaxed,
+                Programme | SparseProgramme | ArcConsistency | Axes | Sides | PoseTables | RowSearch
+                | RowBounds | Stars => Support::Relaxed,
                 Groups => Support::None,
             },
             Rule::Floors(_) | Rule::Unlike(_) if matches!(self, Sides | PoseAnnealing) => Support::Exact,
+            Rule::Floors(_) | Rule::Unlike(_) if matches!(self, RowSearch | RowBounds | Stars) => {
+                Support::Relaxed
+            }
             Rule::Floors(_) | Rule::Unlike(_) => Support::None,
             Rule::Near { .. } | Rule::Boundary(_) | Rule::Clearances(_) | Rule::Obstacles(_) => match self {
                 Sides | Enumeration | PoseTables | PoseAnnealing => Support::Exact,
                 Programme | SparseProgramme | DualAscent | Branching | ArcConsistency | Annealing | Axes
-                | MessagePassing | Splitting | GilmoreLawler | TabuSearch => Support::Relaxed,
+                | MessagePassing | Splitting | GilmoreLawler | TabuSearch | RowSearch | RowBounds | Stars => {
+                    Support::Relaxed
+                }
                 Groups => Support::None,
             },
         }

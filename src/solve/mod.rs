@@ -25,6 +25,8 @@ use self::driver::{Incumbent, Solver, Work};
 use self::grid::{Forest, Grid};
 use self::instance::{Domains, Instance, Placement, unturned};
 use self::method::{Method, Support};
+#[cfg(test)]
+pub(crate) use self::packing::knob;
 pub(crate) use self::queries::{
     binding_rules, cheapest_layouts, explain, minimal_conflict, nearest_optimum, regrets,
 };
@@ -80,11 +82,21 @@ pub(crate) fn solve(job: Job) -> Outcome {
 /// By the search on sides alone, for tests of whole models.
 #[cfg(test)]
 pub(crate) fn solve_by_sides(job: Job) -> Outcome {
+    use Method::*;
+    solve_without(job, &[PoseAnnealing, Enumeration, PoseTables, RowSearch, RowBounds, Stars])
+}
+
+/// The same by the bounds for dense flows alone.
+#[cfg(test)]
+pub(crate) fn solve_by_counting(job: Job) -> Outcome {
+    use Method::*;
+    solve_without(job, &[PoseAnnealing, Enumeration, PoseTables, RowSearch, Sides])
+}
+
+#[cfg(test)]
+fn solve_without(job: Job, without: &'static [Method]) -> Outcome {
     let instance = Instance::new(job.problem);
-    let tuning = driver::Tuning {
-        without: &[Method::PoseAnnealing, Method::Enumeration, Method::PoseTables],
-        ..driver::TUNING
-    };
+    let tuning = driver::Tuning { without, ..driver::TUNING };
     Solver { tuning, ..Solver::new(job, &instance) }
         .solve(&instance.domains(), Incumbent::below(&instance, None))
 }

@@ -7,7 +7,9 @@ use super::grid::{self, Grid, MessagePassing, Nudging};
 use super::instance::Domains;
 use super::local_search::{self, Annealing};
 use super::method::{Method, Support};
-use super::packing::{self, CostTables, Enumeration, Plot, PoseAnnealing, PoseTables, Sides};
+use super::packing::{
+    self, CostTables, Enumeration, Plot, PoseAnnealing, PoseTables, RowBounds, RowSearch, Rows, Sides,
+};
 use super::qap::{self, FlowSearch, Flows, Population};
 use super::tables::{self, ArcSearch, Branching, DualAscent, SparseProgramme, programme};
 use super::{Ending, Outcome};
@@ -25,6 +27,14 @@ const FIRST_PER_CELL: Work = Work(20.0);
 const WITHOUT_CAPACITIES: Work = Work(2e8);
 /// A search on the Gilmore-Lawler bound of more than this, about a day, is left to the stronger bounds.
 const IN_REACH: Work = Work(1e14);
+
+/// Where units stand in rows, the work of searching their orders beside annealing's, and that of their bounds beside it.
+const ROWS_SHARE: f64 = 16.0;
+const ROW_BOUNDS_SHARE: f64 = 0.3;
+
+/// Annealing goes before the tables of a plot for this share of their work, if that is so much.
+const BEFORE_TABLES: f64 = 0.25;
+const LEAST_BEFORE_TABLES: Work = Work(5e7);
 
 impl Solver<'_> {
     pub fn solve(self, domains: &Domains, incumbent: Incumbent) -> Outcome {
@@ -176,9 +186,20 @@ fn without_capacities(run: &mut Run, strategy: fn(&mut Run) -> Step) -> Step {
 fn with_poses(run: &mut Run) -> Step {
     let plot = &Plot::new(run.solver.instance, run.domains);
     let bounds = &packing::begin(run, plot)?;
+    // A short solve must not spend all of its time on tables.
+    let (first, no_sides) = (packing::preparation(plot) * BEFORE_TABLES, &Sides::new(None));
+    let annealing = &mut PoseAnnealing::new(run, plot, no_sides);
+    while first > LEAST_BEFORE_TABLES && run.spent(Method::PoseAnnealing) < first && annealing.is_needed(run)
+    {
+        run.take_turn(annealing, Work::ZERO)?;
+    }
     let tables = CostTables::new(plot, bounds, run.solver.control);
     let sides = &Sides::new(tables.as_ref());
     sides.begin(run)?;
+    let rows = tables.as_ref().map_or(Ok(None), |tables| Rows::new(tables, bounds, run.solver.control))?;
+    if let Some(tables) = tables.as_ref().filter(|_| run.solver.admits(Method::Stars)) {
+        packing::count_neighbours(run, tables, bounds)?;
+    }
     // On a large plant the bound soon stalls, while layouts still gain.
     let proving = (16.0 / run.domains.len() as f64).clamp(0.2, 1.5);
     // Beside a search on sides that can finish, the searches that suit any plot are worth a little where units have
@@ -189,11 +210,21 @@ fn with_poses(run: &mut Run) -> Step {
         (true, _) => 0.0,
     };
     let paced = |run: &Run| run.spent(Method::PoseAnnealing) * proving;
+    let in_rows = |run: &Run| Some(run.spent(Method::PoseAnnealing) * ROWS_SHARE);
+    let row_bounds = &mut RowBounds::new(run, rows.as_ref());
     run.share_out([
         &mut PoseAnnealing::new(run, plot, sides),
+        &mut Shared(&mut RowSearch::new(rows.as_ref()), &in_rows),
+        &mut Shared(row_bounds, &|run| Some(run.spent(Method::RowSearch) * ROW_BOUNDS_SHARE)),
         &mut Shared(&mut { sides }, &|run| Some(paced(run))),
         &mut Shared(&mut PoseTables::new(run, plot), &|run| {
-            Some((run.work() - run.spent(Method::PoseTables)) * general())
+            Some(
+                [Method::PoseAnnealing, Method::Sides, Method::Enumeration]
+                    .map(|method| run.spent(method))
+                    .into_iter()
+                    .sum::<Work>()
+                    * general(),
+            )
         }),
         &mut Shared(&mut Enumeration::new(run, plot, bounds), &|run| Some(paced(run) * general())),
     ])

@@ -10,6 +10,7 @@ import anywhere
 import dense
 import families
 import floors
+import published
 import scaling
 from race import SOLVERS, Cell, advantage, race
 from weberc import ROOT, Recipe
@@ -19,6 +20,8 @@ SECTIONS = [
     "skids",
     "sites",
     "sizes",
+    "jobs",
+    "published",
     "kernel",
     "scaling",
     "open",
@@ -106,6 +109,10 @@ def main() -> None:
             publish("sites", table(anywhere.SITE_HEADER, anywhere.sites(Path(folder), arguments.limit)))
         if "sizes" in sections:
             publish("sizes", table(anywhere.SIZE_HEADER, anywhere.sizes(Path(folder))))
+        if "jobs" in sections:
+            publish("jobs", table(published.JOB_HEADER, published.jobs(Path(folder), arguments.limit)))
+        if "published" in sections:
+            publish("published", table(published.HEADER, published.problems(Path(folder), arguments.limit)))
         if "kernel" in sections or "scaling" in sections:
             kernel = subprocess.check_output(
                 ["cargo", "bench", "--quiet", "--bench", "kernel"], cwd=ROOT, text=True

@@ -16,6 +16,7 @@ mod footprints;
 mod formatting;
 mod formulas;
 mod git;
+mod jobs;
 mod layouts;
 mod limits;
 mod lsp;

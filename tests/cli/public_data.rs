@@ -88,3 +88,21 @@ fn assembly_lines_have_narrow_bands_and_solve_in_any_shape() {
         assert_eq!(band["total"], folder.json("m.weber --shape any --method chain")["total"]);
     }
 }
+
+#[test]
+#[ignore = "needs the public data"]
+fn published_layouts_get_a_layout_at_once_and_a_true_bound_and_the_proved_ones_are_proved() {
+    for row in std::fs::read_to_string(data("layouts/best.tsv")).unwrap().lines().skip(1) {
+        let [name, best, proved] = Vec::from_iter(row.split('\t'))[..] else { panic!("{row}") };
+        let (model, best) = (data(&format!("layouts/{name}/model.weber")), best.parse::<f64>().unwrap());
+        let limit = if proved == "yes" { "600" } else { "1" };
+        let result = Folder::new()
+            .run_with(&[model.to_str().unwrap(), "--format", "json", "--time-limit", limit], b"")
+            .json();
+        let [total, bound] = ["total", "lower_bound"].map(|key| result[key].as_f64().expect(name));
+        assert!(
+            bound <= best && (proved == "no" || (result["status"] == "optimal" && total == best)),
+            "{name}: {total}, {bound}"
+        );
+    }
+}

@@ -44,6 +44,15 @@ pub(crate) enum Rounding {
     Up,
 }
 
+/// `None` if it overflows. Most factors are small, and need no check.
+#[inline]
+fn product(a: i128, b: i128) -> Option<i128> {
+    match (i64::try_from(a), i64::try_from(b)) {
+        (Ok(a), Ok(b)) => Some(i128::from(a).wrapping_mul(b.into())),
+        _ => a.checked_mul(b),
+    }
+}
+
 impl Number {
     pub const ZERO: Self = Self::Decimal { digits: 0, places: 0 };
 
@@ -98,6 +107,7 @@ impl Number {
     }
 
     /// Both numbers' digits at the same number of places.
+    #[inline]
     fn aligned(&self, other: &Self) -> Option<(i128, i128, u32)> {
         let (&Self::Decimal { digits: a, places: p }, &Self::Decimal { digits: b, places: q }) =
             (self, other)
@@ -105,11 +115,12 @@ impl Number {
             return None;
         };
         let widened = |digits: i128, by: u32| {
-            if by == 0 { Some(digits) } else { digits.checked_mul(POWERS[by as usize]) }
+            if by == 0 { Some(digits) } else { product(digits, POWERS[by as usize]) }
         };
         Some((widened(a, q.saturating_sub(p))?, widened(b, p.saturating_sub(q))?, p.max(q)))
     }
 
+    #[inline]
     pub fn plus(&self, other: &Self) -> Self {
         let quick =
             self.aligned(other).and_then(|(a, b, places)| Some(Self::decimal(a.checked_add(b)?, places)));
@@ -123,7 +134,7 @@ impl Number {
     pub fn times(&self, other: &Self) -> Self {
         if let (&Self::Decimal { digits: a, places: p }, &Self::Decimal { digits: b, places: q }) =
             (self, other)
-            && let Some(digits) = a.checked_mul(b).filter(|_| ((p + q) as usize) < POWERS.len())
+            && let Some(digits) = product(a, b).filter(|_| ((p + q) as usize) < POWERS.len())
         {
             return Self::decimal(digits, p + q);
         }

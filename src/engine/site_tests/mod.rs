@@ -1,5 +1,6 @@
 //! Models with floors, obstacles, heights, access, nozzles, racks, moves and land, from their text to their totals, against brute force.
 
+mod dense;
 mod oracle;
 mod priced;
 mod rack;
@@ -29,7 +30,7 @@ struct Case {
 }
 
 fn site(seed: u64, is_named: bool) -> Site {
-    if seed % 3 == 0 { random::site(seed, is_named) } else { priced::site(seed, is_named) }
+    if seed.is_multiple_of(3) { random::site(seed, is_named) } else { priced::site(seed, is_named) }
 }
 
 /// No model says this rule.
@@ -60,6 +61,7 @@ fn kept_near(site: &Site, mut plant: Plant) -> Plant {
 /// A site that is refused must be one that has no layout.
 fn cases(seeds: impl Iterator<Item = u64>, is_named: bool) -> impl Iterator<Item = Case> {
     seeds.filter_map(move |seed| {
+        let seed = seed + solve::knob("SEED", 0.0) as u64;
         let site = site(seed, is_named);
         let (text, optimum) =
             (format!("# seed {seed}\n{}", text::model(&site).unwrap()), site.optimum(|_| true));

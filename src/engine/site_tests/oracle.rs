@@ -136,7 +136,7 @@ impl Shape {
         }
     }
 
-    fn holds(&self, edges: Edges) -> bool {
+    pub fn holds(&self, edges: Edges) -> bool {
         let within = |outer: Edges| {
             outer[0] <= edges[0] && outer[1] <= edges[1] && edges[2] <= outer[2] && edges[3] <= outer[3]
         };

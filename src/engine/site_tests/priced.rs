@@ -80,7 +80,10 @@ pub(super) fn site(seed: u64, is_named: bool) -> Site {
             let off_step = if is_named { 0.0 } else { pick(random, &[0.0, 0.0, 0.25]) };
             let at = [f64::from(random.random_range(1..6)) + off_step, f64::from(random.random_range(1..5))];
             let turn = if unit.turns { pick(random, &[0, 90, 180, 270]) } else { 0 };
-            *home = (is_wanted && random.random_bool(0.8)).then_some((at, turn));
+            *home = (is_wanted
+                && site.floors[0].shape.holds([at[0], at[1], at[0], at[1]])
+                && random.random_bool(0.8))
+            .then_some((at, turn));
         }
         if unit.homes[0].is_some() && random.random_bool(0.7) {
             unit.costs.retain(|cost| cost.0 == 0.0);

@@ -80,7 +80,7 @@ impl Formula {
 
     /// A bound over such a cell, from what keeps its ends away from a path. `None` if it reads no path.
     pub fn least_by_approaches(&self, poses: [Pose; 2], cell: &Cell, approaches: &Approaches) -> Option<f64> {
-        self.nodes.iter().any(|node| matches!(node, Node::Way(..))).then_some(())?;
+        (self.way_count() > 0).then_some(())?;
         Some(self.enclose_with(poses, cell, Some(approaches))?.sum.range(cell)[0])
     }
 

@@ -224,6 +224,11 @@ impl Formula {
         self.is_condition
     }
 
+    /// How many ways by a path it measures.
+    pub fn way_count(&self) -> usize {
+        self.nodes.iter().filter(|node| matches!(node, Node::Way(..))).count()
+    }
+
     /// Whether it may depend on how an end is turned.
     pub fn reads_turn(&self, end: usize) -> bool {
         Orientation::ALL.into_iter().any(|way| self.tells_apart(end, [Orientation::Unturned, way]))

@@ -104,6 +104,10 @@ impl Sum {
         let mut slopes: [Number; VARIABLES] = Default::default();
         for axis in 0..2 {
             let (first, second) = (&self.by_ends[axis], &self.by_ends[2 + axis]);
+            if first.is_zero() || second.is_zero() {
+                [slopes[axis], slopes[2 + axis]] = [first.clone(), second.clone()];
+                continue;
+            }
             let against = first.negated();
             let shared =
                 against.clone().min(second.clone()).max(Number::ZERO.min(against.max(second.clone())));
@@ -130,11 +134,20 @@ impl Sum {
 
     /// A bit for each variable that it depends on.
     pub fn reads(&self) -> u8 {
-        let slopes = self.slopes();
-        let sloping = (0..VARIABLES).filter(|&variable| !slopes[variable].is_zero());
-        sloping
-            .chain(self.kinks.iter().map(|kink| kink.variable))
-            .fold(self.curved_reads(), |reads, at| reads | 1 << at)
+        let sloping = |axis: usize| match [&self.by_ends[axis], &self.by_ends[2 + axis]] {
+            [first, second] if first.is_zero() || second.is_zero() => {
+                u8::from(!first.is_zero()) << axis | u8::from(!second.is_zero()) << (2 + axis)
+            }
+            _ => {
+                let slopes = self.slopes();
+                (axis..VARIABLES)
+                    .step_by(2)
+                    .fold(0, |reads, at| reads | u8::from(!slopes[at].is_zero()) << at)
+            }
+        };
+        self.kinks
+            .iter()
+            .fold(self.curved_reads() | sloping(0) | sloping(1), |reads, kink| reads | 1 << kink.variable)
     }
 
     /// What the slope and the kinks of one variable come to.
@@ -146,6 +159,9 @@ impl Sum {
     /// The least and the greatest of all but its roots and its rest. It is tight unless there are squares.
     fn exact_range(&self, cell: &Cell) -> [Number; 2] {
         let mut range = [self.constant.clone(), self.constant.clone()];
+        if self.reads() == 0 {
+            return range;
+        }
         let mut add = |[low, high]: [Number; 2]| range = [range[0].plus(&low), range[1].plus(&high)];
         for (variable, slope) in self.slopes().iter().enumerate() {
             let mut kinks = self
@@ -155,10 +171,10 @@ impl Sum {
                 .map(|kink| kink.at.clone())
                 .peekable();
             if !slope.is_zero() || kinks.peek().is_some() {
-                let mut values: Vec<Number> =
-                    kinks.chain(cell.lengths(variable)).map(|at| self.along(variable, slope, &at)).collect();
-                values.sort();
-                add([values[0].clone(), values[values.len() - 1].clone()]);
+                let [first, last] = cell.lengths(variable).map(|at| self.along(variable, slope, &at));
+                let ends = if first <= last { [first, last] } else { [last, first] };
+                let values = kinks.map(|at| self.along(variable, slope, &at));
+                add(values.fold(ends, |[low, high], value| [low.min(value.clone()), high.max(value)]));
             }
         }
         for square in &self.squares {
@@ -205,6 +221,11 @@ impl Sum {
             .fold(exact, |sum, part| sum.plus(&part))
     }
 
+    /// The same less a number.
+    pub(super) fn less(&self, number: &Number) -> Self {
+        Self { constant: self.constant.minus(number), ..self.clone() }
+    }
+
     pub(super) fn cut_at_a_kink(&self, cell: &Cell) -> Option<Cut> {
         self.kinks.iter().find_map(|kink| cell.cut_at(kink.variable, &kink.at, true))
     }
@@ -226,7 +247,9 @@ impl Sum {
 
     pub(super) fn plus(mut self, other: &Self) -> Self {
         self.constant = self.constant.plus(&other.constant);
-        self.by_ends = from_fn(|at| self.by_ends[at].plus(&other.by_ends[at]));
+        for (own, its) in self.by_ends.iter_mut().zip(&other.by_ends).filter(|pair| !pair.1.is_zero()) {
+            *own = own.plus(its);
+        }
         for (own, its) in [(&mut self.kinks, &other.kinks), (&mut self.squares, &other.squares)] {
             for bend in its {
                 match own.iter_mut().find(|own| (own.variable, &own.at) == (bend.variable, &bend.at)) {
@@ -275,10 +298,10 @@ impl Sum {
     }
 
     pub(super) fn abs(self, cell: &Cell) -> Self {
-        match (self.signs(cell), self.line(cell)) {
-            ([false, ..], _) => self,
-            ([.., false], _) => self.negated(),
-            (_, Some(line)) => {
+        match self.signs(cell) {
+            [false, ..] => self,
+            [.., false] => self.negated(),
+            _ if let Some(line) = self.line(cell) => {
                 Self { kinks: vec![Bend { rate: line.rate.abs(), ..line }], ..Self::default() }
             }
             _ => Self::loose(self.affine(cell).abs(), self.reads()),

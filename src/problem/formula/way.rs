@@ -12,6 +12,8 @@ const MOST_CASES: usize = 4;
 /// One end of a way.
 struct End<'a> {
     point: [&'a Sum; 3],
+    /// The least and the greatest of each coordinate, if they are known exactly.
+    extremes: [Option<[Number; 2]>; 3],
     /// The runs that may be nearest, each with the distance to it.
     runs: Vec<(usize, Sum)>,
     /// The greatest distance to the path.
@@ -24,7 +26,7 @@ pub(super) fn enclose(path: &Path, points: [[&Sum; 3]; 2], cell: &Cell) -> (Sum,
     let reads = points.as_flattened().iter().fold(0, |reads, sum| reads | sum.reads());
     let cut = || ends.iter().find_map(|end| end.cut(path, cell));
     let cases = ends[0].runs.len() * ends[1].runs.len();
-    if cases <= MOST_CASES && ends.iter().all(|end| end.is_straight(path, cell)) {
+    if cases <= MOST_CASES && ends.iter().all(|end| end.is_straight(path)) {
         let pairs = ends[0].runs.iter().flat_map(|a| ends[1].runs.iter().map(move |b| [a, b]));
         let mut ways: Vec<Sum> =
             pairs.map(|[a, b]| along(path, [a.0, b.0], &ends, cell).plus(&a.1).plus(&b.1)).collect();
@@ -83,7 +85,7 @@ pub(super) fn by_approaches(
 /// The Manhattan distance through the nearest points that are settled, and a rest for all that the way may add to it.
 fn at_least(path: &Path, ends: &[End; 2], reads: u8, cell: &Cell) -> Sum {
     let [(from, out), (to, back)] = ends.each_ref().map(|end| match &end.runs[..] {
-        [(run, distance)] if end.is_straight(path, cell) => {
+        [(run, distance)] if end.is_straight(path) => {
             let run = &path.runs()[*run];
             let nearest = |axis: usize| {
                 if axis == run.axis { end.along(run, cell) } else { Sum::of(run.low[axis].clone()) }
@@ -133,7 +135,7 @@ fn along(path: &Path, runs: [usize; 2], ends: &[End; 2], cell: &Cell) -> Sum {
             needed.push(pair);
         }
     }
-    let apart = |along: &Sum, stop: &Number| along.minus(&Sum::of(stop.clone())).abs(cell);
+    let apart = |along: &Sum, stop: &Number| along.less(stop).abs(cell);
     let ways = needed.into_iter().map(|pair| {
         apart(&from, &pair[0].0).plus(&apart(&to, &pair[1].0)).plus(&Sum::of(between(pair).clone()))
     });
@@ -154,7 +156,12 @@ fn cut_at_a_stop(path: &Path, ends: &[End; 2], cell: &Cell) -> Option<Cut> {
 
 impl<'a> End<'a> {
     fn new(path: &Path, point: [&'a Sum; 3], cell: &Cell) -> Self {
-        let ranges = point.map(|sum| sum.range(cell));
+        let extremes = point.map(|sum| sum.extremes(cell));
+        let ranges = [0, 1, 2].map(|axis| {
+            extremes[axis]
+                .as_ref()
+                .map_or_else(|| point[axis].range(cell), |ends| widened(ends.each_ref().map(float)))
+        });
         let reach = |run: &Run<f64>| {
             let (mut reach, mut size) = ([0.0; 2], 0.0);
             for (axis, [low, high]) in ranges.into_iter().enumerate() {
@@ -169,11 +176,11 @@ impl<'a> End<'a> {
         let mut near = Vec::from_iter(
             (0..reaches.len()).filter(|&run| reaches[run][0] <= farthest || farthest.is_nan()),
         );
-        let mut end = Self { point, runs: Vec::new(), farthest };
+        let mut end = Self { point, extremes, runs: Vec::new(), farthest };
         // A run whose nearest point is on another is no nearer than that, and if as near, at the same point.
         for run in near.clone() {
             let own = &path.runs()[run];
-            let foot = end.fixed_foot(own, cell).map(|foot| own.at(&foot));
+            let foot = end.fixed_foot(own).map(|foot| own.at(&foot));
             if foot
                 .is_some_and(|foot| near.iter().any(|&other| other != run && path.runs()[other].holds(&foot)))
             {
@@ -181,45 +188,67 @@ impl<'a> End<'a> {
             }
         }
         end.runs = near.into_iter().map(|run| (run, end.distance(&path.runs()[run], cell))).collect();
-        if end.runs.len() <= 2 * MOST_CASES {
-            let all = end.runs.clone();
-            let is_farther = |own: &Sum, other: &Sum| own.minus(other).signs(cell) == [false, false, true];
-            end.runs.retain(|own| !all.iter().any(|other| other.0 != own.0 && is_farther(&own.1, &other.1)));
+        if (2..=2 * MOST_CASES).contains(&end.runs.len()) {
+            let ranges = Vec::from_iter(end.runs.iter().map(|run| run.1.range(cell)));
+            let is_farther = |own: usize, other: usize| {
+                own != other
+                    && ranges[own][0] >= ranges[other][0]
+                    && end.runs[own].1.minus(&end.runs[other].1).signs(cell) == [false, false, true]
+            };
+            let mut is_kept = Vec::from_iter(
+                (0..ranges.len()).map(|own| !(0..ranges.len()).any(|other| is_farther(own, other))),
+            )
+            .into_iter();
+            end.runs.retain(|_| is_kept.next() == Some(true));
         }
         end
     }
 
     /// Where along a run its nearest point is, if that is the same throughout the cell.
-    fn fixed_foot(&self, run: &Run<Number>, cell: &Cell) -> Option<Number> {
-        let [low, high] = self.point[run.axis]
-            .extremes(cell)?
+    fn fixed_foot(&self, run: &Run<Number>) -> Option<Number> {
+        let [low, high] = self.extremes[run.axis]
+            .clone()?
             .map(|own| own.clamp(run.low[run.axis].clone(), run.high[run.axis].clone()));
         (low == high).then_some(low)
     }
 
+    fn is_beside(&self, run: &Run<Number>) -> bool {
+        self.extremes[run.axis]
+            .as_ref()
+            .is_some_and(|[low, high]| run.low[run.axis] <= *low && *high <= run.high[run.axis])
+    }
+
     fn along(&self, run: &Run<Number>, cell: &Cell) -> Sum {
-        let [low, high] = [&run.low, &run.high].map(|end| Sum::of(end[run.axis].clone()));
-        let own = self.point[run.axis];
-        match (own.minus(&low).signs(cell), own.minus(&high).signs(cell)) {
-            ([false, ..], [.., false]) => own.clone(),
-            _ => own.extreme(&low, true, cell).extreme(&high, false, cell),
+        let ([low, high], own) =
+            ([&run.low, &run.high].map(|end| Sum::of(end[run.axis].clone())), self.point[run.axis]);
+        if self.is_beside(run) {
+            own.clone()
+        } else {
+            own.extreme(&low, true, cell).extreme(&high, false, cell)
         }
     }
 
     fn distance(&self, run: &Run<Number>, cell: &Cell) -> Sum {
-        let apart = |axis: usize, end: &Number| self.point[axis].minus(&Sum::of(end.clone())).abs(cell);
+        let apart = |axis: usize, end: &Number| self.point[axis].less(end).abs(cell);
         let (low, high) = (&run.low[run.axis], &run.high[run.axis]);
-        let beyond = apart(run.axis, low).plus(&apart(run.axis, high)).plus(&Sum::of(low.minus(high)));
-        let across = (0..3).filter(|&axis| axis != run.axis);
-        across.fold(beyond.scaled(&Number::decimal(5, 1)), |sum, axis| sum.plus(&apart(axis, &run.low[axis])))
+        let beyond = match self.is_beside(run) {
+            true => Sum::default(),
+            false => apart(run.axis, low)
+                .plus(&apart(run.axis, high))
+                .less(&high.minus(low))
+                .scaled(&Number::decimal(5, 1)),
+        };
+        (0..3)
+            .filter(|&axis| axis != run.axis)
+            .fold(beyond, |sum, axis| sum.plus(&apart(axis, &run.low[axis])))
     }
 
     /// Whether, for each run that may be nearest, it stays beside that run or stays beyond one end of it.
-    fn is_straight(&self, path: &Path, cell: &Cell) -> bool {
+    fn is_straight(&self, path: &Path) -> bool {
         self.runs.iter().all(|&(run, _)| {
             let run = &path.runs()[run];
             let is_within = |end: &Number| {
-                self.point[run.axis].extremes(cell).is_some_and(|[low, high]| low < *end && *end < high)
+                self.extremes[run.axis].as_ref().is_some_and(|[low, high]| low < end && end < high)
             };
             !is_within(&run.low[run.axis]) && !is_within(&run.high[run.axis])
         })
@@ -227,8 +256,8 @@ impl<'a> End<'a> {
 
     /// A cut where a coordinate passes a value.
     fn cut_at(&self, axis: usize, at: &Number, cell: &Cell) -> Option<Cut> {
-        let difference = self.point[axis].minus(&Sum::of(at.clone()));
-        let line = difference.line(cell).filter(|_| matches!(difference.signs(cell), [true, _, true]))?;
+        self.extremes[axis].as_ref().filter(|[low, high]| low < at && at < high)?;
+        let line = self.point[axis].less(at).line(cell)?;
         cell.cut_at(line.variable, &line.at, true)
     }
 

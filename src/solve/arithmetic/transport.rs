@@ -127,7 +127,7 @@ impl Transport {
         if self.spare[position] > 0 {
             let amount = wanted.min(self.spare[position]);
             self.spare[position] -= amount;
-            self.flows[position].push(Flow { row, cost, amount });
+            self.deliver(position, Flow { row, cost, amount });
             return Augmented::Sent(amount);
         }
         self.relax(Flow { row, cost: 0, amount: wanted }, None, 0);
@@ -177,6 +177,14 @@ impl Transport {
         self.work += Work(10.0 + 4.0 * (end - start) as f64);
     }
 
+    /// A row has one flow to a position, or paths would carry ever smaller pieces of it.
+    fn deliver(&mut self, position: usize, flow: Flow) {
+        match self.flows[position].iter_mut().find(|old| old.row == flow.row) {
+            Some(old) => old.amount += flow.amount,
+            None => self.flows[position].push(flow),
+        }
+    }
+
     fn send(&mut self, target: usize) -> i64 {
         let path = || std::iter::successors(Some(target), |&position| self.arrivals[position].1);
         let amount =
@@ -185,10 +193,9 @@ impl Transport {
         let mut next = Some(target);
         while let Some(position) = next {
             let (flow, from) = self.arrivals[position];
-            self.flows[position].push(Flow { amount, ..flow });
+            self.deliver(position, Flow { amount, ..flow });
             if let Some(flows) = from.map(|from| &mut self.flows[from])
-                && let Some(index) =
-                    flows.iter().position(|old| old.row == flow.row && old.amount == flow.amount)
+                && let Some(index) = flows.iter().position(|old| old.row == flow.row)
             {
                 flows[index].amount -= amount;
                 flows.retain(|flow| flow.amount > 0);

@@ -44,3 +44,25 @@ pub(crate) fn anneal(walk: &mut impl Walk, temperatures: [f64; 2], random: &mut 
         }
     }
 }
+
+/// Many small draws from one random number, read as a fraction.
+pub(crate) struct Dice(pub u64);
+
+impl Dice {
+    #[inline]
+    pub fn below(&mut self, count: usize) -> usize {
+        let product = u128::from(self.0) * count as u128;
+        self.0 = product as u64;
+        (product >> 64) as usize
+    }
+
+    #[inline]
+    pub fn flip(&mut self) -> bool {
+        self.below(2) == 1
+    }
+
+    #[inline]
+    pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.below(choices.len())]
+    }
+}

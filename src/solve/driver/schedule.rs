@@ -82,7 +82,7 @@ impl Run<'_> {
             .filter(|&owed| owed > Work::ZERO && owed > search.least_turn(self))
     }
 
-    fn take_turn(&mut self, search: &mut dyn Search, owed: Work) -> Step {
+    pub fn take_turn(&mut self, search: &mut dyn Search, owed: Work) -> Step {
         let work = search.advance(self, owed.min(self.work_left()))?;
         self.book(search.method(), work);
         self.check()

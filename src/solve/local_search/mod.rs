@@ -1,5 +1,6 @@
 //! Good placements without proof, for units that take no room.
 
+mod crowded;
 mod moves;
 mod restarts;
 #[cfg(test)]
@@ -25,7 +26,23 @@ pub(super) fn offer_greedy(run: &mut Run) {
 /// Puts each unit in turn where it adds least, the most constrained first if there are capacities. The result fits
 /// the capacities but may break a rule.
 pub(super) fn greedy(instance: &Instance, domains: &Domains, order: &[usize]) -> Option<Placement> {
-    completed(instance, domains, order, &[])
+    completed(instance, domains, order, &[]).or_else(|| {
+        best_fit(instance, domains)
+            .filter(|placement| instance.spare(placement).iter().all(|&spare| spare >= 0))
+    })
+}
+
+/// Packs by size alone: the largest unit first, each where it leaves least room. One that fits nowhere goes where there is most.
+fn best_fit(instance: &Instance, domains: &Domains) -> Option<Placement> {
+    let (mut spare, mut placement) = (instance.rooms.clone(), vec![0; domains.len()]);
+    let mut order = Vec::from_iter(0..domains.len());
+    order.sort_by_key(|&unit| (domains[unit].len() > 1, -instance.sizes[unit]));
+    for unit in order {
+        let left = |at: usize| spare[at] - instance.sizes[unit];
+        placement[unit] = domains[unit].iter().copied().min_by_key(|&at| (left(at) < 0, left(at).abs()))?;
+        spare[placement[unit]] -= instance.sizes[unit];
+    }
+    Some(placement)
 }
 
 /// Like `greedy`, but units first take the positions of `hint`, as far as those fit and break no rule.

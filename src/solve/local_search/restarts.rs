@@ -3,9 +3,10 @@
 use rand::{Rng, RngExt};
 use rayon::prelude::*;
 
-use super::completed;
+use super::crowded::{CrowdedWalk, is_crowded};
 use super::moves::Moves;
 use super::walk::{self, PositionWalk};
+use super::{best_fit, completed};
 use crate::solve::driver::anneal::anneal;
 use crate::solve::driver::{Meter, Random, Run, Search, Solver, Step, Work, seeded};
 use crate::solve::instance::Domains;
@@ -23,10 +24,19 @@ const ROOMY: usize = 16;
 const LEAST_SWEEPS: f64 = 40.0;
 const MOST_SWEEPS_PER_UNIT: f64 = 200.0;
 
+/// Where capacities are nearly full, the shortest and the longest run, for each position and pair of units.
+const CROWDED_RUNS: [Work; 2] = [Work(50.0), Work(3e3)];
+
+/// Its first and last temperature, as shares of the cost of a leap.
+const CROWDED_HEAT: [f64; 2] = [0.8, 0.05];
+/// There it is also owed as much work as bounds get, up to this.
+const MOST_CROWDED: Work = Work(1e10);
+
 pub(crate) struct Annealing<'a> {
     solver: Solver<'a>,
     domains: &'a Domains,
     moves: Option<Moves<'a>>,
+    is_crowded: bool,
     random: Random,
     heat: f64,
     next_turn: Work,
@@ -35,13 +45,51 @@ pub(crate) struct Annealing<'a> {
 impl<'a> Annealing<'a> {
     pub fn new(run: &Run<'a>) -> Self {
         let (solver, domains, heat) = (run.solver, run.domains, HOT.start.midpoint(HOT.end));
-        Self { solver, domains, moves: None, random: seeded(0), heat, next_turn: Work::ZERO }
+        Self {
+            solver,
+            domains,
+            moves: None,
+            is_crowded: is_crowded(solver.instance, domains),
+            random: seeded(0),
+            heat,
+            next_turn: Work::ZERO,
+        }
+    }
+
+    /// Each run starts from a packing by size, since a crowded layout that is warmed a little only falls back.
+    fn advance_crowded(&mut self, run: &mut Run, owed: Work) -> Work {
+        let (Solver { instance, control, .. }, domains) = (self.solver, self.domains);
+        let size = (domains.len() * domains.len() * instance.rooms.len()) as f64;
+        let [shortest, longest] = CROWDED_RUNS.map(|work| work * size);
+
+        let each = (owed / 2.0).min(longest).max(shortest);
+        self.next_turn = (each * 2.0).min(longest) * 2.0;
+        let annealed = |seed: u64| {
+            let (mut walk, random) =
+                (CrowdedWalk::new(instance, domains, best_fit(instance, domains)?), &mut seeded(seed));
+            let leap = walk.leap_cost(random);
+            anneal(&mut walk, CROWDED_HEAT.map(|share| share * leap), random, &mut Meter::new(control, each));
+            Some(walk.best?.1)
+        };
+        let found: Vec<_> = [0; 2]
+            .map(|_| self.random.next_u64())
+            .into_par_iter()
+            .with_max_len(1)
+            .filter_map(annealed)
+            .collect();
+        run.offer_unturned(found);
+        each * 2.0
     }
 }
 
 impl Search for Annealing<'_> {
     fn method(&self) -> Method {
         Method::Annealing
+    }
+
+    fn share(&self, run: &Run) -> Option<Work> {
+        let bounding = run.spent(Method::DualAscent) + run.spent(Method::Branching);
+        self.is_crowded.then(|| bounding.min(MOST_CROWDED))
     }
 
     fn least_turn(&self, _: &Run) -> Work {
@@ -51,6 +99,9 @@ impl Search for Annealing<'_> {
     /// It starts from where the bound would put the units, or else from the incumbent.
     fn advance(&mut self, run: &mut Run, owed: Work) -> Step<Work> {
         let (Solver { instance, order, control, .. }, domains) = (self.solver, self.domains);
+        if self.is_crowded {
+            return Ok(self.advance_crowded(run, owed));
+        }
         let moves = &*self.moves.get_or_insert_with(|| Moves::new(instance, domains));
         let units = &Vec::from_iter((0..domains.len()).filter(|&unit| domains[unit].len() > 1));
         let sweep = walk::sweep_work(moves, units).max(Work(1.0));

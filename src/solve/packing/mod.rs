@@ -11,7 +11,9 @@ mod keepouts;
 mod plot;
 mod pose_tables;
 mod raster;
+mod rows;
 mod sides;
+mod stars;
 mod term_bounds;
 #[cfg(test)]
 mod tests;
@@ -20,7 +22,9 @@ mod whole;
 pub(super) use self::anneal::PoseAnnealing;
 pub(super) use self::enumerate::Enumeration;
 pub(super) use self::plot::{Easing, Plot};
+use self::plot::{Edge, EdgeCosts};
 pub(super) use self::pose_tables::PoseTables;
+pub(super) use self::rows::{RowBounds, RowSearch, Rows};
 pub(super) use self::sides::{CostTables, Sides};
 use self::term_bounds::TermBounds;
 use super::driver::{Control, Meter, Run, Step, Work};
@@ -29,6 +33,8 @@ use crate::problem::Pose;
 
 /// A solve that is stopped at once still gets this much for a first layout, and as much for a first bound.
 const GRACE: Work = Work(1e8);
+/// Bounds that need the envelopes of every term are given up past this.
+const MOST_PREPARATION: Work = Work(6e9);
 
 /// The best layout in the same arrangement, if that is found with so much work. It is allowed, but for what is eased.
 pub(super) fn settle(
@@ -66,4 +72,29 @@ pub(super) fn begin(run: &mut Run, plot: &Plot) -> Step<TermBounds> {
     let bounds = TermBounds::new(plot, &mut bounding);
     run.raise_lower_bound(plot.reported_bound(bounds.total(), &run.incumbent, false));
     run.check().map(|()| bounds)
+}
+
+/// About what the first envelopes of all links on floors take.
+pub(super) fn preparation(plot: &Plot) -> Work {
+    let work = |edge: &Edge| match (&edge.costs, &plot.floors) {
+        (EdgeCosts::Formula(costs), Some(floors)) => {
+            sides::enclosing(&costs.formula)
+                * (4 * edge.ends.map(|unit| floors.stands[unit].len()).iter().product::<usize>()) as f64
+        }
+        _ => Work::ZERO,
+    };
+    plot.edges.iter().map(work).sum::<Work>().min(MOST_PREPARATION)
+}
+
+/// Raises the bound by counting how many units fit near each.
+pub(super) fn count_neighbours(run: &mut Run, tables: &CostTables, least: &TermBounds) -> Step {
+    if let Some(bound) = stars::bound(tables, least, run.solver.control)? {
+        run.raise_lower_bound(tables.plot.reported_bound(bound, &run.incumbent, false));
+    }
+    run.check()
+}
+
+#[cfg(test)]
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |value| value.parse().unwrap())
 }

@@ -121,6 +121,20 @@ impl Edge {
         }
     }
 
+    /// About the nanoseconds that `cost` takes.
+    pub fn effort(&self) -> usize {
+        if let EdgeCosts::Formula(costs) = &self.costs { costs.effort() } else { 8 }
+    }
+
+    /// False only if it rules no poses out.
+    pub fn may_forbid(&self) -> bool {
+        match &self.costs {
+            EdgeCosts::Table(costs) => costs.extent().forbids,
+            EdgeCosts::Oriented(tables) => tables.as_flattened().iter().any(|costs| costs.extent().forbids),
+            EdgeCosts::Formula(costs) => costs.formula.may_forbid(),
+        }
+    }
+
     pub fn range(&self) -> Cost {
         self.most - self.least
     }
@@ -301,6 +315,11 @@ impl<'a> Plot<'a> {
     /// The most that any unit has.
     pub fn most_poses(&self) -> usize {
         (0..self.unit_count()).map(|unit| self.pose_count(unit)).max().unwrap_or(0)
+    }
+
+    /// Whether units have five links or more, on average.
+    pub(super) fn has_dense_links(&self) -> bool {
+        2 * self.edges.len() >= 5 * self.unit_count()
     }
 
     pub(super) fn has_access(&self, unit: usize) -> bool {

@@ -9,6 +9,9 @@ use crate::solve::driver::{Meter, Work};
 /// A link that is not held by offset is read pair by pair only up to this many.
 const MOST_PAIRS: usize = 30_000_000;
 
+/// Where links are dense this bound is weak, and not worth more.
+const MOST_WHERE_DENSE: Work = Work(3e7);
+
 pub(crate) struct TermBounds {
     pub(super) units: Vec<Cost>,
     /// `FORBIDDEN` for an edge whose units cannot both stand.
@@ -35,7 +38,11 @@ impl TermBounds {
             let pairs = edge.ends.map(|unit| plot.pose_count(unit)).iter().product();
             let lattice = least.lattice().filter(|lattice| lattice.offset_count() < pairs);
             let cells = lattice.map_or(pairs, |lattice| lattice.offset_count());
-            if (lattice.is_none() && pairs > MOST_PAIRS) || meter.spend(Work(4.0 * cells as f64)).is_err() {
+            let is_too_dear = plot.has_dense_links() && meter.spent > MOST_WHERE_DENSE;
+            if (lattice.is_none() && pairs > MOST_PAIRS)
+                || is_too_dear
+                || meter.spend(Work(4.0 * cells as f64)).is_err()
+            {
                 return edge.least;
             }
             lattice.map_or_else(

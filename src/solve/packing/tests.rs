@@ -146,7 +146,7 @@ fn annealing_and_polishing_keep_true_totals_and_every_rule() {
             let (landscape, tables, best) =
                 (&Landscape::new(plot), CostTables::new(plot, least, control), optimum(&problem));
             feasible += usize::from(best.is_some());
-            let Some(first) = anneal::afresh(landscape, seed, work, control) else { return };
+            let Some(first) = anneal::afresh(landscape, seed, work, control).0 else { return };
             let mut drafts = vec![anneal::rework(landscape, first.clone(), seed, work, control)];
 
             optimal += usize::from(Some(drafts[0].cost) == best);
@@ -199,7 +199,7 @@ fn a_stop_at_any_point_leaves_a_valid_bound_and_threads_change_no_tie() {
 fn a_start_that_leaves_units_out_is_completed_around_the_others() {
     let (problem, control) = (line(2, 10, 20), &Control::default());
     with_plot(&problem, |plot, _, _| {
-        let layout = anneal::afresh(&Landscape::new(plot), 0, Work(1e5), control).unwrap().poses;
+        let layout = anneal::afresh(&Landscape::new(plot), 0, Work(1e5), control).0.unwrap().poses;
         let start: Vec<_> = (0..10).map(|unit| (unit == 4).then_some(layout[unit])).collect();
         let completed = construct(plot, &start, &mut Meter::new(control, Work::UNLIMITED)).unwrap();
         assert!(problem.total_of(&completed).is_some() && completed[4].position == layout[4].position);

@@ -184,7 +184,7 @@ impl<'a> Whole<'a> {
             least
         };
         let others = self.terms.iter().filter(|term| !term.reads_only_moves()).map(least_of);
-        others.fold(self.by_moves[counts()].iter().copied().min().unwrap_or(0), |sum, least| add(sum, least))
+        others.fold(self.by_moves[counts()].iter().copied().min().unwrap_or(0), add)
     }
 
     /// At named positions each term is rounded by itself, so their total may be this much less than their sum rounded down.
@@ -210,8 +210,9 @@ pub(super) fn allowed_outline(problem: &Problem, easing: Option<&Easing>) -> Rec
     let terms = terms
         .iter()
         .filter(|term| term.may_forbid() && !term.reads(Measure::Moves) && !term.reads(Measure::Top));
-    let trimmed = terms.map(|term| trimmed(term, term.cell(widest), &mut 0));
-    let allowed = trimmed.fold(Some(widest), |all, own| all?.intersection(own?));
+    let allowed = terms
+        .map(|term| trimmed(term, term.cell(widest), &mut 0))
+        .try_fold(widest, |all, own| all.intersection(own?));
     allowed.unwrap_or(Rect { low: [1; 2], high: [-1; 2] }).lengths(problem.positions().tick)
 }
 

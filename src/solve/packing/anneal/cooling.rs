@@ -10,14 +10,18 @@ use super::walk::{Move, PoseWalk};
 use crate::problem::Pose;
 use crate::solve::driver::anneal::{Walk, anneal, between};
 use crate::solve::driver::{Control, Meter, Random, Work, seeded};
+
 use crate::solve::packing::plot::Draft;
 
-/// From this far on, the price grows by this factor whenever a stage ends with a rule broken.
-const FIRST_SURCHARGE: f64 = 0.7;
+/// From this far on, or in a crowd from that far, the price grows by this factor whenever a stage ends with a rule broken.
+const FIRST_SURCHARGE: [f64; 2] = [0.7, 0.84];
 const SURCHARGE: f64 = 1.4;
 /// A first price below the pull of a link lets a tangled line pass through itself.
 const FRESH: Schedule = Schedule { temperature: [4.0, 0.25], price: [0.7, 3.5] };
 const REWORKED: Schedule = Schedule { temperature: [2.5, 0.15], price: [0.7, 3.0] };
+/// The schedules are for units with up to so many links. In a crowd, the first and the last price are so many times higher.
+const USUAL_LINKS: f64 = 3.0;
+const DENSE_PRICES: [f64; 2] = [2.4, 5.0];
 /// A part that is annealed again has this many units, and gets this much for each pair of them.
 const PART: RangeInclusive<usize> = 4..=14;
 const PART_PER_PAIR: Work = Work(1e4);
@@ -29,13 +33,13 @@ struct Schedule {
     price: [f64; 2],
 }
 
-/// Anneals all units, from anywhere.
+/// Anneals all units, from anywhere. Returns the best layout that is allowed, and the poses that it ended with.
 pub(in crate::solve::packing) fn afresh(
     landscape: &Landscape,
     seed: u64,
     work: Work,
     control: &Control,
-) -> Option<Draft> {
+) -> (Option<Draft>, Vec<Pose>) {
     let mut random = seeded(seed);
     // Where only some may move, all start at home.
     let home = |unit: usize| {
@@ -45,7 +49,8 @@ pub(in crate::solve::packing) fn afresh(
         .map(|unit| home(unit).unwrap_or_else(|| landscape.any_pose(unit, &mut random)))
         .collect();
     let free = (0..landscape.units.len()).collect();
-    cool(&mut PoseWalk::new(landscape, poses), free, FRESH, &mut random, &mut Meter::new(control, work))
+    let mut walk = PoseWalk::new(landscape, poses);
+    (cool(&mut walk, free, FRESH, &mut random, &mut Meter::new(control, work)), walk.poses)
 }
 
 /// Anneals one part of a layout after another while the rest stands still, and keeps what is no dearer.
@@ -120,8 +125,13 @@ fn cool(
     }
     let rates: Vec<f64> = free.iter().filter_map(|&unit| landscape.units[unit].rate).collect();
     let rate = (rates.iter().sum::<f64>() / rates.len().max(1) as f64).max(1.0);
+    // A unit with many links is pulled harder, and so are those that press on it.
+    let links =
+        free.iter().map(|&unit| landscape.plot.pipes[unit].len()).sum::<usize>() as f64 / free.len() as f64;
+    let rate = rate * (links / USUAL_LINKS).max(1.0);
     let mover = Mover::new(seeded(random.next_u64()), free, landscape);
-    let prices = schedule.price.map(|price| price * rate);
+    let prices = [0, 1]
+        .map(|end| schedule.price[end] * rate * if landscape.is_dense { DENSE_PRICES[end] } else { 1.0 });
     let mut cooling = Cooling { walk, mover, prices, surcharge: 1.0, price: 0.0, best: None };
     anneal(
         &mut cooling,
@@ -129,7 +139,7 @@ fn cool(
         random,
         meter,
     );
-    cooling.best
+    cooling.best.map(|best| landscape.plot.draft(best.poses))
 }
 
 struct Cooling<'a, 'b> {
@@ -143,7 +153,7 @@ struct Cooling<'a, 'b> {
 
 impl Walk for Cooling<'_, '_> {
     fn cool_to(&mut self, _: f64, progress: f64) {
-        if progress >= FIRST_SURCHARGE && self.walk.faults > 0.0 {
+        if progress >= FIRST_SURCHARGE[usize::from(self.walk.landscape.is_dense)] && self.walk.faults > 0.0 {
             self.surcharge *= SURCHARGE;
         }
         self.price = between(self.prices, progress) * self.surcharge;

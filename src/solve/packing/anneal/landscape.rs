@@ -4,13 +4,15 @@ use std::collections::BTreeMap;
 
 use rand::RngExt;
 
+use super::flows;
 use super::overlaps::{Body, LANES, Lanes, NO_CLEARANCE};
 use crate::base::bytes::Bytes;
 use crate::base::number::Number;
 use crate::geometry::{Length, Level, Orientation, Rect, Side};
 use crate::problem::{Cost, FORBIDDEN, Measures, Pose};
 use crate::solve::driver::{Random, Work, seeded};
-use crate::solve::packing::plot::{EdgeCosts, Pipe, Plot, WAYS};
+
+use crate::solve::packing::plot::{Edge, Pipe, Plot, WAYS};
 use crate::solve::packing::raster::{Raster, Spot};
 use crate::solve::packing::whole::{TALLIES, Whole};
 
@@ -21,6 +23,11 @@ const DRAWS: usize = 12;
 
 /// A broken rule, or an over-full position, counts as an overlap this many strides deep.
 const BREACH: f32 = 12.0;
+/// Units that cover this share of their room press on each other. So much of an overlap then counts by its area.
+const CROWDED: f64 = 0.8;
+const BY_AREA: f32 = 0.9;
+/// Rows of rates are kept for up to this many units.
+const MOST_WITH_FLOWS: usize = 1000;
 /// Where positions have no coordinates, a leap counts as this many strides.
 const STRIDES_PER_LEAP: f64 = 8.0;
 
@@ -31,6 +38,10 @@ pub(crate) struct Landscape<'a> {
     /// Whether units keep clear only of those on their own level, and have no access strips.
     pub(super) is_plain: bool,
     pub(super) reads_outline: bool,
+    /// Whether units have so many links, or so little room, that they press on each other from all sides.
+    pub(super) is_dense: bool,
+    /// An overlap counts its depth, times the first plus the second for each cell of its length.
+    pub(super) spread: [f32; 2],
     /// Rows of clearances to every unit: where two meet, and where they do not. Units with no clearance of their own share
     /// the first two.
     clearances: Vec<[Vec<Lanes>; 2]>,
@@ -47,6 +58,9 @@ pub(super) struct Unit {
     pub rate: Option<f64>,
     /// The work of pricing it in one pose.
     pub pricing: Work,
+    /// Its rate to each unit, if links are dense, and those of its links that are not in that.
+    pub flows: Vec<Lanes>,
+    pub pipes: Vec<Pipe>,
     /// Those of its homes that it may stand at, each with the number of its tally.
     pub homes: Vec<(usize, Pose)>,
     /// For each level, the highest that it then takes. It is empty if it has no height.
@@ -82,9 +96,7 @@ impl<'a> Landscape<'a> {
             };
             let levels =
                 if own.height > Number::ZERO && raster.levels > 1 { raster.levels as u32 } else { 0 };
-            let effort = |pipe: &Pipe| {
-                if let EdgeCosts::Formula(costs) = &plot.edges[pipe.edge].costs { costs.effort() } else { 8 }
-            };
+
             let home = |tally: usize| {
                 Some((
                     tally,
@@ -94,7 +106,9 @@ impl<'a> Landscape<'a> {
                 ))
             };
             units.push(Unit {
-                pricing: Work((20 + plot.pipes[unit].iter().map(effort).sum::<usize>()) as f64),
+                pricing: Work::ZERO,
+                flows: Vec::new(),
+                pipes: Vec::new(),
                 homes: (0..TALLIES).filter_map(home).collect(),
                 half: site.half(unit, Orientation::Unturned).map(|half| raster.length(half)),
                 strips: Orientation::ALL.map(strips),
@@ -121,10 +135,47 @@ impl<'a> Landscape<'a> {
         let has_extras = (0..count).any(|unit| plot.has_access(unit) || !units[unit].tops.is_empty());
         let is_plain = !(has_extras || (binds_in_plan && raster.levels > 1));
         let reads_outline = plot.whole.as_ref().is_some_and(Whole::reads_outline);
-        let mut landscape =
-            Self { plot, reads_outline, tolerance: raster.tolerance(), raster, units, is_plain, clearances };
+        let is_dense = plot.has_dense_links() || fill(plot) > CROWDED;
+        let mut sides = Vec::from_iter(
+            units.iter().map(|unit| 2.0 * unit.half[0].min(unit.half[1])).filter(|&side| side > 0.0),
+        );
+        sides.sort_by(f32::total_cmp);
+        let area = if is_dense { BY_AREA } else { 0.0 };
+        let spread = sides.get(sides.len() / 2).map_or([1.0, 0.0], |side| [1.0 - area, area / side]);
+        let mut landscape = Self {
+            plot,
+            is_dense,
+            spread,
+            reads_outline,
+            tolerance: raster.tolerance(),
+            raster,
+            units,
+            is_plain,
+            clearances,
+        };
         let random = &mut seeded(0);
+        let rate = |edge: &Edge| {
+            (plot.has_dense_links() && count <= MOST_WITH_FLOWS)
+                .then(|| flows::rate(&landscape, edge, random))
+                .flatten()
+        };
+        let rates = Vec::from_iter(plot.edges.iter().map(rate));
         for unit in 0..count {
+            let own = &mut landscape.units[unit];
+            for &pipe in &plot.pipes[unit] {
+                match rates[pipe.edge] {
+                    Some(rate) => {
+                        own.flows.resize(count.div_ceil(LANES), [0.0; LANES]);
+                        own.flows.as_flattened_mut()[pipe.other] = rate;
+                    }
+                    None => own.pipes.push(pipe),
+                }
+            }
+            own.pricing = Work(
+                (20 + 3 * own.flows.len()
+                    + own.pipes.iter().map(|pipe| plot.edges[pipe.edge].effort()).sum::<usize>())
+                    as f64,
+            );
             landscape.units[unit].rate = landscape.rate(unit, random);
         }
         // Few units are at a side of the box, and they share its pull.
@@ -289,4 +340,29 @@ impl<'a> Landscape<'a> {
         }
         (count > 0).then(|| sum / f64::from(count) / f64::from(self.raster.stride))
     }
+}
+
+/// The share that footprints and their clearance cover, of the rectangle that they can reach on each level.
+fn fill(plot: &Plot) -> f64 {
+    let site = plot.site;
+    let area = |rect: Rect<Length>| {
+        (0..2)
+            .map(|axis| rect.high[axis] as f64 - rect.low[axis] as f64 + site.clearances.general as f64)
+            .product::<f64>()
+    };
+    let reach = |unit: usize| {
+        let facings = plot.facings[unit].iter();
+        facings.filter_map(move |facing| {
+            Some(facing.places.area?.lengths(site.tick).swept_by(site.outline(
+                unit,
+                [0; 2],
+                facing.orientation,
+            )))
+        })
+    };
+    let room =
+        site.occupants.iter().flat_map(|&unit| reach(unit)).reduce(Rect::union).map_or(f64::INFINITY, area);
+    let taken: f64 =
+        site.occupants.iter().map(|&unit| area(site.outline(unit, [0; 2], Orientation::Unturned))).sum();
+    taken / room / plot.instance.problem.positions().levels.len().max(1) as f64
 }

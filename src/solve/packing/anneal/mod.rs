@@ -1,6 +1,7 @@
 //! Simulated annealing over poses, in which units may overlap at a price that rises as it cools.
 
 mod cooling;
+mod flows;
 mod landscape;
 mod moves;
 mod overlaps;
@@ -14,7 +15,7 @@ pub(super) use self::cooling::{afresh, rework};
 pub(super) use self::landscape::Landscape;
 use super::plot::Draft;
 use super::{Plot, Sides};
-use crate::solve::driver::{Run, Search, Step, Work};
+use crate::solve::driver::{Meter, Run, Search, Step, Work};
 use crate::solve::method::Method;
 
 /// The first turn settles a small model. Each later one is twice as long, up to the last.
@@ -23,6 +24,8 @@ const TURNS: [Work; 2] = [Work(1e6), Work(2e9)];
 const TASKS: [u64; 2] = [4, 32];
 /// The share of a task that goes into polishing what it annealed.
 const POLISH_SHARE: f64 = 0.25;
+/// What it annealed is placed exactly, if that takes no more than this share.
+const PLACING_SHARE: f64 = 0.3;
 /// For each pair of units. With less than the first, annealing from scratch ends worse than the first layout; with
 /// more than the second, fresh starts do better than longer ones.
 const PER_PAIR: [Work; 2] = [Work(2e3), Work(2e5)];
@@ -56,16 +59,29 @@ impl Search for PoseAnnealing<'_, '_> {
         let (work, control) = ((run.spent(self.method()) + TURNS[0]).min(TURNS[1]), run.solver.control);
         let Some(landscape) = &self.landscape else { return Ok(work) };
         let [shortest, longest] = PER_PAIR.map(|work| work * run.domains.len().pow(2) as f64);
+
         let (count, polisher) = (((work / longest) as u64).clamp(TASKS[0], TASKS[1]), self.sides.polisher());
         let each = work / count as f64;
         let polishing = if polisher.is_some() { each * POLISH_SHARE } else { Work::ZERO };
+        let placing = self
+            .sides
+            .tables()
+            .and_then(|tables| Some((tables, tables.placing().filter(|&work| work < each * PLACING_SHARE)?)));
         let best = run.incumbent.layout.clone().map(|poses| landscape.plot.draft(poses));
         let task = |seed: u64| {
             let draft = match &best {
                 Some(best) if seed % 4 == 1 || each < shortest => {
                     cooling::rework(landscape, best.clone(), seed, each - polishing, control)
                 }
-                _ => cooling::afresh(landscape, seed, each - polishing, control)?,
+                _ => {
+                    let (allowed, last) = cooling::afresh(landscape, seed, each - polishing, control);
+                    let placed = placing.and_then(|(tables, work)| {
+                        tables
+                            .place(&tables.holds(&last), None, &mut Meter::new(control, work * 2.0), control)
+                            .0
+                    });
+                    allowed.into_iter().chain(placed).min_by_key(|draft| draft.cost)?
+                }
             };
             Some(match &polisher {
                 Some(polisher) => polisher.polish(draft, seed, polishing, control),

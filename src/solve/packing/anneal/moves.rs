@@ -6,7 +6,9 @@ use super::landscape::Landscape;
 use super::walk::{Move, PoseWalk};
 use crate::geometry::Orientation;
 use crate::problem::Pose;
+use crate::solve::driver::anneal::Dice;
 use crate::solve::driver::{Random, Work};
+
 use crate::solve::packing::raster::Spot;
 use crate::solve::packing::whole::TALLIES;
 
@@ -22,6 +24,8 @@ enum Kind {
     Leap,
     /// Two units change places.
     Swap,
+    /// A unit and one beside it change places, within the room that they take together.
+    Pass,
     /// A unit goes a step, and so do all that are in its way.
     Push,
     /// A linked group goes a step.
@@ -48,12 +52,22 @@ const MIX: [(Kind, usize); 9] = [
     (Kind::Pivot, 5),
     (Kind::Carry, 10),
 ];
+/// The same where links are dense. No group then hangs on one unit.
+const MIX_DENSE: [(Kind, usize); 6] = [
+    (Kind::Shift, 45),
+    (Kind::Turn, 8),
+    (Kind::Jump, 5),
+    (Kind::Swap, 20),
+    (Kind::Pass, 12),
+    (Kind::Push, 10),
+];
 /// The same where no position has coordinates, and for units that have a home.
 const MIX_APART: [(Kind, usize); 3] = [(Kind::Leap, 50), (Kind::Swap, 35), (Kind::Join, 15)];
 const RETURNS: usize = 8;
 /// A group has 2 to 64 units, and each doubling of its size is as likely.
 const GROUP_SCALES: usize = 6;
 const MOST_PUSHED: usize = 12;
+const MOST_TRIES: usize = 30;
 
 pub(super) struct Mover {
     random: Random,
@@ -73,7 +87,10 @@ impl Mover {
             is_available[unit] = true;
         }
         let without = landscape.raster.spots.iter().filter(|spot| spot[2].is_nan()).count();
-        let near = MIX.into_iter().filter(|_| without < landscape.raster.spots.len());
+        let near = if landscape.is_dense { &MIX_DENSE[..] } else { &MIX }
+            .iter()
+            .copied()
+            .filter(|_| without < landscape.raster.spots.len());
         let has_homes = free.iter().any(|&unit| !landscape.units[unit].homes.is_empty());
         let mix = near
             .chain(MIX_APART.into_iter().filter(|_| without > 0))
@@ -152,7 +169,7 @@ impl Mover {
                 )
             }
             Kind::Jump => {
-                let (other, facing) = (self.partner(walk, unit, dice), dice.orientation(walk, unit));
+                let (other, facing) = (self.partner(walk, unit, dice), any_orientation(walk, unit, dice));
                 let facing = walk.landscape.plot.orientation(unit, facing);
                 self.send(walk, unit, beside(walk, unit, facing, other, dice), facing)
             }
@@ -163,11 +180,45 @@ impl Mover {
             Kind::Swap => {
                 let mut other = self.partner(walk, unit, dice);
                 if dice.flip() {
-                    other = self.partner(walk, other, dice);
+                    other = if walk.landscape.is_dense {
+                        self.neighbour(walk, unit)
+                    } else {
+                        self.partner(walk, other, dice)
+                    };
                 }
                 (other != unit && self.is_available[other]).then_some(())?;
-                self.send_to(walk, unit, other, dice.orientation(walk, unit))?;
-                self.send_to(walk, other, unit, dice.orientation(walk, other))
+                let (mut own, mut its) =
+                    (any_orientation(walk, unit, dice), any_orientation(walk, other, dice));
+                // In a crowd, each mostly lies as the other did.
+                if walk.landscape.is_dense && dice.below(5) > 0 {
+                    let is_wide =
+                        |unit: usize, way| matches!(walk.landscape.half(unit, way), [x, y] if x > y);
+                    let like = |unit: usize, way: Orientation, other: usize| {
+                        if is_wide(unit, way) == is_wide(other, walk.poses[other].orientation) {
+                            way
+                        } else {
+                            way.then(Orientation::Quarter)
+                        }
+                    };
+                    (own, its) = (like(unit, own, other), like(other, its, unit));
+                }
+                self.send_to(walk, unit, other, own)?;
+                self.send_to(walk, other, unit, its)
+            }
+            Kind::Pass => {
+                let other = Some(self.neighbour(walk, unit)).filter(|&other| other != unit)?;
+                let (mut spots, ways) = ([walk.spot(other), spot], [facing, walk.poses[other].orientation]);
+                let halves = [walk.landscape.half(unit, ways[0]), walk.landscape.half(other, ways[1])];
+                let gap =
+                    |axis: usize| (spots[0][axis] - spots[1][axis]).abs() - halves[0][axis] - halves[1][axis];
+                let axis = usize::from(gap(1) > gap(0));
+                let shift = (halves[1][axis] - halves[0][axis]) * (spots[0][axis] - spots[1][axis]).signum();
+                spots.iter_mut().for_each(|spot| spot[axis] += shift);
+                if dice.flip() {
+                    (spots[0][1 - axis], spots[1][1 - axis]) = (spots[1][1 - axis], spots[0][1 - axis]);
+                }
+                self.send(walk, unit, spots[0], ways[0])?;
+                self.send(walk, other, spots[1], ways[1])
             }
             Kind::Join => {
                 let other = self.partner(walk, unit, dice);
@@ -194,6 +245,22 @@ impl Mover {
                 self.send_group(walk, symmetry, spot, beside(walk, unit, facing, held, dice))
             }
         }
+    }
+
+    /// The nearest of some free units.
+    fn neighbour(&mut self, walk: &mut PoseWalk, unit: usize) -> usize {
+        let (tries, [x, y, _]) = ((self.free.len() / 5).clamp(3, MOST_TRIES), walk.spot(unit));
+        walk.work += Work(5.0 * tries as f64);
+        let first = Dice(self.random.next_u64()).below(self.free.len());
+        let others = self.free[first..]
+            .iter()
+            .chain(&self.free[..first])
+            .copied()
+            .filter(|&other| other != unit)
+            .take(tries);
+        others
+            .min_by_key(|&other| ((walk.spot(other)[0] - x).abs() + (walk.spot(other)[1] - y).abs()) as u32)
+            .unwrap_or(unit)
     }
 
     /// Mostly a unit that is linked to this one.
@@ -288,7 +355,15 @@ impl Mover {
         {
             self.send(walk, unit, plus(walk.spot(unit), shift), walk.poses[unit].orientation)?;
             let (_, pose) = *self.change.last()?;
-            walk.overlaps.hit_by(walk.body(unit, pose), |other| self.enlist(other));
+            let is_ahead = |other: usize| {
+                (0..2).map(|axis| (walk.spot(other)[axis] - walk.spot(unit)[axis]) * shift[axis]).sum::<f32>()
+                    > 0.0
+            };
+            walk.overlaps.hit_by(walk.body(unit, pose), |other| {
+                if is_ahead(other) {
+                    self.enlist(other);
+                }
+            });
             walk.work += Work(10.0 + walk.poses.len() as f64);
         }
         Some(())
@@ -364,26 +439,6 @@ impl Symmetry {
     }
 }
 
-/// Many small draws from one random number, read as a fraction.
-struct Dice(u64);
-
-impl Dice {
-    #[inline]
-    fn below(&mut self, count: usize) -> usize {
-        let product = u128::from(self.0) * count as u128;
-        self.0 = product as u64;
-        (product >> 64) as usize
-    }
-
-    fn flip(&mut self) -> bool {
-        self.below(2) == 1
-    }
-
-    fn orientation(&mut self, walk: &PoseWalk, unit: usize) -> Orientation {
-        self.pick(&Orientation::ALL[..if walk.landscape.has_a_front(unit) { 4 } else { 2 }])
-    }
-
-    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        choices[self.below(choices.len())]
-    }
+fn any_orientation(walk: &PoseWalk, unit: usize, dice: &mut Dice) -> Orientation {
+    dice.pick(&Orientation::ALL[..if walk.landscape.has_a_front(unit) { 4 } else { 2 }])
 }

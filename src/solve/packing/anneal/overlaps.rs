@@ -93,14 +93,24 @@ impl<'a> Overlaps<'a> {
         let rows = blocks.iter().zip(landscape.clearances(body.unit)).enumerate();
         if landscape.is_plain {
             return rows.for_each(|(index, (block, clearances))| {
-                take(index, block.depths(body, clearances, landscape.tolerance))
+                take(index, block.depths(body, clearances, landscape.tolerance, landscape.spread))
             });
         }
         let own = landscape.extras(body);
         for ((index, (block, clearances)), (extras, in_plan)) in
             rows.zip(extras.iter().zip(landscape.clearances_in_plan(body.unit)))
         {
-            take(index, block.depths_with(extras, body, own, [clearances, in_plan], landscape.tolerance));
+            take(
+                index,
+                block.depths_with(
+                    extras,
+                    body,
+                    own,
+                    [clearances, in_plan],
+                    landscape.tolerance,
+                    landscape.spread,
+                ),
+            );
         }
     }
 
@@ -167,16 +177,32 @@ fn in_cells(depth: f32, tolerance: f32) -> f32 {
     greater(depth + (0.5 - tolerance) + ROUNDER - ROUNDER, 0.0)
 }
 
+/// A whole number, and 0 only for a depth of 0.
+#[inline(always)]
+fn weighted(depth: f32, length: f32, [base, per_cell]: [f32; 2]) -> f32 {
+    depth * (base + per_cell * greater(length, 0.0)) + 0.49 + ROUNDER - ROUNDER
+}
+
 impl Block {
     /// How many cells along x or y would free a body from each of the block's units.
     #[inline(always)]
-    fn depths(&self, Body { spot, half, .. }: Body, clearances: &Lanes, tolerance: f32) -> Lanes {
+    fn depths(
+        &self,
+        Body { spot, half, .. }: Body,
+        clearances: &Lanes,
+        tolerance: f32,
+        spread: [f32; 2],
+    ) -> Lanes {
         let mut depths = [0.0; LANES];
         for lane in 0..LANES {
             let x = half[0] + self.halves[0][lane] - (spot[0] - self.spots[0][lane]).abs();
             let y = half[1] + self.halves[1][lane] - (spot[1] - self.spots[1][lane]).abs();
             let depth = in_cells(lesser(x, y) + clearances[lane], tolerance);
-            depths[lane] = if spot[2] == self.spots[2][lane] { depth } else { 0.0 };
+            depths[lane] = if spot[2] == self.spots[2][lane] {
+                weighted(depth, greater(x, y) + clearances[lane], spread)
+            } else {
+                0.0
+            };
         }
         depths
     }
@@ -190,6 +216,7 @@ impl Block {
         (top, strips, solid): (f32, [f32; 4], f32),
         clearances: [&Lanes; 2],
         tolerance: f32,
+        spread: [f32; 2],
     ) -> Lanes {
         let (Body { spot, half, .. }, mut depths) = (body, [0.0; LANES]);
         for lane in 0..LANES {
@@ -209,14 +236,18 @@ impl Block {
                 lesser(x, y) + clearances[1][lane]
             };
             // A level of NaN is that of a unit that is hidden, or has no coordinates.
-            depths[lane] = if (level + spot[2]).is_nan() { 0.0 } else { in_cells(depth, tolerance) };
+            depths[lane] = if (level + spot[2]).is_nan() {
+                0.0
+            } else {
+                weighted(in_cells(depth, tolerance), greater(x, y) + clearances[0][lane], spread)
+            };
         }
         depths
     }
 }
 
 #[inline(always)]
-fn total(lanes: Lanes) -> f32 {
+pub(super) fn total(lanes: Lanes) -> f32 {
     let [a, b, c, d] = std::array::from_fn(|lane| lanes[lane] + lanes[lane + LANES / 2]);
     (a + c) + (b + d)
 }

@@ -1,6 +1,7 @@
 //! A layout that may break rules, at a price, and what a move would change in it.
 
-use super::landscape::Landscape;
+use super::flows::Centres;
+use super::landscape::{Landscape, Unit};
 use super::overlaps::{Body, Overlaps};
 use super::tally::Tally;
 use crate::problem::{Cost, FORBIDDEN, Pose};
@@ -16,7 +17,7 @@ pub(super) struct PoseWalk<'a> {
     pub landscape: &'a Landscape<'a>,
     pub poses: Vec<Pose>,
     pub overlaps: Overlaps<'a>,
-    /// The total, in which a forbidden link counts at its dearest.
+    /// The total, in which a forbidden link counts at its dearest. With flows it drifts a little.
     pub cost: Cost,
     /// The depth of all overlaps and breaches.
     pub faults: f64,
@@ -24,6 +25,7 @@ pub(super) struct PoseWalk<'a> {
     pub tally: Tally,
     /// The poses under a move that is being tried; otherwise as `poses`.
     tried: Vec<Pose>,
+    centres: Centres,
     /// Each edge's cost, and each unit's own. On floors a unit may start where it is forbidden, but never goes there.
     links: Vec<Cost>,
     own: Vec<Cost>,
@@ -50,6 +52,7 @@ impl<'a> PoseWalk<'a> {
             spare: if instance.has_capacities() { instance.rooms.clone() } else { Vec::new() },
             probe_work: Work(10.0 + if landscape.is_plain { 0.8 } else { 2.0 } * poses.len() as f64),
             tried: poses.clone(),
+            centres: Centres::new(poses.iter().map(|&pose| landscape.raster.spot(pose))),
             poses,
         };
         for edge in &landscape.plot.edges {
@@ -109,6 +112,9 @@ impl<'a> PoseWalk<'a> {
             self.reload(change, -1);
             for &(unit, _) in change {
                 self.tried[unit] = self.poses[unit];
+                if self.landscape.is_dense {
+                    self.centres.put(unit, self.spot(unit));
+                }
             }
         }
         is_taken
@@ -118,12 +124,16 @@ impl<'a> PoseWalk<'a> {
     fn price_links(&mut self, change: &Move) -> Option<(Cost, f32)> {
         let (mut rise, mut breaches, plot) = (0, 0.0, self.landscape.plot);
         for &(unit, pose) in change {
-            let (pipes, old) = (&plot.pipes[unit], self.priced_own(unit));
-            self.work += self.landscape.units[unit].pricing;
+            let (Unit { pipes, flows, pricing, .. }, old) =
+                (&self.landscape.units[unit], self.priced_own(unit));
+            self.work += *pricing;
             rise += Some(plot.cost(unit, pose)).filter(|&cost| cost != FORBIDDEN)? - old.0;
             breaches -= old.1;
             if pose == self.poses[unit] {
                 continue;
+            }
+            if self.landscape.is_dense {
+                rise += self.centres.shift(unit, self.landscape.raster.spot(pose), flows) as Cost;
             }
             for &pipe in pipes {
                 let other = self.tried[pipe.other];
@@ -218,7 +228,7 @@ impl<'a> PoseWalk<'a> {
             self.faults += f64::from(self.overlaps.put(self.body(unit, pose)));
             self.poses[unit] = pose;
             self.own[unit] = self.landscape.plot.cost(unit, pose);
-            for &pipe in &self.landscape.plot.pipes[unit] {
+            for &pipe in &self.landscape.units[unit].pipes {
                 self.links[pipe.edge] = self.landscape.plot.pipe_cost(pipe, pose, self.tried[pipe.other]);
             }
             self.work += self.probe_work * 2.0 + Work(20.0);

@@ -17,7 +17,7 @@ const MOST_CROSSINGS: f64 = 16.0;
 /// Up to this many positions may be off the spacing of the others.
 const MOST_STRAYS: usize = 12;
 
-pub(super) struct Frame<'a> {
+pub(in crate::solve::packing) struct Frame<'a> {
     site: &'a Site,
     /// In ticks.
     origin: [i64; 2],
@@ -29,7 +29,7 @@ pub(super) struct Frame<'a> {
 
 /// Some places that are whole steps apart, on one level. A surveyed place is a layer of its own.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Layer {
+pub(in crate::solve::packing) struct Layer {
     /// The lattice's layer, or the floor.
     pub number: usize,
     /// How far its places are from their crossings, in ticks.

@@ -10,11 +10,13 @@ mod excluded;
 mod formula;
 mod frame;
 mod line;
+mod linear;
 mod minorant;
 mod modes;
 mod multipliers;
 mod outline;
 mod partial;
+mod place;
 mod plan;
 mod polish;
 mod prices;
@@ -27,10 +29,13 @@ mod windows;
 
 use std::cell::RefCell;
 
+pub(super) use self::linear::Linear;
+pub(super) use self::modes::Mode;
+pub(super) use self::place::settled;
+pub(super) use self::plan::Hold;
 use self::polish::Polisher;
-pub(super) use self::polish::settled;
 pub(crate) use self::tables::CostTables;
-pub(super) use self::tables::MOST_MAGNITUDE;
+pub(super) use self::tables::{MOST_MAGNITUDE, enclosing};
 use self::windows::Windows;
 use crate::solve::driver::{Run, Search, Step, Work};
 use crate::solve::method::Method;
@@ -62,6 +67,10 @@ impl<'a> Sides<'a> {
     /// a search can hold, and more time would not give one.
     pub(super) fn has_seen_all(&self) -> bool {
         self.0.as_ref().is_some_and(|windows| windows.borrow().has_seen_all())
+    }
+
+    pub(super) fn tables(&self) -> Option<&'a CostTables<'a>> {
+        Some(self.0.as_ref()?.borrow().tables)
     }
 
     pub(super) fn polisher(&self) -> Option<Polisher<'a>> {

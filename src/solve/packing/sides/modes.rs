@@ -17,7 +17,7 @@ use crate::solve::packing::whole::TALLIES;
 const FEW_STRIDES: i64 = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Mode {
+pub(in crate::solve::packing) struct Mode {
     pub orientation: Orientation,
     pub layer: Layer,
     pub level: Level,
@@ -98,7 +98,12 @@ fn widened(hole: Rect<i64>, through: [i64; 2], stride: i64) -> Rect<i64> {
 
 impl CostTables<'_> {
     /// On a grid, `None` if the unit may not stand there.
-    pub(super) fn pose(&self, unit: usize, mode: usize, crossing: [i64; 2]) -> Option<Pose> {
+    pub(in crate::solve::packing) fn pose(
+        &self,
+        unit: usize,
+        mode: usize,
+        crossing: [i64; 2],
+    ) -> Option<Pose> {
         let Mode { orientation, layer, stride, .. } = self.modes[unit][mode];
         if self.plot.floors.is_some() {
             return Some(Pose {
@@ -124,7 +129,11 @@ impl CostTables<'_> {
     /// The offsets, in steps, at which the second unit may not stand from the first: where the footprints are too close,
     /// then where access strips are blocked. Each may be empty.
     #[inline]
-    pub(super) fn no_fit(&self, units @ [a, b]: [usize; 2], modes: [usize; 2]) -> [Rect<i64>; 3] {
+    pub(in crate::solve::packing) fn no_fit(
+        &self,
+        units @ [a, b]: [usize; 2],
+        modes: [usize; 2],
+    ) -> [Rect<i64>; 3] {
         let Some(known) = self.no_fits.get(a * self.modes.len() + b) else {
             return self.no_fit_in_steps(units, modes);
         };
@@ -167,7 +176,7 @@ impl CostTables<'_> {
 
     /// On floors, if a unit may not stand at a crossing, some crossings round it at which it may not either. Unless it
     /// is to be `exact`, what takes many branches to settle and changes little passes.
-    pub(super) fn obstruction(
+    pub(in crate::solve::packing) fn obstruction(
         &self,
         unit: usize,
         mode: usize,

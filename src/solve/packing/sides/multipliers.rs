@@ -12,9 +12,9 @@ use super::envelope::Envelope;
 use super::tables::{CostTables, MOST_MAGNITUDE, Term};
 use crate::problem::{Cost, FORBIDDEN};
 use crate::solve::driver::{Control, Meter, Stopped, Work};
-use crate::solve::packing::GRACE;
 use crate::solve::packing::plot::Plot;
 use crate::solve::packing::term_bounds::TermBounds;
+use crate::solve::packing::{GRACE, MOST_PREPARATION};
 
 /// They are looked for with this much, at so many scales on a grid and on floors, and kept if they add this share to the minima.
 const MOST_WORK: Work = Work(1e9);
@@ -57,7 +57,7 @@ impl<'a> CostTables<'a> {
     /// `None` if the positions are not on an even grid, or the costs are too large.
     pub fn new(plot: &'a Plot<'a>, least: &TermBounds, control: &Control) -> Option<Self> {
         let mut tables = Self::unpriced(plot, least)?;
-        tables.tighten_minima(&mut Meter::with_grace(control, GRACE, MOST_WORK));
+        tables.tighten_minima(&mut Meter::with_grace(control, GRACE, MOST_PREPARATION));
         tables.is_convex = tables.has_no_branches(control);
         // After a stop there are none, which is still right.
         let _ = tables.find_multipliers(&mut Meter::new(control, MOST_WORK), control);

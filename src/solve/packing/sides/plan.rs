@@ -42,13 +42,13 @@ pub(super) enum Role {
 
 /// How a unit stood in a layout. Held units may slide, but keep their modes and their sides of each other.
 #[derive(Clone, Copy)]
-pub(super) struct Hold {
+pub(in crate::solve::packing) struct Hold {
     pub mode: usize,
     pub crossing: [i64; 2],
 }
 
 impl Hold {
-    pub fn of(tables: &CostTables, unit: usize, pose: Pose) -> Option<Self> {
+    pub(super) fn of(tables: &CostTables, unit: usize, pose: Pose) -> Option<Self> {
         Some(Self { mode: tables.mode_of(unit, pose)?, crossing: tables.frame.crossing(pose) })
     }
 }

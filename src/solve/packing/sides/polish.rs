@@ -10,17 +10,16 @@ use super::windows::{MOST_TERMS, Windows};
 use crate::problem::{Cost, Pose, positions_of};
 use crate::solve::driver::branch::{Frontier, Round};
 use crate::solve::driver::{Control, Meter, Random, Work, seeded};
-use crate::solve::packing::plot::{Draft, Plot};
-use crate::solve::packing::term_bounds::TermBounds;
+use crate::solve::packing::plot::Draft;
 
 /// One search takes this many times the work of planning it, and at least so much. Many short ones do better than a few
 /// long ones.
 const SEARCH_PER_PLAN: f64 = 20.0;
 const LEAST_SEARCH: Work = Work(1e6);
 /// An envelope is split at once if it is too cheap by one part in this many of the layout's excess.
-const TOLERANCE_PARTS: i64 = 50;
+pub(super) const TOLERANCE_PARTS: i64 = 50;
 /// On floors, a gain of less than one part in this many is not searched for.
-const SLACK_PARTS: i64 = 5000;
+pub(super) const SLACK_PARTS: i64 = 5000;
 /// Every node looks at the whole plant, so on a larger one annealing does more in the time.
 const MOST_UNITS: usize = 150;
 
@@ -110,35 +109,4 @@ impl<'a> Polisher<'a> {
         }
         holds
     }
-}
-
-/// The best layout in the same arrangement: every unit keeps its mode and its sides of the others. It is the draft
-/// itself if none better is found within the meter's allowance, and the second value says whether the search ended.
-pub(in crate::solve::packing) fn settled(
-    plot: &Plot,
-    draft: Draft,
-    meter: &mut Meter,
-    control: &Control,
-) -> (Draft, bool) {
-    let Some(tables) = &CostTables::unpriced(plot, &TermBounds::new(plot, meter)) else {
-        return (draft, false);
-    };
-    let holds =
-        Vec::from_iter(draft.poses.iter().enumerate().map(|(unit, &pose)| Hold::of(tables, unit, pose)));
-    let mut plan = Plan::holding(tables, &holds, |_| 0);
-    plan.members.iter_mut().for_each(|member| member.root = 0);
-    let excess = tables.total_excess(&draft.poses);
-    let goal = Goal {
-        cutoff: excess,
-        lower: Cost::MIN,
-        tolerance: excess / TOLERANCE_PARTS,
-        slack: Some(excess / SLACK_PARTS.pow(2)),
-    };
-    let (mut open, mut found) = (Frontier::new(Cost::MIN, Path::new()), Found { excess, layout: None });
-    let round = Round::of(1, meter.allowance - meter.spent);
-    meter.spent += open.advance(&SideTree { tables, plan: &plan, goal, control }, &mut found, round, control);
-    (
-        found.layout.map(|poses| plot.draft(poses)).filter(|found| found.cost < draft.cost).unwrap_or(draft),
-        open.is_empty(),
-    )
 }

@@ -10,10 +10,10 @@ use super::tables::{CostTables, ENCLOSING, Table, Term};
 use crate::geometry::Rect;
 use crate::problem::Cost;
 use crate::solve::driver::{Control, Stopped, Work};
+use crate::solve::packing::MOST_PREPARATION;
 use crate::solve::packing::whole::TALLIES;
 
-/// They are looked for if the tables take no more than this, and kept if they add this share to the minima.
-const MOST_WORK: Work = Work(3e9);
+/// They are kept if they add this share to the minima.
 const LEAST_GAIN: f64 = 0.01;
 const ROUNDS: usize = 60;
 /// The price of a move is found by so many golden sections.
@@ -103,7 +103,7 @@ impl CostTables<'_> {
         let tables: usize = edges.iter().map(|&term| self.tables(term).count()).sum();
         if !may_gain
             || edges.iter().map(|&term| self.preparation(term)).sum::<Work>().max(ENCLOSING * tables as f64)
-                > MOST_WORK
+                > MOST_PREPARATION
         {
             return Ok(());
         }
@@ -129,11 +129,9 @@ impl CostTables<'_> {
             (0..2).for_each(|end| network.incident[ends[end]].push((edge, end)));
         }
         network.diffuse(ROUNDS);
-        let (mut move_prices, mut gain) = ([0; TALLIES], 0);
-        for tally in 0..TALLIES {
-            control.check()?;
-            move_prices[tally] = self.price_moves(&mut network, tally);
-        }
+        control.check()?;
+        let (move_prices, mut gain): ([Cost; TALLIES], _) =
+            (std::array::from_fn(|tally| self.price_moves(&mut network, tally)), 0);
         let units = (0..self.modes.len()).map(|unit| {
             let moving = self.modes[unit].iter().map(|mode| {
                 (0..TALLIES).map(|tally| move_prices[tally] * mode.moves[tally] as Cost).sum::<Cost>()

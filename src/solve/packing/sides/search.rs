@@ -193,7 +193,8 @@ impl<'a> Descent<'a> {
         for (axis, area) in self.tables.frame.all_offsets().around(hole) {
             let is_kept = held.is_none_or(|held| hole.holds(held) || area.range(axis).contains(&held[axis]));
             if is_kept && !area.is_empty() && !is_mirrored(node, Some(axis), area) {
-                self.branches.push((area.distance(offset), Branch::Part { ends, axis, area }));
+                self.branches
+                    .push((area.distance(held.unwrap_or(offset)), Branch::Part { ends, axis, area }));
             }
         }
     }
@@ -233,9 +234,10 @@ impl<'a> Descent<'a> {
     }
 
     fn halves(&mut self, table: Table, envelope: &'a Envelope) -> &'a [Envelope] {
-        if (self.tables.plot.floors.is_some() || table.term == Term::Whole) && envelope.depth >= SHARED_DEPTH
-        {
-            self.meter.spent += ENCLOSING;
+        if self.tables.plot.floors.is_some() || table.term == Term::Whole {
+            // A way has so many halves that even those near the root are seldom met twice.
+            let work = self.tables.enclosing(table.term);
+            self.meter.spent += if envelope.depth >= SHARED_DEPTH { work } else { (work - ENCLOSING) / 4.0 };
         }
         match (&self.tables.outline, self.partial.chosen) {
             (Some(outline), Some(chosen)) if table.term == Term::Whole && chosen.residues != [None; 4] => {
@@ -332,18 +334,25 @@ impl<'a> Descent<'a> {
                 continue;
             };
             let table = self.partial.edge_table(edge, ends, mode);
-            for (axis, envelope) in self.tables.envelopes(table, self.control)? {
-                let envelope = match self.plan.held_offset(ends) {
-                    Some(offset) => self.envelope_at(
-                        table,
-                        envelope,
-                        offset,
-                        ends.map(|end| self.plan.held_offset([ORIGIN, end]).unwrap_or_default()),
-                    ),
+            let (sides, held) = (self.tables.envelopes(table, self.control)?, self.plan.held_offset(ends));
+            // Held units that overlap may go to any side.
+            let held = held.filter(|&offset| sides.iter().any(|side| side.1.area.holds(offset)));
+            for (axis, envelope) in sides {
+                let envelope = match held {
+                    Some(offset) => {
+                        let ends = ends.map(|end| self.plan.held_offset([ORIGIN, end]).unwrap_or_default());
+                        let ends = envelope
+                            .ends
+                            .as_ref()
+                            .map_or(ends, |own| [0, 1].map(|end| own[end].area.nearest(ends[end])));
+                        self.envelope_at(table, envelope, offset, ends)
+                    }
                     None => Some(envelope).filter(|envelope| !is_mirrored(node, *axis, envelope.area)),
                 };
                 if let Some(envelope) = envelope {
-                    let rank = if stage.enters {
+                    let rank = if let Some(offset) = self.plan.held_offset(ends) {
+                        envelope.area.distance(offset)
+                    } else if stage.enters {
                         envelope.base + self.tables.offset(table)
                     } else {
                         envelope.area.distance(self.partial.offset(ends))

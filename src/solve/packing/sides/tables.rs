@@ -4,6 +4,7 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 
+use rayon::prelude::*;
 use typed_arena::Arena;
 
 use super::envelope::{Envelope, Extent};
@@ -15,7 +16,7 @@ use super::modes::{Mode, homes, modes};
 use super::outline::Outline;
 use super::symmetry::Symmetries;
 use crate::geometry::Rect;
-use crate::problem::{Cost, FORBIDDEN, Pose};
+use crate::problem::{Cost, FORBIDDEN, Formula, Pose};
 use crate::solve::driver::{Control, Meter, Stopped, Work};
 use crate::solve::packing::plot::{EdgeCosts, Plot};
 use crate::solve::packing::term_bounds::TermBounds;
@@ -30,8 +31,14 @@ const MOST_TABULATED_MODES: usize = 500;
 /// A formula's least is looked for by this many splits.
 const LEAST_SPLITS: usize = 30;
 const WHOLE_SPLITS: usize = 300;
-/// About what making an envelope of a formula takes.
+const TIGHTENED_AT_ONCE: usize = 8;
+/// About what making an envelope of a formula takes, and how many times that each way by a path adds.
 pub(super) const ENCLOSING: Work = Work(5e3);
+const PER_WAY: f64 = 6.0;
+
+pub(in crate::solve::packing) fn enclosing(formula: &Formula) -> Work {
+    ENCLOSING * (1.0 + PER_WAY * formula.way_count() as f64)
+}
 
 /// A part of the total.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -70,9 +77,9 @@ pub(super) struct TermTables {
 }
 
 pub(crate) struct CostTables<'a> {
-    pub(super) plot: &'a Plot<'a>,
-    pub(super) frame: Frame<'a>,
-    pub(super) modes: Vec<Vec<Mode>>,
+    pub(in crate::solve::packing) plot: &'a Plot<'a>,
+    pub(in crate::solve::packing) frame: Frame<'a>,
+    pub(in crate::solve::packing) modes: Vec<Vec<Mode>>,
     pub(super) homes: Vec<Vec<Pose>>,
     pub(super) outline: Option<Outline<'a>>,
     /// For each tally, a price on each move. The whole has it back for as many as are allowed.
@@ -148,13 +155,15 @@ impl<'a> CostTables<'a> {
     /// On floors, raises each minimum to what the term's envelopes show, for as long as the meter allows.
     pub(super) fn tighten_minima(&mut self, meter: &mut Meter) {
         let terms = self.line.iter().copied().filter(|_| self.plot.floors.is_some());
-        for term in Vec::from_iter(self.outline.as_ref().map(|_| Term::Whole).into_iter().chain(terms)) {
-            if meter.spend(self.preparation(term)).is_err() {
+        let terms = Vec::from_iter(self.outline.as_ref().map(|_| Term::Whole).into_iter().chain(terms));
+        for terms in terms.chunks(TIGHTENED_AT_ONCE) {
+            if meter.spend(terms.iter().map(|&term| self.preparation(term)).sum()).is_err() {
                 return;
             }
-            let index = self.index(term);
-            let least = self.least(term, [0; 2]).max(self.terms[index].minimum);
-            self.minimum += least - std::mem::replace(&mut self.terms[index].minimum, least);
+            let minima: Vec<Cost> = terms.par_iter().map(|&term| self.least(term, [0; 2])).collect();
+            for (&term, least) in terms.iter().zip(minima) {
+                self.set_prices(term, least.max(self.of_term(term).minimum), Default::default());
+            }
         }
     }
 
@@ -172,15 +181,21 @@ impl<'a> CostTables<'a> {
     /// A bound on a formula under a multiplier. If it allows nothing there is no layout, and any bound is true.
     pub(super) fn least(&self, term: Term, multiplier: [Cost; 2]) -> Cost {
         let splits = if term == Term::Whole { WHOLE_SPLITS } else { LEAST_SPLITS };
-        let sides = |table| self.sides(table, multiplier).into_iter().map(move |side| (table, side.1));
-        let mut open: Vec<(Table, Envelope)> = self.tables(term).flat_map(sides).collect();
+        let arena = Arena::new();
+        let sides = |table| match multiplier == self.of_term(term).multiplier {
+            true => self.envelopes_now(table).iter().map(|side| (table, &side.1)).collect(),
+            false => Vec::from_iter(
+                self.sides(table, multiplier).into_iter().map(|side| (table, &*arena.alloc(side.1))),
+            ),
+        };
+        let mut open: Vec<(Table, &Envelope)> = self.tables(term).flat_map(sides).collect();
         for _ in 0..splits {
             let cheapest = (0..open.len()).min_by_key(|&index| open[index].1.base);
             let Some(cheapest) = cheapest.filter(|&index| !open[index].1.is_exact()) else { break };
             let (table, envelope) = open.swap_remove(cheapest);
             let halves =
                 envelope.halves().into_iter().filter_map(|half| self.envelope(table, half, multiplier));
-            open.extend(halves.map(|half| (table, half)));
+            open.extend(halves.map(|half| (table, &*arena.alloc(half))));
         }
         open.iter().map(|entry| entry.1.base).min().unwrap_or(0)
     }
@@ -345,12 +360,16 @@ impl<'a> CostTables<'a> {
 
     /// Envelopes that hold every cell of a table that a layout can have.
     pub(super) fn envelopes(&self, table: Table, control: &Control) -> Result<&[Side], Stopped> {
-        let own = self.of_term(table.term);
-        let envelopes = self.cell_for(&own.envelopes, table);
-        if envelopes.get().is_none() {
+        if self.cell_for(&self.of_term(table.term).envelopes, table).get().is_none() {
             control.check()?;
         }
-        Ok(envelopes.get_or_init(|| self.sides(table, own.multiplier)))
+        Ok(self.envelopes_now(table))
+    }
+
+    /// The same, whether or not the solve is stopped.
+    pub(super) fn envelopes_now(&self, table: Table) -> &[Side] {
+        let own = self.of_term(table.term);
+        self.cell_for(&own.envelopes, table).get_or_init(|| self.sides(table, own.multiplier))
     }
 
     fn sides(&self, table: Table, multiplier: [Cost; 2]) -> Vec<Side> {
@@ -399,13 +418,19 @@ impl<'a> CostTables<'a> {
             .collect()
     }
 
+    /// About what making one envelope of a formula takes.
+    pub(super) fn enclosing(&self, term: Term) -> Work {
+        self.formula(Table { term, modes: [0; 2] }, [0; 2])
+            .map_or(ENCLOSING, |table| enclosing(&table.costs.formula))
+    }
+
     /// About what making a term's envelopes takes.
     pub(super) fn preparation(&self, term: Term) -> Work {
         match self.plot.instance.lattice().filter(|_| self.plot.floors.is_none()) {
             Some(lattice) => Work(
                 100.0 * (self.frame.size[0] * self.frame.size[1]) as f64 * lattice.layers.len().pow(2) as f64,
             ),
-            None => ENCLOSING * (4 * self.mode_counts(term).iter().product::<usize>()) as f64,
+            None => self.enclosing(term) * (4 * self.mode_counts(term).iter().product::<usize>()) as f64,
         }
     }
 
