@@ -204,6 +204,15 @@ fn eased_terms(problem: &Problem, easing: Option<&Easing>) -> Vec<LayoutTerm> {
     problem.layout_terms().iter().enumerate().map(eased).collect()
 }
 
+/// For each tally, whether it allows no move at all.
+pub(super) fn frozen(problem: &Problem) -> [bool; TALLIES] {
+    let terms =
+        || problem.layout_terms().iter().filter(|term| term.reads(Measure::Moves) && term.reads_only_moves());
+    let is_forbidden =
+        |moves: usize| terms().any(|term| term.exact(&Measures { moves, ..Measures::default() }).is_none());
+    [(1..=problem.existing().count()).all(is_forbidden), problem.near().is_some_and(|near| near.1 == 0)]
+}
+
 /// A rectangle that holds every layout that the terms allow. It is empty if they allow none.
 pub(super) fn allowed_outline(problem: &Problem, easing: Option<&Easing>) -> Rect<Length> {
     let (widest, terms) = (problem.widest_outline(), eased_terms(problem, easing));

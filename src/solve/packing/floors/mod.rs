@@ -9,7 +9,7 @@ pub(super) use self::costs::FormulaCosts;
 pub(super) use self::scale::Scale;
 use super::keepouts::{Covers, Keepouts};
 use super::plot::Easing;
-use super::whole::allowed_outline;
+use super::whole::{TALLIES, allowed_outline, frozen};
 use crate::geometry::{Length, Level, Orientation, Rect};
 use crate::problem::formula::Cell;
 use crate::problem::{Breach, Formula, Hazard, LayoutTerm, Pose, Problem, Rule};
@@ -114,7 +114,7 @@ impl<'a> FloorView<'a> {
         let ranges =
             formulas.iter().map(Formula::range).chain(problem.layout_terms().iter().map(LayoutTerm::range));
         let scale = Scale::of(&Vec::from_iter(ranges), floors.cost_places);
-        let limits = allowed_outline(problem, easing);
+        let limits = Limits { outline: allowed_outline(problem, easing), frozen: frozen(problem) };
         let covers = &mut Covers::default();
         let stands = (0..count)
             .map(|unit| stands(problem, unit, &domains[unit], &formulas[unit], limits, easing, covers))
@@ -153,6 +153,13 @@ fn merged_formulas(instance: &Instance, easing: Option<&Easing>) -> Vec<Option<F
     sums
 }
 
+/// What the terms and rules of the whole layout leave to any one unit.
+#[derive(Clone, Copy)]
+struct Limits {
+    outline: Rect<Length>,
+    frozen: [bool; TALLIES],
+}
+
 fn sample(pose: Pose, area: Rect<i64>) -> Pose {
     if area.low == area.high {
         Pose { at: area.low, ..pose }
@@ -161,13 +168,13 @@ fn sample(pose: Pose, area: Rect<i64>) -> Pose {
     }
 }
 
-/// The stands at a unit's homes come first among those of a floor and an orientation. No footprint reaches past `limits`.
+/// The stands at a unit's homes come first among those of a floor and an orientation.
 fn stands<'a>(
     problem: &'a Problem,
     unit: usize,
     domain: &[usize],
     formula: &Formula,
-    limits: Rect<Length>,
+    limits: Limits,
     easing: Option<&Easing>,
     covers: &mut Covers,
 ) -> Vec<Stand<'a>> {
@@ -192,7 +199,8 @@ fn stands<'a>(
             let hazards = || site.hazards(unit, position, orientation).map(eased);
             let edges = hazards().take_while(|hazard| hazard.obstacle.is_none());
             let rooms = edges.map(|edge| edge.region.bounds().centres_within(edge.body, site.tick));
-            let within = limits.centres_within(Rect::about_origin(site.half(unit, orientation)), site.tick);
+            let within =
+                limits.outline.centres_within(Rect::about_origin(site.half(unit, orientation)), site.tick);
             let Some(room) = rooms
                 .chain([within])
                 .map(Some)
@@ -218,7 +226,15 @@ fn stands<'a>(
             });
             let homes = homes.map(|home| home.at).filter(|&at| room.holds(at) && is_allowed(at));
             let first = stands.len();
-            for whole in homes.map(Rect::at).chain(areas) {
+            let may_be_in = |area: &Rect<i64>| {
+                let mut homes = problem
+                    .homes(unit)
+                    .into_iter()
+                    .zip(limits.frozen)
+                    .filter_map(|(home, is_frozen)| home.filter(|_| is_frozen));
+                homes.all(|home| home.is_kept_by(sample(pose([0; 2]), *area)))
+            };
+            for whole in homes.map(Rect::at).chain(areas).filter(may_be_in) {
                 let cell = Cell::between(whole, whole, floors.tick_places);
                 let allowed = trimmed(formula, sample(pose([0; 2]), whole), cell, &mut 0);
                 let Some(area) = allowed.and_then(|area| area.on_step(whole.low, step)) else { continue };

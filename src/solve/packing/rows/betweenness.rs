@@ -28,6 +28,7 @@ const ORDERS: [[usize; 4]; 12] = [
 
 pub(super) struct Betweenness<'a> {
     rows: &'a Rows<'a>,
+    lengths: Vec<i64>,
     /// What one of its numbers costs.
     grain: Cost,
     /// For each triple, its cost with each unit between. All are whole numbers.
@@ -45,9 +46,19 @@ fn fours(count: usize) -> usize {
     triple(0, 0, count) * (count - 3) / 4
 }
 
+/// In several rows the longest unit weakens the bound on every pair, so the longest count as shorter. A link is taken to span
+/// a quarter of the units.
+fn shortened(rows: &Rows) -> Vec<i64> {
+    let within = |most: i64| rows.lengths.iter().map(move |&length| length.min(most));
+    let worth = |&most: &i64| {
+        within(most).map(i128::from).sum::<i128>() - 4 * (rows.lane_count() as i128 - 1) * i128::from(most)
+    };
+    within(rows.lengths.iter().copied().max_by_key(worth).unwrap_or(0)).collect()
+}
+
 impl<'a> Betweenness<'a> {
     pub fn new(rows: &'a Rows<'a>, memory: Bytes) -> Option<Self> {
-        let (Rows { lengths, flows, .. }, count) = (rows, rows.lengths.len());
+        let (flows, lengths, count) = (&rows.flows, shortened(rows), rows.lengths.len());
         (Bytes((fours(count) * size_of::<[[f32; 3]; 4]>()) as f64) < memory.min(MOST_BYTES)).then_some(())?;
         let all = || (0..count).flat_map(|k| (0..k).flat_map(move |j| (0..j).map(move |i| [i, j, k])));
         let costs = |[i, j, k]: [usize; 3]| {
@@ -55,7 +66,7 @@ impl<'a> Betweenness<'a> {
         };
         let grain = (all().flat_map(costs).max()? as f64 / SCALE) as Cost + 1;
         let triples = all().map(|triple| costs(triple).map(|cost| (cost / grain) as f32)).collect();
-        Some(Self { rows, grain, triples, given: Vec::new(), best: 0.0 })
+        Some(Self { rows, lengths, grain, triples, given: Vec::new(), best: 0.0 })
     }
 
     /// Goes once through all fours. Returns a bound, and whether another sweep is worth its while.
@@ -86,7 +97,8 @@ impl<'a> Betweenness<'a> {
     /// Two units are at least half their lengths and all between apart in one row. In several, that is shared among the
     /// rows, and each row but theirs may reach past them by half a unit at each end.
     fn bound(&self) -> Cost {
-        let (Rows { lengths, flows, constant, .. }, lanes) = (self.rows, self.rows.lane_count() as Cost);
+        let (Rows { flows, constant, .. }, lengths, lanes) =
+            (self.rows, &self.lengths, self.rows.lane_count() as Cost);
         let longest = lengths.iter().copied().max().unwrap_or(0);
         let pairs = (0..lengths.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
         let ends: i128 = pairs
