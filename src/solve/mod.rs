@@ -25,8 +25,7 @@ use self::driver::{Incumbent, Solver, Work};
 use self::grid::{Forest, Grid};
 use self::instance::{Domains, Instance, Placement, unturned};
 use self::method::{Method, Support};
-#[cfg(test)]
-pub(crate) use self::packing::knob;
+
 pub(crate) use self::queries::{
     binding_rules, cheapest_layouts, explain, minimal_conflict, nearest_optimum, regrets,
 };

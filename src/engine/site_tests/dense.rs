@@ -120,7 +120,7 @@ impl Hall {
 fn bounds_for_dense_flows_hold_and_one_row_is_proved_by_them_alone() {
     let (mut rows_proved, mut near) = (0, 0);
     for seed in 0..120 {
-        let (hall, mut optimum) = (Hall::drawn(seed + solve::knob("SEED", 0.0) as u64), None);
+        let (hall, mut optimum) = (Hall::drawn(seed), None);
         hall.least(&mut Vec::new(), 0, &mut optimum);
         let text = hall.model(seed % 2 == 1, seed % 4 > 1).unwrap();
         let compiled = compile("m.weber", text.clone().into_bytes(), &NoFiles, &Overrides::default());

@@ -61,7 +61,6 @@ fn kept_near(site: &Site, mut plant: Plant) -> Plant {
 /// A site that is refused must be one that has no layout.
 fn cases(seeds: impl Iterator<Item = u64>, is_named: bool) -> impl Iterator<Item = Case> {
     seeds.filter_map(move |seed| {
-        let seed = seed + solve::knob("SEED", 0.0) as u64;
         let site = site(seed, is_named);
         let (text, optimum) =
             (format!("# seed {seed}\n{}", text::model(&site).unwrap()), site.optimum(|_| true));

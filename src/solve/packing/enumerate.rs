@@ -172,15 +172,22 @@ impl<'a> Backtracker<'a> {
                     let total = self.plot.draft(poses.clone()).cost;
                     dive.reach_leaf(self.plot.instance, poses, total);
                 }
-                (None, Some(whole)) if self.rules_out(whole, dive.best.cutoff - bound, meter) => {}
-                (None, _) => self.descend(bound),
+                (None, Some(whole)) => {
+                    if let Some(bound) = self.heed(whole, bound, dive.best.cutoff, meter) {
+                        self.descend(bound);
+                    }
+                }
+                (None, None) => self.descend(bound),
             }
         }
     }
 
-    /// Whether the terms and rules of the whole must add `room` or more to a bound that counts them at their least.
-    fn rules_out(&mut self, whole: &Whole, room: Cost, meter: &mut Meter) -> bool {
-        let standing = || self.poses.iter().enumerate().filter_map(|(unit, pose)| Some((unit, (*pose)?)));
+    /// Strikes out the moves that a limit leaves no room for, and returns the new bound, which counts the whole at its least.
+    /// `None` if the whole must bring the total to the cutoff.
+    fn heed(&mut self, whole: &Whole, mut bound: Cost, cutoff: Cost, meter: &mut Meter) -> Option<Cost> {
+        let standing =
+            Vec::from_iter(self.poses.iter().enumerate().filter_map(|(unit, pose)| Some((unit, (*pose)?))));
+        let standing = || standing.iter().copied();
         let mut measures = self.plot.instance.problem.measures(standing());
         let mut held_back = 0;
         for tally in 0..TALLIES {
@@ -193,13 +200,17 @@ impl<'a> Backtracker<'a> {
                 meter.spent += Work(6.0 * open.len() as f64);
                 let staying = open.iter().filter(|choice| whole.moves(unit, choice.pose)[tally] == 0);
                 match staying.map(|choice| choice.cost).min() {
-                    Some(cost) => losses.push(cost - self.cheapest[unit]),
+                    Some(cost) => losses.push((cost - self.cheapest[unit], unit)),
                     None => moves += 1,
                 }
             }
-            let Some(left) = most.checked_sub(moves) else { return true };
+            let left = most.checked_sub(moves)?;
+            for (loss, unit) in losses.extract_if(.., |_| left == 0) {
+                self.keep(unit, |choice| whole.moves(unit, choice.pose)[tally] == 0);
+                (self.cheapest[unit], bound, held_back) = (self.cheapest[unit] + loss, bound + loss, 0);
+            }
             losses.sort_unstable();
-            held_back = losses.iter().rev().skip(left).sum::<Cost>().max(held_back);
+            held_back = losses.iter().rev().skip(left).map(|loss| loss.0).sum::<Cost>().max(held_back);
             measures.moves = if tally == 0 { moves } else { measures.moves };
         }
         if self.least_wholes.len() > MOST_WHOLES {
@@ -207,7 +218,8 @@ impl<'a> Backtracker<'a> {
         }
         let least =
             *self.least_wholes.entry(measures).or_insert_with(|| whole.least_beyond(&measures, meter));
-        least == FORBIDDEN || held_back.saturating_add(least - whole.least) >= room
+        (least != FORBIDDEN && held_back.saturating_add(least - whole.least) < cutoff - bound)
+            .then_some(bound)
     }
 
     fn next(&self, depth: &Depth) -> Option<Choice> {

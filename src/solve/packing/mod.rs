@@ -93,8 +93,3 @@ pub(super) fn count_neighbours(run: &mut Run, tables: &CostTables, least: &TermB
     }
     run.check()
 }
-
-#[cfg(test)]
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
-}

@@ -126,12 +126,31 @@ impl Mover {
         late.iter().chain(early).copied().find(|&unit| suits(unit))
     }
 
+    /// Sends a unit home. If that is full, one that is there takes its place.
+    fn evict(&mut self, walk: &PoseWalk, unit: usize, home: Pose) -> Option<()> {
+        let pose = |other: usize| {
+            self.change.iter().find(|own| own.0 == other).map_or(walk.poses[other], |own| own.1)
+        };
+        let (plot, others) = (walk.landscape.plot, (0..walk.poses.len()).filter(|_| walk.has_capacities()));
+        let tenant = others.filter(|&other| other != unit).find(|&other| {
+            pose(other).position == home.position && plot.instance.clash(unit, other, home.position)
+        });
+        if let Some(tenant) = tenant {
+            let pose = Some(Pose { position: walk.poses[unit].position, ..pose(tenant) })
+                .filter(|&pose| plot.allows(tenant, pose))?;
+            self.change.retain(|own| own.0 != tenant);
+            self.change.push((tenant, pose));
+        }
+        self.change.push((unit, home));
+        Some(())
+    }
+
     /// Sends other units home, until the change takes no more moves than are allowed.
     fn make_up_for_moves(&mut self, walk: &mut PoseWalk) -> Option<()> {
         let whole = walk.landscape.plot.whole.as_ref()?;
         for tally in 0..TALLIES {
             let most = whole.most_moves[tally].unwrap_or(0).max(walk.tally.moves[tally]);
-            for _ in most..walk.tally.moves_after(whole, &self.change, &walk.poses)[tally] {
+            while walk.tally.moves_after(whole, &self.change, &walk.poses)[tally] > most {
                 let home = |unit: usize| {
                     walk.landscape.units[unit].homes.iter().find(|home| home.0 == tally).map(|home| home.1)
                 };
@@ -142,7 +161,7 @@ impl Mover {
                 };
                 let unit = self.any_free(is_away);
                 self.change = change;
-                self.change.push((unit?, home(unit?)?));
+                self.evict(walk, unit?, home(unit?)?)?;
                 walk.work += Work(2.0 * self.free.len() as f64);
             }
         }
