@@ -56,7 +56,7 @@ pub(super) enum Command {
     Compare(Compare),
     /// Show what changed in meaning between two models, and what that does to the optimum
     #[command(
-        after_help = "Examples:\n  weberc diff old.weber new.weber\n  weberc diff main:plant.weber plant.weber\n  weberc diff plant.weber --set price=0.07"
+        after_help = "Examples:\n  weberc diff old.weber new.weber\n  weberc diff main:plant.weber plant.weber\n  weberc diff --git v1..v2\n  weberc diff plant.weber --set price=0.07"
     )]
     Diff(Diff),
     /// Format models and layouts in place
@@ -156,13 +156,17 @@ pub(super) struct Compare {
     pub resources: Resources,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct Diff {
     /// A file, or REVISION:PATH to read it and its spreadsheets from git
+    #[arg(required = false, required_unless_present = "git", default_value_if("git", "true", "HEAD"))]
     pub old: PathBuf,
     /// Likewise. Without it, OLD as it is written is compared with what the flags make of it
-    #[arg(required_unless_present_any = ["set", "pin", "shape", "max_moves"])]
+    #[arg(required_unless_present_any = ["set", "pin", "shape", "max_moves", "git"])]
     pub new: Option<PathBuf>,
+    /// Compare every model that git tracks. OLD and NEW are then revisions, or OLD is a range; by default, HEAD and the work tree
+    #[arg(long, conflicts_with_all = ["plan", "report"])]
+    pub git: bool,
     /// Print and solve nothing if there is no change in meaning, and else name the model first
     #[arg(long)]
     pub only_changed: bool,
@@ -218,7 +222,7 @@ pub(super) struct Generate {
     pub capacity: Option<u32>,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct Pictures {
     /// Also write a report for a review
     #[arg(long, value_name = "FILE.html")]
@@ -228,7 +232,7 @@ pub(super) struct Pictures {
     pub plan: Vec<PathBuf>,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "What if")]
 pub(super) struct WhatIf {
     /// Use this shape instead of the model's
@@ -276,7 +280,7 @@ impl WhatIf {
     }
 }
 
-#[derive(Args, Default)]
+#[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Resources")]
 pub(super) struct Resources {
     /// [default: all cores]

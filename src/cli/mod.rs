@@ -5,6 +5,7 @@ mod check;
 mod compare;
 mod convert;
 mod diff;
+mod diff_git;
 mod explain;
 mod fmt;
 mod output;
@@ -58,6 +59,7 @@ fn run(Cli { command, color, bom }: Cli, started: Instant, server: Option<Server
         Command::Check(args) => output(args.format.into()).with(|out| check::run(&args, out)),
         Command::Explain(args) => output(args.format).with(|out| explain::run(&args, out)),
         Command::Compare(args) => output(args.format.into()).with(|out| compare::run(&args, out)),
+        Command::Diff(args) if args.git => output(args.format.into()).with(|out| diff_git::run(&args, out)),
         Command::Diff(args) => output(args.format.into()).with(|out| diff::run(&args, out)),
         Command::Fmt(args) => output(Format::Text).with(|out| fmt::run(&args, out)),
         Command::Convert(args) => output(Format::Text).with(|out| convert::run(&args, out)),

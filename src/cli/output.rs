@@ -80,6 +80,15 @@ impl Output {
         }
     }
 
+    /// Prints a part of a result that is long in coming, unless that is JSON.
+    pub fn print_now(&mut self, text: &str) -> Result<(), Exit> {
+        if self.format == Format::Json {
+            Ok(())
+        } else {
+            self.stream(|stdout| stdout.write_all(text.as_bytes()))
+        }
+    }
+
     /// Fills in fields, if the result is JSON.
     pub fn json(&mut self, fill: impl FnOnce(&mut Document)) {
         if self.format == Format::Json {

@@ -71,6 +71,10 @@ impl<'a> Runner<'a> {
         self
     }
 
+    pub fn is_stopped(&self) -> bool {
+        self.session.is_stopped()
+    }
+
     pub fn load(&self, path: &Path, out: &mut Output) -> Result<Loaded, Exit> {
         self.load_with_imports(path, out).0
     }
@@ -91,7 +95,12 @@ impl<'a> Runner<'a> {
         self.accept(self.read_in_time(path, Some(loaded), overrides), false, out).0
     }
 
-    /// The same, in silence. `None` if it has a mistake.
+    /// Reads a model in silence. `None` if it has a mistake.
+    pub fn try_load(&self, path: &Path) -> Option<Plant> {
+        self.read_in_time(path, None, &self.overrides)?.0.plant
+    }
+
+    /// The same model with other overrides, in silence.
     pub fn try_reload(&self, path: &Path, loaded: &Loaded, overrides: &Overrides) -> Option<Plant> {
         let (compiled, _) = self.read_in_time(path, Some(loaded), overrides)?;
         self.session.count(compiled.stages);

@@ -37,6 +37,9 @@ pub(crate) fn read_limited(reader: impl Read, expected: u64) -> Result<Vec<u8>, 
     {
         return Err(FILE_BYTES.exceeded().message);
     }
+    if bytes.starts_with(b"version https://git-lfs.github.com/spec/") {
+        return Err("it is only a pointer to a file in Git LFS; install that, and run `git lfs pull`".into());
+    }
     Ok(bytes)
 }
 

@@ -6,3 +6,7 @@ pub(crate) mod git;
 pub(crate) mod memory;
 #[cfg(feature = "cli")]
 pub(crate) mod writing;
+
+/// As many symbolic links as the system itself follows.
+#[cfg(feature = "cli")]
+const MOST_LINKS: usize = 40;

@@ -6,11 +6,9 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use super::MOST_LINKS;
 use super::files::cause;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
-
-/// As many as the system itself follows.
-const MOST_LINKS: usize = 40;
 
 pub(crate) fn write_whole(path: &Path, text: &str) -> Fallible<()> {
     write_streamed(path, |out| out.write_all(text.as_bytes()))

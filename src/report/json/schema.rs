@@ -76,6 +76,8 @@ pub(crate) struct Document {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub models: Option<Vec<Model>>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub diffs: Option<Vec<ModelDiff>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub stats: Option<Stats>,
     pub diagnostics: Vec<Diagnostic>,
 }
@@ -244,6 +246,14 @@ pub(crate) struct Model {
     pub imports: Option<Vec<Import>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub drawings: Vec<Layer>,
+}
+
+/// A model's file in two revisions, and what `diff` makes of them if both have it.
+#[derive(Serialize)]
+pub(crate) struct ModelDiff {
+    pub old: Option<String>,
+    pub new: Option<String>,
+    pub result: Option<Document>,
 }
 
 #[derive(Serialize)]
