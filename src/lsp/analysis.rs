@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use lsp_types::{self as lsp, CodeActionKind, DiagnosticSeverity, TextEdit};
 use serde_json::{Value, json};
 
+use super::abilities::Abilities;
 use super::document::Document;
 use super::location::{Location, in_source, in_text_file};
 use crate::base::bytes::Bytes;
@@ -92,7 +93,7 @@ impl Analysis {
         own.or_else(import).map_or(lsp::Range::default(), |span| document.range(span.range()))
     }
 
-    pub fn convert(&self, document: &Document, diagnostic: &Diagnostic) -> Value {
+    pub fn convert(&self, document: &Document, diagnostic: &Diagnostic, abilities: Abilities) -> Value {
         const MOST_RELATED: usize = 16;
         let related = |(span, text): &(Span, String)| {
             Some(json!({ "location": self.location(document, *span)?, "message": text }))
@@ -101,18 +102,22 @@ impl Analysis {
             .help
             .iter()
             .fold(diagnostic.message.clone(), |message, help| format!("{message}\nhelp: {help}"));
-        json!({
+        let mut converted = json!({
             "range": self.anchor(document, diagnostic),
             "severity": if diagnostic.code.is_error() { DiagnosticSeverity::ERROR } else { DiagnosticSeverity::WARNING },
             "code": diagnostic.code.name(),
             "source": "weberc",
             "message": message,
-            "relatedInformation": diagnostic.labels.iter().take(MOST_RELATED).filter_map(related).collect::<Value>(),
-        })
+        });
+        if abilities.shows_related {
+            converted["relatedInformation"] =
+                diagnostic.labels.iter().take(MOST_RELATED).filter_map(related).collect();
+        }
+        converted
     }
 
     /// The fixes of every diagnostic that has a label on the lines asked about.
-    pub fn quick_fixes(&self, document: &Document, asked: lsp::Range) -> Vec<Value> {
+    pub fn quick_fixes(&self, document: &Document, asked: lsp::Range, abilities: Abilities) -> Vec<Value> {
         let touches = |span: &Span| {
             let lines = document.range(span.range());
             lines.start.line <= asked.end.line && asked.start.line <= lines.end.line
@@ -135,7 +140,7 @@ impl Analysis {
             Some(json!({
                 "title": title,
                 "kind": CodeActionKind::QUICKFIX,
-                "diagnostics": [self.convert(document, diagnostic)],
+                "diagnostics": [self.convert(document, diagnostic, abilities)],
                 "edit": { "changes": { &document.uri: [edit] } },
             }))
         };

@@ -58,7 +58,7 @@ impl Document {
     }
 
     pub fn is_layout(&self) -> bool {
-        self.uri.split('?').next().is_some_and(|path| path.ends_with(".layout"))
+        self.uri.split('?').next().is_some_and(|path| path.to_ascii_lowercase().ends_with(".layout"))
     }
 
     pub fn statements(&self) -> &[Statement] {

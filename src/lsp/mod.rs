@@ -1,5 +1,6 @@
 //! The language server, a client of the engine.
 
+mod abilities;
 mod analysis;
 mod completion;
 mod document;

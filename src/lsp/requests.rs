@@ -6,6 +6,7 @@ use lsp_server::ErrorCode;
 use lsp_types::{Range, TextEdit};
 use serde_json::{Value, from_value, json};
 
+use super::abilities::Abilities;
 use super::completion::complete;
 use super::document::Document;
 use super::symbols::{Symbol, hints};
@@ -20,7 +21,12 @@ fn wait(document: &Document, ready: impl Fn() -> bool) {
     }
 }
 
-pub(super) fn answer(document: Option<&Document>, method: &str, params: Value) -> Result<Value, Failure> {
+pub(super) fn answer(
+    document: Option<&Document>,
+    method: &str,
+    params: Value,
+    abilities: Abilities,
+) -> Result<Value, Failure> {
     const METHODS: [&str; 9] = [
         "completion",
         "hover",
@@ -54,10 +60,19 @@ pub(super) fn answer(document: Option<&Document>, method: &str, params: Value) -
     let analysis = document.analysis.get();
     Ok(match method {
         "completion" => {
-            json!(complete(document, offset()?, analysis.map_or(&[], |analysis| &analysis.declared)))
+            let mut items =
+                complete(document, offset()?, analysis.map_or(&[], |analysis| &analysis.declared));
+            for item in &mut items {
+                item.kind = item.kind.map(|kind| abilities.completion_kind(kind));
+            }
+            json!(items)
         }
         "codeAction" => {
-            json!(range().map(|range| analysis.map(|analysis| analysis.quick_fixes(document, range)))?)
+            let (range, only) = (range()?, params["context"]["only"].as_array());
+            let is_wanted =
+                only.is_none_or(|kinds| kinds.iter().any(|kind| kind == "quickfix" || kind == ""));
+            let analysis = analysis.filter(|_| is_wanted && abilities.takes_edits_as_actions);
+            json!(analysis.map(|analysis| analysis.quick_fixes(document, range, abilities)))
         }
         "inlayHint" => {
             wait(document, || document.best.get().is_some());
@@ -70,7 +85,8 @@ pub(super) fn answer(document: Option<&Document>, method: &str, params: Value) -
             let here = document.range(symbol.mentions[0].name.span.range());
             match method {
                 "hover" => {
-                    json!({ "contents": { "kind": "markdown", "value": symbol.hover(document) }, "range": here })
+                    let kind = if abilities.shows_markdown { "markdown" } else { "plaintext" };
+                    json!({ "contents": { "kind": kind, "value": symbol.hover(document) }, "range": here })
                 }
                 "definition" => json!(symbol.definition(document)),
                 "references" => {

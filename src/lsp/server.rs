@@ -12,6 +12,7 @@ use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response
 use lsp_types::{CodeActionKind, TextDocumentContentChangeEvent, TextDocumentSyncKind};
 use serde_json::{Value, from_value, json};
 
+use super::abilities::Abilities;
 use super::document::Document;
 use super::requests::answer;
 use super::worker::{Post, publish, start_analysis};
@@ -20,15 +21,15 @@ use crate::base::decode::with_plain_line_ends;
 /// Returns whether the client asked to shut down before it left.
 pub(super) fn run(connection: Connection) -> Option<bool> {
     let (id, client) = connection.initialize_start().ok()?;
+    let abilities = Abilities::of(&client);
     let info = json!({ "name": "weberc", "version": env!("CARGO_PKG_VERSION") });
-    connection.initialize_finish(id, json!({ "capabilities": capabilities(), "serverInfo": info })).ok()?;
+    connection
+        .initialize_finish(id, json!({ "capabilities": capabilities(abilities), "serverInfo": info }))
+        .ok()?;
     let sender = connection.sender.clone();
     let send: Post = Arc::new(move |message| drop(sender.send(message)));
-    let can =
-        |pointer: &str| client.pointer(&format!("/capabilities/workspace/{pointer}")) == Some(&json!(true));
-    if can("didChangeWatchedFiles/dynamicRegistration") {
-        let options =
-            json!({ "watchers": [{ "globPattern": "**/*.{csv,tsv,txt,xlsx,xlsm,xlsb,xls,ods,dxf}" }] });
+    if abilities.watches_files {
+        let options = json!({ "watchers": [{ "globPattern": imported_files() }] });
         let registration = json!({ "id": "sheets", "method": "workspace/didChangeWatchedFiles", "registerOptions": options });
         send(
             Request::new(
@@ -39,11 +40,8 @@ pub(super) fn run(connection: Connection) -> Option<bool> {
             .into(),
         );
     }
-    let mut server = Server {
-        documents: HashMap::new(),
-        queue: start_analysis(send.clone(), can("inlayHint/refreshSupport")),
-        send,
-    };
+    let mut server =
+        Server { documents: HashMap::new(), queue: start_analysis(send.clone(), abilities), abilities, send };
     let mut shut_down = false;
     for message in &connection.receiver {
         match message {
@@ -67,16 +65,29 @@ pub(super) fn run(connection: Connection) -> Option<bool> {
     Some(shut_down)
 }
 
-fn capabilities() -> Value {
+/// A pattern heeds letter case, and Windows programs often write `.CSV`.
+fn imported_files() -> String {
+    let either_case = |letter: char| format!("[{letter}{}]", letter.to_ascii_uppercase());
+    let extensions = ["csv", "tsv", "txt", "xlsx", "xlsm", "xlsb", "xls", "ods", "xml", "htm", "html", "dxf"];
+    format!(
+        "**/*.{{{}}}",
+        extensions.map(|extension| String::from_iter(extension.chars().map(either_case))).join(",")
+    )
+}
+
+fn capabilities(abilities: Abilities) -> Value {
+    let options_if =
+        |is_understood: bool, options: Value, plain: bool| if is_understood { options } else { plain.into() };
     json!({
         "textDocumentSync": { "openClose": true, "change": TextDocumentSyncKind::FULL, "save": true },
         "completionProvider": { "triggerCharacters": ["."] },
         "hoverProvider": true,
         "definitionProvider": true,
         "referencesProvider": true,
-        "renameProvider": { "prepareProvider": true },
+        "renameProvider": options_if(abilities.prepares_renames, json!({ "prepareProvider": true }), true),
         "documentFormattingProvider": true,
-        "codeActionProvider": { "codeActionKinds": [CodeActionKind::QUICKFIX] },
+        "codeActionProvider":
+            options_if(abilities.takes_edits_as_actions, json!({ "codeActionKinds": [CodeActionKind::QUICKFIX] }), false),
         "inlayHintProvider": true,
     })
 }
@@ -85,6 +96,7 @@ struct Server {
     documents: HashMap<String, Arc<Document>>,
     queue: Sender<Arc<Document>>,
     send: Post,
+    abilities: Abilities,
 }
 
 impl Server {
@@ -149,9 +161,9 @@ impl Server {
             .and_then(Value::as_str)
             .and_then(|uri| self.documents.get(uri))
             .cloned();
-        let send = self.send.clone();
+        let (send, abilities) = (self.send.clone(), self.abilities);
         std::thread::spawn(move || {
-            let response = match answer(document.as_deref(), &method, params) {
+            let response = match answer(document.as_deref(), &method, params, abilities) {
                 Ok(result) => Response::new_ok(id, result),
                 Err((code, message)) => Response::new_err(id, code as i32, message),
             };

@@ -24,6 +24,18 @@ struct Client {
 
 impl Client {
     fn new() -> Self {
+        let capabilities = json!({ "textDocument": {
+            "publishDiagnostics": { "relatedInformation": true },
+            "hover": { "contentFormat": ["markdown"] },
+            "codeAction": { "codeActionLiteralSupport": { "codeActionKind": { "valueSet": ["quickfix"] } } },
+            "rename": { "prepareSupport": true },
+            "completion": { "completionItemKind": { "valueSet": [20] } },
+        } });
+        Self::with(capabilities).0
+    }
+
+    /// Also gives the server's capabilities.
+    fn with(capabilities: Value) -> (Self, Value) {
         let folder = Folder::new();
         let mut server = folder
             .command(WEBERC)
@@ -43,12 +55,10 @@ impl Client {
             ),
         );
         let mut client = Self { folder, server, replies, uri, version: 0, text: String::new() };
-        assert_eq!(
-            client.request("initialize", json!({ "capabilities": {} })).unwrap()["capabilities"]["hoverProvider"],
-            true
-        );
+        let mut answer = client.request("initialize", json!({ "capabilities": capabilities })).unwrap();
+        assert_eq!(answer["capabilities"]["hoverProvider"], true);
         client.notify("initialized", json!({}));
-        client
+        (client, answer["capabilities"].take())
     }
 
     fn notify(&mut self, method: &str, params: Value) {
@@ -429,4 +439,30 @@ fn malformed_and_late_requests_get_the_specified_errors() {
         .map(|answer| format!("{} {}", answer["id"], answer["error"]["code"]))
         .collect();
     assert_eq!(errors, ["null -32700", "2 -32600", "4 -32600"]);
+}
+
+#[test]
+fn an_editor_is_sent_only_what_it_has_said_that_it_understands() {
+    let (plain, offered) = Client::with(json!({}));
+    assert_eq!((&offered["renameProvider"], &offered["codeActionProvider"]), (&json!(true), &json!(false)));
+    for (mut client, is_able) in [(plain, false), (Client::new(), true)] {
+        let errors = client.set("position yard\nunit pump\nrequire pump at yarb\n");
+        assert_eq!(errors[0]["relatedInformation"].is_array(), is_able);
+        assert_eq!(client.ask("codeAction", [2, 0], "").unwrap().is_array(), is_able);
+        assert_eq!(client.ask("hover", [1, 6], "").unwrap()["contents"]["kind"] == "markdown", is_able);
+        let items = client.ask("completion", [2, 16], "").unwrap();
+        assert_eq!(items.as_array().unwrap().iter().any(|item| item["kind"].as_u64() > Some(18)), is_able);
+        let range = &errors[0]["range"];
+        let others = json!({ "textDocument": { "uri": client.uri }, "range": range, "context": { "only": ["source"] } });
+        assert!(client.request("textDocument/codeAction", others).unwrap().is_null());
+    }
+}
+
+#[test]
+fn spreadsheets_are_watched_in_any_letter_case() {
+    let (mut client, _) =
+        Client::with(json!({ "workspace": { "didChangeWatchedFiles": { "dynamicRegistration": true } } }));
+    let Some(Message::Request(request)) = Message::read(&mut client.replies).unwrap() else { panic!() };
+    let pattern = &request.params["registrations"][0]["registerOptions"]["watchers"][0]["globPattern"];
+    assert!(pattern.as_str().unwrap().starts_with("**/*.{[cC][sS][vV],"), "{pattern}");
 }
