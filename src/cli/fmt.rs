@@ -29,7 +29,7 @@ fn format(path: &Path, check: bool, sources: &mut Sources, diagnostics: &mut Dia
     let bytes = diagnostics.note(read(path).map_err(|cause| Box::new(unreadable(&name, &cause, sources))))?;
     let file = diagnostics.note(decode(sources, &name, bytes.clone()))?;
     let source = &sources[file];
-    let formatted = match path.extension().is_some_and(|extension| extension == "layout") {
+    let formatted = match path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("layout")) {
         true => Layout::read(file, sources, diagnostics)?.text(),
         false => crate::compile::syntax::format(file, &source.text, diagnostics)?,
     };

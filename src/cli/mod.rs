@@ -24,6 +24,7 @@ use clap::{CommandFactory, Parser};
 
 use self::args::{Cli, Command, Family, Format};
 use self::output::{Exit, Output};
+use self::runner::STACK_BYTES;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::engine::generate::{self, Recipe};
 
@@ -36,7 +37,8 @@ pub(crate) fn main(server: Option<Server>) -> ExitCode {
     // On Windows the shell leaves wildcards to the program.
     let arguments = with_command(wild::args_os().collect());
     let exit = match Cli::try_parse_from(&arguments) {
-        Ok(cli) => run(cli, started, server),
+        // Windows gives the main thread an eighth of the stack that others do.
+        Ok(cli) => stacker::maybe_grow(STACK_BYTES / 2, STACK_BYTES, || run(cli, started, server)),
         Err(error) => refuse(&error, &arguments),
     };
     ExitCode::from(exit as u8)

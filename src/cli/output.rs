@@ -47,6 +47,9 @@ impl Output {
     pub fn new(format: Format, colour: ColorChoice, started: Instant) -> Self {
         let refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
             || std::env::var_os("TERM").is_some_and(|term| term == "dumb");
+        // Asking also tells the console to heed colour codes, which it would otherwise print.
+        #[cfg(windows)]
+        let refused = refused || !console::Term::stderr().features().colors_supported();
         let colour = colour == ColorChoice::Always
             || (colour == ColorChoice::Auto && !refused && io::stderr().is_terminal());
         Self { format, started, colour, is_marked: false, text: String::new(), document: Document::default() }

@@ -6,8 +6,6 @@ use std::sync::atomic::AtomicBool;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use signal_hook::consts::{SIGINT, SIGTERM};
-
 use super::args::{Format, Resources, WhatIf};
 use super::output::{Exit, Output};
 use super::progress::Display;
@@ -27,7 +25,13 @@ use crate::solve::Control;
 
 /// How long reading may go on after a stop, so that a small model still gets a layout.
 const GRACE: Duration = Duration::from_millis(300);
-const STACK_BYTES: usize = 8 << 20;
+pub(super) const STACK_BYTES: usize = 8 << 20;
+
+/// Ctrl-C, and what CI runners and `timeout` send. On Windows, that is Ctrl-Break.
+#[cfg(unix)]
+const STOP_SIGNALS: [i32; 2] = [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM];
+#[cfg(windows)]
+const STOP_SIGNALS: [i32; 2] = [signal_hook::consts::SIGINT, signal_hook::consts::SIGBREAK];
 
 /// A model, and the files that it was read from.
 type Read = (Compiled, Vec<PathBuf>);
@@ -63,9 +67,9 @@ impl<'a> Runner<'a> {
         Self { session: Session::new(control.stopped_by(stop.clone()), memory), stop, overrides, resources }
     }
 
-    /// Makes Ctrl-C, and the SIGTERM that CI runners and `timeout` send, stop the solve instead of the program.
+    /// Makes a signal stop the solve instead of the program.
     pub fn interruptible(self) -> Self {
-        for signal in [SIGINT, SIGTERM] {
+        for signal in STOP_SIGNALS {
             let _ = signal_hook::flag::register(signal, self.stop.clone());
         }
         self

@@ -24,7 +24,7 @@ pub(crate) fn display_name(path: &Path) -> String {
 pub(super) fn cause(error: &io::Error) -> String {
     let text = error.to_string();
     match text.split_once(" (os error") {
-        Some((words, _)) => words.to_lowercase(),
+        Some((words, _)) => words.trim_end_matches('.').to_lowercase(),
         None => text,
     }
 }

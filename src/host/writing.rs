@@ -8,13 +8,15 @@ use tempfile::NamedTempFile;
 
 use super::MOST_LINKS;
 use super::files::cause;
+use super::platform::{self, Standard};
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
+use crate::base::name::normalised;
 
 pub(crate) fn write_whole(path: &Path, text: &str) -> Fallible<()> {
     write_streamed(path, |out| out.write_all(text.as_bytes()))
 }
 
-/// Writes beside the file and renames. The file keeps its permissions, its owner and every link that leads to it.
+/// Writes beside the file and renames. The file keeps its permissions, its owner, its attributes and every link that leads to it.
 pub(crate) fn write_streamed(
     path: &Path,
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
@@ -25,29 +27,34 @@ pub(crate) fn write_streamed(
 }
 
 fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let (old, hops) = (fs::metadata(path).ok(), hops(path)?);
+    let hops = hops(path)?;
     let buffered = |out: &mut dyn Write| {
         let mut out = BufWriter::with_capacity(1 << 16, out);
         fill(&mut out).and_then(|()| out.flush())
     };
-    match &old {
-        Some(old) if platform::is_open_as(old, io::stdout()) => return buffered(&mut io::stdout().lock()),
-        Some(old) if platform::is_open_as(old, io::stderr()) => return buffered(&mut io::stderr().lock()),
-        Some(_) if is_stream(path) => return buffered(&mut File::options().append(true).open(path)?),
-        Some(old) if old.permissions().readonly() => return Err(io::ErrorKind::PermissionDenied.into()),
-        _ => {}
+    if platform::is_open_as(path, Standard::Output) {
+        return buffered(&mut io::stdout().lock());
+    } else if platform::is_open_as(path, Standard::Error) {
+        return buffered(&mut io::stderr().lock());
+    } else if is_stream(path) {
+        // Windows has devices that cannot be opened to append.
+        return buffered(&mut File::options().write(true).append(cfg!(unix)).open(path)?);
+    }
+    let old = fs::metadata(path).ok();
+    if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
+        return Err(io::ErrorKind::PermissionDenied.into());
     }
     let target = &hops[hops.len() - 1];
     let create = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
     let mut new = tempfile::Builder::new()
         .prefix(".weberc")
         .make_in(target.parent().unwrap_or(Path::new(".")), create)?;
-    let may_replace = old.as_ref().is_none_or(|old| platform::can_stand_for(new.as_file(), old));
+    let may_replace = old.is_none() || platform::can_stand_for(&new, target);
     if let Some(old) = &old {
         new.as_file().set_permissions(old.permissions())?;
     }
     buffered(new.as_file_mut())?;
-    new.as_file().sync_all()?;
+    platform::sync(new.as_file())?;
     if may_replace {
         new.persist(target).map(drop).map_err(|error| error.error)
     } else {
@@ -57,19 +64,17 @@ fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io
 
 /// A stream, a device or a pipe is not ours to read or replace, only to add to.
 pub(crate) fn is_stream(path: &Path) -> bool {
-    let is_descriptor = |hop: &PathBuf| hop.starts_with("/dev/fd") || hop.starts_with("/proc");
-    fs::metadata(path).is_ok_and(|file| {
-        !file.is_file()
-            || platform::is_open_as(&file, io::stdout())
-            || platform::is_open_as(&file, io::stderr())
-            || hops(path).is_ok_and(|hops| hops.iter().any(is_descriptor))
-    })
+    hops(path).is_ok_and(|hops| hops.iter().any(|hop| platform::is_device(hop)))
+        || fs::metadata(path).is_ok_and(|file| !file.is_file())
+        || [Standard::Output, Standard::Error].into_iter().any(|stream| platform::is_open_as(path, stream))
 }
 
-/// The path, and each symbolic link's target in turn. The last need not exist.
+/// The path, and each symbolic link's target in turn, as far as a device. The last need not exist.
 fn hops(path: &Path) -> io::Result<Vec<PathBuf>> {
     let mut hops = vec![std::path::absolute(path)?];
-    while let Ok(next) = fs::read_link(&hops[hops.len() - 1]) {
+    while !platform::is_device(&hops[hops.len() - 1])
+        && let Ok(next) = fs::read_link(&hops[hops.len() - 1])
+    {
         if hops.len() > MOST_LINKS {
             return Err(io::Error::other("its symbolic links go round in a circle"));
         }
@@ -84,51 +89,13 @@ fn overwrite(target: &Path, mut whole: NamedTempFile) -> io::Result<()> {
     whole.rewind()?;
     let copied = io::copy(&mut whole, &mut file)
         .and_then(|length| file.set_len(length))
-        .and_then(|()| file.sync_all());
+        .and_then(|()| platform::sync(&file));
     copied.map_err(|error| match whole.keep() {
         Ok((_, kept)) => {
             io::Error::other(format!("{}; its whole text is in {}", cause(&error), kept.display()))
         }
         Err(_) => error,
     })
-}
-
-#[cfg(unix)]
-mod platform {
-    use std::fs::{File, Metadata};
-    use std::os::fd::AsFd;
-    use std::os::unix::fs::{MetadataExt, fchown};
-
-    pub fn is_open_as(file: &Metadata, stream: impl AsFd) -> bool {
-        let open = stream.as_fd().try_clone_to_owned().and_then(|handle| File::from(handle).metadata());
-        open.is_ok_and(|open| is_same(&open, file))
-    }
-
-    pub fn is_same(a: &Metadata, b: &Metadata) -> bool {
-        (a.dev(), a.ino()) == (b.dev(), b.ino())
-    }
-
-    /// Gives `new` the old file's owner. False if that cannot be done, or the old file has another name too.
-    pub fn can_stand_for(new: &File, old: &Metadata) -> bool {
-        old.nlink() == 1 && fchown(new, Some(old.uid()), Some(old.gid())).is_ok()
-    }
-}
-
-#[cfg(not(unix))]
-mod platform {
-    use std::fs::{File, Metadata};
-
-    pub fn is_open_as<T>(_: &Metadata, _: T) -> bool {
-        false
-    }
-
-    pub fn is_same(_: &Metadata, _: &Metadata) -> bool {
-        false
-    }
-
-    pub fn can_stand_for(_: &File, _: &Metadata) -> bool {
-        true
-    }
 }
 
 pub(crate) fn unwritable(path: &Path, cause: &str, help: &str) -> Box<Diagnostic> {
@@ -156,7 +123,7 @@ pub(crate) fn check_target(path: &Path, inputs: &[PathBuf]) -> Fallible<()> {
 /// Refuses two outputs that are one file, however each is spelled. A device may take any number of them.
 pub(crate) fn check_distinct<'a>(paths: impl Iterator<Item = &'a PathBuf>) -> Fallible<()> {
     let mut seen: Vec<&Path> = Vec::new();
-    for path in paths.filter(|path| path.is_file() || !path.exists()) {
+    for path in paths.filter(|path| path.is_file() || !(path.exists() || is_stream(path))) {
         if seen.iter().any(|other| is_one_file(other, path)) {
             return Err(unwritable(path, "two outputs name this file", "give each its own name"));
         }
@@ -167,10 +134,14 @@ pub(crate) fn check_distinct<'a>(paths: impl Iterator<Item = &'a PathBuf>) -> Fa
 
 /// Whether two paths lead to one file, by hard or symbolic links, or will once it is written.
 fn is_one_file(a: &Path, b: &Path) -> bool {
-    match (fs::metadata(a), fs::metadata(b)) {
-        (Ok(a), Ok(b)) if a.is_file() && platform::is_same(&a, &b) => true,
-        _ => resolved(a) == resolved(b),
-    }
+    // Their file systems ignore letter case, unless they are set up otherwise.
+    let ignores_case = cfg!(any(windows, target_os = "macos")) && !a.exists() && !b.exists();
+    a.is_file() && platform::is_same(a, b) || are_spelled_alike([a, b].map(resolved), ignores_case)
+}
+
+fn are_spelled_alike([a, b]: [PathBuf; 2], ignores_case: bool) -> bool {
+    let folded = |path: &Path| normalised(&path.to_string_lossy()).to_lowercase();
+    a == b || ignores_case && folded(&a) == folded(&b)
 }
 
 /// The canonical path, also of a file that is not there yet.
@@ -180,4 +151,10 @@ fn resolved(path: &Path) -> PathBuf {
         Some(fs::canonicalize(target.parent()?).ok()?.join(target.file_name()?))
     };
     fs::canonicalize(path).ok().or_else(in_its_folder).unwrap_or_else(|| path.into())
+}
+
+#[test]
+fn names_may_differ_only_in_case_or_in_how_an_accent_is_stored() {
+    let names = || ["Wärme.svg", "WA\u{308}RME.SVG"].map(PathBuf::from);
+    assert!(are_spelled_alike(names(), true) && !are_spelled_alike(names(), false));
 }

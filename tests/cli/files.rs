@@ -86,3 +86,25 @@ fn csv_has_a_byte_order_mark_only_if_asked() {
     assert!(plain.starts_with("kind,"));
     assert_eq!(folder.run("--bom m.weber --format csv").exits(0).stdout, format!("\u{FEFF}{plain}"));
 }
+
+#[test]
+#[ignore = "needs setfacl"]
+fn an_access_control_list_is_kept_and_none_is_gained() {
+    let folder = Folder::with(MODEL);
+    folder.write("plain.weber", MODEL);
+    folder.shell("chmod 640 *.weber && setfacl -m u:1:rw m.weber && setfacl -d -m u:2:rw .").exits(0);
+    let lists = || folder.shell("getfacl -n m.weber plain.weber").exits(0).stdout;
+    let (before, inode) = (lists(), || std::fs::metadata(folder.path("m.weber")).unwrap().ino());
+    let old = inode();
+    folder.run("fmt m.weber plain.weber").exits(0);
+    assert!(before.contains("user:1:rw-") && folder.read("m.weber") != MODEL && inode() != old);
+    assert_eq!(lists(), before);
+}
+
+#[test]
+fn a_deep_formula_fits_a_small_stack_and_an_extension_may_be_in_capitals() {
+    let folder = Folder::with(&format!("position a\nunit u: {}1{}\n", "(-".repeat(99), ")".repeat(99)));
+    folder.shell("ulimit -s 256 && weberc fmt m.weber && weberc convert m.weber N.WEBER").exits(0);
+    folder.write("A.LAYOUT", "u:  a\n").run("fmt A.LAYOUT").exits(0);
+    assert_eq!(folder.read("A.LAYOUT"), "u: a\n");
+}
