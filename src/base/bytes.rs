@@ -75,15 +75,37 @@ pub(crate) use quantity;
 
 quantity!(Bytes);
 
+impl Bytes {
+    pub const BEYOND_ANY_MACHINE: Self = Self(1e15);
+
+    /// As in "at least 1.5 GiB".
+    pub fn or_more(self) -> String {
+        if self < Self::BEYOND_ANY_MACHINE { format!("at least {self}") } else { self.to_string() }
+    }
+}
+
 /// As in "1.5 GiB".
 impl fmt::Display for Bytes {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let units = ["KiB", "MiB", "GiB", "TiB"].into_iter().zip(1..5);
         match units.map(|(name, power)| (name, self.0 / 1024f64.powi(power))).rfind(|unit| unit.1 >= 1.0) {
-            Some((name, amount)) if amount < 1024.0 => {
-                write!(out, "{:.1} {name}", (amount * 10.0).ceil() / 10.0)
-            }
-            _ => write!(out, "{} bytes", roughly(self.0)),
+            _ if *self >= Self::BEYOND_ANY_MACHINE => write!(out, "more than any machine has"),
+            Some((name, amount)) => write!(out, "{:.1} {name}", (amount * 10.0).ceil() / 10.0),
+            None => write!(out, "{} bytes", roughly(self.0)),
         }
     }
+}
+
+#[test]
+fn an_amount_has_no_exponent_and_no_sign() {
+    assert_eq!(
+        [-0.0, 1536.0, 9e14, 4e63, f64::INFINITY].map(|bytes| Bytes(bytes).or_more()),
+        [
+            "at least 0 bytes",
+            "at least 1.5 KiB",
+            "at least 818.6 TiB",
+            "more than any machine has",
+            "more than any machine has"
+        ]
+    );
 }

@@ -94,7 +94,8 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 /// In full if it is short, else as in "9.7e9".
 pub(crate) fn roughly(count: f64) -> String {
     match count {
-        ..1e6 => format!("{count:.0}"),
+        // A sum of no floats is -0.
+        ..1e6 => format!("{:.0}", count.abs()),
         ..1e300 => format!("{count:.1e}"),
         _ => "over 1e300".into(),
     }

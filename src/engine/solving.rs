@@ -175,7 +175,7 @@ impl Session {
             _ if solved.best.is_none() => Some(stopped_before("any layout was found")),
             (Status::Stopped, _) => proof_needs.map(|tables| {
                 let memory = self.memory;
-                stopped_before(&format!("a proof, whose tables need at least {tables}; the memory limit is {memory}"))
+                stopped_before(&format!("a proof, whose tables need {}; the memory limit is {memory}", tables.or_more()))
                     .help(format!(
                         "more time may still give a better layout; for the search for a proof to start, {}use fewer positions",
                         raise_memory(plant, tables)
@@ -190,23 +190,17 @@ impl Session {
     }
 
     fn needs_memory(&self, tables: Bytes) -> Diagnostic {
-        let need = if tables < Bytes::UNLIMITED {
-            format!("at least {tables}")
-        } else {
-            "more than can be counted".into()
-        };
         Diagnostic::new(
             Code::NeedsMemory,
-            format!("the tables need {need}, and the memory limit is {}", self.memory),
+            format!("the tables need {}, and the memory limit is {}", tables.or_more(), self.memory),
         )
     }
 }
 
 /// The first half of a piece of advice, or nothing if no machine has that much.
 fn raise_memory(plant: &Plant, tables: Bytes) -> String {
-    const BEYOND_ANY_MACHINE: Bytes = Bytes(1e15);
     let enough = (tables * 2.0).min(tables + resident(plant));
-    match enough < BEYOND_ANY_MACHINE {
+    match enough < Bytes::BEYOND_ANY_MACHINE {
         true => format!("pass `--memory {}M`, or ", (enough / Bytes(1_048_576.0)).ceil()),
         false => String::new(),
     }

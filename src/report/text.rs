@@ -178,12 +178,16 @@ pub(crate) fn check(name: &str, plant: &Plant, needs: Option<Needs>) -> String {
     if plant.is_on_floors() {
         return text;
     }
-    let _ = match needs {
+    let _ = match needs.filter(|needs| needs.least_bytes < Bytes::BEYOND_ANY_MACHINE) {
         Some(Needs { relaxations, bytes: all, least_bytes: least, lane }) => {
             let work = roughly(relaxations);
+            let memory = match all < Bytes::BEYOND_ANY_MACHINE {
+                true => format!("{all} of tables, or {least}"),
+                false => format!("{least} of tables"),
+            };
             writeln!(
                 text,
-                "  work: at most {work} relaxations in {lane} lanes\n  memory: at most {all} of tables, or {least} with recomputation"
+                "  work: at most {work} relaxations in {lane} lanes\n  memory: at most {memory} with recomputation"
             )
         }
         None => writeln!(

@@ -21,6 +21,7 @@ mod layouts;
 mod limits;
 mod lsp;
 mod manual;
+mod messages;
 mod names;
 mod pictures;
 mod plants;

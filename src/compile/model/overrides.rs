@@ -1,12 +1,14 @@
 //! What a caller changes for one run. Each change becomes a source of its own, written as its flag, so that errors
 //! can point into it.
 
+use rustc_hash::FxHashMap;
+
 use super::names::{Names, unknown_name};
 use super::passes::Context;
 use super::places::{Placing, Spot, named};
 use crate::base::bytes::Bytes;
 use crate::base::diagnostic::{Code, Diagnostic};
-use crate::base::name::normalised;
+use crate::base::name::{normalised, ticked};
 use crate::base::source::{FileId, Origin, Sources, Span};
 use crate::compile::syntax::tree::{Kind, Let, Name, Statement};
 use crate::compile::syntax::{Place, parse_formula, parse_pose, unquoted};
@@ -37,9 +39,17 @@ fn flag(flag: &str, value: &str, sources: &mut Sources) -> (FileId, usize) {
     (sources.add("command line", text, Origin::CommandLine), flag.len() + 1)
 }
 
-/// Whether a pin's value is a point with its brackets left out.
-fn is_bare_point(value: &str) -> bool {
+fn is_list_of_numbers(value: &str) -> bool {
     value.contains(',') && value.split(',').all(|part| part.trim().parse::<f64>().is_ok())
+}
+
+/// The mistake, if a `--set` has a list that cannot be one number with a decimal comma.
+fn several_values(value: &str, span: Span) -> Option<Box<Diagnostic>> {
+    let may_be_one = value.matches(',').count() == 1 && !value.trim().contains(['.', ' ']);
+    (is_list_of_numbers(value) && !may_be_one).then(|| {
+        let error = Diagnostic::new(Code::Syntax, "`--set` takes one value").label(span, "this is a list");
+        Box::new(error.help("run once for each value, and write a number with no commas, as in `1_000.5`"))
+    })
 }
 
 impl Overrides {
@@ -54,12 +64,21 @@ impl Overrides {
         let mut lets: Vec<&mut Let> = definitions
             .filter_map(|kind| if let Kind::Let(found) = kind { Some(&mut **found) } else { None })
             .collect();
+        let mut earlier = FxHashMap::default();
         for (name, formula) in &self.sets {
             let (file, start) = flag("--set", &format!("{name}={formula}"), cx.sources);
             let equals = start + name.len();
             let name = Name { text: normalised(name.trim()), span: file.span(start..equals) };
             let value = file.span(equals + 1..equals + 1 + formula.len());
-            let parsed = cx.diagnostics.note(parse_formula(value, &cx.sources[file].text));
+            let parsed = parse_formula(value, &cx.sources[file].text);
+            let parsed =
+                cx.diagnostics.note(parsed.map_err(|error| several_values(formula, value).unwrap_or(error)));
+            if let Some(unused) = earlier.insert(name.text.clone(), value) {
+                let message = format!("{} is set twice, and the last one holds", ticked(&name.text));
+                let warning = Diagnostic::new(Code::Unused, message).label(unused, "this is not used");
+                cx.diagnostics
+                    .push(warning.help("remove one; to see what a value changes, use `weberc diff`"));
+            }
             match (lets.iter().position(|found| found.name.text == name.text), parsed) {
                 (Some(index), Some(parsed)) => lets[index].formula = parsed,
                 (None, _) => cx.diagnostics.push(unknown_name(
@@ -98,7 +117,7 @@ impl Overrides {
             // A position's name needs no quotes here, whatever it looks like.
             let (place, orientation) = match parse_pose(value.span, &cx.sources[file].text) {
                 _ if positions.get(&value.text).is_some() => (Place::Named(value), None),
-                _ if is_bare_point(&value.text) => {
+                _ if is_list_of_numbers(&value.text) => {
                     let error =
                         Diagnostic::new(Code::Syntax, "a point needs brackets").label(value.span, "here");
                     cx.diagnostics

@@ -206,7 +206,7 @@ fn usage(words: &[&str]) -> String {
     usage.into()
 }
 
-/// The mistake, if the byte at `at` is a comma between digits.
+/// The mistake, if the byte at `at` is a comma between digits that have no decimal point already.
 pub(super) fn decimal_comma(text: Text, at: usize) -> Option<Diagnostic> {
     let is_digit = |letter: char| letter.is_ascii_digit();
     let (before, after) = (&text.text[..at], text.text[at..].strip_prefix(',')?);
@@ -215,7 +215,8 @@ pub(super) fn decimal_comma(text: Text, at: usize) -> Option<Diagnostic> {
         (&before[start..], &after[..after.len() - after.trim_start_matches(is_digit).len()]);
     if whole.is_empty()
         || fraction.is_empty()
-        || before[..start].ends_with(|letter: char| letter.is_alphabetic() || letter == '_')
+        || before[..start].ends_with(|letter: char| letter.is_alphabetic() || matches!(letter, '_' | '.'))
+        || fraction.len() != 3 && after[fraction.len()..].starts_with('.')
     {
         return None;
     }

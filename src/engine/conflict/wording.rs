@@ -32,7 +32,7 @@ pub(super) fn tell(plant: &Plant, causes: &[Cause]) -> Diagnostic {
     };
     let floors = floor_labels(plant, causes, &units);
     let is_of_layout = causes.iter().any(|cause| matches!(cause, Cause::Layout(_)));
-    let (message, help) = match causes.is_empty() || causes.iter().any(is_of_room) {
+    let (message, help) = match causes.is_empty() || causes.iter().any(is_of_room) && !forbids_pairs(causes) {
         false if is_of_layout && units.is_empty() => {
             ("the rules on the whole layout cannot all hold".into(), "loosen or remove one of them")
         }
@@ -53,6 +53,11 @@ pub(super) fn tell(plant: &Plant, causes: &[Cause]) -> Diagnostic {
         .labels(labels)
         .labels(floors)
         .help(help)
+}
+
+/// Then more room may be no help.
+fn forbids_pairs(causes: &[Cause]) -> bool {
+    causes.iter().any(|cause| matches!(cause, Cause::Link(_)))
 }
 
 /// Where those of the `units` stand today whose moving a cause reads.
@@ -213,11 +218,13 @@ fn over_capacity(
     let takes = |&unit: &usize| {
         (plant.units[unit].span, format!("takes {}", plant.amount(problem.units()[unit].size)))
     };
-    let message = format!(
-        "no layout is allowed: there is no room for {} in {}",
-        listed(squeezed.iter().map(|&unit| plant.unit(unit))),
-        positions(plant, &limited)
-    );
+    let (names, places) = (listed(squeezed.iter().map(|&unit| plant.unit(unit))), positions(plant, &limited));
+    let message = match forbids_pairs(causes) {
+        true => format!(
+            "no layout is allowed: the rules on {names} cannot all hold within the capacity of {places}"
+        ),
+        false => format!("no layout is allowed: there is no room for {names} in {places}"),
+    };
     let snag = if size.minus(room).digits() > 0 { "" } else { ", but no way of sharing them out fits" };
     Diagnostic::new(Code::OverCapacity, message)
         .labels(labels)

@@ -10,7 +10,7 @@ use crate::base::number::Number;
 use crate::sheet::grid::{Column, Grid, Row};
 use crate::sheet::header::no_header;
 use crate::sheet::summary::{Skip, Summary};
-use crate::sheet::values::Values;
+use crate::sheet::values::{Values, is_number};
 
 /// What people put on a diagonal besides a dash.
 pub(super) const CROSSES: [&str; 6] = ["x", "X", "×", "х", "Х", "\\"];
@@ -32,6 +32,7 @@ impl Square {
     /// A fault of one cell is noted.
     pub fn read(grid: &Grid, names: &[&str], diagnostics: &mut Diagnostics) -> Fallible<Self> {
         let labels = Labels::new(names);
+        refuse_pairs(grid, &labels)?;
         let frame = Frame::around(grid, &labels).ok_or_else(|| no_header(grid, None))?;
         let (mut values, mut columns) = (frame.values(), Vec::new());
         let mut taken = FxHashSet::default();
@@ -156,6 +157,34 @@ impl Axes<'_> {
             },
         }
     }
+}
+
+/// Refuses a list with a row for each pair of positions.
+fn refuse_pairs(grid: &Grid, labels: &Labels) -> Fallible<()> {
+    /// Two names and a value, and room for a running number and a remark.
+    const MOST_COLUMNS: usize = 5;
+    let pair = |row: &Row| {
+        let mut names =
+            row.seen().filter_map(|cell| Some((labels.get(grid.text(cell))?, is_number(grid, cell))));
+        let ((from, _), (to, may_be_value)) = (names.next()?, names.next()?);
+        (from != to).then_some((from, may_be_value))
+    };
+    let narrow = grid.wide_rows().filter(|row| row.width() <= MOST_COLUMNS);
+    let pairs = Vec::from_iter(narrow.filter_map(|row| Some((row, pair(row)?))));
+    // Where names are numbers, a matrix's values look like them. But it has each name at its side only once, and at its top.
+    let starts: FxHashSet<usize> = pairs.iter().map(|(_, (from, _))| *from).collect();
+    let is_plain = pairs.iter().all(|(_, (_, may_be_value))| !may_be_value);
+    if pairs.len() < 2
+        || 2 * pairs.len() <= grid.wide_rows().count()
+        || !is_plain && starts.len() + 1 >= pairs.len()
+    {
+        return Ok(());
+    }
+    let message = format!("`{}` is a list of pairs, and a `table` needs a matrix", grid.name);
+    let error = Diagnostic::new(Code::BadSheet, message).label(grid.row_span(pairs[0].0), "one pair");
+    Err(Box::new(error.help("put the positions along the top and down the side, with each pair's value where they cross").help(
+        "a pivot table does that: take the first names as its rows, the second as its columns, and the sum as its values",
+    )))
 }
 
 /// Whether all cells on one side of the diagonal are 0, and none on the other.
