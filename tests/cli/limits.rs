@@ -138,3 +138,28 @@ fn the_costs_count_against_the_memory_limit_and_a_huge_conversion_is_refused() {
         );
     }
 }
+
+#[test]
+fn tables_of_every_pair_are_counted_before_any_is_filled() {
+    for links in ["link a -- b: distance * to.x", "link a -- b: from.x * to.y\nlink b -- c: from.y * to.x"] {
+        let model = format!("distance manhattan\ngrid plot 120 x 120 step (1, 1)\nunit a, b, c\n{links}");
+        // Filling one table would pass the cap.
+        assert_refused(
+            &Folder::with(&model),
+            "m.weber --memory 8G",
+            "a cell for every pair of the 14400 positions",
+        );
+    }
+}
+
+#[test]
+fn an_each_finds_equal_values_among_many_units() {
+    let folder = Folder::with("position p\nunits from \"u.csv\"\nlink each a -- b where a.k + 1 == b.k: 1");
+    folder.write(
+        "u.csv",
+        (0..10_000).fold("unit,p,k\n".to_owned(), |sheet, k| sheet + &format!("u{k},0,{k}\n")),
+    );
+    assert_eq!(folder.total("m.weber"), "9999");
+    folder.replace("m.weber", "==", "<");
+    assert_refused(&folder, "m.weber", "operations");
+}

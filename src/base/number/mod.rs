@@ -1,6 +1,7 @@
 //! Exact numbers, for evaluating formulas before each cost is rounded once.
 
 mod decimal;
+mod fraction;
 mod power;
 
 use std::cmp::Ordering;
@@ -12,6 +13,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
+use self::fraction::Fraction;
 pub(crate) use self::power::NoPower;
 use crate::base::limits::DIGITS;
 
@@ -120,11 +122,31 @@ impl Number {
         Some((widened(a, q.saturating_sub(p))?, widened(b, p.saturating_sub(q))?, p.max(q)))
     }
 
+    /// What `operation` makes of two small numbers.
+    fn as_fractions<T>(
+        &self,
+        other: &Self,
+        operation: impl Fn(Fraction, Fraction) -> Option<T>,
+    ) -> Option<T> {
+        operation(Fraction::of(self)?, Fraction::of(other)?)
+    }
+
+    /// About how many plain operations one on this number takes.
+    pub fn weight(&self) -> usize {
+        match self {
+            Self::Decimal { .. } => 1,
+            Self::Ratio(_) if Fraction::of(self).is_some() => 20,
+            Self::Ratio(_) => 100,
+        }
+    }
+
     #[inline]
     pub fn plus(&self, other: &Self) -> Self {
         let quick =
             self.aligned(other).and_then(|(a, b, places)| Some(Self::decimal(a.checked_add(b)?, places)));
-        quick.unwrap_or_else(|| Self::from_ratio(self.ratio() + other.ratio()))
+        quick
+            .or_else(|| self.as_fractions(other, Fraction::plus))
+            .unwrap_or_else(|| Self::from_ratio(self.ratio() + other.ratio()))
     }
 
     pub fn minus(&self, other: &Self) -> Self {
@@ -138,18 +160,24 @@ impl Number {
         {
             return Self::decimal(digits, p + q);
         }
-        Self::from_ratio(self.ratio() * other.ratio())
+        self.as_fractions(other, Fraction::times)
+            .unwrap_or_else(|| Self::from_ratio(self.ratio() * other.ratio()))
     }
 
     /// `None` for a division by zero.
     pub fn over(&self, other: &Self) -> Option<Self> {
-        (*other != Self::ZERO).then(|| Self::from_ratio(self.ratio() / other.ratio()))
+        (*other != Self::ZERO).then(|| {
+            self.as_fractions(other, Fraction::over)
+                .unwrap_or_else(|| Self::from_ratio(self.ratio() / other.ratio()))
+        })
     }
 
     pub fn negated(&self) -> Self {
         match self {
             Self::Decimal { digits, places } if *digits != i128::MIN => Self::decimal(-digits, *places),
-            _ => Self::from_ratio(-self.ratio()),
+            _ => self
+                .as_fractions(&Self::decimal(-1, 0), Fraction::times)
+                .unwrap_or_else(|| Self::from_ratio(-self.ratio())),
         }
     }
 
@@ -191,14 +219,13 @@ impl Number {
                 Some((digits.checked_mul(POWERS[(places - own) as usize])?, true))
             }
             Self::Decimal { digits, places: own } => {
-                let unit = POWERS[(own - places) as usize];
-                let (quotient, rest) = (digits / unit, digits % unit);
-                let away = match rounding {
-                    Rounding::Nearest => rest.abs() >= unit / 2,
-                    Rounding::Down => rest < 0,
-                    Rounding::Up => rest > 0,
-                };
-                Some((quotient + if away { rest.signum() } else { 0 }, rest == 0))
+                Some(divided(digits, POWERS[(own - places) as usize], rounding))
+            }
+            Self::Ratio(_)
+                if let Some([numerator, denominator]) = Fraction::of(self).map(Fraction::terms)
+                    && let Some(digits) = numerator.checked_mul(POWERS[places as usize]) =>
+            {
+                Some(divided(digits, denominator, rounding))
             }
             Self::Ratio(ref ratio) => {
                 let exact = &**ratio * BigInt::from(POWERS[places as usize]);
@@ -257,6 +284,17 @@ impl Number {
     }
 }
 
+/// The rounded quotient by a positive `unit`, and whether that is exact.
+fn divided(digits: i128, unit: i128, rounding: Rounding) -> (i128, bool) {
+    let (quotient, rest) = (digits / unit, digits % unit);
+    let away = match rounding {
+        Rounding::Nearest => rest.abs() >= unit - rest.abs(),
+        Rounding::Down => rest < 0,
+        Rounding::Up => rest > 0,
+    };
+    (quotient + if away { rest.signum() } else { 0 }, rest == 0)
+}
+
 fn round(ratio: &BigRational, rounding: Rounding) -> BigRational {
     match rounding {
         Rounding::Nearest => ratio.round(),
@@ -300,7 +338,9 @@ impl std::ops::Neg for Number {
 
 impl Ord for Number {
     fn cmp(&self, other: &Self) -> Ordering {
-        self.aligned(other).map_or_else(|| self.ratio().cmp(&other.ratio()), |(a, b, _)| a.cmp(&b))
+        let quick = self.aligned(other).map(|(a, b, _)| a.cmp(&b));
+        let quick = quick.or_else(|| self.as_fractions(other, |a, b| Some(a.compare(b))));
+        quick.unwrap_or_else(|| self.ratio().cmp(&other.ratio()))
     }
 }
 
@@ -346,6 +386,32 @@ mod tests {
         );
         assert_eq!(number("-2.5").whole(Rounding::Nearest), number("-3"));
         assert_eq!(Number::parse("1e999999999"), None);
+    }
+
+    #[test]
+    fn small_quotients_equal_big_ratios() {
+        let random = &mut Xoshiro256PlusPlus::seed_from_u64(2);
+        let mut any = || {
+            let mut term = || BigInt::from(random.random::<i64>() >> random.random_range(0..64));
+            Number::from_ratio(BigRational::new(term(), term().abs() + 1))
+        };
+        let same = |quick: Number, exact| {
+            assert_eq!(format!("{quick:?}"), format!("{:?}", Number::from_ratio(exact)))
+        };
+        for _ in 0..5000 {
+            let (a, b) = (any(), any());
+            assert_eq!(a.minus(&b).ratio(), a.ratio() - b.ratio());
+            assert_eq!(a.times(&b).ratio(), a.ratio() * b.ratio());
+            assert_eq!(a.cmp(&b), a.ratio().cmp(&b.ratio()));
+            if let Some(quotient) = a.over(&b) {
+                same(quotient, a.ratio() / b.ratio());
+            }
+            for rounding in [Rounding::Nearest, Rounding::Down, Rounding::Up] {
+                let exact = a.ratio() * BigInt::from(100);
+                let expected = round(&exact, rounding).to_i128().map(|digits| (digits, exact.is_integer()));
+                assert_eq!(a.scaled(2, rounding), expected);
+            }
+        }
     }
 
     #[test]

@@ -6,6 +6,7 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::costs::{Owner, Pricer};
+use super::partners::Partners;
 use super::stance::Stance;
 use super::steps::Bindings;
 use super::units::{self, Described};
@@ -29,6 +30,14 @@ pub(super) struct Admitted<'a> {
 impl Admitted<'_> {
     pub fn examples(&self) -> [usize; 2] {
         [self.bindings.units[0].0, self.bindings.units[self.bindings.units.len() - 1].0]
+    }
+
+    pub fn pair_count(&self, is_mutual: bool) -> usize {
+        let [firsts, seconds] = self.groups;
+        match firsts[0] == seconds[0] {
+            true => firsts.len() * (firsts.len() - 1) / if is_mutual { 2 } else { 1 },
+            false => firsts.len() * seconds.len(),
+        }
     }
 
     /// With `is_mutual`, a pair from one group comes only one way round.
@@ -65,15 +74,21 @@ fn apply_one<'a>(
     let (model, groups) = (pricer.model, groups(each, units, pricer));
     let is_single = each.effect == Effect::Restrict;
     let is_obstacle = |group: &[usize]| group[0] >= units.len();
-    let (of_units, mut admits_any) = (groups.partition_point(|group| !is_obstacle(group)), false);
+    let examples = Vec::from_iter(groups.iter().map(|group| (group[0], attributes(group[0], model, units))));
+    let filter = each.filter.as_ref().filter(|_| !is_single).map(|filter| &filter.expression);
+    let partners = Partners::of(filter, &model.lets, &examples, &mut pricer.evaluator)?;
+    let work = |index: usize| EVALUATION_STEPS * if is_single { 1 } else { partners.count(index) };
+    let mut admits_any = false;
     for (index, first) in groups.iter().enumerate() {
-        let seconds = match () {
-            _ if is_single => &groups[index..=index],
-            _ if is_obstacle(first) => &groups[..of_units],
-            _ => &groups[..],
-        };
-        pricer.evaluator.fields.work(seconds.len() * EVALUATION_STEPS)?;
-        for second in seconds {
+        // The first group goes ahead of the count, since a fault that it shows may be why there are so many pairs.
+        if index == 1 {
+            pricer.evaluator.fields.work((0..groups.len()).map(work).sum())?;
+        }
+        let seconds = if is_single { vec![index] } else { partners.seconds(index) };
+        for second in seconds.into_iter().map(|second| &groups[second]) {
+            if is_obstacle(first) && is_obstacle(second) {
+                break;
+            }
             let Some(&other) = second.iter().find(|&&unit| is_single || unit != first[0]) else { continue };
             let bound = [first[0], other].map(|member| (member, attributes(member, model, units)));
             let bound = &bound[..if is_single { 1 } else { 2 }];

@@ -16,6 +16,9 @@ use crate::compile::model::Value;
 /// Costs may take this much whatever the memory limit, as the solver's bounds may.
 const ALWAYS_ALLOWED: Bytes = Bytes(32e6);
 
+/// With fewer positions, a table of every pair is made too soon for a sample to be worth taking.
+const SAMPLED_POSITIONS: usize = 1500;
+
 /// What a field's value can differ with.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Over {
@@ -84,6 +87,10 @@ pub(super) struct Fields {
     /// The cells of the small fields made since they were last let go.
     scratch: usize,
     steps: usize,
+    /// Whether a large table of every pair may be counted in full but have its first row stand for all.
+    pub may_sample: bool,
+    /// If so, the costs are wrong, and the counts are no more than the true ones.
+    pub has_sampled: bool,
 }
 
 impl Fields {
@@ -100,6 +107,8 @@ impl Fields {
             ids: 0,
             cells: 0,
             steps: 0,
+            may_sample: false,
+            has_sampled: false,
         }
     }
 
@@ -137,6 +146,10 @@ impl Fields {
         Field { classes: self.single.clone(), values: Rc::new(vec![value]) }
     }
 
+    fn samples(&self, over: Over) -> bool {
+        self.may_sample && over == Over::Positions([true; 2]) && self.positions >= SAMPLED_POSITIONS
+    }
+
     /// Numbers the distinct keys over the axes that vary.
     fn classify<K: std::hash::Hash + Eq>(
         &mut self,
@@ -150,6 +163,8 @@ impl Fields {
             Over::Positions(varies) => (varies, varies.map(|varies| if varies { self.positions } else { 1 })),
             Over::Offsets => ([true, false], [self.offsets, 1]),
         };
+        let is_sample = self.samples(over);
+        self.has_sampled |= is_sample;
         let mut take = |cells: usize| match over.is_small() {
             true => {
                 self.scratch += cells;
@@ -157,20 +172,23 @@ impl Fields {
             }
             false => self.hold(cells),
         };
-        take(rows * columns / 2).map_err(|error| {
-            if over == Over::Positions([true; 2]) { every_pair(*error, rows) } else { error }
-        })?;
+        let explained = |error: Box<Diagnostic>| {
+            if over == Over::Positions([true; 2]) { every_pair(*error, columns) } else { error }
+        };
+        take(rows * columns / 2).map_err(explained)?;
+        let rows = if is_sample { 1 } else { rows };
         let (mut keys, mut codes) =
             (IndexSet::with_hasher(FxBuildHasher), Vec::with_capacity(rows * columns));
         let mut counted = 0;
         for row in 0..rows {
             codes.extend((0..columns).map(|column| keys.insert_full(key(row, column)).0 as u32));
             if keys.len() >= counted + BATCH || row + 1 == rows {
-                take((keys.len() - std::mem::replace(&mut counted, keys.len())) * CLASS_CELLS)?;
+                take((keys.len() - std::mem::replace(&mut counted, keys.len())) * CLASS_CELLS)
+                    .map_err(explained)?;
             }
         }
         self.ids += 1;
-        let strides = [if varies[0] { columns } else { 0 }, usize::from(varies[1])];
+        let strides = [if varies[0] && !is_sample { columns } else { 0 }, usize::from(varies[1])];
         Ok((Classes { id: self.ids, over, codes: codes.into(), strides }, keys.into_iter().collect()))
     }
 
@@ -190,6 +208,9 @@ impl Fields {
         let mut distinct = IndexSet::with_hasher(FxBuildHasher);
         let merged: Vec<usize> = field.values.iter().map(|value| distinct.insert_full(value).0).collect();
         self.hold(4 * distinct.len())?;
+        if self.samples(field.classes.over) {
+            return Ok(if distinct.len() == 1 { self.constant(distinct[0].clone()) } else { field });
+        }
         if field.values.len() < 64.max(2 * distinct.len()) {
             return Ok(field);
         }
@@ -246,7 +267,7 @@ impl Fields {
             (a.code(first, second) as u32, b.code(first, second) as u32)
         })?;
         // Where one side already tells all of the classes apart, they are its own, in the same order.
-        let same = |side: &&Classes| side.strides == classes.strides && side.codes == classes.codes;
+        let same = |side: &&Classes| side.over == classes.over && side.codes == classes.codes;
         let classes = [a, b].into_iter().find(same).cloned().unwrap_or(classes);
         Ok(self.products.entry((a.id, b.id)).or_insert((classes, Rc::new(parts))).clone())
     }

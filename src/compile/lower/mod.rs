@@ -12,6 +12,7 @@ mod mistyped;
 mod motion;
 mod occupants;
 mod parallel;
+mod partners;
 mod placings;
 mod points;
 mod precision;
@@ -56,10 +57,31 @@ pub(crate) fn lower(
         LinkCost::Matrix(cells, _) => Some(std::mem::replace(cells, Cells::Exact(Vec::new()))),
         _ => None,
     };
-    let matrices = model.relations.links.iter_mut().map(take).collect();
+    let matrices: Vec<_> = model.relations.links.iter_mut().map(take).collect();
     parallel::hoist_shared_terms(&mut model);
     let vias = &Vias::of(&mut model);
-    let (model, points) = (&model, Points::of(&model));
+    // Tables of every pair are slow to fill, so a first go only counts them. Most models have none, and need no second.
+    let (may_sample, links, earlier) =
+        (matrices.iter().all(Option::is_none), matrices.len(), diagnostics.clone());
+    if let Some(plant) = attempt(&model, vias, matrices, may_sample, memory, sources, diagnostics)? {
+        return Ok(plant);
+    }
+    *diagnostics = earlier;
+    let plant = attempt(&model, vias, vec![None; links], false, memory, sources, diagnostics)?;
+    Ok(plant.expect("nothing was sampled"))
+}
+
+/// `None` if some table was only sampled, and no limit is passed.
+fn attempt(
+    model: &Model,
+    vias: &Vias,
+    matrices: Vec<Option<Cells>>,
+    may_sample: bool,
+    memory: Option<Bytes>,
+    sources: &Sources,
+    diagnostics: &mut Diagnostics,
+) -> Fallible<Option<Plant>> {
+    let points = Points::of(model);
     let (evaluator, precision) = (Evaluator::new(model, &points)?, Precision::new(model.precision));
     let mut pricer = Pricer {
         model,
@@ -68,7 +90,7 @@ pub(crate) fn lower(
         faults: Faults::new(subjects(model), sources, diagnostics),
         vias,
     };
-    pricer.evaluator.fields.memory = memory;
+    (pricer.evaluator.fields.memory, pricer.evaluator.fields.may_sample) = (memory, may_sample);
 
     let described: Vec<_> = model
         .units
@@ -95,6 +117,9 @@ pub(crate) fn lower(
         }
         None => (None, tables::terms(matrices, &described, &points, &mut pricer)?),
     };
+    if pricer.evaluator.fields.has_sampled {
+        return Ok(None);
+    }
     let diagnostics = { pricer }.faults.diagnostics;
     let (sizes, capacities, size_places) =
         diagnostics.note(units::amounts(model, &described)).unwrap_or_default();
@@ -168,7 +193,7 @@ pub(crate) fn lower(
                 .chain(model.unused.iter().cloned()),
         );
     }
-    Ok(plant)
+    Ok(Some(plant))
 }
 
 fn subjects(model: &Model) -> Subjects<'_> {

@@ -84,19 +84,18 @@ fn link(
     let is_mutual = kind == LinkKind::EachRule
         && admitted.groups[0] == admitted.groups[1]
         && table.by_turns.is_none()
-        && table.costs == table.costs.transposed();
+        && (pricer.evaluator.fields.has_sampled || table.costs == table.costs.transposed());
     let via = pricer.via(&each.body.expression, admitted.bindings)?;
-    admitted.pairs(is_mutual).try_for_each(|ends| {
-        links.push(Priced {
-            ends,
-            span: each.span,
-            kind,
-            cost: table.clone(),
-            via: via.clone(),
-            written: None,
-        });
-        LINKS.check(links.len())
-    })
+    LINKS.check(links.len() + admitted.pair_count(is_mutual))?;
+    links.extend(admitted.pairs(is_mutual).map(|ends| Priced {
+        ends,
+        span: each.span,
+        kind,
+        cost: table.clone(),
+        via: via.clone(),
+        written: None,
+    }));
+    Ok(())
 }
 
 /// Brings every cost to the model's final precision; or to 0, if they do not all fit.

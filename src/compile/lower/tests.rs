@@ -95,3 +95,53 @@ fn rates_are_read_from_the_formula() {
     }
     assert_eq!(rates(storeys, "euclidean", "distance"), None);
 }
+
+#[test]
+fn a_table_that_was_sampled_is_then_filled() {
+    let plant = plant("grid g 50 x 30 step (1, 1)", "manhattan", "from.x * to.y");
+    let (costs, at) =
+        (&plant.problem.links().next().unwrap().costs, |at: usize| plant.positions[at].at.clone().unwrap());
+    for (from, to) in [(0, 7), (701, 1499), (1499, 44)] {
+        assert_eq!(Some(costs.at(from, to) as usize), at(from)[0].times(&at(to)[1]).count());
+    }
+}
+
+#[test]
+fn a_where_admits_and_faults_the_same_when_every_pair_is_tried() {
+    let units = [
+        "k: 1, t: \"x\", m: 1",
+        "k: 2, t: \"y\", m: \"one\"",
+        "k: 2.0, t: \"x\", m: 2, o: 1",
+        "k: 3, t: \"x\", m: \"one\", o: 2",
+        "k: 0, t: \"y\", m: 1, o: 2",
+    ];
+    let units = String::from_iter(
+        units.iter().enumerate().map(|(index, own)| format!("unit u{index} with {{ {own} }}\n")),
+    );
+    let outcome = |filter: &str| {
+        let text = format!("shape any\nposition p\n{units}link each a -- b where {filter}: 1");
+        let compiled = compile("m.weber", text.into(), &NoFiles, &Default::default());
+        let ends = |plant: Plant| Vec::from_iter(plant.problem.links().map(|link| (link.from, link.to)));
+        (
+            compiled.plant.map(ends),
+            Vec::from_iter(compiled.diagnostics.shown().into_iter().map(|it| it.message)),
+        )
+    };
+    for (filter, is_sound) in [
+        ("a.k + 1 == b.k", true),
+        ("b.k == a.k / 2 and a.t != b.t", true),
+        ("a.t == \"x\" and b.k > 0 and a.t == b.t and a.k == b.k - 1", true),
+        ("a.k < b.k and a.t == b.t", true),
+        ("a.k == b.k or a.t == b.t", true),
+        ("a.k > 0 and 2 / a.k == b.k", true),
+        ("a.k == b.k + 3 and b.o == 2", true),
+        ("2 / a.k == b.k", false),
+        ("a.k == b.o", false),
+        ("a.k == b.m", false),
+        ("a.o == 1 and b.k > 9", false),
+    ] {
+        let quick = outcome(filter);
+        assert_eq!(quick, outcome(&format!("a.k * b.k >= 0 and ({filter})")), "{filter}");
+        assert_eq!(quick.0.is_some_and(|links| !links.is_empty()), is_sound, "{filter}: {:?}", quick.1);
+    }
+}

@@ -241,6 +241,6 @@ impl Value {
 
     /// About how many plain operations one on this value takes.
     pub fn weight(&self) -> usize {
-        if matches!(self, Self::Number(Number::Ratio(_))) { 100 } else { 1 }
+        if let Self::Number(number) = self { number.weight() } else { 1 }
     }
 }
