@@ -6,6 +6,7 @@ Usage: read.py PLAN.dxf
 import sys
 from collections.abc import Iterable
 
+from ezdxf import recover
 from ezdxf.entities.circle import Circle
 from ezdxf.entities.dimension import Dimension
 from ezdxf.entities.dxfentity import DXFEntity
@@ -41,6 +42,9 @@ def main(path: str) -> None:
     audit = drawing.audit()
     if audit.has_errors or audit.has_fixes:
         sys.exit("\n".join(entry.message for entry in audit.errors + audit.fixes))
+    recovered, _ = recover.readfile(path)
+    if list(map(described, recovered.modelspace())) != list(map(described, drawing.modelspace())):
+        sys.exit("the reader for damaged files sees something else")
     for entity in drawing.modelspace():
         if entity.dxf.layer not in drawing.layers:
             sys.exit(f"the layer {entity.dxf.layer} is not declared")

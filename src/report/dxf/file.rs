@@ -283,6 +283,9 @@ impl File {
         self.put(&[
             (9, &"$ACADVER"),
             (1, &"AC1021"),
+            // This version is UTF-8 whatever the code page, but some readers settle on that only once they have seen both.
+            (9, &"$DWGCODEPAGE"),
+            (3, &"ANSI_1252"),
             (9, &"$HANDSEED"),
             (5, &next),
             (9, &"$INSUNITS"),
