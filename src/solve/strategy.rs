@@ -36,6 +36,10 @@ const ROW_BOUNDS_SHARE: f64 = 0.3;
 const BEFORE_TABLES: f64 = 0.25;
 const LEAST_BEFORE_TABLES: Work = Work(5e7);
 
+/// With dense links among more units than this, only few poses leave a proof within reach of a search.
+const MOST_DENSE_UNITS: usize = 10;
+const FEW_POSES: usize = 1000;
+
 impl Solver<'_> {
     pub fn solve(self, domains: &Domains, incumbent: Incumbent) -> Outcome {
         Run::new(self, domains, incumbent).follow(|run| with_last_resort(run, pursue))
@@ -201,12 +205,14 @@ fn with_poses(run: &mut Run) -> Step {
         packing::count_neighbours(run, tables, bounds)?;
     }
     // On a large plant the bound soon stalls, while layouts still gain.
-    let proving = (16.0 / run.domains.len() as f64).clamp(0.2, 1.5);
+    let is_hopeless =
+        plot.has_dense_links() && run.domains.len() > MOST_DENSE_UNITS && plot.most_poses() > FEW_POSES;
+    let proving = if is_hopeless { 0.1 } else { (16.0 / run.domains.len() as f64).clamp(0.2, 1.5) };
     // Beside a search on sides that can finish, the searches that suit any plot are worth a little where units have
     // few poses, since it does badly on costs with no pattern.
     let general = || match (sides.may_prove(), plot.most_poses()) {
-        (false, ..=1000) => 1.0,
-        (true, ..=1000) | (false, _) => 0.125,
+        (false, ..=FEW_POSES) => 1.0,
+        (true, ..=FEW_POSES) | (false, _) => 0.125,
         (true, _) => 0.0,
     };
     let paced = |run: &Run| run.spent(Method::PoseAnnealing) * proving;

@@ -318,7 +318,7 @@ impl<'a> Plot<'a> {
     }
 
     /// Whether units have five links or more, on average.
-    pub(super) fn has_dense_links(&self) -> bool {
+    pub fn has_dense_links(&self) -> bool {
         2 * self.edges.len() >= 5 * self.unit_count()
     }
 
