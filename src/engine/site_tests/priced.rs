@@ -96,6 +96,13 @@ pub(super) fn site(seed: u64, is_named: bool) -> Site {
         }
         unit.nozzles = [0; 2].map(|_| if has_nozzles { offset(random) } else { [0.0; 3] });
     }
+    // A saved layout has no finer coordinates than its model has.
+    if site.units.iter().filter_map(|unit| unit.homes[0]).all(|(at, _)| at[0].fract() == 0.0) {
+        site.units
+            .iter_mut()
+            .filter_map(|unit| unit.homes[1].as_mut())
+            .for_each(|(at, _)| at[0] = at[0].floor());
+    }
     site.most_strays = if has_near { random.random_range(0..3) } else { site.most_strays };
     for link in site.links.iter_mut().filter(|link| link.factor > 0.0) {
         link.ends = (has_nozzles && random.random_bool(0.2)).then(|| [0; 2].map(|_| offset(random)));

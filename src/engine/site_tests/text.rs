@@ -46,10 +46,6 @@ pub(super) fn model(site: &Site) -> Result<String, std::fmt::Error> {
     if site.is_named {
         writeln!(text, "precision 6\nboundary {}", region(&site.floors[0].shape))?;
     }
-    // A landmark at each second home makes the ticks fine enough for it.
-    for (index, unit) in site.units.iter().enumerate().filter(|_| !site.is_named) {
-        unit.homes[1].map_or(Ok(()), |([x, y], _)| writeln!(text, "position near{index} at ({x}, {y})"))?;
-    }
     site.landmark.map_or(Ok(()), |[x, y]| writeln!(text, "position f0_mark at ({x}, {y}) {{ rent: 2 }}"))?;
     for (index, Obstacle { shape, elevation }) in site.obstacles.iter().enumerate() {
         let height =
