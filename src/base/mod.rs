@@ -3,6 +3,8 @@
 pub(crate) mod bytes;
 pub(crate) mod decode;
 pub(crate) mod diagnostic;
+#[cfg(test)]
+pub(crate) mod heap;
 pub(crate) mod limits;
 pub(crate) mod minimal;
 pub(crate) mod name;
