@@ -96,7 +96,7 @@ impl Session {
         };
         let stays = today.iter().enumerate().filter_map(stay);
         let problem = &problem.with_rules(problem.rules().iter().cloned().chain(stays));
-        let control = &self.control.half_the_time().half_the_time().sooner(Instant::now() + SIDE_TIME);
+        let control = &self.control.share_of_the_time(0.25).sooner(Instant::now() + SIDE_TIME);
         let outcome = self.work(plant, Task::Baseline, |job| solve::solve(Job { problem, control, ..job }));
         Some(Solved::new(plant, outcome, |_| Orientation::Unturned))
     }

@@ -78,9 +78,13 @@ impl Control {
 
     /// For the first of two tasks that share the time that is left.
     pub fn half_the_time(&self) -> Self {
+        self.share_of_the_time(0.5)
+    }
+
+    pub fn share_of_the_time(&self, share: f64) -> Self {
         let now = Instant::now();
         Self {
-            deadline: self.deadline.map(|own| now + own.saturating_duration_since(now) / 2),
+            deadline: self.deadline.map(|own| now + own.saturating_duration_since(now).mul_f64(share)),
             ..self.clone()
         }
     }
