@@ -3,9 +3,9 @@ use super::output::{Exit, Output};
 use super::pictures::title;
 use super::runner::Runner;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
-use crate::engine::{Comparison, Review, Today, keep_near};
+use crate::engine::{Comparison, Review, keep_near};
+use crate::report::difference;
 use crate::report::subject::Before;
-use crate::report::{json, text};
 
 pub(super) fn run(args: &Compare, out: &mut Output) -> Result<(), Exit> {
     let mut runner = Runner::new(&args.changes, &args.resources, out).interruptible();
@@ -25,27 +25,13 @@ pub(super) fn run(args: &Compare, out: &mut Output) -> Result<(), Exit> {
     diagnostics.extend(review.warnings().cloned());
     out.tell_all(&diagnostics, &loaded.sources);
 
-    let Comparison { solved, moves } = runner.ask(out, |session| session.compare(plant, &layout, &review));
-    loaded.conclude(&solved, out);
-    let today = solved.answer(plant).and_then(|answer| Today::of(answer, None));
-    if let Some(answer) = solved.answer(plant) {
-        out.text = text::comparison(answer, today.as_ref(), review.total, &moves);
-        out.json(|json| json.add_today(answer, today.as_ref()));
-    }
-    out.json(|json| {
-        json.current_total = Some(review.total.map(|total| json::money(plant, total)));
-        json.add_moves(plant, &moves);
-    });
+    let comparison = runner.ask(out, |session| session.compare(plant, &layout, &review));
+    let Comparison { solved, moves, today } = &comparison;
+    loaded.conclude(solved, out);
+    out.text = difference::comparison(&comparison, &review, plant);
+    out.json(|json| json.add_comparison(&comparison, &review, plant));
     let written = solved.answer(plant).map_or(Ok(()), |answer| {
-        let before = Before {
-            name: "the saved layout",
-            plant,
-            poses: &review.poses,
-            total: review.total,
-            breaches: &review.breaches,
-            moves: &moves,
-            changes: &[],
-        };
+        let before = Before::saved(&comparison, &review, plant);
         let title = format!("{} → the best layout of {}", title(&args.layout), title(&args.model));
         args.pictures.write(&title, (&loaded, answer, today.as_ref()), Some(&before), &runner, out)
     });

@@ -4,6 +4,7 @@ use super::answer::{Move, Priced, Solved};
 use super::doubts::escaped_clearances;
 use super::rules::{Breach, judge};
 use super::session::Session;
+use super::today::Today;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::compile::layout::Layout;
 use crate::plant::Plant;
@@ -40,6 +41,7 @@ impl Review {
 pub(crate) struct Comparison {
     pub solved: Solved,
     pub moves: Vec<Move>,
+    pub today: Option<Today>,
 }
 
 impl Session {
@@ -61,6 +63,7 @@ impl Session {
             }
         };
         let moves = solved.answer(plant).map_or(Vec::new(), |answer| answer.moves(&review.poses, stood));
-        Comparison { solved, moves }
+        let today = solved.answer(plant).and_then(|answer| Today::of(answer, None));
+        Comparison { solved, moves, today }
     }
 }

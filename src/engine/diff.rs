@@ -1,12 +1,15 @@
 //! `diff`: two models, and what the difference does to the optimum.
 
-use super::answer::{Move, Solved, Status};
+use super::answer::{Answer, Move, Solved, Status};
 use super::changes::{Change, Redefined, changes};
 use super::rules::{Breach, judge, misplaced};
 use super::session::{Session, Task, stopped_before};
+use super::today::Today;
 use crate::compile::layout::Layout;
+use crate::compile::model::Overrides;
 use crate::geometry::Orientation;
 use crate::plant::Plant;
+use crate::problem::Pose;
 use crate::solve::{self, Stopped};
 
 pub(crate) struct Difference {
@@ -16,6 +19,22 @@ pub(crate) struct Difference {
     pub moves: Vec<Move>,
     /// The new model's rules that the old layout breaks.
     pub breaches: Vec<Breach>,
+    /// In the old model. Each is `None` if that has no layout.
+    pub old_poses: Vec<Option<Pose>>,
+    /// Of the new layout.
+    pub today: Option<Today>,
+}
+
+impl Difference {
+    /// The old and the new. Each is `None` if it has no layout.
+    pub fn answers<'a>(&'a self, [old, new]: [&'a Plant; 2]) -> [Option<Answer<'a>>; 2] {
+        [self.before.answer(old), self.after.answer(new)]
+    }
+}
+
+/// For the old side of a "what if".
+pub(crate) fn as_written(overrides: &Overrides) -> Overrides {
+    Overrides { memory: overrides.memory, ..Overrides::default() }
 }
 
 impl Session {
@@ -52,6 +71,8 @@ impl Session {
             after.notes.push(stopped_before("every link was compared"));
             found
         });
-        Difference { changes, before, after, moves, breaches }
+        let old_poses = (0..old.units.len()).map(|unit| Some(before.best.as_ref()?.poses[unit])).collect();
+        let today = after.answer(new).and_then(|answer| Today::of(answer, None));
+        Difference { changes, before, after, moves, breaches, old_poses, today }
     }
 }

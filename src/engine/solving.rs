@@ -1,9 +1,8 @@
-//! `check`, `solve`, `--best` and `explain`.
+//! `check`, `solve` and `--best`.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use super::answer::{Answer, Priced, Solved, Status};
-use super::binding::Binding;
+use super::answer::{Priced, Solved, Status};
 use super::session::{Session, Task, resident, stopped_before};
 use super::{chain, conflict, doubts};
 use crate::base::bytes::Bytes;
@@ -13,11 +12,10 @@ use crate::compile::layout::Layout;
 use crate::geometry::Orientation;
 use crate::plant::Plant;
 use crate::problem::{FORBIDDEN, Pose};
-use crate::solve::{self, Ending, Job, Needs, Outcome, Regrets};
+use crate::solve::{self, Ending, Job, Needs, Outcome};
 
-/// What is worked out on the side gets this long. Regrets get several times the solve if that is longer.
+/// What is worked out on the side gets this long.
 pub(crate) const SIDE_TIME: Duration = Duration::from_secs(5);
-const SIDE_SHARE: u32 = 5;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) enum Method {
@@ -38,9 +36,6 @@ pub(crate) struct Request<'a> {
 
 /// The cheapest layouts, best first.
 pub(crate) type Ranked = Vec<Priced>;
-
-/// Some units, each with its regret at every position.
-pub(crate) type RegretTable = [(usize, Regrets)];
 
 impl Session {
     /// What the plain recurrence needs, unless that is beyond counting or there are no positions for it to choose among.
@@ -115,47 +110,13 @@ impl Session {
         )
     }
 
-    /// Solves, and works out the regrets of `units`.
-    pub fn explain(&self, plant: &Plant, units: &[usize]) -> (Solved, Option<Box<RegretTable>>) {
-        let (outcome, regrets) = self.work(plant, Task::Explain, |job| solve::explain(job, units));
-        let mut solved = self.conclude(plant, outcome, |_| Orientation::Unturned);
-        if solved.best.is_some() && regrets.is_none() {
-            solved.status = Status::Stopped;
-            solved.notes.push(stopped_before("the regrets were worked out"));
-        }
-        let regrets = regrets.filter(|_| solved.best.is_some());
-        (solved, regrets.map(|regrets| units.iter().copied().zip(regrets).collect()))
-    }
-
-    /// Solves on floors, and finds the rules that bind `unit`, or any. They are those of the best layout, proved or not.
-    pub fn explain_floors(&self, plant: &Plant, unit: Option<usize>) -> (Solved, Option<Binding>) {
-        let mut solved = self.solve(plant, Request::default());
-        let Some(mut binding) = solved.answer(plant).map(|answer| self.binding(answer, None)) else {
-            return (solved, None);
-        };
-        binding
-            .rules
-            .retain(|rule| unit.is_none_or(|unit| rule.units.is_empty() || rule.units.contains(&unit)));
-        if binding.rules.iter().any(|rule| rule.saving.is_none()) {
-            solved.status = Status::Stopped;
-            solved.notes.push(stopped_before("every saving was worked out"));
-        }
-        (solved, Some(binding))
-    }
-
-    /// Every unit's regrets about a proved optimum, unless they would take far longer than its solve did.
-    pub(super) fn quick_regrets(&self, answer: Answer) -> Option<Box<RegretTable>> {
-        let solving_time = self.stats().times.get("solve").copied().unwrap_or_default();
-        let control = self.control.sooner(Instant::now() + SIDE_TIME.max(SIDE_SHARE * solving_time));
-        let order = &answer.plant.shape.order;
-        let regrets = self.work(answer.plant, Task::Regrets, |job| {
-            solve::regrets(Job { control: &control, ..job }, answer.poses, order)
-        });
-        Some(order.iter().copied().zip(regrets.ok()?).collect())
-    }
-
     /// Prices the outcome's layout, and says what is odd about it, or why there is none.
-    fn conclude(&self, plant: &Plant, outcome: Outcome, preferred: impl Fn(usize) -> Orientation) -> Solved {
+    pub(super) fn conclude(
+        &self,
+        plant: &Plant,
+        outcome: Outcome,
+        preferred: impl Fn(usize) -> Orientation,
+    ) -> Solved {
         let (ending, proof_needs) = (outcome.ending, self.control.progress().proof_needs);
         let mut solved = Solved::new(plant, outcome, preferred);
         solved.notes.extend(match (solved.status, ending) {

@@ -1,17 +1,15 @@
 //! Results for a spreadsheet.
 
 use crate::base::name::printable;
-use crate::engine::{Answer, Priced, RegretTable};
-
-const REGRET_COLUMNS: [&str; 4] = ["unit", "position", "rise", "chosen"];
+use crate::engine::{Answer, Priced};
 
 /// A spreadsheet would run a cell that starts like a formula; an apostrophe keeps it text.
-fn name(name: &str) -> String {
+pub(super) fn name(name: &str) -> String {
     let guard = if name.trim_start().starts_with(['=', '+', '-', '@', '\'']) { "'" } else { "" };
     format!("{guard}{}", printable(name))
 }
 
-fn write<const COLUMNS: usize>(
+pub(super) fn write<const COLUMNS: usize>(
     header: [&str; COLUMNS],
     rows: impl Iterator<Item = [String; COLUMNS]>,
 ) -> String {
@@ -56,35 +54,4 @@ pub(crate) fn ranking(answer: Answer, layouts: &[Priced]) -> String {
         })
     });
     write(["rank", "total", "unit", "position"], rows)
-}
-
-pub(crate) fn regrets(answer: Answer, regrets: &RegretTable) -> String {
-    let plant = answer.plant;
-    let rows = regrets.iter().flat_map(|(unit, rises)| {
-        rises.iter().enumerate().map(|(at, rise)| {
-            let rise = rise.map_or("forbidden".into(), |rise| plant.money(rise).to_string());
-            [
-                name(plant.unit(*unit)),
-                name(plant.position(at)),
-                rise,
-                (answer.position(*unit) == at).to_string(),
-            ]
-        })
-    });
-    write(REGRET_COLUMNS, rows)
-}
-
-/// All that there is of regrets on floors, for one unit or for all.
-pub(crate) fn chosen(answer: Answer, only: Option<usize>) -> String {
-    let plant = answer.plant;
-    let units = plant.shape.order.iter().filter(|&&unit| only.is_none_or(|only| only == unit));
-    let row = |&unit: &usize| {
-        [
-            name(plant.unit(unit)),
-            plant.place(answer.poses[unit]),
-            plant.money(0).to_string(),
-            true.to_string(),
-        ]
-    };
-    write(REGRET_COLUMNS, units.map(row))
 }

@@ -3,7 +3,9 @@
 mod citation;
 mod course;
 pub(crate) mod csv;
+pub(crate) mod difference;
 pub(crate) mod dxf;
+pub(crate) mod explanation;
 pub(crate) mod export;
 mod figures;
 mod geometry;

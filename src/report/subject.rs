@@ -164,24 +164,4 @@ impl<'a> Subject<'a> {
         };
         before.poses.iter().enumerate().filter_map(trace).collect()
     }
-
-    /// What the answer changes, in a sentence or two.
-    pub(super) fn change(&self) -> Option<String> {
-        let (before, total) = (self.before?, self.answer.plant.money(self.answer.total));
-        let moves = match before.moves.len() {
-            0 if self.today.is_some() => format!("No unit moves from {}.", before.name),
-            0 => "No unit moves.".into(),
-            1 => "1 unit moves.".into(),
-            count => format!("{count} units move."),
-        };
-        let (name, broken) = (before.name, before.breaches.len());
-        let cost = match before.total.map(|old| before.plant.money(old)) {
-            Some(old) if old == total => format!(" The total is the same as that of {name}."),
-            Some(old) => format!(" The total of {name} is {old}, so the change is {:+}.", total.minus(old)),
-            None if broken == 0 => format!(" There is no total for {name}."),
-            None => String::new(),
-        };
-        let rules = (broken > 0).then(|| format!(" Rules that {name} breaks: {broken}."));
-        Some(moves + &cost + &rules.unwrap_or_default())
-    }
 }

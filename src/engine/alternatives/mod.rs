@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::answer::Answer;
+use super::explain::RegretTable;
 use super::session::Session;
-use super::solving::RegretTable;
 use crate::geometry::Orientation;
 use crate::problem::{Cost, FORBIDDEN, Pose, Term, add};
 

@@ -6,6 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::{Change, Found, Subject, changes};
 use crate::base::name::{clipped, counted, joined};
 use crate::compile::definitions::Redefinition;
+use crate::compile::model::Overrides;
 use crate::plant::Plant;
 use crate::solve::Control;
 
@@ -22,6 +23,12 @@ pub(crate) struct Redefined<'a> {
 }
 
 impl Redefined<'_> {
+    /// What makes its plant of the old model, which has these `overrides`. `None` if no `let` has changed.
+    pub fn overrides(lets: &[Redefinition], mut overrides: Overrides) -> Option<Overrides> {
+        overrides.sets.extend(lets.iter().map(|own| (own.name.clone(), own.formulas[1].clone())));
+        (!lets.is_empty()).then_some(overrides)
+    }
+
     /// The same as `changes`, in fewer lines.
     pub fn changes(self, old: &Plant, new: &Plant, control: &Control) -> Found {
         let all = changes(old, new, control)?;

@@ -1,5 +1,6 @@
 //! Filling in the schema from what the engine gives.
 
+mod commands;
 mod drawings;
 mod imports;
 mod lines;
@@ -8,16 +9,11 @@ pub(crate) mod schema;
 pub(crate) use self::lines::text;
 pub(crate) use self::schema::Document;
 use self::schema::{Count, Exact};
-use super::citation::Citation;
 use super::course::{Tracer, has_own_route};
 use super::figures;
 use crate::base::diagnostic::{Located, Place};
 use crate::base::number::Number;
-use crate::base::source::Sources;
-use crate::engine::{
-    Answer, Baseline, Binding, Change, Move, Priced, RegretTable, Relocation, Solved, Stats, Status,
-    TightRule, Today,
-};
+use crate::engine::{Answer, Baseline, Priced, Relocation, Solved, Stats, Status, Today};
 use crate::geometry::distance::COORDINATE_PLACES;
 use crate::geometry::{Orientation, Spot};
 use crate::plant::{LinkShare, Plant};
@@ -82,50 +78,6 @@ impl Document {
             rotations: rotations(plant, &layout.poses),
         };
         self.layouts = Some(layouts.iter().map(layout).collect());
-    }
-
-    pub fn add_regrets(&mut self, plant: &Plant, table: &RegretTable) {
-        let regret = |(at, regret): (usize, &Option<Cost>)| {
-            (plant.position(at), regret.map(|regret| money(plant, regret)))
-        };
-        let unit = |(unit, regrets): &(usize, Vec<_>)| {
-            (plant.unit(*unit), regrets.iter().enumerate().map(regret).collect())
-        };
-        self.regret = Some(table.iter().map(unit).collect());
-    }
-
-    pub fn add_binding(&mut self, plant: &Plant, binding: &Binding, sources: &Sources) {
-        let rule = |tight: &TightRule| {
-            let Citation { rule, file, line, .. } = Citation::of(tight, sources);
-            let units = tight.units.iter().map(|&unit| plant.unit(unit).into()).collect();
-            let saving = tight.saving.as_ref().and_then(|saving| saving.shown(LENGTH_PLACES)).map(Exact);
-            schema::TightRule { rule, file: file.into(), line, units, saving }
-        };
-        self.binding = Some(binding.rules.iter().map(rule).collect());
-    }
-
-    pub fn add_moves(&mut self, plant: &Plant, moves: &[Move]) {
-        let step = |Move { unit, from, to }: &Move| {
-            let turns =
-                plant.may_turn(*unit) || from.as_ref().is_some_and(|from| from.1 != Orientation::Unturned);
-            schema::Move {
-                unit: plant.unit(*unit).into(),
-                from: from.as_ref().map(|from| from.0.clone()),
-                to: plant.place(*to),
-                turned: turns.then_some(to.orientation.is_crosswise()),
-                rotation: turns.then_some(to.orientation.degrees()),
-            }
-        };
-        self.moves = Some(moves.iter().map(step).collect());
-    }
-
-    pub fn add_changes(&mut self, changes: &[Change]) {
-        let change = |Change { kind, name, what }: &Change| schema::Change {
-            kind: kind.name(),
-            name: name.clone(),
-            change: what.clone(),
-        };
-        self.changes = Some(changes.iter().map(change).collect());
     }
 }
 
