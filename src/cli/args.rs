@@ -241,8 +241,8 @@ pub(super) struct WhatIf {
     /// Give a `let` another value
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     set: Vec<String>,
-    /// Hold a unit to a position
-    #[arg(long, value_name = "UNIT=POSITION", value_parser = assignment)]
+    /// Hold a unit to a position, or to a point such as (12, 40)
+    #[arg(long, value_name = "UNIT=PLACE", value_parser = assignment)]
     pin: Vec<String>,
     /// Move at most K units from where they stand today; for `compare`, from the saved layout
     #[arg(long, value_name = "K")]
