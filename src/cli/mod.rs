@@ -12,7 +12,6 @@ mod output;
 mod pictures;
 mod progress;
 mod runner;
-mod save;
 mod solve;
 
 use std::ffi::OsString;

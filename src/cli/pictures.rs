@@ -1,25 +1,17 @@
 //! `--plan` and `--report`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::args::Pictures;
 use super::output::{Exit, Output};
 use super::runner::{Loaded, Runner};
 use crate::base::diagnostic::Fallible;
 use crate::engine::{Answer, Binding, SIDE_TIME, Today};
-use crate::host::files::display_name;
-use crate::host::writing::{check_distinct, check_target, unwritable, write_whole};
+pub(super) use crate::host::outputs::title;
+use crate::host::outputs::{check_plan, write_plan};
+use crate::host::writing::{check_distinct, check_target, write_whole};
+use crate::report::html;
 use crate::report::subject::{Before, Subject};
-use crate::report::{dxf, html, plan};
-
-fn is_dxf(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dxf"))
-}
-
-/// A file's name without its folders, which mean nothing to whoever is handed the picture.
-pub(super) fn title(path: &Path) -> String {
-    display_name(path.file_name().map_or(path, Path::new))
-}
 
 impl Pictures {
     fn paths(&self) -> impl Iterator<Item = &PathBuf> {
@@ -33,14 +25,7 @@ impl Pictures {
             check_target(path, &inputs)?;
         }
         check_distinct(self.paths().chain(saved))?;
-        if let Some(path) = self.plan.iter().find(|path| is_dxf(path))
-            && !loaded.plant.is_on_floors()
-            && loaded.plant.positions.iter().all(|position| position.at.is_none())
-        {
-            let help = "give them some, as in `position yard at (0, 20)`, or draw an SVG plan";
-            return Err(unwritable(path, "CAD needs coordinates, and the positions have none", help));
-        }
-        Ok(())
+        self.plan.iter().try_for_each(|path| check_plan(path, &loaded.plant))
     }
 
     pub fn write(
@@ -60,8 +45,7 @@ impl Pictures {
         };
         let subject = Subject { title, answer, sources: &loaded.sources, binding: &binding, today, before };
         for path in &self.plan {
-            let text = if is_dxf(path) { dxf::drawing(subject) } else { plan::file(subject) };
-            write_whole(path, &text).map_err(|error| out.fail(*error))?;
+            write_plan(path, subject).map_err(|error| out.fail(*error))?;
         }
         if let Some(path) = &self.report {
             let alternatives = runner.ask(out, |session| session.alternatives(answer));

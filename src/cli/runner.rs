@@ -203,8 +203,7 @@ impl Loaded {
 
     /// Reads a layout file into the model's sources. `None` if it has a mistake.
     pub fn read_layout(&mut self, path: &Path, diagnostics: &mut Diagnostics) -> Option<Layout> {
-        let file = diagnostics.note(files::read_text(path, &mut self.sources))?;
-        Layout::read(file, &self.sources, diagnostics)
+        files::read_layout(&files::display_name(path), files::read(path), &mut self.sources, diagnostics)
     }
 }
 

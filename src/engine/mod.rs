@@ -3,6 +3,7 @@
 
 mod alternatives;
 mod answer;
+mod best;
 mod binding;
 mod chain;
 mod changes;
@@ -22,6 +23,7 @@ mod today;
 
 pub(crate) use self::alternatives::{Alternatives, LoneMove, NoRegrets};
 pub(crate) use self::answer::{Answer, Move, Priced, Solved, Status};
+pub(crate) use self::best::{Best, doubts_of_start};
 pub(crate) use self::binding::{Binding, Spacing, TightRule};
 #[cfg(any(test, fuzzing))]
 pub(crate) use self::changes::changes;

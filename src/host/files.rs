@@ -6,9 +6,10 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use crate::base::decode::decode;
-use crate::base::diagnostic::{Code, Diagnostic, Fallible};
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::limits::FILE_BYTES;
-use crate::base::source::{FileId, Origin, Sources};
+use crate::base::source::{Origin, Sources};
+use crate::compile::layout::Layout;
 use crate::compile::model::{Loader, Overrides};
 use crate::compile::{Compiled, compile};
 
@@ -64,11 +65,15 @@ pub(crate) fn unreadable(name: &str, cause: &str, sources: &mut Sources) -> Diag
         .help("check the path")
 }
 
-/// Adds a text file to `sources`.
-pub(crate) fn read_text(path: &Path, sources: &mut Sources) -> Fallible<FileId> {
-    let name = display_name(path);
-    let bytes = read(path).map_err(|cause| unreadable(&name, &cause, sources))?;
-    decode(sources, &name, bytes)
+/// Adds the bytes of the layout file `name` to `sources`, or tells why they could not be read. `None` if it has a mistake.
+pub(crate) fn read_layout(
+    name: &str,
+    bytes: Result<Vec<u8>, String>,
+    sources: &mut Sources,
+    diagnostics: &mut Diagnostics,
+) -> Option<Layout> {
+    let bytes = diagnostics.note(bytes.map_err(|cause| Box::new(unreadable(name, &cause, sources))))?;
+    Layout::read(diagnostics.note(decode(sources, name, bytes))?, sources, diagnostics)
 }
 
 /// Compiles the bytes of the model `name`, or tells why they could not be read.

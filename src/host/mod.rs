@@ -5,6 +5,8 @@ pub(crate) mod files;
 pub(crate) mod git;
 pub(crate) mod memory;
 #[cfg(feature = "cli")]
+pub(crate) mod outputs;
+#[cfg(feature = "cli")]
 mod platform;
 #[cfg(feature = "cli")]
 pub(crate) mod writing;

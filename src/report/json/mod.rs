@@ -1,5 +1,6 @@
 //! Filling in the schema from what the engine gives.
 
+mod checks;
 mod commands;
 mod drawings;
 mod imports;
