@@ -62,7 +62,7 @@ impl Analysis {
         let (sheet, path) = (&self.sources[span.file], self.path_of(span.file));
         let uri = super::uri::uri_of(path.as_ref())?;
         if sheet.origin == Origin::Text {
-            return Some(Location { uri, range: in_source(sheet, span) });
+            return Some(Location { uri, range: in_source(sheet, span.range()) });
         }
         // No editor has lines in a workbook.
         let bytes =

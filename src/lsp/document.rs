@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use lsp_types::{Position, Range};
 
 use super::analysis::Analysis;
-use super::location::Location;
+use super::location::{Location, in_source};
 use crate::base::decode::with_plain_line_ends;
 use crate::base::source::{FileId, Origin, Source, Sources, Span};
 use crate::compile::syntax::tree::Statement;
@@ -77,16 +77,7 @@ impl Document {
         reached.map_or(line.end, |(offset, _)| line.start + offset)
     }
 
-    /// Columns count UTF-16 units.
     pub fn range(&self, bytes: std::ops::Range<usize>) -> Range {
-        let source = self.source();
-        let position = |offset: usize| {
-            let line = source.line_of(offset);
-            Position::new(
-                line as u32,
-                source.text[source.line_range(line).start..offset].encode_utf16().count() as u32,
-            )
-        };
-        Range::new(position(bytes.start), position(bytes.end))
+        in_source(self.source(), bytes)
     }
 }

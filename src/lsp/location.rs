@@ -12,8 +12,8 @@ pub(super) struct Location {
     pub range: Range,
 }
 
-/// For a source that is the text of its file, as a drawing's is.
-pub(super) fn in_source(source: &Source, span: Span) -> Range {
+/// For a source that is the text of its file, as a drawing's is. Columns count UTF-16 units.
+pub(super) fn in_source(source: &Source, bytes: std::ops::Range<usize>) -> Range {
     let position = |offset: usize| {
         let line = source.line_of(offset);
         Position::new(
@@ -21,7 +21,7 @@ pub(super) fn in_source(source: &Source, span: Span) -> Range {
             source.text[source.line_range(line).start..offset].encode_utf16().count() as u32,
         )
     };
-    Range::new(position(span.range().start), position(span.range().end))
+    Range::new(position(bytes.start), position(bytes.end))
 }
 
 /// Where a span of a spreadsheet's cells stands in the text of its file, which has quotes and padding besides.

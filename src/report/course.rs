@@ -1,10 +1,10 @@
 //! Every corner of the way by which a link is priced. The price leaves open where a Manhattan way bends, so it is made to
 //! keep on the site, then out of obstacles, then clear of units.
 
-use super::geometry::{Point, Rect, Region, distance, towards};
+use super::geometry::{Point, Rect, Region, distance, edges, towards};
 use super::site::approximate;
 use super::staircase::{self, Toll};
-use super::subject::drawable;
+use super::subject::in_plan;
 use crate::base::number::Number;
 use crate::engine::Answer;
 use crate::geometry::distance::Norm;
@@ -88,10 +88,7 @@ impl Shape {
     fn is_square(&self) -> bool {
         match &self.rough {
             Region::Rectangle(_) => true,
-            Region::Polygon(polygon) => {
-                let mut edges = polygon.corners().iter().zip(polygon.corners().iter().cycle().skip(1));
-                edges.all(|(a, b)| a[0] == b[0] || a[1] == b[1])
-            }
+            Region::Polygon(polygon) => edges(polygon.corners()).all(|(a, b)| a[0] == b[0] || a[1] == b[1]),
             Region::Disc(_) => false,
         }
     }
@@ -113,8 +110,7 @@ impl<'a> Tracer<'a> {
         let units = Vec::from_iter((0..poses.len()).filter_map(unit));
         let site =
             Vec::from_iter(floors.chain(boundary).filter_map(|(region, level)| Shape::new(region, level)));
-        let points =
-            poses.iter().filter_map(|&pose| drawable(&plant.point(pose)?)).map(|[x, y, _]| Rect::at([x, y]));
+        let points = poses.iter().filter_map(|&pose| in_plan(&plant.point(pose)?)).map(Rect::at);
         let whole = points.chain(units.iter().map(|unit| unit.1.rough.outline())).reduce(Rect::union);
         let berth = Number::parse(&format!("{:.0e}", BERTH * whole.unwrap_or_default().longer_side()));
         Self {
@@ -162,13 +158,10 @@ impl<'a> Tracer<'a> {
     /// It runs at the height of its lower end, among what stands on a `level`.
     fn square(&self, [from, to]: [&Spot; 2], link: &LinkShare, level: &Elevation) -> Vec<Spot> {
         let ends = [from, to].map(|[x, y, _]| [x.clone(), y.clone()]);
-        let plan = match drawable(from).zip(drawable(to)) {
-            Some((a, b)) if (0..2).all(|axis| from[axis] != to[axis]) => self.staircase(
-                ends.each_ref(),
-                Rect::at([a[0], a[1]]).union(Rect::at([b[0], b[1]])),
-                link,
-                level,
-            ),
+        let plan = match in_plan(from).zip(in_plan(to)) {
+            Some((a, b)) if (0..2).all(|axis| from[axis] != to[axis]) => {
+                self.staircase(ends.each_ref(), Rect::between(a, b), link, level)
+            }
             _ => vec![ends[0].clone(), [to[0].clone(), from[1].clone()], ends[1].clone()],
         };
         let run = plan.into_iter().map(|[x, y]| [x, y, (&from[2]).min(&to[2]).clone()]);
@@ -248,7 +241,7 @@ impl<'a> Tracer<'a> {
     /// An end that is itself off the site is the model's own wish.
     fn leaves_site(&self, corners: &[Spot]) -> bool {
         const SAMPLES: u32 = 64;
-        let points = Vec::from_iter(corners.iter().filter_map(drawable).map(|[x, y, _]| [x, y]));
+        let points = Vec::from_iter(corners.iter().filter_map(in_plan));
         let leaves = |leg: &[Point]| {
             let along = |sample: u32| distance(leg[0], leg[1]) * f64::from(sample) / f64::from(SAMPLES);
             match (0..2).find(|axis| leg[0][1 - axis] == leg[1][1 - axis]) {
@@ -289,7 +282,6 @@ pub(super) fn without_needless<T: PartialOrd, const AXES: usize>(corners: Vec<[T
 impl Course {
     /// As it is seen from above. `None` if it is too far out to draw.
     pub fn in_plan(&self) -> Option<Vec<Point>> {
-        let points = self.corners.iter().map(|corner| drawable(corner).map(|[x, y, _]| [x, y]));
-        points.collect::<Option<_>>().map(without_needless)
+        self.corners.iter().map(in_plan).collect::<Option<_>>().map(without_needless)
     }
 }

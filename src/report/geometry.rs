@@ -21,6 +21,12 @@ pub(super) fn length(line: &[Point]) -> f64 {
     line.windows(2).map(|leg| distance(leg[0], leg[1])).sum()
 }
 
+/// The last, of several that are as long. The line must have a point.
+pub(super) fn longest_leg(line: &[Point]) -> [Point; 2] {
+    let legs = line.windows(2).map(|leg| [leg[0], leg[1]]);
+    legs.max_by(|a, b| length(a).total_cmp(&length(b))).unwrap_or([line[0]; 2])
+}
+
 /// The part of a line between two distances from its start.
 pub(super) fn portion(line: &[Point], [from, to]: [f64; 2]) -> Vec<Point> {
     let (mut part, mut gone) = (Vec::new(), 0.0);
@@ -67,17 +73,47 @@ impl Region {
             Self::Rectangle(rect) => rect.holds(point),
             Self::Disc(disc) => distance(disc.centre, point) <= disc.radius,
             Self::Polygon(polygon) => {
-                let edges = polygon.corners().iter().zip(polygon.corners().iter().cycle().skip(1));
-                let is_to_the_east = |(a, b): &(&Point, &Point)| {
-                    (a[1] > y) != (b[1] > y) && x < a[0] + (y - a[1]) / (b[1] - a[1]) * (b[0] - a[0])
-                };
-                edges.filter(is_to_the_east).count() % 2 == 1
+                crossings(polygon.corners(), 0, y).filter(|&at| x < at).count() % 2 == 1
+            }
+        }
+    }
+
+    /// Adds the stretches in which the line along an axis at `across` runs through it.
+    pub fn add_spans(&self, axis: usize, across: f64, spans: &mut Vec<[f64; 2]>) {
+        let (other, Rect { low, high }) = (1 - axis, self.outline());
+        match self {
+            _ if across <= low[other] || across >= high[other] => {}
+            Self::Rectangle(rect) => spans.push(rect.span(axis)),
+            Self::Disc(disc) => {
+                let half = (disc.radius.powi(2) - (across - disc.centre[other]).powi(2)).max(0.0).sqrt();
+                spans.push([disc.centre[axis] - half, disc.centre[axis] + half]);
+            }
+            Self::Polygon(polygon) => {
+                let mut crossings = Vec::from_iter(crossings(polygon.corners(), axis, across));
+                crossings.sort_by(f64::total_cmp);
+                spans.extend(crossings.as_chunks().0);
             }
         }
     }
 }
 
+/// Those of a closed outline.
+pub(super) fn edges(corners: &[Point]) -> impl Iterator<Item = (&Point, &Point)> {
+    corners.iter().zip(corners.iter().cycle().skip(1))
+}
+
+/// Where the line along an axis at `across` crosses a closed outline.
+fn crossings(corners: &[Point], axis: usize, across: f64) -> impl Iterator<Item = f64> {
+    let other = 1 - axis;
+    let crossed = edges(corners).filter(move |(a, b)| (a[other] > across) != (b[other] > across));
+    crossed.map(move |(a, b)| a[axis] + (across - a[other]) / (b[other] - a[other]) * (b[axis] - a[axis]))
+}
+
 impl Rect {
+    pub fn between(a: Point, b: Point) -> Self {
+        Self::at(a).union(Self::at(b))
+    }
+
     pub fn around(centre: Point, size: [f64; 2]) -> Self {
         let corner = |side: f64| [0, 1].map(|axis| centre[axis] + side * size[axis] / 2.0);
         Self { low: corner(-1.0), high: corner(1.0) }
@@ -106,9 +142,16 @@ impl Rect {
 
     /// Where the line from its centre to a point leaves it; the point itself if that is inside.
     pub fn exit(self, point: Point) -> Point {
-        let (centre, size) = (self.centre(), self.size());
-        let reach = |axis: usize| size[axis] / 2.0 / (point[axis] - centre[axis]).abs();
-        let share = reach(0).min(reach(1)).min(1.0);
-        [0, 1].map(|axis| centre[axis] + share * (point[axis] - centre[axis]))
+        self.exit_from(self.centre(), point)
+    }
+
+    /// The same from any point within it.
+    pub fn exit_from(self, start: Point, point: Point) -> Point {
+        let reach = |axis: usize| match point[axis] - start[axis] {
+            0.0 => 1.0,
+            way => (self.nearest(point)[axis] - start[axis]) / way,
+        };
+        let share = reach(0).min(reach(1));
+        [0, 1].map(|axis| start[axis] + share * (point[axis] - start[axis]))
     }
 }

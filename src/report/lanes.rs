@@ -1,7 +1,7 @@
 //! Lines that would lie on each other are drawn side by side.
 
 use super::geometry::{Point, Rect, distance, towards};
-use super::subject::drawable;
+use super::subject::in_plan;
 use crate::plant::Path;
 
 /// How much of a path's width its lines may take.
@@ -35,10 +35,9 @@ struct Leg {
 pub(super) fn rooms_on(path: Option<&Path>, points: &[Point]) -> Vec<Option<f64>> {
     let room = |own: &[Point]| {
         let axis = axis_of(own[0], own[1])?;
-        let own = Rect::at(own[0]).union(Rect::at(own[1]));
+        let own = Rect::between(own[0], own[1]);
         let widths = path?.legs.iter().filter_map(|leg| {
-            let [a, b] = leg.ends.each_ref().map(|end| drawable(end).map(|[x, y, _]| Rect::at([x, y])));
-            let its = a?.union(b?);
+            let its = Rect::between(in_plan(&leg.ends[0])?, in_plan(&leg.ends[1])?);
             let overlaps = its.low[axis] < own.high[axis] && own.low[axis] < its.high[axis];
             (overlaps && its.span(1 - axis) == own.span(1 - axis))
                 .then(|| leg.width.as_ref().map_or(f64::INFINITY, |width| USED_WIDTH * width.approximate()))
@@ -86,7 +85,7 @@ fn legs(lines: &[Line]) -> Vec<Leg> {
     for (line, Line { points, rooms, .. }) in lines.iter().enumerate() {
         for (index, (ends, room)) in points.windows(2).zip(rooms).enumerate() {
             let Some((axis, room)) = axis_of(ends[0], ends[1]).zip(*room) else { continue };
-            let (across, span) = (ends[0][1 - axis], Rect::at(ends[0]).union(Rect::at(ends[1])).span(axis));
+            let (across, span) = (ends[0][1 - axis], Rect::between(ends[0], ends[1]).span(axis));
             let neighbours =
                 [index.checked_sub(1), Some(index + 2)].into_iter().filter_map(|at| points.get(at?));
             let side =

@@ -46,7 +46,7 @@ impl Track {
     fn of(leg: &Leg, plant: &Plant) -> Option<Self> {
         let [from, to] = leg.ends.each_ref().map(|end| drawable(end).map(|[x, y, _]| [x, y]));
         let mut strip = approximate(&crate::geometry::Region::Rectangle(leg.strip()))?.outline();
-        let line = Rect::at(from?).union(Rect::at(to?));
+        let line = Rect::between(from?, to?);
         let plot = floor_bounds(plant).or(boundary(plant)).map_or(strip, |plot| plot.union(line));
         for axis in (0..2).filter(|&axis| line.size()[axis] > 0.0) {
             [strip.low[axis], strip.high[axis]] = [strip.low, strip.high].map(|it| plot.nearest(it)[axis]);

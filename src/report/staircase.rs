@@ -1,7 +1,7 @@
 //! Of all the shortest ways at right angles between two points, one that pays the least toll. It is found by dynamic
 //! programming on the Hanan grid of whatever lies between them.
 
-use super::geometry::{Rect, Region};
+use super::geometry::Region;
 use crate::base::number::Number;
 
 /// A region's edge is not in it, so a line is tested this share of the way's length to either side.
@@ -20,7 +20,8 @@ impl Toll {
     pub fn liable(&self, axis: usize, across: f64, stops: &[f64]) -> Vec<f64> {
         let hair = HAIR * (stops[0].abs() + stops[stops.len() - 1].abs() + across.abs());
         let [first, second] = [across - hair, across + hair].map(|across| {
-            let mut spans = Vec::from_iter(self.regions.iter().flat_map(|region| region.spans(axis, across)));
+            let mut spans = Vec::new();
+            self.regions.iter().for_each(|region| region.add_spans(axis, across, &mut spans));
             spans.sort_by(|a, b| a[0].total_cmp(&b[0]));
             spans.dedup_by(|next, span| {
                 let is_joined = next[0] <= span[1];
@@ -95,28 +96,4 @@ pub(super) fn cheapest(
     }
     corners.reverse();
     corners
-}
-
-impl Region {
-    /// Where the line along an axis at `across` runs through it.
-    fn spans(&self, axis: usize, across: f64) -> Vec<[f64; 2]> {
-        let (other, Rect { low, high }) = (1 - axis, self.outline());
-        match self {
-            _ if across <= low[other] || across >= high[other] => Vec::new(),
-            Self::Rectangle(rect) => vec![rect.span(axis)],
-            Self::Disc(disc) => {
-                let half = (disc.radius.powi(2) - (across - disc.centre[other]).powi(2)).max(0.0).sqrt();
-                vec![[disc.centre[axis] - half, disc.centre[axis] + half]]
-            }
-            Self::Polygon(polygon) => {
-                let edges = polygon.corners().iter().zip(polygon.corners().iter().cycle().skip(1));
-                let crossed = edges.filter(|(a, b)| (a[other] > across) != (b[other] > across));
-                let mut crossings = Vec::from_iter(crossed.map(|(a, b)| {
-                    a[axis] + (across - a[other]) / (b[other] - a[other]) * (b[axis] - a[axis])
-                }));
-                crossings.sort_by(f64::total_cmp);
-                crossings.chunks_exact(2).map(|pair| [pair[0], pair[1]]).collect()
-            }
-        }
-    }
 }

@@ -1,6 +1,6 @@
 //! What a plan or a report is of.
 
-use super::geometry::Rect;
+use super::geometry::{Point, Rect};
 use super::today::{self, Fate};
 use crate::base::number::Number;
 use crate::base::source::Sources;
@@ -63,6 +63,11 @@ pub(super) fn point(plant: &Plant, pose: Pose) -> Option<[f64; 3]> {
 pub(super) fn drawable(point: &[Number; 3]) -> Option<[f64; 3]> {
     Some(point.each_ref().map(Number::approximate))
         .filter(|point| point.iter().all(|it| it.abs() < BEYOND_ANY_PLOT))
+}
+
+/// As it is seen from above.
+pub(super) fn in_plan(point: &[Number; 3]) -> Option<Point> {
+    drawable(point).map(|[x, y, _]| [x, y])
 }
 
 /// The coordinates of each position at which units may stand. There are none on floors.

@@ -7,7 +7,7 @@ mod site;
 
 use self::file::{Ends, File, Layer};
 use super::figures;
-use super::geometry::{Point, Rect, arrowhead, distance, falling};
+use super::geometry::{Point, Rect, arrowhead, distance, falling, longest_leg};
 use super::markup::label_width;
 use super::site::{Level, floor_bounds, floor_levels};
 use super::subject::{Shifts, Subject, boundary, extent, point, unit_outline};
@@ -177,14 +177,13 @@ impl Drawing {
     /// A line with an open head halfway along its longest leg, where no outline or label hides it.
     fn arrow(&mut self, layer: &Layer, mut course: Vec<Point>) {
         course.dedup();
-        let length = |leg: &[Point]| distance(leg[0], leg[1]);
-        let Some(leg) = course.windows(2).max_by(|a, b| length(a).total_cmp(&length(b))) else { return };
-        let middle = Rect::at(leg[0]).union(Rect::at(leg[1])).centre();
+        if course.len() < 2 {
+            return;
+        }
+        let [from, to] = longest_leg(&course);
+        let (middle, size) =
+            (Rect::between(from, to).centre(), (0.6 * self.letter).min(distance(from, to) / 3.0));
         self.file.polyline(layer, &course, Ends::Open);
-        self.file.polyline(
-            layer,
-            &arrowhead(leg[0], middle, (0.6 * self.letter).min(length(leg) / 3.0)),
-            Ends::Open,
-        );
+        self.file.polyline(layer, &arrowhead(from, middle, size), Ends::Open);
     }
 }

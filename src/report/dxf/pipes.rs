@@ -4,7 +4,7 @@ use super::{Drawing, Kind};
 use crate::engine::Answer;
 use crate::plant::{LinkShare, Metric};
 use crate::report::course::{Course, Tracer, has_own_route};
-use crate::report::geometry::{Point, distance, towards};
+use crate::report::geometry::{Point, distance, longest_leg, towards};
 use crate::report::lanes::{self, Line};
 use crate::report::subject::{drawable, point};
 
@@ -58,9 +58,7 @@ impl Drawing {
 
     /// Beside its longest leg, clear of the arrowhead.
     fn label_along(&mut self, z: f64, line: &[Point], text: &str) {
-        let length = |leg: &[Point]| distance(leg[0], leg[1]);
-        let leg = line.windows(2).max_by(|a, b| length(a).total_cmp(&length(b))).unwrap_or(line);
-        let (from, to, height) = (leg[0], leg[leg.len() - 1], LABEL * self.letter);
+        let ([from, to], height) = (longest_leg(line), LABEL * self.letter);
         let ([x, y], is_upright) =
             (towards(from, to, distance(from, to) / 3.0, 0.0), from[0] == to[0] && from != to);
         let (centre, degrees) =

@@ -91,8 +91,7 @@ impl Sheet<'_> {
         let line = line(trials.min_by_key(price)?);
 
         let figure = measure(&pair.gap.length);
-        let (middle, size) =
-            (Rect::at(line[0]).union(Rect::at(line[1])).centre(), svg::text_size(&figure, SIZE));
+        let (middle, size) = (Rect::between(line[0], line[1]).centre(), svg::text_size(&figure, SIZE));
         let beside = |(slide, side): (f64, f64)| {
             let mut centre = middle;
             centre[axis] += slide * (line[1][axis] - line[0][axis]);

@@ -87,9 +87,7 @@ impl Run<'_> {
     fn others_in(&self, rect: Rect, axis: usize, all: &[Run]) -> [usize; 2] {
         let mut counts = [0; 2];
         for other in all.iter().filter(|&other| other.storey == self.storey && !std::ptr::eq(other, self)) {
-            for leg in
-                other.line.windows(2).filter(|leg| Rect::at(leg[0]).union(Rect::at(leg[1])).meets(rect))
-            {
+            for leg in other.line.windows(2).filter(|leg| Rect::between(leg[0], leg[1]).meets(rect)) {
                 counts[usize::from(leg[0][1 - axis] != leg[1][1 - axis])] += 1;
             }
         }

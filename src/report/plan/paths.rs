@@ -23,7 +23,7 @@ impl Sheet<'_> {
                 if let Some(strip) = seen(*strip).filter(|_| *blocks) {
                     strips += &(svg::course(&strip.corners()) + "Z");
                 }
-                if let Some(line) = seen(Rect::at(ends[0]).union(Rect::at(ends[1]))) {
+                if let Some(line) = seen(Rect::between(ends[0], ends[1])) {
                     centres += &svg::course(&[line.low, line.high]);
                 }
             }

@@ -181,10 +181,5 @@ fn hidden(line: &[Point], rect: Rect) -> f64 {
         return 0.0;
     }
     let Some(out) = line.iter().position(|&point| !rect.holds(point)) else { return length(line) };
-    let (inside, outside) = (line[out - 1], line[out]);
-    let share = |axis: usize| {
-        let way = outside[axis] - inside[axis];
-        if way == 0.0 { 1.0 } else { (rect.nearest(outside)[axis] - inside[axis]) / way }
-    };
-    length(&line[..out]) + share(0).min(share(1)) * distance(inside, outside)
+    length(&line[..out]) + distance(line[out - 1], rect.exit_from(line[out - 1], line[out]))
 }

@@ -59,7 +59,7 @@ impl Map {
     }
 
     pub fn rect(self, rect: Rect) -> Rect {
-        Rect::at(self.point(rect.low)).union(Rect::at(self.point(rect.high)))
+        Rect::between(self.point(rect.low), self.point(rect.high))
     }
 }
 
@@ -204,7 +204,7 @@ impl Scene {
     }
 
     pub fn storey_at(&self, height: f64) -> Option<usize> {
-        self.storeys.iter().position(|storey| storey.height == Some(height))
+        storey_at(&self.levels, height)
     }
 }
 

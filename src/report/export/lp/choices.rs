@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::linear::{Claim, Linear, ONE};
+use super::linear::{Claim, Linear, ONE, extremes};
 use super::programme::Programme;
 use crate::base::diagnostic::Fallible;
 use crate::base::number::Number;
@@ -145,10 +145,6 @@ impl Choices {
         };
         Rect { low: corner(|rect| rect.low), high: corner(|rect| rect.high) }
     }
-}
-
-fn extremes(numbers: &[Number]) -> [Number; 2] {
-    [numbers.iter().min(), numbers.iter().max()].map(|end| end.cloned().unwrap_or_default())
 }
 
 /// Those that a unit may have, but for any that is just like a lesser one.

@@ -16,6 +16,11 @@ pub(super) struct Linear {
     pub range: [Number; 2],
 }
 
+/// The least and the greatest.
+pub(super) fn extremes<'a>(numbers: impl IntoIterator<Item = &'a Number> + Clone) -> [Number; 2] {
+    [numbers.clone().into_iter().min(), numbers.into_iter().max()].map(|end| end.cloned().unwrap_or_default())
+}
+
 impl From<Number> for Linear {
     fn from(constant: Number) -> Self {
         Self { range: [constant.clone(), constant.clone()], constant, terms: BTreeMap::new() }
@@ -48,8 +53,7 @@ impl Linear {
     /// The value beside the one flag that is 1. Exactly one must be.
     pub fn chosen<'a>(cases: impl IntoIterator<Item = (&'a Self, Number)>) -> Self {
         let cases = Vec::from_iter(cases);
-        let values = || cases.iter().map(|case| &case.1);
-        let range = [values().min(), values().max()].map(|end| end.cloned().unwrap_or_default());
+        let range = extremes(cases.iter().map(|case| &case.1));
         // Only the differences need a term.
         let base = Number::ZERO.clamp(range[0].clone(), range[1].clone());
         let mut sum = Self::from(base.clone());

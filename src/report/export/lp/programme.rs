@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::linear::{Claim, Linear, ONE};
+use super::linear::{Claim, Linear, ONE, extremes};
 use super::{Term, row};
 use crate::base::diagnostic::Fallible;
 use crate::base::limits::LP_TERMS;
@@ -193,8 +193,7 @@ impl Programme {
         if cases.iter().all(|(_, value)| value.terms.is_empty()) {
             return Linear::chosen(cases.iter().map(|(flag, value)| (flag, value.constant.clone())));
         }
-        let ends = || cases.iter().flat_map(|(_, value)| &value.range);
-        let range = [ends().min(), ends().max()].map(|end| end.cloned().unwrap_or_default());
+        let range = extremes(cases.iter().flat_map(|(_, value)| &value.range));
         let bound = self.among(None, range, &Vec::from_iter(cases.iter().map(|case| &case.1)));
         cases.iter().for_each(|(flag, value)| self.implies(flag, &(value - &bound)));
         bound
