@@ -1,7 +1,9 @@
 //! What each level of a drawing shows besides the units that stand on it.
 
+use std::ops::Range;
+
 use super::geometry::{Point, Rect, Region};
-use super::subject::{BEYOND_ANY_PLOT, boundary, drawable, unit_outline};
+use super::subject::{BEYOND_ANY_PLOT, boundary, drawable, in_plan, unit_outline};
 use crate::base::number::Number;
 use crate::engine::Answer;
 use crate::geometry::Elevation;
@@ -19,6 +21,7 @@ pub(super) enum Role {
     Obstacle,
 }
 
+#[derive(Clone)]
 pub(super) struct Feature<'a> {
     pub role: Role,
     pub name: &'a str,
@@ -34,6 +37,7 @@ impl Feature<'_> {
 }
 
 /// One leg of a path, in plan.
+#[derive(Clone, Copy)]
 pub(super) struct Track {
     pub ends: [Point; 2],
     pub strip: Rect,
@@ -42,27 +46,32 @@ pub(super) struct Track {
 }
 
 impl Track {
-    /// The strip reaches past its ends, but is not drawn past the plot for that.
-    fn of(leg: &Leg, plant: &Plant) -> Option<Self> {
-        let [from, to] = leg.ends.each_ref().map(|end| drawable(end).map(|[x, y, _]| [x, y]));
+    /// The strip reaches past its ends, but is not drawn past the `plot` for that.
+    fn of(leg: &Leg, plot: Option<Rect>) -> Option<Self> {
+        let ends @ [from, to] = [in_plan(&leg.ends[0])?, in_plan(&leg.ends[1])?];
         let mut strip = approximate(&crate::geometry::Region::Rectangle(leg.strip()))?.outline();
-        let line = Rect::between(from?, to?);
-        let plot = floor_bounds(plant).or(boundary(plant)).map_or(strip, |plot| plot.union(line));
+        let line = Rect::between(from, to);
+        let plot = plot.map_or(strip, |plot| plot.union(line));
         for axis in (0..2).filter(|&axis| line.size()[axis] > 0.0) {
             [strip.low[axis], strip.high[axis]] = [strip.low, strip.high].map(|it| plot.nearest(it)[axis]);
         }
-        Some(Self { ends: [from?, to?], strip, blocks: leg.width.is_some() })
+        Some(Self { ends, strip, blocks: leg.width.is_some() })
     }
 }
 
 /// One of the levels that are drawn.
-#[derive(Clone, Copy)]
+#[derive(Default)]
 pub(super) struct Level<'a> {
-    answer: Answer<'a>,
     pub z: f64,
-    /// What lies between this level and the next is drawn on this one. The lowest takes all that is below it too.
-    next: f64,
-    is_lowest: bool,
+    /// In the order of their roles.
+    pub features: Vec<Feature<'a>>,
+    /// Every path is on every level, since a link from any may go by it.
+    pub paths: Vec<(&'a str, Vec<Track>)>,
+    /// Those from this level up to the next. The lowest takes all that are below it too.
+    pub landmarks: Vec<(&'a str, Point)>,
+    /// The tall units that reach it from below.
+    pub upper_parts: Vec<(usize, Rect)>,
+    pub access_strips: Vec<(usize, Rect)>,
 }
 
 pub(super) fn approximate(region: &crate::geometry::Region<Number>) -> Option<Region> {
@@ -79,108 +88,134 @@ pub(super) fn floor_bounds(plant: &Plant) -> Option<Rect> {
     plant.floors.iter().filter_map(|floor| Some(approximate(&floor.region)?.outline())).reduce(Rect::union)
 }
 
+/// The box round the floors, or else the boundary.
+pub(super) fn plot(plant: &Plant) -> Option<Rect> {
+    floor_bounds(plant).or(boundary(plant))
+}
+
 /// The boxes round the obstacles and paths, and the landmarks.
 pub(super) fn fixtures(plant: &Plant) -> impl Iterator<Item = Rect> {
     let obstacles = plant.areas.iter().filter(|area| area.is_obstacle && area.path.is_none());
-    let landmarks = plant.landmarks.iter().filter_map(|landmark| drawable(landmark.at.as_ref()?));
+    let landmarks = plant.landmarks.iter().filter_map(|landmark| in_plan(landmark.at.as_ref()?));
     let obstacles = obstacles.filter_map(|area| Some(approximate(&area.region)?.outline()));
-    let legs =
-        plant.paths.iter().flat_map(|path| &path.legs).filter_map(|leg| Some(Track::of(leg, plant)?.strip));
-    obstacles.chain(legs).chain(landmarks.map(|[x, y, _]| Rect::at([x, y])))
+    let (plot, legs) = (plot(plant), plant.paths.iter().flat_map(|path| &path.legs));
+    let strips = legs.filter_map(move |leg| Some(Track::of(leg, plot)?.strip));
+    obstacles.chain(strips).chain(landmarks.map(Rect::at))
 }
 
-impl<'a> Level<'a> {
+/// The levels of a drawing, the highest first.
+pub(super) struct Levels<'a> {
+    pub all: Vec<Level<'a>>,
+    /// The same as the model gave them, which are a float's shortest digits.
+    planes: Vec<Elevation>,
+}
+
+impl<'a> Levels<'a> {
     /// One for each of the heights, which must fall.
-    pub fn all(answer: Answer<'a>, heights: &[f64]) -> Vec<Self> {
-        let level = |(index, &z): (usize, &f64)| {
-            let next = heights[..index].last().copied().unwrap_or(f64::INFINITY);
-            Self { answer, z, next, is_lowest: index + 1 == heights.len() }
+    pub fn new(answer: Answer<'a>, heights: &[f64]) -> Self {
+        let plane = |z: &f64| Elevation {
+            level: Number::parse(&z.to_string()).unwrap_or_default(),
+            height: Number::ZERO,
         };
-        heights.iter().enumerate().map(level).collect()
+        let mut levels = Self {
+            all: heights.iter().map(|&z| Level { z, ..Level::default() }).collect(),
+            planes: heights.iter().map(plane).collect(),
+        };
+        if !heights.is_empty() {
+            levels.add_features(answer.plant);
+            levels.add_paths(answer.plant);
+            levels.add_landmarks(answer.plant);
+            levels.add_units(answer);
+        }
+        levels
     }
 
-    /// Whether something reaches this level. A float's shortest digits are those that the model gave.
-    fn cuts(&self) -> impl Fn(&Elevation) -> bool {
-        let plane =
-            Elevation { level: Number::parse(&self.z.to_string()).unwrap_or_default(), height: Number::ZERO };
-        move |elevation| elevation.level.approximate() == self.z || elevation.meets(&plane)
+    pub fn at(&self, z: f64) -> Option<usize> {
+        Some(self.above(z)).filter(|&index| self.all.get(index).is_some_and(|level| level.z == z))
     }
 
-    fn is_nearest_to(&self, z: f64) -> bool {
-        (self.is_lowest || self.z <= z) && z < self.next
+    /// How many are higher than `z`.
+    fn above(&self, z: f64) -> usize {
+        self.all.partition_point(|level| level.z > z)
     }
 
-    pub fn features(&self) -> Vec<Feature<'a>> {
-        let (plant, cuts) = (self.answer.plant, self.cuts());
-        let floors = plant.floors.iter().zip(&plant.positions).map(|(floor, position)| {
-            let level = floor.level.approximate();
-            let role = [Role::FloorBelow, Role::Floor, Role::FloorAbove]
-                [usize::from(level >= self.z) + usize::from(level > self.z)];
-            (role, &position.name, &floor.region, Some(level))
-        });
-        let areas = plant.areas.iter().filter(|area| area.path.is_none()).filter_map(|area| {
-            let level = area.elevation.as_ref().map(|elevation| elevation.level.approximate());
-            let role = match area.is_obstacle {
-                false => Role::Zone,
-                true if area.elevation.as_ref().is_none_or(&cuts) => Role::Obstacle,
-                true => {
-                    level.filter(|&level| level > self.z && level < self.next).map(|_| Role::ObstacleAbove)?
-                }
+    /// Those that something reaches. With no elevation, it reaches them all.
+    fn cut_by(&self, elevation: Option<&Elevation>) -> Range<usize> {
+        let Some(elevation) = elevation else { return 0..self.all.len() };
+        let z = elevation.level.approximate();
+        let above = self.above(z);
+        self.planes[..above].partition_point(|plane| !elevation.meets(plane))
+            ..above + usize::from(self.at(z).is_some())
+    }
+
+    fn add_features(&mut self, plant: &'a Plant) {
+        for (floor, position) in plant.floors.iter().zip(&plant.positions) {
+            let (Some(region), z) = (approximate(&floor.region), floor.level.approximate()) else { continue };
+            for level in &mut self.all {
+                let role = [Role::FloorBelow, Role::Floor, Role::FloorAbove]
+                    [usize::from(z >= level.z) + usize::from(z > level.z)];
+                level.features.push(Feature {
+                    role,
+                    name: &position.name,
+                    region: region.clone(),
+                    level: Some(z),
+                });
+            }
+        }
+        for area in plant.areas.iter().filter(|area| area.path.is_none()) {
+            let Some(region) = approximate(&area.region) else { continue };
+            let z = area.elevation.as_ref().map(|elevation| elevation.level.approximate());
+            let feature = |role| Feature { role, name: &area.name, region: region.clone(), level: z };
+            let role = if area.is_obstacle { Role::Obstacle } else { Role::Zone };
+            for index in self.cut_by(area.elevation.as_ref().filter(|_| area.is_obstacle)) {
+                self.all[index].features.push(feature(role));
+            }
+            let under = z.filter(|&z| area.is_obstacle && self.at(z).is_none()).map(|z| self.above(z));
+            if let Some(level) = under.and_then(|index| self.all.get_mut(index)) {
+                level.features.push(feature(Role::ObstacleAbove));
+            }
+        }
+        self.all.iter_mut().for_each(|level| level.features.sort_by_key(|feature| feature.role));
+    }
+
+    fn add_paths(&mut self, plant: &'a Plant) {
+        let plot = plot(plant);
+        for path in &plant.paths {
+            let track = |leg: &Leg| Some((Track::of(leg, plot)?, self.cut_by(leg.elevation.as_ref())));
+            let tracks = Vec::from_iter(path.legs.iter().filter_map(track));
+            for (index, level) in self.all.iter_mut().enumerate() {
+                let own =
+                    tracks.iter().map(|(it, cut)| Track { blocks: it.blocks && cut.contains(&index), ..*it });
+                level.paths.push((&path.name, own.collect()));
+            }
+        }
+    }
+
+    fn add_landmarks(&mut self, plant: &'a Plant) {
+        for landmark in &plant.landmarks {
+            let Some([x, y, z]) = landmark.at.as_ref().and_then(drawable) else { continue };
+            let index = self.above(z).min(self.all.len() - 1);
+            self.all[index].landmarks.push((&landmark.name, [x, y]));
+        }
+    }
+
+    fn add_units(&mut self, answer @ Answer { plant, poses, .. }: Answer) {
+        for unit in (0..poses.len()).filter(|&unit| plant.units[unit].footprint.is_some()) {
+            let Some((outline, elevation)) =
+                unit_outline(answer, unit).zip(plant.elevation(unit, poses[unit]))
+            else {
+                continue;
             };
-            Some((role, &area.name, &area.region, level))
-        });
-        let feature = |(role, name, region, level): (_, &'a String, _, _)| {
-            Some(Feature { role, name, region: approximate(region)?, level })
-        };
-        let mut features = Vec::from_iter(floors.chain(areas).filter_map(feature));
-        features.sort_by_key(|feature| feature.role);
-        features
-    }
-
-    /// Every path is on every level, since a link from any may go by it.
-    pub fn paths(&self) -> Vec<(&'a str, Vec<Track>)> {
-        let cuts = self.cuts();
-        let track = |leg: &Leg| {
-            Track::of(leg, self.answer.plant)
-                .map(|it| Track { blocks: it.blocks && leg.elevation.as_ref().is_none_or(&cuts), ..it })
-        };
-        let paths = self.answer.plant.paths.iter();
-        paths.map(|path| (path.name.as_str(), path.legs.iter().filter_map(track).collect())).collect()
-    }
-
-    pub fn landmarks(&self) -> Vec<(&'a str, Point)> {
-        let all = self
-            .answer
-            .plant
-            .landmarks
-            .iter()
-            .filter_map(|it| Some((it.name.as_str(), drawable(it.at.as_ref()?)?)));
-        all.filter(|entry| self.is_nearest_to(entry.1[2])).map(|(name, [x, y, _])| (name, [x, y])).collect()
-    }
-
-    /// The units with a footprint that take room on it, each with whether it stands lower.
-    fn occupants(&self) -> impl Iterator<Item = (usize, bool)> {
-        let (Answer { plant, poses, .. }, cuts) = (self.answer, self.cuts());
-        (0..poses.len()).filter(|&unit| plant.units[unit].footprint.is_some()).filter_map(move |unit| {
-            Some((unit, plant.elevation(unit, poses[unit]).filter(&cuts)?.level.approximate() != self.z))
-        })
-    }
-
-    /// The tall units that reach it from below.
-    pub fn upper_parts(&self) -> Vec<(usize, Rect)> {
-        let tall = self.occupants().filter(|occupant| occupant.1);
-        tall.filter_map(|(unit, _)| Some((unit, unit_outline(self.answer, unit)?))).collect()
-    }
-
-    pub fn access_strips(&self) -> Vec<(usize, Rect)> {
-        let Answer { plant, poses, .. } = self.answer;
-        let drawn = self.occupants().filter(|&(unit, _)| unit_outline(self.answer, unit).is_some());
-        let strips = |unit| {
-            plant
-                .strips(unit, poses[unit])
-                .into_iter()
-                .map(move |it| (unit, it.outline.map(Number::approximate)))
-        };
-        drawn.flat_map(|(unit, _)| strips(unit)).collect()
+            let strips = plant.strips(unit, poses[unit]);
+            for index in self.cut_by(Some(&elevation)) {
+                let level = &mut self.all[index];
+                level
+                    .upper_parts
+                    .extend((level.z != elevation.level.approximate()).then_some((unit, outline)));
+                level
+                    .access_strips
+                    .extend(strips.iter().map(|it| (unit, it.outline.map(Number::approximate))));
+            }
+        }
     }
 }

@@ -9,7 +9,7 @@ use self::file::{Ends, File, Layer};
 use super::figures;
 use super::geometry::{Point, Rect, arrowhead, distance, falling, longest_leg};
 use super::markup::label_width;
-use super::site::{Level, floor_bounds, floor_levels};
+use super::site::{Levels, floor_bounds, floor_levels};
 use super::subject::{Shifts, Subject, boundary, extent, point, unit_outline};
 use super::today::Fate;
 use crate::base::number::Number;
@@ -83,11 +83,14 @@ impl Kind {
 pub(crate) fn drawing(subject: Subject) -> String {
     let (answer, plant) = (subject.answer, subject.answer.plant);
     let points: Vec<Option<[f64; 3]>> = answer.poses.iter().map(|&pose| point(plant, pose)).collect();
-    let outlines = (0..points.len()).filter_map(|unit| unit_outline(answer, unit));
-    let whole =
-        outlines.chain(boundary(plant)).chain(floor_bounds(plant)).reduce(Rect::union).unwrap_or_default();
-    // On a floor that is far larger than the plant, letters go by the plant.
     let occupied = (0..points.len()).filter_map(|unit| unit_outline(answer, unit)).reduce(Rect::union);
+    let whole = occupied
+        .into_iter()
+        .chain(boundary(plant))
+        .chain(floor_bounds(plant))
+        .reduce(Rect::union)
+        .unwrap_or_default();
+    // On a floor that is far larger than the plant, letters go by the plant.
     let most = occupied.map(Rect::longer_side).filter(|&side| plant.is_on_floors() && side > 0.0);
     let side = Some(whole.longer_side().min(most.map_or(f64::INFINITY, |side| 3.0 * side)))
         .filter(|&side| side > 0.0);
@@ -95,7 +98,7 @@ pub(crate) fn drawing(subject: Subject) -> String {
     let mut drawing = Drawing { file: File::new(0.6 * letter), letter };
 
     let heights = falling(points.iter().flatten().map(|point| point[2]).chain(floor_levels(plant)));
-    for level in Level::all(answer, &heights).iter().rev() {
+    for level in Levels::new(answer, &heights).all.iter().rev() {
         if let Some(boundary) = boundary(plant) {
             drawing.file.polyline(&Kind::Boundary.on(level.z), &boundary.corners(), Ends::Closed);
         }

@@ -11,7 +11,7 @@ use crate::report::site::{Feature, Level, Role, Track};
 impl Drawing {
     pub(super) fn site(&mut self, plant: &Plant, level: &Level) {
         let z = level.z;
-        for Feature { role, name, region, .. } in level.features() {
+        for Feature { role, name, region, .. } in &level.features {
             let layer = &match role {
                 Role::FloorBelow => continue,
                 Role::Floor => Kind::Floors.on(z),
@@ -19,7 +19,7 @@ impl Drawing {
                 Role::FloorAbove | Role::ObstacleAbove => Kind::Overhead.on(z),
                 Role::Obstacle => Kind::Obstacles.on(z),
             };
-            match &region {
+            match region {
                 Region::Rectangle(rect) => self.file.polyline(layer, &rect.corners(), Ends::Closed),
                 Region::Polygon(polygon) => self.file.polyline(layer, polygon.corners(), Ends::Closed),
                 Region::Disc(disc) => self.file.circle(layer, disc.centre, disc.radius),
@@ -30,12 +30,12 @@ impl Drawing {
                 Role::Obstacle | Role::ObstacleAbove if region.covers(region.outline().centre()) => {
                     self.label_within(layer, region.outline(), name)
                 }
-                Role::Zone => self.label_top(layer, &region, name, -self.letter),
-                _ => self.label_top(layer, &region, name, self.letter),
+                Role::Zone => self.label_top(layer, region, name, -self.letter),
+                _ => self.label_top(layer, region, name, self.letter),
             }
         }
-        for (name, tracks) in level.paths() {
-            for Track { ends, strip, blocks } in &tracks {
+        for (name, tracks) in &level.paths {
+            for Track { ends, strip, blocks } in tracks {
                 if ends[0] != ends[1] {
                     self.file.polyline(&Kind::Paths.on(z), ends, Ends::Open);
                 }
@@ -47,14 +47,14 @@ impl Drawing {
                 self.label_top(&Kind::Paths.on(z), &Region::Rectangle(first.strip), name, -0.7 * self.letter);
             }
         }
-        for (name, centre @ [x, y]) in level.landmarks() {
+        for &(name, centre @ [x, y]) in &level.landmarks {
             self.file.circle(&Kind::Landmarks.on(z), centre, self.letter / 3.0);
             self.file.label(&Kind::Landmarks.on(z), [x, y - 1.2 * self.letter], self.letter, 0, name);
         }
-        for (_, strip) in level.access_strips() {
+        for &(_, strip) in &level.access_strips {
             self.file.polyline(&Kind::Access.on(z), &strip.corners(), Ends::Closed);
         }
-        for (unit, outline) in level.upper_parts() {
+        for &(unit, outline) in &level.upper_parts {
             self.file.polyline(&Kind::Upper.on(z), &outline.corners(), Ends::Closed);
             self.label_within(&Kind::Upper.on(z), outline, plant.unit(unit));
         }

@@ -90,7 +90,7 @@ impl Sheet<'_> {
         let point @ [.., z] = trace.point?;
         let rect = self.scene.map.rect(outline(point, trace.extent));
         Some(Place::new(
-            self.scene.storey_at(z)?,
+            self.scene.levels.at(z)?,
             rect.at_least(if trace.extent.is_some() { 2.0 } else { 14.0 }),
         ))
     }

@@ -60,7 +60,7 @@ impl Sheet<'_> {
         let storey = storeys.into_iter().find(is_seen)?;
         let is_absent = |&&unit: &&usize| {
             self.scene.places[unit].storey != storey
-                && self.levels[storey].upper_parts().iter().all(|part| part.0 != unit)
+                && self.scene.levels.all[storey].upper_parts.iter().all(|part| part.0 != unit)
         };
         let ghosts: String = units
             .iter()

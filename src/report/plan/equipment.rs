@@ -52,7 +52,7 @@ impl Sheet<'_> {
         let mut dots = vec![String::new(); self.canvases.len()];
         for [x, y, z] in position_points(plant) {
             let spot = self.scene.map.point([x, y]);
-            if let Some(storey) = self.scene.storey_at(z).filter(|&it| self.canvases[it].frame.holds(spot)) {
+            if let Some(storey) = self.scene.levels.at(z).filter(|&it| self.canvases[it].frame.holds(spot)) {
                 dots[storey] += &(svg::course(&[spot]) + "h0");
             }
         }

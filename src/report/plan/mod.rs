@@ -77,9 +77,9 @@ fn element(title: &str, [width, height]: [f64; 2], style: &str, body: &str) -> S
 /// Nothing for the ground of a plan that has no floors and no other storey.
 fn heading(level: &Level, storeys: usize) -> String {
     const MOST_NAMES: usize = 6;
-    let features = level.features();
-    let floors =
-        Vec::from_iter(features.iter().filter(|it| it.role == Role::Floor).map(|it| shortened(it.name, 40)));
+    let floors = Vec::from_iter(
+        level.features.iter().filter(|it| it.role == Role::Floor).map(|it| shortened(it.name, 40)),
+    );
     let names = if floors.len() > MOST_NAMES { counted(floors.len(), "floor") } else { floors.join(", ") };
     let height = (level.z != 0.0 || storeys > 1).then(|| format!("z = {}", level.z));
     Vec::from_iter(height.into_iter().chain((!names.is_empty()).then_some(names))).join(": ")
@@ -123,8 +123,8 @@ impl Drawing {
         Self::framed(sheet)
     }
 
-    fn framed(Sheet { subject, kinds, scene, canvases, levels, mut legend, .. }: Sheet) -> Self {
-        let plant = subject.answer.plant;
+    fn framed(Sheet { subject, kinds, scene, canvases, mut legend, .. }: Sheet) -> Self {
+        let (plant, levels) = (subject.answer.plant, &scene.levels.all);
         let axes =
             Vec::from_iter(scene.storeys[..levels.len()].iter().map(|it| Axes::new(scene.map, it.frame)));
         let [left, right] =

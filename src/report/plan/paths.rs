@@ -17,9 +17,9 @@ impl Sheet<'_> {
                 .all(|axis| low[axis] <= near.high[axis] && near.low[axis] <= high[axis])
                 .then(|| Rect { low: near.nearest(low), high: near.nearest(high) })
         };
-        for (name, tracks) in self.levels[storey].paths() {
+        for (name, tracks) in &self.scene.levels.all[storey].paths {
             let (mut strips, mut centres) = (String::new(), String::new());
-            for Track { ends, strip, blocks } in &tracks {
+            for Track { ends, strip, blocks } in tracks {
                 if let Some(strip) = seen(*strip).filter(|_| *blocks) {
                     strips += &(svg::course(&strip.corners()) + "Z");
                 }

@@ -102,7 +102,9 @@ impl Sheet<'_> {
 
     fn sketch(&mut self, links: &[Shown], tracer: &Tracer) {
         let (plant, map) = (self.subject.answer.plant, self.scene.map);
-        for canvas in self.canvases[..self.levels.len()].iter_mut().filter(|_| !has_named_boxes(plant)) {
+        for canvas in
+            self.canvases[..self.scene.levels.all.len()].iter_mut().filter(|_| !has_named_boxes(plant))
+        {
             canvas.router.keep_off(|y, xs| {
                 let stops = Vec::from_iter(xs.iter().map(|&x| map.unmapped([x, y])[0]));
                 tracer.strays(0, map.unmapped([0.0, y])[1], &stops).collect()

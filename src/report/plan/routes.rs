@@ -67,8 +67,9 @@ impl Sheet<'_> {
         let map = self.scene.map;
         let room =
             |room: &Option<f64>| Some(room.filter(|it| it.is_finite()).map_or(BUNDLE, |it| it * map.scale));
-        for storey in 0..self.levels.len() {
-            let own = Vec::from_iter(routes.iter().filter(|entry| entry.1.z == self.levels[storey].z));
+        for storey in 0..self.scene.levels.all.len() {
+            let own =
+                Vec::from_iter(routes.iter().filter(|entry| entry.1.z == self.scene.levels.all[storey].z));
             let mut lines = Vec::from_iter(own.iter().map(|(_, route)| Line {
                 points: route.points.iter().map(|&point| map.point(point)).collect(),
                 rooms: route.rooms.iter().map(room).collect(),

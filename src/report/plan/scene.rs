@@ -8,8 +8,8 @@ use crate::engine::Answer;
 use crate::plant::Plant;
 use crate::report::geometry::{Point, Rect, falling};
 use crate::report::markup::label_width;
-use crate::report::site::{Level, Role, fixtures, floor_bounds, floor_levels};
-use crate::report::subject::{Subject, Trace, boundary, extent, outline, point, position_points};
+use crate::report::site::{Levels, Role, fixtures, floor_levels, plot};
+use crate::report::subject::{Subject, Trace, extent, outline, point, position_points};
 use crate::shape::ranks;
 
 /// The size of a plot plan that fills a page, and the least of one that has only boxes.
@@ -84,18 +84,24 @@ impl Place {
     }
 }
 
-pub(super) struct Scene {
+pub(super) struct Scene<'a> {
     pub map: Map,
     /// The highest first.
     pub storeys: Vec<Storey>,
+    /// One for each storey that is to scale. Those come first.
+    pub levels: Levels<'a>,
     /// One for each unit.
     pub places: Vec<Place>,
     /// Whether an empty part of the plot, or an empty storey, is left out.
     pub is_cut: bool,
 }
 
-impl Scene {
-    pub fn new(Subject { answer, binding, .. }: Subject, traces: &[Trace], routes: &[Option<Route>]) -> Self {
+impl<'a> Scene<'a> {
+    pub fn new(
+        Subject { answer, binding, .. }: Subject<'a>,
+        traces: &[Trace],
+        routes: &[Option<Route>],
+    ) -> Self {
         let plant = answer.plant;
         let extents: Vec<_> =
             (0..plant.units.len()).map(|it| extent(plant, it, answer.poses[it].orientation)).collect();
@@ -109,9 +115,9 @@ impl Scene {
         let heights = falling(
             standing.iter().map(|entry| entry.0).chain(floor_levels(plant).filter(|_| has_few_levels)),
         );
-        let levels = Level::all(answer, &heights);
-        let reaching = Vec::from_iter(levels.iter().map(|level| {
-            Vec::from_iter(level.upper_parts().into_iter().chain(level.access_strips()).map(|entry| entry.1))
+        let levels = Levels::new(answer, &heights);
+        let reaching = Vec::from_iter(levels.all.iter().map(|level| {
+            Vec::from_iter(level.upper_parts.iter().chain(&level.access_strips).map(|entry| entry.1))
         }));
         let mut storeys: Vec<Storey> = (heights.iter())
             .map(|&height| Storey { height: Some(height), frame: Rect::default(), bays: Vec::new() })
@@ -121,7 +127,11 @@ impl Scene {
         let spots = bays.iter().filter_map(|bay| Some(outline(point(plant, bay.place)?, None)));
         let whole = with_fixtures(
             plant,
-            spots.chain(plot(plant)).chain(occupied).reduce(Rect::union).unwrap_or_default(),
+            spots
+                .chain(plot(plant).or_else(|| position_bounds(plant)))
+                .chain(occupied)
+                .reduce(Rect::union)
+                .unwrap_or_default(),
         );
         let may_cut = bays.iter().all(|bay| bay.caption.is_none()) && !shows_site(plant, whole, &extents);
         let held = binding.rules.iter().filter_map(|rule| {
@@ -136,12 +146,12 @@ impl Scene {
                 continue;
             };
             bay.spot = [x, y];
-            if let Some(storey) = storey_at(&heights, z) {
+            if let Some(storey) = levels.at(z) {
                 storeys[storey].bays.push(bay);
             }
         }
         let mut all_heights = position_points(plant).map(|point| point[2]).chain(floor_levels(plant));
-        let has_empty_storey = all_heights.any(|height| storey_at(&heights, height).is_none());
+        let has_empty_storey = all_heights.any(|height| levels.at(height).is_none());
         let (is_cut, view) = (view.is_some() || has_empty_storey, view.unwrap_or(whole));
         let least = scale_for_routes(routes, view, occupied.unwrap_or(view));
         let scale = scale(answer, view, &extents, &storeys).max(least);
@@ -150,32 +160,27 @@ impl Scene {
         let mut places = vec![Place::default(); plant.units.len()];
         let mut rooms: Vec<Room> = storeys.iter().map(|_| Room::default()).collect();
         for (unit, &pose) in answer.poses.iter().enumerate().filter(|it| extents[it.0].is_some()) {
-            if let Some((point, storey)) =
-                point(plant, pose).and_then(|it| Some((it, storey_at(&heights, it[2])?)))
-            {
+            if let Some((point, storey)) = point(plant, pose).and_then(|it| Some((it, levels.at(it[2])?))) {
                 places[unit] = Place::new(storey, map.rect(outline(point, extents[unit])).at_least(2.0));
                 rooms[storey].take(places[unit].rect);
             }
         }
         let mut frame = map.rect(view);
-        for ((storey, room), level) in storeys.iter_mut().zip(&mut rooms).zip(&levels) {
-            level.upper_parts().into_iter().for_each(|(_, rect)| room.take(map.rect(rect)));
+        for ((storey, room), level) in storeys.iter_mut().zip(&mut rooms).zip(&levels.all) {
+            level.upper_parts.iter().for_each(|&(_, rect)| room.take(map.rect(rect)));
             storey.bays.sort_by_key(|bay| bay.tags.is_empty());
             for bay in &mut storey.bays {
                 settle(bay, map.point(bay.spot), room);
                 frame = frame.union(bay.frame.grown(if bay.caption.is_some() { BAY_MARGIN } else { 0.0 }));
             }
         }
-        for (index, (storey, level)) in storeys.iter_mut().zip(&levels).enumerate() {
+        for (index, (storey, level)) in storeys.iter_mut().zip(&levels.all).enumerate() {
             storey.frame = frame;
             // A deck is seldom as deep as the yard. It keeps the full width, so that storeys line up.
             // Tall units that are nowhere near it are left out.
-            if plant.is_on_floors() && index + 1 < levels.len() {
-                let floors = level
-                    .features()
-                    .into_iter()
-                    .filter(|it| it.role == Role::Floor)
-                    .map(|it| it.region.outline());
+            if plant.is_on_floors() && index + 1 < heights.len() {
+                let floors =
+                    level.features.iter().filter(|it| it.role == Role::Floor).map(|it| it.region.outline());
                 let own =
                     standing.iter().filter(|entry| entry.0 == level.z).map(|entry| entry.1).chain(floors);
                 let own = own.map(|rect| map.rect(rect)).chain(storey.bays.iter().map(|bay| bay.frame));
@@ -200,22 +205,12 @@ impl Scene {
                     Place { storey, rect, hull: if bay.tags.len() == 1 { bay.frame } else { rect } };
             }
         }
-        Self { map, storeys, places, is_cut }
-    }
-
-    pub fn storey_at(&self, height: f64) -> Option<usize> {
-        storey_at(&self.levels, height)
+        Self { map, storeys, levels, places, is_cut }
     }
 }
 
-fn storey_at(heights: &[f64], height: f64) -> Option<usize> {
-    Some(heights.partition_point(|&other| other > height)).filter(|&at| heights.get(at) == Some(&height))
-}
-
-/// The floors or the boundary, or else all the positions.
-fn plot(plant: &Plant) -> Option<Rect> {
-    let positions = || position_points(plant).map(|point| outline(point, None)).reduce(Rect::union);
-    floor_bounds(plant).or(boundary(plant)).or_else(positions)
+fn position_bounds(plant: &Plant) -> Option<Rect> {
+    position_points(plant).map(|point| outline(point, None)).reduce(Rect::union)
 }
 
 /// With as much of the obstacles and landmarks as is just over the fence.

@@ -6,7 +6,7 @@ use super::link_labels::Run;
 use super::routes::Route;
 use super::scene::Scene;
 use crate::report::kinds::Kinds;
-use crate::report::site::Level;
+
 use crate::report::subject::{Subject, Trace};
 
 /// The rasters of all storeys together have about this many cells at most, which bounds the time to route a pipe.
@@ -15,11 +15,9 @@ const MOST_CELLS: usize = 120_000;
 pub(super) struct Sheet<'a> {
     pub subject: Subject<'a>,
     pub kinds: Kinds<'a>,
-    pub scene: Scene,
+    pub scene: Scene<'a>,
     /// One for each of the scene's storeys.
     pub canvases: Vec<Canvas>,
-    /// One for each storey that is to scale. Those come first.
-    pub levels: Vec<Level<'a>>,
     pub legend: Legend,
     /// The links that are drawn so far, and how many of them have a riser.
     pub runs: Vec<Run<'a>>,
@@ -31,10 +29,7 @@ impl<'a> Sheet<'a> {
         let scene = Scene::new(subject, traces, routes);
         let canvases =
             scene.storeys.iter().map(|it| Canvas::new(it.frame, MOST_CELLS / scene.storeys.len())).collect();
-        let heights = Vec::from_iter(scene.storeys.iter().filter_map(|storey| storey.height));
-        let levels = Level::all(subject.answer, &heights);
         Self {
-            levels,
             subject,
             kinds: Kinds::of(subject.answer.plant),
             scene,

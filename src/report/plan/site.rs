@@ -50,13 +50,13 @@ impl Role {
 impl Sheet<'_> {
     pub fn draw_site(&mut self) -> Vec<Caption> {
         let mut captions = Vec::new();
-        for storey in 0..self.levels.len() {
+        for storey in 0..self.scene.levels.all.len() {
             self.draw_upper_parts(storey, &mut captions);
             self.draw_landmarks(storey, &mut captions);
             self.draw_paths(storey, &mut captions);
             self.draw_features(storey, &mut captions);
             let (canvas, plant) = (&mut self.canvases[storey], self.subject.answer.plant);
-            for (unit, strip) in self.levels[storey].access_strips() {
+            for &(unit, strip) in &self.scene.levels.all[storey].access_strips {
                 let (strip, title) = (self.scene.map.rect(strip), format!("access to {}", plant.unit(unit)));
                 if !canvas.frame.meets(strip) {
                     continue;
@@ -71,7 +71,7 @@ impl Sheet<'_> {
 
     /// The box round the layout, on the lowest storey, if the model reads it.
     pub fn draw_layout_box(&mut self) -> Option<Caption> {
-        let (answer, storey) = (self.subject.answer, self.levels.len().checked_sub(1)?);
+        let (answer, storey) = (self.subject.answer, self.scene.levels.all.len().checked_sub(1)?);
         let (whole, canvas) = (figures::layout_box(answer)?, &mut self.canvases[storey]);
         let (region, text) = (whole.map(Number::approximate), format!("layout {}", figures::sides(&whole)));
         let subject = self.scene.map.rect(region).intersection(canvas.frame)?;
@@ -82,7 +82,7 @@ impl Sheet<'_> {
 
     fn draw_upper_parts(&mut self, storey: usize, captions: &mut Vec<Caption>) {
         let (answer, canvas) = (self.subject.answer, &mut self.canvases[storey]);
-        for (unit, rect) in self.levels[storey].upper_parts() {
+        for &(unit, rect) in &self.scene.levels.all[storey].upper_parts {
             let (rect, own) = (self.scene.map.rect(rect).at_least(2.0), &answer.plant.units[unit]);
             if !canvas.frame.contains(rect) {
                 continue;
@@ -102,7 +102,7 @@ impl Sheet<'_> {
 
     fn draw_landmarks(&mut self, storey: usize, captions: &mut Vec<Caption>) {
         let canvas = &mut self.canvases[storey];
-        for (name, point) in self.levels[storey].landmarks() {
+        for &(name, point) in &self.scene.levels.all[storey].landmarks {
             let subject = Rect::at(self.scene.map.point(point)).grown(6.0);
             if canvas.frame.contains(subject) {
                 canvas.lines += &svg::group("site", "", name, &svg::landmark(subject.centre()));
@@ -115,9 +115,9 @@ impl Sheet<'_> {
 
     fn draw_features(&mut self, storey: usize, captions: &mut Vec<Caption>) {
         let (map, canvas) = (self.scene.map, &mut self.canvases[storey]);
-        let mut features = self.levels[storey].features();
+        let mut features = self.scene.levels.all[storey].features.clone();
         features.retain(|feature| map.rect(feature.region.outline()).meets(canvas.frame));
-        let features = stacked(features, self.levels[storey].z);
+        let features = stacked(features, self.scene.levels.all[storey].z);
         let own_floors = features.iter().filter(|entry| entry.0.role == Role::Floor).count();
         let has_few = features.len() <= NAMED_FEATURES;
         let mut edges = String::new();
