@@ -99,12 +99,13 @@ impl Sheet<'_> {
     fn draw_move(&mut self, old: Place, new: Place, is_to_scale: bool, data: &str, title: &str) {
         const HEAD: f64 = 9.0;
         let canvas = &mut self.canvases[new.storey];
-        let (from, to) = (canvas.frame.nearest(old.rect.centre()), new.hull.centre());
+        let (from, to) = (old.rect.centre(), new.hull.centre());
         let mut course = if old.rect.grown(HEAD).meets(new.hull) || !canvas.frame.contains(old.rect) {
             // From centre to centre it would lie under the unit's name, so it comes in from the side that the unit has left.
             let back = if from == to { [to[0] - 1.0, to[1] - 1.0] } else { from };
             let tip = new.hull.exit(towards(to, back, distance(new.hull.low, new.hull.high), 0.0));
-            vec![towards(tip, to, -distance(from, to).max(1.6 * HEAD), 0.0), tip]
+            // A deck is cropped, so the old place may be out of view.
+            vec![canvas.frame.exit_from(tip, towards(tip, to, -distance(from, to).max(1.6 * HEAD), 0.0)), tip]
         } else if is_to_scale {
             vec![old.rect.exit(to), new.hull.exit(from)]
         } else {

@@ -62,3 +62,17 @@ fn a_floor_is_cut_only_if_its_units_would_be_lost_on_it() {
         assert_eq!(folder.read("m.svg").contains("are left out"), is_cut);
     }
 }
+
+#[test]
+fn a_move_up_to_a_deck_stays_within_the_view_of_the_deck() {
+    let folder = Folder::with(
+        "floor yard (0, 0) to (40, 40)\nfloor deck (0, 0) to (40, 8) level 5\n\
+         unit drum footprint (6, 6) existing at (30, 35)\nrequire drum at (10, 4, 5)",
+    );
+    folder.run("m.weber --plan m.svg").exits(0);
+    let svg = folder.read("m.svg");
+    let frame = rect(svg.split_once("class=\"floor\"").unwrap().1);
+    let arrow = super::plan::course(svg.split_once("class=\"move\" data-unit").unwrap().1);
+    // It comes in over the north edge.
+    assert!((arrow[0][1] - frame[1]).abs() < 0.2 && arrow[1][1] > frame[1], "{arrow:?} {frame:?}");
+}
