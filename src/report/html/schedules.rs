@@ -47,7 +47,8 @@ pub(super) fn relocations(answer @ Answer { plant, poses, .. }: Answer, today: &
 
 pub(super) fn layout_costs(answer: Answer, sources: &Sources) -> String {
     let (plant, mut table) = (answer.plant, Table::new(["Name", "Statement", ">Cost"]));
-    for ((name, cost), term) in answer.layout_costs().into_iter().zip(&plant.layout_terms) {
+    let costs = plant.layout_terms.iter().filter(|term| term.name.is_some());
+    for ((name, cost), term) in answer.layout_costs().into_iter().zip(costs) {
         table.row(
             String::new(),
             [&name, &clipped(sources.text(term.span), LONGEST_QUOTE), &plant.money(cost)],

@@ -67,3 +67,15 @@ fn a_lone_move_counts_the_costs_and_rules_of_the_whole_layout() {
     folder.run("m.weber --report m.html").exits(0);
     assert_eq!(rows(&folder.read("m.html"), "Moving each unit alone"), ["u|p_1_1|p_2_1|+6.0"]);
 }
+
+#[test]
+fn a_cost_of_the_whole_layout_is_listed_with_its_own_statement() {
+    let folder = Folder::with(
+        "floor yard (0, 0) to (9, 9)\nunit u footprint (2, 2)\nrequire: layout.width <= 5\ncost land: 3 * layout.width",
+    );
+    folder.run("m.weber --report m.html").exits(0);
+    assert_eq!(
+        rows(&folder.read("m.html"), "Costs of the whole layout"),
+        ["land|cost land: 3 * layout.width|6.00"]
+    );
+}
