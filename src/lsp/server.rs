@@ -65,9 +65,10 @@ pub(super) fn run(connection: Connection) -> Option<bool> {
     Some(shut_down)
 }
 
-/// A pattern heeds letter case, and Windows programs often write `.CSV`.
+/// A pattern heeds letter case, and Windows programs often write `.CSV`. The protocol has only ranges in brackets, and
+/// Neovim takes `[cC]` as four plain characters.
 fn imported_files() -> String {
-    let either_case = |letter: char| format!("[{letter}{}]", letter.to_ascii_uppercase());
+    let either_case = |letter: char| format!("[{letter}-{letter}{0}-{0}]", letter.to_ascii_uppercase());
     let extensions = ["csv", "tsv", "txt", "xlsx", "xlsm", "xlsb", "xls", "ods", "xml", "htm", "html", "dxf"];
     format!(
         "**/*.{{{}}}",

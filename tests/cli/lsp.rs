@@ -464,5 +464,5 @@ fn spreadsheets_are_watched_in_any_letter_case() {
         Client::with(json!({ "workspace": { "didChangeWatchedFiles": { "dynamicRegistration": true } } }));
     let Some(Message::Request(request)) = Message::read(&mut client.replies).unwrap() else { panic!() };
     let pattern = &request.params["registrations"][0]["registerOptions"]["watchers"][0]["globPattern"];
-    assert!(pattern.as_str().unwrap().starts_with("**/*.{[cC][sS][vV],"), "{pattern}");
+    assert!(pattern.as_str().unwrap().starts_with("**/*.{[c-cC-C][s-sS-S][v-vV-V],"), "{pattern}");
 }
