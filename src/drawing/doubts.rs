@@ -75,7 +75,7 @@ pub(super) fn of_obstacles(layer: &Layer, figures: &[Figure]) -> impl Iterator<I
 
 /// A column is often drawn as a filled hatch and nothing else.
 pub(super) fn stray_hatch(layer: &Layer, figures: &[Figure]) -> Option<Diagnostic> {
-    let index = index(figures);
+    let index = (!layer.hatches.is_empty()).then(|| index(figures))?;
     let is_stray = |near: Rect<Length>| search(&index, near, |figure| figure.region.overlaps(near)).is_none();
     let (near, span) = layer.hatches.iter().find(|hatch| is_stray(hatch.0.grown(MEETING)))?;
     let middle = [0, 1].map(|axis| near.low[axis].midpoint(near.high[axis]));

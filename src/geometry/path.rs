@@ -66,8 +66,8 @@ pub(crate) enum PathFault {
     Slanting(usize),
     /// No way leads from the first to the second.
     Parted([usize; 2]),
-    /// There are more junctions than the caller allows: at least so many.
-    Junctions(usize),
+    /// There are more junctions than the caller allows.
+    Junctions,
 }
 
 /// The numbers that a way is measured in.
@@ -172,7 +172,7 @@ impl Path {
                 }
             }
             if meetings.len() > most_junctions {
-                return Err(PathFault::Junctions(meetings.len()));
+                return Err(PathFault::Junctions);
             }
         }
         let mut junctions = Vec::new();

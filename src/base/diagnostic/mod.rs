@@ -118,6 +118,11 @@ impl Diagnostics {
         self.errors < 4 * SHOWN_DIAGNOSTICS
     }
 
+    /// The names to search for a suggestion: none, once it would not be shown.
+    pub fn candidates<I: Iterator>(&self, known: I) -> std::iter::Take<I> {
+        known.take(if self.has_room() { usize::MAX } else { 0 })
+    }
+
     /// The first few in source order, errors before warnings if not all fit, and a count of the rest.
     pub fn shown(&self) -> Vec<Diagnostic> {
         let place = |diagnostic: &Diagnostic| (diagnostic.file.is_none(), diagnostic.file, diagnostic.span());

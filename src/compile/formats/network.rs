@@ -7,8 +7,7 @@ use crate::base::name::listed;
 use crate::base::number::Number;
 use crate::base::source::Span;
 use crate::compile::model::{
-    Cover, Description, Fittings, Link, LinkCost, LinkFittings, Model, Part, Position, Price, Record,
-    Relations, Unit,
+    Cover, Description, Fittings, Link, LinkCost, Model, Part, Position, Price, Record, Relations, Unit,
 };
 use crate::compile::syntax::tree::Name;
 use crate::problem::{Cost, FORBIDDEN, PairCosts};
@@ -80,14 +79,7 @@ impl Network {
         let (variable, stride) = match *scope {
             [a, b] if a != b => {
                 let cost = LinkCost::Table(PairCosts::dense(self.size(a), self.size(b), costs));
-                return self.links.push(Link {
-                    ends: [a, b],
-                    span,
-                    cost,
-                    row: None,
-                    is_leg: false,
-                    fittings: LinkFittings::default(),
-                });
+                return self.links.push(Link { ends: [a, b], ..Link::new(span, cost) });
             }
             [a, _] => (a, self.size(a) + 1),
             [a] => (a, 1),

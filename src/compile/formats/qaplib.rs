@@ -10,7 +10,7 @@ use crate::base::diagnostic::Fallible;
 use crate::base::limits::{POSITIONS, TABLE_CELLS};
 use crate::base::number::Number;
 use crate::base::source::{FileId, Span};
-use crate::compile::model::{Link, LinkCost, LinkFittings, Model};
+use crate::compile::model::{Link, LinkCost, Model};
 use crate::compile::syntax::tree::Literal;
 use crate::problem::{Cost, MAX_TOTAL, PairCosts};
 
@@ -56,14 +56,8 @@ pub(super) fn read(file: FileId, text: &str) -> Fallible<Model> {
             .iter()
             .map(|&(out, home)| cost(product(there, out).saturating_add(product(back, home))))
             .collect();
-        network.links.push(Link {
-            ends: [i, j],
-            span,
-            cost: LinkCost::Table(PairCosts::coded(n, codes.clone(), [n, 1], values)),
-            row: None,
-            is_leg: false,
-            fittings: LinkFittings::default(),
-        });
+        let cost = LinkCost::Table(PairCosts::coded(n, codes.clone(), [n, 1], values));
+        network.links.push(Link { ends: [i, j], ..Link::new(span, cost) });
     }
     let mut model = network.into_model(
         0,

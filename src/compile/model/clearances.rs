@@ -83,18 +83,11 @@ impl Ends<'_> {
             _ if self.obstacles.len() + self.zones.len() + self.paths.len() == 0 => {
                 return self.units.resolve(name, diagnostics).map(End::Unit);
             }
-            _ => {
-                let most = if diagnostics.has_room() { usize::MAX } else { 0 };
-                unknown_name(
-                    if self.paths.len() == 0 {
-                        "unit, obstacle or zone"
-                    } else {
-                        "unit, obstacle, zone or path"
-                    },
-                    name,
-                    all.iter().flat_map(|names| names.iter()).take(most),
-                )
-            }
+            _ => unknown_name(
+                if self.paths.len() == 0 { "unit, obstacle or zone" } else { "unit, obstacle, zone or path" },
+                name,
+                diagnostics.candidates(all.iter().flat_map(|names| names.iter())),
+            ),
         };
         diagnostics.push(error);
         None

@@ -132,8 +132,8 @@ impl UnitTemplate {
                 let name = Name { text: text(cell, calculator)?, span };
                 let position = positions.get(&name.text);
                 if position.is_none() && !positions.excuses(&name.text) {
-                    let most = if calculator.faults.diagnostics.has_room() { usize::MAX } else { 0 };
-                    let error = unknown_name("position", &name, positions.iter().take(most));
+                    let known = calculator.faults.diagnostics.candidates(positions.iter());
+                    let error = unknown_name("position", &name, known);
                     calculator
                         .faults
                         .diagnostics

@@ -86,7 +86,7 @@ impl Names {
     pub fn resolve(&self, name: &Name, diagnostics: &mut Diagnostics) -> Option<usize> {
         let found = self.get(&name.text);
         if found.is_none() && !self.excuses(&name.text) {
-            let known = self.iter().take(if diagnostics.has_room() { usize::MAX } else { 0 });
+            let known = diagnostics.candidates(self.iter());
             diagnostics.push(unknown_name(self.kind, name, known));
         }
         found

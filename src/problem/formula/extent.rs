@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use super::{Cell, Enclosure, Formula, Node, Unbounded};
+use super::{Cell, Enclosure, Formula, Unbounded};
 use crate::geometry::{Orientation, Rect};
 use crate::problem::{Existing, MAX_TOTAL, Pose};
 
@@ -45,9 +45,7 @@ impl Formula {
     }
 
     pub fn reads_floor(&self, of: usize) -> bool {
-        self.nodes.iter().any(|node| {
-            matches!(*node, Node::ByFloors(_)) || matches!(*node, Node::ByFloor { end, .. } if end == of)
-        })
+        self.nodes.iter().any(|node| node.reads_floor(of))
     }
 
     /// All places of two ends that have these floors, or any floors where it does not matter to the formula.

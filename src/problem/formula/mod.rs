@@ -160,6 +160,10 @@ impl Node {
             Self::Distance(_, operands) | Self::Choice(operands) => operands,
         }
     }
+
+    pub fn reads_floor(&self, of: usize) -> bool {
+        matches!(*self, Self::ByFloors(_)) || matches!(*self, Self::ByFloor { end, .. } if end == of)
+    }
 }
 
 impl Formula {

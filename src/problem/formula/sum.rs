@@ -310,14 +310,15 @@ impl Sum {
 
     /// The greater of two, or the lesser.
     pub(super) fn extreme(&self, other: &Self, is_greatest: bool, cell: &Cell) -> Self {
-        let spread = self.minus(other).abs(cell);
+        let difference = self.minus(other);
+        let spread = difference.clone().abs(cell);
         let is_exact = spread.rest.is_none();
         let extreme =
             (if is_greatest { spread } else { spread.negated() }).plus(self).plus(other).scaled(&half());
         if is_exact {
             return extreme;
         }
-        match self.minus(other).signs(cell) {
+        match difference.signs(cell) {
             [false, ..] => (if is_greatest { self } else { other }).clone(),
             [.., false] => (if is_greatest { other } else { self }).clone(),
             _ => {

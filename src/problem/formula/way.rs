@@ -2,7 +2,7 @@
 //! slopes and kinks. Until then it is at least the Manhattan distance through what is settled.
 
 use super::affine::{Affine, SLOP, float, widened};
-use super::{Cell, Cut, Sum};
+use super::{Cell, Cut, Sum, VARIABLES};
 use crate::base::number::Number;
 use crate::geometry::{Path, Rect, Run};
 
@@ -78,7 +78,7 @@ pub(super) fn by_approaches(
     let [low, high] = enclose(path, points, cell).0.range(cell);
     Sum::loose(
         Affine::within([low.max(nearest(points[0]) + nearest(points[1])).min(high), high]),
-        u8::MAX >> 2,
+        (1 << VARIABLES) - 1,
     )
 }
 

@@ -125,12 +125,9 @@ fn free() -> Vec<Node> {
 /// Each way is bounded for every floor and turn of each end that the formula tells apart.
 fn way_work(nodes: &[Node], floors: usize) -> usize {
     let cases = |of: usize| {
-        let reads_floor = |node: &Node| {
-            matches!(*node, Node::ByFloors(_)) || matches!(*node, Node::ByFloor { end, .. } if end == of)
-        };
         let reads_turn = |node: &Node| matches!(*node, Node::ByTurn { end, .. } if end == of);
         let turns = if nodes.iter().any(reads_turn) { Orientation::ALL.len() } else { 1 };
-        turns * if nodes.iter().any(reads_floor) { floors } else { 1 }
+        turns * if nodes.iter().any(|node| node.reads_floor(of)) { floors } else { 1 }
     };
     nodes.iter().filter(|node| matches!(node, Node::Way(..))).count() * cases(0) * cases(1) * WAY_STEPS
 }

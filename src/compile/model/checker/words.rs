@@ -91,7 +91,7 @@ impl Checker<'_, '_, '_> {
         let Scope { lets, positions, tables, .. } = &*self.scope;
         let known =
             lets.iter().chain(["here", "from", "to", "distance", "forbidden"]).chain(positions.iter());
-        let known = known.take(if self.cx.diagnostics.has_room() { usize::MAX } else { 0 });
+        let known = self.cx.diagnostics.candidates(known);
         let mut error = unknown_name("`let` or position", &Name { text: word.into(), span }, known);
         let help = match tables.names.get(word).map(|table| &tables.items[table]) {
             Some(Some(Table::Lookup(_))) => format!("a lookup is read as `{word}[KEY]`"),
@@ -210,13 +210,9 @@ impl Checker<'_, '_, '_> {
             .iter()
             .all(|names| names.get(&name.text).is_none() && !names.excuses(&name.text))
         {
-            let most = if self.cx.diagnostics.has_room() { usize::MAX } else { 0 };
+            let known = self.cx.diagnostics.candidates(tables.names.iter().chain(paths.iter()));
             let kind = if paths.len() == 0 { "table" } else { "table or path" };
-            self.cx.diagnostics.push(unknown_name(
-                kind,
-                name,
-                tables.names.iter().chain(paths.iter()).take(most),
-            ));
+            self.cx.diagnostics.push(unknown_name(kind, name, known));
         }
         let (step, wanted, count) = match found {
             None if let Some(path) = paths.get(&name.text) => (Step::Way(path), Type::Point, 2),

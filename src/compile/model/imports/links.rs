@@ -148,7 +148,7 @@ impl<'a> Reader<'a> {
         let unit = self.units.get(&name.text);
         self.found.whole &= unit.is_some();
         if unit.is_none() && !self.units.excuses(&name.text) {
-            let known = self.units.iter().take(if self.diagnostics.has_room() { usize::MAX } else { 0 });
+            let known = self.diagnostics.candidates(self.units.iter());
             let help = match closest(&name.text, known.clone()) {
                 Some(near) => format!("did you mean {}?", ticked(near)),
                 None => {

@@ -215,7 +215,7 @@ impl Draft {
                     .label(spans[first], format!("to this one{}", drawn(first)))
                     .labels((spans[second].file != name.span.file).then_some((name.span, "of this path")))
                     .help("legs join where they meet, at the same `z`; add a leg between them, or make them two paths"),
-                PathFault::Junctions(_) => JUNCTIONS.exceeded().label(name.span, "this path"),
+                PathFault::Junctions => JUNCTIONS.exceeded().label(name.span, "this path"),
             })
         })
     }
