@@ -46,28 +46,29 @@ impl Polygon {
         self.corners.iter().zip(next).map(|(&from, &to)| [from, to])
     }
 
-    /// At least those that have a point in a rectangle.
+    /// The numbers of at least those that have a point in a rectangle, rising.
+    fn numbers_near(&self, rect: Rect<Length>) -> impl Iterator<Item = usize> + '_ {
+        let runs = self.runs.iter().enumerate().filter(move |(_, run)| run.intersection(rect).is_some());
+        runs.flat_map(|(run, _)| run * EDGES_PER_RUN..self.corners.len().min((run + 1) * EDGES_PER_RUN))
+    }
+
     fn edges_near(&self, rect: Rect<Length>) -> impl Iterator<Item = Edge> + '_ {
-        let (runs, count) = (
-            self.runs.iter().enumerate().filter(move |(_, run)| run.intersection(rect).is_some()),
-            self.corners.len(),
-        );
-        let starts = runs.flat_map(move |(run, _)| run * EDGES_PER_RUN..count.min((run + 1) * EDGES_PER_RUN));
-        starts.map(move |start| {
-            [self.corners[start], self.corners[if start + 1 < count { start + 1 } else { 0 }]]
-        })
+        let next = |start: usize| if start + 1 < self.corners.len() { start + 1 } else { 0 };
+        self.numbers_near(rect).map(move |start| [self.corners[start], self.corners[next(start)]])
     }
 
     /// Two edges that cross, touch or run back over each other, by the corners at which they start.
     pub fn fault(&self) -> Option<[usize; 2]> {
         let edges: Vec<Edge> = self.edges().collect();
         let folds = |[a, b]: Edge, [_, c]: Edge| lies_on(c, [a, b]) || lies_on(a, [b, c]);
-        (1..edges.len()).flat_map(|second| (0..second).map(move |first| [first, second])).find(|&[a, b]| {
-            match (b - a == 1, b - a == edges.len() - 1) {
-                (true, _) => folds(edges[a], edges[b]),
-                (_, true) => folds(edges[b], edges[a]),
-                _ => touch(edges[a], edges[b]),
-            }
+        let earlier = |second: usize| {
+            let near = self.numbers_near(span(edges[second]));
+            near.take_while(move |&first| first < second).map(move |first| [first, second])
+        };
+        (1..edges.len()).flat_map(earlier).find(|&[a, b]| match (b - a == 1, b - a == edges.len() - 1) {
+            (true, _) => folds(edges[a], edges[b]),
+            (_, true) => folds(edges[b], edges[a]),
+            _ => touch(edges[a], edges[b]),
         })
     }
 
