@@ -62,7 +62,7 @@ fn snippet(source: &Source, mut labels: Vec<(Span, &str, Color)>, colour: bool) 
     let drawn = String::from_utf8_lossy(&drawn);
     let place = format!(" {}:{line}:{column} ", safe(&source.name));
     let mut text = String::new();
-    for (index, line) in drawn.lines().skip(1).enumerate() {
+    for (index, line) in excerpt.renumbered(drawn.lines().skip(1)).enumerate() {
         match line.split_once(" :").filter(|_| index == 0) {
             Some((before, after)) => {
                 text.extend([before, &place, after.split_once(' ').map_or("", |parts| parts.1)])
@@ -74,11 +74,14 @@ fn snippet(source: &Source, mut labels: Vec<(Span, &str, Color)>, colour: bool) 
     text
 }
 
+#[derive(Default)]
 struct Excerpt {
     text: String,
     /// Where each character that is shown, and the end of each piece, went.
     offsets: BTreeMap<usize, usize>,
     line_ends: Vec<usize>,
+    /// The number of each line that is shown, from 0: here, and in the source. A run of others is one empty line.
+    lines: Vec<(usize, usize)>,
 }
 
 impl Excerpt {
@@ -86,10 +89,12 @@ impl Excerpt {
     fn new(source: &Source, spans: impl Iterator<Item = Span>) -> Self {
         let starts: Vec<(usize, usize)> =
             spans.map(|span| span.range().start).map(|start| (source.line_of(start), start)).collect();
-        let mut excerpt = Self { text: String::new(), offsets: BTreeMap::new(), line_ends: Vec::new() };
-        let mut next_line = 0;
+        let mut excerpt = Self::default();
         for on_line in starts.chunk_by(|a, b| a.0 == b.0) {
-            excerpt.text += &"\n".repeat(on_line[0].0 - next_line);
+            let (next, next_in_source) = excerpt.lines.last().map_or((0, 0), |last| (last.0 + 1, last.1 + 1));
+            let follows_gap = on_line[0].0 > next_in_source;
+            excerpt.text.extend(follows_gap.then_some('\n'));
+            excerpt.lines.push((next + usize::from(follows_gap), on_line[0].0));
             let line = source.line_range(on_line[0].0);
             let reach = if line.len() <= 3 * CONTEXT { line.len() } else { CONTEXT };
             let mut done = line.start;
@@ -101,9 +106,27 @@ impl Excerpt {
             }
             excerpt.text += if done < line.end { "…\n" } else { " \n" };
             excerpt.line_ends.push(line.end);
-            next_line = on_line[0].0 + 1;
         }
         excerpt
+    }
+
+    /// The lines that were drawn of it, with the source's numbers in a margin that is wide enough for them.
+    fn renumbered<'a>(
+        &'a self,
+        drawn: impl Iterator<Item = &'a str> + 'a,
+    ) -> impl Iterator<Item = String> + 'a {
+        let digits = |line: usize| (line + 1).to_string().len();
+        let (narrow, wide) = self.lines.last().map_or((0, 0), |last| (digits(last.0), digits(last.1)));
+        let (margin, mut numbers) =
+            (|line: usize, width| format!("{:width$} │", line + 1), self.lines.iter().peekable());
+        drawn.map(move |line| {
+            let start = line.split_inclusive('│').next().unwrap_or_default();
+            match numbers.next_if(|next| start.ends_with(&margin(next.0, narrow))) {
+                Some(&(own, number)) => line.replacen(&margin(own, narrow), &margin(number, wide), 1),
+                None if start.contains('╯') => line.replacen('─', &"─".repeat(1 + wide - narrow), 1),
+                None => " ".repeat(wide - narrow) + line,
+            }
+        })
     }
 
     fn copy(&mut self, source: &Source, range: Range<usize>) {
@@ -125,5 +148,18 @@ impl Excerpt {
         let line_end = self.line_ends.iter().copied().find(|&line_end| line_end >= start).unwrap_or(end);
         let moved = |offset: usize| self.offsets.range(..=offset).next_back().map_or(0, |entry| *entry.1);
         moved(start)..moved(end.min(line_end)).max(self.text.ceil_char_boundary(moved(start) + 1))
+    }
+}
+
+#[test]
+fn lines_far_apart_have_their_numbers_and_take_little_memory() {
+    let mut sources = Sources::default();
+    let file = sources.add("m", format!("one\ntwo{}last", "\n".repeat(200_000)), Origin::Text);
+    let labels = [0..3, 4..7, 200_007..200_011].map(|range| (file.span(range), "here"));
+    let error = Diagnostic::new(super::Code::Syntax, "wrong").labels(labels);
+    for colour in [false, true] {
+        let (text, heap) = crate::base::heap::measure(|| render(&error, &sources, colour));
+        assert!(["      1 │", "      2 │", " 200002 │"].iter().all(|margin| text.contains(margin)), "{text}");
+        assert!(heap.peak < 2_000_000, "{heap:?}");
     }
 }
