@@ -99,6 +99,21 @@ impl PairCosts {
         if self.is_shared_with(other) { self.clone() } else { self.zip(other, Cost::min) }
     }
 
+    /// The least of some tables of one size, with a cell for each pair.
+    pub fn least_of(tables: &[Self]) -> Self {
+        let is_new = |&index: &usize| !tables[..index].iter().any(|own| own.is_shared_with(&tables[index]));
+        let (distinct, (rows, columns)) =
+            (Vec::from_iter((0..tables.len()).filter(is_new)), tables[0].dimensions());
+        let (all, mut values) = (Vec::from_iter(0..columns), vec![FORBIDDEN; rows * columns]);
+        for (row, least) in values.chunks_mut(columns).enumerate() {
+            for &table in &distinct {
+                let costs = tables[table].gather(&[row], &all, |cost| cost);
+                least.iter_mut().zip(costs).for_each(|(least, cost)| *least = cost.min(*least));
+            }
+        }
+        Self::dense(rows, columns, values)
+    }
+
     /// Whether one is a clone of the other.
     pub fn is_shared_with(&self, other: &Self) -> bool {
         let addressing = |costs: &Self| match costs.addressing {

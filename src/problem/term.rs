@@ -44,8 +44,11 @@ impl Term {
     }
 
     pub fn of_tables([from, to]: [usize; 2], tables: ByTurns) -> Self {
-        let least =
-            tables.as_flattened().iter().fold(tables[0][0].clone(), |least, table| least.least_with(table));
+        let all = tables.as_flattened();
+        let least = match all.iter().all(PairCosts::has_every_pair) {
+            true => PairCosts::least_of(all),
+            false => all.iter().fold(all[0].clone(), |least, table| least.least_with(table)),
+        };
         Self::Oriented(Link { from, to, costs: least }, Arc::new(tables))
     }
 

@@ -5,9 +5,9 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
+use super::numbering::{Direct, Hashed, Numbering};
 use crate::base::bytes::Bytes;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::limits::{FORMULA_STEPS, TABLE_CELLS};
@@ -48,6 +48,7 @@ pub(super) struct Classes {
     /// The same for two fields only if they have the same classes.
     pub id: usize,
     pub over: Over,
+    pub count: usize,
     pub codes: Arc<[u32]>,
     pub strides: [usize; 2],
 }
@@ -95,8 +96,13 @@ pub(super) struct Fields {
 
 impl Fields {
     pub fn new(positions: usize, offsets: usize) -> Self {
-        let single =
-            Classes { id: 0, over: Over::Positions([false; 2]), codes: Arc::new([0]), strides: [0, 0] };
+        let single = Classes {
+            id: 0,
+            over: Over::Positions([false; 2]),
+            count: 1,
+            codes: Arc::new([0]),
+            strides: [0, 0],
+        };
         Self {
             positions,
             offsets,
@@ -150,19 +156,31 @@ impl Fields {
         self.may_sample && over == Over::Positions([true; 2]) && self.positions >= SAMPLED_POSITIONS
     }
 
+    /// The rows and the columns of a field's cells.
+    fn sides(&self, over: Over) -> [usize; 2] {
+        match over {
+            Over::Positions(varies) => varies.map(|varies| if varies { self.positions } else { 1 }),
+            Over::Offsets => [self.offsets, 1],
+        }
+    }
+
+    /// `None` unless it pays for a field whose keys are all below `end`.
+    pub fn direct(&self, over: Over, end: usize) -> Option<Direct> {
+        Direct::below(end, self.sides(over).iter().product())
+    }
+
     /// Numbers the distinct keys over the axes that vary.
-    fn classify<K: std::hash::Hash + Eq>(
+    fn classify<N: Numbering>(
         &mut self,
         over: Over,
-        mut key: impl FnMut(usize, usize) -> K,
-    ) -> Fallible<(Classes, Vec<K>)> {
+        mut keys: N,
+        mut key: impl FnMut(usize, usize) -> N::Key,
+    ) -> Fallible<(Classes, Vec<N::Key>)> {
         // A class's values take the room of several cells.
         const CLASS_CELLS: usize = 12;
         const BATCH: usize = 4096;
-        let (varies, [rows, columns]) = match over {
-            Over::Positions(varies) => (varies, varies.map(|varies| if varies { self.positions } else { 1 })),
-            Over::Offsets => ([true, false], [self.offsets, 1]),
-        };
+        let varies = if let Over::Positions(varies) = over { varies } else { [true, false] };
+        let [rows, columns] = self.sides(over);
         let is_sample = self.samples(over);
         self.has_sampled |= is_sample;
         let mut take = |cells: usize| match over.is_small() {
@@ -177,19 +195,21 @@ impl Fields {
         };
         take(rows * columns / 2).map_err(explained)?;
         let rows = if is_sample { 1 } else { rows };
-        let (mut keys, mut codes) =
-            (IndexSet::with_hasher(FxBuildHasher), Vec::with_capacity(rows * columns));
-        let mut counted = 0;
+        // A vector would have to be copied.
+        let mut codes: Arc<[u32]> = std::iter::repeat_n(0, rows * columns).collect();
+        let (cells, mut counted) = (Arc::get_mut(&mut codes).expect("it is new"), 0);
         for row in 0..rows {
-            codes.extend((0..columns).map(|column| keys.insert_full(key(row, column)).0 as u32));
-            if keys.len() >= counted + BATCH || row + 1 == rows {
-                take((keys.len() - std::mem::replace(&mut counted, keys.len())) * CLASS_CELLS)
+            for (column, code) in cells[row * columns..][..columns].iter_mut().enumerate() {
+                *code = keys.number(key(row, column));
+            }
+            if keys.count() >= counted + BATCH || row + 1 == rows {
+                take((keys.count() - std::mem::replace(&mut counted, keys.count())) * CLASS_CELLS)
                     .map_err(explained)?;
             }
         }
         self.ids += 1;
         let strides = [if varies[0] && !is_sample { columns } else { 0 }, usize::from(varies[1])];
-        Ok((Classes { id: self.ids, over, codes: codes.into(), strides }, keys.into_iter().collect()))
+        Ok((Classes { id: self.ids, over, count: keys.count(), codes, strides }, keys.into_keys()))
     }
 
     /// Evaluates `value` once for each distinct `key`.
@@ -199,13 +219,23 @@ impl Fields {
         key: impl FnMut(usize, usize) -> K,
         value: impl FnMut(K) -> Value,
     ) -> Fallible<Field> {
-        let (classes, keys) = self.classify(over, key)?;
+        self.tabulate_by(Hashed::default(), over, key, value)
+    }
+
+    pub fn tabulate_by<N: Numbering>(
+        &mut self,
+        numbering: N,
+        over: Over,
+        key: impl FnMut(usize, usize) -> N::Key,
+        value: impl FnMut(N::Key) -> Value,
+    ) -> Fallible<Field> {
+        let (classes, keys) = self.classify(over, numbering, key)?;
         Ok(Field { classes, values: Rc::new(keys.into_iter().map(value).collect()) })
     }
 
     /// The same field with equal values in one class, where that at least halves them.
     pub fn merged(&mut self, field: Field) -> Fallible<Field> {
-        let mut distinct = IndexSet::with_hasher(FxBuildHasher);
+        let mut distinct = Hashed::default();
         let merged: Vec<usize> = field.values.iter().map(|value| distinct.insert_full(value).0).collect();
         self.hold(4 * distinct.len())?;
         if self.samples(field.classes.over) {
@@ -263,9 +293,13 @@ impl Fields {
         if let Some(product) = self.products.get(&(a.id, b.id)) {
             return Ok(product.clone());
         }
-        let (classes, parts) = self.classify(a.over.with(b.over), |first, second| {
-            (a.code(first, second) as u32, b.code(first, second) as u32)
-        })?;
+        let over = a.over.with(b.over);
+        let key = |first, second| a.code(first, second) * b.count + b.code(first, second);
+        let (classes, keys) = match self.direct(over, a.count * b.count) {
+            Some(direct) => self.classify(over, direct, key)?,
+            None => self.classify(over, Hashed::default(), key)?,
+        };
+        let parts = keys.into_iter().map(|key| ((key / b.count) as u32, (key % b.count) as u32)).collect();
         // Where one side already tells all of the classes apart, they are its own, in the same order.
         let same = |side: &&Classes| side.over == classes.over && side.codes == classes.codes;
         let classes = [a, b].into_iter().find(same).cloned().unwrap_or(classes);

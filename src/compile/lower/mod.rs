@@ -10,6 +10,7 @@ mod links;
 mod measure;
 mod mistyped;
 mod motion;
+mod numbering;
 mod occupants;
 mod parallel;
 mod partners;

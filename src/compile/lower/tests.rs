@@ -1,6 +1,8 @@
+use crate::base::number::Number;
 use crate::compile::{NoFiles, compile};
+use crate::geometry::Orientation;
 use crate::plant::Plant;
-use crate::problem::{Cost, Rates, Term};
+use crate::problem::{Cost, Pose, Rates, Term};
 
 /// Even, uneven with a shared point, and on two storeys of which one covers only a part.
 const FLOORS: [&str; 3] = [
@@ -143,5 +145,29 @@ fn a_where_admits_and_faults_the_same_when_every_pair_is_tried() {
         let quick = outcome(filter);
         assert_eq!(quick, outcome(&format!("a.k * b.k >= 0 and ({filter})")), "{filter}");
         assert_eq!(quick.0.is_some_and(|links| !links.is_empty()), is_sound, "{filter}: {:?}", quick.1);
+    }
+}
+
+#[test]
+fn the_tables_of_a_way_between_nozzles_are_its_length_for_every_turn() {
+    // The second is too fine for whole steps.
+    for outlet in ["(1, -0.5)", "(1.000001, 0)"] {
+        let text = format!(
+            "grid g 7 x 5 step (2, 2)\npath aisle (0, 3) -- (12, 3)\npath aisle (5, 0) -- (5, 8)
+            unit a, b footprint (2, 1) turns inlet (-1, 0.5) outlet {outlet}\nlink a -- b: aisle[from, to]"
+        );
+        let plant = compile("m.weber", text.into(), &NoFiles, &Default::default()).plant.unwrap();
+        let term = plant.problem.terms().last().unwrap();
+        for [from, to] in (0..35 * 35).step_by(3).map(|pair| [pair / 35, pair % 35]) {
+            let costs = Orientation::ALL.map(|first| {
+                Orientation::ALL.map(|second| {
+                    let poses = [Pose::new(from, first), Pose::new(to, second)];
+                    let length = plant.route(0, &poses).unwrap().length;
+                    assert_eq!(Some(Number::decimal(term.cost(poses), plant.places)), length);
+                    term.cost(poses)
+                })
+            });
+            assert_eq!(Some(&term.link().unwrap().costs.at(from, to)), costs.as_flattened().iter().min());
+        }
     }
 }

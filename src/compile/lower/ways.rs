@@ -3,6 +3,7 @@
 //! Many places share their nearest point of the path, so the way along it is found once for each two such feet.
 
 use indexmap::IndexMap;
+use num_integer::Integer;
 
 use super::field::{Field, Fields};
 use super::measure::{Ruler, Shifts, shift};
@@ -54,6 +55,36 @@ impl Feet {
     }
 }
 
+/// The three parts of every way, as whole numbers of one length. On a grid those are small.
+struct Steps {
+    length: i128,
+    /// For each place of either operand, how far it is from the path, and the number of its foot.
+    ends: [Vec<(usize, usize)>; 2],
+    along: Vec<usize>,
+    /// No way has more.
+    most: usize,
+}
+
+impl Steps {
+    /// `None` if there is a fault, or a part has too many.
+    fn of(ends: [&Feet; 2], along: &[Option<i128>]) -> Option<Self> {
+        let distances = ends.iter().flat_map(|end| end.places.iter().flatten()).map(|place| &place.0);
+        let divisor = |divisor: i128, part: &i128| {
+            if divisor > 0 && part % divisor == 0 { divisor } else { divisor.gcd(part) }
+        };
+        let length = distances.chain(along.iter().flatten()).fold(0, divisor).max(1);
+        let steps = |part: i128| u16::try_from(part / length).ok().map(usize::from);
+        let [outs, backs] = ends.map(|end| {
+            let places = end.places.iter().map(|place| place.as_ref().ok());
+            places.map(|place| Some((steps(place?.0)?, place?.1))).collect::<Option<Vec<_>>>()
+        });
+        let (ends, along) =
+            ([outs?, backs?], along.iter().map(|&part| steps(part?)).collect::<Option<Vec<_>>>()?);
+        let farthest = ends.iter().filter_map(|end| end.iter().map(|place| place.0).max());
+        Some(Self { length, most: farthest.sum::<usize>() + along.iter().max()?, ends, along })
+    }
+}
+
 pub(super) fn tabulate(
     path: &Path,
     shifts: &Shifts,
@@ -67,6 +98,19 @@ pub(super) fn tabulate(
     fields.work(from.count() * to.count() * ALONG_STEPS)?;
     let pairs = from.feet.iter().flat_map(|first| to.feet.iter().map(move |second| [first, second]));
     let along = Vec::from_iter(pairs.map(|feet| scaled(&path.way(feet))));
+    let over = a.classes.over.with(b.classes.over);
+    if let Some(steps) = Steps::of([&from, &to], &along)
+        && let Some(direct) = fields.direct(over, steps.most + 1)
+    {
+        let Steps { length, ends: [outs, backs], along, .. } = steps;
+        let key = |first, second| {
+            let ((out, start), (back, end)) =
+                (outs[a.classes.code(first, second)], backs[b.classes.code(first, second)]);
+            out + along[start * to.feet.len() + end] + back
+        };
+        return fields
+            .tabulate_by(direct, over, key, |steps| Value::Number(unscaled(steps as i128 * length)));
+    }
     let too_long = Fault::TooManyDigits.at(span);
     let key = |first, second| match (
         &from.places[a.classes.code(first, second)],
@@ -79,5 +123,5 @@ pub(super) fn tabulate(
     };
     let value =
         |key: Result<i128, &Value>| key.map_or_else(Value::clone, |length| Value::Number(unscaled(length)));
-    fields.tabulate(a.classes.over.with(b.classes.over), key, value)
+    fields.tabulate(over, key, value)
 }
