@@ -80,9 +80,14 @@ impl Problem {
 
     /// The same, not rounded. It is for comparing layouts of one problem.
     pub fn exact_total(&self, layout: &[Pose]) -> Option<Number> {
+        self.totals(layout).map(|(total, unrounded)| unrounded.unwrap_or_else(|| Number::decimal(total, 0)))
+    }
+
+    /// The total, and on floors what it is before it is rounded.
+    pub fn totals(&self, layout: &[Pose]) -> Option<(Cost, Option<Number>)> {
         let Evaluation { total, unrounded, .. } =
             self.evaluate(&Vec::from_iter(layout.iter().copied().map(Some)));
-        total.map(|total| if self.floors().is_some() { unrounded } else { Number::decimal(total, 0) })
+        Some((total?, self.floors().map(|_| unrounded)))
     }
 
     /// Takes a layout that may leave units out.
@@ -182,8 +187,8 @@ impl Problem {
 
     /// The restrictions on one unit.
     pub fn restrictions(&self, unit: usize) -> impl Iterator<Item = &Restriction> {
-        self.rules.iter().filter_map(move |rule| match rule {
-            Rule::Positions(rule) if rule.unit == unit => Some(rule),
+        self.by_unit().rules[unit].iter().filter_map(|&rule| match &self.rules[rule as usize] {
+            Rule::Positions(rule) => Some(rule),
             _ => None,
         })
     }

@@ -3,6 +3,7 @@
 //! It is a list of typed [`Term`]s and [`Rule`]s, and `evaluate` says what they mean. All else is a *view*: a form of
 //! the same problem that suits some method, made when it is first asked for.
 
+mod by_unit;
 mod cells;
 mod contacts;
 mod evaluate;
@@ -159,6 +160,8 @@ pub(crate) struct Problem {
 #[derive(Debug, Default)]
 struct Views {
     unit_costs: OnceLock<UnitCosts>,
+    by_unit: OnceLock<by_unit::ByUnit>,
+    floors: OnceLock<Option<Arc<Floors>>>,
     site: OnceLock<Site>,
     capacities: OnceLock<Arc<[Option<i64>]>>,
     near: OnceLock<Vec<Option<Existing>>>,
@@ -229,7 +232,8 @@ impl Problem {
 
     /// `None` if units stand at named positions.
     pub fn floors(&self) -> Option<&Arc<Floors>> {
-        self.rules.iter().find_map(|rule| if let Rule::Floors(floors) = rule { Some(floors) } else { None })
+        let given = |rule: &Rule| if let Rule::Floors(floors) = rule { Some(floors.clone()) } else { None };
+        self.views.floors.get_or_init(|| self.rules.iter().find_map(given)).as_ref()
     }
 
     /// One for each position.

@@ -134,7 +134,7 @@ impl Problem {
     fn may_take(&self, layout: &[Pose], unit: usize, pose: Pose) -> bool {
         let (site, changed) = (self.site(), |own: usize| if own == unit { pose } else { layout[own] });
         let sum = |pose_of: &dyn Fn(usize) -> Pose| {
-            let mut terms = self.terms.iter().filter(|term| term.units().contains(&unit));
+            let mut terms = self.terms_of(unit);
             let sum = terms.try_fold(Number::ZERO, |sum, term| {
                 Some(sum.plus(&term.exact(term.units().map(pose_of))?))
             })?;

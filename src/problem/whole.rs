@@ -22,6 +22,8 @@ pub(crate) struct Measures {
 pub(crate) struct LayoutTerm {
     nodes: Vec<Node>,
     program: Program,
+    /// Those that it reads.
+    measures: Vec<Measure>,
     levels: Arc<[Number]>,
     tick: Length,
     tick_places: u32,
@@ -44,9 +46,12 @@ impl LayoutTerm {
     ) -> Result<Self, Unbounded> {
         let (levels, tick) = (problem.positions.levels.clone(), problem.positions.tick);
         let program = Program::new(&nodes, |_| None);
+        let all = Side::ALL.map(Measure::Side).into_iter().chain([Measure::Top, Measure::Moves]);
+        let measures = all.filter(|&measure| nodes.contains(&Node::Measure(measure))).collect();
         let mut term = Self {
             nodes,
             program,
+            measures,
             levels,
             tick,
             tick_places,
@@ -84,11 +89,11 @@ impl LayoutTerm {
     }
 
     pub fn reads(&self, measure: Measure) -> bool {
-        self.nodes.contains(&Node::Measure(measure))
+        self.measures.contains(&measure)
     }
 
     pub fn reads_outline(&self) -> bool {
-        Side::ALL.into_iter().any(|side| self.reads(Measure::Side(side)))
+        matches!(self.measures[..], [Measure::Side(_), ..])
     }
 
     /// A bit for each variable of a `Cell` that it depends on.

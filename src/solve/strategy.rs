@@ -191,11 +191,10 @@ fn with_poses(run: &mut Run) -> Step {
     let plot = &Plot::new(run.solver.instance, run.domains);
     let bounds = &packing::begin(run, plot)?;
     // A short solve must not spend all of its time on tables.
-    let (first, no_sides) = (packing::preparation(plot) * BEFORE_TABLES, &Sides::new(None));
-    let annealing = &mut PoseAnnealing::new(run, plot, no_sides);
+    let (first, mut annealing) = (packing::preparation(plot) * BEFORE_TABLES, PoseAnnealing::new(run, plot));
     while first > LEAST_BEFORE_TABLES && run.spent(Method::PoseAnnealing) < first && annealing.is_needed(run)
     {
-        run.take_turn(annealing, Work::ZERO)?;
+        run.take_turn(&mut annealing, Work::ZERO)?;
     }
     let tables = CostTables::new(plot, bounds, run.solver.control);
     let sides = &Sides::new(tables.as_ref());
@@ -219,7 +218,7 @@ fn with_poses(run: &mut Run) -> Step {
     let in_rows = |run: &Run| Some(run.spent(Method::PoseAnnealing) * ROWS_SHARE);
     let row_bounds = &mut RowBounds::new(run, rows.as_ref());
     run.share_out([
-        &mut PoseAnnealing::new(run, plot, sides),
+        &mut annealing.beside(sides),
         &mut Shared(&mut RowSearch::new(rows.as_ref()), &in_rows),
         &mut Shared(row_bounds, &|run| Some(run.spent(Method::RowSearch) * ROW_BOUNDS_SHARE)),
         &mut Shared(&mut { sides }, &|run| Some(paced(run))),

@@ -2,6 +2,7 @@
 
 pub(crate) mod block;
 mod fixed;
+pub(crate) mod floats;
 mod index;
 mod scale;
 mod transport;

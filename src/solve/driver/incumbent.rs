@@ -1,4 +1,5 @@
 use super::branch::Record;
+use crate::base::number::Number;
 use crate::problem::{Cost, Pose, positions_of};
 use crate::solve::instance::{Instance, Placement};
 
@@ -8,13 +9,15 @@ pub(crate) struct Incumbent {
     /// Only totals below this are of interest. It is the total of `layout` if there is one.
     pub cutoff: Cost,
     pub layout: Option<Vec<Pose>>,
+    /// On floors, that total before it is rounded.
+    pub unrounded: Option<Number>,
 }
 
 impl Incumbent {
     /// With no layout. The cutoff is also held to the problem's ceiling.
     pub fn below(instance: &Instance, cutoff: Option<Cost>) -> Self {
         let cutoff = cutoff.into_iter().chain(instance.problem.ceiling()).fold(instance.most + 1, Cost::min);
-        Self { cutoff: cutoff.max(instance.least), layout: None }
+        Self { cutoff: cutoff.max(instance.least), layout: None, unrounded: None }
     }
 
     /// Takes the layout if the evaluator allows it and finds it cheaper. This is the only way in, so no total rests on
@@ -24,14 +27,10 @@ impl Incumbent {
         if problem.floors().is_none() && instance.cost(&positions_of(&layout)) >= self.cutoff {
             return;
         }
+        let Some((cutoff, unrounded)) = problem.totals(&layout) else { return };
         // On floors, totals that are rounded to the same may still differ.
-        let is_finer = || {
-            self.layout.as_ref().is_some_and(|own| problem.exact_total(&layout) < problem.exact_total(own))
-        };
-        if let Some(total) = problem.total(&layout)
-            && (total < self.cutoff || (total == self.cutoff && problem.floors().is_some() && is_finer()))
-        {
-            *self = Self { cutoff: total, layout: Some(layout) };
+        if cutoff < self.cutoff || (cutoff == self.cutoff && unrounded < self.unrounded) {
+            *self = Self { cutoff, layout: Some(layout), unrounded };
         }
     }
 

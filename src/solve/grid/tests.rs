@@ -168,7 +168,8 @@ fn messages_keep_every_layout_below_the_cutoff_and_bound_them() {
         let Some(last) = all.get(seed as usize % 5 * 3) else { continue };
         with_grid(&problem, |mut grid| {
             grid.thin_to(Bytes(if seed % 7 == 0 { 1300.0 } else { 1e9 }));
-            let incumbent = Incumbent { cutoff: last.0 + 1, layout: Some(unturned(&last.1)) };
+            let incumbent =
+                Incumbent { cutoff: last.0 + 1, layout: Some(unturned(&last.1)), unrounded: None };
             let mut messages = Messages::new(&grid, &Control::default()).unwrap();
             for _ in 0..12 {
                 assert_ne!(

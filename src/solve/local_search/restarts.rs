@@ -64,9 +64,9 @@ impl<'a> Annealing<'a> {
 
         let each = (owed / 2.0).min(longest).max(shortest);
         self.next_turn = (each * 2.0).min(longest) * 2.0;
+        let start = best_fit(instance, domains);
         let annealed = |seed: u64| {
-            let (mut walk, random) =
-                (CrowdedWalk::new(instance, domains, best_fit(instance, domains)?), &mut seeded(seed));
+            let (mut walk, random) = (CrowdedWalk::new(instance, domains, start.clone()?), &mut seeded(seed));
             let leap = walk.leap_cost(random);
             anneal(&mut walk, CROWDED_HEAT.map(|share| share * leap), random, &mut Meter::new(control, each));
             Some(walk.best?.1)

@@ -55,12 +55,10 @@ pub(super) fn begin(run: &mut Run, plot: &Plot) -> Step<TermBounds> {
         run.settle(None)?;
     }
     if run.solver.admits(Method::PoseAnnealing) {
-        let (problem, has_layout) = (&plot.instance.problem, run.incumbent.layout.is_some());
+        let has_layout = run.incumbent.layout.is_some();
         // Each unit is put at its home, and those that have none are fitted in.
         for tally in 0..whole::TALLIES {
-            let home =
-                |unit: usize| problem.homes(unit)[tally]?.poses().find(|&pose| plot.allows(unit, pose));
-            let homes = Vec::from_iter((0..plot.unit_count()).map(home));
+            let homes = Vec::from_iter((0..plot.unit_count()).map(|unit| plot.homes(unit, tally).next()));
             if homes.iter().any(Option::is_some) {
                 run.offer(construct::construct(plot, &homes, &mut meter()));
             }
@@ -78,8 +76,7 @@ pub(super) fn begin(run: &mut Run, plot: &Plot) -> Step<TermBounds> {
 pub(super) fn preparation(plot: &Plot) -> Work {
     let work = |edge: &Edge| match (&edge.costs, &plot.floors) {
         (EdgeCosts::Formula(costs), Some(floors)) => {
-            sides::enclosing(&costs.formula)
-                * (4 * edge.ends.map(|unit| floors.stands[unit].len()).iter().product::<usize>()) as f64
+            sides::preparation(&costs.formula, edge.ends.map(|unit| floors.stands[unit].len()))
         }
         _ => Work::ZERO,
     };

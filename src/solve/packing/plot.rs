@@ -6,7 +6,7 @@ use super::floors::{FloorView, FormulaCosts, Stand};
 use super::whole::Whole;
 use crate::base::number::Number;
 use crate::geometry::{Level, Orientation, Rect};
-use crate::problem::{Breach, ByTurns, Cost, NoFit, PairCosts, Pose, Site, add};
+use crate::problem::{Breach, ByTurns, Cost, Existing, NoFit, PairCosts, Pose, Site, add};
 use crate::solve::driver::Incumbent;
 use crate::solve::instance::{self, Domains, Instance};
 
@@ -245,9 +245,10 @@ impl<'a> Plot<'a> {
     /// What a search must beat to better the incumbent.
     pub(super) fn cutoff(&self, incumbent: &Incumbent) -> Cost {
         let Some(FloorView { scale, .. }) = &self.floors else { return incumbent.cutoff };
-        let total = incumbent.layout.as_ref().and_then(|layout| self.instance.problem.exact_total(layout));
-        total
-            .map_or_else(|| scale.cutoff_below(incumbent.cutoff), |total| scale.cutoff_after(&total))
+        incumbent
+            .unrounded
+            .as_ref()
+            .map_or_else(|| scale.cutoff_below(incumbent.cutoff), |total| scale.cutoff_after(total))
             .min(self.range()[1] + 1)
     }
 
@@ -255,9 +256,9 @@ impl<'a> Plot<'a> {
     /// have shown that no layout would be reported as less, but only that none is a whole last place less.
     pub(super) fn reported_bound(&self, bound: Cost, incumbent: &Incumbent, is_over: bool) -> Cost {
         let Some(FloorView { scale, .. }) = &self.floors else { return bound };
-        let total = || self.instance.problem.exact_total(incumbent.layout.as_ref()?);
+
         if bound >= self.cutoff(incumbent)
-            || (is_over && total().is_some_and(|total| scale.proves(bound, &total)))
+            || (is_over && incumbent.unrounded.as_ref().is_some_and(|total| scale.proves(bound, total)))
         {
             return incumbent.cutoff;
         }
@@ -286,6 +287,12 @@ impl<'a> Plot<'a> {
                 .any(|facing| facing.orientation == pose.orientation && facing.places.has(pose.position)),
             Some(floors) => floors.stand(unit, pose).is_some_and(|stand| stand.keepouts.allow(pose.at)),
         }
+    }
+
+    /// The poses that a unit may have at the home from which a tally counts its move.
+    pub(super) fn homes(&self, unit: usize, tally: usize) -> impl Iterator<Item = Pose> {
+        let home = self.instance.problem.homes(unit)[tally];
+        home.into_iter().flat_map(Existing::poses).filter(move |&pose| self.allows(unit, pose))
     }
 
     /// The orientation that is like the one that was asked for, or else one that the unit may have.

@@ -4,10 +4,10 @@
 //! cheapest if its neighbours are poured round it in rings, those with the most rate for their area first. Any shares give
 //! a bound, and they are improved by multiplicative weights.
 
-use super::sides::{CostTables, Linear};
+use super::sides::CostTables;
 use super::term_bounds::TermBounds;
 use crate::geometry::Orientation;
-use crate::problem::{Cost, FORBIDDEN, MAX_TOTAL, add};
+use crate::problem::{Cost, FORBIDDEN, MAX_TOTAL};
 use crate::solve::driver::{Control, Stopped};
 
 /// With fewer links than this for each unit, the search on sides knows more.
@@ -51,13 +51,12 @@ pub(super) fn bound(
     let (halves, levels) =
         (Vec::from_iter((0..count).map(half)), plot.instance.problem.positions().levels.len().max(1));
     let is_shifted = |unit: usize| tables.modes[unit].iter().any(|mode| mode.layer.shift != [0; 2]);
-    let (mut constant, mut spokes) = (least.units.iter().copied().fold(least.whole, add), Vec::new());
-    let linear = &mut Linear::new(tables);
-    for (index, edge) in plot.edges.iter().enumerate() {
-        let found = linear.of(index, [true; 2], control)?.filter(|_| !edge.ends.into_iter().any(is_shifted));
-        let (rates, intercept) = found.unwrap_or(([0; 2], least.edges[index]));
+    let (rates, constant) =
+        tables.as_rates(least, [true; 2], |edge| !edge.ends.into_iter().any(is_shifted), control)?;
+    let mut spokes = Vec::new();
+    for (edge, rates) in plot.edges.iter().zip(rates) {
         let rate = (rates[0] as f64 / step[0]).min(rates[1] as f64 / step[1]);
-        constant = add(constant, intercept).max(-MAX_TOTAL);
+
         let [a, b] = edge.ends.map(|unit| site.half(unit, Orientation::Unturned).map(ticks));
         let apart = site.clearance_between(edge.ends[0], edge.ends[1], levels == 1).map(ticks);
         let least_length = apart.map_or(0.0, |apart| apart + a[0].min(a[1]) + b[0].min(b[1]));

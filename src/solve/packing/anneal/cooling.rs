@@ -10,7 +10,6 @@ use super::walk::{Move, PoseWalk};
 use crate::problem::Pose;
 use crate::solve::driver::anneal::{Walk, anneal, between};
 use crate::solve::driver::{Control, Meter, Random, Work, seeded};
-
 use crate::solve::packing::plot::Draft;
 
 /// From this far on, or in a crowd from that far, the price grows by this factor whenever a stage ends with a rule broken.

@@ -2,8 +2,8 @@
 //! vector loop. They are told by sampling and summed in floats, so they only steer.
 
 use super::landscape::Landscape;
-use super::overlaps::{LANES, Lanes};
 use crate::problem::FORBIDDEN;
+use crate::solve::arithmetic::floats::{LANES, Lanes, total};
 use crate::solve::driver::Random;
 use crate::solve::packing::plot::Edge;
 use crate::solve::packing::raster::Spot;
@@ -57,6 +57,6 @@ impl Centres {
             }
         }
         self.put(unit, to);
-        super::overlaps::total(sums)
+        total(sums)
     }
 }

@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use rand::RngExt;
 
 use super::flows;
-use super::overlaps::{Body, LANES, Lanes, NO_CLEARANCE};
+use super::overlaps::{Body, NO_CLEARANCE};
 use crate::base::bytes::Bytes;
 use crate::base::number::Number;
 use crate::geometry::{Length, Level, Orientation, Rect, Side};
 use crate::problem::{Cost, FORBIDDEN, Measures, Pose};
+use crate::solve::arithmetic::floats::{LANES, Lanes};
 use crate::solve::driver::{Random, Work, seeded};
-
 use crate::solve::packing::plot::{Edge, Pipe, Plot, WAYS};
 use crate::solve::packing::raster::{Raster, Spot};
 use crate::solve::packing::whole::{TALLIES, Whole};
@@ -97,14 +97,7 @@ impl<'a> Landscape<'a> {
             let levels =
                 if own.height > Number::ZERO && raster.levels > 1 { raster.levels as u32 } else { 0 };
 
-            let home = |tally: usize| {
-                Some((
-                    tally,
-                    plot.instance.problem.homes(unit)[tally]?
-                        .poses()
-                        .find(|&pose| plot.allows(unit, pose))?,
-                ))
-            };
+            let home = |tally: usize| Some((tally, plot.homes(unit, tally).next()?));
             units.push(Unit {
                 pricing: Work::ZERO,
                 flows: Vec::new(),

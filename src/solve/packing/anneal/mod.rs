@@ -34,15 +34,20 @@ const PER_PAIR: [Work; 2] = [Work(2e3), Work(2e5)];
 pub(crate) struct PoseAnnealing<'a, 'b> {
     /// `None` if there is not the memory.
     landscape: Option<Landscape<'a>>,
-    sides: &'b Sides<'a>,
+    sides: Option<&'b Sides<'a>>,
     tasks_run: u64,
 }
 
 impl<'a, 'b> PoseAnnealing<'a, 'b> {
-    pub fn new(run: &Run, plot: &'a Plot<'a>, sides: &'b Sides<'a>) -> Self {
+    pub fn new(run: &Run, plot: &'a Plot<'a>) -> Self {
         let fits =
             run.solver.admits(Method::PoseAnnealing) && Landscape::bytes(plot) < run.solver.working_memory();
-        Self { landscape: fits.then(|| Landscape::new(plot)), sides, tasks_run: 0 }
+        Self { landscape: fits.then(|| Landscape::new(plot)), sides: None, tasks_run: 0 }
+    }
+
+    /// Goes on with the help of the search on sides.
+    pub fn beside(self, sides: &'b Sides<'a>) -> Self {
+        Self { sides: Some(sides), ..self }
     }
 }
 
@@ -52,7 +57,7 @@ impl Search for PoseAnnealing<'_, '_> {
     }
 
     fn is_needed(&self, run: &Run) -> bool {
-        run.solver.persists && self.landscape.is_some() && !self.sides.has_seen_all()
+        run.solver.persists && self.landscape.is_some() && !self.sides.is_some_and(Sides::has_seen_all)
     }
 
     fn advance(&mut self, run: &mut Run, _: Work) -> Step<Work> {
@@ -60,12 +65,13 @@ impl Search for PoseAnnealing<'_, '_> {
         let Some(landscape) = &self.landscape else { return Ok(work) };
         let [shortest, longest] = PER_PAIR.map(|work| work * run.domains.len().pow(2) as f64);
 
-        let (count, polisher) = (((work / longest) as u64).clamp(TASKS[0], TASKS[1]), self.sides.polisher());
+        let (count, polisher) =
+            (((work / longest) as u64).clamp(TASKS[0], TASKS[1]), self.sides.and_then(Sides::polisher));
         let each = work / count as f64;
         let polishing = if polisher.is_some() { each * POLISH_SHARE } else { Work::ZERO };
         let placing = self
             .sides
-            .tables()
+            .and_then(Sides::tables)
             .and_then(|tables| Some((tables, tables.placing().filter(|&work| work < each * PLACING_SHARE)?)));
         let best = run.incumbent.layout.clone().map(|poses| landscape.plot.draft(poses));
         let task = |seed: u64| {

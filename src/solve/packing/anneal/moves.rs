@@ -8,7 +8,6 @@ use crate::geometry::Orientation;
 use crate::problem::Pose;
 use crate::solve::driver::anneal::Dice;
 use crate::solve::driver::{Random, Work};
-
 use crate::solve::packing::raster::Spot;
 use crate::solve::packing::whole::TALLIES;
 

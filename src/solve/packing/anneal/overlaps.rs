@@ -1,16 +1,11 @@
 //! How deep units stand in each other. Depths are whole cells, so their sums are exact in any order.
 
 use super::landscape::Landscape;
+use crate::solve::arithmetic::floats::{LANES, Lanes, greater, lesser, rounded, total};
 use crate::solve::packing::raster::Spot;
-
-/// Units are held in blocks of this many, so that a loop over a block becomes vector code.
-pub(super) const LANES: usize = 8;
-pub(super) type Lanes = [f32; LANES];
 
 /// The clearance of two units that may overlap.
 pub(super) const NO_CLEARANCE: f32 = -1e30;
-/// Adding this to an `f32` and taking it off again rounds to a whole number.
-const ROUNDER: f32 = 12_582_912.0;
 
 /// A unit, as it stands or might.
 #[derive(Clone, Copy)]
@@ -161,26 +156,15 @@ impl<'a> Overlaps<'a> {
     }
 }
 
-/// These compile to one instruction each, which `f32::min` and `max` do not.
-#[inline(always)]
-fn lesser(a: f32, b: f32) -> f32 {
-    if a < b { a } else { b }
-}
-
-#[inline(always)]
-fn greater(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
-}
-
 #[inline(always)]
 fn in_cells(depth: f32, tolerance: f32) -> f32 {
-    greater(depth + (0.5 - tolerance) + ROUNDER - ROUNDER, 0.0)
+    greater(rounded(depth + (0.5 - tolerance)), 0.0)
 }
 
 /// A whole number, and 0 only for a depth of 0.
 #[inline(always)]
 fn weighted(depth: f32, length: f32, [base, per_cell]: [f32; 2]) -> f32 {
-    depth * (base + per_cell * greater(length, 0.0)) + 0.49 + ROUNDER - ROUNDER
+    rounded(depth * (base + per_cell * greater(length, 0.0)) + 0.49)
 }
 
 impl Block {
@@ -244,10 +228,4 @@ impl Block {
         }
         depths
     }
-}
-
-#[inline(always)]
-pub(super) fn total(lanes: Lanes) -> f32 {
-    let [a, b, c, d] = std::array::from_fn(|lane| lanes[lane] + lanes[lane + LANES / 2]);
-    (a + c) + (b + d)
 }

@@ -7,6 +7,7 @@
 use super::Rows;
 use crate::base::bytes::Bytes;
 use crate::problem::Cost;
+use crate::solve::arithmetic::floats::{lesser, rounded};
 use crate::solve::driver::{Control, Meter, Stopped, Work};
 
 /// A triple gives each four this many times its even share of what it has, and gets back a part in this many of the sum.
@@ -114,9 +115,6 @@ impl<'a> Betweenness<'a> {
 /// Moves cost between one four and its triples. Returns the least that the four is left with.
 #[inline]
 fn exchange(all: &mut [[f32; 3]], triples: [usize; 4], given: &mut [[f32; 3]; 4], share: f32) -> f32 {
-    /// Adding this to an `f32` and taking it off again rounds to a whole number.
-    const ROUNDER: f32 = 12_582_912.0;
-    let lesser = |a: f32, b: f32| if a < b { a } else { b };
     let sums = |parts: &[[f32; 3]; 4]| {
         ORDERS.map(|[a, b, c, d]| (parts[0][a] + parts[1][b]) + (parts[2][c] + parts[3][d]))
     };
@@ -129,9 +127,8 @@ fn exchange(all: &mut [[f32; 3]], triples: [usize; 4], given: &mut [[f32; 3]; 4]
     }
     let lowest = lesser(least[0][0], lesser(least[0][1], least[0][2]));
     for (own, way) in (0..4).flat_map(|own| (0..3).map(move |way| (own, way))) {
-        let next = ((least[own][way] - lowest) / RETURNED_PARTS - held[own][way]).clamp(-LIMIT, LIMIT)
-            + ROUNDER
-            - ROUNDER;
+        let next =
+            rounded(((least[own][way] - lowest) / RETURNED_PARTS - held[own][way]).clamp(-LIMIT, LIMIT));
         all[triples[own]][way] += next - std::mem::replace(&mut given[own][way], next);
     }
     sums(given).into_iter().map(|sum| -sum).fold(f32::INFINITY, lesser)

@@ -6,13 +6,10 @@ use rand::{Rng, RngExt};
 use super::Rows;
 use super::view::Slot;
 use crate::problem::FORBIDDEN;
+use crate::solve::arithmetic::floats::LANES;
 use crate::solve::driver::anneal::{Dice, Walk, anneal, between};
 use crate::solve::driver::{Meter, Random, Work, seeded};
-
 use crate::solve::packing::sides::Hold;
-
-/// Units are held in blocks of this many, so that a loop over them becomes vector code.
-const LANES: usize = 8;
 
 /// The range that annealing starts in and where it ends, as shares of the cost of moving a unit by its length; and the
 /// first price of a step of overhang, as a share of that of a step.
@@ -84,7 +81,7 @@ pub(super) fn arrange(
     let State { lane, along, .. } = walk.best.as_ref().map_or(&walk.now, |best| &best.1);
     let hold = |unit: usize| {
         let slot = rows.slots[unit][lane[unit]].as_ref()?;
-        Some(Hold { mode: slot.mode, crossing: rows.crossing(slot, along[unit]) })
+        Some(Hold { mode: slot.mode, crossing: slot.crossing(rows.axis, along[unit]) })
     };
     (0..lane.len()).map(hold).collect()
 }

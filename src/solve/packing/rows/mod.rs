@@ -52,9 +52,10 @@ impl Search for RowSearch<'_> {
         let (Some(rows), control) = (self.rows, run.solver.control) else { return Ok(owed) };
         let (each, cutoff) = (owed.min(TURNS[1]) / TASKS as f64, rows.tables.plot.cutoff(&run.incumbent));
         let spent = run.spent(self.method());
+        let ordering = if rows.is_plain() { each } else { each * ORDER_SHARE };
         let task = |seed: u64| {
             let random = &mut seeded(seed);
-            let ordering = if rows.is_plain() { each } else { each * ORDER_SHARE };
+
             let order = order::search(rows, random, &mut Meter::new(control, ordering));
             let holds = lanes::arrange(rows, &order, random, &mut Meter::new(control, each - ordering));
             rows.placed(&holds, cutoff, spent, control)

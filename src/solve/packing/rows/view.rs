@@ -2,10 +2,10 @@
 //! Two units that cover the same line cannot pass each other. Lengths are in the frame's steps.
 
 use crate::geometry::{Length, Level, Rect};
-use crate::problem::{Cost, FORBIDDEN, MAX_TOTAL, Pose, add};
+use crate::problem::{Cost, FORBIDDEN, MAX_TOTAL, Pose};
 use crate::solve::driver::{Control, Meter, Stopped, Work};
 use crate::solve::packing::plot::{Draft, Edge};
-use crate::solve::packing::sides::{CostTables, Hold, Linear, Mode};
+use crate::solve::packing::sides::{CostTables, Hold, Mode};
 use crate::solve::packing::term_bounds::TermBounds;
 
 const MOST_LANES: usize = 4;
@@ -40,6 +40,12 @@ pub(super) struct Slot {
     pub range: [i64; 2],
     /// The stretches of that in which something fixed is in its way, rising.
     pub blocks: Vec<[i64; 2]>,
+}
+
+impl Slot {
+    pub fn crossing(&self, axis: usize, along: i64) -> [i64; 2] {
+        if axis == 0 { [along, self.across] } else { [self.across, along] }
+    }
 }
 
 /// What a unit in some mode covers across the row at each crossing: from `first + crossing × step`, for `depth`.
@@ -89,14 +95,10 @@ impl<'a> Rows<'a> {
         let ends = (0..count).fold([i64::MAX, i64::MIN], |ends, unit| {
             [ends[0].min(2 * areas[unit][0] - lengths[unit]), ends[1].max(2 * areas[unit][1] + lengths[unit])]
         });
-        let (mut flows, mut constant) =
-            (vec![vec![0; count]; count], least.units.iter().copied().fold(least.whole, add));
-        let linear = &mut Linear::new(tables);
-        for (index, &Edge { ends: [a, b], .. }) in plot.edges.iter().enumerate() {
-            let (rates, intercept) =
-                linear.of(index, [axis == 0, axis == 1], control)?.unwrap_or(([0; 2], least.edges[index]));
-            (flows[a][b], flows[b][a], constant) =
-                (rates[axis], rates[axis], add(constant, intercept).max(-MAX_TOTAL));
+        let (rates, constant) = tables.as_rates(least, [axis == 0, axis == 1], |_| true, control)?;
+        let mut flows = vec![vec![0; count]; count];
+        for (&Edge { ends: [a, b], .. }, rates) in plot.edges.iter().zip(rates) {
+            (flows[a][b], flows[b][a]) = (rates[axis], rates[axis]);
         }
         let slots =
             Vec::from_iter((0..count).map(|unit| {
@@ -108,7 +110,7 @@ impl<'a> Rows<'a> {
             plot.level_costs[unit].is_none() || room < ends[1] - ends[0]
         };
         let all: i128 = flows.iter().flatten().map(|&flow| i128::from(flow)).sum();
-        let fits = all * (lengths.iter().map(|&length| i128::from(length)).sum::<i128>() + 1)
+        let fits = all.saturating_mul(lengths.iter().map(|&length| i128::from(length)).sum::<i128>() + 1)
             < (MAX_TOTAL / 4).into();
         let is_sound = fits
             && all > 0
@@ -146,12 +148,8 @@ impl<'a> Rows<'a> {
             && site.clearances.pairs.len() + site.clearances.pairs_in_plan.len() == 0
     }
 
-    pub(super) fn crossing(&self, slot: &Slot, along: i64) -> [i64; 2] {
-        if self.axis == 0 { [along, slot.across] } else { [slot.across, along] }
-    }
-
     pub(super) fn pose(&self, unit: usize, slot: &Slot, along: i64) -> Option<Pose> {
-        self.tables.pose(unit, slot.mode, self.crossing(slot, along.clamp(slot.range[0], slot.range[1])))
+        self.tables.pose(unit, slot.mode, slot.crossing(self.axis, along.clamp(slot.range[0], slot.range[1])))
     }
 
     /// The layout that some holds stand for, and the best in their arrangement. Either may be missing, or break a rule.
@@ -253,7 +251,7 @@ fn slot(
     };
     let candidates = tables.modes[unit].iter().zip(tables.areas(unit)).enumerate().filter_map(candidate);
     let (_, mut slot) = candidates.min_by_key(|candidate| candidate.0)?;
-    let crossing = |along: i64| if axis == 0 { [along, slot.across] } else { [slot.across, along] };
+    let crossing = |along: i64| slot.crossing(axis, along);
     let stride = if plot.floors.is_some() { ((slot.range[1] - slot.range[0]) / 500).max(1) } else { 1 };
     let (mut along, mut blocks) = (slot.range[0], Vec::new());
     while along <= slot.range[1] {

@@ -5,23 +5,20 @@ use rustc_hash::FxHashMap;
 use super::curve::Curve;
 use super::tables::{CostTables, Table, Term};
 use crate::geometry::Rect;
-use crate::problem::{ByOffset, Cost, FORBIDDEN, PairCosts};
+use crate::problem::{ByOffset, Cost, FORBIDDEN, MAX_TOTAL, PairCosts, add};
 use crate::solve::driver::{Control, Stopped};
-use crate::solve::packing::plot::EdgeCosts;
+use crate::solve::packing::plot::{Edge, EdgeCosts};
+use crate::solve::packing::term_bounds::TermBounds;
 
-pub(in crate::solve::packing) struct Linear<'a> {
+struct Linear<'a> {
     tables: &'a CostTables<'a>,
     /// For each code of the tables that share some, in ticks: the longest offset along x, along y, and along both.
     longest: FxHashMap<*const u32, Vec<Option<[i64; 3]>>>,
 }
 
-impl<'a> Linear<'a> {
-    pub fn new(tables: &'a CostTables<'a>) -> Self {
-        Self { tables, longest: FxHashMap::default() }
-    }
-
+impl Linear<'_> {
     /// A rate for a step along each of some axes, and the least that an edge costs besides. `None` if it has no such rate.
-    pub fn of(
+    fn of(
         &mut self,
         edge: usize,
         axes: [bool; 2],
@@ -95,6 +92,26 @@ impl<'a> Linear<'a> {
 }
 
 impl CostTables<'_> {
+    /// For each edge a rate for a step along each of some axes, and the least that a layout costs besides. An edge that
+    /// has no such rate, or does not `suit`, counts at its least.
+    pub(in crate::solve::packing) fn as_rates(
+        &self,
+        least: &TermBounds,
+        axes: [bool; 2],
+        suits: impl Fn(&Edge) -> bool,
+        control: &Control,
+    ) -> Result<(Vec<[Cost; 2]>, Cost), Stopped> {
+        let mut linear = Linear { tables: self, longest: FxHashMap::default() };
+        let (mut all, mut constant) = (Vec::new(), least.units.iter().copied().fold(least.whole, add));
+        for (index, edge) in self.plot.edges.iter().enumerate() {
+            let found = if suits(edge) { linear.of(index, axes, control)? } else { None };
+            let (rates, intercept) = found.unwrap_or(([0; 2], least.edges[index]));
+            all.push(rates);
+            constant = add(constant, intercept).max(-MAX_TOTAL);
+        }
+        Ok((all, constant))
+    }
+
     /// For each axis, the least that a step costs an edge whose units are far apart along it.
     fn rates(&self, edge: usize, control: &Control) -> Result<[Cost; 2], Stopped> {
         let (multiplier, mut rates) = (self.of_term(Term::Edge(edge)).multiplier, [None; 2]);

@@ -3,7 +3,6 @@
 
 use super::curve::{Curve, Piece, pieces_below};
 use super::envelope::{Envelope, Extent, Split};
-
 use crate::base::number::{Number, Rounding};
 use crate::geometry::Rect;
 use crate::problem::Cost;

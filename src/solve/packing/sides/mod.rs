@@ -29,13 +29,12 @@ mod windows;
 
 use std::cell::RefCell;
 
-pub(super) use self::linear::Linear;
 pub(super) use self::modes::Mode;
 pub(super) use self::place::settled;
 pub(super) use self::plan::Hold;
 use self::polish::Polisher;
 pub(crate) use self::tables::CostTables;
-pub(super) use self::tables::{MOST_MAGNITUDE, enclosing};
+pub(super) use self::tables::{MOST_MAGNITUDE, preparation};
 use self::windows::Windows;
 use crate::solve::driver::{Run, Search, Step, Work};
 use crate::solve::method::Method;

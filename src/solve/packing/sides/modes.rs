@@ -7,7 +7,7 @@ use num_integer::Integer;
 use super::frame::{Frame, Layer};
 use super::tables::CostTables;
 use crate::geometry::{Level, Orientation, Rect};
-use crate::problem::{Existing, Pose};
+use crate::problem::Pose;
 use crate::solve::packing::facings::Facing;
 use crate::solve::packing::floors::Stand;
 use crate::solve::packing::plot::Plot;
@@ -81,8 +81,7 @@ pub(super) fn modes(plot: &Plot, frame: &Frame, unit: usize) -> Vec<Mode> {
 
 /// Those that a unit may have.
 pub(super) fn homes<'a>(plot: &'a Plot, unit: usize) -> impl Iterator<Item = Pose> + 'a {
-    let homes = plot.instance.problem.homes(unit).into_iter().flatten();
-    homes.flat_map(Existing::poses).filter(move |&pose| plot.allows(unit, pose))
+    (0..TALLIES).flat_map(move |tally| plot.homes(unit, tally))
 }
 
 /// A hole, with all that lies between it and the nearest points that are whole strides from `through`.

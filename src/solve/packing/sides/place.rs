@@ -3,10 +3,9 @@
 
 use super::plan::{Hold, Plan};
 use super::polish::{SLACK_PARTS, TOLERANCE_PARTS};
-use super::search::{Found, Goal, Path, SideTree};
+use super::search::{Goal, SideTree};
 use super::tables::CostTables;
 use crate::problem::{Cost, Pose};
-use crate::solve::driver::branch::{Frontier, Round};
 use crate::solve::driver::{Control, Meter, Work};
 use crate::solve::packing::plot::{Draft, Plot};
 use crate::solve::packing::term_bounds::TermBounds;
@@ -47,12 +46,8 @@ impl CostTables<'_> {
             tolerance: scale / TOLERANCE_PARTS,
             slack: Some(scale / SLACK_PARTS.pow(2)),
         };
-        let (mut open, mut found) = (Frontier::new(Cost::MIN, Path::new()), Found { excess, layout: None });
-        let round = Round::of(1, meter.allowance - meter.spent);
-        meter.spent +=
-            open.advance(&SideTree { tables: self, plan: &plan, goal, control }, &mut found, round, control);
-        let found = found.layout.map(|poses| self.plot.draft(poses));
-        (found.filter(|found| to_beat.is_none_or(|draft| found.cost < draft.cost)), open.is_empty())
+        let (found, has_ended) = SideTree { tables: self, plan: &plan, goal, control }.dive(meter);
+        (found.filter(|found| to_beat.is_none_or(|draft| found.cost < draft.cost)), has_ended)
     }
 }
 

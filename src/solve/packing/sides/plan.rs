@@ -178,13 +178,13 @@ impl Plan {
                 .iter()
                 .all(|term| matches!(*term, Term::Edge(edge) if tables.plot.edges[edge].is_by_offset() && tables.ends(edge).iter().all(|&unit| tables.homes[unit].is_empty())));
         // A unit's term that is not in the line has no excess, unless it has prices.
-        let is_idle = |term: Term| {
-            !tables.line.contains(&term)
-                && (*scope == Scope::Whole || tables.of_term(term).prices[0].is_empty())
+        let is_idle = |unit: usize| {
+            !tables.is_in_line[unit]
+                && (*scope == Scope::Whole || tables.of_term(Term::Unit(unit)).prices[0].is_empty())
         };
         let role = |unit: usize| match Term::Unit(unit) {
             _ if floats => Role::Floating,
-            term if terms.contains(&term) || is_idle(term) => Role::Charged,
+            term if terms.contains(&term) || is_idle(unit) => Role::Charged,
             _ => Role::Confined,
         };
         let (mut plan, mut is_waiting) = (Self::default(), vec![true; terms.len()]);

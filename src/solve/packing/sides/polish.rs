@@ -4,11 +4,10 @@
 use rand::RngExt;
 
 use super::plan::{Hold, Plan};
-use super::search::{Found, Goal, Path, SideTree};
+use super::search::{Goal, SideTree};
 use super::tables::CostTables;
 use super::windows::{MOST_TERMS, Windows};
 use crate::problem::{Cost, Pose, positions_of};
-use crate::solve::driver::branch::{Frontier, Round};
 use crate::solve::driver::{Control, Meter, Random, Work, seeded};
 use crate::solve::packing::plot::Draft;
 
@@ -61,23 +60,14 @@ impl<'a> Polisher<'a> {
                 tolerance: excess / TOLERANCE_PARTS,
                 slack: Some(excess / SLACK_PARTS),
             };
-            let allowance = (planning * SEARCH_PER_PLAN).max(LEAST_SEARCH).min(work);
-            let (mut open, mut found) = (Frontier::new(0, Path::new()), Found { excess, layout: None });
-            meter.spent += open.advance(
-                &SideTree { tables, plan: &plan, goal, control },
-                &mut found,
-                Round::of(1, allowance),
-                control,
-            );
+            let mut own = Meter::new(control, (planning * SEARCH_PER_PLAN).max(LEAST_SEARCH).min(work));
+            let (found, has_ended) = SideTree { tables, plan: &plan, goal, control }.dive(&mut own);
+            meter.spent += own.spent;
             // The size settles where about half of the searches finish.
-            size = if open.is_empty() { (size + 1).min(count) } else { (size - 1).max(1) };
+            size = if has_ended { (size + 1).min(count) } else { (size - 1).max(1) };
             let fits =
                 |found: &Draft| instance.spare(&positions_of(&found.poses)).iter().all(|&spare| spare >= 0);
-            let better = found
-                .layout
-                .map(|poses| tables.plot.draft(poses))
-                .filter(|found| found.cost < draft.cost && fits(found));
-            draft = better.unwrap_or(draft);
+            draft = found.filter(|found| found.cost < draft.cost && fits(found)).unwrap_or(draft);
         }
         draft
     }

@@ -11,9 +11,10 @@ use super::plan::{Member, ORIGIN, Plan, Role, Stage};
 use super::tables::{CostTables, ENCLOSING, Table, Term};
 use crate::geometry::{Rect, Side};
 use crate::problem::{Cost, FORBIDDEN, Pose, add};
-use crate::solve::driver::branch::{Dive, Open, Record, Tree};
+use crate::solve::driver::branch::{Dive, Frontier, Open, Record, Round, Tree};
 use crate::solve::driver::{Control, End, Meter, Stopped, Work};
 use crate::solve::packing::floors::FloorView;
+use crate::solve::packing::plot::Draft;
 
 /// Envelopes up to this deep are mostly made once for all searches, so only deeper ones count as work.
 const SHARED_DEPTH: u32 = 6;
@@ -60,6 +61,18 @@ pub(super) struct SideTree<'a> {
     pub plan: &'a Plan,
     pub goal: Goal,
     pub control: &'a Control,
+}
+
+impl SideTree<'_> {
+    /// One dive from the root, for what the meter has left. Returns the best layout that beats the goal's cutoff, and
+    /// whether the search ended.
+    pub fn dive(&self, meter: &mut Meter) -> (Option<Draft>, bool) {
+        let mut open = Frontier::new(self.goal.lower, Path::new());
+        let mut found = Found { excess: self.goal.cutoff, layout: None };
+        meter.spent +=
+            open.advance(self, &mut found, Round::of(1, meter.allowance - meter.spent), self.control);
+        (found.layout.map(|poses| self.tables.plot.draft(poses)), open.is_empty())
+    }
 }
 
 impl Tree for SideTree<'_> {

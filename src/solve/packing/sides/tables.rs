@@ -11,7 +11,6 @@ use super::envelope::{Envelope, Extent};
 use super::formula::FormulaTable;
 use super::frame::Frame;
 use super::line::line_up;
-
 use super::modes::{Mode, homes, modes};
 use super::outline::Outline;
 use super::symmetry::Symmetries;
@@ -36,8 +35,13 @@ const TIGHTENED_AT_ONCE: usize = 8;
 pub(super) const ENCLOSING: Work = Work(5e3);
 const PER_WAY: f64 = 6.0;
 
-pub(in crate::solve::packing) fn enclosing(formula: &Formula) -> Work {
+fn enclosing(formula: &Formula) -> Work {
     ENCLOSING * (1.0 + PER_WAY * formula.way_count() as f64)
+}
+
+/// About what the first envelopes of a formula take, if its units have so many modes.
+pub(in crate::solve::packing) fn preparation(formula: &Formula, [first, second]: [usize; 2]) -> Work {
+    enclosing(formula) * (4 * first * second) as f64
 }
 
 /// A part of the total.
@@ -86,6 +90,8 @@ pub(crate) struct CostTables<'a> {
     pub(super) move_prices: [Cost; TALLIES],
     /// The terms that matter to a window, with those that belong together near each other.
     pub(super) line: Vec<Term>,
+    /// For each unit, whether its term is one of them.
+    pub(super) is_in_line: Vec<bool>,
     /// See `has_no_branches`.
     pub(super) is_convex: bool,
     /// The sum of all minima.
@@ -130,6 +136,12 @@ impl<'a> CostTables<'a> {
         let frame = Frame::new(plot)?;
         let modes = Vec::from_iter((0..plot.unit_count()).map(|unit| modes(plot, &frame, unit)));
         let is_few = modes.iter().map(Vec::len).sum::<usize>() <= MOST_TABULATED_MODES;
+        let (line, mut is_in_line) = (line_up(plot), vec![false; modes.len()]);
+        for term in &line {
+            if let Term::Unit(unit) = *term {
+                is_in_line[unit] = true;
+            }
+        }
         Some(Self {
             plot,
             no_fits: (0..if is_few { modes.len().pow(2) } else { 0 }).map(|_| OnceLock::new()).collect(),
@@ -138,7 +150,8 @@ impl<'a> CostTables<'a> {
             move_prices: [0; TALLIES],
             modes,
             frame,
-            line: line_up(plot),
+            line,
+            is_in_line,
             minimum: least.total(),
             is_convex: false,
             terms: least
@@ -430,7 +443,10 @@ impl<'a> CostTables<'a> {
             Some(lattice) => Work(
                 100.0 * (self.frame.size[0] * self.frame.size[1]) as f64 * lattice.layers.len().pow(2) as f64,
             ),
-            None => self.enclosing(term) * (4 * self.mode_counts(term).iter().product::<usize>()) as f64,
+            None => match self.formula(Table { term, modes: [0; 2] }, [0; 2]) {
+                Some(table) => preparation(&table.costs.formula, self.mode_counts(term)),
+                None => ENCLOSING * (4 * self.mode_counts(term)[0]) as f64,
+            },
         }
     }
 
@@ -479,8 +495,9 @@ impl<'a> CostTables<'a> {
     /// What a layout costs above the sum of all minima.
     pub(super) fn total_excess(&self, poses: &[Pose]) -> Cost {
         let off_line = (0..poses.len())
+            .filter(|&unit| !self.is_in_line[unit])
             .map(Term::Unit)
-            .filter(|&term| !self.of_term(term).prices[0].is_empty() && !self.line.contains(&term));
+            .filter(|&term| !self.of_term(term).prices[0].is_empty());
         self.line
             .iter()
             .copied()
