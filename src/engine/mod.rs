@@ -13,6 +13,8 @@ mod diff;
 mod doubts;
 mod explain;
 pub(crate) mod generate;
+#[cfg(test)]
+mod limit_tests;
 mod rules;
 mod saving;
 mod session;

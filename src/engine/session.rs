@@ -16,6 +16,10 @@ use crate::solve::{Control, Job, Progress};
 /// How often a watcher is told how the work is going.
 const TICK: Duration = Duration::from_millis(100);
 
+/// How far past the memory limit a solve may go for what it cannot do without, and what tables may count on.
+const OVERDRAFT: Bytes = Bytes(64e6);
+pub(super) const LEAST_TABLES: Bytes = Bytes(32e6);
+
 /// Every task goes through `work`, so none can miss the time limit, a stop or the memory limit.
 pub(crate) struct Session {
     pub(super) control: Control,
@@ -105,8 +109,10 @@ impl Session {
     }
 
     pub(super) fn work<T>(&self, plant: &Plant, task: Task, work: impl FnOnce(Job) -> T) -> T {
-        // Tables get what the model itself leaves, and never less than half.
-        let memory = (self.memory - resident(plant)).max(self.memory / 2.0);
+        // Tables get what the model itself leaves, and of a small limit never less than half.
+        let left = self.memory - resident(plant);
+        let (memory, spare) =
+            (left.max((self.memory / 2.0).min(LEAST_TABLES)), (left + OVERDRAFT).max(Bytes::ZERO));
         self.control.begin();
         self.log().task = Some((task, plant.places));
         let started = Instant::now();
@@ -114,6 +120,7 @@ impl Session {
             problem: &plant.problem,
             order: &plant.shape.order,
             memory,
+            spare,
             control: &self.control,
             start: None,
         });

@@ -187,10 +187,7 @@ impl Problem {
 
     /// The restrictions on one unit.
     pub fn restrictions(&self, unit: usize) -> impl Iterator<Item = &Restriction> {
-        self.by_unit().rules[unit].iter().filter_map(|&rule| match &self.rules[rule as usize] {
-            Rule::Positions(rule) => Some(rule),
-            _ => None,
-        })
+        self.by_unit().rules[unit].iter().filter_map(|&rule| self.rules[rule as usize].restriction())
     }
 
     /// Whether a pose is at a point that is required of its unit, or that is one of its homes.

@@ -28,13 +28,14 @@ use std::sync::{Arc, OnceLock};
 pub(crate) use self::cells::Cells;
 pub(crate) use self::evaluate::Breach;
 pub(crate) use self::formula::Formula;
-pub(crate) use self::pair_costs::{ByOffset, PairCosts};
+pub(crate) use self::pair_costs::{ByOffset, PairCosts, Sums};
 pub(crate) use self::rates::{Rates, Slopes};
 pub(crate) use self::rule::{Clearances, Floor, Floors, Obstacle, Obstacles, Restriction, Rule};
 pub(crate) use self::site::{Hazard, NoFit, Site};
 pub(crate) use self::term::{ByTurns, Link, Term};
 use self::unit_costs::UnitCosts;
 pub(crate) use self::whole::{LayoutTerm, Measures};
+use crate::base::audit;
 use crate::base::number::Number;
 use crate::geometry::lattice::Lattice;
 use crate::geometry::{Length, Orientation, Point};
@@ -159,7 +160,8 @@ pub(crate) struct Problem {
 
 #[derive(Debug, Default)]
 struct Views {
-    unit_costs: OnceLock<UnitCosts>,
+    /// Problems that differ only in other rules than restrictions share it.
+    unit_costs: Arc<OnceLock<UnitCosts>>,
     by_unit: OnceLock<by_unit::ByUnit>,
     floors: OnceLock<Option<Arc<Floors>>>,
     site: OnceLock<Site>,
@@ -177,9 +179,22 @@ impl Problem {
         Self { layout_terms: terms.into_iter().collect(), ..self.clone() }
     }
 
+    /// The same problem, whose views go when it does.
+    pub fn without_views(&self) -> Self {
+        Self { views: Arc::default(), ..self.clone() }
+    }
+
     /// The same problem with other rules.
     pub fn with_rules(&self, rules: impl IntoIterator<Item = Rule>) -> Self {
-        Self { rules: Arc::new(rules.into_iter().collect()), views: Arc::default(), ..self.clone() }
+        let rules = Vec::from_iter(rules);
+        let restrictions = |rules| <[Rule]>::iter(rules).filter_map(Rule::restriction);
+        let is_alike = restrictions(&rules).eq(restrictions(&self.rules));
+        let unit_costs = if is_alike { self.views.unit_costs.clone() } else { Arc::default() };
+        Self {
+            rules: Arc::new(rules),
+            views: Arc::new(Views { unit_costs, ..Views::default() }),
+            ..self.clone()
+        }
     }
 
     pub fn positions(&self) -> &Positions {
@@ -254,6 +269,17 @@ impl Problem {
             .find_map(|rule| if let Rule::Ceiling(ceiling) = rule { Some(*ceiling) } else { None })
     }
 
+    /// No layout costs less, by the least of each term alone.
+    pub fn least_total(&self) -> Cost {
+        let whole = self.layout_terms.iter().map(|term| term.cost_range()[0]);
+        let terms = self.extents().map(|extent| extent.least).chain(whole);
+        if self.floors().is_some() {
+            -MAX_TOTAL
+        } else {
+            terms.fold(0, |sum, least| (sum + least).max(-MAX_TOTAL))
+        }
+    }
+
     /// The extent of each unit's costs, then of each link's.
     pub fn extents(&self) -> impl Iterator<Item = Extent> + '_ {
         let units = self.unit_costs().iter().map(|costs| Extent::of(costs));
@@ -277,6 +303,7 @@ pub(crate) struct Extent {
 
 impl Extent {
     pub fn of(costs: &[Cost]) -> Self {
+        audit::touch(costs.len() / 8);
         let (mut least, mut most, mut forbids) = (FORBIDDEN, Cost::MIN, false);
         for &cost in costs {
             forbids |= cost == FORBIDDEN;

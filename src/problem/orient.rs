@@ -1,7 +1,7 @@
 //! Choosing orientations for units whose places are settled. Solvers choose both together; this settles ties
 //! among orientations, and completes a layout that came from a method that knows only positions.
 
-use super::{Existing, Pose, Problem};
+use super::{Existing, Pose, Problem, Rule};
 use crate::base::number::Number;
 use crate::geometry::Orientation;
 
@@ -150,8 +150,28 @@ impl Problem {
                 }))
             })
         };
-        let is_a_turn =
-            (pose.position, pose.at) == (layout[unit].position, layout[unit].at) && self.near().is_none();
+        // A home, and a turn where it stands, are on the unit's step.
+        let holds = |rule: &Rule| {
+            let all = || (0..layout.len()).map(|own| (own, changed(own)));
+            match rule {
+                Rule::Capacities(capacities) => capacities[pose.position].is_none_or(|room| {
+                    let tenants = all().filter(|own| own.1.position == pose.position);
+                    tenants.map(|own| self.units[own.0].size).sum::<i64>() <= room
+                }),
+                Rule::Near { most, .. } => {
+                    all().filter(|&(own, pose)| self.has_strayed(own, pose)).count() <= *most
+                }
+                Rule::Unlike(earlier) => {
+                    !site.is_arranged_alike([earlier, &Vec::from_iter(all().map(|own| own.1))])
+                }
+                Rule::Positions(_)
+                | Rule::Boundary(_)
+                | Rule::Floors(_)
+                | Rule::Clearances(_)
+                | Rule::Obstacles(_)
+                | Rule::Ceiling(_) => true,
+            }
+        };
         self.may_stand(unit, pose)
             && site
                 .occupants
@@ -159,6 +179,6 @@ impl Problem {
                 .all(|&other| other == unit || !site.collide([unit, other], [pose, layout[other]]))
             && self.restrictions(unit).all(|rule| rule.allows_pose(pose, site.point(pose)))
             && sum(&changed) == sum(&|own| layout[own])
-            && (is_a_turn || self.total(&Vec::from_iter((0..layout.len()).map(changed))).is_some())
+            && self.rules.iter().all(holds)
     }
 }

@@ -31,8 +31,14 @@ pub(crate) enum Rule {
     Ceiling(Cost),
 }
 
+impl Rule {
+    pub fn restriction(&self) -> Option<&Restriction> {
+        if let Self::Positions(restriction) = self { Some(restriction) } else { None }
+    }
+}
+
 /// Where one unit may stand, or may not.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Restriction {
     pub unit: usize,
     pub negated: bool,

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Breach, Clearances, Floors, Footprint, Obstacles, Pose, Problem, Rule, Unit};
+use crate::base::audit;
 use crate::base::number::Number;
 use crate::geometry::{Elevation, Length, Level, Orientation, Part, Point, Rect, Region, Side, ticks_above};
 
@@ -195,12 +196,14 @@ impl Site {
     pub fn clearance_between(&self, a: usize, b: usize, meet: bool) -> Option<Length> {
         let (Clearances { general, pairs, general_in_plan, pairs_in_plan }, pair) =
             (&*self.clearances, [a.min(b), a.max(b)]);
+        audit::touch(1);
         let both = self.footprint(a).and(self.footprint(b));
         let in_plan = both.and(*general_in_plan).max(pairs_in_plan.get(&pair).copied());
         if meet { in_plan.max(both.map(|_| *general)).max(pairs.get(&pair).copied()) } else { in_plan }
     }
 
     pub fn no_fit(&self, units @ [a, b]: [usize; 2], orientations: [Orientation; 2], meet: bool) -> NoFit {
+        audit::touch(4);
         let Some(clearance) = self.clearance_between(a, b, meet) else { return NoFit::NONE };
         let [first, second] = [0, 1].map(|end| Rect::about_origin(self.half(units[end], orientations[end])));
         let mut no_fit =
@@ -241,6 +244,7 @@ impl Site {
         let level = self.points.get(position).copied().flatten().map(|point| point.level);
         let Obstacles { all, setbacks, setbacks_in_plan } = &*self.obstacles;
         let obstacles = all.iter().enumerate().flat_map(move |(index, obstacle)| {
+            audit::touch(4);
             let elevations = obstacle.elevation.as_ref().zip(level);
             let meets = elevations.is_none_or(|(its, level)| its.meets(&self.elevation(unit, level)));
             let blocks = obstacle.blocks && (!obstacle.is_path || self.footprint(unit).is_some());
@@ -285,6 +289,7 @@ impl Site {
         poses: [Pose; 2],
         no_fit: impl FnOnce(bool) -> NoFit,
     ) -> bool {
+        audit::touch(1);
         let (Some(a), Some(b)) = (self.point(poses[0]), self.point(poses[1])) else { return false };
         let (offset, reach) =
             ([b.at[0] - a.at[0], b.at[1] - a.at[1]], self.radii[units[0]] + self.radii[units[1]]);

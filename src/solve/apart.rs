@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::driver::{Budget, Step};
 use super::method::{Method, Support};
 use crate::problem::{FORBIDDEN, Link, PairCosts, Problem, Rule, Unit};
 use crate::shape::Graph;
@@ -21,15 +22,32 @@ enum Sharing {
 
 /// The same problem, said with capacities. `None` unless such rules are its main rules against sharing, and their
 /// units have more than `least_layouts` layouts. All of its capacities must be able to bind.
-pub(super) fn as_capacities<'a>(problem: &'a Problem, least_layouts: f64) -> Option<Problem> {
-    let (units, positions, mut known) =
-        (problem.units().len(), problem.positions().count, FxHashMap::default());
-    let mut classify = |costs: &'a PairCosts| match costs.identity() {
-        _ if !costs.extent().forbids => Sharing::Allowed,
-        Some(identity) => *known.entry(identity).or_insert_with(|| sharing(costs, positions)),
-        None => sharing(costs, positions),
+pub(super) fn as_capacities<'a>(
+    problem: &'a Problem,
+    least_layouts: f64,
+    budget: &mut Budget,
+) -> Step<Option<Problem>> {
+    if problem.links().all(|link| !link.costs.extent().forbids) {
+        return Ok(None);
+    }
+    let (positions, mut known) = (problem.positions().count, FxHashMap::default());
+    let classify = |Link { costs, .. }: &'a Link| {
+        let mut found = || {
+            let cells = costs.lattice().map_or(positions, |lattice| lattice.layers.len());
+            budget.spend(3 * cells, 0).map(|()| sharing(costs, positions))
+        };
+        match costs.identity() {
+            _ if !costs.extent().forbids => Ok(Sharing::Allowed),
+            Some(identity) => *known.entry(identity).or_insert_with(found),
+            None => found(),
+        }
     };
-    let kinds: Vec<Sharing> = problem.links().map(|link| classify(&link.costs)).collect();
+    let kinds: Vec<Sharing> = problem.links().map(classify).collect::<Step<_>>()?;
+    Ok(with_capacities(problem, &kinds, least_layouts))
+}
+
+fn with_capacities(problem: &Problem, kinds: &[Sharing], least_layouts: f64) -> Option<Problem> {
+    let units = problem.units().len();
     let links = || problem.links().zip(kinds.iter().copied());
     if links().all(|(_, kind)| kind == Sharing::Allowed)
         || Method::DualAscent.support(problem) < Support::Exact
@@ -81,8 +99,12 @@ pub(super) fn as_capacities<'a>(problem: &'a Problem, least_layouts: f64) -> Opt
 }
 
 fn sharing(costs: &PairCosts, positions: usize) -> Sharing {
-    if costs.dimensions() != (positions, positions) || (0..positions).any(|at| costs.at(at, at) != FORBIDDEN)
-    {
+    let is_allowed = |at: usize| costs.at(at, at) != FORBIDDEN;
+    let may_share = match costs.lattice() {
+        Some(lattice) => lattice.layers.iter().copied().any(is_allowed),
+        None => (0..positions).any(is_allowed),
+    };
+    if costs.dimensions() != (positions, positions) || may_share {
         Sharing::Allowed
     } else if costs.is_free_apart() {
         Sharing::AllThatIsForbidden

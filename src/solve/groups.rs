@@ -1,10 +1,11 @@
 //! Solving separate lines separately. The dynamic programme does so by itself; a search would multiply their sizes.
 
-use super::driver::Work;
+use super::driver::{Solver, Work};
 use super::instance::Instance;
 use super::method::{Method, Support};
 use super::tables::dp::{Order, Plan, Terms};
 use super::{Ending, Job, Outcome, Role, solve_whole};
+use crate::base::bytes::Bytes;
 use crate::problem::{Pose, Problem, Restriction, Rule};
 
 /// With less than this for the programme, separate lines are not worth solving separately.
@@ -19,21 +20,31 @@ pub(super) fn solve_groups(job: Job, role: Role) -> Option<Outcome> {
     if groups.iter().filter(|group| group.len() > 2).count() < 2 {
         return None;
     }
-    let instance = Instance::new(problem);
-    let domains = instance.domains();
+    let instance = Instance::of(job);
+    let (solver, domains) = (Solver::new(job, &instance), instance.domains());
+    let is_small = |(terms, solver): (Terms, Solver)| {
+        Plan::within(&terms, Order::Given(job.order), SMALL, solver.memory).is_some()
+    };
+    let held = instance.bytes + Bytes((500 * groups.len() + 100 * problem.terms().len()) as f64);
     if instance.support(Method::Groups) < Support::Exact
-        || Plan::within(&Terms::new(&instance, &domains), Order::Given(job.order), SMALL, job.memory)
-            .is_some()
+        || held > job.spare / 2.0
+        || Terms::fitting(solver, &domains).ok()?.is_some_and(is_small)
     {
         return None;
     }
     let parts = split(&instance.problem, job.order, &groups);
+    let (memory, spare) = (job.memory.min(job.spare - held), job.spare - held);
     drop((instance, domains));
+    // Each view of a problem has a cell for each position, so none is kept.
+    let part = |index: usize| parts[index].0.without_views();
     let solve_part = |index: usize, most_work: Work| {
         let start: Option<Vec<_>> =
             job.start.map(|start| groups[index].iter().map(|&unit| start[unit]).collect());
-        let (problem, order) = &parts[index];
-        solve_whole(Job { problem, order, start: start.as_deref(), ..job }, Role::Aside(most_work))
+        let (problem, order) = (&part(index), &parts[index].1);
+        solve_whole(
+            Job { problem, order, memory, spare, start: start.as_deref(), ..job },
+            Role::Aside(most_work),
+        )
     };
     // Every group has a short turn first, so that a stop finds a layout and a bound for each.
     let most_work = if let Role::Aside(most_work) = role { most_work } else { Work::UNLIMITED };
@@ -43,7 +54,7 @@ pub(super) fn solve_groups(job: Job, role: Role) -> Option<Outcome> {
             match outcomes.get_mut(index) {
                 None => outcomes.push(solve_part(index, turn)),
                 Some(old) if old.ending == Ending::Stopped && job.control.check().is_ok() => {
-                    *old = better(&parts[index].0, solve_part(index, turn), old.clone());
+                    *old = better(&part(index), solve_part(index, turn), old.clone());
                 }
                 Some(_) => {}
             }

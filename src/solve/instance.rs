@@ -1,15 +1,18 @@
-use std::array::from_fn;
-use std::sync::{self, OnceLock};
+use std::sync;
 
 use num_integer::Integer;
 
+use super::Job;
 use super::apart::{FEW_LAYOUTS, as_capacities};
+use super::driver::{Budget, Control, Meter, Work, counted};
+pub(crate) use super::edges::Edge;
+use super::edges::{self, merged_edges, with_one_ended_links_as_costs};
 use super::method::{Method, Support};
+use crate::base::bytes::Bytes;
 use crate::geometry::Orientation;
 use crate::geometry::lattice::Lattice;
 use crate::problem::{
-    ByTurns, Cost, Extent, FORBIDDEN, LayoutTerm, Link, MAX_TOTAL, PairCosts, Pose, Problem, Rates, Row,
-    Rule, Slopes, Term, add,
+    Cost, Extent, FORBIDDEN, LayoutTerm, MAX_TOTAL, PairCosts, Pose, Problem, Row, Rule, add,
 };
 use crate::shape::{self, Demand, Kind};
 
@@ -20,8 +23,9 @@ pub(crate) fn unturned(placement: &[usize]) -> Vec<Pose> {
     placement.iter().copied().map(Pose::unturned).collect()
 }
 
-/// The positions still open to each unit, in rising order.
-pub(crate) type Domains = Vec<Vec<usize>>;
+/// The positions still open to a unit, in rising order. Units that may go anywhere share theirs.
+pub(crate) type Domain = sync::Arc<[usize]>;
+pub(crate) type Domains = Vec<Domain>;
 
 /// The room of a position with no capacity.
 pub(crate) const UNLIMITED: i64 = i64::MAX;
@@ -33,62 +37,22 @@ pub(crate) struct Instance {
     pub problem: Problem,
     /// For each unit, the least over its orientations.
     pub units: Vec<Row>,
-    pub edges: Vec<Edge>,
+    pub edges: sync::Arc<Vec<Edge>>,
     /// For each unit, its neighbours in rising order.
-    pub arcs: Vec<Vec<Arc>>,
+    pub arcs: sync::Arc<Vec<Vec<Arc>>>,
     /// Sizes and rooms, divided by the sizes' common factor.
     pub sizes: Vec<i64>,
     pub rooms: Vec<i64>,
+    least_room: i64,
     /// An elimination order of its own, if links of the problem have become capacities.
     pub order: Option<Vec<usize>>,
     /// No total is below `least` or above `most`, and any two differ by a multiple of `grain`.
     pub least: Cost,
     pub most: Cost,
     pub grain: Cost,
+    /// What it and its domains take, beside the problem that it was given.
+    pub bytes: Bytes,
     supports: [Support; Method::ALL.len()],
-}
-
-#[derive(Clone)]
-pub(crate) struct Edge {
-    pub first: usize,
-    pub second: usize,
-    /// The least over its units' orientations, and if those matter, a table for each.
-    pub costs: PairCosts,
-    pub by_turns: Option<sync::Arc<ByTurns>>,
-    /// For costs by offset: the sum of the links' slopes, and their rates once they are asked for.
-    rates: Option<sync::Arc<(Slopes, OnceLock<Option<BothWays>>)>>,
-}
-
-type BothWays = [Rates; 2];
-
-impl Edge {
-    /// The same costs from the other end, without the rates and the turns.
-    pub fn turned(&self) -> Self {
-        Self {
-            first: self.second,
-            second: self.first,
-            costs: self.costs.transposed(),
-            by_turns: None,
-            rates: None,
-        }
-    }
-
-    fn tables(&self) -> &[PairCosts] {
-        self.by_turns.as_ref().map_or(std::slice::from_ref(&self.costs), |tables| tables.as_flattened())
-    }
-
-    /// The greatest cost that it allows.
-    pub fn most(&self) -> Cost {
-        self.tables().iter().map(|costs| costs.extent().most).fold(self.costs.extent().most, Cost::max)
-    }
-
-    /// From its first unit, and from its second.
-    pub fn rates(&self) -> Option<&BothWays> {
-        let (slopes, rates) = self.rates.as_deref()?;
-        rates
-            .get_or_init(|| Rates::of(slopes, &self.costs).map(|rates| [rates.clone(), rates.reversed()]))
-            .as_ref()
-    }
 }
 
 /// An edge seen from one end, whose positions are the rows of `costs`.
@@ -99,31 +63,55 @@ pub(crate) struct Arc {
 }
 
 impl Instance {
+    /// Whatever it takes.
     pub fn new(problem: &Problem) -> Self {
-        Self::with_rules_as_capacities(problem, FEW_LAYOUTS)
+        Self::within(problem, FEW_LAYOUTS, &mut unlimited(&Control::default()))
+    }
+
+    /// Sums of links get half of the memory. If they need more, or the job is stopped, it is only slower to read.
+    pub fn of(job: Job) -> Self {
+        Self::within(job.problem, FEW_LAYOUTS, &mut budget(job))
     }
 
     /// Rules against sharing positions become capacities, if their units have more than `least_layouts` layouts.
-    pub fn with_rules_as_capacities(problem: &Problem, least_layouts: f64) -> Self {
-        let problem = with_binding_capacities(problem);
-        let Some(problem) = as_capacities(&problem, least_layouts) else { return Self::of(problem) };
+    pub fn within(problem: &Problem, least_layouts: f64, budget: &mut Budget) -> Self {
+        let folded = with_one_ended_links_as_costs(problem, budget).unwrap_or_default();
+        let problem = with_binding_capacities(folded.as_ref().unwrap_or(problem));
+        let Ok(Some(problem)) = as_capacities(&problem, least_layouts, budget) else {
+            return Self::as_written(problem, budget);
+        };
         let graph = problem.graph();
         let counts: Vec<usize> = graph.vertices().map(|unit| problem.allowed(unit).count()).collect();
         let shape = shape::check(&graph, Demand { kind: Kind::Chain, n: None }, &counts);
         let order = Some(shape.unwrap_or_else(|_| shape::any(&graph, &counts)).order);
-        Self { order, ..Self::of(with_binding_capacities(&problem)) }
+        Self { order, ..Self::as_written(with_binding_capacities(&problem), budget) }
     }
 
     /// With every link as it is written, and only the rules that the plain recurrence sees.
-    pub fn plain(problem: &Problem) -> Self {
-        Self::of(Method::Programme.relaxation(problem))
+    pub fn plain(job: Job) -> Self {
+        Self::as_written(Method::Programme.relaxation(job.problem), &mut budget(job))
     }
 
-    fn of(problem: Problem) -> Self {
-        let (edges, units) = (merged_edges(&problem), problem.unit_costs().to_vec());
-        let mut arcs = vec![Vec::new(); units.len()];
+    /// What an instance of a problem takes at least, with its domains and a few layouts.
+    pub fn least_bytes(problem: &Problem) -> Bytes {
+        let (positions, is_ruled_out) =
+            (problem.positions().count, |costs: &&Row| costs.contains(&FORBIDDEN));
+        let own_domains = problem.unit_costs().iter().filter(is_ruled_out).count();
+        let links: usize = problem.terms().iter().map(edges::bytes).sum();
+        counted(Bytes((links + 300 * problem.units().len() + (64 + 8 * own_domains) * positions) as f64))
+    }
+
+    fn as_written(problem: Problem, budget: &mut Budget) -> Self {
+        let (edges, units) = (merged_edges(&problem, budget), problem.unit_costs().to_vec());
+        let mut degrees = vec![0; units.len()];
+        edges.iter().flat_map(|edge| [edge.first, edge.second]).for_each(|unit| degrees[unit] += 1);
+        let mut arcs = Vec::from_iter(degrees.into_iter().map(Vec::with_capacity));
         let (mut least, mut most, mut grain) = (0, 0, 0);
         let mut refine = |costs: &[Cost], least: Cost| {
+            // A grain of 1 is always true.
+            if grain != 1 && budget.spend(10 * costs.len(), 0).is_err() {
+                grain = 1;
+            }
             for cost in costs.iter().filter(|&&cost| cost != FORBIDDEN) {
                 if grain == 1 {
                     break;
@@ -144,7 +132,10 @@ impl Instance {
         for edge @ Edge { first, second, costs, .. } in &edges {
             arcs[*first].push(Arc { other: *second, costs: costs.clone() });
             arcs[*second].push(Arc { other: *first, costs: costs.transposed() });
-            edge.tables().iter().for_each(|own| refine(own.values(), costs.extent().least));
+            for own in edge.tables() {
+                own.parts().iter().for_each(|part| refine(part.values(), part.extent().least));
+                refine(&[own.extent().least], costs.extent().least);
+            }
             (least, most) = (least + costs.extent().least, most + edge.most());
         }
         for [low, high] in problem.layout_terms().iter().map(LayoutTerm::cost_range) {
@@ -155,17 +146,39 @@ impl Instance {
         }
         let factor = problem.units().iter().fold(0, |factor, unit| unit.size.gcd(&factor)).max(1);
         let sizes = problem.units().iter().map(|unit| unit.size / factor).collect();
-        let rooms =
+        let rooms: Vec<i64> =
             problem.capacities().iter().map(|room| room.map_or(UNLIMITED, |room| room / factor)).collect();
         let (supports, grain) = (Method::ALL.map(|method| method.support(&problem)), grain.max(1));
-        Self { problem, units, edges, arcs, sizes, rooms, order: None, least, most, grain, supports }
+        let (edges, arcs, bytes) = (edges.into(), arcs.into(), Self::least_bytes(&problem) + budget.taken);
+        let least_room = rooms.iter().copied().min().unwrap_or(UNLIMITED);
+        Self {
+            problem,
+            units,
+            edges,
+            arcs,
+            sizes,
+            rooms,
+            least_room,
+            order: None,
+            least,
+            most,
+            grain,
+            bytes,
+            supports,
+        }
     }
 
     /// The same edges, with only the rules that the dynamic programme sees.
     pub fn relaxed(&self) -> Self {
         let problem = Method::Programme.relaxation(&self.problem);
         let supports = Method::ALL.map(|method| method.support(&problem));
-        Self { problem, supports, rooms: vec![UNLIMITED; self.rooms.len()], ..self.clone() }
+        Self {
+            problem,
+            supports,
+            rooms: vec![UNLIMITED; self.rooms.len()],
+            least_room: UNLIMITED,
+            ..self.clone()
+        }
     }
 
     /// The number of the edge of two units that are linked.
@@ -183,12 +196,16 @@ impl Instance {
     }
 
     pub fn has_capacities(&self) -> bool {
-        self.rooms.iter().any(|&room| room != UNLIMITED)
+        self.least_room != UNLIMITED
     }
 
     /// Every position that a unit's costs allow and that it fits on alone.
     pub fn domains(&self) -> Domains {
+        let everywhere: Domain = (0..self.rooms.len()).collect();
         let open = |(costs, &size): (&Row, &i64)| {
+            if size <= self.least_room && !costs.contains(&FORBIDDEN) {
+                return everywhere.clone();
+            }
             (0..costs.len()).filter(|&at| costs[at] != FORBIDDEN && size <= self.rooms[at]).collect()
         };
         self.units.iter().zip(&self.sizes).map(open).collect()
@@ -202,7 +219,12 @@ impl Instance {
     /// The cells of an edge's table over `domains` in which its units clash.
     pub fn clashes(&self, edge: &Edge, domains: &Domains) -> impl Iterator<Item = usize> {
         let (first, second) = (edge.first, edge.second);
-        let shared = domains[first].iter().enumerate().filter(move |&(_, &at)| self.clash(first, second, at));
+        let may_clash = self.sizes[first] + self.sizes[second] > self.least_room;
+        let shared = domains[first]
+            .iter()
+            .take(if may_clash { usize::MAX } else { 0 })
+            .enumerate()
+            .filter(move |&(_, &at)| self.clash(first, second, at));
         shared.filter_map(move |(row, at)| {
             Some(row * domains[second].len() + domains[second].binary_search(at).ok()?)
         })
@@ -250,6 +272,14 @@ impl Instance {
     }
 }
 
+fn budget(job: Job) -> Budget {
+    Budget::new(Meter::with_grace(job.control, Work::UNLIMITED), job.spare / 2.0, Bytes::ZERO)
+}
+
+pub(super) fn unlimited(control: &Control) -> Budget<'_> {
+    Budget::new(Meter::new(control, Work::UNLIMITED), Bytes::UNLIMITED, Bytes::ZERO)
+}
+
 /// How far a cost is above `least`, the least of its table; `None` if it is forbidden. No table's range is more than
 /// twice `MAX_TOTAL` and its prices, which fits a `Cost`, so only debug builds check it.
 #[inline(always)]
@@ -277,59 +307,4 @@ fn with_binding_capacities(problem: &Problem) -> Problem {
     }
     let others = problem.rules().iter().filter(|rule| !matches!(rule, Rule::Capacities(_))).cloned();
     problem.with_rules(others.chain(is_needed.then(|| Rule::Capacities(binding.into()))))
-}
-
-fn merged_edges(problem: &Problem) -> Vec<Edge> {
-    let mut links = Vec::new();
-    for term in problem.terms() {
-        match term {
-            Term::Position { .. } | Term::Pose { .. } | Term::UnitFormula { .. } => {}
-            Term::Rectilinear(link, slopes) => links.push((link, Some(&**slopes), None)),
-            Term::Offset(link) | Term::Pairs(link) | Term::LinkFormula(link, _) => {
-                links.push((link, None, None))
-            }
-            Term::Oriented(link, tables) => links.push((link, None, Some(&**tables))),
-        }
-    }
-    type Parts<'a> = (&'a Link, Option<&'a Slopes>, Option<&'a ByTurns>);
-    let ends = |(link, ..): &Parts| (link.from.min(link.to), link.from.max(link.to));
-    links.sort_by_key(ends);
-    let merge = |parallel: &[Parts]| {
-        let (first, second) = ends(&parallel[0]);
-        let sum =
-            |tables: &[PairCosts]| tables[1..].iter().fold(tables[0].clone(), |sum, table| sum.plus(table));
-        let tables = |ways: Option<[usize; 2]>| {
-            Vec::from_iter(parallel.iter().map(|&(link, _, tables)| {
-                let pick = |from: usize| {
-                    tables.zip(ways).map_or(&link.costs, |(tables, ways)| &tables[ways[from]][ways[1 - from]])
-                };
-                if link.from == first { pick(0).clone() } else { pick(1).transposed() }
-            }))
-        };
-        // Orientations that make no difference share their sum, which is how a search tells that they are alike.
-        let mut sums: Vec<(Vec<PairCosts>, PairCosts)> = Vec::new();
-        let mut shared_sum = |parts: Vec<PairCosts>| {
-            let is_same = |known: &[PairCosts]| known.iter().zip(&parts).all(|(a, b)| a.is_shared_with(b));
-            let costs = sums
-                .iter()
-                .find(|known| is_same(&known.0))
-                .map_or_else(|| sum(&parts), |known| known.1.clone());
-            sums.push((parts, costs.clone()));
-            costs
-        };
-        let by_turns = parallel.iter().any(|link| link.2.is_some());
-        let by_turns =
-            by_turns.then(|| sync::Arc::new(from_fn(|a| from_fn(|b| shared_sum(tables(Some([a, b])))))));
-        let costs = sum(&tables(None));
-        let add = |sum: Slopes, &(link, slopes, _): &Parts| match slopes {
-            Some(slopes) if link.from == first => sum.plus(slopes),
-            Some(slopes) => sum.plus(&slopes.reversed()),
-            None => sum,
-        };
-        let rates = costs
-            .lattice()
-            .map(|_| sync::Arc::new((parallel.iter().fold(Slopes::LEVEL, add), OnceLock::new())));
-        Edge { first, second, costs, by_turns, rates }
-    };
-    links.chunk_by(|a, b| ends(a) == ends(b)).map(merge).collect()
 }

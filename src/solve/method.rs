@@ -41,6 +41,8 @@ pub(crate) enum Method {
     RowBounds,
     /// The bound from how many units fit near each.
     Stars,
+    /// The bound from how many units must be near each other.
+    Pigeonholes,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,7 +55,7 @@ pub(crate) enum Support {
 }
 
 impl Method {
-    pub const ALL: [Self; 19] = [
+    pub const ALL: [Self; 20] = [
         Programme,
         SparseProgramme,
         DualAscent,
@@ -73,6 +75,7 @@ impl Method {
         RowSearch,
         RowBounds,
         Stars,
+        Pigeonholes,
     ];
 
     pub fn support(self, problem: &Problem) -> Support {
@@ -116,7 +119,7 @@ impl Method {
             // They count such a term at its least.
             PoseTables | RowSearch | RowBounds | Stars => Support::Relaxed,
             Programme | SparseProgramme | DualAscent | Branching | ArcConsistency | Annealing | Axes
-            | MessagePassing | Splitting | GilmoreLawler | TabuSearch | Groups => Support::None,
+            | MessagePassing | Splitting | GilmoreLawler | TabuSearch | Groups | Pigeonholes => Support::None,
         }
     }
 
@@ -128,7 +131,7 @@ impl Method {
                 DualAscent | Branching | Annealing | MessagePassing | Splitting | GilmoreLawler
                 | TabuSearch | Enumeration | PoseAnnealing => Support::Exact,
                 Programme | SparseProgramme | ArcConsistency | Axes | Sides | PoseTables | RowSearch
-                | RowBounds | Stars => Support::Relaxed,
+                | RowBounds | Stars | Pigeonholes => Support::Relaxed,
                 Groups => Support::None,
             },
             Rule::Floors(_) | Rule::Unlike(_) if matches!(self, Sides | PoseAnnealing) => Support::Exact,
@@ -139,9 +142,8 @@ impl Method {
             Rule::Near { .. } | Rule::Boundary(_) | Rule::Clearances(_) | Rule::Obstacles(_) => match self {
                 Sides | Enumeration | PoseTables | PoseAnnealing => Support::Exact,
                 Programme | SparseProgramme | DualAscent | Branching | ArcConsistency | Annealing | Axes
-                | MessagePassing | Splitting | GilmoreLawler | TabuSearch | RowSearch | RowBounds | Stars => {
-                    Support::Relaxed
-                }
+                | MessagePassing | Splitting | GilmoreLawler | TabuSearch | RowSearch | RowBounds | Stars
+                | Pigeonholes => Support::Relaxed,
                 Groups => Support::None,
             },
         }

@@ -6,12 +6,14 @@
 mod apart;
 mod arithmetic;
 mod driver;
+mod edges;
 mod grid;
 mod groups;
 mod instance;
 mod local_search;
 mod method;
 mod packing;
+mod pigeonholes;
 mod qap;
 mod queries;
 mod strategy;
@@ -43,6 +45,8 @@ pub(crate) struct Job<'a> {
     pub order: &'a [usize],
     /// The bytes that tables may take.
     pub memory: Bytes,
+    /// The most that the solve may take in all. Above `memory`, it is only for what no search can do without.
+    pub spare: Bytes,
     pub control: &'a Control,
     /// A caller's layout. No solve ends with a dearer one; if it leaves units out or breaks a rule, it is a hint.
     pub start: Option<&'a [Option<Pose>]>,
@@ -101,6 +105,14 @@ fn solve_without(job: Job, without: &'static [Method]) -> Outcome {
 }
 
 fn solve_as(job: Job, role: Role) -> Outcome {
+    let needs = Instance::least_bytes(job.problem);
+    if needs > job.spare {
+        return Outcome {
+            layout: None,
+            bound: job.problem.least_total(),
+            ending: Ending::NeedsMemory(needs),
+        };
+    }
     groups::solve_groups(job, role).unwrap_or_else(|| solve_whole(job, role))
 }
 
@@ -112,7 +124,7 @@ enum Role {
 }
 
 fn solve_whole(job: Job, role: Role) -> Outcome {
-    let instance = Instance::new(job.problem);
+    let instance = Instance::of(job);
     let solver = Solver { start: job.start, ..Solver::new(job, &instance) };
     let solver = match role {
         Role::Main => Solver { reports: true, persists: true, ..solver },
@@ -123,14 +135,14 @@ fn solve_whole(job: Job, role: Role) -> Outcome {
 
 /// Runs the plain recurrence in the job's order. It leaves out capacities and room, so its layout may break them.
 pub(crate) fn solve_in_order(job: Job) -> Outcome {
-    let instance = Instance::plain(job.problem);
+    let instance = Instance::plain(job);
     let domains = instance.domains();
     let solver = Solver::new(job, &instance);
     let mut incumbent = Incumbent::below(&instance, None);
     let (found, ending) = match run_in_order(solver, &domains) {
         Ok(Ok(found)) => (found, Ending::Proved),
         Ok(Err(Stopped)) => {
-            (local_search::greedy(&Instance::new(job.problem), &domains, job.order), Ending::Stopped)
+            (local_search::greedy(Solver::new(job, &Instance::of(job)), &domains), Ending::Stopped)
         }
         Err(bytes) => (None, Ending::NeedsMemory(bytes)),
     };
@@ -148,27 +160,36 @@ fn run_in_order(solver: Solver, domains: &Domains) -> Result<Result<Option<Place
     if let Some(forest) = Grid::large(solver, domains).as_ref().and_then(Forest::of) {
         return Ok(forest.solve(solver.control));
     }
-    let terms = Terms::new(solver.instance, domains);
+    let Ok(fitting) = Terms::fitting(solver, domains) else { return Ok(Err(Stopped)) };
+    let held = solver.held + Terms::bytes(solver.instance, domains);
+    let (terms, solver) = fitting.ok_or(held)?;
     // With no plan, its tables are beyond counting.
     let plan = Plan::in_order(&terms, solver.order, Work::UNLIMITED).ok_or(Bytes::UNLIMITED)?;
     if plan.fits(solver.memory) {
         Ok(tables::programme::run_plan(solver, &plan))
     } else {
-        Err(plan.needs().least_bytes)
+        Err(held + plan.needs().least_bytes)
     }
 }
 
 /// What the plain recurrence needs in the given order, or `None` if that is beyond counting or it cannot run.
 pub(crate) fn needs(problem: &Problem, order: &[usize]) -> Option<Needs> {
     (Method::Programme.support(problem) > Support::None).then_some(())?;
-    let instance = Instance::plain(problem);
-    let (domains, control) = (instance.domains(), &Control::default());
-    let solver =
-        Solver::new(Job { problem, order, memory: Bytes::UNLIMITED, control, start: None }, &instance);
+    let job = Job {
+        problem,
+        order,
+        memory: Bytes::UNLIMITED,
+        spare: Bytes::UNLIMITED,
+        control: &Control::default(),
+        start: None,
+    };
+    let instance = Instance::plain(job);
+    let (domains, solver) = (instance.domains(), Solver::new(job, &instance));
     if let Some(forest) = Grid::large(solver, &domains).as_ref().and_then(Forest::of) {
         return Some(forest.needs());
     }
-    Plan::in_order(&Terms::new(&instance, &domains), order, Work::UNLIMITED).map(|plan| plan.needs())
+    Plan::in_order(&Terms::new(&instance, &domains, job.control).ok()?, order, Work::UNLIMITED)
+        .map(|plan| plan.needs())
 }
 
 /// The outcome, with the job's start in place of a layout that is missing, dearer or not allowed.

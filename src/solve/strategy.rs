@@ -8,11 +8,13 @@ use super::instance::Domains;
 use super::local_search::{self, Annealing};
 use super::method::{Method, Support};
 use super::packing::{
-    self, CostTables, Enumeration, Plot, PoseAnnealing, PoseTables, RowBounds, RowSearch, Rows, Sides,
+    self, CostTables, Enumeration, Landscape, Plot, PoseAnnealing, PoseTables, RowBounds, RowSearch, Rows,
+    Sides,
 };
 use super::qap::{self, FlowSearch, Flows, Population};
 use super::tables::{self, ArcSearch, Branching, DualAscent, SparseProgramme, programme};
-use super::{Ending, Outcome};
+use super::{Ending, Outcome, pigeonholes};
+use crate::base::bytes::Bytes;
 
 /// The heuristic's share beside message passing, and beside branching at first. That falls off over so much work, since
 /// the longer an incumbent stands, the likelier it is optimal.
@@ -25,6 +27,8 @@ const SPLITTING_SHARE: f64 = 6.0;
 const FIRST_PER_CELL: Work = Work(20.0);
 /// While the best layout without capacities breaks them, more than this would only buy a weak bound.
 const WITHOUT_CAPACITIES: Work = Work(2e8);
+/// If messages take more than this for each pass, a layout does not wait for them.
+const LONG_PASS: Work = Work(1e8);
 /// A search on the Gilmore-Lawler bound of more than this, about a day, is left to the stronger bounds.
 const IN_REACH: Work = Work(1e14);
 
@@ -49,7 +53,10 @@ impl Solver<'_> {
 /// Even a solve that is stopped at once has a layout, if one is easily had.
 fn with_last_resort(run: &mut Run, strategy: fn(&mut Run) -> Step) -> Step {
     let step = strategy(run);
-    if step != Err(Ending::Proved) && run.solver.instance.support(Method::Annealing) == Support::Exact {
+    if step != Err(Ending::Proved)
+        && run.incumbent.layout.is_none()
+        && run.solver.instance.support(Method::Annealing) == Support::Exact
+    {
         local_search::offer_start(run);
         local_search::offer_greedy(run);
     }
@@ -68,6 +75,7 @@ pub(super) fn with_positions(run: &mut Run) -> Step {
     let Some(flows) = &Flows::dense(run.solver, run.domains) else {
         return in_general(run, &mut Annealing::new(run));
     };
+    run.reserve(flows.bytes())?;
     // One unit a position on dense flows. The tabu search goes on as the heuristic of whatever follows.
     local_search::offer_start(run);
     qap::bound(run, flows)?;
@@ -91,10 +99,15 @@ pub(super) fn with_positions(run: &mut Run) -> Step {
 }
 
 fn in_general(run: &mut Run, heuristic: &mut dyn Search) -> Step {
+    pigeonholes::bound(run)?;
     if !grid::is_large(run.solver, run.domains) {
         return with_tables(run, heuristic);
     }
-    if run.solver.instance.has_capacities() {
+    let instance = run.solver.instance;
+    if Work((instance.edges.len() * instance.rooms.len()) as f64) > LONG_PASS {
+        local_search::offer_greedy(run);
+    }
+    if instance.has_capacities() {
         without_capacities(run, grid::solve_exactly)?;
     } else {
         grid::solve_exactly(run)?;
@@ -105,8 +118,29 @@ fn in_general(run: &mut Run, heuristic: &mut dyn Search) -> Step {
 
 /// Tables over pairs of positions wait until few positions are left.
 fn without_tables(run: &mut Run, heuristic: &mut dyn Search) -> Step {
+    if let Err(Ending::NeedsMemory(needs)) = grid::fits(run.solver, run.domains) {
+        return without_bounds(run, heuristic, needs);
+    }
     let solver = run.solver;
-    let grid = &Grid::fitting(solver, run.domains);
+    run.reserve(grid::own_bytes(solver.instance))?;
+    let domains = pass_messages(run, heuristic)?;
+    Err(run.delegate(Solver { start: None, ..solver }, &domains, |run| with_tables(run, heuristic)).ending)
+}
+
+/// Where not even messages fit, the heuristic goes on by itself, if that does.
+fn without_bounds(run: &mut Run, heuristic: &mut dyn Search, needs: Bytes) -> Step {
+    local_search::offer_greedy(run);
+    run.note_proof_needs(Some(needs));
+    while run.solver.persists && run.takes_on(heuristic) {
+        let owed = heuristic.least_turn(run);
+        run.take_turn(heuristic, owed)?;
+    }
+    Err(Ending::NeedsMemory(needs))
+}
+
+/// Returns the positions that are left.
+fn pass_messages(run: &mut Run, heuristic: &mut dyn Search) -> Step<Domains> {
+    let grid = &Grid::fitting(run.solver, run.domains);
     let (pace, nudging) = (heuristic.method(), &mut Nudging::default());
     let messages = &mut MessagePassing::new(run, grid, pace)?;
     // Once the messages stall, the heuristic sets the pace.
@@ -118,8 +152,7 @@ fn without_tables(run: &mut Run, heuristic: &mut dyn Search) -> Step {
         let splitting = &mut Shared(splitting, &beside_heuristic);
         run.share_out([messages, splitting, &mut Shared(heuristic, &share), nudging])?;
     }
-    let domains = messages.hand_over(run)?;
-    Err(run.delegate(Solver { start: None, ..solver }, &domains, |run| with_tables(run, heuristic)).ending)
+    messages.hand_over(run)
 }
 
 fn with_tables(run: &mut Run, heuristic: &mut dyn Search) -> Step {
@@ -127,9 +160,9 @@ fn with_tables(run: &mut Run, heuristic: &mut dyn Search) -> Step {
         without_capacities(run, pursue)?;
     }
     // The programme is the sure way. Where it can run, all else gets a share of its work, to make it smaller.
-    run.programme_work = programme::estimate(run.solver, run.domains);
-    let is_cramped =
-        tables::least_memory(run.solver.instance.cells(run.domains)) > run.solver.working_memory();
+    run.programme_work = programme::estimate(run.solver, run.domains)?;
+    let is_cramped = tables::least_memory(run.solver.instance, run.solver.instance.cells(run.domains))
+        > run.solver.working_memory();
     if run.programme_work.is_some() && (is_cramped || !DualAscent::is_worth_trying(run)?) {
         return programme::finish(run);
     }
@@ -188,18 +221,24 @@ fn without_capacities(run: &mut Run, strategy: fn(&mut Run) -> Step) -> Step {
 /// Where units take room, every two exclude each other, so there is no programme to fall back on. Annealing sets the
 /// pace, in ever longer turns, and the searches that suit the plot have their shares until one has a proof.
 fn with_poses(run: &mut Run) -> Step {
-    let plot = &Plot::new(run.solver.instance, run.domains);
+    let (instance, domains, control) = (run.solver.instance, run.domains, run.solver.control);
+    let plot = &run.prepare(|budget| Plot::new(instance, domains, None, budget))?;
     let bounds = &packing::begin(run, plot)?;
     // A short solve must not spend all of its time on tables.
-    let (first, mut annealing) = (packing::preparation(plot) * BEFORE_TABLES, PoseAnnealing::new(run, plot));
-    while first > LEAST_BEFORE_TABLES && run.spent(Method::PoseAnnealing) < first && annealing.is_needed(run)
+    let (first, mut annealing) = (packing::preparation(plot) * BEFORE_TABLES, PoseAnnealing::new(plot));
+    let anneals = run.takes_on(&annealing);
+    while anneals
+        && first > LEAST_BEFORE_TABLES
+        && run.spent(Method::PoseAnnealing) < first
+        && annealing.is_needed(run)
     {
         run.take_turn(&mut annealing, Work::ZERO)?;
     }
-    let tables = CostTables::new(plot, bounds, run.solver.control);
+    let memory = run.solver.working_memory();
+    let tables = run.prepare_if_it_fits(|budget| CostTables::new(plot, bounds, memory, budget, control))?;
     let sides = &Sides::new(tables.as_ref());
     sides.begin(run)?;
-    let rows = tables.as_ref().map_or(Ok(None), |tables| Rows::new(tables, bounds, run.solver.control))?;
+    let rows = tables.as_ref().map_or(Ok(None), |tables| Rows::new(tables, bounds, control))?;
     if let Some(tables) = tables.as_ref().filter(|_| run.solver.admits(Method::Stars)) {
         packing::count_neighbours(run, tables, bounds)?;
     }
@@ -232,5 +271,7 @@ fn with_poses(run: &mut Run) -> Step {
             )
         }),
         &mut Shared(&mut Enumeration::new(run, plot, bounds), &|run| Some(paced(run) * general())),
-    ])
+    ])?;
+    // With no room for annealing, nothing sets the pace.
+    run.solver.holding(if anneals { Bytes::ZERO } else { Landscape::bytes(plot) }).map(drop)
 }

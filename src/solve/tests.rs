@@ -33,6 +33,7 @@ pub(super) fn with_job<T>(problem: &Sketch, memory: f64, test: impl FnOnce(Job) 
         problem: &problem.typed(),
         order: &order,
         memory: Bytes(memory),
+        spare: Bytes::UNLIMITED,
         control: &Control::default(),
         start: None,
     })

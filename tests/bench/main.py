@@ -10,6 +10,7 @@ import anywhere
 import dense
 import families
 import floors
+import limits
 import published
 import scaling
 from race import SOLVERS, Cell, advantage, race
@@ -22,6 +23,7 @@ SECTIONS = [
     "sizes",
     "jobs",
     "published",
+    "limits",
     "kernel",
     "scaling",
     "open",
@@ -113,6 +115,8 @@ def main() -> None:
             publish("jobs", table(published.JOB_HEADER, published.jobs(Path(folder), arguments.limit)))
         if "published" in sections:
             publish("published", table(published.HEADER, published.problems(Path(folder), arguments.limit)))
+        if "limits" in sections:
+            publish("limits", table(limits.HEADER, list(limits.rows(Path(folder)))))
         if "kernel" in sections or "scaling" in sections:
             kernel = subprocess.check_output(
                 ["cargo", "bench", "--quiet", "--bench", "kernel"], cwd=ROOT, text=True

@@ -70,15 +70,7 @@ pub(super) fn no_layout(plant: &Plant, job: Job) -> Diagnostic {
         return tell(plant, &causes);
     }
     let pick = |kept: &[usize]| completed(plant, &Vec::from_iter(kept.iter().map(|&index| causes[index])));
-    tell(
-        plant,
-        &pick(&minimal_conflict(
-            causes.len(),
-            |kept| problem_with(plant, &pick(kept)),
-            job.memory,
-            job.control,
-        )),
-    )
+    tell(plant, &pick(&minimal_conflict(causes.len(), |kept| problem_with(plant, &pick(kept)), job)))
 }
 
 /// The causes in order, with those that they bring.

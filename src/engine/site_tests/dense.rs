@@ -131,6 +131,7 @@ fn bounds_for_dense_flows_hold_and_one_row_is_proved_by_them_alone() {
             problem: &plant.problem,
             order: &plant.shape.order,
             memory: Bytes(1e9),
+            spare: Bytes::UNLIMITED,
             control,
             start: None,
         };

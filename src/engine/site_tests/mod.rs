@@ -84,6 +84,7 @@ impl Case {
             problem: &self.plant.problem,
             order: &self.plant.shape.order,
             memory: Bytes(1e9),
+            spare: Bytes::UNLIMITED,
             control,
             start: None,
         }

@@ -1,15 +1,27 @@
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
-use std::time::Instant;
+use std::time::{Duration, Instant};
+
+use super::Work;
 
 use crate::base::bytes::Bytes;
 use crate::problem::Cost;
+
+/// Once a task is stopped, all of its stages together get this much more for a first layout and a first bound.
+const GRACE: Work = Work(2e8);
+/// About what it takes to copy or to go through a byte of tables, and how long that may go on past the deadline.
+const PER_BYTE: Work = Work(0.6);
+const MOST_LATE: Work = Work(3e8);
 
 /// The line between a running solve and its caller: a way to stop it, and what it has done so far.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Control {
     deadline: Option<Instant>,
     stop: Arc<AtomicBool>,
+    /// In nanoseconds, how much sooner than the deadline it stops.
+    margin: Arc<AtomicU64>,
+    /// The work that has been done on grace.
+    graced: Arc<AtomicU64>,
     relaxations: Arc<AtomicU64>,
     nodes: Arc<AtomicU64>,
     report: Arc<Mutex<Progress>>,
@@ -19,7 +31,7 @@ pub(crate) struct Control {
 }
 
 /// A solve was stopped before it was done.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Stopped;
 
 /// Why there is no more to do with a part of a problem.
@@ -68,6 +80,7 @@ impl Control {
 
     /// Forgets the total and the bound of an earlier solve.
     pub fn begin(&self) {
+        self.graced.store(0, Relaxed);
         self.update(|progress| (progress.best, progress.bound, progress.proof_needs) = (None, None, None));
     }
 
@@ -98,10 +111,27 @@ impl Control {
         if let Some(left) = &self.checks_left {
             left.try_update(Relaxed, Relaxed, |left| left.checked_sub(1)).map_err(|_| Stopped)?;
         }
-        if self.stop.load(Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        #[cfg(test)]
+        if crate::base::audit::look() {
+            return Err(Stopped);
+        }
+        let is_due = |deadline| Instant::now() + Duration::from_nanos(self.margin.load(Relaxed)) >= deadline;
+        if self.stop.load(Relaxed) || self.deadline.is_some_and(is_due) {
             return Err(Stopped);
         }
         Ok(())
+    }
+
+    /// Takes some work off what is left of the grace, if there is so much.
+    pub(super) fn grace(&self, work: Work) -> Result<(), Stopped> {
+        let more =
+            |graced: u64| Some(graced.saturating_add(work.0 as u64)).filter(|&all| all as f64 <= GRACE.0);
+        self.graced.try_update(Relaxed, Relaxed, more).map(drop).map_err(|_| Stopped)
+    }
+
+    /// For a method that goes through tables of this size in one step. It then stops so much sooner that it ends in time.
+    pub(in crate::solve) fn allow_for(&self, tables: Bytes) {
+        self.margin.fetch_max((PER_BYTE * tables.0 - MOST_LATE).0 as u64, Relaxed);
     }
 
     pub fn progress(&self) -> Progress {

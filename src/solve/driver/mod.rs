@@ -3,6 +3,7 @@
 
 pub(crate) mod anneal;
 pub(crate) mod branch;
+mod budget;
 mod control;
 mod incumbent;
 mod run;
@@ -11,6 +12,7 @@ mod solver;
 pub(crate) mod trws;
 mod work;
 
+pub(crate) use self::budget::{Budget, counted};
 pub(crate) use self::control::{Control, End, Progress, Stopped};
 pub(crate) use self::incumbent::Incumbent;
 pub(crate) use self::run::{Run, Step};

@@ -49,8 +49,11 @@ impl<'a> Run<'a> {
 
     /// Follows a strategy to its end. One that gives up counts as stopped.
     pub fn follow(mut self, strategy: impl FnOnce(&mut Self) -> Step) -> Outcome {
-        let ended =
-            if self.domains.iter().any(Vec::is_empty) { Err(Ending::Proved) } else { strategy(&mut self) };
+        let ended = if self.domains.iter().any(|domain| domain.is_empty()) {
+            Err(Ending::Proved)
+        } else {
+            strategy(&mut self)
+        };
         let (ending, bound) = match ended.err().unwrap_or(Ending::Stopped) {
             ending if ending != Ending::Proved && self.lower_bound < self.incumbent.cutoff => {
                 (ending, self.lower_bound)
@@ -91,6 +94,10 @@ impl<'a> Run<'a> {
                 .all(|(domain, pose)| domain.binary_search(&pose.position).is_ok())
             {
                 self.incumbent.offer(self.solver.instance, layout);
+            }
+            // On a large plant it takes a while to check one, and the best come first.
+            if self.incumbent.layout.is_some() && self.solver.control.check().is_err() {
+                break;
             }
         }
         self.report();

@@ -1,12 +1,17 @@
 //! The scheduler. Searches take turns in a fixed order, and their shares count work, so no result depends on a clock.
 
 use super::{Run, Step, Work};
+use crate::base::bytes::Bytes;
 use crate::solve::method::Method;
 
 /// A method that goes on from where its last turn ended. It offers layouts to the run, raises the run's lower bound or
 /// prunes its positions. It never claims a proof: a solve is proved once the bound meets the incumbent.
 pub(crate) trait Search {
     fn method(&self) -> Method;
+
+    /// What it will hold from its first turn on, which the scheduler sets aside. It has no turn if that does not fit.
+    /// Nodes that it keeps within the solver's working memory do not count.
+    fn bytes(&self, run: &Run) -> Bytes;
 
     /// Whether the schedule should go on for its sake.
     fn is_needed(&self, _: &Run) -> bool {
@@ -35,6 +40,10 @@ impl Search for Shared<'_> {
         self.0.method()
     }
 
+    fn bytes(&self, run: &Run) -> Bytes {
+        self.0.bytes(run)
+    }
+
     fn is_needed(&self, run: &Run) -> bool {
         self.0.is_needed(run)
     }
@@ -54,10 +63,9 @@ impl Search for Shared<'_> {
 
 impl Run<'_> {
     /// Runs rounds for as long as any search is needed, and then gives each the rest of its share. A search that does
-    /// not understand the problem gets no turn.
+    /// not understand the problem, or does not fit, gets no turn.
     pub fn share_out<const COUNT: usize>(&mut self, searches: [&mut dyn Search; COUNT]) -> Step {
-        let mut searches =
-            Vec::from_iter(searches.into_iter().filter(|search| self.solver.admits(search.method())));
+        let mut searches = Vec::from_iter(searches.into_iter().filter(|search| self.takes_on(&**search)));
         loop {
             let goes_on = searches.iter().any(|search| search.is_needed(self));
             let has_pace = searches.iter().any(|search| search.share(self).is_none());
@@ -75,6 +83,15 @@ impl Run<'_> {
                 return Ok(());
             }
         }
+    }
+
+    /// Whether a search may run. If so, its memory is set aside.
+    pub fn takes_on(&mut self, search: &dyn Search) -> bool {
+        let method = search.method();
+        let may_run = self.solver.admits(method)
+            && (self.solver.has_room_for[method as usize] || self.reserve(search.bytes(self)).is_ok());
+        self.solver.has_room_for[method as usize] = may_run;
+        may_run
     }
 
     fn owed(&self, search: &dyn Search) -> Option<Work> {

@@ -10,7 +10,12 @@ use crate::solve::method::{Method, Support};
 pub(crate) struct Solver<'a> {
     pub instance: &'a Instance,
     pub order: &'a [usize],
+    /// What the tables of a programme may take, and the most that may be taken in all. `held` is already off both.
     pub memory: Bytes,
+    pub spare: Bytes,
+    pub held: Bytes,
+    /// The methods whose searches are among what is held.
+    pub has_room_for: [bool; Method::ALL.len()],
     pub control: &'a Control,
     /// Whether its totals and bounds are those of the caller's problem, and so fit to show.
     pub reports: bool,
@@ -59,26 +64,31 @@ pub(crate) const TUNING: Tuning = Tuning {
 
 impl<'a> Solver<'a> {
     pub fn new(job: Job<'a>, instance: &'a Instance) -> Self {
-        Self {
+        let solver = Self {
             instance,
             order: instance.order.as_deref().unwrap_or(job.order),
-            memory: job.memory,
+            memory: job.memory.min(job.spare),
+            spare: job.spare,
+            held: Bytes::ZERO,
+            has_room_for: Default::default(),
             control: job.control,
             reports: false,
             persists: false,
             start: None,
             most_work: Work::UNLIMITED,
             tuning: TUNING,
-        }
+        };
+        solver.holding(instance.bytes).unwrap_or(Self {
+            memory: Bytes::ZERO,
+            spare: Bytes::ZERO,
+            held: instance.bytes,
+            ..solver
+        })
     }
 
     /// The same means, for a solve that serves this one.
     pub fn aside(self) -> Self {
-        Self { reports: false, persists: false, start: None, ..self }
-    }
-
-    pub fn working_memory(&self) -> Bytes {
-        self.memory.max(self.tuning.least_working_memory)
+        Self { reports: false, persists: false, start: None, has_room_for: Default::default(), ..self }
     }
 
     /// Short dives at first spread a better layout quickly; long ones later keep the threads busy.

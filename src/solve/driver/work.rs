@@ -16,26 +16,34 @@ pub(crate) struct Meter<'a> {
     control: &'a Control,
     pub allowance: Work,
     next_check: Work,
+    /// With grace, what had been spent at the last look.
+    last_check: Option<Work>,
     pub spent: Work,
 }
 
 impl<'a> Meter<'a> {
     pub fn new(control: &'a Control, allowance: Work) -> Self {
-        Self { control, allowance, next_check: Work::ZERO, spent: Work::ZERO }
+        Self { control, allowance, next_check: Work::ZERO, last_check: None, spent: Work::ZERO }
     }
 
-    /// A meter that heeds a stop only after `grace`.
-    pub fn with_grace(control: &'a Control, grace: Work, allowance: Work) -> Self {
-        Self { next_check: grace, ..Self::new(control, allowance) }
+    /// A meter that goes on after a stop, for as long as the task has grace left.
+    pub fn with_grace(control: &'a Control, allowance: Work) -> Self {
+        Self { last_check: Some(Work::ZERO), ..Self::new(control, allowance) }
     }
 
     #[inline]
     pub fn spend(&mut self, work: Work) -> Result<(), Stopped> {
         self.spent += work;
         if self.spent >= self.next_check {
-            self.control.check()?;
-            self.next_check = self.spent + BETWEEN_CHECKS;
+            self.look()?;
         }
         if self.spent > self.allowance { Err(Stopped) } else { Ok(()) }
+    }
+
+    fn look(&mut self) -> Result<(), Stopped> {
+        self.control.check().or_else(|_| self.control.grace(self.spent - self.last_check.ok_or(Stopped)?))?;
+        (self.next_check, self.last_check) =
+            (self.spent + BETWEEN_CHECKS, self.last_check.and(Some(self.spent)));
+        Ok(())
     }
 }

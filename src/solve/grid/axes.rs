@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use super::view::{Choices, Grid, Pair};
+use crate::base::bytes::Bytes;
 use crate::base::number::Number;
 use crate::geometry::lattice::Lattice;
 use crate::geometry::{Level, Point};
@@ -33,6 +34,16 @@ pub(crate) struct Axes<'a> {
 }
 
 impl<'a> Axes<'a> {
+    /// About what the parts take, with an instance of one.
+    pub fn bytes(grid: &Grid) -> Bytes {
+        let [columns, rows, layers] = grid.lattice.map_or([0; 3], Lattice::sides);
+        let offsets =
+            grid.lattice.map_or(0, |lattice| lattice.axes.iter().map(|axis| axis.offsets.len()).sum());
+        let (each_pair, each_unit) =
+            (2000 + 12 * offsets + 8 * layers * layers, 1000 + 16 * (columns + rows + layers));
+        Bytes((each_pair * grid.pairs.len() + each_unit * grid.units.len()) as f64)
+    }
+
     pub fn of(grid: &'a Grid<'a>, control: &Control) -> Result<Option<Self>, Stopped> {
         let scale = Scale::whole(grid.instance);
         let has_parts = |lattice: &&Lattice| lattice.sides().iter().filter(|&&side| side > 1).count() > 1;
@@ -48,7 +59,10 @@ impl<'a> Axes<'a> {
         let (mut axes, mut terms) =
             (Self { grid, lattice, parts: Default::default(), constant, is_exact }, Default::default());
         let positions = [0, 1, 2].map(|axis| positions_along(lattice, axis));
-        let separates = grid.pairs.iter().all(|pair| axes.add_link(pair, &positions, &mut terms).is_some())
+        let separates = grid
+            .pairs
+            .iter()
+            .all(|pair| control.check().is_ok() && axes.add_link(pair, &positions, &mut terms).is_some())
             && (0..grid.units.len()).all(|node| {
                 control.check().is_ok()
                     && axes.add_unit(node, &grid.choices(node, scale), &mut terms).is_some()

@@ -203,11 +203,18 @@ impl<'a> Messages<'a> {
 
     /// The positions that are left.
     pub fn domains(&self) -> Domains {
-        let mut domains: Domains = self.grid.placed().into_iter().map(Vec::from_iter).collect();
+        let mut domains: Domains = self.grid.domains.clone();
         for (&unit, Choices { area, costs }) in self.grid.units.iter().zip(&self.nodes) {
-            domains[unit] = packed(&area.positions, costs);
+            if costs.len() < domains[unit].len() || costs.iter().any(|&cost| cost >= LARGE) {
+                domains[unit] = packed(&area.positions, costs).into();
+            }
         }
         domains
+    }
+
+    /// What those take at most.
+    pub fn bytes_of_domains(&self) -> Bytes {
+        Bytes((size_of::<usize>() * self.nodes.iter().map(|node| node.costs.len()).sum::<usize>()) as f64)
     }
 
     /// The cells that tables over those positions would have.

@@ -80,41 +80,48 @@ impl<'a> MessagePassing<'a> {
 
     /// The positions that are left, if tables over them fit.
     pub fn hand_over(&self, run: &Run) -> Step<Domains> {
-        let needs = (run.tables_due == Work::UNLIMITED).then(|| self.bytes_of_tables());
+        let needs = (run.tables_due == Work::UNLIMITED).then(|| run.solver.held + self.bytes_of_tables());
         run.note_proof_needs(needs);
         needs.map_or_else(|| Ok(self.messages.domains()), |bytes| Err(Ending::NeedsMemory(bytes)))
     }
 
     fn note_proof_needs(&self, run: &Run) {
         let is_hopeless = self.has_resumed && !self.may_split && run.tables_due == Work::UNLIMITED;
-        run.note_proof_needs(is_hopeless.then(|| self.bytes_of_tables()));
+        run.note_proof_needs(is_hopeless.then(|| run.solver.held + self.bytes_of_tables()));
     }
 
     /// With more memory, more links would be kept, and other positions might be left.
     fn bytes_of_tables(&self) -> Bytes {
         let grid = self.messages.grid;
-        least_memory(if grid.has_all_links {
-            self.messages.cells()
-        } else {
-            grid.instance.cells(grid.domains)
-        })
+        least_memory(
+            grid.instance,
+            if grid.has_all_links { self.messages.cells() } else { grid.instance.cells(grid.domains) },
+        )
     }
 
     /// What it would take to go on with tables, if they fit.
-    fn work_of_tables(&mut self, run: &Run, cells: f64) -> Option<Work> {
+    fn work_of_tables(&mut self, run: &Run, cells: f64) -> Step<Option<Work>> {
         let has_capacities = run.solver.instance.has_capacities();
-        if cells < SLOW_SHRINKING * self.programme.1 && !has_capacities {
-            self.programme = (programme::estimate(run.solver, &self.messages.domains()), cells);
+        // The estimate is made beside the messages, from the positions that are left and their costs.
+        let fits = run.solver.holding(self.messages.bytes() + self.messages.bytes_of_domains()).is_ok();
+        if cells < SLOW_SHRINKING * self.programme.1 && !has_capacities && fits {
+            self.programme = (programme::estimate(run.solver, &self.messages.domains())?, cells);
         }
         let per_cell = TABLES_PER_CELL[usize::from(has_capacities) + usize::from(self.is_crowded)];
-        let search = (least_memory(cells) <= run.solver.working_memory()).then(|| per_cell * cells);
-        search.into_iter().chain(self.programme.0).reduce(Work::min)
+        let search = (least_memory(run.solver.instance, cells) <= run.solver.working_memory())
+            .then(|| per_cell * cells);
+        Ok(search.into_iter().chain(self.programme.0).reduce(Work::min))
     }
 }
 
 impl Search for MessagePassing<'_> {
     fn method(&self) -> Method {
         Method::MessagePassing
+    }
+
+    /// Its grid has only the links that fit.
+    fn bytes(&self, _: &Run) -> Bytes {
+        Bytes::ZERO
     }
 
     /// After a stall, a crowded grid waits for its tables, and a run that persists goes on without any.
@@ -141,7 +148,7 @@ impl Search for MessagePassing<'_> {
             run.offer_unturned(run.guide.iter().copied().collect::<Option<_>>());
         }
         // Tables take over once as much has been spent without them.
-        run.tables_due = self.work_of_tables(run, cells).unwrap_or(Work::UNLIMITED);
+        run.tables_due = self.work_of_tables(run, cells)?.unwrap_or(Work::UNLIMITED);
         self.note_proof_needs(run);
         Ok(work + Work(1.0))
     }

@@ -53,6 +53,10 @@ impl Search for Splitting<'_> {
         Method::Splitting
     }
 
+    fn bytes(&self, _: &Run) -> Bytes {
+        Bytes::ZERO
+    }
+
     fn is_needed(&self, run: &Run) -> bool {
         let is_past_half = self.frontier.bound() > self.root_bound.midpoint(run.incumbent.cutoff);
         let due = run.tables_due * if is_past_half { OVERTIME } else { 1.0 };
@@ -114,7 +118,7 @@ impl AreaTree<'_> {
             return Ok(());
         }
         // Several run at once, beside the messages.
-        let solver = Solver { most_work: LEAF_WORK, memory: solver.memory / LEAST_COPIES, ..solver.aside() };
+        let solver = Solver { most_work: LEAF_WORK, ..solver.aside().one_of(LEAST_COPIES as usize) };
         let domains = &node.domains();
         let outcome = Run::new(solver, domains, best.clone()).follow(|run| {
             let step = (self.with_tables)(run);

@@ -29,7 +29,7 @@ fn by_tables(
     domains: &Domains,
     order: &[usize],
 ) -> Option<(Placement, Vec<(usize, Regrets)>)> {
-    let (terms, control) = (Terms::new(instance, domains), &Control::default());
+    let (terms, control) = (Terms::new(instance, domains, &Default::default()).unwrap(), &Control::default());
     let plan = Plan::within(&terms, Order::Given(order), Work::UNLIMITED, Bytes::UNLIMITED).unwrap();
     let optimal = plan.run(Bytes(1e9), control).unwrap()?;
     let mut regrets = plan.regrets(Bytes(1e9), control).unwrap().unwrap();
@@ -154,7 +154,14 @@ fn the_axes_bound_the_plain_programme_and_equal_it_where_exact() {
 /// The optimum, its placement and every unit's regrets.
 fn explained(problem: &crate::problem::Problem) -> (Cost, Placement, Vec<Regrets>) {
     let (order, control) = (&Vec::from_iter(0..problem.units().len()), &Control::default());
-    let job = crate::solve::Job { problem, order, memory: Bytes(1e9), control, start: None };
+    let job = crate::solve::Job {
+        problem,
+        order,
+        memory: Bytes(1e9),
+        spare: Bytes::UNLIMITED,
+        control,
+        start: None,
+    };
     let (outcome, regrets) = crate::solve::explain(job, order);
     (outcome.bound, positions_of(&outcome.layout.unwrap()), regrets.unwrap())
 }

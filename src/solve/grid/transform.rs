@@ -16,7 +16,7 @@ const SURVEYED_OFFSET: Work = Work(15.0);
 const SCANNED_PAIR: Work = Work(3.0);
 
 /// Uneven lines can have far more offsets than positions. Past this many for each, they are not worth their memory.
-const MOST_OFFSETS_PER_POSITION: usize = 16;
+pub(super) const MOST_OFFSETS_PER_POSITION: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Way {

@@ -5,12 +5,13 @@ use std::borrow::Cow;
 use rayon::prelude::*;
 
 use super::area::Area;
+use super::transform::MOST_OFFSETS_PER_POSITION;
 use crate::base::bytes::Bytes;
 use crate::geometry::lattice::Lattice;
 use crate::problem::{Extent, PairCosts, Rates};
 use crate::shape::{Graph, ranks};
 use crate::solve::arithmetic::{Fixed, INFINITE, Scale, plus, settled};
-use crate::solve::driver::{Control, Solver, Stopped, trws};
+use crate::solve::driver::{Control, Solver, Step, Stopped, trws};
 use crate::solve::instance::{Domains, Edge, Instance, UNLIMITED};
 use crate::solve::method::Method;
 
@@ -24,13 +25,31 @@ const MESSAGE_MEMORY: f64 = 0.6;
 
 /// Whether tables over pairs of positions are large, and messages would do better.
 pub(crate) fn is_large(solver: Solver, domains: &Domains) -> bool {
-    let (instance, choices) = (solver.instance, domains.iter().map(Vec::len).sum::<usize>() as f64);
+    let (instance, choices) =
+        (solver.instance, domains.iter().map(|domain| domain.len()).sum::<usize>() as f64);
     let least = LEAST_CELLS.max(LEAST_CELLS_PER_CHOICE * choices) * solver.tuning.large_grid;
     let needs_no_table = |edge: &Edge| edge.costs.lattice().is_some() || edge.costs.varies() != [true; 2];
     let is_sparse = instance.edges.len() <= MOST_SCANNED_LINKS * domains.len();
     solver.suits(Method::MessagePassing)
         && instance.cells(domains) > least
         && (instance.edges.iter().all(needs_no_table) || (instance.has_capacities() && is_sparse))
+}
+
+/// About what a `Grid` takes, with the rates of its links and the scratch memory of a transform.
+pub(crate) fn own_bytes(instance: &Instance) -> Bytes {
+    let is_swept = instance.edges.iter().all(|edge| edge.costs.lattice().is_none() || edge.has_slopes());
+    let offsets = instance.lattice().filter(|_| !is_swept).map_or(0, Lattice::offset_count);
+    let offsets = offsets.min(MOST_OFFSETS_PER_POSITION * instance.rooms.len());
+    Bytes(
+        (400 * (instance.edges.len() + instance.units.len()) + 80 * instance.rooms.len() + 30 * offsets)
+            as f64,
+    )
+}
+
+/// Whether there is also the memory for a cost at each position of each unit, and for the positions that are left.
+pub(crate) fn fits(solver: Solver, domains: &Domains) -> Step {
+    let choices: usize = domains.iter().map(|domain| domain.len()).sum();
+    solver.holding(own_bytes(solver.instance) + Bytes(12.0 * choices as f64)).map(drop)
 }
 
 pub(crate) struct Grid<'a> {
@@ -78,8 +97,10 @@ pub(super) struct Choices<'a> {
 
 impl<'a> Grid<'a> {
     pub fn large(solver: Solver<'a>, domains: &'a Domains) -> Option<Self> {
-        (is_large(solver, domains) && !domains.iter().any(Vec::is_empty))
-            .then(|| Self::new(solver.instance, domains, solver.order))
+        (is_large(solver, domains)
+            && fits(solver, domains).is_ok()
+            && domains.iter().all(|domain| !domain.is_empty()))
+        .then(|| Self::new(solver.instance, domains, solver.order))
     }
 
     /// With as many links as messages have the memory for.
@@ -189,7 +210,7 @@ impl<'a> Grid<'a> {
             let (others, [here, there]) = (&self.domains[arc.other], arc.costs.varies());
             if here && (others.len() == 1 || !there) {
                 let least = arc.costs.extent().least;
-                for (cost, &at) in costs.iter_mut().zip(positions) {
+                for (cost, &at) in costs.iter_mut().zip(positions.iter()) {
                     *cost = settled(plus(*cost, scale.of(arc.costs.at(at, others[0]), least)));
                 }
             }
@@ -204,7 +225,7 @@ impl<'a> Grid<'a> {
         for (own, domain) in instance.units.iter().zip(domains).filter(|(_, domain)| domain.len() == 1) {
             sum = settled(sum + scale.of(own[domain[0]], Extent::of(own).least));
         }
-        for edge in &instance.edges {
+        for edge in instance.edges.iter() {
             let (ends, varies) = ([&domains[edge.first], &domains[edge.second]], edge.costs.varies());
             if (0..2).all(|side| ends[side].len() == 1 || !varies[side]) {
                 sum =

@@ -71,7 +71,7 @@ impl<'a> CrowdedWalk<'a> {
         };
         for (unit, arcs) in instance.arcs.iter().enumerate() {
             arcs.iter().for_each(|arc| walk.links[unit * count + arc.other] = Some(&arc.costs));
-            for &at in &domains[unit] {
+            for &at in domains[unit].iter() {
                 let links = arcs.iter().map(|arc| walk.link(&arc.costs, at, walk.placement[arc.other]));
                 walk.costs[unit * positions + at] = instance.units[unit][at] as f64 + links.sum::<f64>();
             }

@@ -8,25 +8,25 @@ mod tests;
 mod walk;
 
 pub(super) use self::restarts::Annealing;
-use super::driver::{Run, Solver};
-use super::instance::{Domains, Instance, Placement};
+use super::driver::{Meter, Run, Solver, Work};
+use super::instance::{Domains, Instance, Placement, excess};
 use crate::problem::{Cost, FORBIDDEN};
 
 /// Offers the caller's layout, completed and repaired if it must be.
 pub(super) fn offer_start(run: &mut Run) {
-    let Solver { instance, order, start: Some(start), .. } = run.solver else { return };
+    let Some(start) = run.solver.start else { return };
     let hint = Vec::from_iter(start.iter().map(|pose| pose.map(|pose| pose.position)));
-    run.offer_unturned(completed(instance, run.domains, order, &hint));
+    run.offer_unturned(completed(run.solver, run.domains, &hint));
 }
 
 pub(super) fn offer_greedy(run: &mut Run) {
-    run.offer_unturned(greedy(run.solver.instance, run.domains, run.solver.order));
+    run.offer_unturned(greedy(run.solver, run.domains));
 }
 
 /// Puts each unit in turn where it adds least, the most constrained first if there are capacities. The result fits
 /// the capacities but may break a rule.
-pub(super) fn greedy(instance: &Instance, domains: &Domains, order: &[usize]) -> Option<Placement> {
-    completed(instance, domains, order, &[]).or_else(|| {
+pub(super) fn greedy(solver @ Solver { instance, .. }: Solver, domains: &Domains) -> Option<Placement> {
+    completed(solver, domains, &[]).or_else(|| {
         best_fit(instance, domains)
             .filter(|placement| instance.spare(placement).iter().all(|&spare| spare >= 0))
     })
@@ -47,9 +47,8 @@ fn best_fit(instance: &Instance, domains: &Domains) -> Option<Placement> {
 
 /// Like `greedy`, but units first take the positions of `hint`, as far as those fit and break no rule.
 pub(super) fn completed(
-    instance: &Instance,
+    Solver { instance, order, control, .. }: Solver,
     domains: &Domains,
-    order: &[usize],
     hint: &[Option<usize>],
 ) -> Option<Placement> {
     let mut order: Vec<usize> = order.iter().rev().copied().collect();
@@ -68,15 +67,53 @@ pub(super) fn completed(
             placed[unit] = Some(at);
         }
     }
+    let meter = &mut Meter::with_grace(control, Work::UNLIMITED);
     for unit in order {
         if placed[unit].is_none() {
             let open = domains[unit].iter().copied().filter(|&at| spare[at] >= instance.sizes[unit]);
-            let position = open.min_by_key(|&at| added(instance, &placed, unit, at))?;
+            let position = cheapest(instance, &placed, unit, open, meter)?;
             spare[position] -= instance.sizes[unit];
             placed[unit] = Some(position);
         }
     }
     placed.into_iter().collect()
+}
+
+/// The first of some positions at which a unit breaks fewest rules with the units placed so far, and then adds least.
+/// Once the meter has run out, it is the best that has been tried.
+fn cheapest(
+    instance: &Instance,
+    placed: &[Option<usize>],
+    unit: usize,
+    positions: impl Iterator<Item = usize>,
+    meter: &mut Meter,
+) -> Option<usize> {
+    let links = instance.arcs[unit].iter().filter_map(|arc| Some((&arc.costs, placed[arc.other]?)));
+    let (mut links, mut best) = (Vec::from_iter(links), None);
+    for position in positions {
+        // Each link counts above its least, so a position is out as soon as some of them make it no better.
+        let (mut rank, mut read) = ((0, instance.units[unit][position]), 0);
+        let is_better = |rank| best.is_none_or(|(least, _)| rank < least);
+        while read < links.len() && is_better(rank) {
+            let (costs, other) = links[read];
+            match excess(costs.at(position, other), costs.extent().least) {
+                Some(excess) => rank.1 += excess,
+                // What forbids one position is likely to forbid the next.
+                None => {
+                    links.swap(rank.0, read);
+                    rank.0 += 1;
+                }
+            }
+            read += 1;
+        }
+        if is_better(rank) {
+            best = Some((rank, position));
+        }
+        if meter.spend(Work((2 + 5 * read) as f64)).is_err() {
+            break;
+        }
+    }
+    best.map(|(_, position)| position)
 }
 
 /// The rules that a unit at `position` breaks with the units placed so far, and what it costs otherwise.

@@ -1,7 +1,10 @@
 //! Where a unit may be tried next, and what it would cost there. Floats only steer.
 
+use crate::base::audit;
+use crate::base::bytes::Bytes;
 use crate::geometry::lattice::Lattice;
 use crate::problem::{ByOffset, Cost, PairCosts};
+use crate::solve::driver::Control;
 use crate::solve::instance::{Domains, Instance};
 
 /// Off a lattice, each position has this many others listed as near, if there are so many positions. Among fewer, a move
@@ -55,7 +58,11 @@ enum Near<'a> {
 }
 
 impl<'a> Moves<'a> {
-    pub fn new(instance: &'a Instance, domains: &'a Domains) -> Self {
+    pub fn bytes(instance: &Instance) -> Bytes {
+        Bytes((2 * instance.edges.len() * size_of::<Tie>() + 8 * instance.rooms.len()) as f64)
+    }
+
+    pub fn new(instance: &'a Instance, domains: &'a Domains, control: &Control) -> Self {
         let keys = instance.lattice().and_then(Lattice::keys).unwrap_or_default();
         let tie = |arc: &'a crate::solve::instance::Arc| Tie {
             other: arc.other,
@@ -67,8 +74,11 @@ impl<'a> Moves<'a> {
             most: arc.costs.extent().most.saturating_add(instance.most - instance.least + 1),
         };
         let ties = instance.arcs.iter().map(|arcs| arcs.iter().map(tie).collect()).collect();
-        let near =
-            instance.lattice().map(Near::Lattice).or_else(|| listed(instance)).unwrap_or(Near::Unknown);
+        let near = instance
+            .lattice()
+            .map(Near::Lattice)
+            .or_else(|| listed(instance, control))
+            .unwrap_or(Near::Unknown);
         Self { instance, domains, ties, keys, near }
     }
 
@@ -85,6 +95,7 @@ impl<'a> Moves<'a> {
     /// What a unit and its links cost where the units stand.
     #[inline(always)]
     pub(super) fn cost(&self, unit: usize, spots: &[Spot]) -> f64 {
+        audit::touch(1 + self.ties[unit].len());
         let here = spots[unit];
         let mut sum = self.instance.units[unit][here.position as usize] as f64;
         for tie in &self.ties[unit] {
@@ -126,15 +137,16 @@ impl<'a> Moves<'a> {
     }
 }
 
-fn listed<'a>(instance: &Instance) -> Option<Near<'a>> {
+fn listed<'a>(instance: &Instance, control: &Control) -> Option<Near<'a>> {
     let count = Some(instance.rooms.len()).filter(|count| LISTED_POSITIONS.contains(count))?;
     let costs = &instance.edges.iter().max_by_key(|edge| edge.costs.extent().range())?.costs;
     let list = |from: usize| {
+        control.check().ok()?;
         let mut others: Vec<_> =
             (0..count).filter(|&to| to != from).map(|to| (costs.at(from, to), to as u32)).collect();
         others.select_nth_unstable(LISTED - 1);
         others[..LISTED].sort_unstable();
-        std::array::from_fn(|index| others[index].1)
+        Some(std::array::from_fn(|index| others[index].1))
     };
-    Some(Near::Listed((0..count).map(list).collect()))
+    Some(Near::Listed((0..count).map(list).collect::<Option<_>>()?))
 }

@@ -7,6 +7,7 @@ use super::crowded::{CrowdedWalk, is_crowded};
 use super::moves::Moves;
 use super::walk::{self, PositionWalk};
 use super::{best_fit, completed};
+use crate::base::bytes::Bytes;
 use crate::solve::driver::anneal::anneal;
 use crate::solve::driver::{Meter, Random, Run, Search, Solver, Step, Work, seeded};
 use crate::solve::instance::Domains;
@@ -87,6 +88,13 @@ impl Search for Annealing<'_> {
         Method::Annealing
     }
 
+    /// Its moves, and two walks.
+    fn bytes(&self, _: &Run) -> Bytes {
+        let (instance, units) = (self.solver.instance, self.domains.len());
+        let crowded = if self.is_crowded { 16 * units * (units + instance.rooms.len()) } else { 0 };
+        Moves::bytes(instance) + Bytes((crowded + 300 * units + 70 * instance.rooms.len()) as f64)
+    }
+
     fn share(&self, run: &Run) -> Option<Work> {
         let bounding = run.spent(Method::DualAscent) + run.spent(Method::Branching);
         self.is_crowded.then(|| bounding.min(MOST_CROWDED))
@@ -98,11 +106,11 @@ impl Search for Annealing<'_> {
 
     /// It starts from where the bound would put the units, or else from the incumbent.
     fn advance(&mut self, run: &mut Run, owed: Work) -> Step<Work> {
-        let (Solver { instance, order, control, .. }, domains) = (self.solver, self.domains);
+        let (Solver { instance, control, .. }, domains) = (self.solver, self.domains);
         if self.is_crowded {
             return Ok(self.advance_crowded(run, owed));
         }
-        let moves = &*self.moves.get_or_insert_with(|| Moves::new(instance, domains));
+        let moves = &*self.moves.get_or_insert_with(|| Moves::new(instance, domains, control));
         let units = &Vec::from_iter((0..domains.len()).filter(|&unit| domains[unit].len() > 1));
         let sweep = walk::sweep_work(moves, units).max(Work(1.0));
         let longest = sweep * (MOST_SWEEPS_PER_UNIT * units.len() as f64);
@@ -117,9 +125,15 @@ impl Search for Annealing<'_> {
         let start = best
             .clone()
             .filter(|_| run.guide.is_empty())
-            .or_else(|| completed(instance, domains, order, &run.guide));
+            .or_else(|| completed(self.solver, domains, &run.guide));
         let Some(start) = start.or(best).filter(|_| !units.is_empty()) else { return Ok(work) };
-        let step_cost = walk::step_cost(moves, &start, units, &mut self.random);
+        let step_cost = walk::step_cost(
+            moves,
+            &start,
+            units,
+            &mut self.random,
+            &mut Meter::new(control, Work::UNLIMITED),
+        )?;
         // From the incumbent, the cooler run would always win by changing nothing.
         if run.guide.is_empty() {
             self.heat = self.random.random_range(HOT);

@@ -14,7 +14,7 @@ fn a_move_is_priced_as_the_tables_price_it() {
         let (problem, random) = (grids::problem(seed, 4, 60, &random::chain_links(4, 3)), &mut seeded(seed));
         let instance = Instance::new(&problem.typed());
         let domains = instance.domains();
-        let moves = Moves::new(&instance, &domains);
+        let moves = Moves::new(&instance, &domains, &Default::default());
         for unit in (0..4).cycle().take(20) {
             let layout: Placement =
                 domains.iter().map(|domain| domain[random.random_range(0..domain.len())]).collect();

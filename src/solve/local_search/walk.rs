@@ -5,7 +5,7 @@ use rand::Rng;
 use super::moves::{Moves, Spot};
 use crate::problem::FORBIDDEN;
 use crate::solve::driver::anneal::Walk;
-use crate::solve::driver::{Random, Work};
+use crate::solve::driver::{Meter, Random, Stopped, Work};
 use crate::solve::instance::{Placement, UNLIMITED};
 
 /// Of 256 moves, so many start from a linked unit's position, take a long step, and go anywhere. The first kind
@@ -21,7 +21,7 @@ const BURST: usize = 16;
 pub(super) struct PositionWalk<'a> {
     moves: &'a Moves<'a>,
     spots: Vec<Spot>,
-    /// For each unit that may move, what it and its links cost.
+    /// For each unit that may move, what it and its links cost. It is NaN until that is needed.
     costs: Vec<f64>,
     spare: Vec<i64>,
     /// For each limited position, the units there that may move.
@@ -43,10 +43,17 @@ pub(super) fn sweep_work(moves: &Moves, units: &[usize]) -> Work {
 
 /// The median cost of a unit's shortest step, with any capacity left aside. Where there are no steps, that of the
 /// cheapest quarter of all moves stands in.
-pub(super) fn step_cost(moves: &Moves, placement: &[usize], units: &[usize], random: &mut Random) -> f64 {
+pub(super) fn step_cost(
+    moves: &Moves,
+    placement: &[usize],
+    units: &[usize],
+    random: &mut Random,
+    meter: &mut Meter,
+) -> Result<f64, Stopped> {
     let (mut spots, mut changes) = (Vec::from_iter(placement.iter().map(|&at| moves.spot(at))), Vec::new());
     for index in 0..(8 * units.len()).clamp(200, 2000) {
         let unit = units[below(random.next_u64(), units.len())];
+        meter.spend(Work(20.0 + 8.0 * moves.ties(unit).len() as f64))?;
         let (from, bits) = (spots[unit], random.next_u64());
         let to = if moves.has_steps() {
             moves.step(from.position as usize, index % 8, 1)
@@ -63,7 +70,7 @@ pub(super) fn step_cost(moves: &Moves, placement: &[usize], units: &[usize], ran
     let broken_rule = (moves.instance.most - moves.instance.least) as f64;
     changes.retain(|&change| change > 0.0 && change <= broken_rule);
     changes.sort_by(f64::total_cmp);
-    changes.get(changes.len() / if moves.has_steps() { 2 } else { 8 }).copied().unwrap_or(1.0)
+    Ok(changes.get(changes.len() / if moves.has_steps() { 2 } else { 8 }).copied().unwrap_or(1.0))
 }
 
 impl Walk for PositionWalk<'_> {
@@ -97,7 +104,7 @@ impl<'a> PositionWalk<'a> {
         let mut walk = Self {
             moves,
             spots: placement.iter().map(|&position| moves.spot(position)).collect(),
-            costs: vec![0.0; placement.len()],
+            costs: vec![f64::NAN; placement.len()],
             spare: moves.instance.spare(placement),
             tenants: vec![Vec::new(); moves.instance.rooms.len()],
             turns: turns.map(|&unit| unit as u32).collect(),
@@ -107,7 +114,6 @@ impl<'a> PositionWalk<'a> {
             stride: 1,
         };
         for &unit in units {
-            walk.costs[unit] = moves.cost(unit, &walk.spots);
             walk.enlist(unit, placement[unit]);
         }
         walk
@@ -141,6 +147,11 @@ impl<'a> PositionWalk<'a> {
         let growth = sizes[unit] - partner.map_or(0, |partner| sizes[partner]);
         if to == origin || growth > self.spare[to] || -growth > self.spare[origin] {
             return;
+        }
+        for own in partner.into_iter().chain([unit]) {
+            if self.costs[own].is_nan() {
+                self.costs[own] = moves.cost(own, &self.spots);
+            }
         }
         let (target, mut change) = (moves.spot(to), 0.0);
         self.spots[unit] = target;
@@ -179,7 +190,7 @@ impl<'a> PositionWalk<'a> {
         self.spare[from] += size;
         self.spare[to] -= size;
         for changed in moves.ties(unit).iter().map(|tie| tie.other).chain([unit]) {
-            self.costs[changed] = moves.cost(changed, &self.spots);
+            self.costs[changed] = f64::NAN;
         }
     }
 

@@ -8,6 +8,7 @@ use num_bigint::BigInt;
 use super::plot::Plot;
 use crate::geometry::{Length, Level, Orientation, Part, Rect};
 use crate::problem::Floor;
+use crate::solve::driver::{Meter, Stopped, Work};
 
 /// Areas are compared in this many of the regions that units are held to.
 const MOST_REGIONS: usize = 64;
@@ -21,15 +22,20 @@ struct Range {
 
 /// True only if no layout exists: a unit fits nowhere, two cannot get far enough apart, or some need more area than
 /// they can reach.
-pub(super) fn is_overcrowded(plot: &Plot) -> bool {
+pub(super) fn is_overcrowded(plot: &Plot, meter: &mut Meter) -> bool {
     if plot.facings.iter().any(Vec::is_empty) {
         return true;
     }
     let ranges: Vec<Range> = plot.site.occupants.iter().filter_map(|&unit| Range::of(plot, unit)).collect();
-    let is_stuck = |(index, a): (usize, &Range)| ranges[..index].iter().any(|b| !a.can_avoid(b, plot));
-    ranges.iter().enumerate().any(is_stuck)
-        || lacks_area(plot, &ranges)
-        || overfills_the_floors(plot, &ranges)
+    for (index, a) in ranges.iter().enumerate() {
+        if ranges[..index].iter().any(|b| !a.can_avoid(b, plot)) {
+            return true;
+        }
+        if meter.spend(Work(40.0 * index as f64)).is_err() {
+            return false;
+        }
+    }
+    lacks_area(plot, &ranges, meter) || overfills_the_floors(plot, &ranges, meter)
 }
 
 impl Range {
@@ -74,7 +80,7 @@ impl Range {
 }
 
 /// Footprints that are grown by half of the clearance still do not overlap, so their areas add up.
-fn lacks_area(plot: &Plot, ranges: &[Range]) -> bool {
+fn lacks_area(plot: &Plot, ranges: &[Range], meter: &mut Meter) -> bool {
     let ranges: Vec<&Range> =
         ranges.iter().filter(|range| plot.site.footprint(range.unit).is_some()).collect();
     let regions: Vec<_> = ranges.iter().map(|range| range.region(plot)).collect();
@@ -87,7 +93,7 @@ fn lacks_area(plot: &Plot, ranges: &[Range]) -> bool {
             .filter(|entry| region.contains(entry.1.clone()))
             .map(|entry| *entry.0)
             .collect();
-        let clearance = least_clearance(plot, &held);
+        let Ok(clearance) = least_clearance(plot, &held, meter) else { return false };
         let area = |[x, y]: [BigInt; 2]| (x + clearance) * (y + clearance);
         let size = |range: &&Range| {
             plot.site.half(range.unit, Orientation::Unturned).map(|half| BigInt::from(half) * 2)
@@ -99,10 +105,10 @@ fn lacks_area(plot: &Plot, ranges: &[Range]) -> bool {
 }
 
 /// The same for all floors together, less their notches and the obstacles that block every level.
-fn overfills_the_floors(plot: &Plot, ranges: &[Range]) -> bool {
+fn overfills_the_floors(plot: &Plot, ranges: &[Range], meter: &mut Meter) -> bool {
     let (site, Some(floors)) = (plot.site, &plot.site.floors) else { return false };
     let held = Vec::from_iter(ranges.iter().filter(|range| site.footprint(range.unit).is_some()));
-    let clearance = least_clearance(plot, &held);
+    let Ok(clearance) = least_clearance(plot, &held, meter) else { return false };
     let area = |Rect { low, high }: Rect<Length>, margin: Length| -> BigInt {
         (0..2).map(|axis| (BigInt::from(high[axis]) - low[axis] + margin).max(BigInt::ZERO)).product()
     };
@@ -141,16 +147,17 @@ fn overfills_the_floors(plot: &Plot, ranges: &[Range]) -> bool {
 }
 
 /// The clearance that holds between every two of some footprints.
-fn least_clearance(plot: &Plot, ranges: &[&Range]) -> i128 {
+fn least_clearance(plot: &Plot, ranges: &[&Range], meter: &mut Meter) -> Result<i128, Stopped> {
     let (site, mut least) = (plot.site, None);
     for (index, a) in ranges.iter().enumerate() {
+        meter.spend(Work(60.0 * index as f64))?;
         for b in &ranges[..index] {
             let clearance = site.clearance_between(a.unit, b.unit, true).unwrap_or(site.clearances.general);
             if clearance == site.clearances.general {
-                return clearance;
+                return Ok(clearance);
             }
             least = Some(clearance.min(least.unwrap_or(clearance)));
         }
     }
-    least.unwrap_or(site.clearances.general)
+    Ok(least.unwrap_or(site.clearances.general))
 }

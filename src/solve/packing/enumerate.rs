@@ -32,8 +32,7 @@ struct PoseTree<'a> {
 
 impl<'a> Enumeration<'a> {
     pub fn new(run: &Run<'a>, plot: &'a Plot<'a>, bounds: &'a TermBounds) -> Self {
-        let poses: f64 = (0..plot.unit_count()).map(|unit| plot.pose_count(unit) as f64).sum();
-        let fits = Bytes(poses * size_of::<Choice>() as f64) < run.solver.working_memory().min(MOST_MEMORY);
+        let fits = bytes_of_choices(plot) < MOST_MEMORY;
         Self {
             tree: PoseTree { plot, control: run.solver.control },
             bounds,
@@ -42,9 +41,25 @@ impl<'a> Enumeration<'a> {
     }
 }
 
+fn bytes_of_choices(plot: &Plot) -> Bytes {
+    Bytes((0..plot.unit_count()).map(|unit| plot.pose_count(unit) as f64 * size_of::<Choice>() as f64).sum())
+}
+
 impl Search for Enumeration<'_> {
     fn method(&self) -> Method {
         Method::Enumeration
+    }
+
+    /// At each depth, the trail has up to two changes for each unit that waits.
+    fn bytes(&self, run: &Run) -> Bytes {
+        let (plot, count) = (self.tree.plot, self.tree.plot.unit_count());
+        let trail = 2 * (count * count + plot.edges.len()) * size_of::<Change>();
+        let wholes = plot.whole.as_ref().map_or(0, |_| 2 * MOST_WHOLES * size_of::<(Measures, Cost)>());
+        if self.is_needed(run) {
+            bytes_of_choices(plot) + Bytes((trail + wholes) as f64)
+        } else {
+            Bytes::ZERO
+        }
     }
 
     fn is_needed(&self, _: &Run) -> bool {
@@ -128,8 +143,11 @@ impl<'a> Backtracker<'a> {
             least_links[edge.first].push((edge.second, cost));
             least_links[edge.second].push((edge.first, cost));
         }
-        let choices =
-            |unit: usize| plot.poses(unit).map(|pose| Choice { cost: plot.cost(unit, pose), pose }).collect();
+        let choices = |unit: usize| {
+            let mut choices = Vec::with_capacity(plot.pose_count(unit));
+            choices.extend(plot.poses(unit).map(|pose| Choice { cost: plot.cost(unit, pose), pose }));
+            choices
+        };
         let mut search = Self {
             plot,
             least_links,

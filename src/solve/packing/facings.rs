@@ -3,13 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::floors::{FloorView, Stand};
 use super::keepouts::{Covers, Keepouts};
 use super::plot::WAYS;
 use crate::geometry::{Level, Orientation, Rect};
 use crate::problem::{FORBIDDEN, Pose, Site};
+use crate::solve::driver::{Budget, Step};
 use crate::solve::instance::{Domains, Instance};
 
 pub(super) struct Facing {
@@ -41,11 +42,16 @@ impl Facings {
         domains: &Domains,
         mut floors: Option<&mut FloorView>,
         links_tell_apart: impl Fn(usize, [Orientation; 2]) -> bool,
-    ) -> Self {
+        budget: &mut Budget,
+    ) -> Step<Self> {
         let (problem, site) = (&instance.problem, instance.problem.site());
-        let mut all =
-            Self { facings: Vec::new(), alike: Vec::new(), choice: domains.iter().map(Vec::len).collect() };
+        let mut all = Self {
+            facings: Vec::new(),
+            alike: Vec::new(),
+            choice: domains.iter().map(|domain| domain.len()).collect(),
+        };
         let (mut shared, covers) = (FxHashMap::default(), &mut Covers::default());
+        let mut counted = FxHashSet::default();
         for (unit, domain) in domains.iter().enumerate() {
             let is_alike = |ways: [Orientation; 2]| {
                 let [a, b] = ways.map(|way| {
@@ -82,6 +88,14 @@ impl Facings {
                         }
                     }
                 };
+                // Those that are shared were counted when they were made.
+                let is_new = counted.insert(Arc::as_ptr(&places));
+                let obstacles =
+                    if floors.is_some() { 0 } else { site.obstacles.all.len() * places.levels.len() };
+                budget.spend(
+                    domain.len() * if is_new { 20 } else { 1 } + 200 * obstacles,
+                    if is_new { places.bytes() } else { 0 },
+                )?;
                 if !places.positions.is_empty() {
                     alike[orientation as usize] = Some(orientation);
                     facings.push(Facing { orientation, places });
@@ -99,7 +113,7 @@ impl Facings {
             all.alike.push(std::array::from_fn(|way| alike[way].unwrap_or(any(way))));
             all.facings.push(facings);
         }
-        all
+        Ok(all)
     }
 }
 
@@ -156,6 +170,10 @@ impl Places {
         let mut floors: Vec<usize> = stands.clone().map(|stand| stand.position).collect();
         floors.dedup();
         Self { area: stands.map(|stand| stand.area).reduce(Rect::union), ..Self::new(site, floors) }
+    }
+
+    fn bytes(&self) -> usize {
+        300 + 8 * (self.positions.capacity() + self.bits.len())
     }
 
     #[inline]

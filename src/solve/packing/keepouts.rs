@@ -21,6 +21,7 @@ pub(super) struct Keepouts<'a> {
     /// Where a sloping or a curved edge decides, each with how deep in it a unit must be for that to matter much.
     edges: RectIndex<(Hazard<'a>, i64)>,
     tick: Length,
+    bytes: usize,
 }
 
 impl<'a> Keepouts<'a> {
@@ -55,7 +56,15 @@ impl<'a> Keepouts<'a> {
                 edges.push((rect, (hazard, side(0).min(side(1)) / 40)));
             }
         }
-        Self { blocks: RectIndex::new(blocks), edges: RectIndex::new(edges), tick }
+        blocks.shrink_to_fit();
+        edges.shrink_to_fit();
+        // An index takes a quarter as much again.
+        let bytes = (size_of_val(&blocks[..]) + size_of_val(&edges[..])) / 4 * 5;
+        Self { blocks: RectIndex::new(blocks), edges: RectIndex::new(edges), tick, bytes }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes
     }
 
     pub fn is_empty(&self) -> bool {

@@ -19,7 +19,7 @@ mod term_bounds;
 mod tests;
 mod whole;
 
-pub(super) use self::anneal::PoseAnnealing;
+pub(super) use self::anneal::{Landscape, PoseAnnealing};
 pub(super) use self::enumerate::Enumeration;
 pub(super) use self::plot::{Easing, Plot};
 use self::plot::{Edge, EdgeCosts};
@@ -27,31 +27,26 @@ pub(super) use self::pose_tables::PoseTables;
 pub(super) use self::rows::{RowBounds, RowSearch, Rows};
 pub(super) use self::sides::{CostTables, Sides};
 use self::term_bounds::TermBounds;
-use super::driver::{Control, Meter, Run, Step, Work};
+use super::driver::{Meter, Run, Solver, Step, Work};
 use super::method::Method;
 use crate::problem::Pose;
 
-/// A solve that is stopped at once still gets this much for a first layout, and as much for a first bound.
-const GRACE: Work = Work(1e8);
+/// Plain reasons why nothing fits are looked for with this much.
+const MOST_CROWDING: Work = Work(1e9);
 /// Bounds that need the envelopes of every term are given up past this.
 const MOST_PREPARATION: Work = Work(6e9);
 
 /// The best layout in the same arrangement, if that is found with so much work. It is allowed, but for what is eased.
-pub(super) fn settle(
-    plot: &Plot,
-    layout: Vec<Pose>,
-    meter: &mut Meter,
-    control: &Control,
-) -> Option<Vec<Pose>> {
-    let (draft, has_ended) = sides::settled(plot, plot.draft(layout), meter, control);
+pub(super) fn settle(plot: &Plot, layout: Vec<Pose>, meter: &mut Meter, solver: Solver) -> Option<Vec<Pose>> {
+    let (draft, has_ended) = sides::settled(plot, plot.draft(layout), meter, solver);
     has_ended.then_some(draft.poses)
 }
 
 /// Finds a first layout, which follows the caller's as far as that fits, and a first bound.
 pub(super) fn begin(run: &mut Run, plot: &Plot) -> Step<TermBounds> {
-    let meter = || Meter::with_grace(run.solver.control, GRACE, Work::UNLIMITED);
+    let meter = || Meter::with_grace(run.solver.control, Work::UNLIMITED);
     let (mut building, mut bounding) = (meter(), meter());
-    if crowding::is_overcrowded(plot) {
+    if crowding::is_overcrowded(plot, &mut Meter::with_grace(run.solver.control, MOST_CROWDING)) {
         run.settle(None)?;
     }
     if run.solver.admits(Method::PoseAnnealing) {

@@ -1,13 +1,15 @@
 //! The view of an instance whose units take room, within some domains: how each may stand, how near to each other,
 //! and at what cost. It is the same for named positions and for floors.
 
+use std::sync::Arc;
+
 use super::facings::{Facing, Facings};
 use super::floors::{FloorView, FormulaCosts, Stand};
 use super::whole::Whole;
 use crate::base::number::Number;
 use crate::geometry::{Level, Orientation, Rect};
 use crate::problem::{Breach, ByTurns, Cost, Existing, NoFit, PairCosts, Pose, Site, add};
-use crate::solve::driver::Incumbent;
+use crate::solve::driver::{Budget, Incumbent, Step};
 use crate::solve::instance::{self, Domains, Instance};
 
 /// Up to this many units, the reach of every pair is worked out beforehand.
@@ -38,7 +40,7 @@ pub(super) struct Edge {
 
 pub(super) enum EdgeCosts {
     Table(PairCosts),
-    Oriented(Box<ByTurns>),
+    Oriented(Arc<ByTurns>),
     Formula(Box<FormulaCosts>),
 }
 
@@ -141,19 +143,27 @@ impl Edge {
 }
 
 impl<'a> Plot<'a> {
-    pub fn new(instance: &'a Instance, domains: &Domains) -> Self {
-        Self::eased(instance, domains, None)
-    }
-
     /// Only a plot on floors can be eased.
-    pub fn eased(instance: &'a Instance, domains: &Domains, easing: Option<Easing>) -> Self {
+    pub fn new(
+        instance: &'a Instance,
+        domains: &Domains,
+        easing: Option<Easing>,
+        budget: &mut Budget,
+    ) -> Step<Self> {
         let (problem, count) = (&instance.problem, domains.len());
         let (site, tabulated) = (problem.site(), if count <= MOST_TABULATED_UNITS { 2 * count } else { 0 });
         let pairs = (0..tabulated).flat_map(|a| (0..tabulated).map(move |b| [a, b]));
         let reach = |pair: [usize; 2]| {
             site.no_fit(pair.map(|it| it / 2), pair.map(|it| Orientation::ALL[it % 2]), true).core.high
         };
-        let (mut floors, formulas) = FloorView::new(instance, domains, easing.as_ref()).unzip();
+        // With the least of each term, and what finding a first layout takes.
+        let each_edge = size_of::<Edge>() + 4 * size_of::<Pipe>() + 40;
+        let own = each_edge * instance.edges.len()
+            + 500 * count
+            + 16 * tabulated * tabulated
+            + 48 * instance.rooms.len();
+        budget.spend(own / 4, own)?;
+        let (mut floors, formulas) = FloorView::new(instance, domains, easing.as_ref(), budget)?.unzip();
         let edges = edges(instance, formulas);
         let mut pipes = vec![Vec::new(); count];
         for (edge, &Edge { ends: [first, second], .. }) in edges.iter().enumerate() {
@@ -164,7 +174,7 @@ impl<'a> Plot<'a> {
             pipes[unit].iter().any(|pipe| edges[pipe.edge].tells_apart(usize::from(!pipe.is_first), ways))
         };
         let Facings { facings, alike, choice } =
-            Facings::new(instance, domains, floors.as_mut(), links_tell_apart);
+            Facings::new(instance, domains, floors.as_mut(), links_tell_apart, budget)?;
         let mut plot = Self {
             instance,
             site,
@@ -185,8 +195,12 @@ impl<'a> Plot<'a> {
             reaches: pairs.map(reach).collect(),
             easing,
         };
-        plot.level_costs = (0..count).map(|unit| plot.level_cost(unit, &domains[unit])).collect();
-        plot
+        for (unit, domain) in domains.iter().enumerate() {
+            let work = plot.floors.as_ref().map_or(domain.len(), |floors| 2000 * floors.stands[unit].len());
+            budget.spend(work, 0)?;
+            plot.level_costs.push(plot.level_cost(unit, domain));
+        }
+        Ok(plot)
     }
 
     fn level_cost(&self, unit: usize, domain: &[usize]) -> Option<Cost> {
@@ -209,6 +223,11 @@ impl<'a> Plot<'a> {
             None => self.own[unit][pose.orientation as usize][pose.position],
             Some(floors) => self.level_costs[unit].unwrap_or_else(|| floors.own[unit].at([pose; 2])),
         }
+    }
+
+    pub(super) fn pipe_between(&self, unit: usize, other: usize) -> Option<Pipe> {
+        let pipes = &self.pipes[unit];
+        pipes.binary_search_by_key(&other, |pipe| pipe.other).ok().map(|index| pipes[index])
     }
 
     /// What a pipe costs with its own unit in one pose and the other in another.
@@ -388,9 +407,10 @@ fn edges(instance: &Instance, formulas: Option<Vec<FormulaCosts>>) -> Vec<Edge> 
     }
     let edge = |(edge, ends): (&instance::Edge, _)| {
         let (least, most) = (edge.costs.extent().least, edge.most());
-        let costs = edge.by_turns.as_ref().map_or(EdgeCosts::Table(edge.costs.clone()), |tables| {
-            EdgeCosts::Oriented(Box::new(ByTurns::clone(tables)))
-        });
+        let costs = edge
+            .by_turns
+            .as_ref()
+            .map_or(EdgeCosts::Table(edge.costs.clone()), |tables| EdgeCosts::Oriented(tables.clone()));
         Edge { ends, costs, least, most }
     };
     instance.edges.iter().zip(ends).map(edge).collect()

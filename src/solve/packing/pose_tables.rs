@@ -6,11 +6,12 @@ use std::collections::BTreeSet;
 
 use super::plot::Plot;
 use super::whole::{TALLIES, Whole};
+use crate::base::bytes::Bytes;
 use crate::geometry::Orientation;
 use crate::problem::{FORBIDDEN, Link, PairCosts, Pose, Positions, Problem, Rule, Term, Unit, add};
 use crate::shape;
 use crate::solve::Ending;
-use crate::solve::driver::{Incumbent, Run, Search, Solver, Step, Work};
+use crate::solve::driver::{Control, Incumbent, Meter, Run, Search, Solver, Step, Stopped, Work};
 use crate::solve::instance::Instance;
 use crate::solve::method::Method;
 use crate::solve::tables::least_memory;
@@ -26,6 +27,7 @@ pub(crate) struct PoseTables<'a> {
     ways: usize,
     /// How many positions the plain problem has.
     labels: usize,
+    cells: f64,
     next_turn: Work,
 }
 
@@ -41,11 +43,12 @@ impl<'a> PoseTables<'a> {
             + most_moves().count() * plot.unit_count();
         let cells = tables as f64 * (labels as f64).powi(2);
         let most_cells = MOST_CELLS[usize::from(plot.site.occupants.is_empty())];
-        let is_small = cells < most_cells && least_memory(cells) < run.solver.working_memory();
+        let is_small = cells < most_cells && least_memory(plot.instance, cells) < run.solver.working_memory();
         Self {
             plot,
             ways,
             labels,
+            cells,
             next_turn: if is_small { PER_CELL * cells + Work(1.0) } else { Work::UNLIMITED },
         }
     }
@@ -97,7 +100,7 @@ impl<'a> PoseTables<'a> {
 
     /// It has every layout of the plot, at the same total but for the terms that read its box or its top. It has more only where units that face different ways share
     /// a position with a capacity.
-    fn problem(&self, order: &[usize]) -> Problem {
+    fn problem(&self, order: &[usize], control: &Control) -> Result<Problem, Stopped> {
         let (plot, instance, count) = (self.plot, self.plot.instance, self.labels);
         let own = |unit: usize| {
             let cost = |label: usize| match self.pose(label) {
@@ -114,28 +117,38 @@ impl<'a> PoseTables<'a> {
                 .filter(|&&a| plot.site.clearance_between(a, b, true).is_some());
             pairs.extend(others.map(|&a| [a, b]));
         }
+        let meter = &mut Meter::new(control, Work::UNLIMITED);
         let link = |[from, to]: [usize; 2]| {
-            let pipe = plot.pipes[from].iter().find(|pipe| pipe.other == to);
+            let pipe = plot.pipe_between(from, to);
             let cost = |row, column| match [self.pose(row), self.pose(column)] {
                 [a, b] if plot.collide([from, to], [a, b]) => FORBIDDEN,
                 [a, b] if a.position == b.position && instance.clash(from, to, a.position) => FORBIDDEN,
-                [a, b] => pipe.map_or(0, |&pipe| plot.pipe_cost(pipe, a, b)),
+                [a, b] => pipe.map_or(0, |pipe| plot.pipe_cost(pipe, a, b)),
             };
-            Term::Pairs(Link { from, to, costs: PairCosts::from_fn(count, count, cost) })
+            let mut costs = Vec::with_capacity(count * count);
+            for row in 0..count {
+                meter.spend(Work(10.0 * count as f64))?;
+                costs.extend((0..count).map(|column| cost(row, column)));
+            }
+            Ok(Term::Pairs(Link { from, to, costs: PairCosts::dense(count, count, costs) }))
         };
-        let mut terms = (0..plot.unit_count()).map(own).chain(pairs.into_iter().map(link)).collect();
+        let mut terms = (0..plot.unit_count())
+            .map(own)
+            .map(Ok)
+            .chain(pairs.into_iter().map(link))
+            .collect::<Result<_, Stopped>>()?;
         let all =
             plot.whole.as_ref().map_or(order.len(), |whole| self.add_counters(whole, order, &mut terms));
         let size = |unit: usize| instance.problem.units().get(unit).map_or(0, |unit| unit.size);
         let units = (0..all).map(|unit| Unit { size: size(unit), ..Unit::default() }).collect();
         let capacities =
             (0..count).map(|label| instance.problem.capacities()[self.pose(label).position]).collect();
-        Problem::new(
+        Ok(Problem::new(
             Positions { count, ..Positions::default() },
             units,
             terms,
             vec![Rule::Capacities(capacities)],
-        )
+        ))
     }
 }
 
@@ -144,14 +157,20 @@ impl Search for PoseTables<'_> {
         Method::PoseTables
     }
 
+    /// The plain problem, and its instance.
+    fn bytes(&self, _: &Run) -> Bytes {
+        let tables = self.cells / self.labels.pow(2) as f64;
+        Bytes(if self.next_turn < Work::UNLIMITED { 8.0 * self.cells + 400.0 * tables } else { 0.0 })
+    }
+
     fn least_turn(&self, _: &Run) -> Work {
         self.next_turn
     }
 
     fn advance(&mut self, run: &mut Run, owed: Work) -> Step<Work> {
         // Its collisions say far more than a capacity would, so they stay links.
-        let (problem, count) = (&self.problem(run.solver.order), self.plot.unit_count());
-        let instance = &Instance::with_rules_as_capacities(problem, f64::INFINITY);
+        let (problem, count) = (&self.problem(run.solver.order, run.solver.control)?, self.plot.unit_count());
+        let instance = &Instance::within(problem, f64::INFINITY, &mut run.solver.budget());
         let sizes = Vec::from_iter((0..problem.units().len()).map(|unit| problem.allowed(unit).count()));
         let own_order = (sizes.len() > count).then(|| shape::any(&problem.graph(), &sizes).order);
         let solver = Solver {

@@ -3,8 +3,8 @@
 
 use super::plot::{Edge, Plot};
 use crate::geometry::lattice::{Lattice, Offset};
-use crate::problem::{Cost, FORBIDDEN, MAX_TOTAL, PairCosts, add};
-use crate::solve::driver::{Meter, Work};
+use crate::problem::{Cost, Extent, FORBIDDEN, MAX_TOTAL, PairCosts, add};
+use crate::solve::driver::{Meter, Stopped, Work};
 
 /// A link that is not held by offset is read pair by pair only up to this many.
 const MOST_PAIRS: usize = 30_000_000;
@@ -20,7 +20,7 @@ pub(crate) struct TermBounds {
 }
 
 impl TermBounds {
-    /// Once the meter runs out, the remaining links count at the least of their tables.
+    /// Once the meter runs out, the remaining terms count at the least of their tables.
     pub fn new(plot: &Plot, meter: &mut Meter) -> Self {
         let whole = plot.whole.as_ref().map_or(0, |whole| whole.least);
         if let Some(floors) = &plot.floors {
@@ -32,26 +32,33 @@ impl TermBounds {
             };
         }
         let unit = |unit: usize| {
+            if plot.level_costs[unit].is_none()
+                && meter.spend(Work(2.0 * plot.pose_count(unit) as f64)).is_err()
+            {
+                return Some(Extent::of(&plot.instance.units[unit]).least);
+            }
             plot.level_costs[unit].or_else(|| plot.poses(unit).map(|pose| plot.cost(unit, pose)).min())
         };
+        let units = (0..plot.unit_count()).map(unit).map(|least| least.unwrap_or(FORBIDDEN)).collect();
+        let before = meter.spent;
         let mut edge = |(edge, least): (&Edge, &PairCosts)| {
             let pairs = edge.ends.map(|unit| plot.pose_count(unit)).iter().product();
             let lattice = least.lattice().filter(|lattice| lattice.offset_count() < pairs);
             let cells = lattice.map_or(pairs, |lattice| lattice.offset_count());
-            let is_too_dear = plot.has_dense_links() && meter.spent > MOST_WHERE_DENSE;
+            let is_too_dear = plot.has_dense_links() && meter.spent - before > MOST_WHERE_DENSE;
             if (lattice.is_none() && pairs > MOST_PAIRS)
                 || is_too_dear
-                || meter.spend(Work(4.0 * cells as f64)).is_err()
+                || meter.spend(Work(lattice.map_or(0.0, |_| 4.0 * cells as f64))).is_err()
             {
                 return edge.least;
             }
             lattice.map_or_else(
-                || over_pairs(plot, edge),
+                || over_pairs(plot, edge, meter).unwrap_or(edge.least),
                 |lattice| over_offsets(plot, edge.ends, least, lattice),
             )
         };
         Self {
-            units: (0..plot.unit_count()).map(|index| unit(index).unwrap_or(FORBIDDEN)).collect(),
+            units,
             edges: plot
                 .edges
                 .iter()
@@ -72,10 +79,11 @@ impl TermBounds {
     }
 }
 
-fn over_pairs(plot: &Plot, edge: &Edge) -> Cost {
+fn over_pairs(plot: &Plot, edge: &Edge, meter: &mut Meter) -> Result<Cost, Stopped> {
     let [first, second] = edge.ends;
     let mut least = FORBIDDEN;
     for a in plot.poses(first) {
+        meter.spend(Work(4.0 * plot.pose_count(second) as f64))?;
         for b in plot.poses(second) {
             let cost = edge.cost([a, b]);
             if cost < least && !plot.collide([first, second], [a, b]) {
@@ -83,7 +91,7 @@ fn over_pairs(plot: &Plot, edge: &Edge) -> Cost {
             }
         }
     }
-    least
+    Ok(least)
 }
 
 fn over_offsets(

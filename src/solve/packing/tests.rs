@@ -8,6 +8,7 @@ use crate::problem::random::sites::{line, mixed};
 use crate::problem::sketch::{Sketch, brute_force, optimum};
 use crate::problem::{Cost, Pose};
 use crate::solve::driver::{Search, Work};
+use crate::solve::instance::unlimited;
 use crate::solve::tests::{assert_proves, proved_total, with_run};
 use crate::solve::{Control, Ending, Job, cheapest_layouts, explain, nearest_optimum, solve};
 
@@ -17,16 +18,21 @@ fn with_job<T>(problem: &Sketch, test: impl FnOnce(Job) -> T) -> T {
         problem: &problem.typed(),
         order: &order,
         memory: Bytes(1e9),
+        spare: Bytes::UNLIMITED,
         control: &Control::default(),
         start: None,
     })
 }
 
+fn cost_tables<'a>(plot: &'a Plot<'a>, least: &TermBounds, control: &Control) -> Option<CostTables<'a>> {
+    CostTables::new(plot, least, Bytes(1e9), &mut unlimited(control), control).unwrap()
+}
+
 /// Runs a test on a problem's plot, unless that is plainly infeasible.
 fn with_plot(problem: &Sketch, test: impl FnOnce(&Plot, &TermBounds, Run)) {
     let tested = with_run(problem, 0.05, |run| {
-        let plot = &Plot::new(run.solver.instance, run.domains);
-        let bounds = (!is_overcrowded(plot))
+        let plot = &Plot::new(run.solver.instance, run.domains, None, &mut run.solver.budget()).unwrap();
+        let bounds = (!is_overcrowded(plot, &mut Meter::new(run.solver.control, Work::UNLIMITED)))
             .then(|| TermBounds::new(plot, &mut Meter::new(run.solver.control, Work::UNLIMITED)));
         bounds.filter(|bounds| bounds.total() < Cost::MAX).map(|bounds| test(plot, &bounds, run))
     });
@@ -74,7 +80,7 @@ fn the_search_on_sides_equals_brute_force_wherever_it_sees_every_rule() {
     for seed in 1000..1500 {
         let problem = mixed(seed);
         with_plot(&problem, |plot, least, mut run| {
-            let Some(tables) = CostTables::new(plot, least, &Control::default()) else { return };
+            let Some(tables) = cost_tables(plot, least, &Control::default()) else { return };
             let expected = optimum(&problem);
             let is_proved = sides_alone(&tables, &mut run, expected, seed);
             if Sides::new(Some(&tables)).may_prove() && !plot.instance.has_capacities() {
@@ -93,7 +99,7 @@ fn the_search_on_sides_equals_enumeration_on_lines() {
     for seed in 0..60 {
         let problem = line(seed, 4 + seed as usize % 2, 6 + seed as i64 % 7);
         with_plot(&problem, |plot, least, mut run| {
-            let tables = CostTables::new(plot, least, run.solver.control).unwrap();
+            let tables = cost_tables(plot, least, run.solver.control).unwrap();
             let mut slow = Run::new(run.solver, run.domains, run.incumbent.clone());
             let mut search = Enumeration::new(&run, plot, least);
             while search.is_needed(&slow) {
@@ -143,8 +149,11 @@ fn annealing_and_polishing_keep_true_totals_and_every_rule() {
     for seed in 1700..1820 {
         let problem = mixed(seed);
         with_plot(&problem, |plot, least, mut run| {
-            let (landscape, tables, best) =
-                (&Landscape::new(plot), CostTables::new(plot, least, control), optimum(&problem));
+            let (landscape, tables, best) = (
+                &Landscape::new(plot, &Default::default()).unwrap(),
+                cost_tables(plot, least, control),
+                optimum(&problem),
+            );
             feasible += usize::from(best.is_some());
             let Some(first) = anneal::afresh(landscape, seed, work, control).0 else { return };
             let mut drafts = vec![anneal::rework(landscape, first.clone(), seed, work, control)];
@@ -165,7 +174,7 @@ fn polishing_improves_a_first_layout() {
     let (problem, control) = (line(1, 12, 16), &Control::default());
     with_plot(&problem, |plot, least, mut run| {
         let first = construct(plot, &[], &mut Meter::new(control, Work::UNLIMITED)).unwrap();
-        let (first, tables) = (plot.draft(first), CostTables::new(plot, least, control).unwrap());
+        let (first, tables) = (plot.draft(first), cost_tables(plot, least, control).unwrap());
         let polished =
             begun(Some(&tables), &mut run).polisher().unwrap().polish(first.clone(), 0, Work(1e7), control);
         assert!(problem.total_of(&polished.poses).unwrap() < first.cost);
@@ -199,7 +208,11 @@ fn a_stop_at_any_point_leaves_a_valid_bound_and_threads_change_no_tie() {
 fn a_start_that_leaves_units_out_is_completed_around_the_others() {
     let (problem, control) = (line(2, 10, 20), &Control::default());
     with_plot(&problem, |plot, _, _| {
-        let layout = anneal::afresh(&Landscape::new(plot), 0, Work(1e5), control).0.unwrap().poses;
+        let layout =
+            anneal::afresh(&Landscape::new(plot, &Default::default()).unwrap(), 0, Work(1e5), control)
+                .0
+                .unwrap()
+                .poses;
         let start: Vec<_> = (0..10).map(|unit| (unit == 4).then_some(layout[unit])).collect();
         let completed = construct(plot, &start, &mut Meter::new(control, Work::UNLIMITED)).unwrap();
         assert!(problem.total_of(&completed).is_some() && completed[4].position == layout[4].position);

@@ -55,6 +55,11 @@ impl Flows {
             .then(|| Self::of(instance, domains, solver.working_memory(), solver.control))?
     }
 
+    /// With the searches on them.
+    pub fn bytes(&self) -> Bytes {
+        PAIR_BYTES * self.positions.len().pow(2) as f64
+    }
+
     /// In numbers small enough for the heuristic, and for the search if that applies.
     pub(super) fn of(
         instance: &Instance,
@@ -192,7 +197,7 @@ fn single_positions(instance: &Instance, domains: &Domains) -> Option<Vec<usize>
         return None;
     }
     let mut is_open = vec![false; instance.rooms.len()];
-    for &position in domains.iter().flatten() {
+    for &position in domains.iter().flat_map(|domain| domain.iter()) {
         is_open[position] = true;
     }
     // A position that only one unit may take has no capacity to speak of.

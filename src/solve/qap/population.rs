@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::Flows;
 use super::tabu::{Landscape, Layout};
+use crate::base::bytes::Bytes;
 use crate::solve::driver::{Random, Run, Search, Step, Work, seeded};
 use crate::solve::method::Method;
 
@@ -54,6 +55,11 @@ impl<'a> Population<'a> {
 impl Search for Population<'_> {
     fn method(&self) -> Method {
         Method::TabuSearch
+    }
+
+    /// The flows count for it.
+    fn bytes(&self, _: &Run) -> Bytes {
+        Bytes::ZERO
     }
 
     /// Until it agrees, it goes first, and later has as much as branching does.

@@ -87,6 +87,10 @@ impl Search for FlowSearch<'_> {
         Method::GilmoreLawler
     }
 
+    fn bytes(&self, _: &Run) -> Bytes {
+        Bytes::ZERO
+    }
+
     fn is_needed(&self, run: &Run) -> bool {
         !self.frontier.is_empty() && run.spent(self.method()) < self.allowance
     }

@@ -10,6 +10,7 @@ use crate::problem::random::{self, chain_links, with_costs};
 use crate::problem::sketch::Sketch;
 use crate::problem::{Cost, FORBIDDEN, Link, PairCosts};
 use crate::solve::driver::{Control, Run, seeded};
+use crate::solve::instance::Domains;
 use crate::solve::instance::{Instance, unturned};
 use crate::solve::tests::{assert_proves, with_job, with_run};
 use crate::solve::{cheapest_layouts, regrets};
@@ -32,7 +33,7 @@ fn optimum(problem: &Sketch) -> Option<Cost> {
     least(problem, &mut Vec::new())
 }
 
-fn prepared<T>(problem: &Sketch, test: impl FnOnce(&Instance, &Vec<Vec<usize>>, &Flows) -> T) -> Option<T> {
+fn prepared<T>(problem: &Sketch, test: impl FnOnce(&Instance, &Domains, &Flows) -> T) -> Option<T> {
     let instance = &Instance::new(&problem.typed());
     let domains =
         &Some(instance.domains()).filter(|domains| domains.iter().all(|domain| !domain.is_empty()))?;

@@ -6,7 +6,7 @@ use crate::base::number::Number;
 use crate::geometry::{Part, Region};
 use crate::problem::{Breach, Pose, Problem, Rule};
 use crate::solve::Job;
-use crate::solve::driver::{Meter, Work};
+use crate::solve::driver::{Meter, Solver, Work};
 use crate::solve::instance::Instance;
 use crate::solve::packing::{self, Easing, Plot};
 
@@ -22,11 +22,17 @@ const SETTLING: Work = Work(2e9);
 pub(crate) fn binding_rules(job: Job, layout: &[Pose]) -> Vec<(Breach, Option<Number>)> {
     let (problem, instance) = (job.problem, &Instance::new(job.problem));
     let (Some(floors), domains) = (problem.floors(), &instance.domains()) else { return Vec::new() };
+    let solver = Solver::new(job, instance).one_of(rayon::current_num_threads());
     let settled = |layout: &[Pose], easing: Option<Easing>| {
         job.control.check().ok()?;
-        let plot = &Plot::eased(instance, domains, easing);
-        let layout =
-            packing::settle(plot, layout.to_vec(), &mut Meter::new(job.control, SETTLING), job.control)?;
+        let mut budget = solver.budget();
+        let plot = &Plot::new(instance, domains, easing, &mut budget).ok()?;
+        let layout = packing::settle(
+            plot,
+            layout.to_vec(),
+            &mut Meter::new(job.control, SETTLING),
+            solver.holding(budget.taken).ok()?,
+        )?;
         Some((plot.exact_cost(&layout)?, layout))
     };
     let unchanged = settled(layout, None);

@@ -1,10 +1,9 @@
 //! Why there is no layout: a set of rules that cannot all hold, from which none can be left out.
 
-use crate::base::bytes::Bytes;
 use crate::base::minimal::minimal_subset;
 use crate::problem::Problem;
 use crate::shape::any;
-use crate::solve::driver::{Control, Incumbent, Solver, Work};
+use crate::solve::driver::{Incumbent, Solver, Work};
 use crate::solve::instance::Instance;
 use crate::solve::method::Method;
 use crate::solve::{Ending, Job, grid};
@@ -18,12 +17,11 @@ const ALL: Work = Work(4e9);
 pub(crate) fn minimal_conflict(
     count: usize,
     problem_with: impl Fn(&[usize]) -> Problem,
-    memory: Bytes,
-    control: &Control,
+    job: Job,
 ) -> Vec<usize> {
     let mut work = Work::ZERO;
     minimal_subset((0..count).collect(), |rules| {
-        if work > ALL || control.check().is_err() {
+        if work > ALL || job.control.check().is_err() {
             return false;
         }
         let problem = problem_with(rules);
@@ -31,14 +29,14 @@ pub(crate) fn minimal_conflict(
             (Instance::new(&problem), any(&problem.graph(), &vec![1; problem.units().len()]).order);
         let solver = Solver {
             most_work: TRIAL,
-            ..Solver::new(Job { problem: &problem, order: &order, memory, control, start: None }, &instance)
+            ..Solver::new(Job { problem: &problem, order: &order, start: None, ..job }, &instance)
         };
         let domains = instance.domains();
         let outcome = solver.solve(&domains, Incumbent::below(&instance, None));
         let proved = outcome.ending == Ending::Proved;
         // With footprints or on a large floor, no table over pairs of positions is built.
         let cells = match !solver.suits(Method::DualAscent) || grid::is_large(solver, &domains) {
-            true => 10.0 * domains.iter().map(Vec::len).sum::<usize>() as f64,
+            true => 10.0 * domains.iter().map(|domain| domain.len()).sum::<usize>() as f64,
             false => instance.cells(&domains),
         };
         work += if proved { Work(3.0 * cells + 300.0 * order.len() as f64) } else { TRIAL };

@@ -7,7 +7,7 @@ use super::regrets::{by_passes, neighbours};
 use crate::problem::{Cost, Pose, positions_of};
 use crate::solve::driver::{End, Incumbent, Solver, Stopped, Work};
 use crate::solve::grid::{self, Grid, Messages, Stall};
-use crate::solve::instance::{Domains, Instance, Placement};
+use crate::solve::instance::{Domain, Domains, Instance, Placement};
 use crate::solve::local_search::cheapest_moves;
 use crate::solve::method::Method;
 use crate::solve::tables::{Network, Until, least_memory};
@@ -31,7 +31,7 @@ type Layouts = Vec<Vec<Pose>>;
 struct Piece {
     best: Vec<Pose>,
     unit: usize,
-    positions: Vec<usize>,
+    positions: Domain,
 }
 
 /// Up to `count` layouts that differ in a position, or on floors in arrangement, cheapest first, starting with `optimal`. If it is stopped, the
@@ -73,8 +73,8 @@ fn rank(solver: Solver, ranked: &mut Layouts, sure: usize, count: usize) -> Resu
             }
             solver.control.check()?;
             let mut piece = part.clone();
-            piece[unit].retain(|&position| position != taken[unit]);
-            part[unit] = vec![taken[unit]];
+            piece[unit] = part[unit].iter().copied().filter(|&position| position != taken[unit]).collect();
+            part[unit] = [taken[unit]].into();
             let last = candidates.last_key_value().filter(|_| candidates.len() >= wanted);
             if last.is_some_and(|last| Some(last.0.0) == total) {
                 // Enough layouts tie with this one, and none that is left is cheaper.
@@ -94,7 +94,7 @@ fn rank(solver: Solver, ranked: &mut Layouts, sure: usize, count: usize) -> Resu
             }
         }
         let Some(((_, placement), Piece { best, unit, positions })) = candidates.pop_first() else { break };
-        let fixed = placement[..unit].iter().map(|&position| vec![position]);
+        let fixed = placement[..unit].iter().map(|&position| [position].into());
         part = fixed.chain([positions]).chain(whole[unit + 1..].iter().cloned()).collect();
         ranked.push(best);
     }
@@ -117,7 +117,7 @@ fn narrow(
     for unit in (0..domains.len()).step_by(domains.len().div_ceil(SAMPLED_UNITS)) {
         solver.control.check()?;
         let positions = if is_large {
-            &cheapest_moves(instance, &domains, &placement, unit, count)
+            &cheapest_moves(instance, &domains, &placement, unit, count)[..]
         } else {
             &domains[unit]
         };
@@ -155,7 +155,9 @@ fn narrow(
             cutoff = cutoff.min(optimum + regret + 1);
         }
         for (domain, regrets) in domains.iter_mut().zip(&table) {
-            domain.retain(|&position| regrets[position].is_some_and(|regret| optimum + regret < cutoff));
+            let is_kept =
+                |&position: &usize| regrets[position].is_some_and(|regret| optimum + regret < cutoff);
+            *domain = domain.iter().copied().filter(is_kept).collect();
         }
     }
     Ok((domains, cutoff))
@@ -164,7 +166,8 @@ fn narrow(
 /// Drops positions that are in no layout below `cutoff`: by messages while tables are large, then by a network.
 fn pruned(solver: Solver, mut domains: Domains, cutoff: Cost) -> Result<Domains, End> {
     let Solver { instance, order, control, .. } = solver;
-    if grid::is_large(solver, &domains) {
+    if grid::is_large(solver, &domains) && grid::fits(solver, &domains).is_ok() {
+        let solver = solver.holding(grid::own_bytes(instance)).unwrap_or(solver);
         let (grid, mut stall) = (Grid::fitting(solver, &domains), Stall::default());
         let mut messages = Messages::new(&grid, control)?;
         // Only the positions matter here, so the bound is taken to stand still.
@@ -173,7 +176,9 @@ fn pruned(solver: Solver, mut domains: Domains, cutoff: Cost) -> Result<Domains,
         }
         domains = messages.domains();
     }
-    if grid::is_large(solver, &domains) || least_memory(instance.cells(&domains)) > solver.working_memory() {
+    if grid::is_large(solver, &domains)
+        || least_memory(instance, instance.cells(&domains)) > solver.working_memory()
+    {
         return Ok(domains);
     }
     let mut network = Network::new(instance, &domains, order, cutoff, control)?;

@@ -108,7 +108,7 @@ pub(super) fn by_passes(
     let found = if let Some(forest) = Grid::large(solver, domains).as_ref().and_then(Forest::of) {
         forest.regrets(solver.control)?
     } else {
-        let terms = Terms::new(solver.instance, domains);
+        let Some((terms, solver)) = Terms::fitting(solver, domains)? else { return Ok(None) };
         let plan = Plan::within(&terms, Order::Cheapest(solver.order), most_work, Bytes::UNLIMITED);
         plan.map(|plan| plan.regrets(solver.memory, solver.control)).transpose()?.flatten()
     };
@@ -132,7 +132,7 @@ fn by_search(
 ) -> Result<Vec<Regrets>, Stopped> {
     let instance = solver.instance;
     let optimum = instance.problem.total(optimal).expect("the optimum is allowed");
-    let solver = Solver { memory: solver.memory / AT_ONCE as f64, ..solver };
+    let solver = solver.one_of(AT_ONCE);
     let mut known = vec![optimal.to_vec()];
     let mut table = Vec::new();
     for &unit in units {
@@ -153,7 +153,7 @@ fn by_search(
                     return Ok((incumbent.layout, optimum));
                 }
                 let mut domains = domains.clone();
-                domains[unit] = vec![position];
+                domains[unit] = [position].into();
                 let outcome = solver.solve(&domains, incumbent);
                 if outcome.ending == Ending::Proved {
                     Ok((outcome.layout, outcome.bound))

@@ -37,7 +37,7 @@ impl PairClasses {
         }
         let pairs = || (0..count).flat_map(|p| (0..count).map(move |q| (p, q)));
         let mut cells = numbered(pairs().map(|(p, q)| (kinds[p], kinds[q], p == q)));
-        for edge in &instance.edges {
+        for edge in instance.edges.iter() {
             cells = numbered(pairs().zip(cells).map(|((p, q), class)| (class, edge.costs.at(p, q))));
         }
         // Hashes, which are meant to wrap. They only spare comparisons: `keeps` decides.

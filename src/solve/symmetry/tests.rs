@@ -13,11 +13,11 @@ fn reach(mut domains: Domains, symmetry: &Symmetry, unit: usize, reached: &mut V
     }
     while let Some(&position) = domains[unit].first() {
         let mut fixed = domains.clone();
-        fixed[unit] = vec![position];
+        fixed[unit] = [position].into();
         reach(fixed, &symmetry.fixing(unit, position), unit + 1, reached);
         let (units, positions) = symmetry.orbit(unit, position);
         for twin in units {
-            domains[twin].retain(|at| !positions.contains(at));
+            domains[twin] = domains[twin].iter().copied().filter(|at| !positions.contains(at)).collect();
         }
     }
 }

@@ -121,6 +121,11 @@ impl Search for DualAscent {
         Method::DualAscent
     }
 
+    /// Its network is part of the working memory.
+    fn bytes(&self, _: &Run) -> Bytes {
+        Bytes::ZERO
+    }
+
     fn is_needed(&self, _: &Run) -> bool {
         self.phase != Phase::Paused
     }
@@ -132,7 +137,7 @@ impl Search for DualAscent {
         run.pruned = Some(self.network.domains());
         if left < self.estimated_at * if before.is_some() { 1.0 } else { SLOW_SHRINKING } {
             (run.programme_work, self.estimated_at) =
-                (programme::estimate(run.solver, run.open_domains()), left);
+                (programme::estimate(run.solver, run.open_domains())?, left);
         }
         run.prunes_well |= left < run.solver.instance.cells(run.domains) / 2.0;
 
@@ -159,10 +164,10 @@ fn prunes_a_sample_well(run: &Run) -> Step<bool> {
     let Solver { instance, order, control, .. } = run.solver;
     // With fewer than six free units it would say nothing.
     let free = &order[..order.len() / SAMPLE_ONE_IN];
-    let Some(start) = (free.len() >= 6).then(|| greedy(instance, run.domains, order)).flatten() else {
+    let Some(start) = (free.len() >= 6).then(|| greedy(run.solver, run.domains)).flatten() else {
         return Ok(false);
     };
-    let mut domains: Domains = start.iter().map(|&position| vec![position]).collect();
+    let mut domains: Domains = start.iter().map(|&position| [position].into()).collect();
     for &unit in free {
         domains[unit].clone_from(&run.domains[unit]);
     }

@@ -80,6 +80,10 @@ impl Search for Branching<'_> {
         Method::Branching
     }
 
+    fn bytes(&self, _: &Run) -> Bytes {
+        Bytes::ZERO
+    }
+
     fn is_needed(&self, run: &Run) -> bool {
         !self.frontier.is_empty() && run.spent(Method::Branching) < self.allowance
     }

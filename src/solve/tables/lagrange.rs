@@ -45,7 +45,7 @@ pub(super) fn relax(
             return Ok(None);
         }
         let whole: Vec<Cost> = trial.iter().map(|price| price.round() as Cost).collect();
-        let terms = Terms::new(instance, domains).priced(&whole);
+        let terms = Terms::new(instance, domains, control)?.priced(&whole);
         let plan = Plan::within(&terms, Order::Cheapest(order), MOST_PROGRAMME, memory);
         let Some(plan) = plan else { return Ok(None) };
         work += plan.work();
@@ -78,7 +78,7 @@ pub(super) fn relax(
             *price = (*price + step * part).clamp(0.0, ceiling);
         }
     }
-    let terms = Terms::new(instance, domains).priced(prices);
+    let terms = Terms::new(instance, domains, control)?.priced(prices);
     let Some(plan) = Plan::within(&terms, Order::Cheapest(order), Work::UNLIMITED, Bytes::UNLIMITED) else {
         return Ok(None);
     };

@@ -17,8 +17,10 @@ pub(crate) use self::consistency::ArcSearch;
 pub(crate) use self::network::{Network, Until};
 pub(crate) use self::sparse::SparseProgramme;
 use crate::base::bytes::Bytes;
+use crate::solve::driver::counted;
+use crate::solve::instance::Instance;
 
 /// A search holds a few copies of the tables.
-pub(crate) fn least_memory(cells: f64) -> Bytes {
-    Bytes(4.0 * 8.0 * cells)
+pub(crate) fn least_memory(instance: &Instance, cells: f64) -> Bytes {
+    Bytes(4.0 * 8.0 * cells) + counted(Bytes(800.0 * (instance.edges.len() + instance.units.len()) as f64))
 }

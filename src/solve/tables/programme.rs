@@ -11,10 +11,13 @@ const MOST: Work = Work(1e15);
 const FREE_PASSES: f64 = 4.0;
 
 /// The work of solving within `domains`, if the programme applies and fits.
-pub(crate) fn estimate(solver: Solver, domains: &Domains) -> Option<Work> {
-    let terms = solver.suits(Method::Programme).then(|| Terms::new(solver.instance, domains))?;
-    let plan = Plan::within(&terms, Order::Cheapest(solver.order), MOST, solver.memory)?;
-    Some(plan.work() * (plan.passes(solver.memory) / FREE_PASSES).max(1.0))
+pub(crate) fn estimate(solver: Solver, domains: &Domains) -> Result<Option<Work>, Stopped> {
+    if !solver.suits(Method::Programme) {
+        return Ok(None);
+    }
+    let Some((terms, solver)) = Terms::fitting(solver, domains)? else { return Ok(None) };
+    let plan = Plan::within(&terms, Order::Cheapest(solver.order), MOST, solver.memory);
+    Ok(plan.map(|plan| plan.work() * (plan.passes(solver.memory) / FREE_PASSES).max(1.0)))
 }
 
 /// Runs the programme, if the run has an estimate for it.
@@ -22,7 +25,7 @@ pub(crate) fn finish(run: &mut Run) -> Step {
     let (solver, most) = (run.solver, MOST.min(run.work_left()));
     // Fewer positions can favour an order that takes more memory. Then the estimate was for all of them.
     for domains in run.pruned.take().iter().chain([run.domains]).filter(|_| run.programme_work.is_some()) {
-        let terms = Terms::new(solver.instance, domains);
+        let Some((terms, solver)) = Terms::fitting(solver, domains)? else { continue };
         if let Some(plan) = Plan::within(&terms, Order::Cheapest(solver.order), most, solver.memory) {
             return run.settle(run_plan(solver, &plan)?);
         }

@@ -39,7 +39,7 @@ fn rules_taken_as_capacities_equal_brute_force() {
         let spared = seed as usize / 6 % 2;
         let members = problem.units.len() - spared;
         let problem = kept_apart(problem, members, seed);
-        let instance = Instance::with_rules_as_capacities(&problem.typed(), 0.0);
+        let instance = Instance::within(&problem.typed(), 0.0, &mut instance::unlimited(&Control::default()));
         let outcome = with_job(&problem, 1e9, |job| {
             Solver::new(job, &instance).solve(&instance.domains(), Incumbent::below(&instance, None))
         });

@@ -11,7 +11,14 @@ fn a_start_is_never_lost_and_a_hint_changes_no_total() {
         let Some((best, optimal)) = brute_force(&problem).into_iter().next() else { continue };
         let order: Vec<usize> = (0..optimal.len()).collect();
         let (control, stopped) = (&Control::default(), &Control::until(Some(Instant::now())));
-        let job = Job { problem: &problem.typed(), order: &order, memory: Bytes(1e9), control, start: None };
+        let job = Job {
+            problem: &problem.typed(),
+            order: &order,
+            memory: Bytes(1e9),
+            spare: Bytes::UNLIMITED,
+            control,
+            start: None,
+        };
 
         let start: Vec<_> = unturned(&optimal).into_iter().map(Some).collect();
         let outcome = solve(Job { control: stopped, start: Some(&start), ..job });

@@ -35,11 +35,15 @@ fn a_method_that_sees_only_a_relaxation_never_proves_a_wrong_optimum() {
 }
 
 #[test]
-fn the_scheduler_gives_no_turn_to_a_method_that_must_not_run() {
-    struct Counter(Method, usize);
+fn the_scheduler_gives_no_turn_to_a_method_that_must_not_run_or_does_not_fit() {
+    struct Counter(Method, usize, f64);
     impl Search for Counter {
         fn method(&self) -> Method {
             self.0
+        }
+
+        fn bytes(&self, _: &Run) -> Bytes {
+            Bytes(self.2)
         }
 
         fn share(&self, _: &Run) -> Option<Work> {
@@ -51,9 +55,12 @@ fn the_scheduler_gives_no_turn_to_a_method_that_must_not_run() {
             Ok(Work(1.0))
         }
     }
-    let (mut barred, mut allowed) = (Counter(Groups, 0), Counter(Enumeration, 0));
-    with_run(&random::sites::line(1, 4, 8), 1.0, |mut run| run.share_out([&mut barred, &mut allowed]))
-        .unwrap()
-        .unwrap();
-    assert_eq!([barred.1, allowed.1], [0, 3]);
+    let [mut barred, mut first, mut second, mut third] =
+        [(Groups, 0.0), (Enumeration, 6e6), (Sides, 6e6), (PoseTables, 3e6)]
+            .map(|(method, bytes)| Counter(method, 0, bytes));
+    let shared = with_run(&random::sites::line(1, 4, 8), 1.0, |mut run| {
+        run.solver.spare = Bytes(1e7);
+        run.share_out([&mut barred, &mut first, &mut second, &mut third])
+    });
+    assert_eq!((shared, [barred.1, first.1, second.1, third.1]), (Some(Ok(())), [0, 3, 0, 3]));
 }

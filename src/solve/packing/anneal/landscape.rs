@@ -11,7 +11,7 @@ use crate::base::number::Number;
 use crate::geometry::{Length, Level, Orientation, Rect, Side};
 use crate::problem::{Cost, FORBIDDEN, Measures, Pose};
 use crate::solve::arithmetic::floats::{LANES, Lanes};
-use crate::solve::driver::{Random, Work, seeded};
+use crate::solve::driver::{Control, Meter, Random, Stopped, Work, seeded};
 use crate::solve::packing::plot::{Edge, Pipe, Plot, WAYS};
 use crate::solve::packing::raster::{Raster, Spot};
 use crate::solve::packing::whole::{TALLIES, Whole};
@@ -69,12 +69,21 @@ pub(super) struct Unit {
 }
 
 impl<'a> Landscape<'a> {
+    /// With the walks on it, of which a few run at once.
     pub fn bytes(plot: &Plot) -> Bytes {
+        const WALKS: usize = 8;
+        let (count, edges) = (plot.unit_count(), plot.edges.len());
         let pairs = plot.site.clearances.pairs.len() + plot.site.clearances.pairs_in_plan.len();
-        Bytes((2 * (2 + plot.unit_count().min(2 * pairs)) * plot.unit_count() * size_of::<f32>()) as f64)
+        let rows = 2 * (2 + count.min(2 * pairs))
+            + if plot.has_dense_links() && count <= MOST_WITH_FLOWS { count } else { 0 };
+        let own =
+            rows * count * size_of::<f32>() + 2 * count * size_of::<Unit>() + edges * 4 * size_of::<Pipe>();
+        let rooms = plot.instance.rooms.len();
+        Bytes((own + 48 * rooms + WALKS * (16 * edges + 400 * count + 8 * rooms)) as f64)
     }
 
-    pub fn new(plot: &'a Plot<'a>) -> Self {
+    pub fn new(plot: &'a Plot<'a>, control: &Control) -> Result<Self, Stopped> {
+        let meter = &mut Meter::new(control, Work::UNLIMITED);
         let (site, count, raster) = (plot.site, plot.unit_count(), Raster::new(plot));
         let length =
             |clearance: Option<Length>| clearance.map_or(NO_CLEARANCE, |clearance| raster.length(clearance));
@@ -113,6 +122,7 @@ impl<'a> Landscape<'a> {
         for &[a, b] in
             [&site.clearances.pairs, &site.clearances.pairs_in_plan].into_iter().flat_map(BTreeMap::keys)
         {
+            meter.spend(Work(300.0))?;
             let own = [true, false].map(|meet| length(site.clearance_between(a, b, meet)));
             for (unit, other) in [(a, b), (b, a)] {
                 if units[unit].row < 2 {
@@ -147,12 +157,13 @@ impl<'a> Landscape<'a> {
             clearances,
         };
         let random = &mut seeded(0);
+        let has_flows = plot.has_dense_links() && count <= MOST_WITH_FLOWS;
         let rate = |edge: &Edge| {
-            (plot.has_dense_links() && count <= MOST_WITH_FLOWS)
-                .then(|| flows::rate(&landscape, edge, random))
-                .flatten()
+            meter
+                .spend(Work(5e3))
+                .map(|()| has_flows.then(|| flows::rate(&landscape, edge, random)).flatten())
         };
-        let rates = Vec::from_iter(plot.edges.iter().map(rate));
+        let rates: Vec<_> = plot.edges.iter().map(rate).collect::<Result<_, _>>()?;
         for unit in 0..count {
             let own = &mut landscape.units[unit];
             for &pipe in &plot.pipes[unit] {
@@ -164,19 +175,19 @@ impl<'a> Landscape<'a> {
                     None => own.pipes.push(pipe),
                 }
             }
-            own.pricing = Work(
-                (20 + 3 * own.flows.len()
-                    + own.pipes.iter().map(|pipe| plot.edges[pipe.edge].effort()).sum::<usize>())
-                    as f64,
-            );
-            landscape.units[unit].rate = landscape.rate(unit, random);
+            own.pricing = Work((20 + 3 * own.flows.len()) as f64);
+            for pipe in &own.pipes {
+                meter.spend(Work(5e3))?;
+                own.pricing += Work(plot.edges[pipe.edge].effort() as f64);
+            }
+            landscape.units[unit].rate = landscape.rate(unit, random, meter)?;
         }
         // Few units are at a side of the box, and they share its pull.
         let pull = landscape.rate_of_outline().filter(|&rate| rate > 0.0).map(|rate| rate / count as f64);
         for unit in &mut landscape.units {
             unit.rate = unit.rate.into_iter().chain(pull).reduce(|a, b| a + b);
         }
-        landscape
+        Ok(landscape)
     }
 
     #[inline]
@@ -305,9 +316,10 @@ impl<'a> Landscape<'a> {
         if self.plot.allows(unit, pose) { self.plot.cost(unit, pose) } else { FORBIDDEN }
     }
 
-    fn rate(&self, unit: usize, random: &mut Random) -> Option<f64> {
+    fn rate(&self, unit: usize, random: &mut Random, meter: &mut Meter) -> Result<Option<f64>, Stopped> {
         let (mut sum, mut count, plot) = (0.0, 0, self.plot);
         for sample in 0..SAMPLES {
+            meter.spend(Work(200.0 * (2 + plot.pipes[unit].len()) as f64))?;
             let here = self.any_pose(unit, random);
             let mut spot = self.raster.spot(here);
             spot[sample % 2] +=
@@ -331,7 +343,7 @@ impl<'a> Landscape<'a> {
                 }
             }
         }
-        (count > 0).then(|| sum / f64::from(count) / f64::from(self.raster.stride))
+        Ok((count > 0).then(|| sum / f64::from(count) / f64::from(self.raster.stride)))
     }
 }
 

@@ -12,9 +12,10 @@ use rayon::prelude::*;
 
 #[cfg(test)]
 pub(super) use self::cooling::{afresh, rework};
-pub(super) use self::landscape::Landscape;
+pub(crate) use self::landscape::Landscape;
 use super::plot::Draft;
 use super::{Plot, Sides};
+use crate::base::bytes::Bytes;
 use crate::solve::driver::{Meter, Run, Search, Step, Work};
 use crate::solve::method::Method;
 
@@ -32,17 +33,16 @@ const PER_PAIR: [Work; 2] = [Work(2e3), Work(2e5)];
 
 /// Anneals some layouts from scratch, and parts of the incumbent. The search on sides polishes each, if it can.
 pub(crate) struct PoseAnnealing<'a, 'b> {
-    /// `None` if there is not the memory.
+    plot: &'a Plot<'a>,
+    /// `None` until its first turn.
     landscape: Option<Landscape<'a>>,
     sides: Option<&'b Sides<'a>>,
     tasks_run: u64,
 }
 
 impl<'a, 'b> PoseAnnealing<'a, 'b> {
-    pub fn new(run: &Run, plot: &'a Plot<'a>) -> Self {
-        let fits =
-            run.solver.admits(Method::PoseAnnealing) && Landscape::bytes(plot) < run.solver.working_memory();
-        Self { landscape: fits.then(|| Landscape::new(plot)), sides: None, tasks_run: 0 }
+    pub fn new(plot: &'a Plot<'a>) -> Self {
+        Self { plot, landscape: None, sides: None, tasks_run: 0 }
     }
 
     /// Goes on with the help of the search on sides.
@@ -56,13 +56,20 @@ impl Search for PoseAnnealing<'_, '_> {
         Method::PoseAnnealing
     }
 
+    fn bytes(&self, _: &Run) -> Bytes {
+        Landscape::bytes(self.plot)
+    }
+
     fn is_needed(&self, run: &Run) -> bool {
-        run.solver.persists && self.landscape.is_some() && !self.sides.is_some_and(Sides::has_seen_all)
+        run.solver.persists && !self.sides.is_some_and(Sides::has_seen_all)
     }
 
     fn advance(&mut self, run: &mut Run, _: Work) -> Step<Work> {
         let (work, control) = ((run.spent(self.method()) + TURNS[0]).min(TURNS[1]), run.solver.control);
-        let Some(landscape) = &self.landscape else { return Ok(work) };
+        let landscape = match &mut self.landscape {
+            Some(landscape) => &*landscape,
+            none => none.insert(Landscape::new(self.plot, control)?),
+        };
         let [shortest, longest] = PER_PAIR.map(|work| work * run.domains.len().pow(2) as f64);
 
         let (count, polisher) =
@@ -75,6 +82,7 @@ impl Search for PoseAnnealing<'_, '_> {
             .and_then(|tables| Some((tables, tables.placing().filter(|&work| work < each * PLACING_SHARE)?)));
         let best = run.incumbent.layout.clone().map(|poses| landscape.plot.draft(poses));
         let task = |seed: u64| {
+            control.check().ok()?;
             let draft = match &best {
                 Some(best) if seed % 4 == 1 || each < shortest => {
                     cooling::rework(landscape, best.clone(), seed, each - polishing, control)

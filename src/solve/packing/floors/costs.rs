@@ -1,9 +1,10 @@
 use std::sync::OnceLock;
 
 use super::Scale;
+use crate::base::audit;
 use crate::base::number::Rounding;
 use crate::geometry::Orientation;
-use crate::problem::formula::{Program, Quick};
+use crate::problem::formula::{Node, Program, Quick};
 use crate::problem::{Cost, Existing, FORBIDDEN, Formula, Pose};
 
 /// All formulas of a unit, or of two, added up and at the searches' scale.
@@ -27,6 +28,13 @@ pub(in crate::solve::packing) struct FormulaCosts {
 enum Estimate {
     Quick(Quick),
     Program(Program),
+}
+
+/// What a copy of a formula takes from the heap.
+pub(super) fn bytes_of(formula: &Formula) -> usize {
+    let by_floors =
+        |node: &Node| if let Node::ByFloors(values) = node { size_of_val(&values[..]) } else { 0 };
+    size_of_val(formula.nodes()) + formula.nodes().iter().map(by_floors).sum::<usize>()
 }
 
 impl FormulaCosts {
@@ -59,9 +67,16 @@ impl FormulaCosts {
         }
     }
 
+    /// With all of its estimates.
+    pub fn bytes(&self) -> usize {
+        size_of::<Self>()
+            + self.estimates.len() * (size_of::<OnceLock<Estimate>>() + size_of_val(self.formula.nodes()))
+    }
+
     /// An estimate, but `FORBIDDEN` exactly where the poses are.
     #[inline]
     pub fn at(&self, poses: [Pose; 2]) -> Cost {
+        audit::touch(2);
         let index = |end: usize| {
             poses[end].position * self.strides[end][0]
                 + poses[end].orientation as usize * self.strides[end][1]
@@ -80,6 +95,7 @@ impl FormulaCosts {
     }
 
     fn estimate(&self, poses: [Pose; 2]) -> Estimate {
+        audit::touch(500);
         let cell = self.formula.everywhere(poses);
         let enclosure = self.formula.enclose(poses, &cell).filter(|enclosure| !enclosure.may_forbid);
         let quick = enclosure.and_then(|enclosure| Quick::of(&enclosure.sum, &cell, self.factor));

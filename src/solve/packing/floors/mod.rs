@@ -6,6 +6,7 @@ mod scale;
 use num_integer::Integer;
 
 pub(super) use self::costs::FormulaCosts;
+use self::costs::bytes_of;
 pub(super) use self::scale::Scale;
 use super::keepouts::{Covers, Keepouts};
 use super::plot::Easing;
@@ -13,6 +14,7 @@ use super::whole::{TALLIES, allowed_outline, frozen};
 use crate::geometry::{Length, Level, Orientation, Rect};
 use crate::problem::formula::Cell;
 use crate::problem::{Breach, Formula, Hazard, LayoutTerm, Pose, Problem, Rule};
+use crate::solve::driver::{Budget, Step};
 use crate::solve::instance::{Domains, Instance};
 
 /// A unit's area is cut down to what its conditions allow by looking at this many cells.
@@ -104,10 +106,11 @@ impl<'a> FloorView<'a> {
         instance: &'a Instance,
         domains: &Domains,
         easing: Option<&Easing>,
-    ) -> Option<(Self, Vec<FormulaCosts>)> {
+        budget: &mut Budget,
+    ) -> Step<Option<(Self, Vec<FormulaCosts>)>> {
         let (problem, count) = (&instance.problem, domains.len());
-        let floors = problem.floors()?;
-        let mut formulas = merged_formulas(instance, easing)
+        let Some(floors) = problem.floors() else { return Ok(None) };
+        let mut formulas = merged_formulas(instance, easing, budget)?
             .into_iter()
             .map(|sum| sum.unwrap_or_else(|| Formula::free(floors)))
             .collect::<Vec<_>>();
@@ -116,13 +119,18 @@ impl<'a> FloorView<'a> {
         let scale = Scale::of(&Vec::from_iter(ranges), floors.cost_places);
         let limits = Limits { outline: allowed_outline(problem, easing), frozen: frozen(problem) };
         let covers = &mut Covers::default();
-        let stands = (0..count)
-            .map(|unit| stands(problem, unit, &domains[unit], &formulas[unit], limits, easing, covers))
-            .collect();
-        let edges = formulas.drain(count..).map(|formula| FormulaCosts::new(formula, &scale)).collect();
-        let own = formulas.into_iter().map(|formula| FormulaCosts::new(formula, &scale)).collect();
+        let mut all = Vec::new();
+        for (unit, domain) in domains.iter().enumerate() {
+            all.push(stands(problem, (unit, domain), &formulas[unit], limits, easing, covers, budget)?);
+        }
+        let mut costs = |formula: Formula| {
+            let costs = FormulaCosts::new(formula, &scale);
+            budget.spend(200, costs.bytes()).map(|()| costs)
+        };
+        let edges = formulas.drain(count..).map(&mut costs).collect::<Step<_>>()?;
+        let own = formulas.into_iter().map(costs).collect::<Step<_>>()?;
         let step = floors.all.iter().fold(0, |step, floor| floor.step.gcd(&step));
-        Some((Self { scale, stands, own, step }, edges))
+        Ok(Some((Self { scale, stands: all, own, step }, edges)))
     }
 
     #[inline]
@@ -132,12 +140,19 @@ impl<'a> FloorView<'a> {
 }
 
 /// The sum of each unit's formulas, then of each edge's.
-fn merged_formulas(instance: &Instance, easing: Option<&Easing>) -> Vec<Option<Formula>> {
+fn merged_formulas(
+    instance: &Instance,
+    easing: Option<&Easing>,
+    budget: &mut Budget,
+) -> Step<Vec<Option<Formula>>> {
     let (count, mut links) = (instance.units.len(), 0);
     let mut sums = vec![None::<Formula>; count + instance.edges.len()];
+
     for (index, term) in instance.problem.terms().iter().enumerate() {
         links += usize::from(term.link().is_some());
         let (Some(formula), [from, to]) = (term.formula(), term.units()) else { continue };
+        let bytes = 2 * size_of::<Formula>() + bytes_of(formula);
+        budget.spend(bytes / 2, bytes)?;
         let breach = term.breach(index, links);
         let formula = match easing.filter(|easing| easing.rule == breach) {
             Some(easing) => formula.eased(easing.ticks),
@@ -150,7 +165,7 @@ fn merged_formulas(instance: &Instance, easing: Option<&Easing>) -> Vec<Option<F
             None => formula,
         });
     }
-    sums
+    Ok(sums)
 }
 
 /// What the terms and rules of the whole layout leave to any one unit.
@@ -171,15 +186,15 @@ fn sample(pose: Pose, area: Rect<i64>) -> Pose {
 /// The stands at a unit's homes come first among those of a floor and an orientation.
 fn stands<'a>(
     problem: &'a Problem,
-    unit: usize,
-    domain: &[usize],
+    (unit, domain): (usize, &[usize]),
     formula: &Formula,
     limits: Limits,
     easing: Option<&Easing>,
     covers: &mut Covers,
-) -> Vec<Stand<'a>> {
+    budget: &mut Budget,
+) -> Step<Vec<Stand<'a>>> {
     let (site, rules) = (problem.site(), Vec::from_iter(problem.restrictions(unit)));
-    let Some(floors) = problem.floors() else { return Vec::new() };
+    let Some(floors) = problem.floors() else { return Ok(Vec::new()) };
     let ease = |is_eased: &dyn Fn(&Breach) -> bool| {
         easing.filter(|easing| is_eased(&easing.rule)).map_or(0, |easing| easing.ticks)
     };
@@ -239,13 +254,19 @@ fn stands<'a>(
                 let allowed = trimmed(formula, sample(pose([0; 2]), whole), cell, &mut 0);
                 let Some(area) = allowed.and_then(|area| area.on_step(whole.low, step)) else { continue };
                 let keepouts = Keepouts::new(hazards(), area, site.tick, covers);
+                let (trimming, bytes) =
+                    (if formula.may_forbid() { 5000 * MOST_TRIMMING } else { 0 }, keepouts.bytes());
+                budget.spend(
+                    1000 + trimming + 50 * site.obstacles.all.len() + 4 * bytes,
+                    2 * size_of::<Stand>() + bytes,
+                )?;
                 if !stands[first..].iter().any(|own: &Stand| own.area == area) && !keepouts.fill(area, step) {
                     stands.push(Stand { position, orientation, level: origin.level, area, step, keepouts });
                 }
             }
         }
     }
-    stands
+    Ok(stands)
 }
 
 /// A rectangle that holds all of a cell that a unit's formula allows.

@@ -47,6 +47,10 @@ fn fours(count: usize) -> usize {
     triple(0, 0, count) * (count - 3) / 4
 }
 
+fn bytes(count: usize) -> Bytes {
+    Bytes((fours(count) * size_of::<[[f32; 3]; 4]>()) as f64)
+}
+
 /// In several rows the longest unit weakens the bound on every pair, so the longest count as shorter. A link is taken to span
 /// a quarter of the units.
 fn shortened(rows: &Rows) -> Vec<i64> {
@@ -60,7 +64,7 @@ fn shortened(rows: &Rows) -> Vec<i64> {
 impl<'a> Betweenness<'a> {
     pub fn new(rows: &'a Rows<'a>, memory: Bytes) -> Option<Self> {
         let (flows, lengths, count) = (&rows.flows, shortened(rows), rows.lengths.len());
-        (Bytes((fours(count) * size_of::<[[f32; 3]; 4]>()) as f64) < memory.min(MOST_BYTES)).then_some(())?;
+        (bytes(count) < memory.min(MOST_BYTES)).then_some(())?;
         let all = || (0..count).flat_map(|k| (0..k).flat_map(move |j| (0..j).map(move |i| [i, j, k])));
         let costs = |[i, j, k]: [usize; 3]| {
             [lengths[i] * flows[j][k], lengths[j] * flows[i][k], lengths[k] * flows[i][j]]
@@ -68,6 +72,10 @@ impl<'a> Betweenness<'a> {
         let grain = (all().flat_map(costs).max()? as f64 / SCALE) as Cost + 1;
         let triples = all().map(|triple| costs(triple).map(|cost| (cost / grain) as f32)).collect();
         Some(Self { rows, lengths, grain, triples, given: Vec::new(), best: 0.0 })
+    }
+
+    pub fn bytes(&self) -> Bytes {
+        bytes(self.lengths.len())
     }
 
     /// Goes once through all fours. Returns a bound, and whether another sweep is worth its while.

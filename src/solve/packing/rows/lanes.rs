@@ -108,9 +108,8 @@ impl<'a> LaneWalk<'a> {
             holes.map(|hole| hole.high[rows.axis] + 1).max().unwrap_or(0)
         };
         let across = |[(a, first), (b, second)]: [(usize, &Slot); 2]| {
-            let (pipe, [from, to]) =
-                (plot.pipes[a].iter().find(|pipe| pipe.other == b)?, [first.range[0], second.range[1]]);
-            let cost = Some(plot.pipe_cost(*pipe, rows.pose(a, first, from)?, rows.pose(b, second, to)?))
+            let (pipe, [from, to]) = (plot.pipe_between(a, b)?, [first.range[0], second.range[1]]);
+            let cost = Some(plot.pipe_cost(pipe, rows.pose(a, first, from)?, rows.pose(b, second, to)?))
                 .filter(|&cost| cost != FORBIDDEN)?;
             Some((cost - rows.flows[a][b] * (to - from).abs()) as f32)
         };

@@ -13,6 +13,7 @@ use self::betweenness::Betweenness;
 use self::subsets::Subsets;
 pub(crate) use self::view::Rows;
 use super::plot::Draft;
+use crate::base::bytes::Bytes;
 use crate::solve::driver::{Meter, Run, Search, Step, Work, seeded};
 use crate::solve::method::Method;
 
@@ -42,6 +43,13 @@ impl<'a> RowSearch<'a> {
 impl Search for RowSearch<'_> {
     fn method(&self) -> Method {
         Method::RowSearch
+    }
+
+    /// Each task has tables over every two units in every two lanes.
+    fn bytes(&self, _: &Run) -> Bytes {
+        self.rows.map_or(Bytes::ZERO, |rows| {
+            Bytes(32.0 * (rows.lengths.len() * rows.lane_count()).pow(2) as f64) * TASKS as f64
+        })
     }
 
     fn least_turn(&self, run: &Run) -> Work {
@@ -79,17 +87,19 @@ pub(crate) struct RowBounds<'a> {
 impl<'a> RowBounds<'a> {
     pub fn new(run: &Run, rows: Option<&'a Rows<'a>>) -> Self {
         let memory = run.solver.working_memory();
-        Self {
-            rows,
-            betweenness: rows.and_then(|rows| Betweenness::new(rows, memory)),
-            subsets: rows.and_then(|rows| Subsets::new(rows, memory)),
-        }
+        let betweenness = rows.and_then(|rows| Betweenness::new(rows, memory));
+        let left = memory - betweenness.as_ref().map_or(Bytes::ZERO, Betweenness::bytes);
+        Self { rows, betweenness, subsets: rows.and_then(|rows| Subsets::new(rows, left)) }
     }
 }
 
 impl Search for RowBounds<'_> {
     fn method(&self) -> Method {
         Method::RowBounds
+    }
+
+    fn bytes(&self, _: &Run) -> Bytes {
+        self.betweenness.iter().map(Betweenness::bytes).chain(self.subsets.iter().map(Subsets::bytes)).sum()
     }
 
     /// A proof that is near gets more than the strategy's share.

@@ -26,9 +26,14 @@ impl<'a> Subsets<'a> {
     pub fn new(rows: &'a Rows<'a>, memory: Bytes) -> Option<Self> {
         let count =
             Some(rows.lengths.len()).filter(|&count| count <= MOST_UNITS && rows.lane_count() == 1)?;
-        (Bytes((size_of::<Cost>() << count) as f64) < memory).then_some(())?;
+
         let low_flows = (0..1 << count.min(LOW_BITS)).map(|set| flows_to(rows, set)).collect();
-        Some(Self { rows, low_flows, degrees: flows_to(rows, (1 << count) - 1), values: Vec::new() })
+        let subsets = Self { rows, low_flows, degrees: flows_to(rows, (1 << count) - 1), values: Vec::new() };
+        (subsets.bytes() < memory).then_some(subsets)
+    }
+
+    pub fn bytes(&self) -> Bytes {
+        Bytes(size_of::<Cost>() as f64 * (1u64 << self.degrees.len()) as f64)
     }
 
     pub fn work(&self) -> Work {

@@ -7,6 +7,7 @@ use super::frame::Frame;
 use super::minorant::Minorant;
 use super::modes::Mode;
 use super::symmetry::Symmetries;
+use crate::base::audit;
 use crate::geometry::Rect;
 use crate::problem::formula::{Approaches, Bend, Cell, tightened};
 use crate::problem::{Cost, FORBIDDEN, Pose};
@@ -116,6 +117,7 @@ impl FormulaTable<'_> {
 
     /// `None` if it rules all of the extent out.
     pub fn envelope(&self, mut extent: Extent) -> Option<Envelope> {
+        audit::touch(1000);
         // Where floors have different steps, only some crossings are places.
         let ([a, b], on_step) =
             (self.modes, |area: Rect<i64>, through, stride: i64| area.on_step(through, stride.max(1)));

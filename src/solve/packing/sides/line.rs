@@ -59,12 +59,12 @@ fn unit_order(neighbours: &[Vec<(usize, usize)>]) -> Vec<usize> {
             done += 1;
         }
         let root = group[done - 1];
-        let mut path = vec![root];
-        while let Some(&unit) = path.last() {
+        let mut path = vec![(root, neighbours[root].iter())];
+        while let Some(&mut (unit, ref mut untried)) = path.last_mut() {
             is_in_tree[unit] = true;
-            if let Some(&(next, _)) = neighbours[unit].iter().find(|&&(other, _)| !is_in_tree[other]) {
+            if let Some(&(next, _)) = untried.find(|&&(other, _)| !is_in_tree[other]) {
                 children[unit].push(next);
-                path.push(next);
+                path.push((next, neighbours[next].iter()));
             } else {
                 sizes[unit] += children[unit].iter().map(|&child| sizes[child]).sum::<usize>();
                 path.pop();

@@ -36,6 +36,7 @@ use self::polish::Polisher;
 pub(crate) use self::tables::CostTables;
 pub(super) use self::tables::{MOST_MAGNITUDE, preparation};
 use self::windows::Windows;
+use crate::base::bytes::Bytes;
 use crate::solve::driver::{Run, Search, Step, Work};
 use crate::solve::method::Method;
 
@@ -80,6 +81,11 @@ impl<'a> Sides<'a> {
 impl Search for &Sides<'_> {
     fn method(&self) -> Method {
         Method::Sides
+    }
+
+    /// The tables count for it.
+    fn bytes(&self, _: &Run) -> Bytes {
+        Bytes::ZERO
     }
 
     fn is_needed(&self, _: &Run) -> bool {

@@ -5,16 +5,19 @@
 //! the origin. No total changes, but the minima rise. The prices are a flow, found by cancelling cycles at ever finer
 //! scales.
 
+use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
+
 use num_integer::Integer;
 use rayon::prelude::*;
 
 use super::envelope::Envelope;
 use super::tables::{CostTables, MOST_MAGNITUDE, Term};
+use crate::base::bytes::Bytes;
 use crate::problem::{Cost, FORBIDDEN};
-use crate::solve::driver::{Control, Meter, Stopped, Work};
+use crate::solve::driver::{Budget, Control, Meter, Step, Stopped, Work};
+use crate::solve::packing::MOST_PREPARATION;
 use crate::solve::packing::plot::Plot;
 use crate::solve::packing::term_bounds::TermBounds;
-use crate::solve::packing::{GRACE, MOST_PREPARATION};
 
 /// They are looked for with this much, at so many scales on a grid and on floors, and kept if they add this share to the minima.
 const MOST_WORK: Work = Work(1e9);
@@ -55,29 +58,46 @@ impl Arc {
 
 impl<'a> CostTables<'a> {
     /// `None` if the positions are not on an even grid, or the costs are too large.
-    pub fn new(plot: &'a Plot<'a>, least: &TermBounds, control: &Control) -> Option<Self> {
-        let mut tables = Self::unpriced(plot, least)?;
-        tables.tighten_minima(&mut Meter::with_grace(control, GRACE, MOST_PREPARATION));
+    pub fn new(
+        plot: &'a Plot<'a>,
+        least: &TermBounds,
+        memory: Bytes,
+        budget: &mut Budget,
+        control: &Control,
+    ) -> Step<Option<Self>> {
+        let Some(mut tables) = Self::unpriced(plot, least, memory, budget)? else { return Ok(None) };
+        tables.tighten_minima(&mut Meter::with_grace(control, MOST_PREPARATION));
         tables.is_convex = tables.has_no_branches(control);
         // After a stop there are none, which is still right.
-        let _ = tables.find_multipliers(&mut Meter::new(control, MOST_WORK), control);
+        let _ = tables.find_multipliers(&mut Meter::new(control, MOST_WORK), memory / 4.0, control);
         let _ = tables.find_prices(control);
-        Some(tables)
+        Ok(Some(tables))
     }
 
     /// They are kept if they raise the minima by enough to make up for the symmetries that they break.
-    fn find_multipliers(&mut self, meter: &mut Meter, control: &Control) -> Result<(), Stopped> {
+    fn find_multipliers(
+        &mut self,
+        meter: &mut Meter,
+        memory: Bytes,
+        control: &Control,
+    ) -> Result<(), Stopped> {
         if self.is_convex || self.line.iter().filter(|term| matches!(term, Term::Unit(_))).count() < 2 {
             return Ok(());
         }
         if meter.spend(self.line.iter().map(|&term| self.preparation(term)).sum()).is_err() {
             return Ok(());
         }
+        // It gives up if the samples do not fit.
+        let room = AtomicIsize::new(memory.0 as isize);
+        let fitting = |arc: Arc| {
+            let bytes = size_of_val(&arc.samples[..]) as isize;
+            if room.fetch_sub(bytes, Relaxed) >= bytes { Ok(arc) } else { Err(Stopped) }
+        };
         let mut arcs = self
             .line
             .par_iter()
             .filter(|&&term| !matches!(term, Term::Edge(edge) if !self.plot.edges[edge].is_by_offset()))
-            .map(|&term| self.arc(term, control))
+            .map(|&term| self.arc(term, control).and_then(fitting))
             .collect::<Result<Vec<Arc>, _>>()?;
         let [columns, rows] = self.frame.size;
         let [least, most] = self.plot.range();
@@ -133,6 +153,7 @@ impl<'a> CostTables<'a> {
     fn arc(&self, term: Term, control: &Control) -> Result<Arc, Stopped> {
         let mut samples = Vec::new();
         for table in self.tables(term) {
+            control.check()?;
             let costs = |cell| self.cost(table, cell, [cell; 2]);
             for (_, envelope) in self.envelopes(table, control)? {
                 let [columns, rows] = [0, 1].map(|axis| sampled_lines(envelope, axis));
@@ -142,6 +163,7 @@ impl<'a> CostTables<'a> {
         }
         samples.sort_unstable();
         samples.dedup_by_key(|sample| sample.0);
+        samples.shrink_to_fit();
         let ends =
             if let Term::Unit(unit) = term { [self.plot.unit_count(), unit] } else { self.units(term) };
         Ok(Arc { term, ends, samples, multiplier: [0; 2] })

@@ -6,7 +6,7 @@ use super::polish::{SLACK_PARTS, TOLERANCE_PARTS};
 use super::search::{Goal, SideTree};
 use super::tables::CostTables;
 use crate::problem::{Cost, Pose};
-use crate::solve::driver::{Control, Meter, Work};
+use crate::solve::driver::{Control, Meter, Solver, Work};
 use crate::solve::packing::plot::{Draft, Plot};
 use crate::solve::packing::term_bounds::TermBounds;
 
@@ -56,9 +56,11 @@ pub(in crate::solve::packing) fn settled(
     plot: &Plot,
     draft: Draft,
     meter: &mut Meter,
-    control: &Control,
+    solver: Solver,
 ) -> (Draft, bool) {
-    let Some(tables) = &CostTables::unpriced(plot, &TermBounds::new(plot, meter)) else {
+    let (least, control) = (TermBounds::new(plot, meter), solver.control);
+    let Ok(Some(tables)) = &CostTables::unpriced(plot, &least, solver.working_memory(), &mut solver.budget())
+    else {
         return (draft, false);
     };
     let (better, has_ended) = tables.place(&tables.holds(&draft.poses), Some(&draft), meter, control);

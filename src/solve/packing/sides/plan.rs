@@ -98,6 +98,7 @@ impl Plan {
         bound: impl Fn(Range<usize>) -> Cost,
         control: &Control,
     ) -> Result<Option<Self>, Stopped> {
+        control.check()?;
         let mut plan = Self::staged(tables, scope, &vec![None; tables.plot.unit_count()], bound);
         let floats = plan.members.iter().all(|member| member.role == Role::Floating);
         if floats && plan.members.iter().any(|member| member.root > 0) {

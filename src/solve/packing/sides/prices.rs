@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::tables::{CostTables, ENCLOSING, Table, Term};
 use crate::geometry::Rect;
 use crate::problem::Cost;
-use crate::solve::driver::{Control, Stopped, Work};
+use crate::solve::driver::{Control, Meter, Stopped, Work};
 use crate::solve::packing::MOST_PREPARATION;
 use crate::solve::packing::whole::TALLIES;
 
@@ -42,8 +42,13 @@ impl Network {
         (0..prices[end].len()).map(|own| least(own).unwrap_or(0)).collect()
     }
 
-    fn diffuse(&mut self, rounds: usize) {
+    fn diffuse(&mut self, rounds: usize, control: &Control) -> Result<(), Stopped> {
+        let meter = &mut Meter::new(control, Work::UNLIMITED);
         for unit in (0..rounds).flat_map(|_| 0..self.incident.len()) {
+            meter.spend(Work(
+                self.incident[unit].iter().map(|&(edge, _)| 100 + self.edges[edge].1.len()).sum::<usize>()
+                    as f64,
+            ))?;
             let all = Vec::from_iter(self.incident[unit].iter().map(|&(edge, end)| self.by_mode(edge, end)));
             let sums = Vec::from_iter(
                 (0..self.units[unit].len())
@@ -56,6 +61,7 @@ impl Network {
                 self.prices[edge][end] = (0..own.len()).map(share).collect();
             }
         }
+        Ok(())
     }
 
     fn unit_prices(&self, unit: usize) -> Vec<Cost> {
@@ -128,10 +134,11 @@ impl CostTables<'_> {
         for (edge, (ends, _)) in network.edges.iter().enumerate() {
             (0..2).for_each(|end| network.incident[ends[end]].push((edge, end)));
         }
-        network.diffuse(ROUNDS);
-        control.check()?;
-        let (move_prices, mut gain): ([Cost; TALLIES], _) =
-            (std::array::from_fn(|tally| self.price_moves(&mut network, tally)), 0);
+        network.diffuse(ROUNDS, control)?;
+        let (mut move_prices, mut gain) = ([0; TALLIES], 0);
+        for (tally, price) in move_prices.iter_mut().enumerate() {
+            *price = self.price_moves(&mut network, tally, control)?;
+        }
         let units = (0..self.modes.len()).map(|unit| {
             let moving = self.modes[unit].iter().map(|mode| {
                 (0..TALLIES).map(|tally| move_prices[tally] * mode.moves[tally] as Cost).sum::<Cost>()
@@ -162,9 +169,9 @@ impl CostTables<'_> {
     }
 
     /// Adds to the network the price on each move that gives the best bound under a limit on moves, and returns it.
-    fn price_moves(&self, network: &mut Network, tally: usize) -> Cost {
+    fn price_moves(&self, network: &mut Network, tally: usize, control: &Control) -> Result<Cost, Stopped> {
         if !self.plot.whole.as_ref().is_some_and(|whole| whole.is_limited[tally]) {
-            return 0;
+            return Ok(0);
         }
         let priced = |price: Cost| {
             let mut own = network.clone();
@@ -174,8 +181,8 @@ impl CostTables<'_> {
                     .zip(modes)
                     .for_each(|(cost, mode)| *cost += price * mode.moves[tally] as Cost);
             }
-            own.diffuse(ROUNDS / 2);
-            (own.bound() - price * self.most_moves(tally) as Cost, own)
+            own.diffuse(ROUNDS / 2, control)
+                .map(|()| (own.bound() - price * self.most_moves(tally) as Cost, own))
         };
         let gain = |unit: usize| {
             self.plot.pipes[unit].iter().map(|pipe| self.plot.edges[pipe.edge].range()).sum::<Cost>()
@@ -191,18 +198,19 @@ impl CostTables<'_> {
         ];
         for _ in 0..SECTIONS {
             let inner = [span[0] + (span[1] - span[0]) / 8 * 3, span[1] - (span[1] - span[0]) / 8 * 3];
-            span = if priced(inner[0]).0 >= priced(inner[1]).0 {
+            span = if priced(inner[0])?.0 >= priced(inner[1])?.0 {
                 [span[0], inner[1]]
             } else {
                 [inner[0], span[1]]
             };
         }
-        *network = priced(span[0]).1;
-        span[0]
+        *network = priced(span[0])?.1;
+        Ok(span[0])
     }
 
     /// With the term's multiplier. One that allows nothing counts as dear.
     fn least_of(&self, table: Table, control: &Control) -> Result<Cost, Stopped> {
+        control.check()?;
         let (own, units, modes) = (self.of_term(table.term), self.units(table.term), table.modes);
         let range = match table.term {
             Term::Edge(edge) => self.plot.edges[edge].range(),

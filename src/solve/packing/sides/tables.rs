@@ -14,17 +14,23 @@ use super::line::line_up;
 use super::modes::{Mode, homes, modes};
 use super::outline::Outline;
 use super::symmetry::Symmetries;
+use super::windows::Windows;
+use crate::base::bytes::Bytes;
 use crate::geometry::Rect;
 use crate::problem::{Cost, FORBIDDEN, Formula, Pose};
-use crate::solve::driver::{Control, Meter, Stopped, Work};
+use crate::solve::driver::{Budget, Control, Meter, Step, Stopped, Work};
 use crate::solve::packing::plot::{EdgeCosts, Plot};
 use crate::solve::packing::term_bounds::TermBounds;
 use crate::solve::packing::whole::TALLIES;
 
 /// The most that the magnitudes of all tables may add up to, which leaves room for sums of slopes and of flows.
 pub(in crate::solve::packing) const MOST_MAGNITUDE: Cost = 1 << 55;
-/// The halves of formulas' envelopes are kept for all searches until there are this many, of about 500 bytes each.
-const MOST_KEPT: isize = 100_000;
+/// About what an envelope takes.
+const ENVELOPE_BYTES: usize = 500;
+/// Halves of envelopes are kept for all searches in this share of the memory. On floors few are met twice, and so
+/// many are enough.
+const KEPT_SHARE: f64 = 0.2;
+const MOST_KEPT_ON_FLOORS: usize = 100_000;
 /// Up to this many modes in all, the no-fit rectangles of each two are kept.
 const MOST_TABULATED_MODES: usize = 500;
 /// A formula's least is looked for by this many splits.
@@ -119,7 +125,12 @@ impl TermTables {
 
 impl<'a> CostTables<'a> {
     /// `None` if the positions are not on an even grid, or the costs are too large.
-    pub(super) fn unpriced(plot: &'a Plot<'a>, least: &TermBounds) -> Option<Self> {
+    pub(super) fn unpriced(
+        plot: &'a Plot<'a>,
+        least: &TermBounds,
+        memory: Bytes,
+        budget: &mut Budget,
+    ) -> Step<Option<Self>> {
         let edges = plot.edges.iter().map(|edge| edge.least);
         let magnitude: i128 = least
             .units
@@ -131,10 +142,36 @@ impl<'a> CostTables<'a> {
             .sum();
         let [lowest, highest] = plot.range().map(i128::from);
         if magnitude + highest - lowest > MOST_MAGNITUDE.into() {
-            return None;
+            return Ok(None);
         }
-        let frame = Frame::new(plot)?;
-        let modes = Vec::from_iter((0..plot.unit_count()).map(|unit| modes(plot, &frame, unit)));
+        let Some(frame) = Frame::new(plot) else { return Ok(None) };
+        let of_unit = |unit: usize| {
+            let own = modes(plot, &frame, unit);
+            let poses = if plot.floors.is_some() { own.len() } else { plot.pose_count(unit) };
+            budget
+                .spend(
+                    if own.len() > plot.facings[unit].len() { 30 * poses } else { 100 },
+                    500 + own.len() * (size_of::<Mode>() + ENVELOPE_BYTES),
+                )
+                .map(|()| own)
+        };
+        let modes: Vec<Vec<Mode>> = (0..plot.unit_count()).map(of_unit).collect::<Step<_>>()?;
+        // Each table of an edge has an envelope for each side. On a grid, one is made from all of its cells at once.
+        let tables: usize = plot
+            .edges
+            .iter()
+            .map(|edge| edge.ends.map(|unit| modes[unit].len()).iter().product::<usize>())
+            .sum();
+        let (most_kept, cells) = match plot.floors {
+            Some(_) => (MOST_KEPT_ON_FLOORS, 0),
+            None => (usize::MAX, 4 * (frame.size[0] * frame.size[1]) as usize),
+        };
+        let kept = ((memory * KEPT_SHARE).0 as usize / ENVELOPE_BYTES).min(most_kept);
+        let windows = Windows::bytes(plot.edges.len() + modes.len());
+        budget.spend(
+            200 * plot.edges.len(),
+            500 * plot.edges.len() + (4 * tables + kept) * ENVELOPE_BYTES + 24 * cells + windows,
+        )?;
         let is_few = modes.iter().map(Vec::len).sum::<usize>() <= MOST_TABULATED_MODES;
         let (line, mut is_in_line) = (line_up(plot), vec![false; modes.len()]);
         for term in &line {
@@ -142,7 +179,7 @@ impl<'a> CostTables<'a> {
                 is_in_line[unit] = true;
             }
         }
-        Some(Self {
+        Ok(Some(Self {
             plot,
             no_fits: (0..if is_few { modes.len().pow(2) } else { 0 }).map(|_| OnceLock::new()).collect(),
             homes: (0..modes.len()).map(|unit| homes(plot, unit).collect()).collect(),
@@ -161,8 +198,8 @@ impl<'a> CostTables<'a> {
                 .chain([&least.whole])
                 .map(|&minimum| TermTables::new(minimum, [0; 2]))
                 .collect(),
-            room_to_keep: MOST_KEPT.into(),
-        })
+            room_to_keep: (kept as isize).into(),
+        }))
     }
 
     /// On floors, raises each minimum to what the term's envelopes show, for as long as the meter allows.
@@ -361,10 +398,7 @@ impl<'a> CostTables<'a> {
         };
         match envelope.known_halves.get() {
             Some(known) => known,
-            None if envelope.is_kept
-                && (self.plot.floors.is_some() || table.term == Term::Whole)
-                && self.room_to_keep.fetch_sub(2, Relaxed) <= 0 =>
-            {
+            None if envelope.is_kept && self.room_to_keep.fetch_sub(2, Relaxed) <= 0 => {
                 arena.alloc_extend(halves(false))
             }
             None => envelope.known_halves.get_or_init(|| halves(envelope.is_kept).collect()),

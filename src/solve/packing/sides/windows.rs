@@ -57,6 +57,12 @@ struct Candidate {
 }
 
 impl<'a> Windows<'a> {
+    /// With so many terms, and the candidates and plans of a batch.
+    pub fn bytes(terms: usize) -> usize {
+        (LONGEST * terms).min(MOST_STRETCHES) * (size_of::<Window>() + 2 * size_of::<Candidate>())
+            + 2000 * terms.min(MOST_STRETCHES)
+    }
+
     pub fn new(tables: &'a CostTables<'a>) -> Self {
         let count = tables.line.len();
         let longest = LONGEST.min(count.saturating_sub(1)).min(MOST_STRETCHES / count.max(1));

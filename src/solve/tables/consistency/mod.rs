@@ -15,6 +15,7 @@ mod tests;
 
 use self::searcher::Searcher;
 use self::tables::Tables;
+use crate::base::bytes::Bytes;
 use crate::problem::Cost;
 use crate::solve::driver::branch::{Dive, Frontier, Open, Round, Tree};
 use crate::solve::driver::{Control, End, Incumbent, Run, Search, Solver, Step, Work};
@@ -59,6 +60,10 @@ impl<'a> ArcSearch<'a> {
 impl Search for ArcSearch<'_> {
     fn method(&self) -> Method {
         Method::ArcConsistency
+    }
+
+    fn bytes(&self, _: &Run) -> Bytes {
+        Bytes::ZERO
     }
 
     fn share(&self, run: &Run) -> Option<Work> {

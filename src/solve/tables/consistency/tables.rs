@@ -94,7 +94,7 @@ impl<'a> Tables<'a> {
         let mut tables: Vec<Vec<Vec<Block>>> = (instance.arcs.par_iter().enumerate())
             .map(|(unit, arcs)| arcs.iter().map(|arc| table(unit, arc)).collect())
             .collect();
-        let stakes: Vec<f64> = (tables.iter().zip(&instance.arcs).enumerate())
+        let stakes: Vec<f64> = (tables.iter().zip(instance.arcs.iter()).enumerate())
             .map(|(unit, (tables, arcs))| {
                 let mean = |(table, arc): (&Vec<Block>, &crate::solve::instance::Arc)| {
                     let sum: i64 = table
@@ -111,7 +111,7 @@ impl<'a> Tables<'a> {
         let (ranks, mut state_blocks) = (crate::shape::ranks(&order), 0);
         let mut variables: Vec<Variable> = Vec::new();
         for unit in order {
-            let (own, positions) = (&instance.units[unit], domains[unit].clone());
+            let (own, positions) = (&instance.units[unit], domains[unit].to_vec());
             let terms: Vec<Term> =
                 positions.iter().map(|&at| own[at]).map(term(Extent::of(own).least)).collect();
             let own: Vec<Block> = terms.chunks(LANES).map(|terms| block(terms, DEAD)).collect();

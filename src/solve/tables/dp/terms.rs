@@ -1,5 +1,9 @@
+use std::borrow::Cow;
+
+use crate::base::bytes::Bytes;
 use crate::problem::{Cost, Extent, FORBIDDEN, add};
 use crate::shape::Graph;
+use crate::solve::driver::{Control, Meter, Solver, Stopped, Work, counted};
 use crate::solve::instance::{Domains, Edge, Instance, Placement};
 
 const MOST_COMPARED: usize = 1_000_000;
@@ -12,7 +16,7 @@ pub(crate) struct Terms<'a> {
     /// The unit of each variable.
     pub(super) units: Vec<usize>,
     pub(super) sizes: Vec<usize>,
-    pub(super) own: Vec<Vec<Cost>>,
+    pub(super) own: Vec<Cow<'a, [Cost]>>,
     pub(super) pairs: Vec<Pair<'a>>,
     /// A unit has no position, or two units without a choice forbid each other.
     pub(super) impossible: bool,
@@ -25,28 +29,51 @@ pub(super) struct Pair<'a> {
 }
 
 impl<'a> Terms<'a> {
-    pub fn new(instance: &'a Instance, domains: &'a Domains) -> Self {
+    /// About what they take, and a programme over them besides its tables.
+    pub fn bytes(instance: &Instance, domains: &Domains) -> Bytes {
+        let has_fixed = domains.iter().any(|domain| domain.len() == 1);
+        let copied = domains
+            .iter()
+            .map(|domain| domain.len())
+            .filter(|&count| has_fixed || count < instance.rooms.len());
+        counted(Bytes((8 * copied.sum::<usize>() + 500 * domains.len() + 150 * instance.edges.len()) as f64))
+    }
+
+    /// With the means that are left beside them. `None` if there is not the memory.
+    pub fn fitting(solver: Solver<'a>, domains: &'a Domains) -> Result<Option<(Self, Solver<'a>)>, Stopped> {
+        let Ok(left) = solver.holding(Self::bytes(solver.instance, domains)) else { return Ok(None) };
+        Ok(Some((Self::new(solver.instance, domains, solver.control)?, left)))
+    }
+
+    pub fn new(instance: &'a Instance, domains: &'a Domains, control: &Control) -> Result<Self, Stopped> {
+        let meter = &mut Meter::new(control, Work::UNLIMITED);
         let units: Vec<usize> = (0..domains.len()).filter(|&unit| domains[unit].len() > 1).collect();
         let mut variables = vec![None; domains.len()];
         for (variable, &unit) in units.iter().enumerate() {
             variables[unit] = Some(variable);
         }
-        let own_costs = |&unit: &usize| domains[unit].iter().map(|&at| instance.units[unit][at]).collect();
+        let own_costs = |&unit: &usize| match &instance.units[unit][..] {
+            costs if costs.len() == domains[unit].len() => Ok(Cow::Borrowed(costs)),
+            costs => meter
+                .spend(Work(3.0 * costs.len() as f64))
+                .map(|()| domains[unit].iter().map(|&at| costs[at]).collect()),
+        };
         let mut terms = Self {
             instance,
             domains,
             sizes: units.iter().map(|&unit| domains[unit].len()).collect(),
-            own: units.iter().map(own_costs).collect(),
+            own: units.iter().map(own_costs).collect::<Result<_, _>>()?,
             units,
             pairs: Vec::new(),
-            impossible: domains.iter().any(Vec::is_empty),
+            impossible: domains.iter().any(|domain| domain.is_empty()),
         };
         if terms.impossible {
-            return terms;
+            return Ok(terms);
         }
-        for edge in &instance.edges {
+        for edge in instance.edges.iter() {
+            meter.spend(Work((20 + domains[edge.first].len() + domains[edge.second].len()) as f64))?;
             match (variables[edge.first], variables[edge.second]) {
-                (Some(_), Some(_)) if is_level(instance, edge, domains) => {}
+                (Some(_), Some(_)) if is_level(instance, edge, domains, meter) => {}
                 (Some(a), Some(b)) => {
                     let mut extent = edge.costs.extent();
                     extent.forbids |= instance.clashes(edge, domains).next().is_some();
@@ -54,7 +81,7 @@ impl<'a> Terms<'a> {
                 }
                 (Some(variable), None) | (None, Some(variable)) => {
                     let costs = instance.edge_cells(edge, domains, |cost| cost);
-                    for (own, cost) in terms.own[variable].iter_mut().zip(costs) {
+                    for (own, cost) in terms.own[variable].to_mut().iter_mut().zip(costs) {
                         *own = add(*own, cost);
                     }
                 }
@@ -63,13 +90,13 @@ impl<'a> Terms<'a> {
                 }
             }
         }
-        terms
+        Ok(terms)
     }
 
     /// Charges each unit its size times its position's price.
     pub fn priced(mut self, prices: &[Cost]) -> Self {
         for (own, &unit) in self.own.iter_mut().zip(&self.units) {
-            for (own, &position) in own.iter_mut().zip(&self.domains[unit]) {
+            for (own, &position) in own.to_mut().iter_mut().zip(self.domains[unit].iter()) {
                 *own = add(*own, prices[position] * self.instance.sizes[unit]);
             }
         }
@@ -106,17 +133,12 @@ impl<'a> Terms<'a> {
 
     /// A pair's costs with the values of `rows`, one of its variables, as the rows.
     pub(super) fn cells<T>(&self, pair: &Pair, rows: usize, convert: impl Fn(Cost) -> T) -> Vec<T> {
-        let turned = pair.edge.turned();
-        self.instance.edge_cells(
-            if rows == pair.variables[0] { pair.edge } else { &turned },
-            self.domains,
-            convert,
-        )
+        self.instance.edge_cells(&pair.edge.from(self.units[rows]), self.domains, convert)
     }
 }
 
 /// Whether an edge costs the same, and is allowed, at every open pair of positions, so that it sways nothing.
-fn is_level(instance: &Instance, edge: &Edge, domains: &Domains) -> bool {
+fn is_level(instance: &Instance, edge: &Edge, domains: &Domains, meter: &mut Meter) -> bool {
     let (rows, columns) = (&domains[edge.first], &domains[edge.second]);
     let first = edge.costs.at(rows[0], columns[0]);
     let [rows, columns] = match edge.costs.varies() {
@@ -125,9 +147,12 @@ fn is_level(instance: &Instance, edge: &Edge, domains: &Domains) -> bool {
             return false;
         }
         varies => [(rows, varies[0]), (columns, varies[1])]
-            .map(|(all, varies)| if varies { all } else { &all[..1] }),
+            .map(|(all, varies)| if varies { &all[..] } else { &all[..1] }),
     };
     first != FORBIDDEN
-        && rows.iter().all(|&row| columns.iter().all(|&column| edge.costs.at(row, column) == first))
+        && rows.iter().all(|&row| {
+            columns.iter().all(|&column| edge.costs.at(row, column) == first)
+                && meter.spend(Work(3.0 * columns.len() as f64)).is_ok()
+        })
         && instance.clashes(edge, domains).next().is_none()
 }

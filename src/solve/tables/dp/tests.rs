@@ -17,7 +17,7 @@ const WIDTHS: [Width; 4] = [Width::U16, Width::U32, Width::F64, Width::U64];
 fn with_plan<T>(problem: &Sketch, order: &[usize], test: impl FnOnce(Plan) -> T) -> T {
     let instance = Instance::new(&problem.typed());
     let domains = instance.domains();
-    let terms = Terms::new(&instance, &domains);
+    let terms = Terms::new(&instance, &domains, &Default::default()).unwrap();
     test(Plan::in_order(&terms, order, Work::UNLIMITED).unwrap())
 }
 

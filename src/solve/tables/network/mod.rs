@@ -22,7 +22,7 @@ use crate::base::bytes::Bytes;
 use crate::problem::{Cost, Extent};
 use crate::solve::arithmetic::{Fixed, INFINITE, LARGE, Scale, plus, strided};
 use crate::solve::driver::{Control, End, Stopped, Work, trws};
-use crate::solve::instance::{Domains, Edge, Instance, excess};
+use crate::solve::instance::{Domain, Domains, Edge, Instance, excess};
 
 /// The gap is scaled to at most this many bits, which leaves room for sums and for drift between settlings.
 const GAP_BITS: i32 = 44;
@@ -106,9 +106,11 @@ impl Network {
         cutoff: Cost,
         control: &Control,
     ) -> Result<Self, End> {
-        if cutoff <= instance.least || domains.iter().any(Vec::is_empty) {
+        if cutoff <= instance.least || domains.iter().any(|domain| domain.is_empty()) {
             return Err(End::Closed);
         }
+        control.allow_for(Bytes(8.0 * instance.cells(domains)));
+        control.check()?;
         let mut scale = Scale::new(instance, 0);
         let gap = scale.gap(cutoff);
         scale.shift = (GAP_BITS - (Cost::BITS - gap.leading_zeros()) as i32).min(FRACTION_BITS);
@@ -119,7 +121,7 @@ impl Network {
             }
         };
         let node = |&unit: &usize| {
-            let (own, positions) = (&instance.units[unit], domains[unit].clone());
+            let (own, positions) = (&instance.units[unit], domains[unit].to_vec());
             let costs: Vec<i64> =
                 positions.iter().map(|&at| own[at]).map(scaled(Extent::of(own).least)).collect();
             let (size, beliefs) = (instance.sizes[unit], costs.clone());
@@ -127,7 +129,8 @@ impl Network {
         };
         let ranks = crate::shape::ranks(order);
         let pair = |edge: &Edge| {
-            let edge = if ranks[edge.first] < ranks[edge.second] { edge.clone() } else { edge.turned() };
+            let edge =
+                edge.from(if ranks[edge.first] < ranks[edge.second] { edge.first } else { edge.second });
             control.check()?;
             let units = [edge.first, edge.second];
             let table = instance.edge_cells(&edge, domains, scaled(edge.costs.extent().least));
@@ -143,7 +146,7 @@ impl Network {
             prices: vec![0; rooms.len()],
             rooms,
             price_ceiling: prices::ceiling(instance),
-            stars: (domains.iter().map(Vec::len).sum::<usize>() * instance.rooms.len()) as f64
+            stars: (domains.iter().map(|domain| domain.len()).sum::<usize>() * instance.rooms.len()) as f64
                 <= 2.0 * instance.cells(domains) + 1e6,
             lower_bound: 0,
             limit: scale.apply(gap),
@@ -203,9 +206,9 @@ impl Network {
     }
 
     pub fn domains(&self) -> Domains {
-        let mut domains = vec![Vec::new(); self.nodes.len() + self.placed.len()];
+        let mut domains = vec![Domain::default(); self.nodes.len() + self.placed.len()];
         for &(unit, position) in &self.placed {
-            domains[unit].push(position);
+            domains[unit] = [position].into();
         }
         for node in &self.nodes {
             domains[node.unit] = node.live().map(|value| node.positions[value]).collect();

@@ -169,7 +169,7 @@ impl<'a> Band<'a> {
 }
 
 fn most_positions(domains: &Domains) -> usize {
-    domains.iter().map(Vec::len).max().unwrap_or(1)
+    domains.iter().map(|domain| domain.len()).max().unwrap_or(1)
 }
 
 fn code_bits(domains: &Domains) -> usize {

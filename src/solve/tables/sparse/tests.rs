@@ -12,7 +12,7 @@ use crate::solve::tests::plain_optimum;
 fn check(problem: &Sketch, expected: Option<Cost>, widths: &[usize], case: &str) -> usize {
     let (instance, control) = (&Instance::new(&problem.typed()), &Control::default());
     let (domains, order) = (&instance.domains(), &Vec::from_iter(0..problem.units.len()));
-    if domains.iter().any(Vec::is_empty) {
+    if domains.iter().any(|domain| domain.is_empty()) {
         return 0;
     }
     let mut best = instance.most + 1;

@@ -66,6 +66,10 @@ impl Search for SparseProgramme<'_> {
         Method::SparseProgramme
     }
 
+    fn bytes(&self, _: &Run) -> Bytes {
+        Bytes::ZERO
+    }
+
     fn is_needed(&self, run: &Run) -> bool {
         self.next.is_some_and(|next| {
             let is_worth =

@@ -46,7 +46,7 @@ fn long_chains_in_little_memory_equal_exhaustive_search() {
         }
         let instance = Instance::new(&problem.typed());
         let domains = instance.domains();
-        let terms = Terms::new(&instance, &domains);
+        let terms = Terms::new(&instance, &domains, &Default::default()).unwrap();
         let plan = Plan::in_order(&terms, &Vec::from_iter(0..units), Work::UNLIMITED).unwrap();
         let run = |memory: Bytes| {
             let control = Control::default();

@@ -1,21 +1,31 @@
+mod sums;
+
 use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+pub(crate) use self::sums::Sums;
 use super::{Cost, Extent, FORBIDDEN, add};
+use crate::base::audit;
 use crate::geometry::lattice::{Lattice, Offset};
 
 /// A link's cost for each pair of positions. A formula is held as its distinct values, and a table over some positions
 /// is gathered from them when a method asks. Cheap to clone and to transpose.
 #[derive(Clone, Debug)]
 pub(crate) struct PairCosts {
+    table: Arc<Table>,
+    is_transposed: bool,
+}
+
+#[derive(Debug)]
+struct Table {
     rows: usize,
     columns: usize,
     addressing: Addressing,
     /// Where present, cells hold an index into `values`. Links that scale one distance table share it.
     codes: Option<Arc<[u32]>>,
-    values: Arc<Vec<Cost>>,
+    values: Vec<Cost>,
     extent: Extent,
 }
 
@@ -24,8 +34,10 @@ pub(crate) struct PairCosts {
 enum Addressing {
     /// `row * strides[0] + column * strides[1]`.
     Strides([usize; 2]),
-    /// The number of the offset from the row's position to the column's, or back if it is `reversed`.
-    Offsets { lattice: Arc<Lattice>, reversed: bool },
+    /// The number of the offset from the row's position to the column's.
+    Offsets(Arc<Lattice>),
+    /// It has no cells of its own, and adds these up whenever it is read.
+    Sum(Box<[PairCosts]>),
 }
 
 /// A table by offset laid open, for the innermost loops: the cost at an offset is `values[codes[number]]`.
@@ -38,10 +50,25 @@ pub(crate) struct ByOffset<'a> {
 }
 
 impl PairCosts {
+    /// What a table takes besides its codes and its values.
+    pub const OWN_BYTES: usize = size_of::<Table>() + 48;
+
+    fn new(
+        [rows, columns]: [usize; 2],
+        addressing: Addressing,
+        codes: Option<Arc<[u32]>>,
+        values: Vec<Cost>,
+    ) -> Self {
+        let extent = Extent::of(&values);
+        Self {
+            table: Arc::new(Table { rows, columns, addressing, codes, values, extent }),
+            is_transposed: false,
+        }
+    }
+
     /// From costs in row order. Pairs outside the rectangle are forbidden.
     pub fn dense(rows: usize, columns: usize, values: Vec<Cost>) -> Self {
-        let (extent, addressing) = (Extent::of(&values), Addressing::Strides([columns, 1]));
-        Self { rows, columns, addressing, codes: None, values: Arc::new(values), extent }
+        Self::new([rows, columns], Addressing::Strides([columns, 1]), None, values)
     }
 
     pub fn from_fn(rows: usize, columns: usize, mut cost: impl FnMut(usize, usize) -> Cost) -> Self {
@@ -59,34 +86,44 @@ impl PairCosts {
 
     /// The cost at a pair is `values[codes[row * strides[0] + column * strides[1]]]`.
     pub fn coded(positions: usize, codes: Arc<[u32]>, strides: [usize; 2], values: Vec<Cost>) -> Self {
-        Self {
-            codes: Some(codes),
-            addressing: Addressing::Strides(strides),
-            ..Self::dense(positions, positions, values)
-        }
+        Self::new([positions; 2], Addressing::Strides(strides), Some(codes), values)
     }
 
     /// The cost at a pair is `values[codes[number]]`, by the number of its offset.
     pub fn by_offset(lattice: Arc<Lattice>, codes: Arc<[u32]>, values: Vec<Cost>) -> Self {
-        let positions = lattice.crossings.len();
-        let addressing = Addressing::Offsets { lattice, reversed: false };
-        Self { codes: Some(codes), addressing, ..Self::dense(positions, positions, values) }
+        Self::new([lattice.crossings.len(); 2], Addressing::Offsets(lattice), Some(codes), values)
     }
 
     pub fn transposed(&self) -> Self {
-        let addressing = match &self.addressing {
-            &Addressing::Strides([row, column]) => Addressing::Strides([column, row]),
-            Addressing::Offsets { lattice, reversed } => {
-                Addressing::Offsets { lattice: lattice.clone(), reversed: !reversed }
-            }
-        };
-        Self { rows: self.columns, columns: self.rows, addressing, ..self.clone() }
+        Self { table: self.table.clone(), is_transposed: !self.is_transposed }
+    }
+
+    /// A row and a column as the table has them, or the other way round.
+    #[inline(always)]
+    fn turned<T>(&self, [row, column]: [T; 2]) -> [T; 2] {
+        if self.is_transposed { [column, row] } else { [row, column] }
+    }
+
+    fn strides(&self) -> Option<[usize; 2]> {
+        if let Addressing::Strides(strides) = self.table.addressing {
+            Some(self.turned(strides))
+        } else {
+            None
+        }
     }
 
     /// The same table with `change` applied to every cost.
-    pub fn map(&self, change: impl FnMut(Cost) -> Cost) -> Self {
-        let values: Vec<Cost> = self.values.iter().copied().map(change).collect();
-        Self { extent: Extent::of(&values), values: Arc::new(values), ..self.clone() }
+    pub fn map(&self, mut change: impl FnMut(Cost) -> Cost) -> Self {
+        let Table { rows, columns, addressing, codes, values, .. } = &*self.table;
+        if let Addressing::Sum(_) = addressing {
+            let (rows, columns) = self.dimensions();
+            return Self::from_fn(rows, columns, |row, column| change(self.at(row, column)));
+        }
+        let values = values.iter().copied().map(change).collect();
+        Self {
+            is_transposed: self.is_transposed,
+            ..Self::new([*rows, *columns], addressing.clone(), codes.clone(), values)
+        }
     }
 
     /// The sum of two tables. It has a cell for each pair only where `needs_every_pair_with` says so.
@@ -116,11 +153,8 @@ impl PairCosts {
 
     /// Whether one is a clone of the other.
     pub fn is_shared_with(&self, other: &Self) -> bool {
-        let addressing = |costs: &Self| match costs.addressing {
-            Addressing::Strides(strides) => Ok(strides),
-            Addressing::Offsets { reversed, .. } => Err(reversed),
-        };
-        Arc::ptr_eq(&self.values, &other.values) && addressing(self) == addressing(other)
+        Arc::ptr_eq(&self.table, &other.table)
+            && (self.is_transposed == other.is_transposed || self.constant().is_some())
     }
 
     /// `combine` must not depend on the order of its arguments.
@@ -135,7 +169,7 @@ impl PairCosts {
                 let codes = sums.map(|sum| values.insert_full(sum).0 as u32).collect();
                 Self::by_offset(lattice.clone(), codes, values.into_iter().collect())
             }
-            _ => Self::from_fn(self.rows, self.columns, |row, column| {
+            _ => Self::from_fn(self.dimensions().0, self.dimensions().1, |row, column| {
                 combine(self.at(row, column), other.at(row, column))
             }),
         }
@@ -147,45 +181,49 @@ impl PairCosts {
 
     /// Whether it is held with a cell for each pair of positions.
     pub fn has_every_pair(&self) -> bool {
-        matches!(self.addressing, Addressing::Strides(strides) if !strides.contains(&0))
+        self.strides().is_some_and(|strides| !strides.contains(&0))
+    }
+
+    /// If it is held with a cell for each position of just one end, that end.
+    pub fn only_end(&self) -> Option<usize> {
+        let strides = self.strides()?;
+        (0..2).find(|&end| strides[end] > 0 && strides[1 - end] == 0)
     }
 
     /// The one cost, if the table is held as just that.
     pub fn constant(&self) -> Option<Cost> {
-        matches!(self.addressing, Addressing::Strides([0, 0])).then(|| self.at(0, 0))
+        (self.strides() == Some([0, 0])).then(|| self.at(0, 0))
     }
 
     /// The lattice, if the costs are held by offset.
     pub fn lattice(&self) -> Option<&Arc<Lattice>> {
-        match &self.addressing {
-            Addressing::Offsets { lattice, .. } => Some(lattice),
-            Addressing::Strides(_) => None,
-        }
+        if let Addressing::Offsets(lattice) = &self.table.addressing { Some(lattice) } else { None }
     }
 
     /// The cost at an offset from the row's position to the column's, if the costs are held by offset. At one that
     /// cannot occur, it may be any cost of the table.
     #[inline]
     pub fn at_offset(&self, offset: Offset) -> Option<Cost> {
-        let Addressing::Offsets { lattice, reversed } = &self.addressing else { return None };
-        Some(self.cell(lattice.number(if *reversed { lattice.reversed(offset) } else { offset })))
+        let lattice = self.lattice()?;
+        Some(self.cell(lattice.number(if self.is_transposed { lattice.reversed(offset) } else { offset })))
     }
 
     pub fn as_offsets(&self) -> Option<ByOffset<'_>> {
-        let Addressing::Offsets { reversed, .. } = self.addressing else { return None };
-        Some(ByOffset { codes: self.codes.as_ref()?, values: &self.values, reversed })
+        let codes = self.lattice().and(self.table.codes.as_ref())?;
+        Some(ByOffset { codes, values: self.values(), reversed: self.is_transposed })
     }
 
     /// Two tables with the same of this are equal, or each other's transpose. `None` if no other shares its codes.
     pub fn identity(&self) -> Option<(*const u32, &[Cost])> {
-        Some((self.codes.as_ref()?.as_ptr(), &self.values))
+        Some((self.table.codes.as_ref()?.as_ptr(), self.values()))
     }
 
     /// Whether it allows every pair of different positions, at no cost.
     pub fn is_free_apart(&self) -> bool {
         let Some(lattice) = self.lattice() else {
-            return (0..self.rows)
-                .all(|row| (0..self.columns).all(|column| row == column || self.at(row, column) == 0));
+            let (rows, columns) = self.dimensions();
+            return (0..rows)
+                .all(|row| (0..columns).all(|column| row == column || self.at(row, column) == 0));
         };
         let shared: Vec<usize> =
             lattice.layers.iter().map(|&position| lattice.between(position, position)).collect();
@@ -198,47 +236,56 @@ impl PairCosts {
     }
 
     pub fn dimensions(&self) -> (usize, usize) {
-        (self.rows, self.columns)
+        self.turned([self.table.rows, self.table.columns]).into()
     }
 
+    /// Of a sum that is not worked out, it may be wider than the costs are.
     pub fn extent(&self) -> Extent {
-        self.extent
+        self.table.extent
     }
 
-    /// Every cost that occurs, in no set order and perhaps more than once.
+    /// Every cost that occurs, in no set order and perhaps more than once. A sum that is not worked out has only `parts`.
     pub fn values(&self) -> &[Cost] {
-        &self.values
+        &self.table.values
+    }
+
+    /// The tables that it adds up, or else itself. They may be the other way round.
+    pub fn parts(&self) -> &[Self] {
+        if let Addressing::Sum(parts) = &self.table.addressing { parts } else { std::slice::from_ref(self) }
     }
 
     #[inline]
     fn cell(&self, cell: usize) -> Cost {
-        self.values[self.codes.as_ref().map_or(cell, |codes| codes[cell] as usize)]
+        audit::touch(1);
+        self.table.values[self.table.codes.as_ref().map_or(cell, |codes| codes[cell] as usize)]
     }
 
     #[inline(always)]
     pub fn at(&self, row: usize, column: usize) -> Cost {
-        if row >= self.rows || column >= self.columns {
+        let [row, column] = self.turned([row, column]);
+        if row >= self.table.rows || column >= self.table.columns {
             return FORBIDDEN;
         }
-        self.cell(match &self.addressing {
+        self.cell(match &self.table.addressing {
             Addressing::Strides(strides) => row * strides[0] + column * strides[1],
-            Addressing::Offsets { lattice, reversed: false } => lattice.between(row, column),
-            Addressing::Offsets { lattice, reversed: true } => lattice.between(column, row),
+            Addressing::Offsets(lattice) => lattice.between(row, column),
+            Addressing::Sum(parts) => return sums::at(parts, row, column),
         })
     }
 
     /// The converted costs of the given rows and columns, in row order. All must be inside the table.
     pub fn gather<T>(&self, rows: &[usize], columns: &[usize], convert: impl Fn(Cost) -> T) -> Vec<T> {
-        debug_assert!(columns.iter().all(|&column| column < self.columns), "so no cell's index wraps");
-        let (mut cells, values) = (Vec::with_capacity(rows.len() * columns.len()), &self.values[..]);
+        debug_assert!(columns.iter().all(|&column| column < self.dimensions().1), "so no cell's index wraps");
+        let (mut cells, values) = (Vec::with_capacity(rows.len() * columns.len()), self.values());
+        audit::touch(cells.capacity());
         for &row in rows {
-            let Addressing::Strides([row_stride, stride]) = self.addressing else {
+            let Some([row_stride, stride]) = self.strides() else {
                 cells.extend(columns.iter().map(|&column| convert(self.at(row, column))));
                 continue;
             };
             let start = row * row_stride;
             let indices = columns.iter().map(|column| start.wrapping_add(column.wrapping_mul(stride)));
-            match &self.codes {
+            match &self.table.codes {
                 None => cells.extend(indices.map(|cell| convert(values[cell]))),
                 Some(codes) => cells.extend(indices.map(|cell| convert(values[codes[cell] as usize]))),
             }
@@ -248,23 +295,24 @@ impl PairCosts {
 
     /// Whether the cost can differ from row to row, and from column to column.
     pub fn varies(&self) -> [bool; 2] {
-        match self.addressing {
-            _ if self.values.iter().all(|&cost| cost == self.values[0]) => [false; 2],
-            Addressing::Strides(strides) => strides.map(|stride| stride > 0),
-            Addressing::Offsets { .. } => [true; 2],
+        if self.values().split_first().is_some_and(|(first, rest)| rest.iter().all(|cost| cost == first)) {
+            return [false; 2];
         }
+        self.strides().map_or([true; 2], |strides| strides.map(|stride| stride > 0))
     }
 }
 
 impl PartialEq for PairCosts {
     fn eq(&self, other: &Self) -> bool {
+        if self.is_shared_with(other) {
+            return true;
+        }
         if let Some(lattice) = self.lattice().filter(|_| other.lattice().is_some()) {
             return self.offset_costs(lattice).eq(other.offset_costs(lattice));
         }
-        let (sizes, varies) =
-            ([self.rows.max(other.rows), self.columns.max(other.columns)], [self.varies(), other.varies()]);
-        let is_level =
-            |axis: usize| self.dimensions() == other.dimensions() && !varies[0][axis] && !varies[1][axis];
+        let (own, its) = (self.dimensions(), other.dimensions());
+        let (sizes, varies) = ([own.0.max(its.0), own.1.max(its.1)], [self.varies(), other.varies()]);
+        let is_level = |axis: usize| own == its && !varies[0][axis] && !varies[1][axis];
         let [rows, columns] = [0, 1].map(|axis| if is_level(axis) { 1 } else { sizes[axis] });
         (0..rows).all(|row| (0..columns).all(|column| self.at(row, column) == other.at(row, column)))
     }
