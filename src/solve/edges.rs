@@ -55,17 +55,17 @@ impl Edge {
 
 /// One for each two units that are linked, sorted. Sums that the budget does not allow for are not worked out.
 pub(super) fn merged_edges(problem: &Problem, budget: &mut Budget) -> Vec<Edge> {
-    let ends = |term: &&Term| {
-        let [from, to] = term.units();
-        (from.min(to), from.max(to))
-    };
-    let mut links = Vec::from_iter(problem.terms().iter().filter(|term| term.link().is_some()));
-    links.sort_by_key(ends);
-    let (mut sums, groups) = (Sums::default(), links.chunk_by(|a, b| ends(a) == ends(b)));
+    let numbered = problem.terms().iter().zip(0u32..).filter_map(|(term, number)| {
+        let Link { from, to, .. } = term.link()?;
+        Some((*from.min(to) as u32, *from.max(to) as u32, number))
+    });
+    let mut links = Vec::from_iter(numbered);
+    links.sort_unstable();
+    let (mut sums, groups) = (Sums::default(), links.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)));
     let mut edges = Vec::with_capacity(groups.clone().count());
-    for parallel in groups {
-        let (first, second) = ends(&parallel[0]);
-        let parallel = || parallel.iter().filter_map(|term| Some(parts(term, term.link()?)));
+    for group in groups {
+        let (first, second) = (group[0].0 as usize, group[0].1 as usize);
+        let parallel = || group.iter().filter_map(|link| parts(&problem.terms()[link.2 as usize]));
         let tables = |ways: Option<[usize; 2]>| {
             Vec::from_iter(parallel().map(|(link, _, tables)| {
                 let pick = |from: usize| {
@@ -106,19 +106,18 @@ pub(super) fn merged_edges(problem: &Problem, budget: &mut Budget) -> Vec<Edge> 
     edges
 }
 
-fn parts<'a>(term: &'a Term, link: &'a Link) -> (&'a Link, Option<&'a Slopes>, Option<&'a ByTurns>) {
+fn parts(term: &Term) -> Option<(&Link, Option<&Slopes>, Option<&ByTurns>)> {
     match term {
-        Term::Rectilinear(_, slopes) => (link, Some(slopes), None),
-        Term::Oriented(_, tables) => (link, None, Some(tables)),
-        Term::Offset(_) | Term::Pairs(_) | Term::LinkFormula(..) => (link, None, None),
-        Term::Position { .. } | Term::Pose { .. } | Term::UnitFormula { .. } => unreachable!("it is a link"),
+        Term::Rectilinear(link, slopes) => Some((link, Some(slopes), None)),
+        Term::Oriented(link, tables) => Some((link, None, Some(tables))),
+        Term::Offset(link) | Term::Pairs(link) | Term::LinkFormula(link, _) => Some((link, None, None)),
+        Term::Position { .. } | Term::Pose { .. } | Term::UnitFormula { .. } => None,
     }
 }
 
 /// About what an instance's edge takes for a link, with its two arcs.
 pub(super) fn bytes(term: &Term) -> usize {
-    let Some(link) = term.link() else { return 0 };
-    let (_, slopes, tables) = parts(term, link);
+    let Some((_, slopes, tables)) = parts(term) else { return 0 };
     size_of::<Edge>()
         + 2 * size_of::<super::instance::Arc>()
         + slopes.map_or(0, size_of_val)

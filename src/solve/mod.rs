@@ -35,7 +35,10 @@ pub(crate) use self::tables::dp::{Needs, Regrets};
 use self::tables::dp::{Plan, Terms};
 use crate::base::bytes::Bytes;
 use crate::geometry::Orientation;
-use crate::problem::{Cost, Pose, Problem};
+use crate::problem::{Cost, Pose, Problem, Term};
+
+/// About what it takes to check a few layouts and to report one, for each term with a table, and each with a formula.
+const AFTER_A_STOP: [Work; 2] = [Work(2e3), Work(8e3)];
 
 /// A problem, with the means to solve it.
 #[derive(Clone, Copy)]
@@ -78,6 +81,8 @@ pub(crate) enum Ending {
 
 /// Solves by whatever means is quickest. Where no proof fits in the memory, it goes on until it is stopped.
 pub(crate) fn solve(job: Job) -> Outcome {
+    let each = |term: &Term| AFTER_A_STOP[usize::from(term.formula().is_some())];
+    job.control.allow_for(job.problem.terms().iter().map(each).sum());
     let outcome = or_start(job, solve_as(job, Role::Main));
     Outcome { layout: outcome.layout.map(|layout| job.problem.with_units_put_back(layout)), ..outcome }
 }

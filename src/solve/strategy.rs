@@ -27,8 +27,10 @@ const SPLITTING_SHARE: f64 = 6.0;
 const FIRST_PER_CELL: Work = Work(20.0);
 /// While the best layout without capacities breaks them, more than this would only buy a weak bound.
 const WITHOUT_CAPACITIES: Work = Work(2e8);
-/// If messages take more than this for each pass, a layout does not wait for them.
-const LONG_PASS: Work = Work(1e8);
+/// About what a pass of messages takes for each link and position. If it takes long and the links form a
+/// ring, a layout does not wait for it.
+const PASS_PER_CELL: Work = Work(20.0);
+const LONG_PASS: Work = Work(5e7);
 /// A search on the Gilmore-Lawler bound of more than this, about a day, is left to the stronger bounds.
 const IN_REACH: Work = Work(1e14);
 
@@ -104,8 +106,11 @@ fn in_general(run: &mut Run, heuristic: &mut dyn Search) -> Step {
         return with_tables(run, heuristic);
     }
     let instance = run.solver.instance;
-    if Work((instance.edges.len() * instance.rooms.len()) as f64) > LONG_PASS {
+    let pass = PASS_PER_CELL * (instance.edges.len() * instance.rooms.len()) as f64;
+    if pass > LONG_PASS && instance.edges.len() >= instance.units.len() {
+        local_search::offer_start(run);
         local_search::offer_greedy(run);
+        run.go_first(heuristic, pass * BESIDE_MESSAGES)?;
     }
     if instance.has_capacities() {
         without_capacities(run, grid::solve_exactly)?;
@@ -131,9 +136,8 @@ fn without_tables(run: &mut Run, heuristic: &mut dyn Search) -> Step {
 fn without_bounds(run: &mut Run, heuristic: &mut dyn Search, needs: Bytes) -> Step {
     local_search::offer_greedy(run);
     run.note_proof_needs(Some(needs));
-    while run.solver.persists && run.takes_on(heuristic) {
-        let owed = heuristic.least_turn(run);
-        run.take_turn(heuristic, owed)?;
+    if run.solver.persists {
+        run.go_first(heuristic, Work::UNLIMITED)?;
     }
     Err(Ending::NeedsMemory(needs))
 }
@@ -227,12 +231,8 @@ fn with_poses(run: &mut Run) -> Step {
     // A short solve must not spend all of its time on tables.
     let (first, mut annealing) = (packing::preparation(plot) * BEFORE_TABLES, PoseAnnealing::new(plot));
     let anneals = run.takes_on(&annealing);
-    while anneals
-        && first > LEAST_BEFORE_TABLES
-        && run.spent(Method::PoseAnnealing) < first
-        && annealing.is_needed(run)
-    {
-        run.take_turn(&mut annealing, Work::ZERO)?;
+    if first > LEAST_BEFORE_TABLES && annealing.is_needed(run) {
+        run.go_first(&mut annealing, first)?;
     }
     let memory = run.solver.working_memory();
     let tables = run.prepare_if_it_fits(|budget| CostTables::new(plot, bounds, memory, budget, control))?;

@@ -9,8 +9,7 @@ use crate::problem::Cost;
 
 /// Once a task is stopped, all of its stages together get this much more for a first layout and a first bound.
 const GRACE: Work = Work(2e8);
-/// About what it takes to copy or to go through a byte of tables, and how long that may go on past the deadline.
-const PER_BYTE: Work = Work(0.6);
+/// How long work that cannot be broken off may go on past the deadline.
 const MOST_LATE: Work = Work(3e8);
 
 /// The line between a running solve and its caller: a way to stop it, and what it has done so far.
@@ -129,9 +128,9 @@ impl Control {
         self.graced.try_update(Relaxed, Relaxed, more).map(drop).map_err(|_| Stopped)
     }
 
-    /// For a method that goes through tables of this size in one step. It then stops so much sooner that it ends in time.
-    pub(in crate::solve) fn allow_for(&self, tables: Bytes) {
-        self.margin.fetch_max((PER_BYTE * tables.0 - MOST_LATE).0 as u64, Relaxed);
+    /// For so much work that cannot be broken off, or that follows a stop. It then stops sooner, so that it ends in time.
+    pub(in crate::solve) fn allow_for(&self, work: Work) {
+        self.margin.fetch_max((work - MOST_LATE).0 as u64, Relaxed);
     }
 
     pub fn progress(&self) -> Progress {

@@ -99,7 +99,16 @@ impl Run<'_> {
             .filter(|&owed| owed > Work::ZERO && owed > search.least_turn(self))
     }
 
-    pub fn take_turn(&mut self, search: &mut dyn Search, owed: Work) -> Step {
+    /// Gives a search its shortest turns, until it has had so much work.
+    pub fn go_first(&mut self, search: &mut dyn Search, work: Work) -> Step {
+        while self.spent(search.method()) < work && self.takes_on(search) {
+            let owed = search.least_turn(self);
+            self.take_turn(search, owed)?;
+        }
+        Ok(())
+    }
+
+    fn take_turn(&mut self, search: &mut dyn Search, owed: Work) -> Step {
         let work = search.advance(self, owed.min(self.work_left()))?;
         self.book(search.method(), work);
         self.check()

@@ -109,7 +109,7 @@ fn cheapest(
         if is_better(rank) {
             best = Some((rank, position));
         }
-        if meter.spend(Work((2 + 5 * read) as f64)).is_err() {
+        if meter.spend(Work((2 + 10 * read) as f64)).is_err() {
             break;
         }
     }

@@ -109,7 +109,8 @@ impl Network {
         if cutoff <= instance.least || domains.iter().any(|domain| domain.is_empty()) {
             return Err(End::Closed);
         }
-        control.allow_for(Bytes(8.0 * instance.cells(domains)));
+        // It is copied, and made smaller, in one step.
+        control.allow_for(Work(5.0 * instance.cells(domains)));
         control.check()?;
         let mut scale = Scale::new(instance, 0);
         let gap = scale.gap(cutoff);
