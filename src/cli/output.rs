@@ -62,7 +62,12 @@ impl Output {
     pub fn with(mut self, command: impl FnOnce(&mut Self) -> Result<(), Exit>) -> Exit {
         let result = command(&mut self);
         if self.format == Format::Json {
-            self.text = json::text(&self.document);
+            let document = std::mem::take(&mut self.document);
+            return self
+                .stream(|stdout| json::write(&document, stdout))
+                .and(result)
+                .err()
+                .unwrap_or(Exit::Done);
         }
         if self.format == Format::Csv && self.is_marked && !self.text.is_empty() {
             self.text.insert(0, '\u{FEFF}');

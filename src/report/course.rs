@@ -1,10 +1,13 @@
 //! Every corner of the way by which a link is priced. The price leaves open where a Manhattan way bends, so it is made to
 //! keep on the site, then out of obstacles, then clear of units.
 
+use rustc_hash::FxHashSet;
+
 use super::geometry::{Point, Rect, Region, distance, edges, towards};
 use super::site::approximate;
 use super::staircase::{self, Toll};
 use super::subject::in_plan;
+use crate::base::name::counted;
 use crate::base::number::Number;
 use crate::engine::Answer;
 use crate::geometry::distance::Norm;
@@ -23,8 +26,18 @@ const GRAZING: f64 = 2.0;
 const BERTH: f64 = 1.0 / 150.0;
 const BEND: f64 = 4.0;
 
-/// The grids of all links together have about so many crossings, and each has this many lines along an axis.
-const MOST_CROSSINGS: usize = 10_000_000;
+/// So many links, the dearest, are those that a plan may show.
+pub(super) const DEAREST: usize = 200;
+
+/// Those share this much work equally, and so do all the others: about a tenth of a second each. So a link takes the same
+/// way in every output. A unit is one look at a rectangle.
+const WORK: usize = 40_000_000;
+
+/// The work of setting up a link's grid, and of one crossing in it.
+const GRID_WORK: usize = 3000;
+const CROSSING_WORK: usize = 20;
+
+/// The fewest and the most lines that a grid may have along an axis.
 const LINES: [usize; 2] = [6, 80];
 
 /// Where an edge slopes or curves, a way may also bend at each such part of its length.
@@ -36,6 +49,8 @@ pub(super) struct Course {
     pub path: Option<usize>,
     /// Whether no way of its length keeps on the site, as across the gap of a U.
     pub leaves_site: bool,
+    /// Whether its share of the work was too small to heed all that is in its way.
+    pub is_hurried: bool,
 }
 
 /// A floor, an obstacle or a unit.
@@ -53,7 +68,15 @@ pub(super) struct Tracer<'a> {
     obstacles: Vec<Shape>,
     units: Vec<(usize, Shape)>,
     berth: Number,
-    most_lines: usize,
+    dearest: FxHashSet<usize>,
+    /// For each of the others, and each of those.
+    shares: [usize; 2],
+}
+
+/// For the reader of a drawing that has so many hurried courses.
+pub(super) fn hurried_note(count: usize) -> Option<String> {
+    (count > 0)
+        .then(|| format!("Routed in haste: {}, which may cross what is in the way.", counted(count, "link")))
 }
 
 /// Whether a link has ends or goes by a path, so that more than its units' places decides its way.
@@ -95,7 +118,8 @@ impl Shape {
 }
 
 impl<'a> Tracer<'a> {
-    pub fn new(answer @ Answer { plant, poses, .. }: Answer<'a>) -> Self {
+    /// `links` are the dearest first.
+    pub fn new(answer @ Answer { plant, poses, .. }: Answer<'a>, links: &[LinkShare]) -> Self {
         let floors = plant.floors.iter().map(|floor| (floor.region.clone(), Some(flat(&floor.level))));
         let boundary =
             plant.boundary.iter().map(|it| (geometry::Region::Rectangle(it.outline.clone()), None));
@@ -126,7 +150,9 @@ impl<'a> Tracer<'a> {
                 .collect(),
             units,
             berth: berth.unwrap_or_default().max(Number::decimal(1, geometry::distance::COORDINATE_PLACES)),
-            most_lines: (MOST_CROSSINGS / plant.links.len().max(1)).isqrt().clamp(LINES[0], LINES[1]),
+            dearest: links.iter().take(DEAREST).map(|link| link.link).collect(),
+            shares: [links.len().saturating_sub(DEAREST), links.len().min(DEAREST)]
+                .map(|count| WORK / count.max(1)),
         }
     }
 
@@ -140,13 +166,16 @@ impl<'a> Tracer<'a> {
             [first, .., last] | [first @ last] => vec![[start, first], [last, end]],
             [] => vec![[start, end]],
         };
-        let mut course = Course { corners: Vec::new(), path: route.path, leaves_site: false };
+        let work = self.shares[usize::from(self.dearest.contains(&link.link))] / legs.len();
+        let mut course =
+            Course { corners: Vec::new(), path: route.path, leaves_site: false, is_hurried: false };
         for (index, ends) in legs.into_iter().enumerate() {
-            let corners = match route.path.is_none() && is_straight(plant) {
-                true => ends.map(Spot::clone).into(),
-                false => self.square(ends, link, &level),
+            let (corners, is_hurried) = match route.path.is_none() && is_straight(plant) {
+                true => (ends.map(Spot::clone).into(), false),
+                false => self.square(ends, link, &level, work),
             };
-            course.leaves_site |= self.leaves_site(&corners);
+            course.is_hurried |= is_hurried;
+            course.leaves_site |= self.leaves_site(&corners, work);
             course
                 .corners
                 .extend(corners.into_iter().chain(route.along.iter().filter(|_| index == 0).cloned()));
@@ -155,26 +184,36 @@ impl<'a> Tracer<'a> {
         Some(course)
     }
 
-    /// It runs at the height of its lower end, among what stands on a `level`.
-    fn square(&self, [from, to]: [&Spot; 2], link: &LinkShare, level: &Elevation) -> Vec<Spot> {
+    /// It runs at the height of its lower end, among what stands on a `level`. Also returns whether it is hurried.
+    fn square(
+        &self,
+        [from, to]: [&Spot; 2],
+        link: &LinkShare,
+        level: &Elevation,
+        work: usize,
+    ) -> (Vec<Spot>, bool) {
         let ends = [from, to].map(|[x, y, _]| [x.clone(), y.clone()]);
-        let plan = match in_plan(from).zip(in_plan(to)) {
-            Some((a, b)) if (0..2).all(|axis| from[axis] != to[axis]) => {
-                self.staircase(ends.each_ref(), Rect::between(a, b), link, level)
-            }
-            _ => vec![ends[0].clone(), [to[0].clone(), from[1].clone()], ends[1].clone()],
+        let one_bend = || vec![ends[0].clone(), [to[0].clone(), from[1].clone()], ends[1].clone()];
+        let (plan, is_hurried) = match in_plan(from).zip(in_plan(to)) {
+            Some((a, b)) if (0..2).all(|axis| from[axis] != to[axis]) => self
+                .staircase(ends.each_ref(), Rect::between(a, b), link, level, work)
+                .unwrap_or_else(|| (one_bend(), true)),
+            _ => (one_bend(), false),
         };
         let run = plan.into_iter().map(|[x, y]| [x, y, (&from[2]).min(&to[2]).clone()]);
-        [from.clone()].into_iter().chain(run).chain([to.clone()]).collect()
+        ([from.clone()].into_iter().chain(run).chain([to.clone()]).collect(), is_hurried)
     }
 
+    /// For want of `work` it takes a coarser grid, then overlooks units, then obstacles, and then gives up.
     fn staircase(
         &self,
         ends: [&[Number; 2]; 2],
         within: Rect,
         link: &LinkShare,
         level: &Elevation,
-    ) -> Vec<[Number; 2]> {
+        work: usize,
+    ) -> Option<(Vec<[Number; 2]>, bool)> {
+        let work = work.checked_sub(self.setting_up())?;
         let berth = self.berth.approximate();
         let is_near = |shape: &&Shape| shape.rough.outline().meets(within.grown(berth));
         let is_met =
@@ -183,11 +222,25 @@ impl<'a> Tracer<'a> {
         let nozzles = &self.answer.plant.links[link.link].ends;
         let is_start =
             |unit: usize| (0..2).any(|end| [link.from, link.to][end] == unit && nozzles[end].is_none());
-        let units =
+        let mut units =
             Vec::from_iter(self.units.iter().filter(|it| !is_start(it.0)).map(|it| &it.1).filter(is_met));
         let site = Vec::from_iter(self.site.iter().filter(is_near));
-        let [floors, obstacles] =
+        let [floors, mut obstacles] =
             [&self.site, &self.obstacles].map(|all| Vec::from_iter(all.iter().filter(is_met)));
+        let most_lines = |shapes: &[&[&Shape]]| {
+            let weight = shapes.iter().copied().flatten().map(|shape| shape.rough.weight()).sum();
+            (LINES[0]..=LINES[1]).rev().find(|&lines| grid_work(lines, weight) <= work)
+        };
+        let with_all = most_lines(&[&site, &obstacles, &units]);
+        let most_lines = with_all
+            .or_else(|| {
+                units.clear();
+                most_lines(&[&site, &obstacles])
+            })
+            .or_else(|| {
+                obstacles.clear();
+                most_lines(&[&site])
+            })?;
         let toll = |shapes: &[&Shape], is_outside, rate| Toll {
             regions: shapes.iter().map(|shape| shape.rough.clone()).collect(),
             is_outside,
@@ -196,7 +249,7 @@ impl<'a> Tracer<'a> {
         let verges =
             units.iter().chain(&obstacles).map(|it| Region::Rectangle(it.rough.outline().grown(0.9 * berth)));
         let tolls = [
-            self.off_site.clone(),
+            toll(&site, true, OFF_SITE),
             toll(&obstacles, false, IN_OBSTACLE),
             toll(&units, false, IN_UNIT),
             toll(&floors, true, OFF_FLOOR),
@@ -217,10 +270,16 @@ impl<'a> Tracer<'a> {
                 .chain(fixed().chain(units.iter().flat_map(|unit| unit.edges(axis))).flat_map(beside));
             let mut known = std::collections::BTreeSet::new();
             Vec::from_iter(
-                lines.filter(|it| low < it && it < high && known.insert(it.clone())).take(self.most_lines),
+                lines.filter(|it| low < it && it < high && known.insert(it.clone())).take(most_lines),
             )
         });
-        staircase::cheapest(ends, lines, &tolls, BEND * berth)
+        let is_coarse = most_lines < LINES[1] && lines.iter().any(|own| own.len() == most_lines);
+        Some((staircase::cheapest(ends, lines, &tolls, BEND * berth), is_coarse || with_all.is_none()))
+    }
+
+    /// The work of finding what is near a link.
+    fn setting_up(&self) -> usize {
+        GRID_WORK + self.site.len() + self.obstacles.len() + self.units.len()
     }
 
     pub fn is_on_site(&self, point: Point) -> bool {
@@ -238,9 +297,14 @@ impl<'a> Tracer<'a> {
             .map(|length| length > 0.0 && !self.site.is_empty())
     }
 
-    /// An end that is itself off the site is the model's own wish.
-    fn leaves_site(&self, corners: &[Spot]) -> bool {
+    /// An end that is itself off the site is the model's own wish. False too if it takes more than that `work` to tell.
+    fn leaves_site(&self, corners: &[Spot], work: usize) -> bool {
         const SAMPLES: u32 = 64;
+        // With less, the way was chosen without a look at the site.
+        let weight: usize = self.site.iter().map(|shape| shape.rough.weight()).sum();
+        if work < self.setting_up() + grid_work(LINES[0], weight) {
+            return false;
+        }
         let points = Vec::from_iter(corners.iter().filter_map(in_plan));
         let leaves = |leg: &[Point]| {
             let along = |sample: u32| distance(leg[0], leg[1]) * f64::from(sample) / f64::from(SAMPLES);
@@ -254,6 +318,12 @@ impl<'a> Tracer<'a> {
         [points.first(), points.last()].into_iter().flatten().all(|&end| self.is_on_site(end))
             && points.windows(2).any(leaves)
     }
+}
+
+/// With so many `lines` along each axis besides those of its ends. Each is tried on both its sides, against the shapes
+/// and their verges.
+fn grid_work(lines: usize, weight: usize) -> usize {
+    (lines + 2) * (8 * weight + (lines + 2) * CROSSING_WORK)
 }
 
 fn flat(level: &Number) -> Elevation {

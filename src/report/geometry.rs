@@ -67,6 +67,11 @@ impl Region {
         }
     }
 
+    /// How many times as much as a rectangle it takes to test or to draw.
+    pub fn weight(&self) -> usize {
+        if let Self::Polygon(polygon) = self { polygon.corners().len() } else { 1 }
+    }
+
     /// Near enough to place a label by.
     pub fn covers(&self, point @ [x, y]: Point) -> bool {
         match self {

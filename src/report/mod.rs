@@ -16,6 +16,7 @@ mod kinds;
 mod lanes;
 mod markup;
 pub(crate) mod plan;
+mod selection;
 mod site;
 mod staircase;
 pub(crate) mod subject;

@@ -9,6 +9,9 @@ use crate::engine::Answer;
 use crate::geometry::Elevation;
 use crate::plant::{Leg, Plant};
 
+/// Things are drawn again on further levels until that comes to this many rectangles.
+const MOST_REPEATS: usize = 10_000;
+
 /// In the order in which they are drawn.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Role {
@@ -108,6 +111,8 @@ pub(super) struct Levels<'a> {
     pub all: Vec<Level<'a>>,
     /// The same as the model gave them, which are a float's shortest digits.
     planes: Vec<Elevation>,
+    /// As many as were asked for.
+    repeats: usize,
 }
 
 impl<'a> Levels<'a> {
@@ -120,18 +125,32 @@ impl<'a> Levels<'a> {
         let mut levels = Self {
             all: heights.iter().map(|&z| Level { z, ..Level::default() }).collect(),
             planes: heights.iter().map(plane).collect(),
+            repeats: 0,
         };
         if !heights.is_empty() {
-            levels.add_features(answer.plant);
-            levels.add_paths(answer.plant);
-            levels.add_landmarks(answer.plant);
             levels.add_units(answer);
+            levels.add_paths(answer.plant);
+            levels.add_features(answer.plant);
+            levels.add_landmarks(answer.plant);
         }
         levels
     }
 
     pub fn at(&self, z: f64) -> Option<usize> {
         Some(self.above(z)).filter(|&index| self.all.get(index).is_some_and(|level| level.z == z))
+    }
+
+    /// What is left out, for the reader.
+    pub fn note(&self) -> Option<String> {
+        let note = "Some of what reaches several storeys is drawn on only one.";
+        (self.repeats > MOST_REPEATS).then(|| note.into())
+    }
+
+    /// Those of the `reached` that show a thing of some `weight`: all of them, or past the limit only the lowest.
+    fn showing(&mut self, reached: Range<usize>, weight: usize) -> Range<usize> {
+        let again = reached.len().saturating_sub(1);
+        self.repeats = self.repeats.saturating_add(again * weight);
+        if self.repeats <= MOST_REPEATS { reached } else { reached.start + again..reached.end }
     }
 
     /// How many are higher than `z`.
@@ -151,7 +170,9 @@ impl<'a> Levels<'a> {
     fn add_features(&mut self, plant: &'a Plant) {
         for (floor, position) in plant.floors.iter().zip(&plant.positions) {
             let (Some(region), z) = (approximate(&floor.region), floor.level.approximate()) else { continue };
-            for level in &mut self.all {
+            let (count, own) = (self.all.len(), self.above(z).min(self.all.len() - 1));
+            let is_on_all = self.showing(0..count, region.weight()).len() == count;
+            for level in &mut self.all[if is_on_all { 0..count } else { own..own + 1 }] {
                 let role = [Role::FloorBelow, Role::Floor, Role::FloorAbove]
                     [usize::from(z >= level.z) + usize::from(z > level.z)];
                 level.features.push(Feature {
@@ -167,7 +188,8 @@ impl<'a> Levels<'a> {
             let z = area.elevation.as_ref().map(|elevation| elevation.level.approximate());
             let feature = |role| Feature { role, name: &area.name, region: region.clone(), level: z };
             let role = if area.is_obstacle { Role::Obstacle } else { Role::Zone };
-            for index in self.cut_by(area.elevation.as_ref().filter(|_| area.is_obstacle)) {
+            let reached = self.cut_by(area.elevation.as_ref().filter(|_| area.is_obstacle));
+            for index in self.showing(reached, region.weight()) {
                 self.all[index].features.push(feature(role));
             }
             let under = z.filter(|&z| area.is_obstacle && self.at(z).is_none()).map(|z| self.above(z));
@@ -183,10 +205,10 @@ impl<'a> Levels<'a> {
         for path in &plant.paths {
             let track = |leg: &Leg| Some((Track::of(leg, plot)?, self.cut_by(leg.elevation.as_ref())));
             let tracks = Vec::from_iter(path.legs.iter().filter_map(track));
-            for (index, level) in self.all.iter_mut().enumerate() {
+            for index in self.showing(0..self.all.len(), tracks.len()) {
                 let own =
                     tracks.iter().map(|(it, cut)| Track { blocks: it.blocks && cut.contains(&index), ..*it });
-                level.paths.push((&path.name, own.collect()));
+                self.all[index].paths.push((&path.name, own.collect()));
             }
         }
     }
@@ -207,7 +229,7 @@ impl<'a> Levels<'a> {
                 continue;
             };
             let strips = plant.strips(unit, poses[unit]);
-            for index in self.cut_by(Some(&elevation)) {
+            for index in self.showing(self.cut_by(Some(&elevation)), 1 + strips.len()) {
                 let level = &mut self.all[index];
                 level
                     .upper_parts

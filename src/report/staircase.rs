@@ -8,7 +8,6 @@ use crate::base::number::Number;
 const HAIR: f64 = 1e-9;
 
 /// What each unit of length costs in some regions, or else outside them all.
-#[derive(Clone)]
 pub(super) struct Toll {
     pub regions: Vec<Region>,
     pub is_outside: bool,
@@ -33,8 +32,10 @@ impl Toll {
         let liable = |stretch: &[f64]| {
             let (low, high) = (stretch[0].min(stretch[1]), stretch[0].max(stretch[1]));
             let on = |spans: &[[f64; 2]]| {
-                let inside: f64 =
-                    spans.iter().map(|span| (span[1].min(high) - span[0].max(low)).max(0.0)).sum();
+                let met = spans[spans.partition_point(|span| span[1] <= low)..]
+                    .iter()
+                    .take_while(|span| span[0] < high);
+                let inside: f64 = met.map(|span| span[1].min(high) - span[0].max(low)).sum();
                 if self.is_outside { high - low - inside } else { inside }
             };
             Some(on(&first).min(on(&second))).filter(|&length| length > 1e3 * hair).unwrap_or(0.0)

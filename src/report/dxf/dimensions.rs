@@ -6,12 +6,22 @@ use crate::engine::Spacing;
 use crate::report::figures::measure;
 use crate::report::subject::{Subject, point};
 
+const MOST_DIMENSIONS: usize = 2000;
+
 impl Drawing {
     /// Between two storeys, it is on the higher.
     pub(super) fn dimensions(&mut self, Subject { answer, binding, .. }: Subject) {
-        for (units, Spacing { ends, gap, .. }) in
-            binding.spacings().into_iter().filter(|it| it.1.least > Number::ZERO)
-        {
+        let mut spacings = binding.spacings();
+        spacings.retain(|(units, it)| {
+            it.least > Number::ZERO && units.iter().all(|&unit| self.selection.has(unit))
+        });
+        if spacings.len() > MOST_DIMENSIONS {
+            self.notes.push(format!(
+                "Only the {MOST_DIMENSIONS} widest of {} clearances that bind are dimensioned.",
+                spacings.len()
+            ));
+        }
+        for (units, Spacing { ends, gap, .. }) in spacings.into_iter().take(MOST_DIMENSIONS) {
             let heights = units.iter().map(|&unit| Some(point(answer.plant, answer.poses[unit])?[2]));
             let Some(z) = heights.reduce(|a, b| Some(a?.max(b?))).flatten() else { continue };
             let (axis, across) = (gap.axis, 1 - gap.axis);

@@ -7,8 +7,9 @@ mod site;
 
 use self::file::{Ends, File, Layer};
 use super::figures;
-use super::geometry::{Point, Rect, arrowhead, distance, falling, longest_leg};
+use super::geometry::{Point, Rect, Region, arrowhead, distance, falling, longest_leg};
 use super::markup::label_width;
+use super::selection::Selection;
 use super::site::{Levels, floor_bounds, floor_levels};
 use super::subject::{Shifts, Subject, boundary, extent, point, unit_outline};
 use super::today::Fate;
@@ -45,6 +46,7 @@ enum Kind {
     Previous,
     Moves,
     Broken,
+    Notes,
 }
 
 impl Kind {
@@ -75,6 +77,7 @@ impl Kind {
             Self::Previous => ("PREVIOUS", 8),
             Self::Moves => ("MOVES", 6),
             Self::Broken => ("BROKEN", 1),
+            Self::Notes => ("NOTES", 1),
         };
         Layer { name: format!("{name}-Z{z}"), colour, z }
     }
@@ -82,7 +85,11 @@ impl Kind {
 
 pub(crate) fn drawing(subject: Subject) -> String {
     let (answer, plant) = (subject.answer, subject.answer.plant);
-    let points: Vec<Option<[f64; 3]>> = answer.poses.iter().map(|&pose| point(plant, pose)).collect();
+    let Shifts { mut traces, fates, .. } = subject.shifts();
+    let selection = Selection::of(answer, &mut traces);
+    let points = Vec::from_iter(
+        (0..answer.poses.len()).map(|unit| point(plant, answer.poses[unit]).filter(|_| selection.has(unit))),
+    );
     let occupied = (0..points.len()).filter_map(|unit| unit_outline(answer, unit)).reduce(Rect::union);
     let whole = occupied
         .into_iter()
@@ -95,17 +102,17 @@ pub(crate) fn drawing(subject: Subject) -> String {
     let side = Some(whole.longer_side().min(most.map_or(f64::INFINITY, |side| 3.0 * side)))
         .filter(|&side| side > 0.0);
     let letter = side.map_or(1.0, |side| LETTER * side);
-    let mut drawing = Drawing { file: File::new(0.6 * letter), letter };
+    let mut drawing = Drawing { file: File::new(0.6 * letter), letter, selection, notes: Vec::new() };
 
     let heights = falling(points.iter().flatten().map(|point| point[2]).chain(floor_levels(plant)));
-    for level in Levels::new(answer, &heights).all.iter().rev() {
+    let levels = Levels::new(answer, &heights);
+    for level in levels.all.iter().rev() {
         if let Some(boundary) = boundary(plant) {
             drawing.file.polyline(&Kind::Boundary.on(level.z), &boundary.corners(), Ends::Closed);
         }
         drawing.site(plant, level);
     }
     drawing.dimensions(subject);
-    let Shifts { traces, fates, .. } = subject.shifts();
     drawing.units(answer, whole, &fates);
     drawing.pipes(answer);
     if let Some((extent, &z)) = figures::layout_box(answer).zip(heights.last()) {
@@ -118,12 +125,21 @@ pub(crate) fn drawing(subject: Subject) -> String {
             drawing.arrow(&Kind::Moves.on(z), vec![[x, y], [to_x, to_y]]);
         }
     }
+    let notes =
+        std::mem::take(&mut drawing.notes).into_iter().chain(drawing.selection.note()).chain(levels.note());
+    for (note, line) in notes.zip(2..) {
+        let layer = Kind::Notes.on(heights.last().copied().unwrap_or_default());
+        drawing.label_top(&layer, &Region::Rectangle(whole), &note, 2.0 * letter * f64::from(line));
+    }
     drawing.file.finish()
 }
 
 struct Drawing {
     file: File,
     letter: f64,
+    selection: Selection,
+    /// What is left out.
+    notes: Vec<String>,
 }
 
 impl Drawing {
@@ -141,7 +157,8 @@ impl Drawing {
     fn units(&mut self, answer: Answer, whole: Rect, fates: &[Fate]) {
         let (plant, line) = (answer.plant, 1.6 * self.letter);
         let mut below = whole.low[1] - line;
-        for (place, tenants) in answer.places() {
+        for (place, mut tenants) in answer.places() {
+            tenants.retain(|&unit| self.selection.has(unit));
             let mut above = 0.0;
             for unit in tenants {
                 let name = plant.unit(unit);

@@ -3,7 +3,8 @@
 use super::{Drawing, Kind};
 use crate::engine::Answer;
 use crate::plant::{LinkShare, Metric};
-use crate::report::course::{Course, Tracer, has_own_route};
+use crate::report::course::{Course, Tracer, has_own_route, hurried_note};
+use crate::report::figures::dearest_links;
 use crate::report::geometry::{Point, distance, longest_leg, towards};
 use crate::report::lanes::{self, Line};
 use crate::report::subject::{drawable, point};
@@ -13,13 +14,22 @@ const LANE: f64 = 0.5;
 const LABEL: f64 = 0.4;
 
 /// Placing a line takes a look at every other on its path, so the rest stay on the centre line.
-const MOST_SIDE_BY_SIDE: usize = 2000;
+const MOST_SIDE_BY_SIDE: usize = 500;
+
+/// One link takes from 400 to 1500 bytes.
+const MOST_LINKS: usize = 10_000;
 
 impl Drawing {
     /// A link is drawn on the storey of its lower unit. Its riser is a circle on both storeys.
     pub(super) fn pipes(&mut self, answer @ Answer { plant, poses, .. }: Answer) {
-        let (tracer, mut runs, mut lines) = (Tracer::new(answer), Vec::new(), Vec::new());
-        for link in plant.link_shares(poses) {
+        let mut links = dearest_links(answer);
+        let (tracer, mut runs, mut lines, mut hurried) =
+            (Tracer::new(answer, &links), Vec::new(), Vec::new(), 0);
+        links.retain(|link| self.selection.has_ends(link));
+        if links.len() > MOST_LINKS {
+            self.notes.push(format!("Only the {MOST_LINKS} dearest of {} links are drawn.", links.len()));
+        }
+        for link in links.into_iter().take(MOST_LINKS) {
             let [from, to] = [link.from, link.to].map(|unit| point(plant, poses[unit]));
             let (Some((from, to)), Some(course)) = (from.zip(to), tracer.course(&link)) else { continue };
             let Some(mut points) = course.in_plan() else { continue };
@@ -28,10 +38,12 @@ impl Drawing {
             } else if !matches!(plant.metric, Some(Metric::Norm(_))) && !plant.is_on_floors() {
                 points.drain(1..points.len() - 1);
             }
+            hurried += usize::from(course.is_hurried && points.len() > 2);
             let path = course.path.filter(|_| lines.len() < MOST_SIDE_BY_SIDE).map(|path| &plant.paths[path]);
             lines.push(Line { rooms: lanes::rooms_on(path, &points), points, spacing: LANE * self.letter });
             runs.push((link, [from[2], to[2]]));
         }
+        self.notes.extend(hurried_note(hurried));
         lanes::spread(&mut lines, LANE * self.letter, |point| tracer.is_on_site(point));
         for ((link, [from, to]), Line { points, .. }) in runs.into_iter().zip(lines) {
             let (z, upstairs) = (from.min(to), points[if from > to { 0 } else { points.len() - 1 }]);

@@ -61,7 +61,7 @@ impl Drawing {
     }
 
     /// From the west end of its top, and so far `above` that.
-    fn label_top(&mut self, layer: &Layer, region: &Region, name: &str, above: f64) {
+    pub(super) fn label_top(&mut self, layer: &Layer, region: &Region, name: &str, above: f64) {
         let [x, y] = match region {
             Region::Rectangle(rect) => [rect.low[0], rect.high[1]],
             Region::Disc(disc) => [disc.centre[0], disc.centre[1] + disc.radius],

@@ -13,7 +13,7 @@ const NAMED_UNITS: usize = 20;
 /// On floors.
 pub(super) fn savings(subject: Subject) -> String {
     let mut table = Table::new(["Rule", "Holds", "Where", ">Gap", ">Saving"]);
-    for tight in &subject.binding.rules {
+    for tight in table.room_for(subject.binding.rules.iter()) {
         let Citation { rule, place, .. } = Citation::of(tight, subject.sources);
         let gap = tight.spacing.as_ref().map_or(String::new(), |spacing| measure(&spacing.gap.length));
         table.row(
@@ -47,7 +47,7 @@ pub(super) fn rules(subject: Subject) -> String {
         rules.row(String::new(), [&rule, &place, &joined(names, "and")]);
     }
     let mut clearances = Table::new(["Clearance between", "And", "Along", ">Required", ">Actual"]);
-    for (units, spacing) in subject.binding.spacings() {
+    for (units, spacing) in clearances.room_for(subject.binding.spacings().into_iter()) {
         let [first, second] = figures::parted(plant, units, spacing);
         let (along, actual) = (["x", "y"][spacing.gap.axis], measure(&spacing.gap.length));
         clearances.row(String::new(), [&first, &second, &along, &measure(&spacing.least), &actual]);

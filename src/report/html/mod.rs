@@ -61,7 +61,7 @@ pub(crate) fn page(subject: Subject, alternatives: Option<&Alternatives>) -> Str
             changes.map(|change| format!("<p class=\"verdict\">{}</p>\n", escaped(&change)))
         ),
         parts = parts(answer, &links),
-        plan = plan::inline(subject),
+        plan = plan::inline(subject, &links),
         sections = sections.concat(),
     )
 }

@@ -1,6 +1,6 @@
 //! The report's lists: changes, moves, equipment, links, costs and the site.
 
-use super::table::{Table, of_unit, section};
+use super::table::{MOST_ROWS, Table, of_unit, section};
 use crate::base::name::clipped;
 use crate::base::number::Number;
 use crate::base::source::Sources;
@@ -25,9 +25,11 @@ pub(super) fn changes(answer: Answer, before: &Before) -> String {
     for Change { kind, name, what } in before.changes {
         changes.row(String::new(), [&kind.name(), name, what]);
     }
-    let broken: String = (before.breaches.iter())
-        .map(|breach| format!("<li>{}</li>\n", escaped(&breach.what.replace('`', ""))))
-        .collect();
+    let more = (before.breaches.len() > MOST_ROWS)
+        .then(|| format!("And {} more.", before.breaches.len() - MOST_ROWS));
+    let broken =
+        before.breaches.iter().take(MOST_ROWS).map(|breach| breach.what.replace('`', "")).chain(more);
+    let broken: String = broken.map(|what| format!("<li>{}</li>\n", escaped(&what))).collect();
     let broken = if broken.is_empty() { broken } else { format!("<ul class=\"breaches\">\n{broken}</ul>\n") };
     section("Broken rules", &format!("What the model does not allow in {}.", before.name), &broken)
         + &section("Moves", &format!("From {} to the one drawn.", before.name), &moves.html())
@@ -85,7 +87,7 @@ pub(super) fn equipment(answer: Answer) -> String {
     ]);
     let has_existing = plant.problem.existing().next().is_some();
     let has_costs = answer.units().any(|(.., cost)| cost != 0);
-    for (index, unit) in plant.units.iter().enumerate() {
+    for (index, unit) in table.room_for(plant.units.iter().enumerate()) {
         let pose = answer.poses[index];
         let [x, y, z] = figures::coordinates(plant, pose, has_heights);
         let (kind, extent) = (kinds.value(unit).unwrap_or_default(), figures::extent(answer, index));
@@ -117,8 +119,8 @@ pub(super) fn pipes(answer: Answer, links: &[LinkShare]) -> String {
     let gross: f64 = links.iter().map(|link| link.cost.max(0) as f64).sum();
     let mut table =
         Table::new(["Label", "From", "To", "Starts at", "Ends at", "By", ">Length", ">Cost", ">Share"]);
-    let mut whole_length = Some(Number::ZERO);
-    for (rank, link @ LinkShare { from, to, cost, .. }) in links.iter().enumerate() {
+
+    for (rank, link @ LinkShare { from, to, cost, .. }) in table.room_for(links.iter().enumerate()) {
         let length = figures::length(answer, link);
         let share = if *cost > 0 { format!("{:.1}%", 100.0 * *cost as f64 / gross) } else { String::new() };
         let route =
@@ -139,8 +141,9 @@ pub(super) fn pipes(answer: Answer, links: &[LinkShare]) -> String {
                 &share,
             ],
         );
-        whole_length = whole_length.zip(length).map(|(sum, length)| sum.plus(&length));
     }
+    let whole_length =
+        links.iter().try_fold(Number::ZERO, |sum, link| Some(sum.plus(&figures::length(answer, link)?)));
     let length =
         whole_length.map_or(String::new(), |length| format!(", and their length {}", measure(&length)));
     let cost = plant.money(links.iter().map(|link| link.cost).sum());

@@ -1,9 +1,11 @@
 //! A table of text for the page.
 
+use std::iter::Take;
+
 use crate::report::markup::escaped;
 
 /// Nobody reads more rows than this on a page.
-const MOST_ROWS: usize = 2000;
+pub(super) const MOST_ROWS: usize = 2000;
 
 pub(super) struct Table<const COLUMNS: usize> {
     titles: [&'static str; COLUMNS],
@@ -16,6 +18,12 @@ impl<const COLUMNS: usize> Table<COLUMNS> {
     /// A title that starts with `>` heads a column of numbers.
     pub fn new(titles: [&'static str; COLUMNS]) -> Self {
         Self { titles, rows: Vec::new(), left_out: 0 }
+    }
+
+    /// Those of the items that there is room for, so that no work goes into the rest.
+    pub fn room_for<Items: ExactSizeIterator>(&mut self, items: Items) -> Take<Items> {
+        self.left_out += items.len().saturating_sub(MOST_ROWS);
+        items.take(MOST_ROWS)
     }
 
     pub fn row(&mut self, attributes: String, cells: [&dyn ToString; COLUMNS]) {

@@ -7,10 +7,12 @@ mod imports;
 mod lines;
 pub(crate) mod schema;
 
-pub(crate) use self::lines::text;
+use std::cell::LazyCell;
+
+pub(crate) use self::lines::write;
 pub(crate) use self::schema::Document;
 use self::schema::{Count, Exact};
-use super::course::{Tracer, has_own_route};
+use super::course::{Course, Tracer, has_own_route};
 use super::figures;
 use crate::base::diagnostic::{Located, Place};
 use crate::base::number::Number;
@@ -49,8 +51,11 @@ impl Document {
         let (shares, cost) = (plant.link_shares(answer.poses), |(name, cost): (&str, Cost)| {
             schema::LayoutCost { name: name.into(), cost: money(plant, cost) }
         });
-        let tracer = Tracer::new(answer);
-        self.links = shares.iter().map(|share| link(answer, share, &tracer)).collect();
+        let tracer = LazyCell::new(|| Tracer::new(answer, &figures::dearest_links(answer)));
+        let course = |share: &LinkShare| {
+            has_own_route(plant, share.link, answer.poses).then(|| tracer.course(share))?
+        };
+        self.links = shares.iter().map(|share| link(answer, share, course(share)).spelled()).collect();
         self.costs = answer.layout_costs().into_iter().map(cost).collect();
         self.loads = plant.loads(answer.poses).into_iter().map(load).collect();
         self.turned = turned(plant, answer.poses);
@@ -136,14 +141,17 @@ fn unit(answer: Answer, unit: usize, cost: Cost) -> schema::Unit {
     }
 }
 
-fn link(answer @ Answer { plant, poses, .. }: Answer, share: &LinkShare, tracer: &Tracer) -> schema::Link {
-    let course = has_own_route(plant, share.link, poses).then(|| tracer.course(share)).flatten();
+fn link<'a>(
+    answer @ Answer { plant, .. }: Answer<'a>,
+    share: &LinkShare,
+    course: Option<Course>,
+) -> schema::Link<'a> {
     let corner = |corner: &Spot| corner.each_ref().map(|at| at.shown(COORDINATE_PLACES).map(Exact));
     let length = || figures::length(answer, share)?.shown(LENGTH_PLACES).map(Exact);
     schema::Link {
-        from: plant.unit(share.from).into(),
-        to: plant.unit(share.to).into(),
-        label: plant.links[share.link].label.as_deref().map(String::from),
+        from: plant.unit(share.from),
+        to: plant.unit(share.to),
+        label: plant.links[share.link].label.as_deref(),
         cost: money(plant, share.cost),
         length: (plant.metric.is_some() || course.is_some()).then(length),
         route: course.map(|course| course.corners.iter().map(corner).collect()),

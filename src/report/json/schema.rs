@@ -1,6 +1,7 @@
 //! The JSON that programs read. Fields may be added, but none changes.
 
 use serde::{Serialize, Serializer};
+use serde_json::value::{RawValue, to_raw_value};
 
 use super::drawings::Layer;
 use super::imports::Import;
@@ -43,7 +44,8 @@ pub(crate) struct Document {
     pub shape: Option<Shape>,
     pub placement: Option<Placement>,
     pub units: Vec<Unit>,
-    pub links: Vec<Link>,
+    /// Each is a `Link`.
+    pub links: Vec<Box<RawValue>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub costs: Vec<LayoutCost>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -138,17 +140,24 @@ pub(crate) struct Unit {
 }
 
 #[derive(Serialize)]
-pub(crate) struct Link {
-    pub from: String,
-    pub to: String,
+pub(crate) struct Link<'a> {
+    pub from: &'a str,
+    pub to: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub label: Option<String>,
+    pub label: Option<&'a str>,
     pub cost: Exact,
     /// `null` if the model has a `distance`, but none between these two.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub length: Option<Option<Exact>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub route: Option<Vec<[Option<Exact>; 3]>>,
+}
+
+impl Link<'_> {
+    /// There may be millions, and as text one takes a third of the room.
+    pub fn spelled(&self) -> Box<RawValue> {
+        to_raw_value(self).expect("a link holds only text and numbers")
+    }
 }
 
 #[derive(Serialize)]

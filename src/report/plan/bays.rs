@@ -5,6 +5,7 @@ use crate::plant::Plant;
 use crate::problem::Pose;
 use crate::report::geometry::{Point, Rect};
 use crate::report::markup::{label_width, shortened};
+use crate::report::selection::Selection;
 use crate::report::subject::{is_to_scale, position_points};
 
 pub(super) const CAPTION_SIZE: f64 = 10.0;
@@ -46,9 +47,9 @@ pub(super) fn has_named_boxes(plant: &Plant) -> bool {
 
 impl Bay {
     /// Every box of the plan, each about the origin.
-    pub fn all(answer: Answer) -> Vec<Self> {
+    pub fn all(answer: Answer, selection: &Selection) -> Vec<Self> {
         let plant = answer.plant;
-        let is_point = |unit: &usize| !is_to_scale(answer, *unit);
+        let is_point = |unit: &usize| selection.has(*unit) && !is_to_scale(answer, *unit);
         let is_named = has_named_boxes(plant);
         let (letters, height) = if plant.units.len() > ROOMY_UNITS { (14, 20.0) } else { (30, 28.0) };
         let mut bays = Vec::new();

@@ -1,5 +1,6 @@
 //! One storey as it is being drawn.
 
+use super::budget::Budget;
 use super::room::{Room, ring};
 use super::router::Router;
 use super::svg;
@@ -18,6 +19,7 @@ pub(super) struct Canvas {
     pub frame: Rect,
     pub room: Room,
     pub router: Router,
+    pub budget: Budget,
     /// The layers, from the bottom up. The grid lies on the floors, and the first two are cut off at the frame.
     pub floors: String,
     pub site: String,
@@ -28,12 +30,13 @@ pub(super) struct Canvas {
 }
 
 impl Canvas {
-    pub fn new(frame: Rect, most_cells: usize) -> Self {
+    pub fn new(frame: Rect, most_cells: usize, budget: &Budget) -> Self {
         let [floors, site, ground, equipment, lines, labels] = Default::default();
         Self {
             frame,
-            room: Room::default(),
-            router: Router::new(frame, most_cells),
+            room: Room::new(budget),
+            router: Router::new(frame, most_cells, budget),
+            budget: budget.clone(),
             floors,
             site,
             ground,
@@ -53,11 +56,11 @@ impl Canvas {
         self.frame.contains(rect) && self.room.is_free(rect)
     }
 
-    /// The best free place for a label, at most `reach` from its subject.
+    /// The best free place for a label, at most `reach` from its subject, or right beside it if the work is spent.
     pub fn place_near(&self, subject: Rect, size: [f64; 2], reach: f64) -> Option<Rect> {
         let mut best: Option<(f64, Rect)> = None;
         for gap in (0..=(reach / STRIDE) as u32).map(|turn| 2.0 + STRIDE * f64::from(turn)) {
-            if best.is_some_and(|(price, _)| price <= gap) {
+            if best.is_some_and(|(price, _)| price <= gap) || gap > STRIDE && !self.budget.allows_more() {
                 break;
             }
             for place in ring(subject, size, gap, STRIDE).filter(|place| self.is_free(place.grown(1.0))) {

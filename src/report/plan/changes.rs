@@ -15,14 +15,41 @@ use crate::report::subject::{Trace, outline, point};
 /// The report lists the rest.
 const LISTED_BREACHES: usize = 6;
 
+/// One rule may be broken by every pair of units.
+const DRAWN_BREACHES: usize = 200;
+
 /// With more old places than this, their names would crowd out the plan, and the arrows must do.
 const NAMED_TRACES: usize = 20;
 
 impl Sheet<'_> {
-    pub fn draw_changes(&mut self, breaches: &[Breach], traces: &[Trace]) {
-        let placed: Vec<(&Trace, Place)> =
-            traces.iter().filter_map(|it| Some((it, self.old_place(it)?))).collect();
-        for &(trace, old) in &placed {
+    /// The traces that are in view, each with its place. A unit with no footprint is outlined round the box of its old
+    /// position, if that is drawn.
+    pub fn old_places<'a>(&self, traces: &'a [Trace<'a>]) -> Vec<(&'a Trace<'a>, Place)> {
+        let (plant, mut boxes) = (self.subject.answer.plant, BTreeMap::new());
+        for (storey, drawn) in self.scene.storeys.iter().enumerate().filter(|_| !traces.is_empty()) {
+            let entry = |bay: &Bay| {
+                (plant.place(bay.place), (point(plant, bay.place), Place::new(storey, bay.frame.grown(3.0))))
+            };
+            boxes.extend(drawn.bays.iter().map(entry));
+        }
+        let place = |trace: &Trace| {
+            if let Some(&(_, place)) =
+                boxes.get(&trace.place).filter(|it| trace.extent.is_none() && it.0 == trace.point)
+            {
+                return Some(place);
+            }
+            let point @ [.., z] = trace.point?;
+            let rect = self.scene.map.rect(outline(point, trace.extent));
+            Some(Place::new(
+                self.scene.levels.at(z)?,
+                rect.at_least(if trace.extent.is_some() { 2.0 } else { 14.0 }),
+            ))
+        };
+        traces.iter().filter_map(|trace| Some((trace, place(trace)?))).collect()
+    }
+
+    pub fn draw_changes(&mut self, breaches: &[Breach], placed: &[(&Trace, Place)]) {
+        for &(trace, old) in placed {
             let (class, key) =
                 if trace.is_broken { ("old broken", Key::Broken) } else { ("old", Key::OldPlace) };
             let data = trace.unit.map_or(String::new(), |unit| format!(r#" data-unit="{unit}""#));
@@ -36,7 +63,7 @@ impl Sheet<'_> {
         }
         let old_places: BTreeMap<usize, Place> =
             placed.iter().filter_map(|it| Some((it.0.unit?, it.1))).collect();
-        for breach in breaches {
+        for breach in breaches.iter().take(DRAWN_BREACHES) {
             if let [a, b] = breach.units[..]
                 && let (Some(a), Some(b)) = (old_places.get(&a), old_places.get(&b))
                 && a.storey == b.storey
@@ -50,14 +77,14 @@ impl Sheet<'_> {
         if breaches.len() > LISTED_BREACHES {
             self.legend.alarms.push(format!("And {} more.", breaches.len() - LISTED_BREACHES));
         }
+        if breaches.len() > DRAWN_BREACHES {
+            self.legend.notes.push(format!("Only the first {DRAWN_BREACHES} broken rules get a line."));
+        }
     }
 
-    pub fn name_old_places(&mut self, traces: &[Trace]) {
-        for trace in traces
-            .iter()
-            .filter(|trace| trace.unit.is_none() || trace.has_moved && traces.len() <= NAMED_TRACES)
-        {
-            let Some(old) = self.old_place(trace) else { continue };
+    pub fn name_old_places(&mut self, placed: &[(&Trace, Place)]) {
+        let has_few = placed.len() <= NAMED_TRACES;
+        for (trace, old) in placed.iter().filter(|(it, _)| it.unit.is_none() || it.has_moved && has_few) {
             let text = format!(
                 "{} {}",
                 if trace.unit.is_some() { "was" } else { "gone:" },
@@ -75,24 +102,6 @@ impl Sheet<'_> {
                 canvas.label(class, old.rect, (&text, 10.0), 24.0);
             }
         }
-    }
-
-    /// A unit with no footprint is outlined round the box of its old position, if that is drawn.
-    fn old_place(&self, trace: &Trace) -> Option<Place> {
-        let plant = self.subject.answer.plant;
-        let is_there =
-            |bay: &&Bay| plant.place(bay.place) == trace.place && point(plant, bay.place) == trace.point;
-        for (storey, drawn) in self.scene.storeys.iter().enumerate().filter(|_| trace.extent.is_none()) {
-            if let Some(bay) = drawn.bays.iter().find(is_there) {
-                return Some(Place::new(storey, bay.frame.grown(3.0)));
-            }
-        }
-        let point @ [.., z] = trace.point?;
-        let rect = self.scene.map.rect(outline(point, trace.extent));
-        Some(Place::new(
-            self.scene.levels.at(z)?,
-            rect.at_least(if trace.extent.is_some() { 2.0 } else { 14.0 }),
-        ))
     }
 
     /// A move between storeys is drawn on the one where it ends.

@@ -35,7 +35,11 @@ impl Sheet<'_> {
         }
         let mut drawn = 0;
         for &(units, spacing) in &pairs {
-            if drawn < MOST_DIMENSIONS && self.dimension(units, spacing).is_some() {
+            if drawn < MOST_DIMENSIONS
+                && units.iter().all(|&unit| self.selection.has(unit))
+                && self.budget.allows_more()
+                && self.dimension(units, spacing).is_some()
+            {
                 self.legend.keys.insert(Key::Dimension);
                 drawn += 1;
             }
@@ -118,7 +122,10 @@ impl Sheet<'_> {
     }
 
     pub fn draw_rules(&mut self) {
-        let rules = self.subject.binding.rules.iter().filter(|rule| rule.name.is_none());
+        let rules =
+            self.subject.binding.rules.iter().filter(|rule| {
+                rule.name.is_none() && rule.units.iter().all(|&unit| self.selection.has(unit))
+            });
         let pairs: Vec<_> =
             rules.filter_map(|rule| Some((<[usize; 2]>::try_from(&*rule.units).ok()?, rule))).collect();
         if pairs.len() > MOST_RULES {

@@ -63,7 +63,7 @@ impl Sheet<'_> {
 
     pub fn draw_units(&mut self, fates: &[Fate]) {
         let answer = self.subject.answer;
-        for (unit, place) in self.scene.places.iter().enumerate() {
+        for (unit, place) in self.scene.places.iter().enumerate().filter(|it| self.selection.has(it.0)) {
             let colour = self.kinds.colour(&answer.plant.units[unit]);
             let mut block = hatching::block(place.rect, colour);
             if let Some(&fate) = fates.get(unit) {
@@ -89,8 +89,12 @@ impl Sheet<'_> {
             }
         }
         let mut unnamed = 0;
-        for (unit, place) in
-            self.scene.places.iter().enumerate().filter(|it| is_to_scale(self.subject.answer, it.0))
+        for (unit, place) in self
+            .scene
+            .places
+            .iter()
+            .enumerate()
+            .filter(|it| self.selection.has(it.0) && is_to_scale(self.subject.answer, it.0))
         {
             let (canvas, name) = (&mut self.canvases[place.storey], plant.unit(unit));
             if let Some(label) = within(place.rect, &shortened(name, MOST_LETTERS), &class(unit)) {

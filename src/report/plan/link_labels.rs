@@ -49,12 +49,13 @@ impl Sheet<'_> {
                 places.push((Rect::around(centre, size), is_upright, off_centre.abs() as usize));
             }
         }
-        let priced = places.into_iter().filter(|place| canvas.is_free(place.0)).filter_map(
-            |(place, is_upright, off)| {
-                let [along, across] = run.others_in(place.grown(0.5), usize::from(is_upright), all);
-                (along == 0).then_some((200 * across + 60 * usize::from(is_upright) + off, place, is_upright))
-            },
-        );
+        let legs: usize = all.iter().map(|other| other.line.len()).sum();
+        let places = places.into_iter().take_while(|_| canvas.budget.allows_more());
+        let priced = places.filter(|place| canvas.is_free(place.0)).filter_map(|(place, is_upright, off)| {
+            canvas.budget.spend(legs);
+            let [along, across] = run.others_in(place.grown(0.5), usize::from(is_upright), all);
+            (along == 0).then_some((200 * across + 60 * usize::from(is_upright) + off, place, is_upright))
+        });
         let Some((_, place, is_upright)) = priced.min_by_key(|entry| entry.0) else { return false };
         canvas.take(place);
         let (label, [x, y]) = (svg::centred("label", place.centre(), SIZE, &text), place.centre());

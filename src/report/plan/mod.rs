@@ -2,6 +2,7 @@
 
 mod axes;
 mod bays;
+mod budget;
 mod canvas;
 mod changes;
 mod dimensions;
@@ -27,9 +28,11 @@ use self::sheet::Sheet;
 use super::course::Tracer;
 use super::figures;
 use super::markup::{escaped, shortened};
+use super::selection::Selection;
 use super::site::{Level, Role};
 use super::subject::{Shifts, Subject, boundary};
 use crate::base::name::counted;
+use crate::plant::LinkShare;
 
 pub(super) const STYLE: &str = include_str!("plan.css");
 
@@ -38,7 +41,7 @@ const LEAST_WIDTH: f64 = 560.0;
 
 /// A file of its own.
 pub(crate) fn file(subject: Subject) -> String {
-    let Drawing { width, patterns, strips } = Drawing::of(subject);
+    let Drawing { width, patterns, strips } = Drawing::of(subject, &figures::dearest_links(subject.answer));
     let (mut heading, answer) = (Strip::new(width, 12.0), subject.answer);
     heading.write("title", 16.0, subject.title);
     heading.write(
@@ -59,8 +62,9 @@ pub(crate) fn file(subject: Subject) -> String {
 }
 
 /// For a page that has the style and a heading. Each storey is an element, so that printing can part them.
-pub(super) fn inline(subject: Subject) -> String {
-    let Drawing { width, patterns, mut strips } = Drawing::of(subject);
+/// `links` are the dearest first.
+pub(super) fn inline(subject: Subject, links: &[LinkShare]) -> String {
+    let Drawing { width, patterns, mut strips } = Drawing::of(subject, links);
     strips[0].body += &format!("<defs>{patterns}</defs>");
     strips.iter().map(|strip| element(subject.title, [width, strip.height], "", &strip.body)).collect()
 }
@@ -94,16 +98,18 @@ struct Drawing {
 
 impl Drawing {
     /// What is drawn first has the first choice of room.
-    fn of(subject: Subject) -> Self {
-        let (Shifts { traces, fates, before }, tracer) = (subject.shifts(), Tracer::new(subject.answer));
-        let links = figures::dearest_links(subject.answer);
-        let routes = Route::all(subject.answer, &links, &tracer);
-        let mut sheet = Sheet::blank(subject, &traces, &routes);
+    fn of(subject: Subject, links: &[LinkShare]) -> Self {
+        let (Shifts { mut traces, fates, before }, answer) = (subject.shifts(), subject.answer);
+        let (selection, tracer) = (Selection::of(answer, &mut traces), Tracer::new(answer, links));
+        let routes = Route::all(answer, links, &selection, &tracer);
+        let mut sheet = Sheet::blank(subject, selection, &traces, &routes);
+        sheet.budget.renew();
         sheet.draw_positions();
         sheet.draw_units(&fates);
         let mut unnamed = sheet.draw_site();
         unnamed.extend(sheet.draw_layout_box());
-        sheet.draw_links(&links, &routes, &tracer);
+        sheet.budget.renew();
+        sheet.draw_links(links, &routes, &tracer);
         match before {
             Some(_) => {
                 for canvas in &mut sheet.canvases {
@@ -112,10 +118,13 @@ impl Drawing {
             }
             None => sheet.draw_rules(),
         }
-        sheet.draw_changes(before.map_or(&[], |before| before.breaches), &traces);
+        let old_places = sheet.old_places(&traces);
+        sheet.draw_changes(before.map_or(&[], |before| before.breaches), &old_places);
+        sheet.budget.renew();
         sheet.name_units(&fates);
+        sheet.budget.renew();
         sheet.label_links();
-        sheet.name_old_places(&traces);
+        sheet.name_old_places(&old_places);
         if before.is_none() {
             sheet.draw_dimensions(routes.iter().flatten().any(|route| route.is_own));
         }
@@ -123,7 +132,7 @@ impl Drawing {
         Self::framed(sheet)
     }
 
-    fn framed(Sheet { subject, kinds, scene, canvases, mut legend, .. }: Sheet) -> Self {
+    fn framed(Sheet { subject, selection, budget, kinds, scene, canvases, mut legend, .. }: Sheet) -> Self {
         let (plant, levels) = (subject.answer.plant, &scene.levels.all);
         let axes =
             Vec::from_iter(scene.storeys[..levels.len()].iter().map(|it| Axes::new(scene.map, it.frame)));
@@ -160,6 +169,9 @@ impl Drawing {
             strips.push(strip);
         }
         legend.notes.extend(scene.is_cut.then(|| "Empty storeys or parts of the plot are left out.".into()));
+        legend.notes.extend(selection.note().into_iter().chain(scene.levels.note()));
+        let hurried = "The plan is too crowded to arrange in full, so some marks may overlap or be missing.";
+        legend.notes.extend(budget.has_refused().then(|| hurried.into()));
         strips.push(legend.strip(&kinds, plant.units.iter().any(|unit| kinds.colour(unit).is_none()), width));
         let solid = if legend.keys.contains(&Key::Obstacle) { hatching::SOLID } else { "" };
         Self { width, patterns: hatching::patterns(kinds.values.len()) + solid, strips }

@@ -13,14 +13,14 @@ use super::sheet::Sheet;
 use super::svg;
 use crate::base::name::counted;
 use crate::plant::{LinkShare, Metric};
-use crate::report::course::{Tracer, is_straight};
+use crate::report::course::{DEAREST, Tracer, is_straight};
 use crate::report::figures;
 use crate::report::geometry::{Point, Rect, distance, length, portion};
 
 /// Links are drawn, the dearest first, until there is a pixel of line for this many square pixels of free floor.
 const FLOOR_PER_LINE: f64 = 70.0;
 const FEWEST_SHOWN: usize = 16;
-pub(super) const MOST_SHOWN: usize = 200;
+pub(super) const MOST_SHOWN: usize = DEAREST;
 
 /// What a riser's two marks count for, in pixels of line.
 const RISER_LINE: f64 = 100.0;
@@ -181,8 +181,9 @@ impl Sheet<'_> {
             answer.place(link.from) != answer.place(link.to) || !heaps.contains(&answer.place(link.to))
         };
         let is_own = |rank: usize| matches!(routes.get(rank), Some(Some(Route { is_own: true, .. })));
-        let mut shown: Vec<_> =
-            links.iter().enumerate().filter(|it| is_apart(it.1) || is_own(it.0)).collect();
+        let mut shown = Vec::from_iter(links.iter().enumerate().filter(|it| self.selection.has_ends(it.1)));
+        let all = shown.len();
+        shown.retain(|it| is_apart(it.1) || is_own(it.0));
         let area = |rect: Rect| rect.size()[0] * rect.size()[1];
         let taken: f64 = self.scene.places.iter().map(|place| area(place.rect.grown(VERGE))).sum();
         let mut line_left =
@@ -198,8 +199,8 @@ impl Sheet<'_> {
         let is_listed = shown.iter().any(|it| is_own(it.0) || answer.plant.links[it.1.link].label.is_some());
         let most =
             shown.iter().take_while(|it| is_listed || fits(it.1)).count().clamp(FEWEST_SHOWN, MOST_SHOWN);
-        if shown.len() < links.len() {
-            let within = counted(links.len() - shown.len(), "link");
+        if shown.len() < all {
+            let within = counted(all - shown.len(), "link");
             self.legend.notes.push(format!("Not drawn: {within} between units that share a position."));
         }
         if shown.len() > most {
@@ -228,7 +229,12 @@ impl Sheet<'_> {
                     .filter(|mark| is_free(mark, berth))
                     .min_by_key(detour)
             };
-            RISER_BERTHS.into_iter().find_map(|berth| RISER_GAPS.into_iter().find_map(|gap| best(berth, gap)))
+            RISER_BERTHS.into_iter().find_map(|berth| {
+                RISER_GAPS
+                    .into_iter()
+                    .take_while(|_| self.budget.allows_more())
+                    .find_map(|gap| best(berth, gap))
+            })
         };
         let alone = |place: Place| {
             near(place, &[place.storey]).unwrap_or(Rect::at(place.rect.high).grown(RISER_RADIUS))

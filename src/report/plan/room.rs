@@ -2,13 +2,18 @@
 
 use rustc_hash::FxHashMap;
 
+use super::budget::Budget;
 use crate::report::geometry::Rect;
 
 /// The side of the squares by which what is taken is filed.
 const SQUARE: f64 = 64.0;
 
-#[derive(Default)]
+/// The work of looking in a square, and of filing a rectangle there, which takes memory too.
+const LOOKING: usize = 8;
+const FILING: usize = 40;
+
 pub(super) struct Room {
+    budget: Budget,
     taken: FxHashMap<[i32; 2], Vec<Rect>>,
 }
 
@@ -19,14 +24,24 @@ fn squares(rect: Rect) -> impl Iterator<Item = [i32; 2]> {
 }
 
 impl Room {
+    pub fn new(budget: &Budget) -> Self {
+        Self { budget: budget.clone(), taken: FxHashMap::default() }
+    }
+
     pub fn take(&mut self, rect: Rect) {
         for square in squares(rect) {
+            self.budget.spend(FILING);
             self.taken.entry(square).or_default().push(rect);
         }
     }
 
     pub fn is_free(&self, rect: Rect) -> bool {
-        squares(rect).filter_map(|square| self.taken.get(&square)).flatten().all(|other| !other.meets(rect))
+        squares(rect).all(|square| {
+            let others = self.taken.get(&square).map_or(&[][..], Vec::as_slice);
+            let met = others.iter().position(|other| other.meets(rect));
+            self.budget.spend(LOOKING + met.unwrap_or(others.len()));
+            met.is_none()
+        })
     }
 }
 

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::budget::Budget;
 use crate::report::geometry::{Point, Rect, distance, towards};
 
 /// The least distance between parallel pipes, in pixels.
@@ -17,6 +18,10 @@ const SHARING: u32 = 90;
 const GRAZING: u32 = 8;
 const THROUGH: u32 = 160;
 const OFF_SITE: u32 = 2000;
+
+/// The work of reading or marking a cell, and of settling a state of the search.
+const CELL_WORK: usize = 3;
+const STATE_WORK: usize = 30;
 
 /// An arrowhead needs this much straight pipe beside a unit.
 pub(super) const VERGE: f64 = 9.0;
@@ -33,14 +38,16 @@ pub(super) struct Router {
     side: f64,
     counts: [usize; 2],
     cells: Vec<Cell>,
+    budget: Budget,
 }
 
 impl Router {
-    pub fn new(frame: Rect, most_cells: usize) -> Self {
+    pub fn new(frame: Rect, most_cells: usize, budget: &Budget) -> Self {
         let [width, height] = frame.size();
         let side = LANE.max((width * height / most_cells.max(1) as f64).sqrt());
         let counts = [width, height].map(|length| ((length / side) as usize).max(1));
-        Self { origin: frame.low, side, counts, cells: vec![Cell::default(); counts[0] * counts[1]] }
+        let cells = vec![Cell::default(); counts[0] * counts[1]];
+        Self { origin: frame.low, side, counts, cells, budget: budget.clone() }
     }
 
     fn lines(&self, point: Point) -> [usize; 2] {
@@ -62,6 +69,7 @@ impl Router {
     fn under(&self, rect: Rect) -> impl Iterator<Item = usize> + use<> {
         let ([left, top], [right, bottom], columns) =
             (self.lines(rect.low), self.lines(rect.high), self.counts[0]);
+        self.budget.spend(CELL_WORK * (top..=bottom).count() * (left..=right).count());
         (top..=bottom).flat_map(move |row| (left..=right).map(move |column| row * columns + column))
     }
 
@@ -103,6 +111,7 @@ impl Router {
             let point = |step: u32| towards(leg[0], leg[1], length * f64::from(step) / steps, 0.0);
             cells.extend((0..=steps as u32).map(|step| (self.cell(point(step)), axis)));
         }
+        self.budget.spend(CELL_WORK * cells.len());
         cells
     }
 
@@ -147,6 +156,7 @@ impl Router {
                 && 3.0 * f64::from(*aside) < distance(from.exit(end), to.exit(start))
                 && !from.holds(it[1])
                 && !to.holds(it[1])
+                && self.budget.allows_more()
         });
         let price = |(course, aside): &(Vec<Point>, u32)| {
             self.hindrance(course, [from, to]) + aside + THROUGH * u32::from(*aside > 0)
@@ -155,7 +165,8 @@ impl Router {
         [straight].into_iter().chain(bends).min_by_key(price).unwrap_or_default().0
     }
 
-    /// A course at right angles from edge to edge. `None` if the two are too close for the raster to tell apart.
+    /// A course at right angles from edge to edge. `None` if the two are too close for the raster to tell apart, or
+    /// the work is spent.
     pub fn square(&self, ends: [Rect; 2]) -> Option<Vec<Point>> {
         let wide = ends.map(|end| end.at_least(self.side + 0.1));
         let cells: Vec<Point> = self.search(wide).into_iter().map(|cell| self.centre(cell)).collect();
@@ -188,18 +199,23 @@ impl Router {
             STEP * ((cell % columns).abs_diff(goal % columns) + (cell / columns).abs_diff(goal / columns))
                 as u32
         };
-        let mut came_from: Vec<Option<usize>> = vec![None; 2 * self.cells.len()];
+        if !self.budget.allows_more() {
+            return Vec::new();
+        }
+        self.budget.spend(self.cells.len() / 4);
+        let mut came_from: Vec<Option<u32>> = vec![None; 2 * self.cells.len()];
         let mut open =
             BinaryHeap::from([0, 1].map(|axis| (Reverse(0), 0, 2 * start + axis, 2 * start + axis)));
         while let Some((_, cost, mut state, previous)) = open.pop() {
             if came_from[state].is_some() {
                 continue;
             }
-            came_from[state] = Some(previous);
+            came_from[state] = Some(previous as u32);
+            self.budget.spend(STATE_WORK);
             let cell = state / 2;
             if cell == goal {
                 let mut cells = vec![goal];
-                while let Some(previous) = came_from[state].filter(|&previous| previous != state) {
+                while let Some(previous) = came_from[state].map(|it| it as usize).filter(|&it| it != state) {
                     cells.push(previous / 2);
                     state = previous;
                 }

@@ -1,5 +1,7 @@
 //! Links along the ways by which they are priced.
 
+use std::collections::BTreeSet;
+
 use super::legend::Key;
 use super::pipes::{MOST_SHOWN, RISER_RADIUS, Shown, stroke};
 use super::sheet::Sheet;
@@ -7,9 +9,10 @@ use super::svg;
 use crate::base::name::counted;
 use crate::engine::Answer;
 use crate::plant::{LinkShare, Metric};
-use crate::report::course::{Tracer, has_own_route};
+use crate::report::course::{Course, Tracer, has_own_route, hurried_note};
 use crate::report::geometry::{Point, Rect, distance, length, portion};
 use crate::report::lanes::{self, Line};
+use crate::report::selection::Selection;
 use crate::report::subject::{is_to_scale, point};
 
 /// Between lines that run side by side, and the most that a bundle takes where no path says.
@@ -25,6 +28,9 @@ const RISER_STRIDE: f64 = 3.0;
 const RISER_REACH: f64 = 200.0;
 const NOZZLE_RADIUS: f64 = 2.4;
 
+/// Of the ends that links have for themselves.
+const MOST_NOZZLES: usize = 2000;
+
 /// A link in plan, in the model's coordinates.
 pub(super) struct Route {
     pub points: Vec<Point>,
@@ -33,6 +39,7 @@ pub(super) struct Route {
     pub is_own: bool,
     rooms: Vec<Option<f64>>,
     leaves_site: bool,
+    is_hurried: bool,
 }
 
 impl Route {
@@ -41,6 +48,7 @@ impl Route {
     pub fn all(
         answer @ Answer { plant, poses, .. }: Answer,
         links: &[LinkShare],
+        selection: &Selection,
         tracer: &Tracer,
     ) -> Vec<Option<Self>> {
         let route = |link: &LinkShare| {
@@ -48,11 +56,13 @@ impl Route {
             let is_to_scale =
                 plant.is_on_floors() || [link.from, link.to].iter().all(|&it| is_to_scale(answer, it));
             let is_measured = is_to_scale && matches!(plant.metric, Some(Metric::Norm(_)));
-            let course = (is_own || is_measured).then(|| tracer.course(link))??;
+            let course =
+                (selection.has_ends(link) && (is_own || is_measured)).then(|| tracer.course(link))??;
             let (points, [from, to]) =
                 (course.in_plan()?, [link.from, link.to].map(|it| point(plant, poses[it])));
             let rooms = lanes::rooms_on(course.path.map(|path| &plant.paths[path]), &points);
-            Some(Self { points, z: from?[2].min(to?[2]), is_own, rooms, leaves_site: course.leaves_site })
+            let Course { leaves_site, is_hurried, .. } = course;
+            Some(Self { points, z: from?[2].min(to?[2]), is_own, rooms, leaves_site, is_hurried })
         };
         links.iter().take(MOST_SHOWN).map(route).collect()
     }
@@ -82,6 +92,7 @@ impl Sheet<'_> {
                 self.draw_route(Shown { width, leaves_site: route.leaves_site, ..shown }, storey, line);
             }
         }
+        self.legend.notes.extend(hurried_note(routes.iter().filter(|entry| entry.1.is_hurried).count()));
         let astray = routes.iter().filter(|entry| entry.1.leaves_site).count();
         if astray > 0 {
             self.legend.alarms.push(format!(
@@ -148,14 +159,23 @@ impl Sheet<'_> {
     /// Of every link, drawn or not, and of every unit, linked or not.
     pub fn draw_nozzles(&mut self) {
         let Answer { plant, poses, .. } = self.subject.answer;
+        let own =
+            |unit: usize, end: usize| [&plant.units[unit].outlet, &plant.units[unit].inlet][end].as_ref();
+        let is_drawn =
+            |&(unit, _, nozzle): &(usize, usize, Option<_>)| nozzle.is_some() && self.selection.has(unit);
         let of_links = plant.links.iter().enumerate().flat_map(|(index, link)| {
             [0, 1].map(|end| (plant.link_units(index)[end], end, link.ends[end].as_ref()))
         });
-        let of_units = plant.units.iter().enumerate();
-        let of_units = of_units
-            .flat_map(|(index, unit)| [(index, 0, unit.outlet.as_ref()), (index, 1, unit.inlet.as_ref())]);
-        let all =
-            std::collections::BTreeSet::from_iter(of_links.chain(of_units).filter(|entry| entry.2.is_some()));
+        let mut all = BTreeSet::new();
+        for entry in of_links.filter(is_drawn).filter(|it| it.2 != own(it.0, it.1)) {
+            if all.len() == MOST_NOZZLES && !all.contains(&entry) {
+                self.legend.notes.push(format!("Only {MOST_NOZZLES} of the links’ own ends are marked."));
+                break;
+            }
+            all.insert(entry);
+        }
+        let of_units = (0..poses.len()).flat_map(|unit| [0, 1].map(|end| (unit, end, own(unit, end))));
+        all.extend(of_units.filter(is_drawn));
         for (unit, end, nozzle) in all {
             let Some(spot) = plant.nozzle_point(nozzle, poses[unit]) else { continue };
             let (pixel, (class, key)) = (

@@ -1,6 +1,7 @@
 //! The scale of the plan, its storeys, and where each unit is on them, in pixels.
 
 use super::bays::Bay;
+use super::budget::Budget;
 use super::room::{Room, ring};
 use super::routes::Route;
 use crate::base::number::Number;
@@ -8,6 +9,7 @@ use crate::engine::Answer;
 use crate::plant::Plant;
 use crate::report::geometry::{Point, Rect, falling};
 use crate::report::markup::label_width;
+use crate::report::selection::{MOST_TAGS, Selection};
 use crate::report::site::{Levels, Role, fixtures, floor_levels, plot};
 use crate::report::subject::{Subject, Trace, extent, outline, point, position_points};
 use crate::shape::ranks;
@@ -99,13 +101,16 @@ pub(super) struct Scene<'a> {
 impl<'a> Scene<'a> {
     pub fn new(
         Subject { answer, binding, .. }: Subject<'a>,
+        selection: &Selection,
         traces: &[Trace],
         routes: &[Option<Route>],
+        budget: &Budget,
     ) -> Self {
         let plant = answer.plant;
         let extents: Vec<_> =
             (0..plant.units.len()).map(|it| extent(plant, it, answer.poses[it].orientation)).collect();
-        let now = answer.poses.iter().zip(&extents).map(|(&pose, &extent)| (point(plant, pose), extent));
+        let shown = (0..extents.len()).filter(|&unit| selection.has(unit));
+        let now = shown.map(|unit| (point(plant, answer.poses[unit]), extents[unit]));
         let mut standing: Vec<(f64, Rect)> = (now
             .chain(traces.iter().map(|trace| (trace.point, trace.extent))))
         .filter_map(|(point, extent)| Some((point?[2], outline(point?, extent))))
@@ -122,7 +127,7 @@ impl<'a> Scene<'a> {
         let mut storeys: Vec<Storey> = (heights.iter())
             .map(|&height| Storey { height: Some(height), frame: Rect::default(), bays: Vec::new() })
             .collect();
-        let (bays, mut loose) = (Bay::all(answer), Vec::new());
+        let (bays, mut loose) = (Bay::all(answer, selection), Vec::new());
         let occupied = standing.iter().map(|entry| entry.1).chain(reaching.concat()).reduce(Rect::union);
         let spots = bays.iter().filter_map(|bay| Some(outline(point(plant, bay.place)?, None)));
         let whole = with_fixtures(
@@ -158,7 +163,7 @@ impl<'a> Scene<'a> {
         let map = Map { origin: [view.low[0], view.high[1]], scale };
 
         let mut places = vec![Place::default(); plant.units.len()];
-        let mut rooms: Vec<Room> = storeys.iter().map(|_| Room::default()).collect();
+        let mut rooms: Vec<Room> = storeys.iter().map(|_| Room::new(budget)).collect();
         for (unit, &pose) in answer.poses.iter().enumerate().filter(|it| extents[it.0].is_some()) {
             if let Some((point, storey)) = point(plant, pose).and_then(|it| Some((it, levels.at(it[2])?))) {
                 places[unit] = Place::new(storey, map.rect(outline(point, extents[unit])).at_least(2.0));
@@ -170,7 +175,7 @@ impl<'a> Scene<'a> {
             level.upper_parts.iter().for_each(|&(_, rect)| room.take(map.rect(rect)));
             storey.bays.sort_by_key(|bay| bay.tags.is_empty());
             for bay in &mut storey.bays {
-                settle(bay, map.point(bay.spot), room);
+                settle(bay, map.point(bay.spot), room, budget);
                 frame = frame.union(bay.frame.grown(if bay.caption.is_some() { BAY_MARGIN } else { 0.0 }));
             }
         }
@@ -249,8 +254,8 @@ fn scale(answer: Answer, view: Rect, extents: &[Option<[f64; 2]>], storeys: &[St
     needs.sort_by(f64::total_cmp);
     let page = if storeys.len() > 1 { [PAGE[0], PAGE[1] / 2.0] } else { PAGE };
     let least = needs.get(needs.len() * 3 / 4).map_or(filling(SMALLEST), |need| need.max(filling(page)));
-    let wanted = storeys.iter().map(|storey| parting(&storey.bays)).fold(least, f64::max);
-    let scale = wanted.min(filling([LARGEST.max(SIDE_PER_UNIT * (extents.len() as f64).sqrt()); 2]));
+    let most = filling([LARGEST.max(SIDE_PER_UNIT * (extents.len().min(MOST_TAGS) as f64).sqrt()); 2]);
+    let scale = storeys.iter().fold(least, |least, storey| parting(&storey.bays, [least, most])).min(most);
     if scale.is_finite() { scale } else { 1.0 }
 }
 
@@ -261,30 +266,40 @@ fn scale_for_routes(routes: &[Option<Route>], view: Rect, occupied: Rect) -> f64
     if count > 0.0 && scale.is_finite() { scale } else { 0.0 }
 }
 
-/// The least scale at which there is an aisle between any two boxes, but for those on one spot.
-fn parting(bays: &[Bay]) -> f64 {
-    let mut least = 0.0f64;
-    for (index, a) in bays.iter().enumerate() {
-        for b in bays[..index].iter().filter(|b| b.spot != a.spot) {
-            // Each frame is still about the origin.
-            let along = |axis: usize| {
-                (a.frame.high[axis] + b.frame.high[axis] + a.aisle()) / (a.spot[axis] - b.spot[axis]).abs()
-            };
+/// The least scale from `least` on at which there is an aisle between any two boxes, but for those on one spot. It looks
+/// no further once that is past `most`.
+fn parting(bays: &[Bay], [mut least, most]: [f64; 2]) -> f64 {
+    // Each frame is still about the origin.
+    let mut boxes = Vec::from_iter(bays.iter().map(|bay| (bay.spot, bay.frame)));
+    boxes.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]).then(a.0[1].total_cmp(&b.0[1])));
+    boxes.dedup_by(|next, first| {
+        first.1 = if next.0 == first.0 { first.1.union(next.1) } else { first.1 };
+        next.0 == first.0
+    });
+    let aisle = bays.first().map_or(0.0, Bay::aisle);
+    let widest = boxes.iter().map(|it| it.1.high[0]).fold(0.0, f64::max);
+    for (index, &(spot, frame)) in boxes.iter().enumerate() {
+        for &(other, its) in boxes[..index].iter().rev() {
+            if least >= most || (spot[0] - other[0]) * least >= frame.high[0] + widest + aisle {
+                break;
+            }
+            let along =
+                |axis: usize| (frame.high[axis] + its.high[axis] + aisle) / (spot[axis] - other[axis]).abs();
             least = least.max(along(0).min(along(1)));
         }
     }
     least
 }
 
-/// Puts a box on its spot, or else as near as there is room.
-fn settle(bay: &mut Bay, spot: Point, room: &mut Room) {
+/// Puts a box on its spot, or else as near as there is room. Once the work is spent, it covers what is there.
+fn settle(bay: &mut Bay, spot: Point, room: &mut Room, budget: &Budget) {
     const CLEAR: f64 = 4.0;
     let size = bay.frame.size();
-    let stride = size[0].min(size[1]);
+    let (stride, own) = (size[0].min(size[1]), Rect::around(spot, size));
     let aside =
         (0..).flat_map(|turn: u32| ring(Rect::at(spot), size, CLEAR + stride * f64::from(turn), stride));
-    let mut places = [Rect::around(spot, size)].into_iter().chain(aside);
-    (bay.spot, bay.frame) = (spot, places.find(|place| room.is_free(place.grown(CLEAR))).unwrap_or_default());
+    let mut places = [own].into_iter().chain(aside.take_while(|_| budget.allows_more()));
+    (bay.spot, bay.frame) = (spot, places.find(|place| room.is_free(place.grown(CLEAR))).unwrap_or(own));
     room.take(bay.frame);
 }
 

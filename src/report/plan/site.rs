@@ -137,6 +137,7 @@ impl Sheet<'_> {
                     canvas.floors += &shape("plot");
                     captions.extend((own_floors > 1 && has_few).then_some(caption));
                 }
+                Role::Obstacle if !canvas.budget.allows_more() => {}
                 // The box round a bent road may hold half the plant.
                 Role::Obstacle
                     if !matches!(region, Region::Polygon(_)) || canvas.room.is_free(subject.grown(-1.0)) =>
@@ -202,9 +203,10 @@ impl Caption {
     fn write_within(&self, canvas: &mut Canvas, map: Map, near: Point) -> bool {
         let (Some(region), size) = (&self.region, svg::text_size(&self.text, SIZE)) else { return false };
         let slack = [0, 1].map(|axis| self.subject.size()[axis] - size[axis] - 6.0);
-        if slack[0] < 0.0 || slack[1] < 0.0 {
+        if slack[0] < 0.0 || slack[1] < 0.0 || !canvas.budget.allows_more() {
             return false;
         }
+        canvas.budget.spend(4 * region.weight() * (TRIALS as usize).pow(2));
         let along = |axis: usize| {
             let (middle, slack) = (self.subject.centre()[axis], slack[axis]);
             (0..=TRIALS).map(move |trial| middle + slack * (f64::from(trial) / f64::from(TRIALS) - 0.5))

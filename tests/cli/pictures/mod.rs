@@ -1,5 +1,6 @@
 //! `--plan` and `--report`.
 
+mod large;
 mod plan;
 mod readers;
 mod report;
