@@ -4,6 +4,7 @@ pub(crate) mod audit;
 pub(crate) mod bytes;
 pub(crate) mod decode;
 pub(crate) mod diagnostic;
+pub(crate) mod direction;
 #[cfg(test)]
 pub(crate) mod heap;
 pub(crate) mod limits;

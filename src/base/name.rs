@@ -6,6 +6,8 @@ use std::cmp::Ordering;
 use pest::unicode::{ALPHABETIC, MARK, NUMBER};
 use unicode_normalization::UnicodeNormalization;
 
+use super::direction::{ISOLATES, right_to_left_names};
+
 pub(crate) fn normalised(text: &str) -> String {
     if text.is_ascii() { text.to_owned() } else { text.nfc().collect() }
 }
@@ -48,8 +50,20 @@ pub(crate) fn is_unsafe(letter: char) -> bool {
         || matches!(letter, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
 }
 
-/// The text with each unsafe character spelled out.
+/// For a person to read: harmless, and with each right-to-left name isolated from its neighbours.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    let text = harmless(text);
+    let (mut isolated, mut done) = (String::new(), 0);
+    for name in right_to_left_names(&text) {
+        isolated +=
+            &format!("{}{}{}{}", &text[done..name.start], ISOLATES[0], &text[name.clone()], ISOLATES[1]);
+        done = name.end;
+    }
+    if isolated.is_empty() { text } else { Cow::Owned(isolated + &text[done..]) }
+}
+
+/// For a program to read: with each unsafe character spelled out.
+pub(crate) fn harmless(text: &str) -> Cow<'_, str> {
     if !text.contains(is_unsafe) {
         return Cow::Borrowed(text);
     }

@@ -10,7 +10,7 @@ use super::syntax::tree::{
 };
 use super::{Compiled, from_statements};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
-use crate::base::name::{counted, printable, ticked};
+use crate::base::name::{counted, harmless, ticked};
 use crate::base::number::Number;
 use crate::base::source::{FileId, Origin, Sources, Span};
 use crate::problem::{Cells, FORBIDDEN};
@@ -48,7 +48,7 @@ struct Listing {
 impl Listing {
     fn line<const COUNT: usize>(&mut self, kind: &str, names: [&str; COUNT]) -> (Span, [Name; COUNT]) {
         let start = self.text.len();
-        self.text += &format!("{kind} {}", names.map(printable).join(" -- "));
+        self.text += &format!("{kind} {}", names.map(harmless).join(" -- "));
         let span = FileId::default().span(start..self.text.len());
         self.text.push('\n');
         if names.iter().any(|name| name.is_empty() || name.contains(['\n', '\r', '\0'])) {

@@ -2,6 +2,7 @@
 
 use crate::base::decode::decode;
 use crate::base::diagnostic::{Diagnostics, render};
+use crate::base::direction::ISOLATES;
 use crate::base::name::is_unsafe;
 use crate::base::source::{FileId, Sources};
 use crate::compile::layout::Layout;
@@ -35,7 +36,12 @@ impl Loader for OneFile<'_> {
 
 fn show(diagnostics: &Diagnostics, sources: &Sources) {
     for diagnostic in diagnostics.shown() {
-        assert!(!render(&diagnostic, sources, false).contains(|letter| letter != '\n' && is_unsafe(letter)));
+        let text = render(&diagnostic, sources, false);
+        let [opened, closed] = ISOLATES.map(|isolate| text.matches(isolate).count());
+        assert!(
+            opened == closed
+                && !text.replace(ISOLATES, "").contains(|letter| letter != '\n' && is_unsafe(letter))
+        );
         assert_eq!(diagnostic.located(sources).code, diagnostic.code);
     }
 }

@@ -1,12 +1,12 @@
 //! Results for a spreadsheet.
 
-use crate::base::name::printable;
+use crate::base::name::harmless;
 use crate::engine::{Answer, Priced};
 
 /// A spreadsheet would run a cell that starts like a formula; an apostrophe keeps it text.
 pub(super) fn name(name: &str) -> String {
     let guard = if name.trim_start().starts_with(['=', '+', '-', '@', '\'']) { "'" } else { "" };
-    format!("{guard}{}", printable(name))
+    format!("{guard}{}", harmless(name))
 }
 
 pub(super) fn write<const COLUMNS: usize>(

@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthChar;
 
-use crate::base::name::printable;
+use crate::base::name::{harmless, printable};
 
 /// Text as it can stand in an element or a quoted attribute.
 pub(super) fn escaped(text: &str) -> String {
@@ -25,7 +25,7 @@ pub(super) fn label_width(text: &str, size: f64) -> f64 {
         _ if letter.is_lowercase() => 0.8,
         _ => 1.05 * letter.width().unwrap_or(1).min(1) as f64 + 0.1 * letter.width().unwrap_or(1) as f64,
     };
-    printable(text).chars().map(em).sum::<f64>() * size
+    harmless(text).chars().map(em).sum::<f64>() * size
 }
 
 /// The name cut in the middle, since long names tend to differ at their ends.

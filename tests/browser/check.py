@@ -28,6 +28,20 @@ MISPLACED_LABELS = """() => [...document.querySelectorAll('svg')].flatMap(plan =
 LINK_STATES = """() => [...document.querySelectorAll('.link')]
   .map(link => [link.dataset.ends.split(' '), getComputedStyle(link).opacity])"""
 
+# The figures of each link whose first name is shown to the right of its arrow, or its second to the left.
+REVERSED_LINKS = """() => [...document.querySelectorAll('.card[data-link]')].filter(card => {
+  card.style.display = 'block';
+  const text = card.firstChild, arrow = text.data.indexOf(' → ') + 1, range = document.createRange();
+  const left = at => {
+    range.setStart(text, at);
+    range.setEnd(text, at + 1);
+    return range.getBoundingClientRect().left;
+  };
+  const isReversed = left(arrow - 3) > left(arrow) || left(arrow + 3) < left(arrow);
+  card.style.display = '';
+  return isReversed;
+}).map(card => card.textContent)"""
+
 TEXT_BRIGHTNESS = "() => +getComputedStyle(document.querySelector('.name')).fill.match(/\\d+/)[0]"
 
 
@@ -68,6 +82,8 @@ def check_card(page: Page, subject: Locator) -> None:
 
 def check_hover(page: Page) -> None:
     expect(page.locator(".card:visible").count() == 0, "figures are shown unasked")
+    reversed_links = page.evaluate(REVERSED_LINKS)
+    expect(not reversed_links, f"these read the wrong way round: {reversed_links}")
     link = page.locator(".plan .link:has(.head)").first
     number = (link.get_attribute("data-ends") or "").split()[0]
     link.locator(".head").hover(force=True)

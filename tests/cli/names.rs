@@ -95,3 +95,42 @@ fn control_characters_never_reach_the_terminal_or_a_page() {
 fn names_compare_after_normalisation() {
     assert_eq!(Folder::with("position caf\u{e9}\nunit u { cafe\u{301}: 3 }").total("m.weber"), "3");
 }
+
+/// Its first unit moves, and is held 1 from the second.
+pub const RIGHT_TO_LEFT: &str = "distance manhattan\nfloor חצר (0, 0) to (12, 4)\nclearance 1
+unit \"משאבה 1\" footprint (3, 2) existing at (10, 2)\nunit خزان footprint (3, 2)\nrequire خزان at (2, 2)
+link \"משאבה 1\" -- خزان named \"קו\": distance\n";
+
+#[test]
+fn right_to_left_names_are_isolated_for_people_and_never_for_programs() {
+    let folder = Folder::with(RIGHT_TO_LEFT);
+    let marked = |text: &str| text.replace('\u{2068}', "‹").replace('\u{2069}', "›");
+    let run = folder.run("m.weber --save m.layout --plan m.svg --plan m.dxf --report m.html").exits(0);
+    assert!(marked(&run.stdout).contains("\n‹משאבה 1› -- ‹خزان›  ‹קו›  "), "{}", run.stdout);
+    for picture in ["m.svg", "m.html"] {
+        let text = marked(&folder.read(picture));
+        assert!(
+            text.contains("‹קו›: ‹משאבה 1› → ‹خزان› · ") && text.contains("‹משאבה 1› and ‹خزان› are 1 apart")
+        );
+    }
+    folder.write("bad.weber", format!("{RIGHT_TO_LEFT}link خزان -- מסנן: 1\n"));
+    let told = marked(&folder.run("bad.weber").exits(1).stderr);
+    assert!(told.contains("`‹מסנן›`") && told.contains("link ‹خزان› -- ‹מסנן›: 1"), "{told}");
+    // The marks take no column, so the underline is still under its name.
+    let underline = told.lines().find(|line| line.contains('┬')).unwrap();
+    assert_eq!(underline.split_once("│ ").unwrap().1.find('─'), Some("link خزان -- ".chars().count()));
+
+    let runs = [
+        "m.weber --format json",
+        "m.weber --format csv",
+        "bad.weber --format json",
+        "convert m.weber m.lp",
+        "convert m.weber n.weber",
+    ];
+    let printed = runs.map(|arguments| folder.run(arguments).stdout);
+    for text in
+        printed.into_iter().chain(["m.layout", "m.dxf", "m.lp", "n.weber"].map(|name| folder.read(name)))
+    {
+        assert!(!text.contains(['\u{2068}', '\u{2069}']) && !text.contains("2068"), "{text}");
+    }
+}

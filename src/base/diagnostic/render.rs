@@ -9,6 +9,7 @@ use std::ops::Range;
 use ariadne::{Color, Config, Fmt, IndexType, Label, Report, ReportKind};
 
 use super::Diagnostic;
+use crate::base::direction::{ISOLATES, right_to_left_names};
 use crate::base::name::{clipped, is_unsafe, printable};
 use crate::base::source::{CELL_SEPARATOR, FileId, Origin, Source, Sources, Span};
 
@@ -130,7 +131,9 @@ impl Excerpt {
     }
 
     fn copy(&mut self, source: &Source, range: Range<usize>) {
+        let names = right_to_left_names(&source.text[range.clone()]);
         for (offset, letter) in source.text[range.clone()].char_indices() {
+            self.text.extend(names.iter().any(|name| name.start == offset).then_some(ISOLATES[0]));
             self.offsets.insert(range.start + offset, self.text.len());
             self.text.push(match letter {
                 CELL_SEPARATOR if source.origin == Origin::Sheet => '¦',
@@ -138,6 +141,9 @@ impl Excerpt {
                 _ if is_unsafe(letter) => char::REPLACEMENT_CHARACTER,
                 _ => letter,
             });
+            self.text.extend(
+                names.iter().any(|name| name.end == offset + letter.len_utf8()).then_some(ISOLATES[1]),
+            );
         }
         self.offsets.insert(range.end, self.text.len());
     }

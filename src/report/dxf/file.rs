@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::{Display, Write};
 
-use crate::base::name::{clipped, printable};
+use crate::base::name::{clipped, harmless};
 use crate::report::geometry::{Point, Rect, distance, towards};
 
 /// The handles that others refer to. The rest are given out from `FIRST_FREE`.
@@ -324,7 +324,7 @@ fn tidy(number: f64) -> f64 {
 /// non-joiner breaks each up, and is not seen. A caret has an escape of its own.
 fn literal(text: &str) -> String {
     const MOST_LETTERS: usize = 250;
-    let text = printable(text);
+    let text = harmless(text);
     let text = clipped(&text, MOST_LETTERS);
     let (mut safe, mut letters) = (String::new(), text.chars().peekable());
     while let Some(letter) = letters.next() {

@@ -25,6 +25,7 @@ fn inspect(folder: &Folder, command: &str) {
 #[ignore = "needs Chromium and Playwright"]
 fn pages_are_legible_safe_and_light_up() {
     inspect(&crate::names::odd_model(), "m.weber");
+    inspect(&Folder::with(crate::names::RIGHT_TO_LEFT), "m.weber");
     inspect(&Folder::with(SITE), "m.weber");
     inspect(&Folder::with(YARD), "m.weber");
     inspect(&Folder::with(RACK), "m.weber");

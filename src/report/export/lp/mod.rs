@@ -16,7 +16,7 @@ use std::io::{self, Write};
 
 use super::{Written, beyond_tables, todays_places_lost};
 use crate::base::diagnostic::Fallible;
-use crate::base::name::{printable, written};
+use crate::base::name::{harmless, written};
 use crate::base::number::Decimal;
 use crate::plant::Plant;
 
@@ -34,7 +34,7 @@ pub(super) fn prepare(plant: &Plant) -> Fallible<Written<'_>> {
 }
 
 fn comment(out: &mut dyn Write, kind: &str, index: usize, name: &str) -> io::Result<()> {
-    let letters: Vec<char> = printable(&written(name)).chars().collect();
+    let letters: Vec<char> = harmless(&written(name)).chars().collect();
     for (line, piece) in letters.chunks(COMMENT_LETTERS).enumerate() {
         writeln!(
             out,
