@@ -14,6 +14,7 @@ from ezdxf.entities.lwpolyline import LWPolyline
 from ezdxf.entities.polyline import Polyline
 from ezdxf.entities.text import Text
 from ezdxf.filemanagement import readfile
+from ezdxf.lldxf.encoding import decode_dxf_unicode
 
 
 def coordinates(point: Iterable[float]) -> str:
@@ -42,6 +43,9 @@ def main(path: str) -> None:
     audit = drawing.audit()
     if audit.has_errors or audit.has_fixes:
         sys.exit("\n".join(entry.message for entry in audit.errors + audit.fixes))
+    # Only the reader for damaged files does this by itself.
+    for text in drawing.modelspace().query("TEXT"):
+        text.dxf.text = decode_dxf_unicode(text.dxf.text)
     recovered, _ = recover.readfile(path)
     if list(map(described, recovered.modelspace())) != list(map(described, drawing.modelspace())):
         sys.exit("the reader for damaged files sees something else")

@@ -320,20 +320,27 @@ fn tidy(number: f64) -> f64 {
     format!("{number:.14e}").parse().unwrap_or(number)
 }
 
-/// CAD programs read `%%c`, `%<`, `\P` and `\U+` in text as codes, and do not agree on how to escape them. A zero-width
-/// non-joiner breaks each up, and is not seen. A caret has an escape of its own.
+/// With the format's escapes for what would start a code in a TEXT: `%%`, `\U+`, `\M+` and a caret.
 fn literal(text: &str) -> String {
     const MOST_LETTERS: usize = 250;
     let text = harmless(text);
-    let text = clipped(&text, MOST_LETTERS);
-    let (mut safe, mut letters) = (String::new(), text.chars().peekable());
-    while let Some(letter) = letters.next() {
-        safe.push(letter);
-        match (letter, letters.peek()) {
-            ('%', Some('%' | '<')) | ('\\', Some('P' | 'U' | 'M')) => safe.push('\u{200c}'),
-            ('^', _) => safe.push(' '),
-            _ => {}
+    let (text, mut safe) = (clipped(&text, MOST_LETTERS), String::new());
+    for (at, letter) in text.char_indices() {
+        let (before, after) = (&text[..at], &text[at + letter.len_utf8()..]);
+        match letter {
+            '%' if before.ends_with('%') || after.starts_with('%') => safe += "%%%",
+            '\\' if after.starts_with(['U', 'u', 'M', 'm']) && after[1..].starts_with('+') => {
+                safe += "\\U+005C"
+            }
+            '^' => safe += "^ ",
+            _ => safe.push(letter),
         }
     }
     safe
+}
+
+#[test]
+fn only_what_would_be_a_code_is_escaped() {
+    assert_eq!(literal(r"5% a\b %<x>% \P"), r"5% a\b %<x>% \P");
+    assert_eq!(literal(r"%%c \U+0041 \M+18140 ^J"), r"%%%%%%c \U+005CU+0041 \U+005CM+18140 ^ J");
 }

@@ -104,9 +104,9 @@ fn cad_reads_the_plan_back() {
     for layer in ["PIPE-LABELS", "STAYING", "MOVED", "NEW", "PREVIOUS"] {
         assert!(read.contains(&format!("\n{layer}-Z0 ")), "{layer}");
     }
-    for name in ["%%c50 %%u 5%", "a\\Pb \\U+0041", "%<x>% ^J", "печь 泵", "EOF"] {
+    for name in ["%%c50 %%u 5%", "a\\Pb \\U+0041", "%<x>% ^J", "%%065 %%% a%%", "печь 泵", "EOF"] {
         let model = format!("position a at (0.1, 0.2)\nunit \"{}\"", name.replace('\\', "\\\\"));
-        let read = read_back(&Folder::with(&model), "m.weber").replace('\u{200c}', "");
+        let read = read_back(&Folder::with(&model), "m.weber");
         assert!(read.lines().any(|line| line.starts_with("LABELS") && line.ends_with(name)), "{read}");
     }
 }
