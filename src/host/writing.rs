@@ -1,10 +1,10 @@
 //! Writing files whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Seek, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use tempfile::TempPath;
 
 use super::MOST_LINKS;
 use super::files::cause;
@@ -45,21 +45,25 @@ fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io
         return Err(io::ErrorKind::PermissionDenied.into());
     }
     let target = &hops[hops.len() - 1];
-    let create = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
+    let create = |path: &Path| File::create_new(path);
     let mut new = tempfile::Builder::new()
         .prefix(".weberc")
         .make_in(target.parent().unwrap_or(Path::new(".")), create)?;
-    let may_replace = old.is_none() || platform::can_stand_for(&new, target);
+    let may_replace = old.is_some() && platform::can_stand_for(&new, target);
     if let Some(old) = &old {
         new.as_file().set_permissions(old.permissions())?;
     }
     buffered(new.as_file_mut())?;
     platform::sync(new.as_file())?;
-    if may_replace {
-        new.persist(target).map(drop).map_err(|error| error.error)
-    } else {
-        overwrite(target, new)
+    // Closed, as Windows needs it to be.
+    let mut new = new.into_temp_path();
+    if old.is_none() {
+        fs::rename(&new, target)?;
+    } else if !(may_replace && platform::replace(&new, target)?) {
+        return overwrite(target, new);
     }
+    new.disable_cleanup(true);
+    Ok(())
 }
 
 /// A stream, a device or a pipe is not ours to read or replace, only to add to.
@@ -84,16 +88,13 @@ fn hops(path: &Path) -> io::Result<Vec<PathBuf>> {
 }
 
 /// For a file that a new one cannot stand for. If this fails half way, the whole text is left beside it.
-fn overwrite(target: &Path, mut whole: NamedTempFile) -> io::Result<()> {
+fn overwrite(target: &Path, whole: TempPath) -> io::Result<()> {
     let mut file = File::options().write(true).open(target)?;
-    whole.rewind()?;
-    let copied = io::copy(&mut whole, &mut file)
+    let copied = io::copy(&mut File::open(&whole)?, &mut file)
         .and_then(|length| file.set_len(length))
         .and_then(|()| platform::sync(&file));
     copied.map_err(|error| match whole.keep() {
-        Ok((_, kept)) => {
-            io::Error::other(format!("{}; its whole text is in {}", cause(&error), kept.display()))
-        }
+        Ok(kept) => io::Error::other(format!("{}; its whole text is in {}", cause(&error), kept.display())),
         Err(_) => error,
     })
 }

@@ -39,6 +39,11 @@ pub(in crate::host) fn can_stand_for(new: &tempfile::NamedTempFile, old: &Path) 
     fs::metadata(old).is_ok_and(is_owned) && copy_attributes(old, new.path()).is_ok()
 }
 
+/// Puts a file that `can_stand_for` another in its place, and returns true.
+pub(in crate::host) fn replace(new: &Path, old: &Path) -> io::Result<bool> {
+    fs::rename(new, old).map(|()| true)
+}
+
 /// Linux keeps the access control list among them.
 fn copy_attributes(old: &Path, new: &Path) -> io::Result<()> {
     let (wanted, inherited) = (attributes(old)?, attributes(new)?);
@@ -60,6 +65,8 @@ fn copy_attributes(old: &Path, new: &Path) -> io::Result<()> {
 fn attributes(path: &Path) -> io::Result<BTreeMap<OsString, Vec<u8>>> {
     // Some file systems have none to list.
     let names = xattr::list(path).into_iter().flatten();
+    // macOS puts these on most files, and lets no program set or remove them.
+    let names = names.filter(|name| name != "com.apple.provenance" && name != "com.apple.macl");
     names.map(|name| xattr::get(path, &name).map(|value| (name, value.unwrap_or_default()))).collect()
 }
 

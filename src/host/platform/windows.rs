@@ -1,10 +1,11 @@
 //! Windows.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io;
 use std::path::{Component, Path, Prefix};
 
 use same_file::Handle;
+use winsafe::co::{ERROR, REPLACEFILE};
 
 use super::Standard;
 
@@ -28,9 +29,33 @@ pub(in crate::host) fn is_device(path: &Path) -> bool {
     matches!(prefix.kind(), Prefix::DeviceNS(name) if !name.as_encoded_bytes().ends_with(b":"))
 }
 
-/// Never: a file that is moved over another brings its own access control list, and parts the other from its hard links.
-pub(in crate::host) fn can_stand_for(_: &tempfile::NamedTempFile, _: &Path) -> bool {
-    false
+/// False if the old file has another name too.
+pub(in crate::host) fn can_stand_for(_: &tempfile::NamedTempFile, old: &Path) -> bool {
+    File::open(old).and_then(winapi_util::file::information).is_ok_and(|old| old.number_of_links() <= 1)
+}
+
+/// By `ReplaceFileW`, which unlike a rename keeps the old file's access control list and streams. Returns false, with
+/// both files as they were, where the file system or the user's rights do not allow that.
+pub(in crate::host) fn replace(new: &Path, old: &Path) -> io::Result<bool> {
+    // A canonical path may be of any length.
+    let [new, old] = [fs::canonicalize(new)?, fs::canonicalize(old)?];
+    let Some((new, old)) = new.to_str().zip(old.to_str()) else { return Ok(false) };
+    // With no backup, a failure half way would delete the old file.
+    let backup = format!("{new}.old");
+    match winsafe::ReplaceFile(old, new, Some(&backup), REPLACEFILE::default()) {
+        Ok(()) => {
+            let _ = fs::remove_file(&backup);
+            Ok(true)
+        }
+        Err(
+            ERROR::ACCESS_DENIED | ERROR::NOT_SUPPORTED | ERROR::INVALID_FUNCTION | ERROR::INVALID_PARAMETER,
+        ) => Ok(false),
+        // This failure alone leaves the old file under the backup's name.
+        Err(ERROR::UNABLE_TO_MOVE_REPLACEMENT_2) if fs::rename(&backup, old).is_err() => {
+            Err(io::Error::other(format!("it could not be replaced; its old text is in {backup}")))
+        }
+        Err(error) => Err(io::Error::from_raw_os_error(error.raw().cast_signed())),
+    }
 }
 
 pub(in crate::host) fn sync(file: &File) -> io::Result<()> {
