@@ -22,13 +22,20 @@ const HATCHES: [&str; COLOURS] = [
 ];
 
 pub(super) fn patterns(colours: usize) -> String {
-    let pattern = |colour: usize| {
-        let lines = svg::path("hatch", HATCHES[colour]);
-        format!(
-            "<pattern id=\"hatch-{colour}\" width=\"8\" height=\"8\" patternUnits=\"userSpaceOnUse\">{lines}</pattern>\n"
-        )
-    };
-    (1..colours).map(pattern).collect()
+    (1..colours).map(|colour| pattern(&format!("hatch-{colour}"), 8, HATCHES[colour])).collect()
+}
+
+/// The section lines of an obstacle, which are closer than those of any unit.
+pub(super) fn solid() -> String {
+    pattern("solid", 4, "M-1 5L5-1M-1 1L1-1M3 5L5 3")
+}
+
+/// Without the style sheet its lines are opaque, since LibreOffice washes out any others in a pattern.
+fn pattern(id: &str, side: u8, lines: &str) -> String {
+    let lines = format!(r##"<path class="hatch" stroke="#8793a1" stroke-opacity="1" d="{lines}"/>"##);
+    format!(
+        "<pattern id=\"{id}\" width=\"{side}\" height=\"{side}\" patternUnits=\"userSpaceOnUse\">{lines}</pattern>\n"
+    )
 }
 
 /// The class that gives a shape its fill.
@@ -50,9 +57,6 @@ pub(super) fn fate(rect: Rect, fate: Fate, is_tinted: bool) -> String {
     let tint = if is_tinted { " tinted" } else { "" };
     svg::rect(&format!("fate {}{tint}", fate.word()), rect) + if fate == Fate::New { &corner } else { "" }
 }
-
-/// The section lines of an obstacle, which are closer than those of any unit.
-pub(super) const SOLID: &str = r#"<pattern id="solid" width="4" height="4" patternUnits="userSpaceOnUse"><path class="hatch" d="M-1 5L5-1M-1 1L1-1M3 5L5 3"/></pattern>"#;
 
 /// `shape` draws it with a class.
 pub(super) fn obstacle(shape: impl Fn(&str) -> String) -> String {

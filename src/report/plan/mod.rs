@@ -58,7 +58,9 @@ pub(crate) fn file(subject: Subject) -> String {
     }
     let paper = r#"<rect class="paper" width="100%" height="100%"/>"#;
     let body = format!("<defs>{patterns}</defs>\n{paper}\n{body}");
-    element(subject.title, [width, height], &format!("<style>\n{STYLE}</style>\n"), &body)
+    // LibreOffice would heed some rules, the dark ones too, but it knows no attribute selectors.
+    let style = STYLE.replace(".weberc ", "[class=weberc] ");
+    element(subject.title, [width, height], &format!("<style>\n{style}</style>\n"), &body)
 }
 
 /// For a page that has the style and a heading. Each storey is an element, so that printing can part them.
@@ -173,7 +175,7 @@ impl Drawing {
         let hurried = "The plan is too crowded to arrange in full, so some marks may overlap or be missing.";
         legend.notes.extend(budget.has_refused().then(|| hurried.into()));
         strips.push(legend.strip(&kinds, plant.units.iter().any(|unit| kinds.colour(unit).is_none()), width));
-        let solid = if legend.keys.contains(&Key::Obstacle) { hatching::SOLID } else { "" };
-        Self { width, patterns: hatching::patterns(kinds.values.len()) + solid, strips }
+        let solid = if legend.keys.contains(&Key::Obstacle) { hatching::solid() } else { String::new() };
+        Self { width, patterns: hatching::patterns(kinds.values.len()) + &solid, strips }
     }
 }

@@ -1,9 +1,9 @@
-//! What a browser and a CAD library make of the files.
+//! What a browser, an SVG library and a CAD library make of the files.
 
 use super::SITE;
 use super::routes::RACK;
 use crate::site_commands::YARD;
-use crate::support::{Folder, project_text, python};
+use crate::support::{Folder, Run, project_text, python};
 
 /// The process plant with its saved layout, as `m.weber` and `m.layout`.
 fn process_plant() -> Folder {
@@ -41,6 +41,30 @@ fn pages_are_legible_safe_and_light_up() {
     inspect(&folder, "m.weber --start m.layout --time-limit 2");
     folder.write("m.layout", "H-101: (16, 14)\nT-101: (18, 16)\nP-101: (18, 16)\n");
     inspect(&folder, "compare m.weber m.layout --time-limit 2");
+}
+
+#[test]
+#[ignore = "needs librsvg"]
+fn librsvg_paints_the_plan_light_with_its_style_sheet_and_without() {
+    for model in [SITE, YARD, RACK] {
+        let folder = Folder::with(model);
+        folder.run("m.weber --plan m.svg").exits(0);
+        let svg = folder.read("m.svg");
+        let bare = svg.split_once("<style>").unwrap().0.to_owned() + svg.split_once("</style>").unwrap().1;
+        for plan in [svg, bare] {
+            // It writes what it would paint, with the colours worked out. The release decides how they are spelled.
+            let run = Run::of(folder.command("rsvg-convert").arg("--format=svg"), plan.as_bytes()).exits(0);
+            let painted = run.stdout.replace(' ', "").replace("=\"rgb", ":rgb");
+            let fills = Vec::from_iter(
+                painted.split("fill:rgb(").skip(1).map(|rest| rest.split(')').next().unwrap()),
+            );
+            let red = |fill: &str| fill.split('%').next().unwrap().parse::<f64>().unwrap();
+            assert!(run.stderr.is_empty() && fills.len() > 30, "{}", run.stderr);
+            assert!(fills.contains(&"100%,100%,100%") && !fills.contains(&"0%,0%,0%"), "{fills:?}");
+            // That is the red of the dark paper, 15 of 255.
+            assert!(!fills.iter().any(|fill| (red(fill) - 5.88).abs() < 0.01), "{fills:?}");
+        }
+    }
 }
 
 #[test]

@@ -128,12 +128,14 @@ fn every_shape_has_its_colours_without_the_style_sheet() {
         let folder = Folder::with(model);
         folder.run("m.weber --plan m.svg").exits(0);
         let svg = folder.read("m.svg");
+        assert!(!svg.contains(".weberc"), "LibreOffice would heed such a selector even in the dark rules");
         let shapes = svg
             .split('<')
             .filter(|tag| ["rect ", "path ", "circle ", "text "].iter().any(|it| tag.starts_with(it)));
         // A hatching has its fill from its group, and a frame only clips.
         for shape in shapes.filter(|shape| !["hatched", "frame"].contains(&attribute(shape, "class"))) {
-            assert!(shape.contains(" fill=") || shape.contains(" stroke=\"#"), "{shape}");
+            // LibreOffice fills the cells of a grid of lines.
+            assert!(shape.contains(" fill="), "{shape}");
             assert!(!shape.contains("currentColor"), "{shape}");
         }
     }
