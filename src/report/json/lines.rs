@@ -18,6 +18,14 @@ pub(crate) fn write(document: &Document, out: &mut dyn Write) -> io::Result<()> 
     writeln!(out)
 }
 
+/// The same in memory.
+#[allow(dead_code)]
+pub(crate) fn text(document: &Document) -> String {
+    let mut bytes = Vec::new();
+    write(document, &mut bytes).expect("writing to memory cannot fail");
+    String::from_utf8(bytes).expect("JSON is text")
+}
+
 #[derive(Default)]
 struct Lines {
     depth: usize,

@@ -9,7 +9,8 @@ pub(crate) mod schema;
 
 use std::cell::LazyCell;
 
-pub(crate) use self::lines::write;
+#[allow(unused_imports)]
+pub(crate) use self::lines::{text, write};
 pub(crate) use self::schema::Document;
 use self::schema::{Count, Exact};
 use super::course::{Course, Tracer, has_own_route};
