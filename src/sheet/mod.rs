@@ -17,6 +17,7 @@ mod values;
 mod words;
 
 pub(crate) use self::file::catches_panics;
+pub(crate) use self::file::memory::{Given, GivenRows};
 pub(crate) use self::grid::{Column, Grid, Row, letters};
 pub(crate) use self::list::{Holds, Keys, List, Need, Request, Want};
 pub(crate) use self::source::Source;

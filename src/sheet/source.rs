@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::area::Area;
+use super::file::memory::{self, GivenRows};
 use super::file::{self, Contents, IsName, Workbook, bad_sheet};
 use super::grid::Grid;
 use super::references::names_in;
@@ -21,6 +22,8 @@ const RANGES: &str = "write cells as `range \"H2:J40\"`, or whole columns as `ra
 pub(crate) struct Source<'a> {
     pub name: &'a str,
     pub bytes: &'a [u8],
+    /// Read in place of the bytes.
+    pub given: Option<&'a GivenRows>,
     pub sheet: Option<&'a str>,
     pub range: Option<&'a Name>,
     /// Names that the model uses, which tell the code page, and a tag from the number behind it.
@@ -74,7 +77,10 @@ impl Source<'_> {
         suffices: &dyn Fn(&Grid) -> bool,
         diagnostics: &mut Diagnostics,
     ) -> Fallible<Candidates> {
-        let mut contents = file::open(self.name, self.bytes, self.known, is_name, diagnostics)?;
+        let mut contents = match self.given {
+            Some(rows) => Contents::Sheet(memory::read(self.name, rows)?),
+            None => file::open(self.name, self.bytes, self.known, is_name, diagnostics)?,
+        };
         let (sheet, area) = self.place(&mut contents)?;
         let cropped = |grid: Grid| if area == Area::ALL { grid } else { grid.cropped(&area) };
         let grids = match (contents, sheet) {

@@ -56,12 +56,17 @@ use crate::geometry::distance::Norm;
 use crate::plant::Nozzle;
 use crate::problem::{Cells, Cost, PairCosts};
 use crate::shape::Demand;
-use crate::sheet::Summary;
+use crate::sheet::{GivenRows, Summary};
 
 /// Fetches the files that a model imports.
 pub(crate) trait Loader {
     /// The name to show for a path as the model writes it, and the file's bytes or why they cannot be had.
     fn load(&self, path: &str) -> (String, Result<Vec<u8>, String>);
+
+    /// The name and the cells of a table that stands in for a file, or for the sheet and the range that are read of it.
+    fn table(&self, _path: &str, _part: [Option<&str>; 2]) -> Option<(&str, &GivenRows)> {
+        None
+    }
 }
 
 /// Units and positions are sorted by name, so the order of statements leaves no trace in their numbers.

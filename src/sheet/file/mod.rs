@@ -7,6 +7,7 @@ mod draft;
 mod encoding;
 mod excel;
 mod html;
+pub(super) mod memory;
 mod ods;
 mod ods_fonts;
 mod protection;

@@ -134,10 +134,13 @@ impl<'a> Importer<'a> {
     }
 
     fn with_source<T>(&self, file: &File, read: impl FnOnce(Source) -> Fallible<T>) -> Fallible<T> {
+        let part @ [_, range] = [PartWord::Sheet, PartWord::Range].map(|word| file.parts.text(word));
+        let (part @ [sheet, _], known) = (part.map(|text| Some(text?.text.as_str())), &self.survey.known);
+        if let Some((name, rows)) = self.loader.table(&file.path.text, part) {
+            return read(Source { name, bytes: &[], given: Some(rows), sheet: None, range: None, known });
+        }
         let (name, bytes) = self.load(file)?;
-        let [sheet, range] = [PartWord::Sheet, PartWord::Range].map(|word| file.parts.text(word));
-        let sheet = sheet.map(|sheet| sheet.text.as_str());
-        read(Source { name: &name, bytes: &bytes, sheet, range, known: &self.survey.known })
+        read(Source { name: &name, bytes: &bytes, given: None, sheet, range, known })
     }
 
     fn open(&self, file: &File, sought: &dyn Sought, cx: &mut Context) -> Option<Grid> {
