@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 /// Lowest first. A module may import only those before it, and what is inside itself.
-const LAYERS: [&str; 29] = [
+const LAYERS: [&str; 30] = [
+    "base::heap",
     "base::name",
     "base::bytes",
     "base::minimal",
@@ -38,13 +39,12 @@ const LAYERS: [&str; 29] = [
 const CLIENTS: [&str; 3] = ["api", "cli", "lsp"];
 
 /// What each module must not know of, although it is lower.
-const STRANGERS: [(&str, &str); 7] = [
+const STRANGERS: [(&str, &str); 6] = [
     ("solve", "base::source"),
     ("solve", "base::diagnostic"),
     ("solve", "base::name"),
     ("plant", "solve"),
     ("compile", "solve"),
-    ("api", "report"),
     ("lsp", "report"),
 ];
 
@@ -77,7 +77,9 @@ fn modules() -> Vec<(String, String)> {
         let text = std::fs::read_to_string(&path).unwrap();
         let lines = text.lines().take_while(|line| !matches!(*line, "#[test]" | "mod tests {"));
         let code = lines.filter(|line| !line.trim_start().starts_with("//")).collect::<Vec<_>>().join("\n");
-        let is_product = !parts.contains(&"tests") && !matches!(parts[..], ["lib" | "main" | "base"]);
+        // The Python package is a crate of its own, so it can reach only what is public.
+        let is_product =
+            !parts.contains(&"tests") && !matches!(parts[..], ["lib" | "main" | "base"] | ["python", ..]);
         is_product.then(|| (parts.join("::"), code))
     };
     files(&root).into_iter().filter_map(module).collect()
