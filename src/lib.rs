@@ -1,8 +1,9 @@
 //! Decides where each unit of a plant should stand, and proves that no layout costs less.
 //!
 //! Read a [`Model`] written in the `.weber` language, or build one with [`Problem::builder`]; then
-//! [`solve`](Problem::solve) it with some [`Options`] and read the [`Solution`]. The default features, `cli` and `lsp`,
-//! carry the `weberc` command; a program that needs only the library can turn them off.
+//! [`solve`](Problem::solve) it with some [`Options`] and read the [`Solution`]. A `Model` also explains, compares and diffs.
+//! The default features, `cli` and `lsp`, carry the `weberc` command. A program that needs only the library can turn them
+//! off, and turn on `report` for poses and routes, text, JSON, plans, reports and saving.
 //!
 //! ```
 //! use weberc::{Options, Problem, Status};
@@ -39,14 +40,17 @@ mod host;
 mod lsp;
 mod plant;
 mod problem;
-#[cfg(feature = "cli")]
+#[cfg(feature = "report")]
 mod report;
 mod shape;
 mod sheet;
 mod solve;
 
+#[cfg(feature = "report")]
+pub use api::{BindingRule, Check, Link, Unit, write_file};
 pub use api::{
-    Builder, Diagnostic, Error, Layout, Model, Options, Problem, Progress, Solution, Status, compile,
+    Builder, Cell, Diagnostic, Error, Layout, LayoutFile, Model, Options, Problem, Progress, Solution,
+    Status, compile,
 };
 pub use base::number::Decimal;
 
@@ -54,8 +58,16 @@ pub use base::number::Decimal;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub fn run_command_line() -> std::process::ExitCode {
+    // On Windows the shell leaves wildcards to the program.
+    run_command(wild::args_os().collect()).into()
+}
+
+/// The same for a program that holds the command, such as the Python package. Returns the exit code.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub fn run_command(arguments: Vec<std::ffi::OsString>) -> u8 {
     #[cfg(feature = "lsp")]
-    return cli::main(Some(lsp::serve));
+    return cli::main(arguments, Some(lsp::serve));
     #[cfg(not(feature = "lsp"))]
-    cli::main(None)
+    cli::main(arguments, None)
 }

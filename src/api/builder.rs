@@ -1,5 +1,6 @@
 use indexmap::IndexMap;
 
+use super::reading::Reading;
 use super::{Error, Problem};
 use crate::base::name::normalised;
 use crate::compile::draft::{Draft, DraftLink, DraftUnit};
@@ -46,6 +47,6 @@ impl Builder {
 
     /// Checks the problem.
     pub fn build(self) -> Result<Problem, Error> {
-        Problem::new(self.draft.compile())
+        Problem::new(Reading { compiled: self.draft.compile(), name: "problem".into(), ..Reading::default() })
     }
 }

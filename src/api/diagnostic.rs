@@ -28,6 +28,11 @@ impl Diagnostic {
             .collect()
     }
 
+    #[cfg(feature = "report")]
+    pub(super) fn json(&self) -> crate::report::json::schema::Diagnostic {
+        self.located.clone().into()
+    }
+
     /// Its stable code, such as `unknown-name`.
     pub fn code(&self) -> &str {
         self.located.code.name()
@@ -78,7 +83,7 @@ impl fmt::Display for Diagnostic {
     }
 }
 
-/// A model's mistakes. It displays as the command line shows them.
+/// A model's mistakes, or why a file was not written. It displays as the command line shows them.
 #[derive(Clone, Debug)]
 pub struct Error {
     codes: Vec<&'static str>,

@@ -1,10 +1,17 @@
+use std::cell::Cell;
 use std::fmt;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
+use super::Solution;
+use crate::base::bytes::Bytes;
 use crate::base::number::Decimal;
+use crate::engine::{Session, Snapshot};
+use crate::host::STACK_BYTES;
+use crate::host::memory::default_memory;
+use crate::solve::Control;
 
 /// What a solve is to find, and within what limits. By default it finds one cheapest layout, and has all the time
 /// that it needs and half of the machine's memory.
@@ -12,11 +19,39 @@ use crate::base::number::Decimal;
 #[must_use]
 pub struct Options {
     pub(super) time_limit: Option<Duration>,
-    pub(super) memory: Option<u64>,
+    pub(super) resources: Resources,
     pub(super) best: Option<usize>,
     pub(super) regrets: bool,
     pub(super) cancel: Arc<AtomicBool>,
     pub(super) watcher: Option<Watcher>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Resources {
+    memory: Option<u64>,
+    threads: Option<usize>,
+}
+
+impl Resources {
+    /// If threads cannot be had, rayon's current pool does the work.
+    pub fn install<T: Send>(self, work: impl FnOnce() -> T + Send) -> T {
+        let pool =
+            |count| rayon::ThreadPoolBuilder::new().num_threads(count).stack_size(STACK_BYTES).build().ok();
+        match self.threads.and_then(pool) {
+            Some(pool) => pool.install(work),
+            None => work(),
+        }
+    }
+}
+
+/// Finding it reads several files, which a loop of small solves would feel.
+fn recent_default_memory() -> Bytes {
+    const FRESH: Duration = Duration::from_secs(1);
+    thread_local!(static KNOWN: Cell<Option<(Instant, Bytes)>> = const { Cell::new(None) });
+    let known = KNOWN.get().filter(|(when, _)| when.elapsed() < FRESH);
+    let known = known.unwrap_or_else(|| (Instant::now(), default_memory()));
+    KNOWN.set(Some(known));
+    known.1
 }
 
 /// `Options` is promised to be unwind-safe, and a solve leaves nothing of its own half changed in a watcher.
@@ -42,10 +77,15 @@ impl Options {
 
     /// Keeps the solver's tables within this many bytes.
     pub fn memory(self, bytes: u64) -> Self {
-        Self { memory: Some(bytes), ..self }
+        Self { resources: Resources { memory: Some(bytes), ..self.resources }, ..self }
     }
 
-    /// Also ranks the `count` cheapest layouts, for [`Solution::ranking`](crate::Solution::ranking).
+    /// Works on so many threads of its own, and with 0 on one for each core, instead of on rayon's current pool.
+    pub fn threads(self, count: usize) -> Self {
+        Self { resources: Resources { threads: Some(count), ..self.resources }, ..self }
+    }
+
+    /// Has a solve also rank the `count` cheapest layouts, for [`Solution::ranking`](crate::Solution::ranking).
     ///
     /// ```
     /// let problem = weberc::compile("position a, b, c\nunit pump { a: 3, b: 1, c: 2 }")?;
@@ -58,7 +98,7 @@ impl Options {
         Self { best: Some(count).filter(|&count| count > 0), ..self }
     }
 
-    /// Also works out every unit's regrets, for [`Solution::regrets`](crate::Solution::regrets).
+    /// Has a solve also work out every unit's regrets, for [`Solution::regrets`](crate::Solution::regrets).
     ///
     /// ```
     /// let problem = weberc::compile("position a, b, c\nunit pump { a: 3, b: 1, c: forbidden }")?;
@@ -98,6 +138,31 @@ impl Options {
     /// ```
     pub fn on_progress(self, watcher: impl Fn(Progress) + Send + Sync + 'static) -> Self {
         Self { watcher: Some(Watcher(AssertUnwindSafe(Arc::new(watcher)))), ..self }
+    }
+
+    /// One whose time starts now, and its memory limit.
+    pub(super) fn session(&self) -> (Session, Bytes) {
+        let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        let memory = self.resources.memory.map_or_else(recent_default_memory, |bytes| Bytes(bytes as f64));
+        (Session::new(Control::until(deadline).stopped_by(self.cancel.clone()), memory), memory)
+    }
+
+    /// Does `work` within the limits, and tells the watcher how it goes.
+    pub(super) fn run<E: Send>(
+        &self,
+        work: impl FnOnce(&Session, Bytes) -> Result<Solution, E> + Send,
+    ) -> Result<Solution, E> {
+        let (session, memory) = self.session();
+        let work = || self.resources.install(|| work(&session, memory));
+        let Some(watcher) = &self.watcher else { return work() };
+        let mut known = Progress::default();
+        let watch = |Snapshot { total, bound, .. }| {
+            known = Progress { total: total.or(known.total), lower_bound: bound.or(known.lower_bound) };
+            watcher.0.0(known);
+        };
+        let solution = session.watched(watch, work)?;
+        watcher.0.0(Progress { total: solution.total(), lower_bound: solution.lower_bound() });
+        Ok(solution)
     }
 }
 

@@ -1,30 +1,17 @@
+use std::convert::Infallible;
 use std::fmt;
 use std::sync::Arc;
-use std::time::Instant;
 
-use super::{Builder, Diagnostic, Error, Options, Progress, Solution};
-use crate::base::bytes::Bytes;
-use crate::base::source::Sources;
-use crate::compile::Compiled;
-use crate::engine::{Request, Session, Snapshot};
-use crate::host::memory::default_memory;
-use crate::plant::Plant;
-use crate::solve::Control;
+use super::reading::{Checked, Reading};
+use super::run::Run;
+use super::{Builder, Diagnostic, Error, Options, Solution};
 
 /// A checked model, ready to solve.
-pub struct Problem {
-    plant: Arc<Plant>,
-    sources: Sources,
-    warnings: Vec<Diagnostic>,
-}
+pub struct Problem(Arc<Checked>);
 
 impl Problem {
-    pub(super) fn new(Compiled { sources, diagnostics, plant, .. }: Compiled) -> Result<Self, Error> {
-        let warnings = Diagnostic::all(&diagnostics.shown(), &sources);
-        match plant {
-            Some(plant) => Ok(Self { plant: Arc::new(plant), sources, warnings }),
-            None => Err(Error::new(warnings)),
-        }
+    pub(super) fn new(reading: Reading) -> Result<Self, Error> {
+        reading.finish().map(|model| Self(Arc::new(model)))
     }
 
     /// Starts a problem with these positions, whose links may form any graph.
@@ -40,39 +27,21 @@ impl Problem {
     /// # Ok::<(), weberc::Error>(())
     /// ```
     pub fn warnings(&self) -> &[Diagnostic] {
-        &self.warnings
+        &self.0.warnings
     }
 
-    /// Finds a cheapest layout. It runs on rayon's current thread pool, and the result does not depend on its size.
+    /// Finds a cheapest layout. Unless [`Options::threads`] is set it runs on rayon's current thread pool. The result
+    /// does not depend on the number of threads.
     pub fn solve(&self, options: &Options) -> Solution {
-        let deadline = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        let memory = options.memory.map_or_else(default_memory, |bytes| Bytes(bytes as f64));
-        let session = Session::new(Control::until(deadline).stopped_by(options.cancel.clone()), memory);
-        let Some(watcher) = &options.watcher else { return self.solve_in(&session, options) };
-        let mut known = Progress::default();
-        let watch = |Snapshot { total, bound, .. }| {
-            known = Progress { total: total.or(known.total), lower_bound: bound.or(known.lower_bound) };
-            watcher.0.0(known);
-        };
-        let solution = session.watched(watch, || self.solve_in(&session, options));
-        watcher.0.0(Progress { total: solution.total(), lower_bound: solution.lower_bound() });
+        let Ok(solution) = options.run::<Infallible>(|session, _| {
+            Ok(Solution::new(Run::solve(self.0.clone(), session, options), Vec::new()))
+        });
         solution
-    }
-
-    fn solve_in(&self, session: &Session, options: &Options) -> Solution {
-        let plant = &self.plant;
-        let (mut solved, regrets) = match options.regrets && !plant.is_on_floors() {
-            true => session.explain(plant, &Vec::from_iter(0..plant.units.len())),
-            false => (session.solve(plant, Request::default()), None),
-        };
-        let ranked = options.best.and_then(|count| session.rank(plant, &mut solved, count));
-        let diagnostics = Diagnostic::all(&solved.notes, &self.sources);
-        Solution::new(plant, solved, ranked.unwrap_or_default(), regrets.unwrap_or_default(), diagnostics)
     }
 }
 
 impl fmt::Debug for Problem {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "Problem({})", self.plant.summary())
+        write!(out, "Problem({})", self.0.plant.summary())
     }
 }

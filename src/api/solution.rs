@@ -2,9 +2,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::Diagnostic;
+use super::run::{Found, Run};
 use crate::base::name::normalised;
 use crate::base::number::Decimal;
-use crate::engine::{self, Priced, RegretTable, Solved};
+use crate::engine::{self, Best, Priced};
 use crate::plant::Plant;
 
 /// How a solve ended.
@@ -20,43 +21,44 @@ pub enum Status {
 }
 
 /// The best layout that a solve found, and what is proved about it.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Solution {
     status: Status,
     lower_bound: Option<Decimal>,
     layout: Option<Layout>,
     ranking: Vec<Layout>,
-    /// In the order of the units' numbers.
-    regrets: Box<RegretTable>,
     diagnostics: Vec<Diagnostic>,
+    pub(super) run: Arc<Run>,
 }
 
 impl Solution {
-    pub(super) fn new(
-        plant: &Arc<Plant>,
-        solved: Solved,
-        ranked: Vec<Priced>,
-        regrets: Box<RegretTable>,
-        diagnostics: Vec<Diagnostic>,
-    ) -> Self {
+    /// The solve's own notes are added to `diagnostics`.
+    pub(super) fn new(run: Run, mut diagnostics: Vec<Diagnostic>) -> Self {
+        let (plant, solved) = (&run.model.plant, run.solved());
+        diagnostics.extend(Diagnostic::all(&solved.notes, &run.model.sources));
+        let ranked = if let Found::Best(Best { ranked: Some(ranked), .. }, _) = &run.found {
+            &ranked[..]
+        } else {
+            &[]
+        };
         let status = match solved.status {
             engine::Status::Optimal => Status::Optimal,
             engine::Status::Infeasible => Status::Infeasible,
             _ => Status::Stopped,
         };
-        let layout = |priced: Priced| Layout {
+        let layout = |priced: &Priced| Layout {
             plant: plant.clone(),
             places: priced.poses.iter().map(|&pose| plant.place(pose)).collect(),
-            priced,
+            priced: priced.clone(),
         };
         let lower_bound = (status != Status::Infeasible).then(|| plant.money(solved.bound));
         Self {
             status,
             lower_bound,
-            layout: solved.best.map(layout),
-            ranking: ranked.into_iter().map(layout).collect(),
-            regrets,
+            layout: solved.best.as_ref().map(layout),
+            ranking: ranked.iter().map(layout).collect(),
             diagnostics,
+            run: Arc::new(run),
         }
     }
 
@@ -97,17 +99,46 @@ impl Solution {
     }
 
     /// Each position, with how much the best total rises if the unit must stand there, or `None` if it cannot.
-    /// Empty unless [`Options::regrets`](crate::Options::regrets) asked for them and they were worked out in time.
-    /// On floors there are no positions to choose among, and so no regrets.
+    /// Empty unless [`Options::regrets`](crate::Options::regrets) or [`Model::explain`](crate::Model::explain) asked for them
+    /// and they were worked out in time. On floors there are no positions to choose among, and so no regrets.
     pub fn regrets(&self, unit: &str) -> impl Iterator<Item = (&str, Option<Decimal>)> + use<'_> {
-        let found =
-            self.layout().and_then(|layout| Some((&layout.plant, self.regrets.get(layout.find(unit)?)?)));
-        found.into_iter().flat_map(|(plant, (_, regrets))| {
+        let (plant, unit) = (&self.run.model.plant, self.run.model.plant.find_unit(&normalised(unit)));
+        let found = self.run.regrets().and_then(|table| table.iter().find(|row| Some(row.0) == unit));
+        found.into_iter().flat_map(move |(_, regrets)| {
             regrets
                 .iter()
                 .enumerate()
                 .map(|(at, regret)| (plant.position(at), regret.map(|regret| plant.money(regret))))
         })
+    }
+
+    /// After [`Model::compare`](crate::Model::compare), the saved layout's total, if it is whole and allowed.
+    pub fn current_total(&self) -> Option<Decimal> {
+        let Found::Comparison(_, review, _) = &self.run.found else { return None };
+        Some(self.run.model.plant.money(review.total?))
+    }
+
+    /// After [`Model::diff`](crate::Model::diff), the old model's total, if it has a layout.
+    pub fn old_total(&self) -> Option<Decimal> {
+        let Found::Difference(found, old, _) = &self.run.found else { return None };
+        Some(old.money(found.before.best.as_ref()?.total))
+    }
+
+    /// After a comparison or a diff, each unit that moves or turns, where it stood unless it is new, and where it stands.
+    pub fn moves(&self) -> impl Iterator<Item = (&str, Option<&str>, &str)> {
+        let steps =
+            self.layout.iter().flat_map(|layout| self.run.moves().iter().map(move |step| (layout, step)));
+        steps.map(|(layout, step)| {
+            let from = step.from.as_ref().map(|from| from.0.as_str());
+            (layout.plant.unit(step.unit), from, layout.places[step.unit].as_str())
+        })
+    }
+
+    /// After a diff, each change in meaning: the kind of thing that changed, its name, and how. The wording may change.
+    pub fn changes(&self) -> impl Iterator<Item = (&str, &str, &str)> {
+        let changes =
+            if let Found::Difference(found, ..) = &self.run.found { &found.changes[..] } else { &[] };
+        changes.iter().map(|change| (change.kind.name(), change.name.as_str(), change.what.as_str()))
     }
 
     /// Why there is no layout, or what is odd about it.
@@ -121,6 +152,18 @@ impl Solution {
     /// ```
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.diagnostics
+    }
+}
+
+impl fmt::Debug for Solution {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Solution")
+            .field("status", &self.status)
+            .field("lower_bound", &self.lower_bound)
+            .field("layout", &self.layout)
+            .field("ranking", &self.ranking)
+            .field("diagnostics", &self.diagnostics)
+            .finish_non_exhaustive()
     }
 }
 

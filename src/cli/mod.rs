@@ -15,7 +15,6 @@ mod runner;
 mod solve;
 
 use std::ffi::OsString;
-use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::error::ErrorKind;
@@ -23,24 +22,24 @@ use clap::{CommandFactory, Parser};
 
 use self::args::{Cli, Command, Family, Format};
 use self::output::{Exit, Output};
-use self::runner::STACK_BYTES;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::engine::generate::{self, Recipe};
+use crate::host::STACK_BYTES;
 
 /// Runs the language server, and returns whether the client ended it in good order.
 pub(crate) type Server = fn() -> bool;
 
-pub(crate) fn main(server: Option<Server>) -> ExitCode {
+/// Returns the exit code. The first of the `arguments` is the program's name.
+pub(crate) fn main(arguments: Vec<OsString>, server: Option<Server>) -> u8 {
     let started = Instant::now();
     hush_caught_panics();
-    // On Windows the shell leaves wildcards to the program.
-    let arguments = with_command(wild::args_os().collect());
+    let arguments = with_command(arguments);
     let exit = match Cli::try_parse_from(&arguments) {
         // Windows gives the main thread an eighth of the stack that others do.
         Ok(cli) => stacker::maybe_grow(STACK_BYTES / 2, STACK_BYTES, || run(cli, started, server)),
         Err(error) => refuse(&error, &arguments),
     };
-    ExitCode::from(exit as u8)
+    exit as u8
 }
 
 /// A panic that the spreadsheet reader turns into an error is reported as that error alone.

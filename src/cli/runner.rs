@@ -16,6 +16,7 @@ use crate::compile::layout::Layout;
 use crate::compile::model::Overrides;
 use crate::compile::{Compiled, Imports};
 use crate::engine::{Session, Solved, Status, stopped_before};
+use crate::host::STACK_BYTES;
 use crate::host::files::{self, Folder, compile_read};
 use crate::host::git::Revision;
 use crate::host::memory::default_memory;
@@ -25,7 +26,6 @@ use crate::solve::Control;
 
 /// How long reading may go on after a stop, so that a small model still gets a layout.
 const GRACE: Duration = Duration::from_millis(300);
-pub(super) const STACK_BYTES: usize = 8 << 20;
 
 /// Ctrl-C, and what CI runners and `timeout` send. On Windows, that is Ctrl-Break.
 #[cfg(unix)]

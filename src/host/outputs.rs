@@ -51,9 +51,13 @@ fn is_dxf(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dxf"))
 }
 
+pub(crate) fn has_coordinates(plant: &Plant) -> bool {
+    plant.is_on_floors() || plant.positions.iter().any(|position| position.at.is_some())
+}
+
 /// Refuses a plan that could not be drawn in the format that its name asks for.
 pub(crate) fn check_plan(path: &Path, plant: &Plant) -> Fallible<()> {
-    if is_dxf(path) && !plant.is_on_floors() && plant.positions.iter().all(|position| position.at.is_none()) {
+    if is_dxf(path) && !has_coordinates(plant) {
         let help = "give them some, as in `position yard at (0, 20)`, or draw an SVG plan";
         return Err(unwritable(path, "CAD needs coordinates, and the positions have none", help));
     }

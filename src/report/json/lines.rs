@@ -19,7 +19,6 @@ pub(crate) fn write(document: &Document, out: &mut dyn Write) -> io::Result<()> 
 }
 
 /// The same in memory.
-#[allow(dead_code)]
 pub(crate) fn text(document: &Document) -> String {
     let mut bytes = Vec::new();
     write(document, &mut bytes).expect("writing to memory cannot fail");

@@ -9,7 +9,6 @@ pub(crate) mod schema;
 
 use std::cell::LazyCell;
 
-#[allow(unused_imports)]
 pub(crate) use self::lines::{text, write};
 pub(crate) use self::schema::Document;
 use self::schema::{Count, Exact};
