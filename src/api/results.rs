@@ -86,14 +86,14 @@ impl Solution {
     /// Each link with its route; empty if there is no layout.
     pub fn links(&self) -> Vec<Link> {
         let link = |schema::Link { from, to, label, cost, length, route, .. }| Link {
-            from,
-            to,
-            label,
+            from: from.into(),
+            to: to.into(),
+            label: label.map(Into::into),
             cost: cost.0,
             length: length.flatten().map(|length| length.0),
             route: route.and_then(|corners| corners.into_iter().map(point).collect()),
         };
-        self.document().links.into_iter().map(link).collect()
+        self.run.answer().into_iter().flat_map(json::links).map(link).collect()
     }
 
     /// After [`Model::explain`](crate::Model::explain) on floors, the rules that bind, the most valuable first.

@@ -48,14 +48,9 @@ impl Document {
         self.total = Some(money(plant, answer.total));
         self.placement = Some(placement(plant, answer.poses));
         self.units = answer.units().map(|(index, _, cost)| unit(answer, index, cost)).collect();
-        let (shares, cost) = (plant.link_shares(answer.poses), |(name, cost): (&str, Cost)| {
-            schema::LayoutCost { name: name.into(), cost: money(plant, cost) }
-        });
-        let tracer = LazyCell::new(|| Tracer::new(answer, &figures::dearest_links(answer)));
-        let course = |share: &LinkShare| {
-            has_own_route(plant, share.link, answer.poses).then(|| tracer.course(share))?
-        };
-        self.links = shares.iter().map(|share| link(answer, share, course(share)).spelled()).collect();
+        let cost =
+            |(name, cost): (&str, Cost)| schema::LayoutCost { name: name.into(), cost: money(plant, cost) };
+        self.links = links(answer).map(|link| link.spelled()).collect();
         self.costs = answer.layout_costs().into_iter().map(cost).collect();
         self.loads = plant.loads(answer.poses).into_iter().map(load).collect();
         self.turned = turned(plant, answer.poses);
@@ -139,6 +134,15 @@ fn unit(answer: Answer, unit: usize, cost: Cost) -> schema::Unit {
         rotation: plant.may_turn(unit).then_some(pose.orientation.degrees()),
         moved: plant.units[unit].existing.map(|_| plant.problem.has_moved(unit, pose)),
     }
+}
+
+pub(crate) fn links(
+    answer @ Answer { plant, poses, .. }: Answer<'_>,
+) -> impl Iterator<Item = schema::Link<'_>> {
+    let tracer = LazyCell::new(move || Tracer::new(answer, &figures::dearest_links(answer)));
+    plant.link_shares(poses).into_iter().map(move |share| {
+        link(answer, &share, has_own_route(plant, share.link, poses).then(|| tracer.course(&share)).flatten())
+    })
 }
 
 fn link<'a>(
