@@ -13,7 +13,10 @@ pub(super) fn run(args: &Explain, out: &mut Output) -> Result<(), Exit> {
         out.tell(&error, sources);
         Exit::Invalid
     })?;
-    let found = runner.ask(out, |session| session.explanation(plant, unit));
+    let found = runner.ask(out, |session| match (out.format, unit) {
+        (Format::Text, None) => session.overview(plant),
+        _ => session.explanation(plant, unit),
+    });
     loaded.conclude(&found.solved, out);
     match out.format {
         Format::Text => out.text = explanation::text(&found, plant, sources),

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::session::stopped_before;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::name::counted;
 use crate::geometry::Orientation;
@@ -59,6 +60,12 @@ impl Solved {
         Self { status, best, bound: outcome.bound, notes: Vec::new() }
     }
 
+    /// Something else that was asked for was not done, so the run counts as stopped.
+    pub(super) fn stop_before(&mut self, what: &str) {
+        self.status = Status::Stopped;
+        self.notes.push(stopped_before(what));
+    }
+
     pub fn answer<'a>(&'a self, plant: &'a Plant) -> Option<Answer<'a>> {
         Some(self.best.as_ref()?.answer(plant, self.bound))
     }
@@ -76,15 +83,6 @@ pub(crate) struct Answer<'a> {
 impl<'a> Answer<'a> {
     pub fn position(&self, unit: usize) -> usize {
         self.poses[unit].position
-    }
-
-    /// For each position, the units that stand there, in their order.
-    pub fn tenants(&self) -> Vec<Vec<usize>> {
-        let mut tenants = vec![Vec::new(); self.plant.positions.len()];
-        for (unit, position, _) in self.units() {
-            tenants[position].push(unit);
-        }
-        tenants
     }
 
     /// The units that stand at each place that is taken, in their order. A place is a pose with no turn.

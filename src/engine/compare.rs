@@ -47,7 +47,9 @@ pub(crate) struct Comparison {
 impl Session {
     /// The saved layout stands unless a cheaper one is found.
     pub fn compare(&self, plant: &Plant, layout: &Layout, review: &Review) -> Comparison {
-        let mut solved = self.solve_near(plant, &review.poses);
+        let outcome = self.solve_near(plant, &review.poses, 1.0);
+        let mut solved =
+            self.conclude(plant, outcome, |unit| review.poses[unit].unwrap_or_default().orientation);
         if let Some(total) =
             review.total.filter(|&total| solved.best.as_ref().is_none_or(|best| total <= best.total))
         {

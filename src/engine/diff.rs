@@ -1,10 +1,11 @@
 //! `diff`: two models, and what the difference does to the optimum.
 
-use super::answer::{Answer, Move, Solved, Status};
+use super::answer::{Answer, Move, Priced, Solved, Status};
 use super::changes::{Change, Redefined, changes};
 use super::rules::{Breach, judge, misplaced};
 use super::session::{Session, Task, stopped_before};
 use super::today::Today;
+use crate::base::number::Decimal;
 use crate::compile::layout::Layout;
 use crate::compile::model::Overrides;
 use crate::geometry::Orientation;
@@ -12,10 +13,19 @@ use crate::plant::Plant;
 use crate::problem::Pose;
 use crate::solve::{self, Stopped};
 
+/// Where the old model has no proof, the new one's solve gets this share of the time that is left, and then the two are
+/// offered each other's layout at most so often.
+const BEFORE_OFFERS: f64 = 0.9;
+const OFFERS: usize = 4;
+
 pub(crate) struct Difference {
     pub changes: Vec<Change>,
+    /// False after a stop.
+    pub has_all_changes: bool,
     pub before: Solved,
     pub after: Solved,
+    /// The least and the most that the optimum can have risen by, if both models have a layout.
+    pub change_range: Option<[Decimal; 2]>,
     pub moves: Vec<Move>,
     /// The new model's rules that the old layout breaks.
     pub breaches: Vec<Breach>,
@@ -43,21 +53,14 @@ impl Session {
     }
 
     pub fn diff(&self, old: &Plant, new: &Plant, redefined: Option<Redefined>) -> Difference {
+        // Each step leaves half of the time, or a hard one would leave the new model none.
+        let control = &self.control.half_the_time();
         let changes = match redefined {
-            Some(redefined) => redefined.changes(old, new, &self.control),
-            None => changes(old, new, &self.control),
+            Some(redefined) => redefined.changes(old, new, control),
+            None => changes(old, new, control),
         };
-        // The old model gets half of the time, or a hard one would leave the new model none.
-        let control = self.control.half_the_time();
-        let outcome =
-            self.work(old, Task::Solve, |job| solve::solve(solve::Job { control: &control, ..job }));
-        let before = Solved::new(old, outcome, |_| Orientation::Unturned);
+        let (before, mut after, current) = self.solve_both(old, new);
         let stood = |unit: usize| Some(before.answer(old)?.poses[old.find_unit(new.unit(unit))?]);
-        let current = match &before.best {
-            Some(best) => Layout::carried([old, new], &best.poses),
-            None => vec![None; new.units.len()],
-        };
-        let mut after = self.solve_near(new, &current);
         let spelling = |unit: usize| stood(unit).map(|pose| (old.place(pose), pose.orientation));
         let moves = after.answer(new).map_or(Vec::new(), |answer| answer.moves(&current, spelling));
         let mut breaches = judge(new, &current).1;
@@ -67,12 +70,58 @@ impl Session {
         if after.status == Status::Optimal && (before.status == Status::Stopped || changes.is_err()) {
             after.status = Status::Stopped;
         }
+        let has_all_changes = changes.is_ok();
         let changes = changes.unwrap_or_else(|(found, Stopped)| {
-            after.notes.push(stopped_before("every link was compared"));
+            after.notes.push(stopped_before("the two models were compared in full"));
             found
         });
         let old_poses = (0..old.units.len()).map(|unit| Some(before.best.as_ref()?.poses[unit])).collect();
         let today = after.answer(new).and_then(|answer| Today::of(answer, None));
-        Difference { changes, before, after, moves, breaches, old_poses, today }
+        let rise = |from, to| new.money(to).minus(old.money(from));
+        let answers = before.answer(old).zip(after.answer(new));
+        let change_range = answers.map(|(was, is)| [rise(was.total, is.bound), rise(was.bound, is.total)]);
+        Difference {
+            changes,
+            has_all_changes,
+            before,
+            after,
+            change_range,
+            moves,
+            breaches,
+            old_poses,
+            today,
+        }
+    }
+
+    /// Also gives the old layout in the new model. What a search finds for one model is offered to the other, so that a
+    /// gain that both could have is not taken for a change.
+    fn solve_both(&self, old: &Plant, new: &Plant) -> (Solved, Solved, Vec<Option<Pose>>) {
+        let carried = |plants: [&Plant; 2], layout: Option<&Vec<Pose>>| {
+            layout.map_or_else(|| vec![None; plants[1].units.len()], |layout| Layout::carried(plants, layout))
+        };
+        let (for_old, for_new) = (self.beside(new), self.beside(old));
+        let mut first = for_old.share(0.5).work(old, Task::Solve, solve::solve);
+        let mut before = Solved::new(old, first.clone(), |_| Orientation::Unturned);
+        first.layout = before.best.as_ref().map(|best| best.poses.clone());
+        let mut current = carried([old, new], first.layout.as_ref());
+        let is_open = before.status == Status::Stopped;
+        let mut second = for_new.solve_near(new, &current, if is_open { BEFORE_OFFERS } else { 1.0 });
+        for _ in (0..OFFERS).filter(|_| is_open) {
+            if !for_old.reconcile(old, &mut first, &carried([new, old], second.layout.as_ref())) {
+                break;
+            }
+            current = carried([old, new], first.layout.as_ref());
+            if !for_new.reconcile(new, &mut second, &current) || self.is_stopped() {
+                break;
+            }
+        }
+        if let Some(poses) = first.layout.filter(|_| is_open) {
+            before.best = old.problem.total(&poses).map(|total| Priced { poses, total });
+            if before.best.as_ref().is_some_and(|best| best.total == before.bound) {
+                before.status = Status::Optimal;
+            }
+        }
+        let after = for_new.conclude(new, second, |unit| current[unit].unwrap_or_default().orientation);
+        (before, after, current)
     }
 }

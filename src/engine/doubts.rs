@@ -94,31 +94,39 @@ pub(super) fn escaped_clearances(plant: &Plant, layout: &[Pose]) -> Vec<Diagnost
     for (span, escape) in clearances.chain(setbacks) {
         by_statement.entry(span).and_modify(|entry| entry.1 += 1).or_insert((escape, 0));
     }
-    let is_on_a_plinth = |units: &[usize; 2]| {
-        level(units[0]) != level(units[1]) && stands_on_a_plinth(plant, layout, *units) == Some(true)
-    };
     let stacked = || {
+        let outlines = Vec::from_iter((0..layout.len()).map(|unit| plant.outline(unit, layout[unit])));
+        let overlap = |[a, b]: [usize; 2]| {
+            let (a, b) = (outlines[a].as_ref()?, outlines[b].as_ref()?);
+            Some((0..2).all(|axis| a.low[axis] < b.high[axis] && b.low[axis] < a.high[axis]))
+        };
+        let is_on_a_plinth = |&units: &[usize; 2]| {
+            level(units[0]) != level(units[1])
+                && overlap(units) == Some(true)
+                && is_slightly_raised(plant, layout, units) == Some(true)
+        };
         let pair = plant.problem.site().pairs().find(is_on_a_plinth)?;
         let gap = || Some(plant.gap(pair.map(|unit| (unit, layout[unit])))?.length);
         let escape = Escape::of([unit(pair[0])?, unit(pair[1])?], gap, &TOUCHING)?;
         Some((escape.bodies[1].span, (escape, 0)))
     };
-    if by_statement.is_empty() && plant.problem.positions().levels.len() > 1 {
+    if by_statement.is_empty()
+        && plant.problem.positions().levels.len() > 1
+        && !plant.problem.site().is_empty()
+    {
         by_statement.extend(stacked());
     }
     by_statement.into_iter().map(|(span, (first, more))| first.warning(span, more)).collect()
 }
 
-/// Whether two footprints overlap in plan, and the lower has no height though the other is far too little above it to
-/// be on another storey.
-fn stands_on_a_plinth(plant: &Plant, layout: &[Pose], mut units: [usize; 2]) -> Option<bool> {
+/// Whether the lower of two footprints has no height, though the other is far too little above it to be on another storey.
+fn is_slightly_raised(plant: &Plant, layout: &[Pose], mut units: [usize; 2]) -> Option<bool> {
     let level = |unit: usize| Some(plant.elevation(unit, layout[unit])?.level);
     units.sort_by_key(|&unit| level(unit));
     let ([lower, upper], rise) =
         (units.map(|unit| &plant.units[unit]), level(units[1])?.minus(&level(units[0])?));
     let shorter = upper.footprint.as_ref().and(lower.footprint.as_ref())?.extent.iter().min()?;
-    let is_slight = lower.height.is_none() && rise.times(&Number::decimal(PLINTH_PARTS, 0)) < *shorter;
-    Some(is_slight && plant.gap(units.map(|unit| (unit, layout[unit])))?.length < Number::ZERO)
+    Some(lower.height.is_none() && rise.times(&Number::decimal(PLINTH_PARTS, 0)) < *shorter)
 }
 
 impl<'a> Escape<'a> {

@@ -23,7 +23,7 @@ mod site_tests;
 mod solving;
 mod today;
 
-pub(crate) use self::alternatives::{Alternatives, LoneMove, NoRegrets};
+pub(crate) use self::alternatives::{Alternatives, NoRegrets};
 pub(crate) use self::answer::{Answer, Move, Priced, Solved, Status};
 pub(crate) use self::best::{Best, doubts_of_start};
 pub(crate) use self::binding::{Binding, Spacing, TightRule};
@@ -38,3 +38,4 @@ pub(crate) use self::saving::{Saving, save};
 pub(crate) use self::session::{Session, Snapshot, Stats, stopped_before};
 pub(crate) use self::solving::{Method, Request, SIDE_TIME};
 pub(crate) use self::today::{Baseline, Relocation, Today};
+pub(crate) use crate::solve::{Bracket, LoneMove, Prospects};

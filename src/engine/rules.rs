@@ -1,5 +1,7 @@
 //! The rules that a layout breaks, in words.
 
+use std::cell::LazyCell;
+
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::name::{counted, joined, listed, ticked};
 use crate::base::number::Number;
@@ -8,6 +10,9 @@ use crate::geometry::{Part, Rect, Region, Side};
 use crate::plant::{Plant, Restriction, Strictest, intrusion, nearest_part};
 use crate::problem::formula::Measure;
 use crate::problem::{self, Cost, Pose, Rule};
+
+/// No more broken rules than this are put into words.
+const MOST_BREACHES: usize = 10_000;
 
 /// A rule that a layout breaks.
 pub(crate) struct Breach {
@@ -36,9 +41,14 @@ pub(super) fn judge(plant: &Plant, poses: &[Option<Pose>]) -> (Option<Cost>, Vec
     };
     let problem =
         plant.problem.near().map(|_| plant.problem.with_rules(plant.problem.rules().iter().map(unlimited)));
-    let (evaluation, wording) =
-        (problem.as_ref().unwrap_or(&plant.problem).evaluate(poses), Wording::new(plant, poses));
-    (evaluation.total, evaluation.breaches.into_iter().filter_map(|found| wording.of(found)).collect())
+    let (evaluation, wording) = (
+        problem.as_ref().unwrap_or(&plant.problem).evaluate(poses),
+        LazyCell::new(|| Wording::new(plant, poses)),
+    );
+    (
+        evaluation.total,
+        evaluation.breaches.into_iter().filter_map(|found| wording.of(found)).take(MOST_BREACHES).collect(),
+    )
 }
 
 /// For a unit at a `place` that no floor of the plant can have.

@@ -1,7 +1,7 @@
 //! The time, the memory and the progress that the tasks of one run share.
 
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use indexmap::IndexMap;
@@ -20,11 +20,15 @@ const TICK: Duration = Duration::from_millis(100);
 const OVERDRAFT: Bytes = Bytes(64e6);
 pub(super) const LEAST_TABLES: Bytes = Bytes(32e6);
 
+const PROGRAM_BYTES: usize = 16 << 20;
+
 /// Every task goes through `work`, so none can miss the time limit, a stop or the memory limit.
 pub(crate) struct Session {
     pub(super) control: Control,
     pub(super) memory: Bytes,
-    log: Mutex<Log>,
+    /// By other plants than the one in hand.
+    held: Bytes,
+    log: Arc<Mutex<Log>>,
 }
 
 #[derive(Default)]
@@ -37,7 +41,7 @@ struct Log {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Task {
     Solve,
-    /// Choosing among tied optima.
+    /// Bringing the layout of a solve near to another.
     Nearest,
     /// Placing new units while the others stay.
     Baseline,
@@ -83,7 +87,25 @@ pub(crate) struct Stats {
 
 impl Session {
     pub fn new(control: Control, memory: Bytes) -> Self {
-        Self { control, memory, log: Mutex::default() }
+        Self { control, memory, held: Bytes::ZERO, log: Arc::default() }
+    }
+
+    /// For a task that has a stop of its own.
+    pub(super) fn under(&self, control: Control) -> Self {
+        Self { control, log: self.log.clone(), ..*self }
+    }
+
+    /// For tasks that run while another plant is in memory too.
+    pub(super) fn beside(&self, other: &Plant) -> Self {
+        Self {
+            held: self.held + resident(other) - Bytes(PROGRAM_BYTES as f64),
+            ..self.under(self.control.clone())
+        }
+    }
+
+    /// For a task that must leave some of the time to others.
+    pub(super) fn share(&self, share: f64) -> Self {
+        self.under(self.control.share_of_the_time(share))
     }
 
     pub fn is_stopped(&self) -> bool {
@@ -110,10 +132,12 @@ impl Session {
 
     pub(super) fn work<T>(&self, plant: &Plant, task: Task, work: impl FnOnce(Job) -> T) -> T {
         // Tables get what the model itself leaves, and of a small limit never less than half.
-        let left = self.memory - resident(plant);
+        let left = self.memory - self.held - resident(plant);
         let (memory, spare) =
             (left.max((self.memory / 2.0).min(LEAST_TABLES)), (left + OVERDRAFT).max(Bytes::ZERO));
-        self.control.begin();
+        if task != Task::Nearest {
+            self.control.begin();
+        }
         self.log().task = Some((task, plant.places));
         let started = Instant::now();
         let result = work(Job {
@@ -167,7 +191,6 @@ impl Session {
 
 /// About what the process holds besides tables: each cost as text, as a number, and once more for bounds.
 pub(super) fn resident(plant: &Plant) -> Bytes {
-    const PROGRAM_BYTES: usize = 16 << 20;
     let problem = &plant.problem;
     let link_cells: usize = problem.links().map(|link| link.costs.values().len()).sum();
     Bytes((PROGRAM_BYTES + 24 * (problem.units().len() * problem.positions().count + link_cells)) as f64)

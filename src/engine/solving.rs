@@ -51,10 +51,13 @@ impl Session {
             return invalid(error);
         }
         let found = request.found.map(|found| found.poses.iter().copied().map(Some).collect());
-        let starts = request.starts.iter().map(|layout| layout.poses(plant)).chain(found);
-        let start = starts.min_by_key(|start| plant.problem.evaluate(start).total.unwrap_or(FORBIDDEN));
-        let outcome = self.work(plant, Task::Solve, |job| {
-            let job = Job { start: start.as_deref(), ..job };
+        let saved = Vec::from_iter(request.starts.iter().map(|layout| layout.poses(plant)));
+        let start = saved
+            .iter()
+            .chain(&found)
+            .min_by_key(|start| plant.problem.evaluate(start).total.unwrap_or(FORBIDDEN));
+        let mut outcome = self.work(plant, Task::Solve, |job| {
+            let job = Job { start: start.map(Vec::as_slice), ..job };
             if request.method == Method::Chain { solve::solve_in_order(job) } else { solve::solve(job) }
         });
         if let Some(error) = outcome
@@ -73,6 +76,9 @@ impl Session {
             let solved = Solved::new(plant, outcome, |_| Orientation::Unturned);
             return Solved { notes: vec![self.needs_memory(tables).help(help)], ..solved };
         }
+        if request.method == Method::Auto {
+            self.spare_moves(plant, &mut outcome, &saved);
+        }
         let mut solved = self.conclude(plant, outcome, |_| Orientation::Unturned);
         if let (Status::Optimal, Some(best)) = (solved.status, &solved.best) {
             solved.notes.extend(doubts::piled_up(plant, &best.poses));
@@ -80,14 +86,43 @@ impl Session {
         solved
     }
 
-    /// Solves, and among tied optima picks one that moves few units from how they stand now.
-    pub(super) fn solve_near(&self, plant: &Plant, current: &[Option<Pose>]) -> Solved {
-        let mut outcome =
-            self.work(plant, Task::Solve, |job| solve::solve(Job { start: Some(current), ..job }));
+    /// Undoes the moves that do not pay: those from `saved` layouts, and then those from today's.
+    fn spare_moves(&self, plant: &Plant, outcome: &mut Outcome, saved: &[Vec<Option<Pose>>]) {
+        // Under a proof, one that is as good is just another optimum.
+        let (is_proved, bound) = (outcome.ending == Ending::Proved, outcome.bound);
+        let mut has_changed = false;
+        for poses in
+            saved.iter().filter(|poses| !is_proved || plant.problem.evaluate(poses).total != Some(bound))
+        {
+            has_changed |= self.reconcile(plant, outcome, poses);
+        }
+        if (has_changed || !is_proved) && plant.problem.existing().next().is_some() {
+            self.reconcile(plant, outcome, &plant.todays_poses());
+        }
+    }
+
+    /// Offers `other` to a solve that has no proof, and undoes the moves from it that do not pay. Tells whether that
+    /// changed the layout.
+    pub(super) fn reconcile(&self, plant: &Plant, outcome: &mut Outcome, other: &[Option<Pose>]) -> bool {
+        let found = outcome.layout.clone();
+        outcome.layout = self.work(plant, Task::Nearest, |job| match outcome.ending {
+            Ending::Proved => Some(solve::with_moves_undone(job.problem, found.clone()?, other, job.control)),
+            _ => solve::reconciled(job, found.clone(), other),
+        });
+        outcome.layout != found
+    }
+
+    /// Solves in a `share` of the time, for a layout that moves few units from how they stand now.
+    pub(super) fn solve_near(&self, plant: &Plant, current: &[Option<Pose>], share: f64) -> Outcome {
+        let mut outcome = self
+            .share(share)
+            .work(plant, Task::Solve, |job| solve::solve(Job { start: Some(current), ..job }));
         if let (Ending::Proved, Some(optimal)) = (outcome.ending, &mut outcome.layout) {
             *optimal = self.work(plant, Task::Nearest, |job| solve::nearest_optimum(job, optimal, current));
+        } else {
+            self.reconcile(plant, &mut outcome, current);
         }
-        self.conclude(plant, outcome, |unit| current[unit].unwrap_or_default().orientation)
+        outcome
     }
 
     /// Up to `count` cheapest layouts of a plant that is solved. If it is stopped, so is the solve.
@@ -95,11 +130,7 @@ impl Session {
         let best = solved.best.as_ref().filter(|_| solved.status == Status::Optimal)?;
         let found = self.work(plant, Task::Rank, |job| solve::cheapest_layouts(job, &best.poses, count));
         let layouts = found.unwrap_or_else(|ranked| {
-            solved.status = Status::Stopped;
-            solved.notes.push(stopped_before(&format!(
-                "more than {} of the {count} layouts were ranked",
-                ranked.len()
-            )));
+            solved.stop_before(&format!("more than {} of the {count} layouts were ranked", ranked.len()));
             ranked
         });
         Some(

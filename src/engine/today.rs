@@ -31,7 +31,8 @@ pub(crate) enum Baseline {
     /// With the new units, if there are any, placed as well as was found.
     Priced {
         total: Cost,
-        is_proved: bool,
+        /// No such layout costs less.
+        bound: Cost,
     },
     /// There is at least one.
     Breaks(Vec<Breach>),
@@ -58,17 +59,20 @@ impl Today {
             Some(Relocation { unit, from, cost: plant.own_cost(unit, poses[unit]) - before.unwrap_or(0) })
         };
         let moves = Vec::from_iter((0..poses.len()).filter_map(relocation));
+        let bound = unmoved.map_or(answer.bound, |unmoved| unmoved.bound.max(answer.bound));
         let baseline = match (judge(plant, &today), unmoved) {
-            ((Some(total), _), _) => Baseline::Priced { total, is_proved: true },
-            _ if moves.is_empty() => {
-                Baseline::Priced { total: answer.total, is_proved: answer.bound == answer.total }
-            }
+            ((Some(total), _), _) => Baseline::Priced { total, bound: total },
+            _ if moves.is_empty() => Baseline::Priced { total: answer.total, bound },
             ((_, breaches), _) if !breaches.is_empty() => Baseline::Breaks(breaches),
-            (_, Some(Solved { best: Some(best), status, .. })) => {
-                Baseline::Priced { total: best.total, is_proved: *status == Status::Optimal }
-            }
             (_, Some(Solved { status: Status::Infeasible, .. })) => Baseline::NoLayout,
-            _ => Baseline::Unknown,
+            (_, Some(unmoved)) => {
+                // The longer search may have found better places for the new units, which is no merit of the moves.
+                let stays =
+                    Vec::from_iter(today.iter().zip(poses).map(|(today, &pose)| today.unwrap_or(pose)));
+                let totals = unmoved.best.iter().map(|best| best.total).chain(plant.problem.total(&stays));
+                totals.min().map_or(Baseline::Unknown, |total| Baseline::Priced { total, bound })
+            }
+            (_, None) => Baseline::Unknown,
         };
         Some(Self { existing, new: poses.len() - existing, moves, baseline })
     }

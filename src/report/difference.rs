@@ -7,7 +7,7 @@ use super::subject::{Before, Subject};
 use super::table::Table;
 use super::today;
 use crate::base::name::{counted, printable};
-use crate::engine::{Change, Comparison, Difference, Move, Review};
+use crate::engine::{Change, Comparison, Difference, Move, Review, Status};
 use crate::plant::Plant;
 
 /// A change to one spreadsheet can touch every link; this many of a kind are listed.
@@ -70,14 +70,24 @@ pub(crate) fn text(difference: &Difference, plants: [&Plant; 2]) -> String {
             );
         }
     }
-    text += if changes.is_empty() { "no change in meaning\n\n" } else { "\n" };
+    text += match (difference.has_all_changes, changes.is_empty()) {
+        (false, true) => "no change in meaning was found before the stop\n\n",
+        (false, false) => "there may be more changes\n\n",
+        (true, true) => "no change in meaning\n\n",
+        (true, false) => "\n",
+    };
     text += &if moves.is_empty() && sides.iter().all(Option::is_some) {
         "no unit moves\n".into()
     } else {
         sides[1].map_or(String::new(), |answer| move_table(answer.plant, moves))
     };
     let totals = sides.map(|side| side.map(|answer| answer.plant.money(answer.total)));
-    let [old, new] = totals.map(|total| total.map_or("no layout".into(), |total| total.to_string()));
+    let [old, new] =
+        [(totals[0], &difference.before), (totals[1], &difference.after)].map(|side| match side {
+            (Some(total), _) => total.to_string(),
+            (None, solved) if solved.status == Status::Infeasible => "no layout".into(),
+            (None, _) => "no layout found".into(),
+        });
     let change = totals[0].zip(totals[1]).map_or(String::new(), |(old, new)| {
         if old == new { " (no change)".into() } else { format!(" ({:+})", new.minus(old)) }
     });
@@ -86,20 +96,48 @@ pub(crate) fn text(difference: &Difference, plants: [&Plant; 2]) -> String {
     } else {
         ""
     };
-    text + &format!("total {old} → {new}{change}{unproved}\n")
+    let doubt = doubt(difference).map_or(String::new(), |doubt| doubt + "\n");
+    text + &format!("total {old} → {new}{change}{unproved}\n{doubt}")
+}
+
+/// What the gaps leave open of a change in the optimum, if anything.
+fn doubt(difference: &Difference) -> Option<String> {
+    let is_same = difference.has_all_changes && difference.changes.is_empty() && difference.moves.is_empty();
+    let [least, most] = difference.change_range.filter(|[least, most]| least != most && !is_same)?;
+    let is_small = least.digits() <= 0 && most.digits() >= 0;
+    let warning = if is_small { "the change is smaller than the gaps: " } else { "" };
+    Some(format!("{warning}the optimum changes by between {least:+} and {most:+}"))
 }
 
 impl<'a> Before<'a> {
     pub fn saved(comparison: &'a Comparison, review: &'a Review, plant: &'a Plant) -> Self {
         let (Review { poses, total, breaches, .. }, moves) = (review, &comparison.moves);
-        Self { name: "the saved layout", plant, poses, total: *total, breaches, moves, changes: &[] }
+        Self {
+            name: "the saved layout",
+            plant,
+            poses,
+            total: *total,
+            breaches,
+            moves,
+            changes: &[],
+            doubt: None,
+        }
     }
 
     /// `plant` is the old one.
     pub fn old(difference: &'a Difference, plant: &'a Plant) -> Self {
         let Difference { changes, before, old_poses, moves, breaches, .. } = difference;
         let total = before.best.as_ref().map(|best| best.total);
-        Self { name: "the old layout", plant, poses: old_poses, total, breaches, moves, changes }
+        Self {
+            name: "the old layout",
+            plant,
+            poses: old_poses,
+            total,
+            breaches,
+            moves,
+            changes,
+            doubt: doubt(difference),
+        }
     }
 }
 
@@ -121,6 +159,8 @@ impl Subject<'_> {
             None => String::new(),
         };
         let rules = (broken > 0).then(|| format!(" Rules that {name} breaks: {broken}."));
-        Some(moves + &cost + &rules.unwrap_or_default())
+        let doubt =
+            before.doubt.as_ref().map_or(String::new(), |doubt| format!(" There is no proof, and {doubt}."));
+        Some(moves + &cost + &doubt + &rules.unwrap_or_default())
     }
 }

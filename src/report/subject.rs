@@ -35,6 +35,8 @@ pub(crate) struct Before<'a> {
     pub breaches: &'a [Breach],
     pub moves: &'a [Move],
     pub changes: &'a [Change],
+    /// How far the change in total may be from that in the optimum.
+    pub doubt: Option<String>,
 }
 
 /// Where a unit stood, if it has moved, turned, changed its size, gone, or broke a rule there.

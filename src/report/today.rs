@@ -40,8 +40,8 @@ pub(super) fn clauses(answer: Answer, today: &Today) -> Vec<String> {
     }
     let outcome = match baseline {
         Baseline::Priced { .. } if moves.is_empty() => None,
-        &Baseline::Priced { total, is_proved } => {
-            let subject = match (new, is_proved) {
+        &Baseline::Priced { total, bound } => {
+            let subject = match (new, bound == total) {
                 (0, _) => "today's layout",
                 (_, true) => "with no moves, the best layout",
                 (_, false) => "with no moves, the best layout found",
@@ -49,7 +49,7 @@ pub(super) fn clauses(answer: Answer, today: &Today) -> Vec<String> {
             Some(format!(
                 "{subject} costs {}, so moving {}",
                 answer.plant.money(total),
-                saving(answer, total)
+                saving(answer, total, bound)
             ))
         }
         Baseline::Breaks(breaches) => {
@@ -63,13 +63,19 @@ pub(super) fn clauses(answer: Answer, today: &Today) -> Vec<String> {
     [counts].into_iter().chain(outcome).collect()
 }
 
-fn saving(Answer { plant, total, .. }: Answer, before: Cost) -> String {
-    match before - total {
-        loss @ ..0 => format!("costs {} more", plant.money(-loss)),
-        saving if total >= 0 && saving > 0 => {
-            format!("saves {} ({:.1}%)", plant.money(saving), 100.0 * saving as f64 / before as f64)
-        }
-        saving => format!("saves {}", plant.money(saving)),
+/// Against a layout that costs `before`, and could be no better than `bound`.
+fn saving(Answer { plant, total, .. }: Answer, before: Cost, bound: Cost) -> String {
+    let saving = plant.money(before - total);
+    if before < total {
+        format!("costs {} more", plant.money(total - before))
+    } else if bound < before && bound > total {
+        format!("saves between {} and {saving}", plant.money(bound - total))
+    } else if bound < before {
+        format!("saves at most {saving}, and perhaps nothing")
+    } else if total >= 0 && before > total {
+        format!("saves {saving} ({:.1}%)", 100.0 * (before - total) as f64 / before as f64)
+    } else {
+        format!("saves {saving}")
     }
 }
 

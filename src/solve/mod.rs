@@ -29,7 +29,8 @@ use self::instance::{Domains, Instance, Placement, unturned};
 use self::method::{Method, Support};
 
 pub(crate) use self::queries::{
-    binding_rules, cheapest_layouts, explain, minimal_conflict, nearest_optimum, regrets,
+    Bracket, Depth, LoneMove, Prospects, binding_rules, cheapest_layouts, explain, explain_in_part,
+    lone_moves, minimal_conflict, nearest_optimum, reconciled, regrets, with_moves_undone,
 };
 pub(crate) use self::tables::dp::{Needs, Regrets};
 use self::tables::dp::{Plan, Terms};

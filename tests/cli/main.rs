@@ -34,6 +34,7 @@ mod site;
 mod site_commands;
 mod site_diagnostics;
 #[cfg(unix)]
+mod stopped_results;
 mod stopping;
 mod support;
 mod today;

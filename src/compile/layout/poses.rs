@@ -91,8 +91,10 @@ pub(super) fn only_places(plant: &Plant) -> Vec<Vec<Pose>> {
         if let Some(existing) = problem.units()[unit].existing.as_ref().filter(|_| stays[unit]) {
             return Some(existing.poses().collect());
         }
+        let fits =
+            |&at: &usize| problem.capacities()[at].is_none_or(|most| problem.units()[unit].size <= most);
         let places: Vec<Pose> = match plant.is_on_floors() {
-            false => Some(Vec::from_iter(problem.allowed(unit).take(2).map(Pose::unturned)))
+            false => Some(Vec::from_iter(problem.allowed(unit).filter(fits).take(2).map(Pose::unturned)))
                 .filter(|all| all.len() == 1)?,
             true => {
                 let is_open = |point: &&Point| {

@@ -4,8 +4,11 @@ use super::*;
 use crate::compile::model::Overrides;
 use crate::compile::{NoFiles, compile};
 use crate::engine::Priced;
+use crate::geometry::Orientation;
 use crate::plant::Plant;
 use crate::problem::random::seeded;
+use crate::problem::{Cost, Pose};
+use crate::solve::Control;
 
 const UNITS: usize = 4;
 
@@ -56,8 +59,9 @@ fn lone_moves_equal_pricing_every_layout() {
                 continue;
             };
             let answer = layout.answer(&plant, 0);
-            for unit in 0..UNITS {
-                let found = Mover::new(answer).cheapest(unit);
+            for (unit, found) in
+                lone_moves(&plant.problem, answer.poses, &plant.shape.order, &Control::default())
+            {
                 assert_eq!(found.map(|it| it.rise), by_trying(&plant, answer.poses, unit), "seed {seed}");
                 match found {
                     Some(LoneMove { partner: Some(_), .. }) => swaps += 1,

@@ -1,6 +1,7 @@
 //! The rules that bind: those that a unit would break by one step.
 
 mod steps;
+mod sweep;
 
 use std::cmp::Reverse;
 use std::time::{Duration, Instant};
@@ -13,10 +14,10 @@ use crate::base::source::Span;
 use crate::geometry::{Gap, Rect};
 use crate::plant::{Strictest, nearest_part};
 use crate::problem::Breach;
-use crate::solve::{self, Control, Job};
+use crate::solve::{self};
 
 /// A run that has used up its time still gets this long for its savings.
-const GRACE: Duration = Duration::from_secs(1);
+const GRACE: Duration = Duration::from_millis(500);
 
 pub(crate) struct Binding {
     /// Those that save most come first, and then they go by their place in the source.
@@ -51,13 +52,16 @@ impl Session {
         if !answer.plant.is_on_floors() {
             return Binding::of(answer);
         }
-        let control = match time {
-            _ if self.is_stopped() => Control::until(Some(Instant::now() + GRACE)),
-            Some(time) => self.control.sooner(Instant::now() + time),
-            None => self.control.clone(),
-        };
-        let priced = |job: Job| solve::binding_rules(Job { control: &control, ..job }, answer.poses);
-        Binding::new(answer, self.work(answer.plant, Task::Savings, priced))
+        let control = time.map_or(self.control.clone(), |time| self.control.sooner(Instant::now() + time));
+        self.under(control).savings(answer, None)
+    }
+
+    /// On floors, the rules that bind `unit`, or any.
+    pub(super) fn savings(&self, answer: Answer, unit: Option<usize>) -> Binding {
+        let session = self.under(self.control.overtime(GRACE));
+        let priced =
+            session.work(answer.plant, Task::Savings, |job| solve::binding_rules(job, answer.poses, unit));
+        Binding::new(answer, priced)
     }
 }
 

@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::sweep::Sweep;
 use crate::plant::{Plant, Restriction};
-use crate::problem::{Breach, FORBIDDEN, Hazard, Pose, positions_of};
+use crate::problem::{Breach, FORBIDDEN, Measures, Pose, positions_of};
 
 pub(super) fn contacts(plant: &Plant, layout: &[Pose]) -> Vec<Breach> {
     let (problem, site, steps) =
@@ -19,10 +20,8 @@ pub(super) fn contacts(plant: &Plant, layout: &[Pose]) -> Vec<Breach> {
                 term.cost(units.map(|own| if own == unit { pose } else { layout[own] })) == FORBIDDEN
             })
         };
-        found.extend(units.into_iter().any(is_stopped).then(|| match term.link() {
-            Some(_) => Breach::ForbiddenPair { link: index - plant.unit_terms.len(), units },
-            None => Breach::Forbidden { unit: units[0], term: index },
-        }));
+        let links = (index + 1).saturating_sub(plant.unit_terms.len());
+        found.extend(units.into_iter().any(is_stopped).then(|| term.breach(index, links)));
     }
     for (index, Restriction { rule, .. }) in plant.restrictions.iter().enumerate() {
         found.extend(
@@ -33,19 +32,17 @@ pub(super) fn contacts(plant: &Plant, layout: &[Pose]) -> Vec<Breach> {
     }
     let layout_rules =
         Vec::from_iter(problem.layout_terms().iter().enumerate().filter(|it| it.1.may_forbid()));
-    for unit in (0..layout.len()).filter(|_| !layout_rules.is_empty()) {
-        let others = layout.iter().copied().enumerate().filter(|entry| entry.0 != unit);
-        for measures in moved(unit).map(|pose| problem.measures(others.clone().chain([(unit, pose)]))) {
+    let each = layout.iter().enumerate().filter(|_| !layout_rules.is_empty());
+    let each = Vec::from_iter(each.map(|(unit, &pose)| problem.measures([(unit, pose)])));
+    for (unit, others) in without_each(&each).into_iter().enumerate() {
+        for measures in moved(unit).map(|pose| joined(problem.measures([(unit, pose)]), others)) {
             let broken = layout_rules.iter().filter(|rule| rule.1.exact(&measures).is_none());
             found.extend(broken.map(|rule| Breach::Layout { term: rule.0 }));
         }
     }
     for unit in (0..layout.len()).filter(|_| !site.is_empty()) {
         let hazards = moved(unit).flat_map(|pose| site.hazards_at(unit, pose));
-        found.extend(hazards.map(|Hazard { obstacle, is_access, .. }| match obstacle {
-            Some(obstacle) => Breach::Obstructed { unit, obstacle, is_access },
-            None => Breach::Outside { unit, is_access },
-        }));
+        found.extend(hazards.map(|hazard| hazard.breach(unit)));
     }
     let level = |pose: Pose| site.point(pose).map(|point| point.level);
     for &a in &site.occupants {
@@ -62,6 +59,22 @@ pub(super) fn contacts(plant: &Plant, layout: &[Pose]) -> Vec<Breach> {
     found.into_iter().collect()
 }
 
+fn joined(own: Measures, other: Option<Measures>) -> Measures {
+    other.map_or(own, |Measures { outline, top, moves }| Measures {
+        outline: own.outline.union(outline),
+        top: own.top.max(top),
+        moves: own.moves + moves,
+    })
+}
+
+/// For each unit, the measures of all the others.
+fn without_each(each: &[Measures]) -> Vec<Option<Measures>> {
+    let so_far = |sum: &mut Option<Measures>, &own: &Measures| Some(sum.replace(joined(own, *sum)));
+    let later = Vec::from_iter(each.iter().rev().scan(None, so_far));
+    let sides = each.iter().scan(None, so_far).zip(later.into_iter().rev());
+    sides.map(|(earlier, later)| earlier.map(|own| joined(own, later)).or(later)).collect()
+}
+
 /// For each position that is taken, the nearest other in each of the six directions. With no coordinates to go by,
 /// every position is one step away.
 struct Steps {
@@ -72,10 +85,10 @@ struct Steps {
 impl Steps {
     fn new(plant: &Plant, placement: &[usize]) -> Self {
         let points: Vec<Option<[f64; 3]>> = plant.positions.iter().map(|position| position.point()).collect();
-        let mut nearest = BTreeMap::new();
+        let (sweep, mut nearest) = (Sweep::new(&points), BTreeMap::new());
         for &position in placement {
             if let Some(here) = points[position] {
-                nearest.entry(position).or_insert_with(|| neighbours(here, &points));
+                nearest.entry(position).or_insert_with(|| sweep.neighbours(here));
             }
         }
         Self { nearest, everywhere: (0..points.len()).collect() }
@@ -84,26 +97,4 @@ impl Steps {
     fn from(&self, position: usize) -> &[usize] {
         self.nearest.get(&position).unwrap_or(&self.everywhere)
     }
-}
-
-fn neighbours(here: [f64; 3], points: &[Option<[f64; 3]>]) -> Vec<usize> {
-    let mut nearest: [Option<(f64, usize)>; 6] = [None; 6];
-    for (position, there) in points.iter().enumerate() {
-        let Some(there) = there.filter(|there| *there != here) else { continue };
-        let offset = [there[0] - here[0], there[1] - here[1], there[2] - here[2]];
-        let length = offset[0].abs() + offset[1].abs() + offset[2].abs();
-        let along = usize::from(offset[1].abs() > offset[0].abs());
-        let axis = if offset[2] == 0.0 { along } else { 2 };
-        let best = &mut nearest[2 * axis + usize::from(offset[axis] > 0.0)];
-        if best.is_none_or(|(least, _)| length < least) {
-            *best = Some((length, position));
-        }
-    }
-    // A storey that is not overhead is no neighbour.
-    let stride = nearest[..4].iter().flatten().map(|step| step.0).reduce(f64::max).unwrap_or(f64::INFINITY);
-    let is_near = |&position: &usize| {
-        points[position]
-            .is_some_and(|there| (there[0] - here[0]).abs() + (there[1] - here[1]).abs() <= stride)
-    };
-    nearest.into_iter().flatten().map(|(_, position)| position).filter(is_near).collect()
 }

@@ -4,12 +4,13 @@
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 
-use super::Differ;
 use super::normal_form::Normaliser;
+use super::{Differ, PER_THING};
 use crate::base::number::Number;
 use crate::compile::layout::turned;
 use crate::geometry::Rect;
 use crate::problem::{Formula, Pose};
+use crate::solve::Stopped;
 
 const SAMPLES: usize = 400;
 
@@ -22,13 +23,16 @@ pub(super) type Formulas<'a> = [Vec<(&'a Formula, bool)>; 2];
 
 impl Differ<'_> {
     /// `units` are the one or two ends, by their number in each plant.
-    pub(super) fn formulas(&self, units: &[[usize; 2]], formulas: &Formulas) -> Vec<String> {
+    pub(super) fn formulas(&self, units: &[[usize; 2]], formulas: &Formulas) -> Result<Vec<String>, Stopped> {
+        self.spend(PER_THING * formulas.iter().flatten().map(|entry| entry.0.nodes().len()).sum::<usize>())?;
         let of_kind = |are_conditions: bool| {
             let mut own = formulas.clone();
             own.iter_mut().for_each(|side| side.retain(|entry| entry.0.is_condition() == are_conditions));
             self.change(units, &own, are_conditions)
         };
-        [false, true].into_iter().filter_map(of_kind).collect()
+        let found = Vec::from_iter([false, true].into_iter().filter_map(of_kind));
+        self.spend(found.len() * SAMPLES * PER_THING)?;
+        Ok(found)
     }
 
     fn change(&self, units: &[[usize; 2]], formulas: &Formulas, are_conditions: bool) -> Option<String> {

@@ -1,14 +1,15 @@
 //! Changes to links. Those between one pair count as their sum, whichever way round they are written.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::{Differ, Subject, summary};
+use super::{Differ, PER_THING, Subject, summary};
 use crate::base::name::{quoted, written};
 use crate::geometry::Orientation;
 use crate::geometry::lattice::Lattice;
 use crate::plant::{Link, Plant};
 use crate::problem::{Cost, Formula, PairCosts, Term, add};
-use crate::solve::{Control, Stopped};
+use crate::solve::Stopped;
 
 /// Up to this many positions, every pair is compared and counted.
 const FEW_POSITIONS: usize = 400;
@@ -29,9 +30,11 @@ struct Fittings {
 impl Fittings {
     fn add(&mut self, plant: &Plant, term: &Term, link: &Link, is_reversed: bool) {
         self.labels.extend(link.label.as_deref().map(quoted));
-        let mut ends = link.spelled_ends();
-        ends.rotate_left(usize::from(is_reversed));
-        self.ends.extend(plant.has_own_ends(term.units(), link).then(|| ends.join(", ")));
+        if plant.has_own_ends(term.units(), link) {
+            let mut ends = link.spelled_ends();
+            ends.rotate_left(usize::from(is_reversed));
+            self.ends.push(ends.join(", "));
+        }
     }
 
     fn changes_to<'a>(&'a self, new: &'a Self) -> impl Iterator<Item = String> + 'a {
@@ -48,24 +51,43 @@ impl Fittings {
 }
 
 impl<'a> Differ<'a> {
-    pub(super) fn links(&mut self, control: &Control) -> Result<(), Stopped> {
-        let mut pairs: BTreeMap<[&str; 2], ([&str; 2], Terms)> = BTreeMap::new();
-        let mut fittings: BTreeMap<[&str; 2], [Fittings; 2]> = BTreeMap::new();
-        for (side, plant) in self.plants.into_iter().enumerate().rev() {
-            for (term, link) in
-                plant.problem.terms().iter().filter(|term| term.link().is_some()).zip(&plant.links)
-            {
-                let names @ [from, to] = term.units().map(|unit| plant.unit(unit));
-                let entry = pairs.entry([from.min(to), from.max(to)]).or_insert((names, Terms::default()));
-                entry.1[side].push((term, entry.0 != names));
-                if link.label.is_some() || plant.has_own_ends(term.units(), link) {
-                    fittings.entry(entry.0).or_default()[side].add(plant, term, link, entry.0 != names);
-                }
-            }
+    /// Every link as its pair of units, its plant and its number there. They go by the names of the pair, the new first.
+    fn links_by_pair(&self) -> Vec<([u32; 2], Reverse<u8>, u32)> {
+        let mut names =
+            Vec::from_iter(self.plants.iter().flat_map(|plant| &plant.units).map(|unit| &unit.name));
+        names.sort();
+        let mut all = Vec::new();
+        for (side, plant) in (0..).zip(self.plants) {
+            let ranks = Vec::from_iter(
+                plant.units.iter().map(|unit| names.partition_point(|&name| *name < unit.name) as u32),
+            );
+            all.extend((0..plant.links.len()).map(|link| {
+                let [from, to] = plant.link_units(link).map(|unit| ranks[unit]);
+                ([from.min(to), from.max(to)], Reverse(side), link as u32)
+            }));
         }
-        let corners = self.corners();
-        let lattice = self.common_lattice();
-        for (names, terms) in pairs.into_values() {
+        all.sort_unstable();
+        all
+    }
+
+    pub(super) fn links(&mut self) -> Result<(), Stopped> {
+        let (plants, corners, lattice) = (self.plants, self.corners(), self.common_lattice());
+        self.spend(plants.iter().map(|plant| 5 * plant.links.len()).sum())?;
+        for pair in self.links_by_pair().chunk_by(|a, b| a.0 == b.0) {
+            self.spend(PER_THING * pair.len())?;
+            let ends = |side: u8, link: u32| {
+                let plant = plants[usize::from(side)];
+                plant.link_units(link as usize).map(|unit| plant.unit(unit))
+            };
+            let (names, mut terms, mut fittings) =
+                (ends(pair[0].1.0, pair[0].2), Terms::default(), <[Fittings; 2]>::default());
+            for &(_, Reverse(side), link) in pair {
+                let (is_reversed, side, link) = (ends(side, link) != names, usize::from(side), link as usize);
+                let (plant, term) =
+                    (plants[side], &plants[side].problem.terms()[plants[side].unit_terms.len() + link]);
+                terms[side].push((term, is_reversed));
+                fittings[side].add(plant, term, &plant.links[link], is_reversed);
+            }
             let mut changes = match terms.each_ref().map(|terms| terms.first()) {
                 [None, _] => vec!["added".into()],
                 [_, None] => vec!["removed".into()],
@@ -74,24 +96,20 @@ impl<'a> Differ<'a> {
                         [old, new].map(|(term, is_reversed)| term.units()[end ^ usize::from(*is_reversed)])
                     });
                     match self.plants.map(Plant::is_on_floors) {
-                        [true, true] => self.formulas(&units, &terms.each_ref().map(|terms| formulas(terms))),
-                        [false, false] => {
-                            Vec::from_iter(self.in_any_turn(units, &terms, lattice, &corners, control)?)
+                        [true, true] => {
+                            self.formulas(&units, &terms.each_ref().map(|terms| formulas(terms)))?
                         }
+                        [false, false] => Vec::from_iter(self.in_any_turn(units, &terms, lattice, &corners)?),
                         // They have no place in common.
                         _ => Vec::new(),
                     }
                 }
             };
-            if let Some([old, new]) = fittings.get(&names).filter(|_| terms.iter().all(|own| !own.is_empty()))
-            {
-                changes.extend(old.changes_to(new));
+            if terms.iter().all(|own| !own.is_empty()) {
+                changes.extend(fittings[0].changes_to(&fittings[1]));
             }
             for what in changes {
                 self.note(Subject::Link, names.map(written).join(" -- "), what);
-            }
-            if self.positions.len() > FEW_POSITIONS || self.plants[1].is_on_floors() {
-                control.check()?;
             }
         }
         Ok(())
@@ -104,7 +122,6 @@ impl<'a> Differ<'a> {
         terms: &Terms,
         lattice: Option<&Lattice>,
         corners: &[[usize; 2]],
-        control: &Control,
     ) -> Result<Option<String>, Stopped> {
         let reads_turns = terms.iter().flatten().any(|entry| matches!(entry.0, Term::Oriented(..)));
         let [firsts, seconds] =
@@ -112,20 +129,24 @@ impl<'a> Differ<'a> {
         for ways in firsts.iter().flat_map(|&first| seconds.iter().map(move |&second| [first, second])) {
             let tables: Tables =
                 terms.each_ref().map(|terms| terms.iter().filter_map(|&term| table(term, ways)).collect());
+            if self.are_alike(&tables, lattice.is_some())? {
+                continue;
+            }
             let all = |holds: fn(&PairCosts) -> bool| {
                 self.positions.len() > FEW_POSITIONS && tables.iter().flatten().all(holds)
             };
             let what = match lattice {
                 Some(lattice) if all(|costs| costs.lattice().is_some() || costs.constant().is_some()) => {
+                    self.spend(lattice.offset_count())?;
                     self.by_offset(&tables, lattice)
                 }
                 // The grid itself has changed, or the costs go by one end alone. A few starts then stand for all.
                 _ if all(|costs| !costs.has_every_pair())
                     && (lattice.is_none() || all(|costs| costs.lattice().is_none())) =>
                 {
-                    self.by_pair(&tables, corners, control)?
+                    self.by_pair(&tables, corners)?
                 }
-                _ => self.by_pair(&tables, &self.positions, control)?,
+                _ => self.by_pair(&tables, &self.positions)?,
             };
             match (what, ways.map(Orientation::degrees)) {
                 (None, _) => {}
@@ -136,6 +157,29 @@ impl<'a> Differ<'a> {
             }
         }
         Ok(None)
+    }
+
+    /// A quick test, which may fail for tables that come to the same.
+    fn are_alike(&self, [old, new]: &Tables, has_common_lattice: bool) -> Result<bool, Stopped> {
+        if old.len() != new.len() || !self.has_like_tables() {
+            return Ok(false);
+        }
+        for (old, new) in old.iter().zip(new) {
+            let (is_alike, cells) = match old.as_offsets().zip(new.as_offsets()) {
+                Some((old, new)) => (
+                    has_common_lattice
+                        && (old.reversed, old.values, old.codes) == (new.reversed, new.values, new.codes),
+                    old.codes.len(),
+                ),
+                None if self.positions.len() <= FEW_POSITIONS => (old == new, self.positions.len().pow(2)),
+                None => (false, 0),
+            };
+            self.spend(cells / 8)?;
+            if !is_alike {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// The new plant's lattice, if the same positions stand at the same crossings of the old one's.
@@ -174,16 +218,11 @@ impl<'a> Differ<'a> {
     }
 
     /// Compares the pairs from each of `starts` to every position; and back, if those are not all.
-    fn by_pair(
-        &self,
-        tables: &Tables,
-        starts: &[[usize; 2]],
-        control: &Control,
-    ) -> Result<Option<String>, Stopped> {
+    fn by_pair(&self, tables: &Tables, starts: &[[usize; 2]]) -> Result<Option<String>, Stopped> {
         let is_sample = starts.len() < self.positions.len();
         let mut stopped = Ok(());
         let starts = starts.iter().take_while(|_| {
-            stopped = if self.positions.len() > FEW_POSITIONS { control.check() } else { Ok(()) };
+            stopped = self.spend(self.positions.len());
             stopped.is_ok()
         });
         let pairs = starts.flat_map(|p| {

@@ -9,7 +9,10 @@ mod spacing;
 mod units;
 mod whole;
 
-use rustc_hash::FxHashMap;
+use std::cell::Cell;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 
 pub(crate) use self::lets::Redefined;
 use crate::base::name::{counted, natural_order, written};
@@ -17,6 +20,12 @@ use crate::base::number::Decimal;
 use crate::plant::{Plant, Position};
 use crate::problem::{Cost, FORBIDDEN};
 use crate::solve::{Control, Stopped};
+
+/// Work is counted in cells of a table. So many are compared whatever the time, and so many between looks at the clock.
+const GRACE_CELLS: usize = 2_000_000;
+const CELLS_BETWEEN_LOOKS: usize = 20_000;
+/// What comparing one named thing counts for.
+const PER_THING: usize = 50;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Subject {
@@ -67,10 +76,14 @@ pub(crate) struct Change {
 type Found = Result<Vec<Change>, (Vec<Change>, Stopped)>;
 
 pub(crate) fn changes(old: &Plant, new: &Plant, control: &Control) -> Found {
-    let shared = |(at, position): (usize, &Position)| Some([old.find_position(&position.name)?, at]);
+    let shared = |(at, Position { name, .. }): (usize, &Position)| match old.positions.get(at) {
+        Some(same) if same.name == *name => Some([at; 2]),
+        _ => Some([old.find_position(name)?, at]),
+    };
     let positions = new.positions.iter().enumerate().filter_map(shared);
     let positions = positions.filter(|_| old.is_on_floors() == new.is_on_floors()).collect();
-    let mut differ = Differ { plants: [old, new], positions, found: Vec::new() };
+    let cells_left = GRACE_CELLS.into();
+    let mut differ = Differ { plants: [old, new], positions, found: Vec::new(), control, cells_left };
     if old.shape.kind != new.shape.kind {
         differ.note(
             Subject::Shape,
@@ -78,15 +91,7 @@ pub(crate) fn changes(old: &Plant, new: &Plant, control: &Control) -> Found {
             format!("{} → {}", old.shape.kind.name(), new.shape.kind.name()),
         );
     }
-    differ.floors();
-    differ.positions();
-    differ.areas();
-    differ.paths();
-    differ.units();
-    differ.boundary();
-    differ.clearances();
-    differ.layout_terms();
-    match differ.links(control) {
+    match differ.everything() {
         Ok(()) => Ok(differ.found),
         Err(stopped) => Err((differ.found, stopped)),
     }
@@ -97,9 +102,36 @@ struct Differ<'a> {
     /// The positions or floors that both have, by their number in each.
     positions: Vec<[usize; 2]>,
     found: Vec<Change>,
+    control: &'a Control,
+    /// Before the next look at the clock.
+    cells_left: Cell<usize>,
 }
 
 impl<'a> Differ<'a> {
+    fn everything(&mut self) -> Result<(), Stopped> {
+        self.floors();
+        self.positions()?;
+        self.areas();
+        self.paths();
+        self.units()?;
+        self.boundary();
+        self.clearances()?;
+        self.layout_terms()?;
+        self.links()
+    }
+
+    fn spend(&self, cells: usize) -> Result<(), Stopped> {
+        let left = self.cells_left.get().checked_sub(cells);
+        self.cells_left.set(left.map_or_else(|| self.control.check().map(|()| CELLS_BETWEEN_LOOKS), Ok)?);
+        Ok(())
+    }
+
+    /// Whether equal tables mean the same in both plants.
+    fn has_like_tables(&self) -> bool {
+        self.plants[0].places == self.plants[1].places
+            && self.plants.iter().all(|plant| plant.positions.len() == self.positions.len())
+    }
+
     fn note(&mut self, kind: Subject, name: String, what: String) {
         self.found.push(Change { kind, name, what });
     }
@@ -110,7 +142,8 @@ impl<'a> Differ<'a> {
         kind: Subject,
         named: impl Fn(&'a Plant) -> Vec<(usize, &'a str)>,
     ) -> Vec<(&'a str, [usize; 2])> {
-        let mut all: FxHashMap<&str, [Option<usize>; 2]> = FxHashMap::default();
+        // Most come in order, which makes the sort quick.
+        let mut all: IndexMap<&str, [Option<usize>; 2], FxBuildHasher> = IndexMap::default();
         for (side, plant) in self.plants.into_iter().enumerate() {
             for (number, name) in named(plant) {
                 all.entry(name).or_default()[side] = Some(number);
@@ -170,4 +203,21 @@ fn summary<T>(
     } else {
         format!("{changed} of {} changed, the most {change}", counted(all, noun))
     })
+}
+
+#[test]
+fn a_stop_ends_the_comparison_of_large_models_but_not_of_small_ones() {
+    use crate::compile::{NoFiles, compile};
+    let count = |units: usize| {
+        let [old, new] = [1, 2].map(|price| {
+            let mut text = String::from("distance manhattan\ngrid p 10 x 10 step (1, 1)\nunit u0\n");
+            text.extend((1..units).map(|unit| {
+                format!("unit u{unit}\nlink u{} -- u{unit}: {price} * distance * to.x\n", unit - 1)
+            }));
+            compile("m.weber", text.into_bytes(), &NoFiles, &Default::default()).plant.unwrap()
+        });
+        changes(&old, &new, &Control::stopping_after(0)).map(|all| all.len()).map_err(|(some, _)| some.len())
+    };
+    assert_eq!(count(20), Ok(19));
+    assert!(count(400).is_err_and(|found| (1..399).contains(&found)));
 }

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use super::{Differ, Subject};
+use super::{Differ, PER_THING, Subject};
 use crate::base::name::written;
 use crate::base::number::Number;
 use crate::geometry::{Polygon, Rect, Region};
 use crate::plant::{Leg, Path, Plant, Position, spelled, spelled_region};
+use crate::solve::Stopped;
 
 fn names(positions: &[Position]) -> Vec<(usize, &str)> {
     positions.iter().map(|position| position.name.as_str()).enumerate().collect()
@@ -27,9 +28,13 @@ impl Differ<'_> {
         }
     }
 
-    pub(super) fn positions(&mut self) {
+    pub(super) fn positions(&mut self) -> Result<(), Stopped> {
         let kind = Subject::Position;
-        for (name, numbers) in self.pair_up(kind, |plant| names(named_positions(plant))) {
+        let capacity = |plant: &Plant, at: usize| Some(plant.amount((*plant.problem.capacities().get(at)?)?));
+        let facts = |plant, at: usize| (&named_positions(plant)[at].at, capacity(plant, at));
+        let ([old, new], pairs) = (self.plants, self.pair_up(kind, |plant| names(named_positions(plant))));
+        for (name, numbers) in pairs.into_iter().filter(|(_, at)| facts(old, at[0]) != facts(new, at[1])) {
+            self.spend(PER_THING)?;
             self.compare(
                 kind,
                 name,
@@ -37,11 +42,9 @@ impl Differ<'_> {
                 |plant, at| named_positions(plant)[at].at.as_ref().map(spelled),
                 numbers,
             );
-            let capacity = |plant: &Plant, at: usize| {
-                Some(plant.amount((*plant.problem.capacities().get(at)?)?).to_string())
-            };
-            self.compare(kind, name, "capacity", capacity, numbers);
+            self.compare(kind, name, "capacity", |plant, at| Some(capacity(plant, at)?.to_string()), numbers);
         }
+        Ok(())
     }
 
     pub(super) fn areas(&mut self) {
@@ -89,7 +92,8 @@ impl Differ<'_> {
             return;
         }
         let lacking = |own: &Polygon<Number>, other: &Polygon<Number>| {
-            let corners = own.corners().iter().filter(|corner| !other.corners().contains(corner));
+            let other = BTreeSet::from_iter(other.corners());
+            let corners = own.corners().iter().filter(|corner| !other.contains(corner));
             let corners = Vec::from_iter(corners.map(|[x, y]| format!("({x}, {y})")));
             if corners.is_empty() { "none".into() } else { corners.join(", ") }
         };

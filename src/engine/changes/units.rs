@@ -1,16 +1,17 @@
 //! Changes to units: what they are, where they may stand, and what they cost there.
 
 use super::formulas::Formulas;
-use super::{Differ, Subject, summary};
+use super::{Differ, PER_THING, Subject, summary};
 use crate::base::name::written;
 use crate::base::number::Number;
 use crate::compile::layout::turned;
 use crate::geometry::Orientation;
 use crate::plant::{Footprint, Nozzle, Plant, spelled};
 use crate::problem::Term;
+use crate::solve::Stopped;
 
 impl Differ<'_> {
-    pub(super) fn units(&mut self) {
+    pub(super) fn units(&mut self) -> Result<(), Stopped> {
         let kind = Subject::Unit;
         let own_terms = self.plants.map(|plant| {
             let mut terms = vec![Vec::new(); plant.units.len()];
@@ -24,6 +25,7 @@ impl Differ<'_> {
         let pairs = self
             .pair_up(kind, |plant| plant.units.iter().map(|unit| unit.name.as_str()).enumerate().collect());
         for (name, numbers) in pairs {
+            self.spend(PER_THING)?;
             let size =
                 |plant: &Plant, unit: usize| Some(plant.amount(plant.problem.units()[unit].size).to_string());
             self.compare(kind, name, "size", size, numbers);
@@ -47,14 +49,15 @@ impl Differ<'_> {
                     |plant, unit| required(plant, unit, with_floors),
                     numbers,
                 );
-                self.formulas(&[numbers], &formulas)
+                self.formulas(&[numbers], &formulas)?
             } else {
-                self.costs(numbers).into_iter().collect()
+                self.costs(numbers)?.into_iter().collect()
             };
             for what in changes {
                 self.note(kind, written(name).into(), what);
             }
         }
+        Ok(())
     }
 
     /// The orientations that a unit may have in both plants.
@@ -63,18 +66,22 @@ impl Differ<'_> {
         if turns { &Orientation::ALL } else { &[Orientation::Unturned] }
     }
 
-    fn costs(&self, numbers: [usize; 2]) -> Option<String> {
+    fn costs(&self, numbers: [usize; 2]) -> Result<Option<String>, Stopped> {
         let rows = |way| [0, 1].map(|side| self.plants[side].problem.pose_costs(numbers[side], way));
         let ways = self.orientations(numbers).iter().copied();
+        self.spend(ways.len() * self.positions.len())?;
+        if self.has_like_tables() && ways.clone().map(rows).all(|[old, new]| old == new) {
+            return Ok(None);
+        }
         let ways =
             ways.filter(|&way| way == Orientation::Unturned || rows(way) != rows(Orientation::Unturned));
         let cells = ways.flat_map(|way| {
             let rows = rows(way);
             self.positions.iter().map(move |at| ([0, 1].map(|side| rows[side][at[side]]), (at[1], way)))
         });
-        summary(self.plants, cells, "cost", |(at, way)| {
+        Ok(summary(self.plants, cells, "cost", |(at, way)| {
             format!("{}{}", written(self.plants[1].position(at)), turned(way))
-        })
+        }))
     }
 }
 

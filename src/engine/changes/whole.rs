@@ -1,16 +1,18 @@
 //! Changes to the costs and rules of the whole layout. As with other formulas, a change is shown where it counts.
 
 use super::normal_form::Normaliser;
-use super::{Differ, Subject};
+use super::{Differ, PER_THING, Subject};
 use crate::base::name::{counted, written};
 use crate::base::number::Number;
 use crate::geometry::{Rect, Side};
 use crate::plant::Plant;
 use crate::problem::LayoutTerm;
 use crate::problem::formula::{Measure, Node, Value, exact};
+use crate::solve::Stopped;
 
 /// The sides of the sampled boxes are at each such part of the site.
 const PARTS: i64 = 8;
+const MOST_SAMPLES: usize = 20_000;
 
 /// What a term may read.
 struct Sample {
@@ -20,7 +22,7 @@ struct Sample {
 }
 
 impl Differ<'_> {
-    pub(super) fn layout_terms(&mut self) {
+    pub(super) fn layout_terms(&mut self) -> Result<(), Stopped> {
         let costs = self.pair_up(Subject::Cost, |plant| {
             plant
                 .layout_terms
@@ -33,6 +35,7 @@ impl Differ<'_> {
             let terms = [0, 1].map(|side| vec![&self.plants[side].problem.layout_terms()[numbers[side]]]);
             if let Some(what) = self.change_of_whole(&terms, false) {
                 self.note(Subject::Cost, written(name).into(), what);
+                self.spend(MOST_SAMPLES * PER_THING / 10)?;
             }
         }
         let rules = self.plants.map(|plant| {
@@ -42,6 +45,7 @@ impl Differ<'_> {
         if let Some(what) = self.change_of_whole(&rules, true) {
             self.note(Subject::Require, String::new(), what);
         }
+        Ok(())
     }
 
     fn change_of_whole(&self, terms: &[Vec<&LayoutTerm>; 2], are_rules: bool) -> Option<String> {
@@ -79,7 +83,6 @@ impl Differ<'_> {
 
 /// The largest boxes first. What is not read does not vary.
 fn samples(plant: &Plant, reads: impl Fn(Measure) -> bool) -> impl Iterator<Item = Sample> {
-    const MOST_SAMPLES: usize = 20_000;
     let floors = plant.problem.floors().into_iter().flat_map(|floors| {
         (0..floors.all.len()).flat_map(|floor| floors.bounds(floor).map(|&at| floors.length(at)).corners())
     });

@@ -11,10 +11,12 @@ use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::number::Number;
 use crate::plant::Plant;
 use crate::problem::Rule;
-use crate::solve::{Job, minimal_conflict, solve};
+use crate::solve::{Control, Job, minimal_conflict, solve};
 
 /// With more units than this, a plain count of sizes against capacities is taken as it is, not shrunk rule by rule.
 const SHRUNK_UNITS: usize = 40;
+/// Sizes are counted for all positions, and for this many of the sets that some unit is held to.
+const COUNTED_AREAS: usize = 200;
 
 /// A part of a rule that the user could take away by itself.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,10 +57,11 @@ impl Cause {
 
 /// The model must be proved to have no layout.
 pub(super) fn no_layout(plant: &Plant, job: Job) -> Diagnostic {
-    let causes = plain_overflow(plant).unwrap_or_else(|| all_causes(plant));
+    let causes = plain_overflow(plant, job.control).unwrap_or_else(|| all_causes(plant));
     if let Some(span) = plant.ceiling_span {
         let relaxed = problem_with(plant, &causes);
-        if solve(Job { problem: &relaxed, ..job }).layout.is_some() {
+        // Short of a proof that the rules alone allow no layout, they cannot be blamed.
+        if !solve(Job { problem: &relaxed, ..job }).has_no_layout() {
             let error =
                 Diagnostic::new(Code::Infeasible, "every layout costs at least the file's upper bound");
             return error.label(span, "totals from here up are forbidden").help("raise the upper bound");
@@ -129,34 +132,38 @@ fn all_causes(plant: &Plant) -> Vec<Cause> {
 }
 
 /// The rules that hold more units to some positions than those have room for, if a count shows any.
-fn plain_overflow(plant: &Plant) -> Option<Vec<Cause>> {
-    let problem = &plant.problem;
+fn plain_overflow(plant: &Plant, control: &Control) -> Option<Vec<Cause>> {
+    let (problem, units) = (&plant.problem, 0..plant.units.len());
     if problem.capacities().iter().all(Option::is_none) {
         return None;
     }
-    let everywhere: Vec<usize> = (0..problem.positions().count).collect();
-    let allowed: Vec<Vec<usize>> =
-        (0..problem.units().len()).map(|unit| problem.allowed(unit).collect()).collect();
-    let areas: BTreeSet<&Vec<usize>> = allowed.iter().filter(|area| !area.is_empty()).collect();
-    [&everywhere].into_iter().chain(areas.into_iter().take(200)).find_map(|area| {
-        let room: i128 =
-            area.iter().map(|&at| problem.capacities()[at].map(i128::from)).sum::<Option<_>>()?;
-        let held: Vec<bool> =
-            allowed.iter().map(|own| own.iter().all(|at| area.binary_search(at).is_ok())).collect();
-        let size: i128 = problem
-            .units()
-            .iter()
-            .zip(&held)
-            .filter(|entry| *entry.1)
-            .map(|entry| i128::from(entry.0.size))
-            .sum();
-        let matters = |rule: &Cause| match *rule {
-            Cause::Own(unit) => held[unit] && *area != everywhere,
-            Cause::Restriction(index) => held[plant.restrictions[index].rule.unit] && *area != everywhere,
+    let size = |unit: usize| i128::from(problem.units()[unit].size);
+    let room = |area: &[usize]| {
+        area.iter().map(|&at| problem.capacities()[at].map(i128::from)).sum::<Option<i128>>()
+    };
+    let all_sizes = units.clone().map(size).sum();
+    let may_overflow =
+        |area: &Vec<usize>| !area.is_empty() && room(area).is_some_and(|room| room < all_sizes);
+    let mut areas = BTreeSet::new();
+    for area in units.clone().map(|unit| problem.allowed(unit).collect()).filter(may_overflow) {
+        if areas.insert(area) && areas.len() > COUNTED_AREAS {
+            areas.pop_last();
+        }
+    }
+    let everywhere = Vec::from_iter(0..problem.positions().count);
+    let areas = areas.iter().take_while(|_| control.check().is_ok());
+    [&everywhere].into_iter().filter(|area| may_overflow(area)).chain(areas).find_map(|area| {
+        let is_within = |at: usize| area.binary_search(&at).is_ok();
+        let is_everywhere = area.len() == everywhere.len();
+        let held =
+            Vec::from_iter(units.clone().map(|unit| is_everywhere || problem.allowed(unit).all(is_within)));
+        let matters = |cause: &Cause| match *cause {
+            Cause::Own(_) | Cause::Restriction(_) => !is_everywhere && held[cause.units(plant)[0]],
             Cause::Size(unit) => held[unit],
-            Cause::Capacity(at) => area.binary_search(&at).is_ok(),
+            Cause::Capacity(at) => is_within(at),
             _ => false,
         };
-        (size > room).then(|| all_causes(plant).into_iter().filter(matters).collect())
+        let load: i128 = units.clone().filter(|&unit| held[unit]).map(size).sum();
+        (load > room(area)?).then(|| all_causes(plant).into_iter().filter(matters).collect())
     })
 }

@@ -1,11 +1,11 @@
 //! The problem with only some of its rules, and no costs.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Cause;
 use crate::plant::{Clearance, Plant, Setback};
 use crate::problem::formula::Measure;
-use crate::problem::{FORBIDDEN, Footprint, Problem, Restriction, Rule, Term, Unit};
+use crate::problem::{FORBIDDEN, Footprint, Problem, Restriction, Row, Rule, Term, Unit};
 
 pub(super) fn problem_with(plant: &Plant, causes: &[Cause]) -> Problem {
     let (whole, kept) = (&plant.problem, kept_units(plant, causes));
@@ -97,15 +97,21 @@ fn reads_turn(term: &Term, end: usize) -> bool {
 /// For each unit, a term that keeps it off the positions of which nothing can be said.
 fn domains(plant: &Plant, terms: &[Term], is_measured: bool) -> Vec<Term> {
     let (site, count) = (plant.problem.site(), plant.positions.len());
-    let mut own = vec![vec![0; count]; plant.units.len()];
     // A table from another format covers only its units' own domains.
+    let mut covered = vec![count; plant.units.len()];
     for link in terms.iter().filter_map(Term::link) {
         let (rows, columns) = link.costs.dimensions();
-        own[link.from][rows..].fill(FORBIDDEN);
-        own[link.to][columns..].fill(FORBIDDEN);
+        covered[link.from] = covered[link.from].min(rows);
+        covered[link.to] = covered[link.to].min(columns);
     }
-    for unit in (0..own.len()).filter(|&unit| is_measured || site.takes_room(unit)) {
-        (0..count).filter(|&at| site.points[at].is_none()).for_each(|at| own[unit][at] = FORBIDDEN);
-    }
-    own.into_iter().enumerate().map(|(unit, costs)| Term::Position { unit, costs: costs.into() }).collect()
+    let mut rows = BTreeMap::<_, Row>::new();
+    let term = |(unit, covered): (usize, usize)| {
+        let needs_point = is_measured || site.takes_room(unit);
+        let cost = |at: usize| {
+            if at >= covered || (needs_point && site.points[at].is_none()) { FORBIDDEN } else { 0 }
+        };
+        let costs = rows.entry((covered, needs_point)).or_insert_with(|| (0..count).map(cost).collect());
+        Term::Position { unit, costs: costs.clone() }
+    };
+    covered.into_iter().enumerate().map(term).collect()
 }

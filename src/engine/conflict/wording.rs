@@ -1,6 +1,7 @@
 //! A conflict, on the user's lines.
 
 use std::collections::BTreeSet;
+use std::mem::discriminant;
 
 use super::Cause;
 use crate::base::diagnostic::{Code, Diagnostic};
@@ -14,9 +15,13 @@ use crate::problem::formula::Measure;
 
 /// No more declarations of positions or floors than this are pointed at.
 const SHOWN_PLACES: usize = 6;
+/// Of a conflict that there was no time to shrink, so many causes of each kind are pointed at.
+const SHOWN_CAUSES: usize = 2000;
 
 pub(super) fn tell(plant: &Plant, causes: &[Cause]) -> Diagnostic {
-    let mut labels: Vec<_> = causes.iter().filter_map(|&cause| label(plant, cause)).collect();
+    let kinds = causes.chunk_by(|a, b| discriminant(a) == discriminant(b));
+    let shown = kinds.flat_map(|same| same.iter().take(SHOWN_CAUSES));
+    let mut labels: Vec<_> = shown.filter_map(|&cause| label(plant, cause)).collect();
     let others = causes.iter().filter(|cause| !matches!(cause, Cause::Size(_)));
     let units: BTreeSet<usize> = others.flat_map(|cause| cause.units(plant)).collect();
     labels.extend(existing_labels(plant, causes, &units));
@@ -62,20 +67,22 @@ fn forbids_pairs(causes: &[Cause]) -> bool {
 
 /// Where those of the `units` stand today whose moving a cause reads.
 fn existing_labels(plant: &Plant, causes: &[Cause], units: &BTreeSet<usize>) -> Vec<(Span, String)> {
-    let reads_move = |cause: &Cause, unit: usize| match *cause {
-        Cause::Own(term) | Cause::Link(term) => {
-            let term = &plant.problem.terms()[term];
-            (0..2).any(|end| {
-                term.units()[end] == unit && term.formula().is_some_and(|it| it.existing(end).is_some())
-            })
+    let (mut is_read, mut are_counted) = (vec![false; plant.units.len()], false);
+    for &cause in causes {
+        match cause {
+            Cause::Own(term) | Cause::Link(term) => {
+                let term = &plant.problem.terms()[term];
+                for (end, unit) in term.units().into_iter().enumerate() {
+                    is_read[unit] |= term.formula().is_some_and(|it| it.existing(end).is_some());
+                }
+            }
+            Cause::Layout(term) => are_counted |= plant.problem.layout_terms()[term].reads(Measure::Moves),
+            _ => {}
         }
-        Cause::Layout(term) => plant.problem.layout_terms()[term].reads(Measure::Moves),
-        _ => false,
-    };
+    }
     let label = |&unit: &usize| {
         let Existing { pose, span } = plant.units[unit].existing?;
-        let is_read = causes.iter().any(|cause| reads_move(cause, unit));
-        is_read.then(|| {
+        (are_counted || is_read[unit]).then(|| {
             (span, format!("{} stands at {} today", ticked(plant.unit(unit)), plant.written_place(pose)))
         })
     };

@@ -3,30 +3,35 @@
 use std::fmt::Write;
 
 use super::table::{Table, of_unit, section};
-use crate::engine::{Alternatives, Answer, LoneMove, NoRegrets, RegretTable};
+use crate::engine::{Alternatives, Answer, LoneMove, NoRegrets, Prospects, RegretTable};
 use crate::problem::Cost;
+use crate::report::explanation::rise;
 use crate::report::markup::{escaped, shortened};
 
 /// Up to this many positions there is a heat map, and up to this many it has room for its numbers.
 const MAPPED_POSITIONS: usize = 150;
 const NUMBERED_POSITIONS: usize = 16;
 
+const REGRETS: &str =
+    "How much the best total rises if a unit must stand elsewhere, and all the others are placed anew.";
+
 pub(super) fn alternatives(answer: Answer, alternatives: &Alternatives) -> String {
     match alternatives {
         Alternatives::Regrets(regrets) => {
             let next_best = |(unit, rises): &(usize, Vec<Option<Cost>>)| {
                 let others = rises.iter().enumerate().filter(|entry| entry.0 != answer.position(*unit));
-                let moves = others.filter_map(|(position, rise)| {
-                    Some(LoneMove { rise: (*rise)?, partner: None, position })
-                });
+                let moves = others.filter_map(|(position, rise)| Some(((*rise)?, None, position)));
                 (*unit, moves.min())
             };
             let mut body = table(answer, regrets.iter().map(next_best));
             if answer.plant.positions.len() <= MAPPED_POSITIONS {
                 body += &heat_map(answer, regrets);
             }
-            let lead = "How much the best total rises if a unit must stand elsewhere, and all the others are placed anew.";
-            section("Regrets", lead, &body)
+            section("Regrets", REGRETS, &body)
+        }
+        Alternatives::Ranges(all) => {
+            let lead = "The time ran out, so some are ranges, and the next best is the best that was found. The dearest decisions come first.";
+            section("Regrets", &format!("{REGRETS} {lead}"), &ranges(answer, all))
         }
         Alternatives::Alone(reason, moves) => {
             let mut lead =
@@ -37,21 +42,39 @@ pub(super) fn alternatives(answer: Answer, alternatives: &Alternatives) -> Strin
                 NoRegrets::TooSlow => "those would take too long here, and weberc explain works them out.",
             };
             if moves.len() < answer.poses.len() {
-                lead += &format!(" The model is so large that only {} of its units were tried.", moves.len());
+                lead += &format!(" There was time to try only {} of the units.", moves.len());
             }
-            section("Moving each unit alone", &lead, &table(answer, moves.iter().copied()))
+            let parts = |LoneMove { rise, partner, position, .. }| (rise, partner, position);
+            let moves = moves.iter().map(|&(unit, next)| (unit, next.map(parts)));
+            section("Moving each unit alone", &lead, &table(answer, moves))
         }
     }
 }
 
-fn table(answer: Answer, moves: impl Iterator<Item = (usize, Option<LoneMove>)>) -> String {
+fn ranges(answer: Answer, all: &[Prospects]) -> String {
+    let (plant, mut table) = (answer.plant, Table::new(["Unit", "Position", "Next best", ">Rise in total"]));
+    for own @ &Prospects { unit, .. } in all {
+        let (there, rise) = match own.next_best(answer.position(unit)) {
+            Some((next, bracket)) => (next.map_or("?", |at| plant.position(at)), rise(answer, bracket)),
+            None => ("nowhere else", String::new()),
+        };
+        table.row(of_unit(unit), [&plant.unit(unit), &plant.position(answer.position(unit)), &there, &rise]);
+    }
+    table.html()
+}
+
+/// Each unit has the rise, the partner and the position of its next best, if it has one.
+fn table(
+    answer: Answer,
+    moves: impl Iterator<Item = (usize, Option<(Cost, Option<usize>, usize)>)>,
+) -> String {
     let (plant, mut moves) = (answer.plant, moves.collect::<Vec<_>>());
     moves.sort_unstable();
     let mut table = Table::new(["Unit", "Position", "Next best", "Changing places with", ">Change in total"]);
     for (unit, next) in moves {
-        let there = next.map_or("nowhere else", |next| plant.position(next.position));
-        let partner = next.and_then(|next| next.partner).map_or("", |partner| plant.unit(partner));
-        let rise = next.map_or(String::new(), |next| format!("{:+}", plant.money(next.rise)));
+        let there = next.map_or("nowhere else", |next| plant.position(next.2));
+        let partner = next.and_then(|next| next.1).map_or("", |partner| plant.unit(partner));
+        let rise = next.map_or(String::new(), |next| format!("{:+}", plant.money(next.0)));
         table.row(
             of_unit(unit),
             [&plant.unit(unit), &plant.position(answer.position(unit)), &there, &partner, &rise],

@@ -4,17 +4,22 @@ use super::schema::{self, Exact};
 use super::{Document, LENGTH_PLACES, money};
 use crate::base::source::Sources;
 use crate::engine::{
-    Binding, Change, Comparison, Difference, Explanation, Findings, Move, RegretTable, Review, TightRule,
+    Answer, Binding, Change, Comparison, Difference, Explanation, Findings, Move, Prospects, RegretTable,
+    Review, Status, TightRule,
 };
 use crate::geometry::Orientation;
 use crate::plant::Plant;
 use crate::problem::Cost;
 use crate::report::citation::Citation;
+use crate::report::explanation::brackets;
 
 impl Document {
     pub fn add_explanation(&mut self, explanation: &Explanation, plant: &Plant, sources: &Sources) {
         match &explanation.findings {
             Some(Findings::Regrets(table)) => self.add_regrets(plant, table),
+            Some(Findings::Ranges(all)) => {
+                self.regret_ranges = explanation.solved.answer(plant).map(|answer| regret_ranges(answer, all))
+            }
             Some(Findings::Binding(binding)) => self.add_binding(plant, binding, sources),
             None => {}
         }
@@ -30,6 +35,9 @@ impl Document {
 
     pub fn add_difference(&mut self, difference: &Difference, [old, new]: [&Plant; 2]) {
         self.old_total = Some(difference.before.best.as_ref().map(|best| money(old, best.total)));
+        let has_bound = difference.before.status != Status::Infeasible;
+        self.old_lower_bound = Some(has_bound.then(|| money(old, difference.before.bound)));
+        self.change_range = Some(difference.change_range.map(|range| range.map(Exact)));
         self.add_changes(&difference.changes);
         self.add_moves(new, &difference.moves);
     }
@@ -77,4 +85,18 @@ impl Document {
         };
         self.changes = Some(changes.iter().map(change).collect());
     }
+}
+
+fn regret_ranges(answer @ Answer { plant, .. }: Answer, all: &[Prospects]) -> Vec<schema::RegretRange> {
+    let range = |(unit, position, bracket): (usize, Option<usize>, _)| {
+        let (least, most) = answer.regret_range(bracket);
+        schema::RegretRange {
+            unit: plant.unit(unit).into(),
+            position: position.map(|at| plant.position(at).into()),
+            at_least: money(plant, least),
+            at_most: most.map(|most| money(plant, most)),
+            total: bracket.total.map(|total| money(plant, total)),
+        }
+    };
+    all.iter().flat_map(|own| brackets(answer, own)).map(range).collect()
 }

@@ -65,7 +65,15 @@ impl Document {
         };
         self.today = today.map(|today| schema::Today {
             total: today.total().map(|total| money(plant, total)),
-            proved: !matches!(today.baseline, Baseline::Priced { is_proved: false, .. } | Baseline::Unknown),
+            lower_bound: match today.baseline {
+                Baseline::Priced { total, bound } if bound < total => Some(money(plant, bound)),
+                _ => None,
+            },
+            proved: match today.baseline {
+                Baseline::Priced { total, bound } => bound == total,
+                Baseline::Unknown => false,
+                Baseline::Breaks(_) | Baseline::NoLayout => true,
+            },
             saving: today.total().map(|total| money(plant, total - answer.total)),
             moves: today.moves.iter().map(step).collect(),
         });

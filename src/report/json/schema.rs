@@ -60,11 +60,17 @@ pub(crate) struct Document {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub regret: Option<ByName<ByName<Option<Exact>>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub regret_ranges: Option<Vec<RegretRange>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub binding: Option<Vec<TightRule>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub current_total: Option<Option<Exact>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub old_total: Option<Option<Exact>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub old_lower_bound: Option<Option<Exact>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub change_range: Option<Option<[Exact; 2]>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub changes: Option<Vec<Change>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -170,6 +176,8 @@ pub(crate) struct LayoutCost {
 pub(crate) struct Today {
     /// With no existing unit moved.
     pub total: Option<Exact>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lower_bound: Option<Exact>,
     pub proved: bool,
     pub saving: Option<Exact>,
     pub moves: Vec<Relocation>,
@@ -198,6 +206,17 @@ pub(crate) struct Layout {
     pub turned: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rotations: Option<ByName<u32>>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct RegretRange {
+    pub unit: String,
+    /// `None` for all that the unit has no other entry for.
+    pub position: Option<String>,
+    pub at_least: Exact,
+    pub at_most: Option<Exact>,
+    /// Of the best layout that was found with the unit there.
+    pub total: Option<Exact>,
 }
 
 #[derive(Serialize)]

@@ -79,8 +79,12 @@ impl Control {
 
     /// Forgets the total and the bound of an earlier solve.
     pub fn begin(&self) {
-        self.graced.store(0, Relaxed);
+        self.renew_grace();
         self.update(|progress| (progress.best, progress.bound, progress.proof_needs) = (None, None, None));
+    }
+
+    pub(in crate::solve) fn renew_grace(&self) {
+        self.graced.store(0, Relaxed);
     }
 
     /// The same line for a side task, which also stops at its own deadline.
@@ -98,6 +102,17 @@ impl Control {
         Self {
             deadline: self.deadline.map(|own| now + own.saturating_duration_since(now).mul_f64(share)),
             ..self.clone()
+        }
+    }
+
+    /// For a last task, which gets until so long after the deadline, or after now if there has been a stop.
+    pub fn overtime(&self, grace: Duration) -> Self {
+        let later =
+            Self { deadline: self.deadline.map(|own| own.checked_add(grace).unwrap_or(own)), ..self.clone() };
+        if self.stop.load(Relaxed) {
+            later.stopped_by(Arc::default()).sooner(Instant::now() + grace)
+        } else {
+            later
         }
     }
 

@@ -14,6 +14,9 @@ pub(super) fn cheapest_arrangements(
     let (mut ranked, mut rules) = (vec![optimal.to_vec()], job.problem.rules().to_vec());
     rules.push(Rule::Unlike(optimal.into()));
     while ranked.len() < count {
+        if job.control.check().is_err() {
+            return Err(ranked);
+        }
         let problem = &job.problem.with_rules(rules.iter().cloned());
         let outcome = solve_as(Job { problem, start: None, ..job }, Role::Aside(Work::UNLIMITED));
         let Ending::Proved = outcome.ending else { return Err(ranked) };

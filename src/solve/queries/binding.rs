@@ -2,9 +2,10 @@
 
 use rayon::prelude::*;
 
+use super::breaching_units;
 use crate::base::number::Number;
 use crate::geometry::{Part, Region};
-use crate::problem::{Breach, Pose, Problem, Rule};
+use crate::problem::{Breach, Pose, Problem};
 use crate::solve::Job;
 use crate::solve::driver::{Meter, Solver, Work};
 use crate::solve::instance::Instance;
@@ -17,9 +18,9 @@ const CURVED_PLACES: u32 = 1;
 /// What settling one layout may take.
 const SETTLING: Work = Work(2e9);
 
-/// Each of the layout's contacts, with the fall in the total for each length that it is eased by, when the units slide but
+/// Each of the layout's contacts that holds `unit`, or any, with the fall in the total for each length that it is eased by, when the units slide but
 /// keep their arrangement. That is `None` if it was not worked out in time.
-pub(crate) fn binding_rules(job: Job, layout: &[Pose]) -> Vec<(Breach, Option<Number>)> {
+pub(crate) fn binding_rules(job: Job, layout: &[Pose], unit: Option<usize>) -> Vec<(Breach, Option<Number>)> {
     let (problem, instance) = (job.problem, &Instance::new(job.problem));
     let (Some(floors), domains) = (problem.floors(), &instance.domains()) else { return Vec::new() };
     let solver = Solver::new(job, instance).one_of(rayon::current_num_threads());
@@ -35,32 +36,22 @@ pub(crate) fn binding_rules(job: Job, layout: &[Pose]) -> Vec<(Breach, Option<Nu
         )?;
         Some((plot.exact_cost(&layout)?, layout))
     };
+    let units = |rule: &Breach| match rule {
+        Breach::Layout { .. } => (0..layout.len()).collect(),
+        _ => breaching_units(problem, rule),
+    };
+    let mut contacts = problem.contacts(layout);
+    contacts.retain(|rule| unit.is_none_or(|unit| units(rule).contains(&unit)));
     let unchanged = settled(layout, None);
     let saving = |rule: &Breach| {
         let (total, settled_layout) = unchanged.as_ref()?;
         let places = if is_straight(problem, layout, rule) { STRAIGHT_PLACES } else { CURVED_PLACES };
-        let ticks = units(problem, rule)
-            .into_iter()
-            .map(|unit| floors.at_least(layout[unit].position, places))
-            .max()?;
+        let ticks =
+            units(rule).into_iter().map(|unit| floors.at_least(layout[unit].position, places)).max()?;
         let (eased, _) = settled(settled_layout, Some(Easing { rule: rule.clone(), ticks }))?;
         total.minus(&eased).max(Number::ZERO).over(&floors.length(ticks))
     };
-    problem.contacts(layout).into_par_iter().map(|rule| (rule.clone(), saving(&rule))).collect()
-}
-
-fn units(problem: &Problem, rule: &Breach) -> Vec<usize> {
-    match *rule {
-        Breach::Forbidden { unit, .. } | Breach::Outside { unit, .. } | Breach::Obstructed { unit, .. } => {
-            vec![unit]
-        }
-        Breach::ForbiddenPair { units, .. } | Breach::TooClose { units } | Breach::InAccess { units } => {
-            units.into()
-        }
-        Breach::Restricted { rule } if let Rule::Positions(rule) = &problem.rules()[rule] => vec![rule.unit],
-        Breach::Layout { .. } => (0..problem.units().len()).collect(),
-        _ => Vec::new(),
-    }
+    contacts.into_par_iter().map(|rule| (rule.clone(), saving(&rule))).collect()
 }
 
 fn is_straight(problem: &Problem, layout: &[Pose], rule: &Breach) -> bool {

@@ -1,10 +1,10 @@
 //! Why there is no layout: a set of rules that cannot all hold, from which none can be left out.
 
+use super::instance_in_time;
 use crate::base::minimal::minimal_subset;
 use crate::problem::Problem;
 use crate::shape::any;
 use crate::solve::driver::{Incumbent, Solver, Work};
-use crate::solve::instance::Instance;
 use crate::solve::method::Method;
 use crate::solve::{Ending, Job, grid};
 
@@ -22,11 +22,11 @@ pub(crate) fn minimal_conflict(
     let mut work = Work::ZERO;
     minimal_subset((0..count).collect(), |rules| {
         if work > ALL || job.control.check().is_err() {
-            return false;
+            return None;
         }
         let problem = problem_with(rules);
-        let (instance, order) =
-            (Instance::new(&problem), any(&problem.graph(), &vec![1; problem.units().len()]).order);
+        let instance = instance_in_time(Job { problem: &problem, ..job })?;
+        let order = any(&problem.graph(), &vec![1; problem.units().len()]).order;
         let solver = Solver {
             most_work: TRIAL,
             ..Solver::new(Job { problem: &problem, order: &order, start: None, ..job }, &instance)
@@ -39,7 +39,11 @@ pub(crate) fn minimal_conflict(
             true => 10.0 * domains.iter().map(|domain| domain.len()).sum::<usize>() as f64,
             false => instance.cells(&domains),
         };
-        work += if proved { Work(3.0 * cells + 300.0 * order.len() as f64) } else { TRIAL };
-        outcome.has_no_layout()
+        work += if proved {
+            Work(3.0 * cells + 300.0 * (order.len() + problem.terms().len()) as f64)
+        } else {
+            TRIAL
+        };
+        Some(outcome.has_no_layout())
     })
 }

@@ -1,7 +1,10 @@
 //! Among optimal layouts, one that moves few units from how they stand.
 
+use super::held;
+use super::undoing::{allowed_homes, with_moves_undone};
+use crate::base::bytes::Bytes;
 use crate::geometry::Orientation;
-use crate::problem::{Cost, MAX_TOTAL, Pose, Problem, Restriction, Rule, Term};
+use crate::problem::{Cost, MAX_TOTAL, Pose, Problem, Rule, Term};
 use crate::solve::driver::Work;
 use crate::solve::{Ending, Job, Role, solve_as};
 
@@ -16,21 +19,32 @@ const MOST_NODES_WITH_FOOTPRINTS: u64 = 5_000_000;
 
 /// `optimal` is what the job's solve just gave, and `current` is how units stand now, if at all.
 pub(crate) fn nearest_optimum(job: Job, optimal: &[Pose], current: &[Option<Pose>]) -> Vec<Pose> {
-    let (problem, takes_room) = (job.problem, !job.problem.site().is_empty());
+    let problem = job.problem;
     if problem.evaluate(current).total == problem.total(optimal) {
         return current.iter().flatten().copied().collect();
     }
-    if problem.floors().is_some() || !problem.layout_terms().is_empty() {
-        return keeping_units(job, optimal, current);
-    }
+    let nearer = match problem.floors().is_some() || !problem.layout_terms().is_empty() {
+        true => keeping_units(job, optimal, current),
+        false if let Some(nearest) = with_fewest_moves(job, optimal, current) => return nearest,
+        false => optimal.to_vec(),
+    };
+    with_moves_undone(problem, nearer, current, job.control)
+}
+
+/// By a second solve, if that is within reach.
+fn with_fewest_moves(job: Job, optimal: &[Pose], current: &[Option<Pose>]) -> Option<Vec<Pose>> {
+    job.control.check().ok()?;
+    let (problem, takes_room, copy) =
+        (job.problem, !job.problem.site().is_empty(), weighted_bytes(job.problem));
     // Costs are scaled until all moves together count for less than the least difference in cost.
     let (scale, effort) = (optimal.len() as Cost + 1, job.control.progress());
     let magnitude: u128 = problem.terms().iter().map(|term| u128::from(term.magnitude()) + 1).sum();
     if magnitude * scale as u128 > MAX_TOTAL as u128
         || effort.relaxations > MOST_RELAXATIONS
         || effort.nodes > if takes_room { MOST_NODES_WITH_FOOTPRINTS } else { MOST_NODES }
+        || copy > job.spare / 2.0
     {
-        return optimal.to_vec();
+        return None;
     }
     let moves = current.iter().enumerate().map(|(unit, &now)| charge_for_moving(problem, unit, now));
     let terms = problem.terms().iter().map(|term| term.scaled(scale)).chain(moves).collect();
@@ -40,23 +54,33 @@ pub(crate) fn nearest_optimum(job: Job, optimal: &[Pose], current: &[Option<Pose
     let problem = &weighted.with_rules(rules.into_iter().chain(weighted.total(optimal).map(Rule::Ceiling)));
     let most_work =
         if problem.positions().lattice.is_some() && !takes_room { ON_LARGE_GRIDS } else { Work::UNLIMITED };
-    let outcome = solve_as(Job { problem, start: None, ..job }, Role::Aside(most_work));
-    outcome.layout.filter(|_| outcome.ending == Ending::Proved).unwrap_or_else(|| optimal.to_vec())
+    let memory = (job.memory - copy).max(job.memory / 2.0);
+    let outcome = solve_as(
+        Job { problem, memory, spare: job.spare - copy, start: None, ..job },
+        Role::Aside(most_work),
+    );
+    outcome.layout.filter(|_| outcome.ending == Ending::Proved)
+}
+
+/// About what the second solve's own terms take. A unit has its cost, the charge for moving, and their sum.
+fn weighted_bytes(problem: &Problem) -> Bytes {
+    let rows = problem.units().iter().map(|unit| if unit.turns { 3 * Orientation::ALL.len() } else { 3 });
+    let cells = rows.sum::<usize>() * problem.positions().count
+        + problem.links().map(|link| link.costs.values().len()).sum::<usize>();
+    Bytes((size_of::<Cost>() * cells + size_of_val(problem.terms())) as f64)
 }
 
 /// Holds one unit after another where it stands now, and keeps it so if the total is still the optimum.
 fn keeping_units(job: Job, optimal: &[Pose], current: &[Option<Pose>]) -> Vec<Pose> {
     let (mut best, mut rules) = (optimal.to_vec(), job.problem.rules().to_vec());
     rules.extend(job.problem.total(optimal).map(|total| Rule::Ceiling(total + 1)));
-    for (unit, &now) in current.iter().enumerate() {
-        let alone = Vec::from_iter((0..current.len()).map(|other| now.filter(|_| other == unit)));
-        let Some(now) = now.filter(|_| job.problem.evaluate(&alone).breaches.is_empty()) else { continue };
-        let place = match job.problem.floors() {
-            Some(_) => Restriction::at_points(unit, job.problem.site().point(now).into_iter().collect()),
-            None => Restriction::new(unit, false, [now.position].into()),
-        };
-        rules.push(Rule::Positions(Restriction { orientation: Some(now.orientation), ..place }));
+    for (unit, now) in allowed_homes(job.problem, current).into_iter().enumerate() {
+        let Some(now) = now else { continue };
+        rules.push(held(job.problem, unit, now));
         if best[unit] != now {
+            if job.control.check().is_err() {
+                break;
+            }
             let problem = &job.problem.with_rules(rules.iter().cloned());
             match solve_as(
                 Job { problem, start: Some(current), ..job },

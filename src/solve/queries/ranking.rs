@@ -3,11 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::arrangements::cheapest_arrangements;
+use super::instance_in_time;
 use super::regrets::{by_passes, neighbours};
 use crate::problem::{Cost, Pose, positions_of};
-use crate::solve::driver::{End, Incumbent, Solver, Stopped, Work};
+use crate::solve::driver::{End, Incumbent, Meter, Solver, Stopped, Work};
 use crate::solve::grid::{self, Grid, Messages, Stall};
-use crate::solve::instance::{Domain, Domains, Instance, Placement};
+use crate::solve::instance::{Domains, Placement};
 use crate::solve::local_search::cheapest_moves;
 use crate::solve::method::Method;
 use crate::solve::tables::{Network, Until, least_memory};
@@ -27,11 +28,11 @@ const TRIANGLES: Work = Work(1e8);
 
 type Layouts = Vec<Vec<Pose>>;
 
-/// The layouts in which one unit has some positions, earlier units stand as in `best`, and later ones are free.
+/// The layouts in which one unit keeps off some positions, earlier units stand as in `best`, and later ones are free.
 struct Piece {
     best: Vec<Pose>,
     unit: usize,
-    positions: Domain,
+    excluded: Vec<usize>,
 }
 
 /// Up to `count` layouts that differ in a position, or on floors in arrangement, cheapest first, starting with `optimal`. If it is stopped, the
@@ -40,7 +41,10 @@ pub(crate) fn cheapest_layouts(job: Job, optimal: &[Pose], count: usize) -> Resu
     if job.problem.floors().is_some() {
         return cheapest_arrangements(job, optimal, count);
     }
-    let instance = Instance::new(job.problem);
+    if count < 2 {
+        return Ok(vec![optimal.to_vec()]);
+    }
+    let instance = instance_in_time(job).ok_or_else(|| vec![optimal.to_vec()])?;
     let (solver, mut longest) = (Solver::new(job, &instance), vec![optimal.to_vec()]);
     // A cutoff that is sure to hold a few layouts prunes far more, and most often holds many.
     let mut sure = count.min(FIRST_SURE);
@@ -62,7 +66,7 @@ pub(crate) fn cheapest_layouts(job: Job, optimal: &[Pose], count: usize) -> Resu
 fn rank(solver: Solver, ranked: &mut Layouts, sure: usize, count: usize) -> Result<(), Stopped> {
     let instance = solver.instance;
     let (whole, cutoff) = narrow(solver, &ranked[0], sure, Incumbent::below(instance, None).cutoff)?;
-    let mut part = whole.clone();
+    let (mut part, mut split) = (whole.clone(), (0, Vec::new()));
     let mut candidates: BTreeMap<(Cost, Placement), Piece> = BTreeMap::new();
     while let Some(taken) = ranked.last().filter(|_| ranked.len() < count) {
         let (wanted, total, taken) =
@@ -85,15 +89,17 @@ fn rank(solver: Solver, ranked: &mut Layouts, sure: usize, count: usize) -> Resu
             if outcome.ending != Ending::Proved {
                 return Err(Stopped);
             }
-            let positions = piece.swap_remove(unit);
+            let excluded = split.1.iter().copied().filter(|_| unit == split.0).chain([taken[unit]]).collect();
             let candidate =
-                |best: Vec<Pose>| ((outcome.bound, positions_of(&best)), Piece { best, unit, positions });
+                |best: Vec<Pose>| ((outcome.bound, positions_of(&best)), Piece { best, unit, excluded });
             candidates.extend(outcome.layout.map(candidate));
             if candidates.len() > wanted {
                 candidates.pop_last();
             }
         }
-        let Some(((_, placement), Piece { best, unit, positions })) = candidates.pop_first() else { break };
+        let Some(((_, placement), Piece { best, unit, excluded })) = candidates.pop_first() else { break };
+        let positions = whole[unit].iter().copied().filter(|at| !excluded.contains(at)).collect();
+        split = (unit, excluded);
         let fixed = placement[..unit].iter().map(|&position| [position].into());
         part = fixed.chain([positions]).chain(whole[unit + 1..].iter().cloned()).collect();
         ranked.push(best);
@@ -113,6 +119,8 @@ fn narrow(
     let (placement, is_large) = (positions_of(optimal), grid::is_large(solver, &domains));
     let optimum = instance.problem.total(optimal).expect("the optimum is allowed");
     let mut known = BTreeSet::from([(optimum, placement.clone())]);
+    let (mut meter, pricing) =
+        (Meter::new(solver.control, Work::UNLIMITED), Work(10.0 * instance.problem.terms().len() as f64));
     // A sample of the units is enough for a first cutoff on a long chain.
     for unit in (0..domains.len()).step_by(domains.len().div_ceil(SAMPLED_UNITS)) {
         solver.control.check()?;
@@ -124,6 +132,7 @@ fn narrow(
         for layout in
             positions.iter().flat_map(|&position| neighbours(instance, &domains, optimal, unit, position))
         {
+            meter.spend(pricing)?;
             let moved = positions_of(&layout);
             let is_cheap =
                 known.len() < count || known.last().is_some_and(|last| instance.cost(&moved) <= last.0);

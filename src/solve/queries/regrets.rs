@@ -1,10 +1,10 @@
 //! How much the best total rises if a unit must stand at a position.
 
-use rayon::prelude::*;
-
+use super::instance_in_time;
+use super::survey::{Depth, Prospects, Survey};
 use crate::base::bytes::Bytes;
-use crate::problem::Pose;
-use crate::solve::driver::{Incumbent, Solver, Stopped, Work};
+use crate::problem::{Cost, Pose};
+use crate::solve::driver::{Solver, Stopped, Work};
 use crate::solve::grid::{Axes, Forest, Grid};
 use crate::solve::instance::{Domains, Instance, Placement, UNLIMITED, unturned};
 use crate::solve::method::Method;
@@ -13,58 +13,89 @@ use crate::solve::{Ending, Job, Outcome, solve};
 
 /// With more work than this for the passes, a pruned solve for each unit and position is likely the quicker.
 const MOST_PASSES: Work = Work(3e11);
-/// The solves that share the memory. Fixed, so that threads change nothing.
-const AT_ONCE: usize = 4;
-/// The layouts kept as head starts for later solves hold at most this many poses together.
-const MOST_KNOWN: usize = 1_000_000;
+/// The passes are all or nothing, so they leave some of the time. So does the solve that goes before a search.
+const PASSES_SHARE: f64 = 0.8;
+const SOLVE_SHARE: f64 = 0.6;
+
+/// A row for each unit that was asked about: its regret at every position, or else what is known of them.
+type Rows = Result<Vec<Regrets>, Vec<Prospects>>;
 
 /// Solves, and finds the regrets of each of `units` unless it is stopped or there is no layout.
 pub(crate) fn explain(job: Job, units: &[usize]) -> (Outcome, Option<Vec<Regrets>>) {
-    let instance = Instance::new(job.problem);
-    let all = by_passes(Solver::new(job, &instance), &instance.domains(), MOST_PASSES).unwrap_or(None);
-    let Some(all) = all.filter(|_| job.problem.ceiling().is_none()) else {
-        let outcome = solve(job);
-        let optimal = outcome.layout.as_ref().filter(|_| outcome.ending == Ending::Proved);
-        let table = optimal.and_then(|optimal| regrets(job, optimal, units).ok());
-        return (outcome, table);
-    };
+    let (outcome, rows) = explain_in_part(job, units, Depth::Every);
+    (outcome, rows.and_then(Result::ok))
+}
+
+/// The same, with ranges where it must. There are rows if there is a layout.
+pub(crate) fn explain_in_part(job: Job, units: &[usize], depth: Depth) -> (Outcome, Option<Rows>) {
+    let all = all_by_passes(Job { control: &job.control.share_of_the_time(PASSES_SHARE), ..job });
     // The passes show a unique optimum at no further cost. Among ties, the one to report is that of `solve`.
     let only = |regrets: &Regrets| {
         Some(regrets.iter().position(|&regret| regret == Some(0))?)
             .filter(|&at| !regrets[at + 1..].contains(&Some(0)))
     };
-    let outcome = match all.iter().map(only).collect::<Option<Placement>>() {
-        Some(placement) => Outcome {
-            bound: instance.cost(&placement),
-            layout: Some(unturned(&placement)),
-            ending: Ending::Proved,
-        },
-        None => solve(job),
-    };
-    let regrets = (outcome.ending == Ending::Proved).then(|| picked(all, units));
-    (outcome, regrets)
+    let unique: Option<Placement> = all
+        .as_ref()
+        .filter(|_| job.problem.ceiling().is_none())
+        .and_then(|all| all.iter().map(only).collect());
+    let unique = unique.map(|placement| unturned(&placement)).and_then(|layout| {
+        Some(Outcome { bound: job.problem.total(&layout)?, layout: Some(layout), ending: Ending::Proved })
+    });
+    job.control.renew_grace();
+    let control = &job.control.share_of_the_time(if all.is_some() { 1.0 } else { SOLVE_SHARE });
+    let outcome = unique.unwrap_or_else(|| solve(Job { control, ..job }));
+    let Some(layout) = &outcome.layout else { return (outcome, None) };
+    if let Some(all) = all.filter(|_| outcome.ending == Ending::Proved) {
+        let table = below_the_ceiling(job, outcome.bound, picked(all, units));
+        return (outcome, Some(Ok(table)));
+    }
+    let (best, rows) = without_passes(job, layout, outcome.bound, units, depth);
+    (Outcome { layout: Some(best), ..outcome }, Some(rows))
 }
 
 /// The regrets of each of `units` at every position, given an optimal layout.
-pub(crate) fn regrets(job: Job, optimal: &[Pose], units: &[usize]) -> Result<Vec<Regrets>, Stopped> {
-    let instance = Instance::new(job.problem);
-    let (solver, domains) = (Solver::new(job, &instance), instance.domains());
-    let headroom = job
-        .problem
-        .ceiling()
-        .zip(job.problem.total(optimal))
-        .map(|(ceiling, optimum)| ceiling.saturating_sub(optimum));
-    let mut table = match by_passes(solver, &domains, MOST_PASSES)? {
-        Some(all) => picked(all, units),
-        None => match by_axes(job, solver, &domains, optimal, units)? {
-            Some(table) => table,
-            None => by_search(solver, &domains, optimal, units)?,
-        },
-    };
-    for regret in table.iter_mut().flatten() {
-        *regret = regret.filter(|&regret| headroom.is_none_or(|most| regret < most));
+pub(crate) fn regrets(job: Job, optimal: &[Pose], units: &[usize]) -> Rows {
+    let optimum = job.problem.total(optimal).expect("the optimum is allowed");
+    match all_by_passes(job) {
+        Some(all) => Ok(below_the_ceiling(job, optimum, picked(all, units))),
+        None => without_passes(job, optimal, optimum, units, Depth::Every).1,
     }
-    Ok(table)
+}
+
+fn all_by_passes(job: Job) -> Option<Vec<Regrets>> {
+    let instance = instance_in_time(job)?;
+    by_passes(Solver::new(job, &instance), &instance.domains(), MOST_PASSES).ok()?
+}
+
+/// Also gives the best layout, which may be better than a `layout` that is above the `bound`.
+fn without_passes(
+    job: Job,
+    layout: &[Pose],
+    bound: Cost,
+    units: &[usize],
+    depth: Depth,
+) -> (Vec<Pose>, Rows) {
+    let survey = || Survey::new(job.problem, layout, bound, units, depth, job.control);
+    let Some(instance) = instance_in_time(job) else { return survey().finish() };
+    let (solver, domains) = (Solver::new(job, &instance), instance.domains());
+    if job.problem.total(layout) == Some(bound)
+        && let Ok(Some(table)) = by_axes(job, solver, &domains, layout, units)
+    {
+        return (layout.to_vec(), Ok(below_the_ceiling(job, bound, table)));
+    }
+    let mut survey = survey();
+    // A stop leaves it with what it has.
+    let _ = survey.search(solver, &domains);
+    survey.finish()
+}
+
+fn below_the_ceiling(job: Job, optimum: Cost, mut table: Vec<Regrets>) -> Vec<Regrets> {
+    if let Some(ceiling) = job.problem.ceiling() {
+        for regret in table.iter_mut().flatten() {
+            *regret = regret.filter(|&regret| regret < ceiling.saturating_sub(optimum));
+        }
+    }
+    table
 }
 
 /// The rows of `units`, which are all different.
@@ -86,7 +117,10 @@ fn by_axes(
     let mut parts = Vec::new();
     for (axis, problem) in axes.parts.iter().enumerate() {
         let order = &Vec::from_iter(0..problem.units().len());
-        parts.push(regrets(Job { problem, order, ..job }, &axes.projected(optimal, axis), &nodes)?);
+        parts.push(
+            regrets(Job { problem, order, ..job }, &axes.projected(optimal, axis), &nodes)
+                .map_err(|_| Stopped)?,
+        );
     }
     let mut free = (0..nodes.len()).map(|row| axes.regrets([0, 1, 2].map(|axis| &parts[axis][row])));
     let row = |&unit: &usize| match domains[unit][..] {
@@ -122,56 +156,6 @@ pub(super) fn by_passes(
         }
     }
     Ok(Some(table))
-}
-
-fn by_search(
-    solver: Solver,
-    domains: &Domains,
-    optimal: &[Pose],
-    units: &[usize],
-) -> Result<Vec<Regrets>, Stopped> {
-    let instance = solver.instance;
-    let optimum = instance.problem.total(optimal).expect("the optimum is allowed");
-    let solver = solver.one_of(AT_ONCE);
-    let mut known = vec![optimal.to_vec()];
-    let mut table = Vec::new();
-    for &unit in units {
-        let mut regrets = vec![None; instance.rooms.len()];
-        for positions in domains[unit].chunks(AT_ONCE) {
-            solver.control.check()?;
-            let pinned = |&position: &usize| {
-                // Layouts met so far give each solve a head start, and one that ties with the optimum ends it.
-                let mut incumbent = Incumbent::below(instance, None);
-                for layout in known.iter().filter(|layout| layout[unit].position == position) {
-                    incumbent.offer(instance, layout.clone());
-                }
-                let nearby = neighbours(instance, domains, optimal, unit, position);
-                for layout in nearby {
-                    incumbent.offer(instance, layout);
-                }
-                if incumbent.cutoff == optimum && incumbent.layout.is_some() {
-                    return Ok((incumbent.layout, optimum));
-                }
-                let mut domains = domains.clone();
-                domains[unit] = [position].into();
-                let outcome = solver.solve(&domains, incumbent);
-                if outcome.ending == Ending::Proved {
-                    Ok((outcome.layout, outcome.bound))
-                } else {
-                    Err(Stopped)
-                }
-            };
-            let found: Vec<_> = positions.par_iter().map(pinned).collect::<Result<_, _>>()?;
-            for (layout, total) in found.into_iter().filter_map(|(layout, total)| Some((layout?, total))) {
-                regrets[layout[unit].position] = Some(total - optimum);
-                if known.len() * layout.len() < MOST_KNOWN {
-                    known.push(layout);
-                }
-            }
-        }
-        table.push(regrets);
-    }
-    Ok(table)
 }
 
 /// `layout` with `unit` moved to `position`; and where that is limited, swapped with each unit there.
