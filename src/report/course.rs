@@ -246,13 +246,19 @@ impl<'a> Tracer<'a> {
             is_outside,
             rate,
         };
+        // Most ways lie within one rectangular floor, and then no line needs a test against it.
+        let off = |shapes: &[&Shape], rate| {
+            let holds_it =
+                |shape: &&Shape| matches!(shape.rough, Region::Rectangle(rect) if rect.contains(within));
+            toll(if shapes.iter().any(holds_it) { &[] } else { shapes }, true, rate)
+        };
         let verges =
             units.iter().chain(&obstacles).map(|it| Region::Rectangle(it.rough.outline().grown(0.9 * berth)));
         let tolls = [
-            toll(&site, true, OFF_SITE),
+            off(&site, OFF_SITE),
             toll(&obstacles, false, IN_OBSTACLE),
             toll(&units, false, IN_UNIT),
-            toll(&floors, true, OFF_FLOOR),
+            off(&floors, OFF_FLOOR),
             Toll { regions: verges.collect(), is_outside: false, rate: GRAZING },
         ];
         let has_slopes = site.iter().chain(&obstacles).any(|shape| !shape.is_square());
