@@ -59,7 +59,9 @@ impl Problem {
         for unit in 0..layout.len() {
             found.extend(steps(unit).into_iter().flat_map(|pose| self.trespasses(unit, pose)));
         }
-        for units in site.pairs() {
+        let longest =
+            (0..floors.all.len()).map(|floor| floors.at_least(floor, TOUCHING_PLACES)).fold(0, i64::max);
+        for units in site.pairs().filter(|&units| site.are_within(units, layout, longest)) {
             found.extend(
                 nudged(units)
                     .filter(|&poses| site.collide(units, poses))

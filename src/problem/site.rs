@@ -331,6 +331,13 @@ impl Site {
         self.occupants.iter().enumerate().flat_map(later)
     }
 
+    /// False if two units on floors cannot collide even when one is moved by so many ticks.
+    pub(super) fn are_within(&self, [a, b]: [usize; 2], layout: &[Pose], slack: i64) -> bool {
+        (0..2).all(|axis| {
+            (layout[a].at[axis] - layout[b].at[axis]).abs() - slack < self.radii[a] + self.radii[b]
+        })
+    }
+
     /// What is wrong with two units that collide.
     pub(super) fn breach(&self, units @ [a, b]: [usize; 2], poses: [Pose; 2]) -> Breach {
         match self.blocked_access(units, poses) {
