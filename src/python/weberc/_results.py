@@ -241,6 +241,11 @@ class Explanation(Solution):
         return regret
 
     @cached_property
+    def regret_ranges(self) -> list[Record]:
+        """In place of `regret` after a stop: each `unit` and `position`, with `at_least` and `at_most`."""
+        return self._records("regret_ranges")
+
+    @cached_property
     def binding(self) -> list[Record]:
         """On floors, each `rule` that binds, with its `file` and `line`, the `units` that it holds, and the
         `saving` for each unit of length that it is eased by."""
@@ -272,6 +277,17 @@ class Difference(Solution):
     def old_total(self) -> Decimal | None:
         """None if the old model has no layout."""
         return self._amount("old_total")
+
+    @property
+    def old_lower_bound(self) -> Decimal | None:
+        """No layout of the old model costs less."""
+        return self._amount("old_lower_bound")
+
+    @property
+    def change_range(self) -> list[Decimal] | None:
+        """The least and the most by which the optimum rises. None unless both models have a layout."""
+        bounds: list[Decimal] | None = exact(self._fields.get("change_range"))
+        return bounds
 
     @cached_property
     def changes(self) -> list[Record]:
