@@ -59,7 +59,14 @@ def test_floats_are_read_as_a_spreadsheet_reads_them(form: Callable[[Columns], o
     ]
     + [
         {"Tag": ["p", "q"], "Rent": [0.1, empty]}
-        for empty in [pd.NA, pd.NaT, np.datetime64("NaT"), np.timedelta64("NaT"), Decimal("NaN"), ""]
+        for empty in [
+            pd.NA,
+            pd.NaT,
+            np.datetime64("NaT", "s"),
+            np.timedelta64("NaT", "s"),
+            Decimal("NaN"),
+            "",
+        ]
     ],
 )
 def test_a_tenth_and_an_empty_cell(data: object) -> None:
