@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::answer::{Priced, Solved, Status};
-use super::session::{Session, Task, resident, stopped_before};
+use super::session::{LEAST_TABLES, Session, Task, resident, stopped_before};
 use super::{chain, conflict, doubts};
 use crate::base::bytes::Bytes;
 use crate::base::diagnostic::{Code, Diagnostic};
@@ -74,7 +74,7 @@ impl Session {
                 raise_memory(plant, tables)
             );
             let solved = Solved::new(plant, outcome, |_| Orientation::Unturned);
-            return Solved { notes: vec![self.needs_memory(tables).help(help)], ..solved };
+            return Solved { notes: vec![self.needs_memory(plant, tables).help(help)], ..solved };
         }
         if request.method == Method::Auto {
             self.spare_moves(plant, &mut outcome, &saved);
@@ -162,12 +162,12 @@ impl Session {
                 Some(self.work(plant, Task::Conflict, |job| conflict::no_layout(plant, job)))
             }
             (_, Ending::NeedsMemory(tables)) => Some(
-                self.needs_memory(tables).help(format!("{}use fewer positions", raise_memory(plant, tables))),
+                self.needs_memory(plant, tables).help(format!("{}use fewer positions", raise_memory(plant, tables))),
             ),
             _ if solved.best.is_none() => Some(stopped_before("any layout was found")),
             (Status::Stopped, _) => proof_needs.map(|tables| {
-                let memory = self.memory;
-                stopped_before(&format!("a proof, whose tables need {}; the memory limit is {memory}", tables.or_more()))
+                let (needed, memory) = (self.needed(plant, tables), self.memory);
+                stopped_before(&format!("a proof, whose tables need {needed}; the memory limit is {memory}"))
                     .help(format!(
                         "more time may still give a better layout; for the search for a proof to start, {}use fewer positions",
                         raise_memory(plant, tables)
@@ -181,17 +181,29 @@ impl Session {
         solved
     }
 
-    fn needs_memory(&self, tables: Bytes) -> Diagnostic {
+    /// The model's own share is told where the tables alone would fit.
+    fn needed(&self, plant: &Plant, tables: Bytes) -> String {
+        let own = (tables < self.memory).then(|| format!(" beside the model's {}", resident(plant)));
+        tables.or_more() + &own.unwrap_or_default()
+    }
+
+    fn needs_memory(&self, plant: &Plant, tables: Bytes) -> Diagnostic {
         Diagnostic::new(
             Code::NeedsMemory,
-            format!("the tables need {}, and the memory limit is {}", tables.or_more(), self.memory),
+            format!(
+                "the tables need {}, and the memory limit is {}",
+                self.needed(plant, tables),
+                self.memory
+            ),
         )
     }
 }
 
 /// The first half of a piece of advice, or nothing if no machine has that much.
 fn raise_memory(plant: &Plant, tables: Bytes) -> String {
-    let enough = (tables * 2.0).min(tables + resident(plant));
+    let (whole, is_small) =
+        (tables + resident(plant), tables <= LEAST_TABLES && resident(plant) <= LEAST_TABLES);
+    let enough = if is_small { whole.min(tables * 2.0) } else { whole };
     match enough < Bytes::BEYOND_ANY_MACHINE {
         true => format!("pass `--memory {}M`, or ", (enough / Bytes(1_048_576.0)).ceil()),
         false => String::new(),

@@ -77,6 +77,7 @@ def test_whole_numbers_and_decimals_are_exact() -> None:
     big = 10**17
     data = {"Tag": [101, 102.0, "p"], "Rent": [big + 1, np.int64(big + 3), Decimal(f"{big}.125")]}
     assert costs(f"row.rent - {big}", data) == {"101": 1, "102": 3, "p": Decimal("0.125")}
+    assert costs(f"row.rent - {10**15}", {"Tag": ["p"], "Rent": [10**15 + 1]}) == {"p": 1}
 
 
 @in_each_form

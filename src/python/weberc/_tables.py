@@ -15,8 +15,8 @@ Cell: TypeAlias = str | float | tuple[str] | None
 Rows: TypeAlias = list[tuple[Cell, ...]]
 Column: TypeAlias = tuple[object, Iterable[object]]
 
-# Up to here a float holds every whole number.
-MOST_WHOLE = 2**53
+# A float is read to 15 digits.
+MOST_WHOLE = 10**15
 
 NARROW_FLOATS = {"float32": "f", "float[pyarrow]": "f", "float16": "e", "halffloat[pyarrow]": "e"}
 
