@@ -101,7 +101,7 @@ impl Model {
             let mut warnings = old.warnings;
             warnings.retain(|old| new.warnings.iter().all(|new| new.to_string() != old.to_string()));
             warnings.extend(new.warnings.iter().cloned());
-            let found = Found::Difference(difference, old.plant, titles);
+            let found = Found::Difference(difference, old.plant, Box::new(titles));
             Ok(Solution::new(Run::new(Arc::new(new), found, options), warnings))
         })
     }

@@ -24,7 +24,7 @@ pub(super) enum Found {
     /// With the name of the saved layout.
     Comparison(Comparison, Review, PathBuf),
     /// With the old plant, and each model's name and what the caller changed in it.
-    Difference(Difference, Arc<Plant>, [(PathBuf, String); 2]),
+    Difference(Difference, Arc<Plant>, Box<[(PathBuf, String); 2]>),
 }
 
 impl Run {
