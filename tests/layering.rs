@@ -3,12 +3,14 @@
 use std::path::{Path, PathBuf};
 
 /// Lowest first. A module may import only those before it, and what is inside itself.
-const LAYERS: [&str; 30] = [
+const LAYERS: [&str; 32] = [
     "base::heap",
-    "base::name",
-    "base::bytes",
+    "base::audit",
     "base::minimal",
     "base::source",
+    "base::direction",
+    "base::name",
+    "base::bytes",
     "base::diagnostic",
     "base::decode",
     "base::limits",
