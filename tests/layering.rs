@@ -3,14 +3,15 @@
 use std::path::{Path, PathBuf};
 
 /// Lowest first. A module may import only those before it, and what is inside itself.
-const LAYERS: [&str; 32] = [
+const LAYERS: [&str; 33] = [
     "base::heap",
     "base::audit",
+    "base::bytes",
+    "base::budget",
     "base::minimal",
     "base::source",
     "base::direction",
     "base::name",
-    "base::bytes",
     "base::diagnostic",
     "base::decode",
     "base::limits",

@@ -3,6 +3,7 @@
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+use crate::base::budget::Held;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::source::{FileId, Origin, Sources};
 
@@ -46,6 +47,7 @@ pub(crate) fn unicode_text(mut bytes: Vec<u8>) -> Result<String, NotUnicode> {
     let text = if encoding == UTF_8 {
         String::from_utf8(bytes).map_err(|error| legacy(error.into_bytes()))?
     } else {
+        let _both = Held::of(3 * bytes.len());
         let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes);
         text.filter(|text| !text.contains('\0'))
             .ok_or(NotUnicode::Other("binary data, UTF-32 or damaged UTF-16"))?
@@ -69,6 +71,8 @@ fn legacy(bytes: Vec<u8>) -> NotUnicode {
     if bytes.contains(&0) {
         return NotUnicode::Other("binary data");
     }
+    // The text that is made of them may be larger.
+    drop(Held::of(3 * bytes.len()));
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     let start = bytes.iter().position(|byte| !byte.is_ascii()).unwrap_or(0).saturating_sub(16);
     detector.feed(&bytes[start..bytes.len().min(start + 100_000)], true);
@@ -79,5 +83,17 @@ pub(crate) fn with_plain_line_ends(text: String) -> String {
     if memchr::memchr(b'\r', text.as_bytes()).is_none() {
         return text;
     }
-    text.replace("\r\n", "\n").replace('\r', "\n")
+    // In place, since the text may be most of the memory.
+    let (mut bytes, mut follows_return) = (text.into_bytes(), false);
+    bytes.retain_mut(|byte| {
+        let is_second = std::mem::replace(&mut follows_return, *byte == b'\r') && *byte == b'\n';
+        *byte = if follows_return { b'\n' } else { *byte };
+        !is_second
+    });
+    String::from_utf8(bytes).expect("only line ends have changed")
+}
+
+#[test]
+fn every_line_end_becomes_one() {
+    assert_eq!(with_plain_line_ends("ä\r\n\rb\n\r\r\n\n\r".into()), "ä\n\nb\n\n\n\n\n");
 }

@@ -1,5 +1,6 @@
 //! The limits on input. docs/limits.md lists them, and a test keeps the two alike.
 
+use crate::base::budget;
 use crate::base::diagnostic::{Code, Diagnostic};
 
 #[derive(Clone, Copy, Debug)]
@@ -110,7 +111,10 @@ pub(crate) const BLOCK_DEPTH: Limit = limit(100, "blocks within one another", "e
 pub(crate) const SPLINE_DEGREE: Limit = limit(11, "degrees of a spline", "convert it to a polyline");
 
 impl Limit {
+    /// Whatever is counted against a limit takes time, so this also looks at the stop.
+    #[inline]
     pub fn check(self, count: usize) -> Result<(), Box<Diagnostic>> {
+        budget::look();
         if count > self.most { Err(Box::new(self.exceeded())) } else { Ok(()) }
     }
 

@@ -1,6 +1,7 @@
 //! What every stage shares: text, names, exact numbers, diagnostics and limits. Imports nothing else in the crate.
 
 pub(crate) mod audit;
+pub(crate) mod budget;
 pub(crate) mod bytes;
 pub(crate) mod decode;
 pub(crate) mod diagnostic;

@@ -2,6 +2,8 @@
 
 use std::sync::OnceLock;
 
+use crate::base::budget;
+
 /// Parts the cells of a row in the text that stands for a spreadsheet.
 pub(crate) const CELL_SEPARATOR: char = '\u{1f}';
 
@@ -94,8 +96,14 @@ pub(crate) struct Sources(Vec<Source>);
 
 impl Sources {
     pub fn add(&mut self, name: impl Into<String>, text: String, origin: Origin) -> FileId {
+        // An error needs the start of each line.
+        budget::hold(text.len() + size_of::<u32>() * memchr::memchr_iter(b'\n', text.as_bytes()).count());
         self.0.push(Source { name: name.into(), text, origin, line_starts: OnceLock::new() });
         FileId(self.0.len() as u32 - 1)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.0.iter().map(|source| source.text.len()).sum()
     }
 
     /// The name of a spreadsheet that has a cell with this text.

@@ -1,14 +1,17 @@
 //! What the commands that read and solve a model share: threads, limits, signals and the progress display.
 
+use std::cell::RefCell;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Weak};
 use std::time::Duration;
 
 use super::args::{Format, Resources, WhatIf};
 use super::output::{Exit, Output};
 use super::progress::Display;
+use crate::base::budget::{self, Budget};
+use crate::base::bytes::Bytes;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, closest};
 use crate::base::source::{FileId, Origin, Sources};
 use crate::compile::definitions::Definitions;
@@ -42,6 +45,8 @@ pub(super) struct Runner<'a> {
     stop: Arc<AtomicBool>,
     pub overrides: Overrides,
     resources: &'a Resources,
+    /// What the models take that are still loaded.
+    in_hand: RefCell<Vec<Weak<Bytes>>>,
 }
 
 /// A model with no errors.
@@ -51,6 +56,7 @@ pub(super) struct Loaded {
     pub definitions: Definitions,
     /// The files that it was read from.
     pub inputs: Vec<PathBuf>,
+    _bytes: Arc<Bytes>,
 }
 
 impl<'a> Runner<'a> {
@@ -64,7 +70,13 @@ impl<'a> Runner<'a> {
         let control = Control::until(resources.time_limit.and_then(|limit| out.started.checked_add(limit)));
         let memory = resources.memory.unwrap_or_else(default_memory);
         let overrides = Overrides { memory: Some(memory), ..changes.overrides() };
-        Self { session: Session::new(control.stopped_by(stop.clone()), memory), stop, overrides, resources }
+        Self {
+            session: Session::new(control.stopped_by(stop.clone()), memory),
+            stop,
+            overrides,
+            resources,
+            in_hand: RefCell::default(),
+        }
     }
 
     /// Makes a signal stop the solve instead of the program.
@@ -132,7 +144,11 @@ impl<'a> Runner<'a> {
                 && matches!(error.code, Code::Syntax | Code::DecimalComma)
         };
         let loaded = match plant {
-            Some(plant) => Ok(Loaded { plant, sources, definitions, inputs }),
+            Some(plant) => {
+                let bytes = Arc::new(plant.bytes);
+                self.in_hand.borrow_mut().push(Arc::downgrade(&bytes));
+                Ok(Loaded { plant, sources, definitions, inputs, _bytes: bytes })
+            }
             None if diagnostics.shown().iter().any(in_flag) => Err(Exit::Usage),
             None if diagnostics
                 .shown()
@@ -147,24 +163,39 @@ impl<'a> Runner<'a> {
         (loaded, imports)
     }
 
-    /// Reading has no points at which to stop, so it runs on a thread that can be left behind. The text of a model that
-    /// was read `earlier` is used again, since a pipe can be read only once.
+    /// Reading may wait for a pipe, and is slow to let go of a large model, so it runs on a thread that can be left
+    /// behind. The text of a model that was read `earlier` is used again, since a pipe can be read only once.
     fn read_in_time(&self, path: &Path, earlier: Option<&Loaded>, overrides: &Overrides) -> Option<Read> {
-        let (sender, receiver) = mpsc::channel();
-        let bytes = || earlier.map(|loaded| loaded.sources[FileId::default()].text.as_bytes().to_vec());
-        let job = (path.to_owned(), bytes(), overrides.clone());
-        let reader = std::thread::Builder::new()
-            .stack_size(STACK_BYTES)
-            .spawn(move || sender.send(read(&job.0, job.1, &job.2)).is_ok());
+        let ((sender, receiver), is_left) = (mpsc::channel(), Arc::new(AtomicBool::new(false)));
+        let in_hand: Bytes = self.in_hand.borrow().iter().filter_map(|bytes| Some(*bytes.upgrade()?)).sum();
+        let job = || {
+            let bytes = earlier.map(|loaded| loaded.sources[FileId::default()].text.as_bytes().to_vec());
+            let (path, overrides, is_left) = (path.to_owned(), overrides.clone(), is_left.clone());
+            let budget =
+                Budget::new(overrides.memory.unwrap_or(Bytes::UNLIMITED), move || is_left.load(Relaxed));
+            move || {
+                let read = budget.run(|| {
+                    budget::hold(in_hand.0 as usize);
+                    read(&path, bytes, &overrides)
+                });
+                read.unwrap_or_else(|halt| (Compiled::halted(halt), Vec::new()))
+            }
+        };
+        let own = job();
+        let reader =
+            std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || sender.send(own()).is_ok());
         loop {
             let stopped = self.session.is_stopped();
             match receiver.recv_timeout(if stopped { GRACE } else { GRACE / 6 }) {
                 Ok(read) => return Some(read),
-                Err(RecvTimeoutError::Timeout) if stopped => return None,
+                Err(RecvTimeoutError::Timeout) if stopped => {
+                    is_left.store(true, Relaxed);
+                    return None;
+                }
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => match reader.map(|reader| reader.join()) {
                     Ok(Err(panic)) => std::panic::resume_unwind(panic),
-                    _ => return Some(read(path, bytes(), overrides)),
+                    _ => return Some(job()()),
                 },
             }
         }

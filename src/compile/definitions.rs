@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::model::Overrides;
 use super::syntax::tree::{Kind, Statement};
+use crate::base::budget;
 use crate::base::name::normalised;
 
 /// The formula of each `let`, on one line and with no comment.
@@ -21,6 +22,7 @@ impl Definitions {
         let written = statements.iter().filter_map(|statement| {
             let Kind::Let(own) = &statement.kind else { return None };
             let rest = on_one_line(text.get(own.name.span.range().end..statement.span.range().end)?);
+            budget::hold(2 * (size_of::<String>() + budget::ALLOCATION) + own.name.text.len() + rest.len());
             Some((own.name.text.clone(), rest.strip_prefix('=')?.trim().to_owned()))
         });
         let set =

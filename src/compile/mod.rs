@@ -8,13 +8,16 @@ mod lower;
 pub(crate) mod model;
 mod most_moves;
 pub(crate) mod syntax;
+#[cfg(test)]
+mod tests;
 mod wrong_shape;
 
 use std::time::{Duration, Instant};
 
+use crate::base::budget::{self, ALLOCATION, Budget, Halt, Held};
 use crate::base::bytes::Bytes;
 use crate::base::decode::decode;
-use crate::base::diagnostic::Diagnostics;
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::source::{FileId, Sources};
 use crate::compile::definitions::Definitions;
 use crate::compile::formats::Format;
@@ -24,6 +27,9 @@ use crate::compile::syntax::walk::Namespace;
 use crate::plant::Plant;
 use crate::shape::{self, Demand, Kind};
 use crate::sheet;
+
+/// About what a unit and a link take in the graph and in the copies of it that are ordered.
+const GRAPH_BYTES: [usize; 2] = [240, 48];
 
 #[derive(Default)]
 pub(crate) struct Compiled {
@@ -58,12 +64,14 @@ impl Stages {
     }
 }
 
-/// The format is told by the name's extension.
+/// The format is told by the name's extension. To be able to stop it, run it in a `Budget` with the same memory limit.
 pub(crate) fn compile(name: &str, bytes: Vec<u8>, loader: &dyn Loader, overrides: &Overrides) -> Compiled {
+    if let Some(memory) = overrides.memory.filter(|&memory| memory < budget::memory_limit()) {
+        let compiled = Budget::new(memory, || false).run(|| compile(name, bytes, loader, overrides));
+        return compiled.unwrap_or_else(Compiled::halted);
+    }
     let mut compiled = Compiled::default();
-    compiled.plant = compiled
-        .read(name, bytes, loader, overrides)
-        .and_then(|model| compiled.check(model, overrides.memory));
+    compiled.plant = compiled.read(name, bytes, loader, overrides).and_then(|model| compiled.check(model));
     if let Some((plant, most)) = compiled.plant.as_mut().zip(overrides.max_moves) {
         most_moves::limit(plant, most, &mut compiled.sources, &mut compiled.diagnostics);
     }
@@ -75,11 +83,25 @@ fn from_statements(statements: Vec<Statement>, sources: Sources, diagnostics: Di
     let mut compiled = Compiled { sources, diagnostics, ..Compiled::default() };
     let cx = &mut Context { sources: &mut compiled.sources, diagnostics: &mut compiled.diagnostics };
     let model = model::build(FileId::default(), statements, &Overrides::default(), &NoFiles, cx);
-    compiled.plant = compiled.check(model, None);
+    compiled.plant = compiled.check(model);
     compiled
 }
 
 impl Compiled {
+    /// For a model that was not read to its end.
+    pub fn halted(halt: Halt) -> Self {
+        let mut compiled = Self::default();
+        compiled.diagnostics.push(match halt {
+            Halt::Stopped => Diagnostic::new(Code::Stopped, "stopped before the model was read"),
+            Halt::Memory { needed, limit } => Diagnostic::new(
+                Code::NeedsMemory,
+                format!("reading the model needs {}, and the memory limit is {limit}", needed.or_more()),
+            )
+            .help("raise `--memory`, or use fewer positions, units or links"),
+        });
+        compiled
+    }
+
     fn read(
         &mut self,
         name: &str,
@@ -102,16 +124,19 @@ impl Compiled {
         }))
     }
 
-    fn check(&mut self, mut model: Model, memory: Option<Bytes>) -> Option<Plant> {
+    fn check(&mut self, mut model: Model) -> Option<Plant> {
         self.imports =
             Imports { sheets: std::mem::take(&mut model.imports), layers: std::mem::take(&mut model.layers) };
         self.imports.sheets.sort_by_key(|import| import.statement);
         self.imports.layers.sort_by_key(|import| import.statement);
         let Self { sources, diagnostics, stages, declared, .. } = self;
-        declared.extend(model.units.iter().map(|unit| (Namespace::Unit, unit.name.clone())));
-        declared.extend(model.positions.iter().map(|position| (Namespace::Position, position.name.clone())));
-        declared
-            .extend(model.site.obstacles.iter().map(|obstacle| (Namespace::Obstacle, obstacle.name.clone())));
+        let units = model.units.iter().map(|unit| (Namespace::Unit, &unit.name));
+        let positions = model.positions.iter().map(|position| (Namespace::Position, &position.name));
+        let obstacles = model.site.obstacles.iter().map(|obstacle| (Namespace::Obstacle, &obstacle.name));
+        declared.extend(units.chain(positions).chain(obstacles).map(|(namespace, name)| {
+            budget::hold(size_of::<(Namespace, Name)>() + ALLOCATION + name.text.len());
+            (namespace, name.clone())
+        }));
         let (demand, in_doubt) = (model.demand, model.graph_in_doubt);
         let places = if model.site.is_floored { model.site.floors.len() } else { model.positions.len() };
         if places == 0 {
@@ -119,11 +144,12 @@ impl Compiled {
         }
         let makes_links = model.relations.eaches.iter().any(|each| each.effect == model::Effect::Link);
         let errors = diagnostics.errors();
-        let lowered = stages.time("lower", || lower::lower(model, memory, sources, diagnostics));
+        let lowered = stages.time("lower", || lower::lower(model, sources, diagnostics));
         // A fault in a `link each` leaves its links out.
         let in_doubt = in_doubt || makes_links && diagnostics.errors() > errors;
         let mut plant = diagnostics.note(lowered).filter(|_| !in_doubt)?;
         let shape = stages.time("order", || {
+            let _graphs = Held::of(GRAPH_BYTES[0] * plant.units.len() + GRAPH_BYTES[1] * plant.links.len());
             let graph = plant.graph();
             let sizes: Vec<usize> =
                 graph.vertices().map(|unit| plant.problem.allowed(unit).count().max(1)).collect();
@@ -133,6 +159,7 @@ impl Compiled {
             })
         });
         plant.shape = diagnostics.note(shape)?;
+        plant.bytes = Bytes((plant.weigh() + sources.bytes()) as f64);
         (diagnostics.errors() == 0).then_some(plant)
     }
 }

@@ -5,6 +5,7 @@ use super::layer::Layer;
 use super::shape::Figure;
 use super::stroke::{Corner, Edge, MEETING};
 use super::{Keep, Request};
+use crate::base::budget;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::name::{counted, ticked};
 use crate::base::source::Span;
@@ -141,6 +142,7 @@ fn index(figures: &[Figure]) -> RectIndex<&Figure> {
 }
 
 fn search<'a, T>(index: &RectIndex<&'a T>, near: Rect<Length>, fits: impl Fn(&T) -> bool) -> Option<&'a T> {
+    budget::look();
     let mut tries = 0;
     let visit = |_, &item: &&'a T| {
         tries += 1;

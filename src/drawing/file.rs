@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::record::{EXPORT_AGAIN, Record, Records};
 use super::{bad_drawing, text};
+use crate::base::budget::Held;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::limits::ENTITIES;
 use crate::base::name::ticked;
@@ -13,6 +14,9 @@ use crate::base::source::{FileId, Origin, Sources, Span};
 
 /// The number of layer `0`.
 pub(super) const LAYER_ZERO: usize = 0;
+
+/// About what a layer or a block takes in the index, besides its name.
+const NAMED_BYTES: usize = 200;
 
 const FROZEN: i64 = 1;
 const EXTERNAL: i64 = 4;
@@ -25,6 +29,7 @@ pub(crate) struct Drawing {
     pub(super) entities: Vec<Entry>,
     /// The header's `$INSUNITS`.
     pub(super) units: Option<(i64, Span)>,
+    held: Held,
 }
 
 pub(super) struct LayerInfo {
@@ -98,6 +103,7 @@ impl Drawing {
             blocks: FxHashMap::default(),
             entities: Vec::new(),
             units: None,
+            held: Held::default(),
         };
         drawing.layer("0");
         let (mut records, mut has_entities, mut count) =
@@ -140,7 +146,10 @@ impl Drawing {
         {
             match (title, record.kind, block) {
                 (_, "ENDSEC", None) => {
-                    self.entities.extend(entities);
+                    match self.entities.is_empty() {
+                        true => self.entities = entities,
+                        false => self.entities.extend(entities),
+                    }
                     return Ok(());
                 }
                 ("TABLES", "LAYER", _) => self.declare_layer(record)?,
@@ -171,7 +180,10 @@ impl Drawing {
         let name = text::name(written);
         let entry = self.layers.entry(key(&name));
         let number = entry.index();
-        entry.or_insert(LayerInfo { name, hidden: None, is_used: false });
+        entry.or_insert_with(|| {
+            self.held.add(NAMED_BYTES + 2 * name.len());
+            LayerInfo { name, hidden: None, is_used: false }
+        });
         number
     }
 
@@ -187,6 +199,7 @@ impl Drawing {
     fn declare_block(&mut self, header: Record, entities: Vec<Entry>) -> Fallible<()> {
         let name = header.required(2)?;
         let is_external = header.integer(70)? & EXTERNAL != 0 && entities.is_empty();
+        self.held.add(NAMED_BYTES + name.value.len() + size_of_val(&entities[..]));
         let block = Block { header: header.whole, is_external, entities };
         match self.blocks.insert(key(&text::name(name.value)), block) {
             Some(earlier) if !earlier.entities.is_empty() => Err(bad_drawing(
@@ -207,6 +220,7 @@ impl Drawing {
                 let layer = record.group(8).map_or(LAYER_ZERO, |group| self.layer(group.value));
                 self.layers[layer].is_used = true;
                 let is_on_paper = record.integer(67)? != 0;
+                self.held.add(size_of::<Entry>());
                 entities.push(Entry { whole: record.whole, layer, role: Role::of(record.kind), is_on_paper });
             }
         }

@@ -13,6 +13,7 @@ use super::record::{EXPORT_AGAIN, Record, Records};
 use super::stroke::{self, Corner, Edge, FARTHEST, Stroke, TICKS_PER_UNIT, corner, number, ticks};
 use super::transform::{Point, Transform, decimal, rough};
 use super::{Request, Summary, bad_drawing, doubts, text};
+use crate::base::budget::{self, Held};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible, Fix, closest};
 use crate::base::limits::{BLOCK_DEPTH, LAYER_POINTS};
 use crate::base::name::{joined, natural_order, quoted, ticked};
@@ -22,6 +23,9 @@ use crate::geometry::{Disc, Length, Rect};
 
 /// A missing layer's error names so many of those that exist, and so many in a line.
 const LISTED_LAYERS: [usize; 2] = [120, 12];
+
+/// About what a point takes as it is read, and then where it is placed, joined and made into a shape.
+const POINT_BYTES: [usize; 2] = [250, 450];
 
 pub(super) struct Layer<'a> {
     /// As the drawing spells it.
@@ -35,6 +39,7 @@ pub(super) struct Layer<'a> {
     /// The first polyline with a width.
     pub wide: Option<(Corner, Span)>,
     passed_over: BTreeMap<String, usize>,
+    _held: Held,
 }
 
 /// What a block, or model space, has on the layer.
@@ -61,6 +66,7 @@ struct Gatherer<'a> {
     astray: Option<(Span, usize)>,
     /// The first insertion on another, hidden layer that draws on this one.
     hidden: Option<(Span, usize)>,
+    held: Held,
 }
 
 impl<'a> Layer<'a> {
@@ -74,9 +80,9 @@ impl<'a> Layer<'a> {
             .layers
             .get_full(&key(&request.layer.text))
             .ok_or_else(|| missing(drawing, request, sources))?;
-        let (blocks, passed_over) = Default::default();
+        let (blocks, passed_over, held) = Default::default();
         let mut gatherer =
-            Gatherer { drawing, sources, layer, blocks, passed_over, astray: None, hidden: None };
+            Gatherer { drawing, sources, layer, blocks, passed_over, astray: None, hidden: None, held };
         let content = gatherer.gather(&drawing.entities, layer == LAYER_ZERO, 0)?;
         let named = |(span, layer): (Span, usize)| (span, &*drawing.layers[layer].name);
         let hidden = info.hidden.map(|span| (span, layer)).or(gatherer.hidden);
@@ -87,8 +93,9 @@ impl<'a> Layer<'a> {
         let scale = request.scale.cloned().unwrap_or(Number::decimal(1, 0));
         let transform = Transform::scaling([scale.clone(), scale.clone()]);
         let (strokes, discs, hatches, wide) = Default::default();
-        let passed_over = gatherer.passed_over;
-        let mut layer = Self { name: &info.name, request, scale, strokes, discs, hatches, wide, passed_over };
+        let (passed_over, _held) = (gatherer.passed_over, Held::of(POINT_BYTES[1] * content.points));
+        let mut layer =
+            Self { name: &info.name, request, scale, strokes, discs, hatches, wide, passed_over, _held };
         layer.copy(&content, &transform, None)?;
         Ok(layer)
     }
@@ -115,7 +122,10 @@ impl<'a> Layer<'a> {
 
     /// `None` if it lies too far out.
     fn place(&mut self, form: &Form, transform: &Transform, span: Span) -> Option<()> {
-        let place = |point: &Point| corner(&transform.point(point)?);
+        let place = |point: &Point| {
+            budget::look();
+            corner(&transform.point(point)?)
+        };
         match form {
             Form::Stroke { corners, is_wide } => {
                 let points: Vec<Corner> =
@@ -263,6 +273,7 @@ impl<'a> Gatherer<'a> {
                 self.insert(&record, entry.layer, is_on_layer, depth, &mut content)?;
             } else {
                 let entity = Entity::read(&record, rest, &self.drawing.layers[self.layer].name)?;
+                self.held.add(POINT_BYTES[0] * entity.points());
                 content.points += entity.points();
                 content.entities.push(entity);
             }
@@ -318,6 +329,7 @@ impl<'a> Gatherer<'a> {
         }
         let Some(header) = Records::within(block.header, self.sources).take()? else { return Ok(()) };
         let insertion = Insertion::read(record, &header)?;
+        self.held.add(size_of::<(Insertion, Content)>());
         content.points = content.points.saturating_add(insertion.copies().saturating_mul(inner.points + 1));
         content.insertions.push((insertion, inner, record.span));
         Ok(())

@@ -6,6 +6,7 @@ use super::Summary;
 use super::curve::{length, minus};
 use super::layer::Layer;
 use super::stroke::{Corner, Edge, MEETING, Stroke, in_floats, meet};
+use crate::base::budget;
 use crate::base::diagnostic::{Diagnostic, Fallible};
 
 /// So many loose ends are compared in pairs, to find the one to report.
@@ -21,6 +22,7 @@ struct Joints {
 
 impl Joints {
     fn at(&mut self, corner: Corner) -> usize {
+        budget::look();
         let cell @ [x, y] = corner.map(|ticks| ticks.div_euclid(MEETING + 1));
         let around = [0, -1, 1].into_iter().flat_map(|dx| [0, -1, 1].map(|dy| [x + dx, y + dy]));
         let mut near = around.filter_map(|cell| self.cells.get(&cell).copied());
@@ -34,7 +36,8 @@ impl Joints {
 
 /// An edge that is drawn twice counts once. Any end that meets no other, or more than one, is an error.
 pub(super) fn join(layer: &Layer, summary: &mut Summary) -> Fallible<Vec<Stroke>> {
-    let (mut outlines, open): (Vec<_>, Vec<_>) = layer.strokes.iter().cloned().partition(Stroke::is_closed);
+    let (mut outlines, open): (Vec<_>, Vec<_>) =
+        layer.strokes.iter().inspect(|_| budget::look()).cloned().partition(Stroke::is_closed);
     let mut loose = Vec::from_iter(open.into_iter().flat_map(|stroke| stroke.edges));
     // A joint is where its first end is, and those of straight lines are exact.
     loose.sort_by_key(|edge| !edge.curve.is_empty());
@@ -58,6 +61,7 @@ pub(super) fn join(layer: &Layer, summary: &mut Summary) -> Fallible<Vec<Stroke>
     }
     let mut is_used = vec![false; edges.len()];
     for first in 0..edges.len() {
+        budget::look();
         let (mut outline, mut joint, mut next) = (Vec::new(), edges[first].1[0], Some(first));
         while let Some(index) = next.filter(|&index| !is_used[index]) {
             let (edge, [from, to]) = &edges[index];

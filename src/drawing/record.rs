@@ -3,6 +3,7 @@
 use super::bad_drawing;
 use super::text::HOW_TO_EXPORT;
 use super::transform::{Point, rounded};
+use crate::base::budget;
 use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::base::limits::LAYER_POINTS;
 use crate::base::name::ticked;
@@ -67,6 +68,7 @@ impl<'a> Records<'a> {
 
     fn group(&mut self) -> Fallible<Option<Group<'a>>> {
         loop {
+            budget::look();
             if self.text[self.rest.range()].trim_start().is_empty() {
                 return Ok(None);
             }

@@ -4,6 +4,7 @@ use super::curve::{self, cross, minus};
 use super::layer::Layer;
 use super::stroke::{Corner, Stroke, in_floats, number};
 use super::{Keep, Shape, Summary};
+use crate::base::budget;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::limits::{CORNERS, Limit, OBSTACLES, SITE_CORNERS};
 use crate::base::source::Span;
@@ -49,6 +50,7 @@ pub(super) fn figures(
         figures.push(figure);
     }
     figures.sort_by_cached_key(|Figure { region, .. }| {
+        budget::look();
         (region.bounds().low, Vec::from_iter(region.numbers().into_iter().copied()))
     });
     let drawn = figures.len();

@@ -2,6 +2,7 @@
 
 use super::curve::{self, Bezier};
 use super::transform::{Point, Rough};
+use crate::base::budget;
 use crate::base::number::{Decimal, Number, Rounding};
 use crate::base::source::Span;
 use crate::geometry::{Length, Rect};
@@ -43,6 +44,7 @@ pub(super) fn corner([x, y]: &Point) -> Option<Corner> {
 }
 
 pub(super) fn number(ticks: Length) -> Number {
+    budget::look();
     let decimal = Decimal::new(ticks, PLACES).trimmed();
     Number::decimal(decimal.digits(), decimal.places())
 }

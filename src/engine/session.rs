@@ -189,11 +189,9 @@ impl Session {
     }
 }
 
-/// About what the process holds besides tables: each cost as text, as a number, and once more for bounds.
+/// About what the process holds besides the solver's tables.
 pub(super) fn resident(plant: &Plant) -> Bytes {
-    let problem = &plant.problem;
-    let link_cells: usize = problem.links().map(|link| link.costs.values().len()).sum();
-    Bytes((PROGRAM_BYTES + 24 * (problem.units().len() * problem.positions().count + link_cells)) as f64)
+    Bytes(PROGRAM_BYTES as f64) + plant.bytes
 }
 
 pub(crate) fn stopped_before(what: &str) -> Diagnostic {

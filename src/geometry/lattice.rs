@@ -5,6 +5,7 @@ use num_integer::Integer;
 use rustc_hash::FxHashMap;
 
 use super::Point;
+use crate::base::budget::{self, Held};
 
 /// Lines that are not evenly spaced need a table of their offsets, which grows with the square of their number.
 const MOST_UNEVEN_LINES: usize = 2000;
@@ -62,6 +63,7 @@ impl Axis {
         if lines.len() > MOST_UNEVEN_LINES {
             return None;
         }
+        budget::hold(lines.len().pow(2) * size_of::<(i64, u32)>());
         let differences = || lines.iter().flat_map(|from| lines.iter().map(move |to| to - from));
         let mut offsets: Vec<i64> = differences().collect();
         offsets.sort_unstable();
@@ -99,6 +101,8 @@ impl Axis {
 impl Lattice {
     /// `None` if a position has no coordinates, or offsets would save little over pairs.
     pub fn new(points: &[Option<Point>]) -> Option<Self> {
+        // A copy of each point, and its entry in a map.
+        let _points = Held::of(4 * size_of_val(points));
         let points: Vec<Point> = points.iter().copied().collect::<Option<_>>()?;
         let axis = |axis: usize| Axis::new(points.iter().map(|point| point.at[axis]).collect());
         let axes = [axis(0)?, axis(1)?];
@@ -125,13 +129,18 @@ impl Lattice {
         }
         let standing = vec![None; x.lines.len() * y.lines.len() * layers.len()];
         let mut lattice = Self { axes, layers, crossings, occurring: Vec::new(), standing };
+        budget::hold(lattice.bytes());
         for position in 0..points.len() {
             let cell = lattice.cell(lattice.crossings[position].map(|index| index as usize));
             lattice.standing[cell] = Some(position as u32);
         }
         if !lattice.is_full() && points.len() <= MOST_SURVEYED {
+            budget::hold(offsets);
             lattice.occurring = vec![false; offsets];
-            for (from, to) in (0..points.len()).flat_map(|from| (0..points.len()).map(move |to| (from, to))) {
+            for (from, to) in (0..points.len())
+                .inspect(|_| budget::look())
+                .flat_map(|from| (0..points.len()).map(move |to| (from, to)))
+            {
                 let number = lattice.between(from, to);
                 lattice.occurring[number] = true;
             }
@@ -156,6 +165,15 @@ impl Lattice {
         let to =
             |axis: usize| (from[axis] as usize).checked_add_signed(by[axis]).filter(|&to| to < sides[axis]);
         Some(self.standing[self.cell([to(0)?, to(1)?, to(2)?])]? as usize)
+    }
+
+    pub fn bytes(&self) -> usize {
+        let of_axis =
+            |axis: &Axis| size_of_val(&axis.offsets[..]) + axis.table.as_deref().map_or(0, size_of_val);
+        size_of_val(&self.crossings[..])
+            + size_of_val(&self.standing[..])
+            + self.occurring.len()
+            + self.axes.iter().map(of_axis).sum::<usize>()
     }
 
     pub fn is_even(&self) -> bool {

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 use std::sync::OnceLock;
 
+use crate::base::budget;
 use crate::base::number::Number;
 
 /// Floats that differ by less than this share count as equally near.
@@ -171,6 +172,7 @@ impl Path {
                     meetings.entry(crossing).or_default().extend([a, b]);
                 }
             }
+            budget::look();
             if meetings.len() > most_junctions {
                 return Err(PathFault::Junctions);
             }
@@ -218,6 +220,15 @@ impl Path {
         &self.rough
     }
 
+    /// About what it takes once every way has been asked for.
+    pub fn bytes(&self) -> usize {
+        const JUNCTION_BYTES: usize = 400;
+        let junctions = self.junctions.len();
+        size_of_val(&self.runs[..])
+            + size_of_val(&self.rough[..])
+            + junctions * (JUNCTION_BYTES + junctions * size_of::<Way>())
+    }
+
     /// By Dijkstra's method. A junction that cannot be reached has `None`.
     fn search(&self, from: usize) -> Vec<Option<Way>> {
         let mut ways = vec![None; self.junctions.len()];
@@ -235,7 +246,10 @@ impl Path {
 
     #[inline]
     fn ways_from(&self, junction: usize) -> &[Way] {
-        self.ways[junction].get_or_init(|| self.search(junction).into_iter().flatten().collect())
+        self.ways[junction].get_or_init(|| {
+            budget::hold(self.junctions.len() * size_of::<Way>());
+            self.search(junction).into_iter().flatten().collect()
+        })
     }
 
     /// The shortest way between two junctions.
@@ -264,6 +278,7 @@ impl Path {
     }
 
     pub fn approach(&self, point: &Spot) -> Approach {
+        budget::look();
         let all = Vec::from_iter(self.runs.iter().map(|run| manhattan(point, &run.at(&run.nearest(point)))));
         let distance = all.iter().min().expect("a path has a run").clone();
         let nearest = (0..all.len()).filter(|&run| all[run] == distance);

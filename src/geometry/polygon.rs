@@ -4,6 +4,7 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 
 use super::{Length, Part, Rect};
+use crate::base::budget;
 
 type Corner = [Length; 2];
 type Edge = [Corner; 2];
@@ -22,6 +23,7 @@ pub(crate) struct Polygon<T = Length> {
 impl<T: Clone + PartialOrd> Polygon<T> {
     /// There must be a corner. None may be the same as the next, nor the last as the first.
     pub fn new(corners: Arc<[[T; 2]]>) -> Self {
+        budget::look();
         let run = |first: usize| {
             let own = corners[first..].iter().chain(&corners[..1]).take(EDGES_PER_RUN + 1);
             own.cloned().map(Rect::at).reduce(Rect::union)
@@ -62,6 +64,7 @@ impl Polygon {
         let edges: Vec<Edge> = self.edges().collect();
         let folds = |[a, b]: Edge, [_, c]: Edge| lies_on(c, [a, b]) || lies_on(a, [b, c]);
         let earlier = |second: usize| {
+            budget::look();
             let near = self.numbers_near(span(edges[second]));
             near.take_while(move |&first| first < second).map(move |first| [first, second])
         };

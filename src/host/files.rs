@@ -5,6 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use crate::base::budget::Held;
 use crate::base::decode::decode;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::limits::FILE_BYTES;
@@ -30,13 +31,17 @@ pub(super) fn cause(error: &io::Error) -> String {
     }
 }
 
-pub(crate) fn read_limited(reader: impl Read, expected: u64) -> Result<Vec<u8>, String> {
-    let most = FILE_BYTES.most as u64;
-    let mut bytes = Vec::with_capacity(if expected > most { 0 } else { expected as usize + 1 });
-    if expected > most
-        || reader.take(most + 1).read_to_end(&mut bytes).map_err(|error| cause(&error))? as u64 > most
-    {
-        return Err(FILE_BYTES.exceeded().message);
+pub(crate) fn read_limited(mut reader: impl Read, expected: u64) -> Result<Vec<u8>, String> {
+    const CHUNK: u64 = 1 << 20;
+    let check = |bytes: u64| FILE_BYTES.check(bytes as usize).map_err(|error| error.message);
+    check(expected)?;
+    let (mut held, mut bytes) = (Held::of(expected as usize), Vec::with_capacity(expected as usize + 1));
+    // Only a short chunk is sure to be the last, and a terminal would wait for a second end.
+    let mut read = CHUNK as usize;
+    while read == CHUNK as usize {
+        read = reader.by_ref().take(CHUNK).read_to_end(&mut bytes).map_err(|error| cause(&error))?;
+        check(bytes.len() as u64)?;
+        held.add(bytes.len().saturating_sub(held.bytes()));
     }
     if bytes.starts_with(b"version https://git-lfs.github.com/spec/") {
         return Err("it is only a pointer to a file in Git LFS; install that, and run `git lfs pull`".into());

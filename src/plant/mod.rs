@@ -1,5 +1,6 @@
 //! A checked model: the solver's problem, with the names and places in the source that reports need.
 
+mod bytes;
 mod gaps;
 mod route;
 mod site;
@@ -11,6 +12,7 @@ pub(crate) use self::gaps::{intrusion, nearest_part};
 pub(crate) use self::route::{Leg, Nozzle, Path, Via, turned_nozzle};
 pub(crate) use self::site::{Area, Floor, spelled, spelled_elevation, spelled_region};
 pub(crate) use self::spacing::{Boundary, Clearance, Footprint, Scale, Setback, Strictest};
+use crate::base::bytes::Bytes;
 use crate::base::name::{counted, natural_order};
 use crate::base::number::{Decimal, Number};
 use crate::base::source::Span;
@@ -50,6 +52,8 @@ pub(crate) struct Plant {
     pub metric: Option<Metric>,
     pub ceiling_span: Option<Span>,
     pub shape: Shape,
+    /// What it takes, with the texts that it was read from.
+    pub bytes: Bytes,
 }
 
 pub(crate) struct Unit {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Area, Plant};
+use crate::base::budget;
 use crate::base::number::{Number, Rounding};
 use crate::base::source::Span;
 use crate::geometry::{Elevation, Gap, Length, MAX_LENGTH, Orientation, Rect, Side};
@@ -127,6 +128,7 @@ impl Scale {
     pub fn clearances<'a>(self, clearances: impl IntoIterator<Item = &'a Clearance>) -> Rule {
         let mut rule = Clearances::default();
         for Clearance { between, length, in_plan, .. } in clearances {
+            budget::look();
             let largest = match (*between, in_plan) {
                 (None, false) => &mut rule.general,
                 (None, true) => rule.general_in_plan.get_or_insert_default(),
@@ -154,6 +156,7 @@ impl Scale {
         let mut rule =
             Obstacles { all: areas.iter().enumerate().map(obstacle).collect(), ..Obstacles::default() };
         for Setback { unit, area, length, in_plan, .. } in setbacks {
+            budget::look();
             let setbacks = if *in_plan { &mut rule.setbacks_in_plan } else { &mut rule.setbacks };
             let largest = setbacks.entry([*unit, *area]).or_default();
             *largest = self.length(length).max(*largest);

@@ -11,6 +11,13 @@ pub(crate) enum Cells {
 }
 
 impl Cells {
+    pub fn bytes(&self) -> usize {
+        match self {
+            Self::Fixed { digits, .. } => size_of_val(&digits[..]),
+            Self::Exact(numbers) => size_of_val(&numbers[..]),
+        }
+    }
+
     pub fn get(&self, index: usize) -> Option<Number> {
         match self {
             Self::Fixed { digits, places } => Some(digits[index])

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{FORBIDDEN, Problem, Row, Rule, Term, add};
+use crate::base::budget;
 use crate::geometry::Orientation;
 
 #[derive(Debug)]
@@ -38,6 +39,7 @@ impl UnitCosts {
             }
         }
         for rule in problem.rules() {
+            budget::look();
             match rule {
                 Rule::Positions(rule) => {
                     let costs = Arc::make_mut(&mut least[rule.unit]).iter_mut().enumerate();

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::graph::{Graph, UNREACHED};
 use super::interval::far_end;
+use crate::base::budget::{self, Held};
 
 /// Up to this many units every one is a candidate for the next place, so a failed search is a proof.
 const COMPLETE: usize = 300;
@@ -36,6 +37,7 @@ pub(super) fn search(graph: &Graph, width: usize, budget: &mut usize) -> Found {
         places,
         due: vec![false; graph.len()],
         dead_ends: FxHashSet::default(),
+        held: Held::default(),
     };
     // Every start gets a short try before any gets a long one. Dead ends are remembered in between.
     let mut allowance = 40 * horizon * graph.len();
@@ -67,6 +69,7 @@ struct Search<'a> {
     places: Vec<Option<usize>>,
     due: Vec<bool>,
     dead_ends: FxHashSet<Vec<(u32, u32)>>,
+    held: Held,
 }
 
 impl Search<'_> {
@@ -80,6 +83,7 @@ impl Search<'_> {
             let Some(vertex) = candidates.pop() else {
                 stack.pop();
                 if let Some(deadlines) = self.deadlines(steps).filter(|_| !self.order.is_empty()) {
+                    self.held.add(size_of::<(u32, u32)>() * deadlines.capacity() + 3 * budget::ALLOCATION);
                     self.dead_ends.insert(deadlines);
                 }
                 self.unplace();
@@ -109,6 +113,7 @@ impl Search<'_> {
 
     /// The unplaced units by the last place that each may take, or `None` if they cannot all make it.
     fn deadlines(&mut self, steps: &mut usize) -> Option<Vec<(u32, u32)>> {
+        budget::look();
         let (next, width) = (self.order.len(), self.width);
         let recent = next.saturating_sub(width + 1)..next;
         let mut queue: Vec<(u32, u32)> =

@@ -5,12 +5,17 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use super::graph::Graph;
+use crate::base::budget::{self, Held};
 
 /// Above this degree the fill is bounded rather than counted: no table that wide can be built.
 const COUNTED_DEGREE: usize = 40;
 
 /// Past this many steps the rest of the graph is taken as one clique.
 const STEPS: usize = 100_000_000;
+
+/// About what a vertex takes in the sets and the queue, and what each end of an edge does.
+const VERTEX_BYTES: usize = 200;
+const END_BYTES: usize = 18;
 
 pub(crate) struct Elimination {
     pub order: Vec<usize>,
@@ -21,8 +26,13 @@ pub(crate) struct Elimination {
 /// A greedy order that adds the least fill, weighing each added edge by the product of its ends' `sizes`.
 /// Gives up as soon as a vertex and its neighbours have more than `most_cells` combinations.
 pub(crate) fn min_fill(graph: &Graph, sizes: &[usize], most_cells: f64) -> Option<Elimination> {
-    let mut neighbours: Vec<FxHashSet<usize>> =
-        graph.vertices().map(|vertex| graph.neighbours(vertex).iter().copied().collect()).collect();
+    let mut ends = 2 * graph.edge_count();
+    let mut held = Held::of(VERTEX_BYTES * graph.len() + END_BYTES * ends);
+    let mut neighbours: Vec<FxHashSet<usize>> = graph
+        .vertices()
+        .inspect(|_| budget::look())
+        .map(|vertex| graph.neighbours(vertex).iter().copied().collect())
+        .collect();
     let mut scores: Vec<_> =
         graph.vertices().map(|vertex| score(&neighbours, sizes, vertex, most_cells)).collect();
     let mut queue: BTreeSet<_> = scores.iter().copied().zip(graph.vertices()).collect();
@@ -41,14 +51,18 @@ pub(crate) fn min_fill(graph: &Graph, sizes: &[usize], most_cells: f64) -> Optio
             return most_cells.is_infinite().then_some(Elimination { order, width });
         }
         let mut touched: FxHashSet<usize> = around.iter().copied().collect();
+        ends -= 2 * around.len();
         for (index, &a) in around.iter().enumerate() {
             neighbours[a].remove(&vertex);
+            let earlier = neighbours[a].len();
             for &b in &around[..index] {
                 if neighbours[a].insert(b) && neighbours[b].insert(a) && around.len() <= COUNTED_DEGREE {
                     touched
                         .extend(neighbours[a].intersection(&neighbours[b]).filter(|&&other| other != vertex));
                 }
             }
+            ends += 2 * (neighbours[a].len() - earlier);
+            held.add((VERTEX_BYTES * graph.len() + END_BYTES * ends).saturating_sub(held.bytes()));
         }
         for other in touched {
             queue.remove(&(scores[other], other));
@@ -67,6 +81,7 @@ struct Score {
 }
 
 fn score(neighbours: &[FxHashSet<usize>], sizes: &[usize], vertex: usize, most_cells: f64) -> Score {
+    budget::look();
     let around = &neighbours[vertex];
     let hopeless = Score { too_large: true, fill: around.len() as u64, cells: u64::MAX };
     if around.len() > COUNTED_DEGREE {

@@ -1,5 +1,7 @@
 use std::collections::VecDeque;
 
+use crate::base::budget;
+
 /// An undirected graph with no loops or parallel edges.
 #[derive(Clone, Debug)]
 pub(crate) struct Graph {
@@ -15,6 +17,7 @@ impl Graph {
     pub fn new(vertices: usize, edges: impl IntoIterator<Item = Edge>) -> Self {
         let mut neighbours = vec![Vec::new(); vertices];
         for (a, b) in edges {
+            budget::look();
             neighbours[a].push(b);
             neighbours[b].push(a);
         }
@@ -69,6 +72,7 @@ impl Graph {
         let (mut visited, mut queue) = (Vec::new(), VecDeque::from([start]));
         levels[start] = 0;
         while let Some(vertex) = queue.pop_front() {
+            budget::look();
             visited.push(vertex);
             for &next in &self.neighbours[vertex] {
                 if levels[next] == UNREACHED {

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::area::Area;
 use super::summary::Skip;
+use crate::base::budget::{self, Held};
 use crate::base::source::{CELL_SEPARATOR, FileId, Origin, Sources, Span};
 
 /// From 0.
@@ -34,6 +35,7 @@ pub(crate) struct Grid {
     pub(super) left: Vec<Area>,
     /// Where the area starts that the rows were cut to.
     pub(super) first_column: Column,
+    pub(super) held: Held,
 }
 
 /// A quote that opens a cell, and whose match is on a later line, past what look like rows.
@@ -121,6 +123,11 @@ impl Runs {
 }
 
 impl Row {
+    /// About what one with so many cells takes, with what is noted of it and of them while the table is found and read.
+    pub(super) fn bytes(cells: usize) -> usize {
+        size_of::<Self>() + 120 + cells * (size_of::<Cell>() + 16)
+    }
+
     pub(super) fn cell(&self, column: Column) -> Option<&Cell> {
         self.cells.binary_search_by_key(&column, |cell| cell.column).ok().map(|index| &self.cells[index])
     }
@@ -170,8 +177,10 @@ impl Grid {
 
     /// The cells in an area. They keep their rows and columns.
     pub(super) fn cropped(&self, area: &Area) -> Self {
+        let mut held = Held::default();
         let crop = |row: &Row| {
             let cells = row.cells_in(&area.columns);
+            held.add(if cells.is_empty() { 0 } else { size_of::<Row>() + size_of_val(cells) });
             let own = cells
                 .iter()
                 .filter(|cell| cell.place == Place::Own)
@@ -193,6 +202,7 @@ impl Grid {
             stray_quotes: self.stray_quotes.clone(),
             left: Vec::new(),
             first_column: self.first_column.max(area.columns.start),
+            held,
             ..*self
         }
     }
@@ -203,7 +213,9 @@ impl Grid {
         before.last().filter(|_| span.file == self.file)
     }
 
+    /// All that is done with a sheet reads its cells, so this looks at the stop.
     pub(super) fn text(&self, cell: &Cell) -> &str {
+        budget::look();
         &self.text[cell.text.0 as usize..cell.text.1 as usize]
     }
 

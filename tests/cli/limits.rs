@@ -163,3 +163,26 @@ fn an_each_finds_equal_values_among_many_units() {
     folder.replace("m.weber", "==", "<");
     assert_refused(&folder, "m.weber", "operations");
 }
+
+#[test]
+fn what_is_read_counts_against_the_memory_limit() {
+    let folder = Folder::with("shape any\nposition p\nunits from \"u.csv\": 0");
+    folder.write("u.csv", format!("name,a,b,c\n{}", "u,1,2,3\n".repeat(1_000_000)));
+    folder.write("tree.weber", "unit u: 1 + 2\n".repeat(1_000_000));
+    folder.write("grid.weber", "grid g 500 x 500 step (1, 1)\nunit u");
+    for model in ["m.weber", "tree.weber", "grid.weber"] {
+        let cap = if cfg!(target_os = "linux") { "ulimit -d 160000;" } else { "" };
+        let said = folder.shell(&format!("{cap} weberc {model} --memory 10M --threads 1")).exits(4).stderr;
+        assert!(
+            said.contains("error[needs-memory]: reading the model needs") && said.contains("`--memory`"),
+            "{said}"
+        );
+    }
+}
+
+#[test]
+fn a_link_that_reads_one_end_needs_no_pairs_beside_another() {
+    let model = "distance manhattan\ngrid g 112 x 112 step (1, 1)\nunit a, b\nrequire a at g_9_1";
+    let folder = Folder::with(&format!("{model}\nlink a -- b: distance\nlink a -- b: 2 * to.x"));
+    assert!(capped(&folder, "m.weber").exits(0).stdout.contains("total 8"));
+}

@@ -63,9 +63,9 @@ fn the_new_statements_have_a_canonical_form() {
 
 #[test]
 fn a_formula_that_needs_every_pair_of_a_large_floor_is_refused_with_the_reason() {
-    for link in ["distance * to.x", "distance\nrequire a -- b: to.x > 3"] {
+    for link in ["distance * to.x", "distance\nrequire a -- b: to.east > 3.7"] {
         let folder = Folder::with(&format!(
-            "distance manhattan\ngrid p 140 x 140 step (1, 1)\nunit a, b\nlink a -- b: {link}"
+            "distance manhattan\ngrid p 140 x 140 step (1, 1)\nunit a, b footprint (2, 1) turns\nlink a -- b: {link}"
         ));
         assert!(
             folder.run("check m.weber").exits(1).stderr.contains("every pair of the 19600 positions"),

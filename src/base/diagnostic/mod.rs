@@ -7,6 +7,7 @@ mod render;
 pub(crate) use self::code::Code;
 pub(crate) use self::located::{Located, Place};
 pub(crate) use self::render::render;
+use crate::base::budget;
 use crate::base::name::counted;
 use crate::base::source::{FileId, Span};
 
@@ -86,6 +87,7 @@ pub(crate) struct Diagnostics {
 
 impl Diagnostics {
     pub fn push(&mut self, diagnostic: Diagnostic) {
+        budget::look();
         let count = if diagnostic.code.is_error() { &mut self.errors } else { &mut self.warnings };
         *count += 1;
         if *count <= 4 * SHOWN_DIAGNOSTICS {
@@ -95,6 +97,7 @@ impl Diagnostics {
 
     /// The value, or `None` once the error is noted.
     pub fn note<T>(&mut self, result: Fallible<T>) -> Option<T> {
+        budget::look();
         result.map_err(|error| self.push(*error)).ok()
     }
 

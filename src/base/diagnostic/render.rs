@@ -165,7 +165,7 @@ fn lines_far_apart_have_their_numbers_and_take_little_memory() {
     let error = Diagnostic::new(super::Code::Syntax, "wrong").labels(labels);
     for colour in [false, true] {
         let (text, heap) = crate::base::heap::measure(|| render(&error, &sources, colour));
-        assert!(["      1 │", "      2 │", " 200002 │"].iter().all(|margin| text.contains(margin)), "{text}");
+        assert!(["     1 │", "     2 │", "200002 │"].iter().all(|margin| text.contains(margin)), "{text}");
         assert!(heap.peak < 2_000_000, "{heap:?}");
     }
 }

@@ -1,6 +1,7 @@
 //! A model from numbered variables and cost functions. Variable 3 becomes the unit `x3`, value 0 the position `0`.
 
 use super::tokens::Tokens;
+use crate::base::budget;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::limits::{FUNCTION_CELLS, Limit, POSITIONS, VALUES};
 use crate::base::name::listed;
@@ -24,7 +25,14 @@ impl Network {
     pub fn with_domains(domains: Vec<(usize, Span)>) -> Fallible<Self> {
         let (largest, span) = domains.iter().copied().max().unwrap_or_default();
         VALUES.check(domains.len() * largest).map_err(|error| error.label(span, "with this many values"))?;
-        let variables = domains.into_iter().map(|(size, span)| (vec![Some(0); size], span)).collect();
+        let bytes =
+            |&(size, _): &(usize, Span)| size_of::<(Vec<()>, Span)>() + size * size_of::<Option<i128>>();
+        budget::hold(domains.iter().map(bytes).sum());
+        let variables = domains
+            .into_iter()
+            .inspect(|_| budget::look())
+            .map(|(size, span)| (vec![Some(0); size], span))
+            .collect();
         Ok(Self { variables, links: Vec::new(), cells: 0 })
     }
 
@@ -67,7 +75,11 @@ impl Network {
 
     pub fn hold(&mut self, cells: usize, limit: Limit, span: Span) -> Fallible<()> {
         self.cells += cells;
-        limit.check(self.cells).map_err(|error| Box::new(error.label(span, "from here on")))
+        limit.check(self.cells).map_err(|error| error.label(span, "from here on"))?;
+        budget::hold(
+            cells * size_of::<Cost>() + size_of::<Link>() + PairCosts::OWN_BYTES + budget::ALLOCATION,
+        );
+        Ok(())
     }
 
     pub fn table_cells(&self, scope: &[usize]) -> usize {
@@ -101,12 +113,15 @@ impl Network {
     ) -> Model {
         let (count, span) =
             self.variables.iter().map(|(costs, span)| (costs.len(), *span)).max().unwrap_or_default();
-        let position = |at| Position {
-            name: Name { text: position(at), span },
-            at: None,
-            capacity: None,
-            attributes: Record::default(),
-            in_doubt: false,
+        let position = |at| {
+            Position {
+                name: Name { text: position(at), span },
+                at: None,
+                capacity: None,
+                attributes: Record::default(),
+                in_doubt: false,
+            }
+            .held()
         };
         let unit = |(index, (costs, span)): (usize, (Vec<Option<i128>>, Span))| {
             let part = |positions, cost: Option<i128>| Part {
@@ -130,6 +145,7 @@ impl Network {
                 fittings: Fittings::default(),
                 in_doubt: false,
             }
+            .held()
         };
         Model {
             positions: (0..count).map(position).collect(),

@@ -6,6 +6,7 @@ use indexmap::IndexSet;
 
 use super::network::Network;
 use super::tokens::Tokens;
+use crate::base::budget;
 use crate::base::diagnostic::Fallible;
 use crate::base::limits::{POSITIONS, TABLE_CELLS};
 use crate::base::number::Number;
@@ -36,6 +37,8 @@ pub(super) fn read(file: FileId, text: &str) -> Fallible<Model> {
     // The problem is the same either way round, and the sparser matrix makes the fewer links.
     let pairs = |matrix: &Matrix| linked_pairs(matrix, n).count();
     let (flows, distances) = if pairs(&b) < pairs(&a) { (b, a) } else { (a, b) };
+    // Each cell has a code, and may be of a kind of its own.
+    budget::hold(n * n * size_of::<(u32, [Cost; 5])>());
     let mut kinds = IndexSet::new();
     let both_ways = |cell: usize| (distances.cells[cell], distances.cells[cell % n * n + cell / n]);
     let codes: Arc<[u32]> = (0..n * n).map(|cell| kinds.insert_full(both_ways(cell)).0 as u32).collect();
@@ -49,9 +52,13 @@ pub(super) fn read(file: FileId, text: &str) -> Fallible<Model> {
             .collect();
         network.add(&[unit], costs, flows.row_spans[unit]);
     }
+    let cells = kinds.len() + 20;
+    if let Some((row, _)) = linked_pairs(&flows, n).nth(TABLE_CELLS.most / cells) {
+        return Err(Box::new(TABLE_CELLS.exceeded().label(flows.row_spans[row], "from here on")));
+    }
     for (i, j) in linked_pairs(&flows, n) {
         let (there, back, span) = (flows.cells[i * n + j], flows.cells[j * n + i], flows.row_spans[i]);
-        network.hold(kinds.len() + 20, TABLE_CELLS, span)?;
+        network.hold(cells, TABLE_CELLS, span)?;
         let values = kinds
             .iter()
             .map(|&(out, home)| cost(product(there, out).saturating_add(product(back, home))))
@@ -73,6 +80,7 @@ pub(super) fn read(file: FileId, text: &str) -> Fallible<Model> {
 fn matrix(tokens: &mut Tokens, letter: char, n: usize) -> Fallible<Matrix> {
     let mut matrix = Matrix { letter, cells: Vec::new(), row_spans: Vec::new() };
     for cell in 0..n * n {
+        budget::hold(size_of::<Cost>());
         matrix.cells.push(tokens.whole("a whole number")?);
         matrix.row_spans.extend((cell % n == 0).then_some(tokens.span));
     }

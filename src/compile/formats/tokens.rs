@@ -1,3 +1,4 @@
+use crate::base::budget;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::limits::Limit;
 use crate::base::name::ticked;
@@ -29,6 +30,7 @@ impl<'a> Tokens<'a> {
 
     /// The next word as `parse` reads it. `what` names it in errors.
     pub fn read<T>(&mut self, what: &str, parse: impl FnOnce(&'a str) -> Option<T>) -> Fallible<T> {
+        budget::look();
         let (word, span) =
             self.peek().ok_or_else(|| self.error(format!("the file ends where {what} should follow")))?;
         self.span = span;

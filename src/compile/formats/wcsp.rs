@@ -2,6 +2,7 @@
 
 use super::network::Network;
 use super::tokens::Tokens;
+use crate::base::budget;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::limits::{FUNCTIONS, UNITS};
 use crate::base::name::ticked;
@@ -61,6 +62,7 @@ pub(super) fn read(file: FileId, text: &str) -> Fallible<Model> {
             costs[cell] = tokens.read("a cost of 0 or more", cost)?;
         }
         if arity < 0 {
+            budget::hold(size_of_val(&costs[..]));
             shared.push((sizes, costs.clone()));
         }
         network.add(&scope, costs, span);

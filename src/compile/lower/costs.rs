@@ -1,13 +1,18 @@
 //! The cost table of one unit or link, and the value of one formula that depends on no position.
 
+use std::rc::Rc;
 use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
 
 use super::evaluate::{Evaluator, Operand};
 use super::field::{Classes, Field, Over};
 use super::precision::Precision;
+use super::sharing::{Shared, Sharing};
 use super::stance::Stance;
 use super::steps::Bindings;
 use super::vias::{self, Reading, Vias};
+use crate::base::budget::{self, Held};
 use crate::base::diagnostic::Fallible;
 use crate::base::name::ticked;
 use crate::base::number::Number;
@@ -18,7 +23,7 @@ use crate::compile::model::{
 };
 use crate::geometry::Orientation;
 use crate::plant::Via;
-use crate::problem::{self, Cells, Cost, PairCosts, Slopes, Term};
+use crate::problem::{self, ByTurns, Cells, Cost, PairCosts, Slopes, Term};
 
 /// So many offsets of a faulty class are tried for a pair of positions to name.
 const OFFSETS_TRIED: usize = 50;
@@ -30,6 +35,11 @@ pub(super) struct Pricer<'a> {
     pub precision: Precision,
     pub faults: Faults<'a>,
     pub vias: &'a Vias,
+    pub tables: Sharing<Option<Rc<Tabulated>>>,
+    /// The links as they are priced.
+    pub links: Held,
+    /// The classes of small fields that some link's table keeps from being let go.
+    pub kept_classes: FxHashSet<usize>,
 }
 
 /// Costs that are whole at so many decimal places.
@@ -47,8 +57,12 @@ pub(super) struct Tabulated {
 }
 
 impl Tabulated {
-    pub fn plain((costs, places): Rounded<PairCosts>) -> Self {
-        Self { costs, places, slopes: None, by_turns: None }
+    /// What a table takes besides its cells.
+    pub const BYTES: usize = size_of::<(Self, Slopes)>() + PairCosts::OWN_BYTES + 3 * budget::ALLOCATION;
+
+    pub fn plain((costs, places): Rounded<PairCosts>) -> Rc<Self> {
+        budget::hold(size_of::<Self>());
+        Rc::new(Self { costs, places, slopes: None, by_turns: None })
     }
 }
 
@@ -104,7 +118,7 @@ impl Pricer<'_> {
         for (&a, &b) in firsts.iter().flat_map(|a| seconds.iter().map(move |b| (a, b))) {
             let stances = [bindings.stances[0].facing(a), bindings.stances[1].facing(b)];
             let field = self.evaluator.evaluate_pair(formula, Bindings { stances, ..bindings })?.field;
-            self.evaluator.fields.hold(field.values.len())?;
+            self.evaluator.fields.meter.hold(field.classes.count)?;
             let number = |value| cost(value).and_then(Number::count).unwrap_or(0) as Cost;
             tables.push(self.by_class(&field.classes, field.values.iter().map(number).collect()));
         }
@@ -118,7 +132,7 @@ impl Pricer<'_> {
                 to: 1,
                 costs: tables.swap_remove(0),
             }))),
-            None => Via::Varying(Arc::new(Term::of_tables(
+            None => Via::Varying(Arc::new(turned_term(
                 [0, 1],
                 Orientation::ALL.map(|a| Orientation::ALL.map(|b| table(a, b))),
             ))),
@@ -132,7 +146,7 @@ impl Pricer<'_> {
             Price::Fixed(_) => None,
         });
         let ways = ways.max_by_key(|ways| ways.len()).unwrap_or(Stance::default().ways());
-        self.evaluator.fields.hold((ways.len() - 1) * self.model.positions.len())?;
+        self.evaluator.fields.meter.hold((ways.len() - 1) * self.model.positions.len())?;
         let mut rows = ways
             .iter()
             .map(|&way| self.unit_facing(index, stance.facing(way)))
@@ -148,16 +162,25 @@ impl Pricer<'_> {
         let bindings = Bindings { row: Some(&unit.row), units: &[], stances: [stance; 2] };
         let rounded = match &unit.description.costs[..] {
             [] => Ok((vec![0; count], 0)),
+            [Part { positions: Cover::Rest, cost: Price::Fixed(cost), span }] => {
+                let rounded = self.precision.round(std::iter::once(cost.as_ref()), |_| *span);
+                rounded.map(|(costs, places)| (vec![costs[0]; count], places))
+            }
             // On a large floor, each distinct cost is rounded once rather than at every position.
             [Part { positions: Cover::Rest, cost: Price::Formula(expression), span }] => {
                 let field = self.evaluator.evaluate(expression, bindings)?;
                 self.note_faults_of_unit(&field, index, unit.span);
+                if field.is_sample() {
+                    return Ok((Vec::new(), 0));
+                }
                 let rounded = self.precision.round(field.values.iter().map(cost), |_| *span);
                 rounded.map(|(costs, places)| {
                     ((0..count).map(|at| costs[field.classes.code(at, 0)]).collect(), places)
                 })
             }
             _ => {
+                let _costs = Held::of(count * size_of::<(Option<Number>, Option<&Part>)>());
+                self.evaluator.fields.meter.exert(count)?;
                 let parts = parts(unit, count);
                 let (mut costs, mut rest) = (Vec::with_capacity(count), None);
                 for (position, part) in parts.iter().enumerate() {
@@ -205,7 +228,7 @@ impl Pricer<'_> {
         link: &Link,
         matrix: Option<Cells>,
         stances: [Stance; 2],
-    ) -> Fallible<Option<Tabulated>> {
+    ) -> Fallible<Option<Rc<Tabulated>>> {
         let expression = match (&link.cost, matrix) {
             (LinkCost::Table(costs), _) => {
                 return Ok(Some(Tabulated::plain((costs.clone(), self.precision.places))));
@@ -223,6 +246,23 @@ impl Pricer<'_> {
 
     /// `None` if a cost is too large; or, unless it `keeps_free`, if it costs nothing and forbids nothing.
     pub fn tabulate(
+        &mut self,
+        expression: &Expression,
+        bindings: Bindings,
+        ends: [usize; 2],
+        statement: Span,
+        keeps_free: bool,
+    ) -> Fallible<Option<Rc<Tabulated>>> {
+        let key = match self.tables.find(expression, bindings, &mut self.evaluator)? {
+            Shared::Found(table) => return Ok(table),
+            Shared::New(key) => key,
+        };
+        let table = self.tabulate_anew(expression, bindings, ends, statement, keeps_free)?.map(Rc::new);
+        self.tables.keep(key.filter(|_| self.faults.diagnostics.errors() == 0), &table);
+        Ok(table)
+    }
+
+    fn tabulate_anew(
         &mut self,
         expression: &Expression,
         bindings: Bindings,
@@ -257,10 +297,11 @@ impl Pricer<'_> {
 
     fn matrix(&mut self, cells: Cells, rows: &[Span]) -> Fallible<Option<Rounded<PairCosts>>> {
         let count = self.model.positions.len();
-        self.evaluator.fields.hold(count * count)?;
+        self.evaluator.fields.meter.count(count * count)?;
         let rounded = match cells {
             Cells::Fixed { digits, places } if self.precision.accepts(places) => Ok((digits, places)),
             _ => {
+                let _numbers = Held::of(count * count * size_of::<(Option<Number>, Cost)>());
                 let numbers: Vec<Option<Number>> = (0..count * count).map(|cell| cells.get(cell)).collect();
                 self.precision.round(numbers.iter().map(Option::as_ref), |cell| rows[cell / count])
             }
@@ -316,7 +357,7 @@ impl Pricer<'_> {
         Operand { field, slopes, .. }: Operand,
         statement: Span,
     ) -> Fallible<Option<Tabulated>> {
-        self.evaluator.fields.hold(field.values.len())?;
+        self.evaluator.fields.meter.hold(field.classes.count)?;
         let rounded = self.precision.round(field.values.iter().map(cost), |_| statement);
         let rounded = self.faults.diagnostics.note(rounded);
         Ok(rounded.map(|(costs, places)| Tabulated {
@@ -327,8 +368,13 @@ impl Pricer<'_> {
         }))
     }
 
-    /// The table that has one of `costs` for each class.
-    pub fn by_class(&self, classes: &Classes, costs: Vec<Cost>) -> PairCosts {
+    /// The table that has one of `costs` for each class. For a sample of them, any table.
+    pub fn by_class(&mut self, classes: &Classes, costs: Vec<Cost>) -> PairCosts {
+        let is_kept = classes.over.is_small() && self.kept_classes.insert(classes.id);
+        budget::hold(Tabulated::BYTES + if is_kept { size_of_val(&*classes.codes) } else { 0 });
+        if costs.len() < classes.count {
+            return PairCosts::level(self.model.positions.len(), costs[0]);
+        }
         let codes = classes.codes.clone();
         match (classes.over, &self.evaluator.lattice) {
             (Over::Offsets, Some(lattice)) => PairCosts::by_offset(lattice.clone(), codes, costs),
@@ -343,7 +389,7 @@ impl Pricer<'_> {
         bindings: Bindings,
         owner: &Owner,
     ) -> Fallible<Option<Value>> {
-        let value = self.evaluator.evaluate(expression, bindings)?.at(0, 0).clone();
+        let value = self.evaluator.value(expression, bindings)?;
         if let Value::Fault(fault) = &value {
             self.faults.report(fault, owner.statement, owner.name);
             return Ok(None);
@@ -372,6 +418,21 @@ impl Pricer<'_> {
             .push(error.labels(varies.then(|| (owner.statement, format!("for {}", (owner.name)())))));
         Ok(None)
     }
+}
+
+/// Counts the table of the least costs, which the term adds.
+pub(super) fn turned_term(ends: [usize; 2], tables: ByTurns) -> Term {
+    let cells = |costs: &PairCosts| match costs.lattice() {
+        Some(lattice) => lattice.offset_count(),
+        None if costs.has_every_pair() => costs.dimensions().0 * costs.dimensions().1,
+        None => costs.dimensions().0,
+    };
+    let room = Held::of(tables.as_flattened().iter().map(cells).fold(0, usize::max) * size_of::<Cost>());
+    let term = Term::of_tables(ends, tables);
+    drop(room);
+    let least = &term.link().expect("it is a link").costs;
+    budget::hold(size_of::<ByTurns>() + size_of_val(least.values()) + size_of_val(least.codes()));
+    term
 }
 
 /// What a formula that depends on no position is evaluated for.

@@ -10,6 +10,7 @@ use super::partners::Partners;
 use super::stance::Stance;
 use super::steps::Bindings;
 use super::units::{self, Described};
+use crate::base::budget::{self, Held};
 use crate::base::diagnostic::Fallible;
 use crate::base::name::listed;
 use crate::compile::model::formula::Step;
@@ -17,6 +18,9 @@ use crate::compile::model::{Each, Effect, Model, Record, Value};
 
 /// About how many plain operations it takes to set about evaluating a formula.
 const EVALUATION_STEPS: usize = 50;
+
+/// About what a unit takes while groups and their partners are found.
+const GROUP_BYTES: usize = 400;
 
 /// A group that an `each` admits, or a pair of them. Obstacles and paths are numbered after the units.
 pub(super) struct Admitted<'a> {
@@ -71,6 +75,7 @@ fn apply_one<'a>(
     pricer: &mut Pricer<'a>,
     effect: &mut impl FnMut(&Each, Admitted, &mut Pricer<'a>) -> Fallible<()>,
 ) -> Fallible<bool> {
+    let _groups = Held::of(if each.only.is_some() { 0 } else { GROUP_BYTES * units.len() });
     let (model, groups) = (pricer.model, groups(each, units, pricer));
     let is_single = each.effect == Effect::Restrict;
     let is_obstacle = |group: &[usize]| group[0] >= units.len();
@@ -82,7 +87,7 @@ fn apply_one<'a>(
     for (index, first) in groups.iter().enumerate() {
         // The first group goes ahead of the count, since a fault that it shows may be why there are so many pairs.
         if index == 1 {
-            pricer.evaluator.fields.work((0..groups.len()).map(work).sum())?;
+            pricer.evaluator.fields.meter.work((0..groups.len()).map(work).sum())?;
         }
         let seconds = if is_single { vec![index] } else { partners.seconds(index) };
         for second in seconds.into_iter().map(|second| &groups[second]) {
@@ -154,6 +159,7 @@ fn groups(each: &Each, units: &[Described], pricer: &Pricer) -> Vec<Vec<usize>> 
     let (reads_footprint, reads_existing) = (evaluator.reads_footprint(body), evaluator.reads_existing(body));
     let mut groups: IndexMap<_, Vec<usize>> = IndexMap::new();
     for member in members() {
+        budget::look();
         let values: Vec<_> =
             read.iter().map(|name| attributes(member, model, units).get(name).ok_or(member)).collect();
         let stance =

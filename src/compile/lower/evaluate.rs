@@ -8,10 +8,12 @@ use rustc_hash::FxHashMap;
 use super::field::{Field, Fields, Over};
 use super::measure::{Key, Lengths, Measure, Ruler, Shifts, UNSHIFTED};
 use super::motion::Motion;
+use super::numbering::Direct;
 use super::points::Points;
 use super::stance::{Stance, Zones};
 use super::steps::{Bindings, converted, leaf, lets_needed, lets_that};
 use super::{form, ways};
+use crate::base::budget::Held;
 use crate::base::diagnostic::Fallible;
 use crate::base::number::Number;
 use crate::base::source::Span;
@@ -24,6 +26,9 @@ use crate::problem::{Pose, Slopes};
 
 /// About how many plain operations a power takes that is not whole.
 const POWER_STEPS: usize = 1000;
+
+/// About what the operand of a `let` takes in the map, with its motion.
+const LET_BYTES: usize = 700;
 
 /// A position that can be told without evaluating anything.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -54,7 +59,7 @@ enum Frame {
 }
 
 pub(super) struct Evaluator<'a> {
-    model: &'a Model,
+    pub model: &'a Model,
     pub fields: Fields,
     pub lattice: Option<Arc<Lattice>>,
     pub ruler: Ruler<'a>,
@@ -71,6 +76,9 @@ pub(super) struct Evaluator<'a> {
     reads_existing: Vec<bool>,
     reads_nozzle: Vec<bool>,
     pub differs: Vec<bool>,
+    /// For `value`, which would else spend most of its time on making one.
+    stack: Vec<Value>,
+    _held: Held,
 }
 
 impl<'a> Evaluator<'a> {
@@ -78,18 +86,14 @@ impl<'a> Evaluator<'a> {
         let lattice = points.lattice.clone();
         let mut fields =
             Fields::new(model.positions.len(), lattice.as_ref().map_or(0, |lattice| lattice.offset_count()));
-        let ends = [
-            fields.tabulate(
-                Over::Positions([true, false]),
-                |first, _| first,
-                |position| Value::End { end: 0, position },
-            )?,
-            fields.tabulate(
-                Over::Positions([false, true]),
-                |_, second| second,
-                |position| Value::End { end: 1, position },
-            )?,
-        ];
+        let mut end = |end: usize, over: Over| {
+            let key = |first, second| [first, second][end];
+            fields.tabulate_by(Direct::new(model.positions.len()), over, key, |position| Value::End {
+                end,
+                position,
+            })
+        };
+        let ends = [end(0, Over::Positions([true, false]))?, end(1, Over::Positions([false, true]))?];
         let (mut motions, reads_footprint) = (Vec::new(), lets_that(&model.lets, Step::reads_footprint));
         let has_nozzles = model.has_nozzles();
         let differs = lets_that(&model.lets, |step, lets| {
@@ -122,6 +126,8 @@ impl<'a> Evaluator<'a> {
             reads_existing: lets_that(&model.lets, Step::reads_existing),
             reads_nozzle: lets_that(&model.lets, Step::reads_nozzle),
             differs,
+            stack: Vec::new(),
+            _held: Held::of(model.lets.len() * LET_BYTES),
         })
     }
 
@@ -140,6 +146,31 @@ impl<'a> Evaluator<'a> {
     /// A measure of two places that are known.
     pub fn measured(&mut self, measure: &Measure, [a, b]: [&Value; 2], span: Span) -> Value {
         self.ruler.of_places(measure, a, b).map_or_else(|fault| fault.at(span), |key| self.lengths.value(key))
+    }
+
+    /// For a formula of no position. Most have only plain steps, and need no fields.
+    pub fn value(&mut self, expression: &Expression, bindings: Bindings) -> Fallible<Value> {
+        let mut work = 0;
+        self.stack.clear();
+        for &(ref step, span) in expression {
+            let first = self.stack.len() - step.operands();
+            let value = match (step, &self.stack[first..]) {
+                (&Step::Let(index), _) if !self.differs[index] => {
+                    self.lets.get(&(Frame::Positions, index)).map(|known| known.field.at(0, 0).clone())
+                }
+                (Step::Operator(Operator::Power), _) => None,
+                (_, []) => step.is_plain().then(|| leaf(step, span, bindings)),
+                (_, operands) => Value::of_step(step, operands, &self.model.tables, span)
+                    .inspect(|value| work += value.weight()),
+            };
+            let Some(value) = value else {
+                return Ok(self.evaluate(expression, bindings)?.at(0, 0).clone());
+            };
+            self.stack.truncate(first);
+            self.stack.push(value);
+        }
+        self.fields.meter.work(work).and(self.fields.meter.exert(expression.len()))?;
+        Ok(self.stack.pop().expect("a checked formula leaves one value"))
     }
 
     /// For a formula of at most one position.
@@ -161,7 +192,10 @@ impl<'a> Evaluator<'a> {
         let is_stale = |index| self.differs[index] || !self.lets.contains_key(&(frame, index));
         for index in lets_needed(&self.model.lets, expression, is_stale) {
             let Some(expression) = &self.model.lets[index] else { continue };
+            // Merging needs every value.
+            self.fields.meter.needs_all = !self.differs[index];
             let mut operand = self.run(frame, expression, bindings)?;
+            self.fields.meter.needs_all = false;
             if !self.differs[index] {
                 operand.field = self.fields.merged(operand.field)?;
             }
@@ -267,7 +301,7 @@ impl<'a> Evaluator<'a> {
                 if operator == Operator::Power
                     && !matches!(&b.values[..], [Value::Number(power)] if power.count().is_some())
                 {
-                    fields.work(POWER_STEPS * a.values.len().max(b.values.len()))?;
+                    fields.meter.work(POWER_STEPS * a.classes.count.max(b.classes.count))?;
                 }
                 fields.zip(a, b, |a, b| a.combine(operator, b, span))
             }
@@ -329,7 +363,7 @@ impl<'a> Evaluator<'a> {
         span: Span,
     ) -> Fallible<Field> {
         let effort = |zone: &Value| if let Value::Zone(zone) = *zone { self.zones.effort(zone) } else { 0 };
-        self.fields.work(places.values.len() * zones.values.iter().map(effort).sum::<usize>())?;
+        self.fields.meter.work(places.classes.count * zones.values.iter().map(effort).sum::<usize>())?;
         let (ruler, tests) = (&self.ruler, RefCell::new(&mut self.zones));
         self.fields.zip(places, zones, |place, zone| match (ruler.point(place), zone) {
             (Ok(Some(point)), &Value::Zone(zone)) => {
@@ -353,6 +387,9 @@ impl<'a> Evaluator<'a> {
         let name = a.place.zip(b.place).map(|(a, b)| (frame, measure.clone(), a, b));
         if let Some(field) = name.as_ref().and_then(|name| self.measured.get(name)) {
             return Ok(field.clone());
+        }
+        if a.field.is_sample() || b.field.is_sample() {
+            return Err(self.fields.meter.give_up());
         }
         if let Some(field) = self.distance_by_offset(&measure, [a, b], span)? {
             self.measured.extend(name.map(|name| (name, field.clone())));
@@ -411,7 +448,11 @@ impl<'a> Evaluator<'a> {
         let both = [0, 1].map(|end| Operand::at(Place::End(end), self.ends[end].clone()));
         let all = self.measure(Frame::Offsets, Measure::Distance(UNSHIFTED), &both, span)?;
         let class = |first, second| all.classes.code(lattice.between(named, [first, second][end]), 0);
-        self.fields.tabulate(self.ends[end].classes.over, class, |class| all.values[class].clone()).map(Some)
+        let (over, value) = (self.ends[end].classes.over, |class: usize| all.values[class].clone());
+        match self.fields.direct(over, all.classes.count) {
+            Some(direct) => self.fields.tabulate_by(direct, over, class, value).map(Some),
+            None => self.fields.tabulate(over, class, value).map(Some),
+        }
     }
 }
 

@@ -7,14 +7,16 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::meter::Meter;
 use super::numbering::{Direct, Hashed, Numbering};
+use crate::base::budget::{self, Held};
 use crate::base::bytes::Bytes;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
-use crate::base::limits::{FORMULA_STEPS, TABLE_CELLS};
 use crate::compile::model::Value;
+use crate::problem::Cost;
 
-/// Costs may take this much whatever the memory limit, as the solver's bounds may.
-const ALWAYS_ALLOWED: Bytes = Bytes(32e6);
+/// So many values are worked out between looks at the limits.
+const BATCH: usize = 4096;
 
 /// With fewer positions, a table of every pair is made too soon for a sample to be worth taking.
 const SAMPLED_POSITIONS: usize = 1500;
@@ -62,13 +64,29 @@ impl Classes {
 #[derive(Clone)]
 pub(super) struct Field {
     pub classes: Classes,
-    /// One for each class.
-    pub values: Rc<Vec<Value>>,
+    /// One for each class; in a sample, for the first few. Classes are numbered as they first come, so the first few of a
+    /// product need only the first few of each side.
+    pub values: Rc<Values>,
+}
+
+pub(super) struct Values(Vec<Value>, #[expect(dead_code, reason = "it counts until it is dropped")] Held);
+
+impl std::ops::Deref for Values {
+    type Target = [Value];
+
+    fn deref(&self) -> &[Value] {
+        &self.0
+    }
 }
 
 impl Field {
+    /// In a sample, it may be that of other positions.
     pub fn at(&self, first: usize, second: usize) -> &Value {
-        &self.values[self.classes.code(first, second)]
+        &self.values[self.classes.code(first, second).min(self.values.len() - 1)]
+    }
+
+    pub fn is_sample(&self) -> bool {
+        self.values.len() < self.classes.count
     }
 }
 
@@ -82,16 +100,9 @@ pub(super) struct Fields {
     single: Classes,
     products: FxHashMap<(usize, usize), Product>,
     ids: usize,
-    cells: usize,
-    /// What the cells may take.
-    pub memory: Option<Bytes>,
-    /// The cells of the small fields made since they were last let go.
-    scratch: usize,
-    steps: usize,
-    /// Whether a large table of every pair may be counted in full but have its first row stand for all.
-    pub may_sample: bool,
-    /// If so, the costs are wrong, and the counts are no more than the true ones.
-    pub has_sampled: bool,
+    /// The small fields made since they were last let go.
+    scratch: Held,
+    pub meter: Meter,
 }
 
 impl Fields {
@@ -107,53 +118,31 @@ impl Fields {
             positions,
             offsets,
             single,
-            scratch: 0,
-            memory: None,
+            scratch: Held::default(),
             products: FxHashMap::default(),
             ids: 0,
-            cells: 0,
-            steps: 0,
-            may_sample: false,
-            has_sampled: false,
+            meter: Meter::default(),
         }
-    }
-
-    /// Counts cells that will be held until the end.
-    pub fn hold(&mut self, cells: usize) -> Fallible<()> {
-        self.cells += cells;
-        TABLE_CELLS.check(self.cells)?;
-        let needed = Bytes(8.0 * self.cells as f64);
-        let Some(limit) = self.memory.filter(|&limit| needed > limit.max(ALWAYS_ALLOWED)) else {
-            return Ok(());
-        };
-        let message = format!("the model's costs need at least {needed}, and the memory limit is {limit}");
-        Err(Box::new(
-            Diagnostic::new(Code::NeedsMemory, message).help("raise `--memory`, or use fewer positions"),
-        ))
     }
 
     /// Lets go of the small products once they have piled up. If it does, the caller should drop its small fields.
     pub fn tidy(&mut self) -> bool {
-        const SCRATCH_CELLS: usize = 4_000_000;
-        let is_full = self.scratch > SCRATCH_CELLS;
+        const MOST_SCRATCH: Bytes = Bytes(32e6);
+        let most = MOST_SCRATCH.min(budget::memory_limit() / 4.0).max(MOST_SCRATCH / 4.0);
+        let is_full = Bytes(self.scratch.bytes() as f64) > most;
         if is_full {
             self.products.retain(|_, product| !product.0.over.is_small());
-            self.scratch = 0;
+            self.scratch = Held::default();
         }
         is_full
     }
 
-    pub fn work(&mut self, steps: usize) -> Fallible<()> {
-        self.steps += steps;
-        FORMULA_STEPS.check(self.steps)
-    }
-
     pub fn constant(&self, value: Value) -> Field {
-        Field { classes: self.single.clone(), values: Rc::new(vec![value]) }
+        Field { classes: self.single.clone(), values: Rc::new(Values(vec![value], Held::default())) }
     }
 
     fn samples(&self, over: Over) -> bool {
-        self.may_sample && over == Over::Positions([true; 2]) && self.positions >= SAMPLED_POSITIONS
+        self.meter.may_sample && over == Over::Positions([true; 2]) && self.positions >= SAMPLED_POSITIONS
     }
 
     /// The rows and the columns of a field's cells.
@@ -178,17 +167,17 @@ impl Fields {
     ) -> Fallible<(Classes, Vec<N::Key>)> {
         // A class's values take the room of several cells.
         const CLASS_CELLS: usize = 12;
-        const BATCH: usize = 4096;
         let varies = if let Over::Positions(varies) = over { varies } else { [true, false] };
         let [rows, columns] = self.sides(over);
         let is_sample = self.samples(over);
-        self.has_sampled |= is_sample;
+        self.meter.has_sampled |= is_sample;
+        self.meter.exert(if is_sample { columns } else { rows * columns })?;
         let mut take = |cells: usize| match over.is_small() {
             true => {
-                self.scratch += cells;
-                self.work(cells / CLASS_CELLS)
+                self.scratch.add(cells * size_of::<Cost>());
+                self.meter.work(cells / CLASS_CELLS)
             }
-            false => self.hold(cells),
+            false => self.meter.hold(cells),
         };
         let explained = |error: Box<Diagnostic>| {
             if over == Over::Positions([true; 2]) { every_pair(*error, columns) } else { error }
@@ -202,6 +191,7 @@ impl Fields {
             for (column, code) in cells[row * columns..][..columns].iter_mut().enumerate() {
                 *code = keys.number(key(row, column));
             }
+            budget::look();
             if keys.count() >= counted + BATCH || row + 1 == rows {
                 take((keys.count() - std::mem::replace(&mut counted, keys.count())) * CLASS_CELLS)
                     .map_err(explained)?;
@@ -230,14 +220,15 @@ impl Fields {
         value: impl FnMut(N::Key) -> Value,
     ) -> Fallible<Field> {
         let (classes, keys) = self.classify(over, numbering, key)?;
-        Ok(Field { classes, values: Rc::new(keys.into_iter().map(value).collect()) })
+        Ok(Field { classes, values: Rc::new(gathered(keys.into_iter().map(value), |_| Ok(()))?) })
     }
 
     /// The same field with equal values in one class, where that at least halves them.
     pub fn merged(&mut self, field: Field) -> Fallible<Field> {
-        let mut distinct = Hashed::default();
+        let (mut distinct, _sets) =
+            (Hashed::default(), Held::of(field.values.len() * size_of::<[usize; 5]>()));
         let merged: Vec<usize> = field.values.iter().map(|value| distinct.insert_full(value).0).collect();
-        self.hold(4 * distinct.len())?;
+        self.meter.hold(4 * distinct.len())?;
         if self.samples(field.classes.over) {
             return Ok(if distinct.len() == 1 { self.constant(distinct[0].clone()) } else { field });
         }
@@ -280,13 +271,17 @@ impl Fields {
         )
     }
 
+    /// Counts the work for every class, though it may be done for only a sample of them.
     fn collect(&mut self, classes: Classes, values: impl ExactSizeIterator<Item = Value>) -> Fallible<Field> {
-        let mut collected = Vec::with_capacity(values.len());
-        for value in values {
-            self.work(value.weight())?;
-            collected.push(value);
-        }
-        Ok(Field { classes, values: Rc::new(collected) })
+        /// About how many plain operations it takes to make a field.
+        const FIELD_STEPS: usize = 5;
+        let sample = self.meter.sample(classes.count);
+        self.meter.work(classes.count - sample)?;
+        let values = gathered(values.take(sample), |batch| {
+            let steps = batch.iter().map(Value::weight).sum();
+            self.meter.work(steps).and(self.meter.exert(steps + FIELD_STEPS))
+        })?;
+        Ok(Field { classes, values: Rc::new(values) })
     }
 
     fn product(&mut self, a: &Classes, b: &Classes) -> Fallible<Product> {
@@ -305,6 +300,23 @@ impl Fields {
         let classes = [a, b].into_iter().find(same).cloned().unwrap_or(classes);
         Ok(self.products.entry((a.id, b.id)).or_insert((classes, Rc::new(parts))).clone())
     }
+}
+
+/// Counts their memory, and gives them to `count`, a batch at a time.
+fn gathered(
+    mut values: impl ExactSizeIterator<Item = Value>,
+    mut count: impl FnMut(&[Value]) -> Fallible<()>,
+) -> Fallible<Values> {
+    let (mut all, mut held) = (Vec::with_capacity(values.len()), Held::default());
+    while values.len() > 0 {
+        let start = all.len();
+        all.extend(values.by_ref().take(BATCH));
+        if all.len() > 1 {
+            held.add(all[start..].iter().map(Value::bytes).sum());
+        }
+        count(&all[start..])?;
+    }
+    Ok(Values(all, held))
 }
 
 /// Says why a formula went past the limit on cells, and what would not.

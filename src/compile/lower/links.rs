@@ -1,5 +1,7 @@
 //! The links with their costs, and what can be said of them together.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
 use super::costs::{Pricer, Tabulated};
@@ -8,16 +10,20 @@ use super::parallel;
 use super::stance::Stance;
 use super::steps::Bindings;
 use super::units::{self, Described};
+use crate::base::budget::{self, Held};
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::limits::TABLE_CELLS;
 use crate::base::name::{listed, ticked};
 use crate::base::source::Span;
 use crate::compile::model::{self, LinkCost, Model, self_link};
-use crate::plant::{LinkKind, Via};
+use crate::plant::{self, LinkKind, Via};
 use crate::problem::{Cells, PairCosts, Term};
 
 /// A link is compared with so many earlier ones that look alike.
 const TWINS_TRIED: usize = 20;
+
+/// About what a link takes in the map of those that look alike.
+const TWIN_BYTES: usize = 200;
 
 /// `T` is a table, or on floors a term.
 pub(super) struct Priced<'a, T> {
@@ -30,13 +36,19 @@ pub(super) struct Priced<'a, T> {
     pub written: Option<&'a model::Link>,
 }
 
+/// Counts the memory of so many more links: what stays of them in the plant, and in `passing` what does not.
+pub(super) fn hold(count: usize, passing: &mut Held) {
+    budget::hold(count * size_of::<(Term, plant::Link)>());
+    passing.add(count * size_of::<Priced<Rc<Tabulated>>>());
+}
+
 /// `matrices` holds the cells of each link that has some.
 pub(super) fn price<'a>(
     model: &'a Model,
     matrices: Vec<Option<Cells>>,
     units: &[Described],
     pricer: &mut Pricer,
-) -> Fallible<Vec<Priced<'a, Tabulated>>> {
+) -> Fallible<Vec<Priced<'a, Rc<Tabulated>>>> {
     let (mut links, mut matrices) = (Vec::new(), matrices.into_iter());
     // Rows that are merged have one label, one pair of ends and one route between them.
     let may_merge = !model.has_nozzles() && model.site.paths.is_empty();
@@ -47,10 +59,13 @@ pub(super) fn price<'a>(
                 && !pricer.evaluator.reads_footprint(it)
                 && statement.iter().all(|link| link.fittings.label.is_none())
         }) {
-            links.extend(parallel::merge(statement, formula, pricer)?);
+            let merged = parallel::merge(statement, formula, pricer)?;
+            hold(merged.len(), &mut pricer.links);
+            links.extend(merged);
             continue;
         }
         for (link, matrix) in statement.iter().zip(matrices) {
+            hold(1, &mut pricer.links);
             links.extend(price_one(link, matrix, units, pricer)?);
         }
     }
@@ -62,7 +77,7 @@ fn price_one<'a>(
     matrix: Option<Cells>,
     units: &[Described],
     pricer: &mut Pricer,
-) -> Fallible<Option<Priced<'a, Tabulated>>> {
+) -> Fallible<Option<Priced<'a, Rc<Tabulated>>>> {
     let (ends, span, stances) = (link.ends, link.span, stances(pricer.model, link, units));
     let table = match pricer.link(link, matrix, stances).map_err(|error| error.label(span, "at this link"))? {
         Some(_) if ends[0] == ends[1] => {
@@ -107,11 +122,16 @@ pub(super) fn row_to_itself(model: &Model, link: &model::Link) -> Diagnostic {
 }
 
 /// The links between two units are solved as their sum. On a large floor that, too, must go by offset.
-pub(super) fn check_sums(model: &Model, links: &[Priced<Tabulated>]) -> Fallible<()> {
+pub(super) fn check_sums(model: &Model, links: &[Priced<Rc<Tabulated>>]) -> Fallible<()> {
     let count = model.positions.len();
     let Err(error) = TABLE_CELLS.check(count * count) else { return Ok(()) };
+    let _varying = Held::of(links.len() * size_of::<[usize; 6]>());
     let mut varying: FxHashMap<[usize; 2], &Priced<_>> = FxHashMap::default();
-    for link in links.iter().filter(|link| link.cost.costs.constant().is_none()) {
+    // One that reads a single end is solved as a cost of that unit.
+    let is_summed = |table: &Tabulated| {
+        table.costs.constant().is_none() && (table.costs.only_end().is_none() || table.by_turns.is_some())
+    };
+    for link in links.iter().filter(|link| is_summed(&link.cost)) {
         let [a, b] = link.ends;
         if let Some(other) = varying.insert([a.min(b), a.max(b)], link)
             && link.cost.costs.needs_every_pair_with(&other.cost.costs)
@@ -128,6 +148,7 @@ pub(super) fn check_sums(model: &Model, links: &[Priced<Tabulated>]) -> Fallible
 /// The same link twice in the same direction is what a bad merge leaves. The other direction is a recycle stream.
 pub(super) fn twins<T>(model: &Model, links: &[Priced<T>], terms: &[Term]) -> Vec<Diagnostic> {
     let (mut seen, mut warnings) = (FxHashMap::<_, Vec<(Span, &Term)>>::default(), Vec::new());
+    let mut held = Held::default();
     let terms = terms.iter().filter_map(|term| Some((term, &term.link()?.costs)));
     for (link, (term, costs)) in links.iter().zip(terms) {
         let is_typed = |link: &model::Link| {
@@ -136,6 +157,7 @@ pub(super) fn twins<T>(model: &Model, links: &[Priced<T>], terms: &[Term]) -> Ve
         if !link.written.is_some_and(is_typed) {
             continue;
         }
+        held.add(TWIN_BYTES);
         let label = link.written.and_then(|link| link.fittings.label.as_ref());
         let alike = seen.entry((link.ends, label, costs.extent().least, costs.extent().most)).or_default();
         let Some(&(first, _)) = alike.iter().take(TWINS_TRIED).find(|earlier| are_alike(earlier.1, term))

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::points::Points;
+use crate::base::budget::Held;
 use crate::base::number::Number;
 use crate::compile::model::{Fault, Metric, Model, Table, Value};
 use crate::geometry::distance::{self, COORDINATE_PLACES, Norm};
@@ -45,6 +46,7 @@ pub(super) struct Ruler<'a> {
     coordinates: Vec<Result<[i128; 3], Fault>>,
     /// What a tick of the lattice is in the places of `coordinates`.
     tick: i128,
+    _held: Held,
 }
 
 impl<'a> Ruler<'a> {
@@ -53,8 +55,9 @@ impl<'a> Ruler<'a> {
             distance::scaled(position.at.as_ref().ok_or(Fault::NoCoordinates(index))?)
                 .ok_or(Fault::TooManyDigits)
         };
+        let _held = Held::of(model.positions.len() * size_of::<Result<[i128; 3], Fault>>());
         let coordinates = model.positions.iter().enumerate().map(scaled).collect();
-        Self { model, coordinates, tick: 10i128.pow(COORDINATE_PLACES - points.places) }
+        Self { model, coordinates, tick: 10i128.pow(COORDINATE_PLACES - points.places), _held }
     }
 
     /// Of positions or points. Anything else is a fault, and comes back as it is.
@@ -163,18 +166,23 @@ impl<'a> Ruler<'a> {
 
 /// Lengths that are worked out already. A square root is slow, and a floor has few distinct ones.
 #[derive(Default)]
-pub(super) struct Lengths(FxHashMap<[u128; 3], Number>);
+pub(super) struct Lengths(FxHashMap<[u128; 3], Number>, Held);
 
 impl Lengths {
     pub fn value(&mut self, key: Key) -> Value {
-        const MOST_KEPT: usize = 500_000;
+        const MOST_KEPT: usize = 100_000;
         match key {
             Key::Value(value) => value,
             Key::Along(difference) => Value::Number(distance::unscaled(difference)),
-            Key::Legs(legs) if self.0.len() < MOST_KEPT => {
-                Value::Number(self.0.entry(legs).or_insert_with(|| distance::length(legs)).clone())
+            Key::Legs(legs) if let Some(length) = self.0.get(&legs) => Value::Number(length.clone()),
+            Key::Legs(legs) => {
+                let length = distance::length(legs);
+                if self.0.len() < MOST_KEPT {
+                    self.1.add(2 * size_of::<([u128; 3], Number)>());
+                    self.0.insert(legs, length.clone());
+                }
+                Value::Number(length)
             }
-            Key::Legs(legs) => Value::Number(distance::length(legs)),
         }
     }
 }

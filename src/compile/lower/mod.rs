@@ -8,6 +8,7 @@ mod floors;
 mod form;
 mod links;
 mod measure;
+mod meter;
 mod mistyped;
 mod motion;
 mod numbering;
@@ -17,6 +18,7 @@ mod partners;
 mod placings;
 mod points;
 mod precision;
+mod sharing;
 mod spacing;
 mod stance;
 mod steps;
@@ -30,6 +32,8 @@ mod vias;
 mod ways;
 mod whole;
 
+use rustc_hash::FxHashMap;
+
 use self::costs::Pricer;
 use self::evaluate::Evaluator;
 use self::points::Points;
@@ -38,22 +42,24 @@ use self::spacing::Spacing;
 use self::terms::Terms;
 use self::units::Described;
 use self::vias::Vias;
+use crate::base::budget::{self, ALLOCATION, Held};
 use crate::base::bytes::Bytes;
 use crate::base::diagnostic::{Diagnostics, Fallible};
 use crate::base::source::Sources;
 use crate::compile::model::{self, Datum, Faults, LinkCost, Metric, Model, Site, Subjects, Table};
+use crate::geometry::Orientation;
 use crate::plant::{self, Plant, Scale};
-use crate::problem::{self, Cells, FORBIDDEN, Positions, Problem, Rule, Term};
+use crate::problem::{self, Cells, Cost, FORBIDDEN, Positions, Problem, Rule, Term};
 use crate::shape::{Kind, Shape};
+
+/// What a unit takes on its way into the plant, besides its row of costs, its footprint and its texts.
+const UNIT_BYTES: usize = size_of::<(Described, plant::Unit, problem::Unit, [Term; 2])>() + 8 * ALLOCATION;
 
 /// Lowers as much as it can, so that one run finds every mistake. The plant's shape is still to be found, and its
 /// costs mean something only if there was no error.
-pub(crate) fn lower(
-    mut model: Model,
-    memory: Option<Bytes>,
-    sources: &Sources,
-    diagnostics: &mut Diagnostics,
-) -> Fallible<Plant> {
+pub(crate) fn lower(mut model: Model, sources: &Sources, diagnostics: &mut Diagnostics) -> Fallible<Plant> {
+    occupants::check_footprints(&model)?;
+    let _matrices = Held::of(model.relations.links.len() * size_of::<Option<Cells>>());
     let take = |link: &mut model::Link| match &mut link.cost {
         LinkCost::Matrix(cells, _) => Some(std::mem::replace(cells, Cells::Exact(Vec::new()))),
         _ => None,
@@ -61,38 +67,34 @@ pub(crate) fn lower(
     let matrices: Vec<_> = model.relations.links.iter_mut().map(take).collect();
     parallel::hoist_shared_terms(&mut model);
     let vias = &Vias::of(&mut model);
-    // Tables of every pair are slow to fill, so a first go only counts them. Most models have none, and need no second.
-    let (may_sample, links, earlier) =
-        (matrices.iter().all(Option::is_none), matrices.len(), diagnostics.clone());
-    if let Some(plant) = attempt(&model, vias, matrices, may_sample, memory, sources, diagnostics)? {
+    // The first go may turn to samples, to find a limit that is passed. For most models it does not, and there is no second.
+    let (may_sample, links) = (matrices.iter().all(Option::is_none), matrices.len());
+    let (earlier, held) = (diagnostics.clone(), budget::held());
+    if let Some(plant) = attempt(&model, vias, matrices, may_sample, sources, diagnostics)? {
         return Ok(plant);
     }
     *diagnostics = earlier;
-    let plant = attempt(&model, vias, vec![None; links], false, memory, sources, diagnostics)?;
+    budget::release(budget::held() - held);
+    let plant = attempt(&model, vias, vec![None; links], false, sources, diagnostics)?;
     Ok(plant.expect("nothing was sampled"))
 }
 
-/// `None` if some table was only sampled, and no limit is passed.
+/// `None` if some table was only sampled, and no limit was found to be passed.
 fn attempt(
     model: &Model,
     vias: &Vias,
     matrices: Vec<Option<Cells>>,
     may_sample: bool,
-    memory: Option<Bytes>,
     sources: &Sources,
     diagnostics: &mut Diagnostics,
 ) -> Fallible<Option<Plant>> {
     let points = Points::of(model);
     let (evaluator, precision) = (Evaluator::new(model, &points)?, Precision::new(model.precision));
-    let mut pricer = Pricer {
-        model,
-        evaluator,
-        precision,
-        faults: Faults::new(subjects(model), sources, diagnostics),
-        vias,
-    };
-    (pricer.evaluator.fields.memory, pricer.evaluator.fields.may_sample) = (memory, may_sample);
+    let (faults, (tables, links, kept_classes)) =
+        (Faults::new(subjects(model), sources, diagnostics), Default::default());
+    let mut pricer = Pricer { model, evaluator, precision, faults, vias, tables, links, kept_classes };
 
+    budget::hold(model.units.len() * UNIT_BYTES);
     let described: Vec<_> = model
         .units
         .iter()
@@ -111,16 +113,21 @@ fn attempt(
         None => Vec::new(),
     };
     let scale = scale.flatten();
+    pricer.evaluator.fields.meter.may_sample = may_sample;
     let (floors, terms) = match scale.filter(|_| model.site.is_floored) {
         Some(scale) => {
             let floors = floors::rule(model, &points, scale)?;
             (Some(floors.clone()), floors::terms(&floors, scale, &described, &mut pricer)?)
         }
-        None => (None, tables::terms(matrices, &described, &points, &mut pricer)?),
+        None => {
+            match (tables::terms(matrices, &described, &points, &mut pricer), &pricer.evaluator.fields.meter)
+            {
+                (Err(error), meter) if !meter.has_given_up => return Err(error),
+                (Ok(terms), meter) if !meter.has_sampled => (None, terms),
+                _ => return Ok(None),
+            }
+        }
     };
-    if pricer.evaluator.fields.has_sampled {
-        return Ok(None);
-    }
     let diagnostics = { pricer }.faults.diagnostics;
     let (sizes, capacities, size_places) =
         diagnostics.note(units::amounts(model, &described)).unwrap_or_default();
@@ -145,6 +152,11 @@ fn attempt(
     };
     let (positions, landmarks) = positions(model);
     let (conditions, condition_spans): (Vec<_>, Vec<_>) = terms.conditions.into_iter().unzip();
+    // In place, since there may be millions of links.
+    let mut all_terms = terms.between;
+    all_terms.reserve_exact(terms.own.len() + conditions.len());
+    all_terms.splice(..0, terms.own.into_iter().chain(conditions));
+    hold_unit_rows(&all_terms, &restrictions, positions.len());
     let problem = Problem::new(
         Positions {
             count: positions.len(),
@@ -154,7 +166,7 @@ fn attempt(
             lattice: points.lattice,
         },
         units.iter().enumerate().map(unit).collect(),
-        terms.own.into_iter().chain(conditions).chain(terms.between).collect(),
+        all_terms,
         rules,
     );
     let (problem, layout_terms) = whole::add(problem, of_layout, [points.places, terms.places], diagnostics);
@@ -181,6 +193,7 @@ fn attempt(
         restrictions,
         problem,
         size_places,
+        bytes: Bytes::ZERO,
     };
     diagnostics.note(occupants::check(&plant, |at| {
         model.positions.get(at).is_some_and(|position| position.in_doubt)
@@ -195,6 +208,18 @@ fn attempt(
         );
     }
     Ok(Some(plant))
+}
+
+/// Counts what the problem's view of each unit's costs adds: a row for one that is restricted, and more where turns matter.
+fn hold_unit_rows(terms: &[Term], restrictions: &[plant::Restriction], positions: usize) {
+    let mut rows = FxHashMap::default();
+    for plant::Restriction { rule, .. } in restrictions {
+        let own: &mut usize = rows.entry(rule.unit).or_default();
+        *own = (*own).max(if rule.orientation.is_some() { 1 + Orientation::ALL.len() } else { 1 });
+    }
+    let posed = terms.iter().filter(|term| matches!(term, Term::Pose { .. }));
+    rows.extend(posed.map(|term| (term.units()[0], 1 + Orientation::ALL.len())));
+    budget::hold(rows.values().sum::<usize>() * positions * size_of::<Cost>());
 }
 
 fn subjects(model: &Model) -> Subjects<'_> {
@@ -212,7 +237,7 @@ fn named(model: &Model, unit: &model::Unit, described: &Described, term: &Term) 
     let pose =
         described.existing.as_ref().and_then(|existing| placings::existing_pose(model, unit, existing));
     let existing = pose.zip(unit.fittings.existing.as_ref());
-    plant::Unit {
+    let unit = plant::Unit {
         name: unit.name.text.clone(),
         span: unit.span,
         forbidden: (0..costs.len()).filter(|&at| costs[at] == FORBIDDEN).collect(),
@@ -222,15 +247,17 @@ fn named(model: &Model, unit: &model::Unit, described: &Described, term: &Term) 
         inlet: unit.fittings.inlet.clone(),
         outlet: unit.fittings.outlet.clone(),
         existing: existing.map(|(pose, written)| plant::Existing { pose, span: written.span }),
-    }
+    };
+    budget::hold(unit.bytes_beside());
+    unit
 }
 
 /// Where units stand, and the landmarks.
 fn positions(model: &Model) -> (Vec<plant::Position>, Vec<plant::Position>) {
-    let named = |model::Position { name, at, .. }: &model::Position| plant::Position {
-        name: name.text.clone(),
-        span: name.span,
-        at: at.clone(),
+    let named = |model::Position { name, at, .. }: &model::Position| {
+        // With its capacity and its point in the problem.
+        budget::hold(size_of::<(plant::Position, [Option<i64>; 3])>() + ALLOCATION + name.text.len());
+        plant::Position { name: name.text.clone(), span: name.span, at: at.clone() }
     };
     let floor = |model::Floor { name, .. }: &model::Floor| plant::Position {
         name: name.text.clone(),

@@ -1,6 +1,7 @@
 //! Telling whether a link's formula depends only on the offset between its ends: that is, whether its value stays
 //! the same when both ends slide together along x and y.
 
+use crate::base::budget;
 use crate::base::number::Number;
 use crate::compile::model::Metric;
 use crate::compile::model::formula::{Expression, Function, Operator, Step};
@@ -24,6 +25,7 @@ const STILL: Motion = Motion::Slides([Number::ZERO; 2]);
 impl Motion {
     /// `lets` has the motion of each `let` that the expression uses.
     pub fn of(expression: &Expression, lets: &[Self], metric: Option<Metric>) -> Self {
+        budget::look();
         let mut stack: Vec<Self> = Vec::new();
         for (step, _) in expression {
             let operands = stack.split_off(stack.len() - step.operands());

@@ -42,10 +42,14 @@ impl Direct {
     const UNSEEN: u32 = u32::MAX;
     const MOST_KEYS: usize = 1 << 20;
 
+    /// For keys below `end`.
+    pub fn new(end: usize) -> Self {
+        Self { numbers: vec![Self::UNSEEN; end], keys: Vec::new() }
+    }
+
     /// For so many `uses` of keys below `end`. `None` if its table would not pay.
     pub fn below(end: usize, uses: usize) -> Option<Self> {
-        (end <= uses.min(Self::MOST_KEYS))
-            .then(|| Self { numbers: vec![Self::UNSEEN; end], keys: Vec::new() })
+        (end <= uses.min(Self::MOST_KEYS)).then(|| Self::new(end))
     }
 }
 

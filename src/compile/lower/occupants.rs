@@ -4,9 +4,15 @@ use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::limits::OCCUPANTS;
 use crate::base::name::ticked;
 use crate::base::source::Span;
-use crate::compile::model::bad_value;
+use crate::compile::model::{Model, bad_value};
 use crate::plant::{Plant, Position};
 use crate::problem::formula::Measure;
+
+/// Those with a footprint are counted before any cost is worked out.
+pub(super) fn check_footprints(model: &Model) -> Fallible<()> {
+    let first = model.units.iter().filter(|unit| unit.description.footprint.is_some()).nth(OCCUPANTS.most);
+    first.map_or(Ok(()), |unit| Err(Box::new(OCCUPANTS.exceeded().label(unit.span, "from here on"))))
+}
 
 pub(super) fn check(plant: &Plant, in_doubt: impl Fn(usize) -> bool) -> Fallible<()> {
     let site = plant.problem.site();

@@ -3,6 +3,7 @@
 //! Each row's costs are still rounded by themselves, so the total is that of the links one by one. Rows with equal
 //! cells are priced once.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -14,6 +15,7 @@ use super::field::Classes;
 use super::links::{Priced, row_to_itself};
 use super::precision::too_large;
 use super::steps::{Bindings, lets_that};
+use crate::base::budget::Held;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::name::counted;
 use crate::base::source::Span;
@@ -24,6 +26,9 @@ use crate::problem::{Cost, Extent, FORBIDDEN, MAX_TOTAL, Slopes, add};
 
 /// Up to so many links of one statement are kept, and reported, one by one.
 const MOST_KEPT_APART: usize = 10_000;
+
+/// About what a row takes in a map by its cells.
+const ROW_BYTES: usize = 100;
 
 /// Whether two links come of one statement that reads a sheet.
 pub(super) fn share_a_sheet(first: &Link, second: &Link) -> bool {
@@ -99,9 +104,11 @@ pub(super) fn merge<'a>(
     links: &[Link],
     formula: &Expression,
     pricer: &mut Pricer,
-) -> Fallible<Vec<Priced<'a, Tabulated>>> {
+) -> Fallible<Vec<Priced<'a, Rc<Tabulated>>>> {
     let mut by_cells: IndexMap<Option<&Record>, Vec<&Link>, FxBuildHasher> = IndexMap::default();
+    let mut held = Held::default();
     for link in links {
+        held.add(ROW_BYTES);
         by_cells.entry(link.row.as_ref()).or_default().push(link);
     }
     let mut sums: IndexMap<([usize; 2], usize), Sum, FxBuildHasher> = IndexMap::default();
@@ -121,7 +128,8 @@ pub(super) fn merge<'a>(
             }
             let key = (link.ends, field.classes.id);
             if !sums.contains_key(&key) {
-                pricer.evaluator.fields.hold(costs.len())?;
+                pricer.evaluator.fields.meter.hold(field.classes.count)?;
+                held.add(2 * size_of::<Sum>());
             }
             let sum = sums.entry(key).or_insert_with(|| {
                 let (classes, costs) = (field.classes.clone(), vec![0; costs.len()]);
@@ -146,7 +154,14 @@ pub(super) fn merge<'a>(
             slopes: slopes.map(Arc::new),
             by_turns: None,
         };
-        Priced { ends, span: first_row, kind: LinkKind::Cost, cost: table, via: Via::Distance, written: None }
+        Priced {
+            ends,
+            span: first_row,
+            kind: LinkKind::Cost,
+            cost: Rc::new(table),
+            via: Via::Distance,
+            written: None,
+        }
     };
     Ok(sums.into_iter().map(priced).collect())
 }
@@ -157,7 +172,9 @@ pub(super) fn repeated_rows(model: &Model) -> impl Iterator<Item = Diagnostic> {
     let sheets = model.relations.links.chunk_by(share_a_sheet);
     sheets.filter(|links| formula_of_large(links).is_some() && !links[0].is_leg).filter_map(|links| {
         let mut copies: FxHashMap<_, Vec<Span>> = FxHashMap::default();
+        let mut held = Held::default();
         for link in links {
+            held.add(ROW_BYTES);
             copies.entry((link.ends, &link.row)).or_default().push(link.span);
         }
         let is_doubled = copies.values().all(|rows| rows.len() % 2 == 0);

@@ -54,7 +54,7 @@ impl Partners {
             let expression = steps.to_vec();
             let value = |&example| {
                 let bindings = Bindings { units: &[example; 2], ..Bindings::default() };
-                Ok(evaluator.evaluate(&expression, bindings)?.at(0, 0).clone())
+                evaluator.value(&expression, bindings)
             };
             examples.iter().map(value).collect()
         };

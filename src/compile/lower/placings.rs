@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::points::Points;
 use super::units::Described;
+use crate::base::budget;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 use crate::base::name::ticked;
 use crate::base::number::Number;
@@ -21,6 +22,7 @@ pub(super) fn restrictions(
     diagnostics: &mut Diagnostics,
 ) -> Vec<Restriction> {
     let restriction = |placing: &Placing| {
+        budget::look();
         let rule = match model.site.is_floored {
             true if placing.negated => return None,
             true => on_floors(model, placing, points, diagnostics)?,
@@ -58,6 +60,7 @@ fn positions_at(model: &Model, spot: &Spot, span: Span, diagnostics: &mut Diagno
         Spot::Position(position) => return Some(vec![*position]),
         Spot::Point(point) => point,
     };
+    budget::look();
     let there = Vec::from_iter(
         (0..model.positions.len()).filter(|&at| model.positions[at].at.as_ref() == Some(point)),
     );

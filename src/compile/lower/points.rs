@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::base::budget;
 use crate::base::number::{Number, Rounding};
 use crate::base::source::Span;
 use crate::compile::model::formula::{LayoutMeasure, Step};
@@ -49,6 +50,7 @@ impl Points {
         let located = || model.positions.iter().filter_map(|position| position.at.as_ref());
         let mut points =
             Self::without_positions(located().flat_map(|at| &at[..2]), located().map(|at| &at[2]));
+        budget::hold(model.positions.len() * size_of::<Option<Point>>());
         points.all = model.positions.iter().map(|position| points.point(position.at.as_ref()?)).collect();
         points.lattice = Lattice::new(&points.all).map(Arc::new);
         points

@@ -7,6 +7,7 @@ use super::each::{self, Admitted};
 use super::points::Points;
 use super::steps::Bindings;
 use super::units::Described;
+use crate::base::budget;
 use crate::base::diagnostic::Fallible;
 use crate::base::limits::{CLEARANCES, OBSTACLE_PAIRS};
 use crate::base::name::{listed, ticked};
@@ -17,6 +18,9 @@ use crate::compile::syntax::tree::Binds;
 use crate::geometry::{Elevation, Rect, Region};
 use crate::plant::{Area, Boundary, Clearance, Scale, Setback};
 use crate::problem::Rule;
+
+/// With its entry in the problem's map.
+const CLEARANCE_BYTES: usize = size_of::<Clearance>() + 60;
 
 #[derive(Default)]
 pub(super) struct Spacing {
@@ -60,12 +64,16 @@ impl Spacing {
         let idle = each::apply(is_clearance, units, pricer, |each, admitted, pricer| {
             spacing.add_each(each, &admitted, pricer)
         })?;
+        spacing.clearances.shrink_to_fit();
+        spacing.setbacks.shrink_to_fit();
+        spacing.areas.shrink_to_fit();
         Ok((spacing, idle))
     }
 
     /// A floor is among them only if a unit must keep clear of it.
     fn add_areas(&mut self, model: &Model) {
         let mut add = |area: Option<Area>| {
+            budget::look();
             self.areas.push(area?);
             Some(self.areas.len() - 1)
         };
@@ -132,6 +140,8 @@ impl Spacing {
 
     fn add(&mut self, between: Between, binds: Binds, length: Number, span: Span) -> Fallible<()> {
         let in_plan = binds == Binds::InPlan;
+        let count = if let Between::Path { path, .. } = between { self.strips[path].len() } else { 1 };
+        budget::hold(count * CLEARANCE_BYTES);
         let mut set_back = |unit, area: Option<usize>, length| {
             self.setbacks.extend(area.map(|area| Setback { unit, area, length, in_plan, span }))
         };
@@ -158,6 +168,10 @@ impl Spacing {
         let Some(length) = length.filter(|length| binds == Binds::InPlan || *length > Number::ZERO) else {
             return Ok(());
         };
+        // A unit has a clearance from each leg of a path, and from no obstacle with a mistake.
+        if admitted.groups.iter().all(|group| group[0] < units) {
+            CLEARANCES.check(self.clearances.len() + self.setbacks.len() + admitted.pair_count(true))?;
+        }
         admitted.pairs(true).try_for_each(|[a, b]| {
             let between = match a.max(b).checked_sub(units) {
                 Some(fixture) if let Some(path) = fixture.checked_sub(self.obstacles.len()) => {
@@ -192,6 +206,7 @@ impl Spacing {
         }
         let floors = model.site.floors.iter().map(|floor| (&floor.region, floor.span));
         for (region, span) in floors.chain(self.areas.iter().map(|area| (&area.region, area.span))) {
+            budget::look();
             lengths.extend(region.numbers().into_iter().map(|length| (length, span)));
         }
         let clearances = self.clearances.iter().map(|clearance| (&clearance.length, clearance.span));
@@ -203,6 +218,7 @@ impl Spacing {
         }
         let mut scale = Scale::new(points.places);
         for &(length, span) in &lengths {
+            budget::look();
             scale = scale.fitting(length).ok_or_else(|| too_fine(span))?;
         }
         let too_long = lengths.iter().find(|(length, _)| !scale.holds(length));

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::stance::Stance;
+use crate::base::budget;
 use crate::base::name::natural_order;
 use crate::base::source::Span;
 use crate::compile::model::formula::{Expression, Step};
@@ -35,6 +36,7 @@ pub(super) fn lets_needed(
 ) -> BTreeSet<usize> {
     let (mut found, mut pending) = (BTreeSet::new(), vec![expression]);
     while let Some(expression) = pending.pop() {
+        budget::look();
         for (step, _) in expression {
             if let Step::Let(index) = *step
                 && is_stale(index)

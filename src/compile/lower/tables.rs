@@ -1,6 +1,8 @@
 //! The terms of a model with named positions, where every formula becomes a table.
 
-use super::costs::{Pricer, Rounded, Tabulated};
+use std::rc::Rc;
+
+use super::costs::{Pricer, Rounded, Tabulated, turned_term};
 use super::each::{self, Admitted};
 use super::links::{self, Priced};
 use super::points::Points;
@@ -8,6 +10,7 @@ use super::precision::Precision;
 use super::steps::Bindings;
 use super::units::Described;
 use super::{Terms, parallel, total};
+use crate::base::budget;
 use crate::base::diagnostic::Fallible;
 use crate::base::limits::LINKS;
 use crate::base::number::Number;
@@ -24,7 +27,7 @@ pub(super) fn terms<'a>(
     pricer: &mut Pricer<'a>,
 ) -> Fallible<Terms<'a>> {
     let (model, mut terms) = (pricer.model, Terms::default());
-    pricer.evaluator.fields.hold(units.len() * model.positions.len())?;
+    pricer.evaluator.fields.meter.hold(units.len() * model.positions.len())?;
     let own: Vec<_> =
         (0..units.len()).map(|unit| pricer.unit(unit, units[unit].stance())).collect::<Fallible<_>>()?;
     let mut links = links::price(model, matrices, units, pricer)?;
@@ -34,6 +37,9 @@ pub(super) fn terms<'a>(
         _ => link(each, &admitted, &mut links, pricer),
     })?;
     links::check_sums(model, &links)?;
+    if pricer.evaluator.fields.meter.has_sampled {
+        return Ok(terms);
+    }
     let fits =
         pricer.faults.diagnostics.note(total::check_total(model, &own, &links, &pricer.precision)).is_some();
     let widener = Widener { precision: &pricer.precision, fits };
@@ -53,17 +59,26 @@ fn restrict(each: &Each, admitted: &Admitted, terms: &mut Terms, pricer: &mut Pr
             .evaluator
             .evaluate(expression, Bindings { stances: [stance.facing(way); 2], ..admitted.bindings })?;
         pricer.note_faults_of_unit(&field, admitted.examples()[0], each.span);
+        if field.is_sample() {
+            return Ok(());
+        }
+        pricer.evaluator.fields.meter.exert(count)?;
         denials.push(
             (0..count).map(|at| matches!(field.at(at, 0), Value::Truth(false) | Value::Forbidden)).collect(),
         );
     }
     if denials.iter().all(|denied| *denied == denials[0]) {
-        return pricer.evaluator.fields.hold(terms.restrict(admitted.groups[0], &denials[0], each.span));
+        return pricer.evaluator.fields.meter.hold(terms.restrict(
+            admitted.groups[0],
+            &denials[0],
+            each.span,
+        ));
     }
-    pricer.evaluator.fields.hold(denials.len() * count)?;
+    pricer.evaluator.fields.meter.hold(denials.len() * count)?;
     let row =
         |denied: &Vec<bool>| denied.iter().map(|&is_denied| if is_denied { FORBIDDEN } else { 0 }).collect();
     let costs: [Row; _] = Orientation::ALL.map(|way| row(&denials[way as usize]));
+    budget::hold(admitted.groups[0].len() * 2 * size_of::<Term>());
     terms.conditions.extend(
         admitted.groups[0].iter().map(|&unit| (Term::Pose { unit, costs: costs.clone() }, each.span)),
     );
@@ -73,7 +88,7 @@ fn restrict(each: &Each, admitted: &Admitted, terms: &mut Terms, pricer: &mut Pr
 fn link(
     each: &Each,
     admitted: &Admitted,
-    links: &mut Vec<Priced<Tabulated>>,
+    links: &mut Vec<Priced<Rc<Tabulated>>>,
     pricer: &mut Pricer,
 ) -> Fallible<()> {
     let table =
@@ -84,9 +99,10 @@ fn link(
     let is_mutual = kind == LinkKind::EachRule
         && admitted.groups[0] == admitted.groups[1]
         && table.by_turns.is_none()
-        && (pricer.evaluator.fields.has_sampled || table.costs == table.costs.transposed());
+        && (pricer.evaluator.fields.meter.has_sampled || table.costs == table.costs.transposed());
     let via = pricer.via(&each.body.expression, admitted.bindings)?;
     LINKS.check(links.len() + admitted.pair_count(is_mutual))?;
+    links::hold(admitted.pair_count(is_mutual), &mut pricer.links);
     links.extend(admitted.pairs(is_mutual).map(|ends| Priced {
         ends,
         span: each.span,
@@ -111,6 +127,7 @@ impl Widener<'_> {
     }
 
     fn unit(&self, unit: usize, rows: Vec<Rounded<Vec<Cost>>>) -> Term {
+        budget::look();
         let rows =
             rows.into_iter().map(|(costs, places)| costs.into_iter().map(self.widening(places)).collect());
         match Vec::<Row>::from_iter(rows).try_into() {
@@ -121,19 +138,23 @@ impl Widener<'_> {
 
     fn link(
         &self,
-        &Priced { ends: ends @ [from, to], cost: ref table, kind, .. }: &Priced<Tabulated>,
+        &Priced { ends: ends @ [from, to], cost: ref table, kind, .. }: &Priced<Rc<Tabulated>>,
         points: &Points,
     ) -> Term {
         let widened = |costs: &PairCosts, places: u32| {
             let is_final = self.fits && places == self.precision.places || kind != LinkKind::Cost;
-            if is_final { costs.clone() } else { costs.map(self.widening(places)) }
+            if is_final {
+                return costs.clone();
+            }
+            budget::hold(size_of_val(costs.values()) + PairCosts::OWN_BYTES);
+            costs.map(self.widening(places))
         };
         if let Some(tables) = &table.by_turns {
             let table = |first: Orientation, second: Orientation| {
                 let (costs, places) = &tables[first as usize * Orientation::ALL.len() + second as usize];
                 widened(costs, *places)
             };
-            return Term::of_tables(
+            return turned_term(
                 ends,
                 Orientation::ALL.map(|first| Orientation::ALL.map(|second| table(first, second))),
             );

@@ -1,5 +1,11 @@
+use std::collections::HashSet;
+
+use crate::base::budget::Budget;
+use crate::base::bytes::Bytes;
+use crate::base::diagnostic::Code;
+use crate::base::heap;
 use crate::base::number::Number;
-use crate::compile::{NoFiles, compile};
+use crate::compile::{Compiled, NoFiles, compile};
 use crate::geometry::Orientation;
 use crate::plant::Plant;
 use crate::problem::{Cost, Pose, Rates, Term};
@@ -169,5 +175,103 @@ fn the_tables_of_a_way_between_nozzles_are_its_length_for_every_turn() {
             });
             assert_eq!(Some(&term.link().unwrap().costs.at(from, to)), costs.as_flattened().iter().min());
         }
+    }
+}
+
+fn compiled(text: &str) -> Compiled {
+    compile("m.weber", text.into(), &NoFiles, &Default::default())
+}
+
+#[test]
+fn links_that_agree_in_their_inputs_share_their_costs_and_have_the_right_ones() {
+    let units =
+        String::from_iter((0..6).map(|k| format!("unit u{k} with {{ k: {k}, t: \"t{}\" }}\n", k % 2)));
+    let formula = "(A - B) * distance + (if T == \"t1\" then rate else 1) * to.x + max(0, 3 - A + B)";
+    for site in ["grid g 3 x 2 step (1, 1)", "floor f (0, 0) to (9, 9)"] {
+        let head = format!("shape any\ndistance manhattan\nlet rate = 2.5\n{site}\n{units}");
+        let of_each = formula.replace('A', "a.k").replace('B', "b.k").replace('T', "b.t");
+        let shared = compiled(&format!("{head}link each a -- b where a.k > b.k: {of_each}")).plant.unwrap();
+        let written = (0..6).flat_map(|a| (0..a).map(move |b| (a, b))).map(|(a, b)| {
+            let own = formula.replace('A', &a.to_string()).replace('B', &b.to_string());
+            format!("link u{a} -- u{b}: {}\n", own.replace('T', &format!("\"t{}\"", b % 2)))
+        });
+        let apart = compiled(&(head + &String::from_iter(written))).plant.unwrap();
+        let pose = |at: usize| match shared.is_on_floors() {
+            true => Pose { at: [at as i64, 7 - at as i64], ..Pose::default() },
+            false => Pose::unturned(at),
+        };
+        let costs = |plant: &Plant| {
+            let of_term = |term: &Term| {
+                let all = (0..36).map(|pair| term.cost([pose(pair / 6), pose(pair % 6)]));
+                (term.units(), Vec::from_iter(all))
+            };
+            Vec::from_iter(plant.problem.terms().iter().map(of_term))
+        };
+        assert_eq!(costs(&shared), costs(&apart));
+        let tables = HashSet::<_>::from_iter(shared.problem.links().map(|link| link.costs.values().as_ptr()));
+        assert_eq!((shared.links.len(), tables.len()), (15, 10));
+    }
+}
+
+#[test]
+fn a_model_that_is_first_sampled_has_its_true_costs() {
+    // The power counts for so much that what follows it is sampled.
+    let text = "shape any\ngrid g 70 x 70 step (1, 1)\nunit a: (here.x * 70 + here.y) ^ (if here.x < 0 then 0.5 else 2)\nunit b: here.x * here.y
+        link a -- b: (to.x - from.x) * (to.y - from.y)\nrequire b: here.x + 70 * here.y != 4000";
+    let plant = compiled(text).plant.unwrap();
+    for (from, to) in [(0, 4899), (3001, 77), (4899, 1234)] {
+        let [[x, y], [u, v]] = [from, to].map(|at| [at as Cost / 70, at as Cost % 70]);
+        let layout = [from, to].map(Pose::unturned);
+        let costs = Vec::from_iter(plant.problem.terms().iter().map(|term| term.cost_in(&layout)));
+        assert_eq!(costs, [(x * 70 + y).pow(2), u * v, (u - x) * (v - y)]);
+    }
+    assert_eq!(plant.problem.allowed(1).count(), 4899);
+}
+
+/// What is refused takes a small part of the work or the memory that the limit stands for.
+#[test]
+fn limits_are_found_to_be_passed_before_the_work_is_done() {
+    let units = |count, parts: &str| {
+        String::from_iter((0..count).map(|k| format!("unit u{k} {parts} with {{ k: {k} }}\n")))
+    };
+    let grid = "shape any\ndistance manhattan\ngrid g 100 x 100 step (1, 1)\n";
+    let floors = String::from_iter((0..200).map(|at| format!("floor f{at} (0, 0) to (9, 9) level {at}\n")));
+    let floors = format!("shape any\ndistance manhattan\n{floors}unit a, b\n");
+    let apart = "(a.k * 100 + b.k) * ((to.x - from.x) * 200 + to.y - from.y)";
+    for (text, cause) in [
+        (
+            format!("{grid}{}", "unit u: 100 * here.x + here.y".to_owned() + &" + 1".repeat(4000))
+                .replace("100 x 100", "400 x 320"),
+            "operations",
+        ),
+        (format!("{grid}{}link each a -- b where a.k > b.k: {apart}", units(89, "")), "cells in all"),
+        (format!("{grid}{}", units(2001, "footprint (1, 1)")), "units with a footprint"),
+        (floors.clone() + &"link a -- b: distance\n".repeat(251), "pairs of floors"),
+        (
+            format!("{floors}path r (0, 0) -- (9, 0)\n{}", "link a -- b: r[from, to]\n".repeat(16)),
+            "operations",
+        ),
+        (
+            format!("position p\nunit a, b\n{}", format!("link {}a: 1\n", "a--b--".repeat(500)).repeat(2001)),
+            "links",
+        ),
+    ] {
+        let budget = Budget::new(Bytes(1e10), || heap::so_far().allocations > 2_000_000);
+        let (compiled, heap) = heap::measure(|| budget.run(|| compiled(&text)).expect(cause));
+        let errors = compiled.diagnostics.shown();
+        assert!(errors[0].code == Code::Limit && errors[0].message.contains(cause), "{errors:?}");
+        assert!(heap.peak < 150_000_000, "{cause}: {heap:?}");
+    }
+}
+
+#[test]
+fn a_link_that_reads_one_end_and_its_turn_takes_no_table_of_every_pair() {
+    let text = "grid g 20 x 15 step (1, 1)\nunit a, b footprint (4, 2) turns\nlink a -- b: abs(to.east - 7)";
+    let plant = compiled(text).plant.unwrap();
+    let least = &plant.problem.links().next().unwrap().costs;
+    assert_eq!(least.only_end(), Some(1));
+    for at in 0..300 {
+        let x = at as Cost / 15;
+        assert_eq!(least.at(299 - at, at), (x + 2 - 7).abs().min((x + 1 - 7).abs()));
     }
 }

@@ -1,5 +1,7 @@
 //! Proving that the costs add up without overflow.
 
+use std::rc::Rc;
+
 use super::costs::{Rounded, Tabulated, parts};
 use super::links::Priced;
 use super::precision::{Precision, too_large};
@@ -11,7 +13,7 @@ use crate::problem::{Cost, Extent, FORBIDDEN, MAX_TOTAL};
 pub(super) fn check_total(
     model: &Model,
     units: &[Vec<Rounded<Vec<Cost>>>],
-    links: &[Priced<Tabulated>],
+    links: &[Priced<Rc<Tabulated>>],
     precision: &Precision,
 ) -> Fallible<()> {
     let scaled =
@@ -19,7 +21,7 @@ pub(super) fn check_total(
     let of_unit = |rows: &Vec<Rounded<Vec<Cost>>>| {
         rows.iter().map(|(costs, places)| scaled(Extent::of(costs), *places)).fold(0, u128::max)
     };
-    let of_link = |Priced { cost: table, .. }: &Priced<Tabulated>| {
+    let of_link = |Priced { cost: table, .. }: &Priced<Rc<Tabulated>>| {
         let turned = table.by_turns.iter().flat_map(|tables| tables.iter());
         turned
             .map(|(costs, places)| scaled(costs.extent(), *places))

@@ -7,6 +7,7 @@ use num_integer::Integer;
 
 use super::field::{Field, Fields};
 use super::measure::{Ruler, Shifts, shift};
+use crate::base::budget::{self, Held};
 use crate::base::diagnostic::Fallible;
 use crate::base::number::{Number, Rounding};
 use crate::base::source::Span;
@@ -93,10 +94,15 @@ pub(super) fn tabulate(
     fields: &mut Fields,
     span: Span,
 ) -> Fallible<Field> {
-    fields.work((a.values.len() + b.values.len()) * path.runs().len() * RUN_STEPS)?;
+    fields.meter.work((a.values.len() + b.values.len()) * path.runs().len() * RUN_STEPS)?;
     let [from, to] = [a, b].map(|field| Feet::of(field, path, shifts, ruler, span));
-    fields.work(from.count() * to.count() * ALONG_STEPS)?;
-    let pairs = from.feet.iter().flat_map(|first| to.feet.iter().map(move |second| [first, second]));
+    fields.meter.work(from.count() * to.count() * ALONG_STEPS)?;
+    let _parts = Held::of(from.feet.len() * to.feet.len() * size_of::<(Option<i128>, usize)>());
+    let pairs = from
+        .feet
+        .iter()
+        .inspect(|_| budget::look())
+        .flat_map(|first| to.feet.iter().map(move |second| [first, second]));
     let along = Vec::from_iter(pairs.map(|feet| scaled(&path.way(feet))));
     let over = a.classes.over.with(b.classes.over);
     if let Some(steps) = Steps::of([&from, &to], &along)

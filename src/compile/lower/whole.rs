@@ -50,6 +50,7 @@ pub(super) fn fold<'a>(
         let work = pricer
             .evaluator
             .fields
+            .meter
             .work(cases.saturating_mul(nodes.len()).saturating_mul(SURVEY_STEPS).min(usize::MAX / 2));
         work.map_err(|error| error.label(written.span, "while evaluating this"))?;
         if written.name.is_some() && !model.site.is_floored {

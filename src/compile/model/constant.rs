@@ -81,22 +81,14 @@ impl Constant {
                     (&Datum::text(scope.positions.at(*at).0, span)).into()
                 }
                 (Step::AsText, [value]) => value.clone(),
-                (Step::AsNumber, [value]) => value.as_number(span),
-                (Step::Function(function), [value]) => value.apply(*function, span),
                 // As in a spreadsheet's filter, an empty cell is the empty text.
                 (
                     &Step::Operator(operator @ (Operator::Equal | Operator::Unequal)),
                     [cell, Value::Text(text)] | [Value::Text(text), cell],
                 ) if cell.is_empty() => Value::Truth(text.text.is_empty() == (operator == Operator::Equal)),
-                (Step::Operator(operator), [a, b]) => a.combine(*operator, b, span),
-                (Step::Min | Step::Max, [a, b]) => a.extreme(b, matches!(step, Step::Max)),
-                (Step::Default, [a, b]) => a.or_default(b),
-                (Step::Lookup { table, .. }, keys) => {
-                    Value::looked_up(&scope.tables.items, *table, &Vec::from_iter(keys), span)
+                (_, operands) => {
+                    Value::of_step(step, operands, &scope.tables.items, span).expect("it reads no position")
                 }
-                (Step::Choice, [Value::Truth(holds), yes, no]) => (if *holds { yes } else { no }).clone(),
-                (Step::Choice, [fault, ..]) => fault.clone(),
-                _ => unreachable!("it reads no position"),
             };
             stack.truncate(first);
             stack.push(value);

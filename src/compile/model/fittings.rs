@@ -7,6 +7,7 @@ use super::imports::Wanted;
 use super::names::{Names, bad_value, unknown_name};
 use super::typing::Type;
 use super::{Datum, Spot};
+use crate::base::budget;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::name::ticked;
 use crate::base::number::Number;
@@ -81,6 +82,7 @@ fn nozzle(point: &PointFigure, calculator: &mut Calculator) -> Option<Nozzle> {
         let help = "measure it from the centre of the unit's base, or use a larger unit of length";
         return calculator.refuse(bad_value("this offset is too large", point.span, help));
     }
+    budget::hold(size_of_val(&offset) + budget::ALLOCATION);
     Some(Arc::new(offset))
 }
 
@@ -118,7 +120,9 @@ impl UnitTemplate {
 
     pub fn fill(&self, unit: &Name, positions: &Names, calculator: &mut Calculator) -> Fittings {
         let [inlet, outlet] = self.nozzles.each_ref().map(|point| nozzle(point.as_ref()?, calculator));
-        Fittings { inlet, outlet, existing: self.existing(unit, positions, calculator).map(Arc::new) }
+        let existing = self.existing(unit, positions, calculator).map(Arc::new);
+        budget::hold(existing.as_ref().map_or(0, |_| size_of::<Existing>() + budget::ALLOCATION));
+        Fittings { inlet, outlet, existing }
     }
 
     /// `None` for a new unit, or once its fault is reported.
@@ -183,6 +187,7 @@ impl LinkTemplate {
     pub fn fill(&self, calculator: &mut Calculator) -> LinkFittings {
         let label = self.label.as_ref().filter(|label| !calculator.is_empty(label));
         let label = label.and_then(|label| text(label, calculator)).filter(|label| !label.is_empty());
+        budget::hold(label.as_ref().map_or(0, |label| label.len() + 2 * budget::ALLOCATION));
         let ends = self.ends.as_ref().map(|ends| ends.each_ref().map(|point| nozzle(point, calculator)));
         LinkFittings { label: label.map(Arc::from), ends: ends.and_then(|[from, to]| Some([from?, to?])) }
     }

@@ -130,6 +130,15 @@ impl Step {
             || matches!(*self, Self::Let(index) if lets[index])
     }
 
+    /// Whether it has nothing to do with places, zones or `let`s.
+    pub fn is_plain(&self) -> bool {
+        matches!(
+            self,
+            Self::Number(_) | Self::Forbidden | Self::Text(_) | Self::Column(_) | Self::UnitAttribute(..)
+        ) || matches!(self, Self::AsNumber | Self::Function(_) | Self::Operator(_) | Self::Min | Self::Max)
+            || matches!(self, Self::Default | Self::Lookup { .. } | Self::Choice)
+    }
+
     /// Whether it may do without the value of an operand.
     pub fn is_guard(&self) -> bool {
         matches!(self, Self::Choice | Self::Default | Self::Operator(Operator::And | Operator::Or))

@@ -1,9 +1,12 @@
 //! `let` statements: their order and their cycles.
 
+use super::formula::Expression;
 use super::formula::RESERVED;
 use super::names::{Names, bad_value};
 use super::passes::Context;
 use super::scope::Scope;
+use super::typing::Signature;
+use crate::base::budget;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::name::ticked;
 use crate::compile::syntax::tree::{Formula, Let, Term};
@@ -38,6 +41,7 @@ pub(super) fn declare(lets: &[Let], scope: &mut Scope, cx: &mut Context) {
             formulas.push(formula);
         }
     }
+    budget::hold(formulas.len() * size_of::<(Signature, Signature, Expression)>());
     scope.signatures = vec![None; formulas.len()];
     for index in dependency_order(&formulas, &mut scope.lets, scope.zones, cx.diagnostics) {
         let checked = scope.check_let(formulas[index], cx);
@@ -56,6 +60,7 @@ fn dependency_order(
 ) -> Vec<usize> {
     let (mut visits, mut order) = (vec![Visit::New; formulas.len()], Vec::new());
     for root in 0..formulas.len() {
+        budget::look();
         let mut path: Vec<(usize, usize)> =
             (visits[root] == Visit::New).then_some((root, 0)).into_iter().collect();
         while let Some((current, next)) = path.last_mut() {

@@ -1,6 +1,7 @@
 //! Putting what is written by the names of positions in the order of the positions.
 
 use super::names::{Names, twice};
+use crate::base::budget::Held;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::name::{listed, ticked};
 use crate::base::source::Span;
@@ -60,6 +61,7 @@ pub(super) fn arrange(
     if rows.is_sorted() && columns.is_sorted() {
         return Some((matrix.cells, spans));
     }
+    let _copy = Held::of(matrix.cells.bytes());
     let order = rows.iter().flat_map(|row| columns.iter().map(|column| *row * columns.len() + column));
     let cells = match matrix.cells {
         Cells::Fixed { digits, places } => {

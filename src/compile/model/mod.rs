@@ -47,6 +47,7 @@ pub(crate) use self::site::{Fixture, Floor, Path, Site, check_decimal};
 pub(crate) use self::tables::{Lookup, Table};
 pub(crate) use self::typing::{Comparison, Holder};
 pub(crate) use self::value::{Fault, Value};
+use crate::base::budget::{self, ALLOCATION};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::number::Number;
 use crate::base::source::Span;
@@ -142,6 +143,14 @@ pub(crate) struct Position {
     pub in_doubt: bool,
 }
 
+impl Position {
+    /// Counts it against the memory limit.
+    pub fn held(self) -> Self {
+        budget::hold(size_of::<Self>() + ALLOCATION + self.name.text.len());
+        self
+    }
+}
+
 pub(crate) struct Unit {
     pub name: Name,
     pub span: Span,
@@ -159,6 +168,13 @@ pub(crate) struct Unit {
 }
 
 impl Unit {
+    /// Counts it against the memory limit, with its description unless that is shared.
+    pub fn held(self) -> Self {
+        let own = (Arc::strong_count(&self.description) == 1).then(|| self.description.bytes());
+        budget::hold(size_of::<Self>() + ALLOCATION + self.name.text.len() + own.unwrap_or(0));
+        self
+    }
+
     /// Of those that its statement gives, and those in its row.
     fn attribute_names(&self) -> impl Iterator<Item = &str> {
         let given = self.description.with.iter().map(|entry| &*entry.0);
@@ -169,11 +185,23 @@ impl Unit {
 #[derive(Clone, Default)]
 pub(crate) struct Description {
     pub size: Option<Quantity>,
-    pub footprint: Option<Footprint>,
+    pub footprint: Option<Box<Footprint>>,
     pub height: Option<Quantity>,
     pub with: Vec<(Arc<str>, Quantity)>,
     /// No two cover the same position. A position that none covers costs nothing.
     pub costs: Vec<Part>,
+}
+
+impl Description {
+    /// Without the steps of its formulas.
+    fn bytes(&self) -> usize {
+        let footprint = self.footprint.as_ref().map_or(0, |_| size_of::<Footprint>());
+        size_of::<Self>()
+            + 3 * ALLOCATION
+            + footprint
+            + size_of_val(&self.with[..])
+            + size_of_val(&self.costs[..])
+    }
 }
 
 /// A formula that depends on no position.

@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use crate::base::budget::{self, ALLOCATION, Held};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fix, closest};
 use crate::base::name::{listed, ticked, written};
 use crate::base::source::Span;
@@ -34,6 +35,7 @@ impl Names {
     /// False, with an error, if the name is taken.
     pub fn declare(&mut self, name: &Name, diagnostics: &mut Diagnostics) -> bool {
         let Some(&first) = self.declared.get(&name.text) else {
+            budget::hold(size_of::<Name>() + 2 * ALLOCATION + name.text.len());
             self.declared.insert(name.text.clone(), name.span);
             return true;
         };
@@ -52,7 +54,12 @@ impl Names {
         name: impl Fn(&T) -> &Name,
         diagnostics: &mut Diagnostics,
     ) {
-        items.sort_by(|a, b| crate::base::name::natural_order(&name(a).text, &name(b).text));
+        let scratch = Held::of(size_of_val(&items[..]) / 2);
+        items.sort_by(|a, b| {
+            budget::look();
+            crate::base::name::natural_order(&name(a).text, &name(b).text)
+        });
+        drop(scratch);
         items.retain(|item| self.declare(name(item), diagnostics));
     }
 

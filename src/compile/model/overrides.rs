@@ -21,7 +21,7 @@ pub(crate) struct Overrides {
     pub sets: Vec<(String, String)>,
     pub pins: Vec<Pin>,
     pub max_moves: Option<usize>,
-    /// What the model's cost tables may take.
+    /// What reading the model may take.
     pub memory: Option<Bytes>,
 }
 

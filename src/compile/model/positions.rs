@@ -8,6 +8,7 @@ use super::names::{Declared, Names, bad_value, needs_positions, twice};
 use super::passes::{Context, empty_model};
 use super::sections::PositionSource;
 use super::{Datum, Position, Record};
+use crate::base::budget::Held;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::limits::POSITIONS;
 use crate::base::name::ticked;
@@ -150,6 +151,8 @@ fn grid(
             Some(at),
         )
     };
+    // The list takes its room at once, before the positions count themselves.
+    let _list = Held::of(columns * rows * size_of::<Position>());
     Some((0..columns * rows).map(position).collect())
 }
 
@@ -174,12 +177,8 @@ fn template(
     };
     let attributes: Record =
         details.attributes.iter().map(|(name, value)| (name.text.as_str().into(), datum(value))).collect();
-    move |name, at| Position {
-        name,
-        at,
-        capacity: capacity.clone(),
-        attributes: attributes.clone(),
-        in_doubt,
+    move |name, at| {
+        Position { name, at, capacity: capacity.clone(), attributes: attributes.clone(), in_doubt }.held()
     }
 }
 

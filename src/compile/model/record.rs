@@ -3,9 +3,13 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+use crate::base::budget::{self, ALLOCATION};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::number::Number;
 use crate::base::source::Span;
+
+/// With its diagnostic.
+const BAD_CELL_BYTES: usize = 640;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Datum {
@@ -86,6 +90,13 @@ impl Record {
 
 impl FromIterator<(Arc<str>, Datum)> for Record {
     fn from_iter<I: IntoIterator<Item = (Arc<str>, Datum)>>(entries: I) -> Self {
-        Self(entries.into_iter().collect())
+        let record = Self(entries.into_iter().collect());
+        let beside = record.iter().map(|(_, datum)| match datum {
+            Datum::Text(text) => size_of::<Text>() + 2 * ALLOCATION + text.text.len(),
+            Datum::Bad(_) => BAD_CELL_BYTES,
+            Datum::Number(_) | Datum::Forbidden => 0,
+        });
+        budget::hold(ALLOCATION + size_of_val(&*record.0) + beside.sum::<usize>());
+        record
     }
 }

@@ -15,6 +15,7 @@ use super::scope::{Import, Positions, Scope, Usage};
 use super::sections::Relation;
 use super::typing::Type;
 use super::{Between, Clearance, Each, Effect, LayoutTerm, Link, LinkCost, Relations};
+use crate::base::budget;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::limits::LINKS;
 use crate::base::name::ticked;
@@ -29,6 +30,9 @@ const CONDITION: Usage = Usage::new(Type::Truth, Positions::Pair);
 const UNIT_CONDITION: Usage = Usage::new(Type::Truth, Positions::Here);
 const CLEARANCE: Usage = Usage::amount("a clearance");
 
+/// About what a statement other than a link takes, in the model and in the plant, without its formulas.
+const RULE_BYTES: usize = 400;
+
 /// Also returns whether a mistake leaves it open which units are linked.
 pub(super) fn resolve(
     statements: Vec<(Span, Relation)>,
@@ -42,11 +46,13 @@ pub(super) fn resolve(
         Resolver { units, obstacles, scope, cx, relations: Relations::default(), in_doubt: false };
     let (mut costs, mut conditions) = (Vec::new(), Vec::new());
     for (span, relation) in statements {
+        budget::hold(if let Relation::Link(_) = relation { 0 } else { RULE_BYTES });
         match relation {
             Relation::Link(link) => resolver.link(link, span),
             Relation::Imported(import) => resolver.imported(&import, importer),
             Relation::At(rule) => {
                 let placing = placing(&rule, span, units, &mut Figures::new(resolver.scope, resolver.cx));
+                budget::hold(placing.as_ref().map_or(0, |placing| size_of_val(&placing.spots[..])));
                 resolver.relations.placings.extend(placing);
             }
             Relation::Condition(rule) => resolver.condition(&rule, span),
@@ -116,6 +122,9 @@ impl Resolver<'_, '_, '_> {
                 .map(|(cells, rows)| LinkCost::Matrix(cells, rows)),
         };
         let units: Vec<_> = stops.iter().map(|stop| self.units.resolve(stop, self.cx.diagnostics)).collect();
+        if let Some(LinkCost::Matrix(cells, _)) = &cost {
+            budget::hold((stops.len() - 2) * cells.bytes());
+        }
         let costs = std::iter::repeat_n(cost.unwrap_or(LinkCost::Unknown), stops.len() - 1);
         for (leg, cost) in units.windows(2).zip(costs) {
             let (is_leg, fittings) = (stops.len() > 2, fittings.clone());
@@ -193,6 +202,7 @@ impl Resolver<'_, '_, '_> {
                 self.cx.diagnostics.push(self_link(self.units.at(from).0, span));
             }
             [Some(from), Some(to)] if links.len() <= LINKS.most => {
+                budget::hold(size_of::<Link>());
                 links.push(Link { ends: [from, to], ..link });
                 if let Err(error) = LINKS.check(links.len()) {
                     self.cx.diagnostics.push(error.label(span, "from here on"));

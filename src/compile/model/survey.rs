@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::formula::LAYOUT;
-use super::imports::Wanted;
+use super::imports::{Wanted, hold_name};
 use crate::compile::syntax::tree::{File, Kind, Operator, Statement, Term};
 use crate::compile::syntax::walk::{Namespace, Role, consumers};
 
@@ -70,7 +70,12 @@ impl Survey {
             (FxHashSet::default(), IndexMap::new(), IndexMap::new());
         for Statement { kind, .. } in statements {
             let contents = kind.contents();
-            known.extend(contents.names().into_iter().map(|(_, name)| name.text).take(NAMES_PER_STATEMENT));
+            for (_, name) in contents.names().into_iter().take(NAMES_PER_STATEMENT) {
+                if !known.contains(&name.text) {
+                    hold_name(&name.text);
+                    known.insert(name.text);
+                }
+            }
             for (number, formula) in contents.formulas.iter().enumerate() {
                 for (index, consumer) in consumers(formula).into_iter().enumerate() {
                     let (Term::Field(name), span) = &formula[index] else { continue };

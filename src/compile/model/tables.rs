@@ -11,6 +11,7 @@ use super::matrix::arrange;
 use super::names::{Declared, Names, needs_positions, twice};
 use super::passes::Context;
 use super::sections::TableSource;
+use crate::base::budget;
 use crate::base::diagnostic::Diagnostics;
 use crate::base::name::ticked;
 use crate::compile::syntax::tree::{LookupContent, Name, TableContent};
@@ -94,6 +95,7 @@ fn lookup(
             let matrix = matrix?;
             let columns = distinct_keys(&matrix.columns, cx.diagnostics);
             let rows = distinct_keys(matrix.rows.iter().map(|row| &row.0), cx.diagnostics)?;
+            budget::hold(rows.len() * matrix.columns.len() * size_of::<Option<Datum>>());
             let cells =
                 (0..rows.len() * matrix.columns.len()).map(|cell| Some(Datum::cost(matrix.cells.get(cell))));
             Some(Lookup { name, cells: cells.collect(), rows, columns: Some(columns?) })
@@ -111,6 +113,7 @@ pub(super) fn distinct_keys<'a>(
 ) -> Option<IndexSet<String>> {
     let (mut seen, errors) = (IndexMap::new(), diagnostics.errors());
     for key in keys {
+        budget::hold(2 * size_of::<Name>() + 2 * budget::ALLOCATION + key.text.len());
         if let Some(first) = seen.insert(key.text.clone(), key.span) {
             diagnostics.push(twice(format!("the key {} is given twice", ticked(&key.text)), first, key.span));
         }

@@ -15,6 +15,7 @@ use super::scope::{Import, Positions, Scope, Usage};
 use super::sections::UnitSource;
 use super::typing::{Checked, Needs, Type};
 use super::{Cover, Description, Footprint, Part, Price, Quantity, Record, Unit};
+use crate::base::budget;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::base::limits::{TABLE_CELLS, UNITS};
 use crate::base::name::{listed, ticked, written};
@@ -99,6 +100,8 @@ impl Describer<'_, '_, '_> {
             }
             UnitCost::Entries(entries) => self.entries(&names[0], &entries),
         };
+        description.costs.shrink_to_fit();
+        budget::hold(description.bytes());
         let (description, none) = (Arc::new(description), Record::default());
         names.into_iter().map(move |name| {
             let (description, row, attributes) = (description.clone(), none.clone(), none.clone());
@@ -112,6 +115,7 @@ impl Describer<'_, '_, '_> {
                 fittings: fittings.clone(),
                 in_doubt,
             }
+            .held()
         })
     }
 
@@ -183,7 +187,7 @@ impl Describer<'_, '_, '_> {
             let turns = parts.get(PartWord::Turns).map(|turns| turns.span);
             let span =
                 turns.filter(|&turns| turns > part.span).map_or(part.span, |turns| part.span.to(turns));
-            Footprint { extent, turns: turns.is_some(), access, span }
+            Box::new(Footprint { extent, turns: turns.is_some(), access, span })
         });
         let height = self.amounts(parts, PartWord::Height, "a height").pop();
         let mut with = Vec::new();

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::formula::{Function, Operator};
+use super::formula::{Function, Operator, Step};
 use super::record::BadCell;
 use super::{Datum, Table, Text};
 use crate::base::number::{NoPower, Number, Rounding};
@@ -88,6 +88,24 @@ impl From<Option<Number>> for Value {
 }
 
 impl Value {
+    /// What a step makes of its operands. `None` if it has none, or needs to know the positions or the zones.
+    #[inline]
+    pub fn of_step(step: &Step, operands: &[Self], tables: &[Option<Table>], span: Span) -> Option<Self> {
+        Some(match (step, operands) {
+            (Step::AsNumber, [value]) => value.as_number(span),
+            (&Step::Function(function), [value]) => value.apply(function, span),
+            (&Step::Operator(operator), [a, b]) => a.combine(operator, b, span),
+            (Step::Min | Step::Max, [a, b]) => a.extreme(b, matches!(step, Step::Max)),
+            (Step::Default, [a, b]) => a.or_default(b),
+            (&Step::Lookup { table, .. }, keys) => {
+                Self::looked_up(tables, table, &Vec::from_iter(keys), span)
+            }
+            (Step::Choice, [Self::Truth(holds), yes, no]) => (if *holds { yes } else { no }).clone(),
+            (Step::Choice, [fault, ..]) => fault.clone(),
+            _ => return None,
+        })
+    }
+
     /// The number that one of `tables`, a lookup, has for these keys.
     pub fn looked_up(tables: &[Option<Table>], table: usize, keys: &[&Self], span: Span) -> Self {
         let Some(Table::Lookup(lookup)) = &tables[table] else { return Fault::InDoubt.at(span) };
@@ -237,6 +255,20 @@ impl Value {
             (Self::Number(a), Self::Number(b)) => a < b,
             _ => matches!(self, Self::Number(_)),
         }
+    }
+
+    /// With what it alone points to.
+    pub fn bytes(&self) -> usize {
+        /// A quotient, a point, a text or a fault.
+        const BESIDE: usize = 144;
+        let is_own = match self {
+            Self::Number(number) => number.weight() > 1,
+            Self::Point(point) => Arc::strong_count(point) == 1,
+            Self::Text(text) => Arc::strong_count(text) == 1,
+            Self::Fault(fault) => Arc::strong_count(fault) == 1,
+            _ => false,
+        };
+        size_of::<Self>() + if is_own { BESIDE } else { 0 }
     }
 
     /// About how many plain operations one on this value takes.

@@ -6,6 +6,7 @@ use super::mistakes::pasted_character;
 use super::parser::{Rule, Text, matched};
 use super::split::next_token;
 use super::tree::{Matrix, Name};
+use crate::base::budget::{self, Held};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 use crate::base::limits::DIGITS;
 use crate::base::name::{counted, is_bare_name, ticked};
@@ -14,6 +15,9 @@ use crate::problem::{Cells, FORBIDDEN};
 
 /// The most decimal places that `Cells::Fixed` is used for.
 const FIXED_PLACES: u32 = 6;
+
+/// About what the name of a row or a column takes.
+const NAME_BYTES: usize = 96;
 
 /// Reads a matrix row by row.
 pub(super) struct Lines<'a> {
@@ -145,7 +149,11 @@ fn read(text: Text, body: Range<usize>, noun: &str, diagnostics: &mut Diagnostic
     let mut cells =
         Cells::Fixed { digits: Vec::with_capacity((width * width).min(body.len() / 2)), places: 0 };
     let (mut rows, mut uneven, mut count) = (Vec::new(), Vec::new(), 0);
+    let mut counted_bytes = 0;
     loop {
+        let bytes = cells.bytes() + NAME_BYTES * (width + count);
+        budget::hold(bytes.saturating_sub(counted_bytes));
+        counted_bytes = counted_bytes.max(bytes);
         if let Cells::Fixed { digits, places: 0 } = &mut cells
             && let Some((name, line)) = lines.plain_row(width, digits)
         {
@@ -249,6 +257,7 @@ fn push(cells: &mut Cells, number: Option<Number>) {
             return;
         }
         let count = digits.len();
+        let _exact = Held::of(count * size_of::<Option<Number>>());
         *cells = Cells::Exact((0..count).map(|index| cells.get(index)).collect());
     }
     if let Cells::Exact(numbers) = cells {

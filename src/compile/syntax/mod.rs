@@ -1,5 +1,6 @@
 //! From text to a tree with byte spans. Knows nothing of meaning, and alone imports pest.
 
+mod census;
 mod format;
 mod formula;
 mod keyword;
@@ -23,13 +24,21 @@ use self::parser::Text;
 pub(crate) use self::parser::{is_identifier, unquoted};
 pub(crate) use self::part::{PartWord, Takes, is_drawn};
 use self::tree::{Kind, Statement};
+use crate::base::budget::{Held, Share};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Fallible};
 use crate::base::source::{FileId, Span};
+
+/// About what pest's pairs take for each token of the statement in hand.
+const PAIR_BYTES: usize = 240;
+
+/// A shorter text is parsed sooner than other threads are woken.
+const SHARED_BYTES: usize = 20_000;
 
 /// Parses every statement. One that is wrong is reported and kept as `Broken`.
 pub(crate) fn parse(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Vec<Statement> {
     let text = Text { file, text };
-    let Some(pieces) = diagnostics.note(split::statements(text)) else {
+    let pieces = split::statements(text).and_then(|pieces| census::check(text, &pieces).map(|()| pieces));
+    let Some(pieces) = diagnostics.note(pieces) else {
         return vec![Statement { span: file.span(0..0), kind: Kind::Unreadable }];
     };
     let parse_all = |pieces: &[split::Piece]| {
@@ -37,14 +46,19 @@ pub(crate) fn parse(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> 
         let parse = |piece: &split::Piece| {
             let kind = match &piece.fault {
                 Some(fault) => Err(fault.clone()),
-                None => statement::parse(text, piece.range.clone(), &mut diagnostics),
+                None => {
+                    let _pairs = Held::of(PAIR_BYTES * piece.tokens);
+                    statement::parse(text, piece.range.clone(), &mut diagnostics)
+                }
             };
             let kind = diagnostics.note(kind).unwrap_or_else(|| mistakes::salvage(text, piece.range.clone()));
             Statement { span: file.span(piece.range.clone()), kind }
         };
         (pieces.iter().map(parse).collect::<Vec<_>>(), diagnostics)
     };
-    let parts: Vec<_> = pieces.par_chunks(pieces.len().div_ceil(64).max(1)).map(parse_all).collect();
+    let count = if text.text.len() < SHARED_BYTES { 1 } else { 64 };
+    let (chunks, budget) = (pieces.par_chunks(pieces.len().div_ceil(count).max(1)), Share::of_this_thread());
+    let parts: Vec<_> = chunks.map(|pieces| budget.enter(|| parse_all(pieces))).collect();
     let mut statements = Vec::with_capacity(pieces.len());
     for (part, found) in parts {
         statements.extend(part);

@@ -7,14 +7,20 @@ use std::ops::Range;
 
 use super::parser::Text;
 use super::{Keyword, PartWord, Takes};
+use crate::base::budget;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible};
 use crate::base::limits::{FORMULA_TOKENS, LINE_BYTES, Limit, NESTING, STATEMENT_TOKENS, STATEMENTS};
 
 /// A statement, from its first token to its last.
 pub(super) struct Piece {
     pub range: Range<usize>,
+    pub tokens: usize,
     pub fault: Option<Box<Diagnostic>>,
 }
+
+/// About what the syntax tree takes for a statement, and for each of its tokens.
+const STATEMENT_BYTES: usize = 320;
+const TOKEN_BYTES: usize = 56;
 
 pub(super) fn statements(text: Text) -> Fallible<Vec<Piece>> {
     check_line_lengths(text)?;
@@ -27,6 +33,9 @@ pub(super) fn statements(text: Text) -> Fallible<Vec<Piece>> {
                 .map_err(|error| error.label(text.file.span(token.clone()), "from here on"))?;
             let piece = statement(text, token.start);
             offset = piece.range.end;
+            budget::hold(
+                STATEMENT_BYTES + if piece.fault.is_some() { 300 } else { TOKEN_BYTES * piece.tokens },
+            );
             pieces.push(piece);
         }
     }
@@ -106,6 +115,9 @@ fn statement(text: Text, start: usize) -> Piece {
             continue;
         }
         tokens += 1;
+        if tokens % 4096 == 0 {
+            budget::look();
+        }
         keyword = if tokens == 1 { Keyword::of(word) } else { keyword };
         is_in_course = keyword == Some(Keyword::Path)
             && (tokens <= 2 || is_in_course && !(open.is_empty() && PartWord::of(word).is_some()));
@@ -147,7 +159,7 @@ fn statement(text: Text, start: usize) -> Piece {
         .last()
         .filter(|_| !super::mistakes::has_quote_trouble(&source[start..end]))
         .map(|&at| unclosed(text, at));
-    Piece { range: start..end, fault: fault.or(unclosed).map(Box::new) }
+    Piece { range: start..end, tokens, fault: fault.or(unclosed).map(Box::new) }
 }
 
 /// Whether the brace that ends at `offset` opens a matrix, rather than entries.

@@ -91,6 +91,13 @@ pub(super) fn parse(text: Text, range: Range<usize>, diagnostics: &mut Diagnosti
     })
 }
 
+/// With no room to spare, since most lists have one or two items and a file may have millions of lists.
+fn snug<T>(items: impl Iterator<Item = Fallible<T>>) -> Fallible<Vec<T>> {
+    let mut all: Vec<T> = items.collect::<Fallible<_>>()?;
+    all.shrink_to_fit();
+    Ok(all)
+}
+
 fn identifier(nodes: &mut Nodes) -> Fallible<Name> {
     nodes.expect(Rule::identifier).name()
 }
@@ -122,7 +129,7 @@ fn parts(keyword: Keyword, nodes: &Nodes) -> Fallible<Parts> {
     let after_file =
         nodes.peek(Rule::file).or(drawing).into_iter().flat_map(|file| file.children().all_of(Rule::part));
     let all = after_file.chain(nodes.clone().all_of(Rule::part));
-    let parts = Parts(all.map(|node| part(node, allowed)).collect::<Fallible<_>>()?);
+    let parts = Parts(snug(all.map(|node| part(node, allowed)))?);
     parts.check(allowed)?;
     Ok(parts)
 }
@@ -143,6 +150,7 @@ fn part(node: Node, allowed: &[PartWord]) -> Fallible<Part> {
         }
     }
     let span = word.span().to(node.last_token().span());
+    arguments.shrink_to_fit();
     Ok(Part {
         word: PartWord::among(word.as_str(), allowed).expect("the grammar has only these words"),
         span,
@@ -232,7 +240,7 @@ fn link(nodes: &Nodes, parts: Parts, diagnostics: &mut Diagnostics) -> Fallible<
         Some(formula) => LinkCost::Formula(formula),
         None => LinkCost::Matrix(next_matrix(&mut nodes.clone(), "position", diagnostics)),
     };
-    let stops = nodes.clone().all_of(Rule::name).map(|node| node.name()).collect::<Fallible<_>>()?;
+    let stops = snug(nodes.clone().all_of(Rule::name).map(|node| node.name()))?;
     Ok(Link { stops, parts, cost })
 }
 
@@ -295,11 +303,11 @@ fn lookup_content(nodes: &mut Nodes, parts: Parts, diagnostics: &mut Diagnostics
 }
 
 fn names(nodes: &mut Nodes) -> Fallible<Vec<Name>> {
-    nodes.expect(Rule::names).children().all_of(Rule::name).map(|node| node.name()).collect()
+    snug(nodes.expect(Rule::names).children().all_of(Rule::name).map(|node| node.name()))
 }
 
 fn point(node: Node) -> Fallible<Point> {
-    let coordinates = node.children().all_of(Rule::formula).map(formula::parse).collect::<Fallible<_>>()?;
+    let coordinates = snug(node.children().all_of(Rule::formula).map(formula::parse))?;
     Ok(Point { coordinates, span: node.span() })
 }
 

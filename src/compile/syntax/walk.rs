@@ -5,6 +5,7 @@ use super::tree::{
     Area, Argument, Course, Details, Each, File, Formula, Kind, LinkCost, LookupContent, Matrix, Name,
     Operator, Parts, Places, Region, RegionForm, TableContent, Term, UnitCost,
 };
+use crate::base::budget;
 
 /// The kinds of name. Each has its own namespace, but a word in a formula may be a `let`, a position or a zone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,6 +53,7 @@ pub(crate) struct Contents<'a> {
 
 impl Kind {
     pub fn contents(&self) -> Contents<'_> {
+        budget::look();
         use Namespace as Of;
         use Role::{Declares, Uses};
         let mut found = Contents::default();

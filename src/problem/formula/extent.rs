@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 use super::{Cell, Enclosure, Formula, Unbounded};
+use crate::base::budget;
 use crate::geometry::{Orientation, Rect};
 use crate::problem::{Existing, MAX_TOTAL, Pose};
 
@@ -93,6 +94,7 @@ impl Survey {
         enclose: impl Fn(&Cell) -> Option<Enclosure>,
     ) -> Result<(), Unbounded> {
         let found = |cell: Cell, count: usize| {
+            budget::look();
             enclose(&cell).map(|found| Open(found.sum.range(&cell)[0], count, cell, found))
         };
         let mut open = BinaryHeap::from_iter(found(whole, 0));

@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 
 pub(crate) use self::sums::Sums;
 use super::{Cost, Extent, FORBIDDEN, add};
-use crate::base::audit;
+use crate::base::{audit, budget};
 use crate::geometry::lattice::{Lattice, Offset};
 
 /// A link's cost for each pair of positions. A formula is held as its distinct values, and a table over some positions
@@ -143,6 +143,7 @@ impl PairCosts {
             (Vec::from_iter((0..tables.len()).filter(is_new)), tables[0].dimensions());
         let (all, mut values) = (Vec::from_iter(0..columns), vec![FORBIDDEN; rows * columns]);
         for (row, least) in values.chunks_mut(columns).enumerate() {
+            budget::look();
             for &table in &distinct {
                 let costs = tables[table].gather(&[row], &all, |cost| cost);
                 least.iter_mut().zip(costs).for_each(|(least, cost)| *least = cost.min(*least));
@@ -168,6 +169,11 @@ impl PairCosts {
                     self.offset_costs(lattice).zip(other.offset_costs(lattice)).map(|(a, b)| combine(a, b));
                 let codes = sums.map(|sum| values.insert_full(sum).0 as u32).collect();
                 Self::by_offset(lattice.clone(), codes, values.into_iter().collect())
+            }
+            _ if self.only_end().is_some() && self.only_end() == other.only_end() => {
+                let (count, strides) = (self.dimensions().0, self.strides().expect("it has an end"));
+                let values = (0..count).map(|at| combine(self.at(at, at), other.at(at, at))).collect();
+                Self::coded(count, (0..count as u32).collect(), strides, values)
             }
             _ => Self::from_fn(self.dimensions().0, self.dimensions().1, |row, column| {
                 combine(self.at(row, column), other.at(row, column))
@@ -252,6 +258,11 @@ impl PairCosts {
     /// The tables that it adds up, or else itself. They may be the other way round.
     pub fn parts(&self) -> &[Self] {
         if let Addressing::Sum(parts) = &self.table.addressing { parts } else { std::slice::from_ref(self) }
+    }
+
+    /// Empty if the cells are the costs themselves.
+    pub fn codes(&self) -> &[u32] {
+        self.table.codes.as_deref().unwrap_or_default()
     }
 
     #[inline]

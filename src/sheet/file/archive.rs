@@ -7,12 +7,14 @@ use zip::ZipArchive;
 
 use super::workbook::{Fault, damaged};
 use super::xml::{Node, Xml};
+use crate::base::budget::Held;
 use crate::base::limits::WORKBOOK_BYTES;
 
 pub(super) struct Archive<'a> {
     zip: ZipArchive<Cursor<&'a [u8]>>,
     /// The index of each part by its `plain` path.
     parts: FxHashMap<String, usize>,
+    _held: Held,
 }
 
 /// A part that another refers to.
@@ -39,16 +41,18 @@ impl<'a> Archive<'a> {
     /// Unpacks and counts, up to just past the limit, because the sizes that an archive states need not be true.
     pub fn open(bytes: &'a [u8]) -> Result<Self, Fault> {
         let mut zip = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-        let (mut parts, mut total) = (FxHashMap::default(), 0usize);
+        let (mut parts, mut total, mut largest) = (FxHashMap::default(), 0usize, 0);
         for index in 0..zip.len() {
             let entry = zip.by_index(index).map_err(damaged)?;
             parts.insert(plain(&String::from_utf8_lossy(entry.name_raw())), index);
             WORKBOOK_BYTES.check(total.saturating_add(entry.size() as usize))?;
             let mut most = entry.take((WORKBOOK_BYTES.most + 1 - total) as u64);
-            total += std::io::copy(&mut most, &mut std::io::sink()).map_err(damaged)? as usize;
+            let size = std::io::copy(&mut most, &mut std::io::sink()).map_err(damaged)? as usize;
+            (total, largest) = (total + size, largest.max(size));
             WORKBOOK_BYTES.check(total)?;
         }
-        Ok(Self { zip, parts })
+        // A part is read as bytes and then as text, beside the shared strings.
+        Ok(Self { zip, parts, _held: Held::of(3 * largest) })
     }
 
     pub fn has(&self, path: &str) -> bool {

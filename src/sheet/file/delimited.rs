@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::bad_sheet;
 use super::draft::Draft;
 use super::quotes::with_strict_quotes;
+use crate::base::budget;
 use crate::base::diagnostic::Fallible;
 use crate::sheet::grid::{Content, Grid, StrayQuote};
 
@@ -63,6 +64,7 @@ fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
 fn likeliest_delimiter(text: &str) -> u8 {
     let sample = &text[..text.floor_char_boundary(2_000_000)];
     let score = |&delimiter: &u8| {
+        budget::look();
         let mut widths: BTreeMap<usize, usize> = BTreeMap::new();
         let records = reader(sample, delimiter).into_byte_records().take(200).flatten();
         for record in records.filter(|record| record.len() > 1) {

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::IsName;
 use super::style::{Rich, Style};
 use super::tags::{self, Tag};
+use crate::base::budget::Held;
 use crate::base::diagnostic::Fallible;
 use crate::base::limits::{SHEET_CELLS, SHEET_TEXT};
 use crate::base::source::CELL_SEPARATOR;
@@ -24,6 +25,11 @@ const EMPTY_ENDS: u32 = 16;
 
 /// A number that is shown at greater length is no tag, and has no unit.
 const SHOWN_BYTES: usize = 60;
+
+/// About what a cell takes besides its text: its entry with room to sort it, and its part in the sets beside that.
+const ENTRY_BYTES: usize = 48;
+/// The same for one that has a style, or that a merged cell covers.
+const MARK_BYTES: usize = 72;
 
 /// A row and a column, from 0.
 pub(super) type At = (u32, u32);
@@ -47,6 +53,7 @@ pub(super) struct Draft {
     pub uncalculated: bool,
     /// For each row of a text file, how many fields it has.
     pub fields: FxHashMap<u32, usize>,
+    held: Held,
 }
 
 #[derive(Clone, Copy)]
@@ -60,7 +67,10 @@ struct Entry {
 
 impl Draft {
     pub fn set_style(&mut self, at: At, style: Option<&Style>) -> Fallible<()> {
-        self.styles.extend(style.filter(|style| !style.is_plain()).map(|style| (at, style.clone())));
+        if let Some(style) = style.filter(|style| !style.is_plain()) {
+            self.held.add(MARK_BYTES);
+            self.styles.insert(at, style.clone());
+        }
         SHEET_CELLS.check(self.styles.len())
     }
 
@@ -73,10 +83,10 @@ impl Draft {
         let content =
             if content == Content::Text && stacks_digits(text) { Content::Stacked } else { content };
         let text = tidy(text);
+        SHEET_CELLS.check(self.entries.len() + usize::from(!text.is_empty()))?;
         if text.is_empty() {
             return Ok(());
         }
-        SHEET_CELLS.check(self.entries.len() + 1)?;
         let text = self.keep(&text)?;
         self.entries.push(Entry { at, text, content, is_struck: self.is_struck(at), unit: None });
         Ok(())
@@ -84,6 +94,7 @@ impl Draft {
 
     fn keep(&mut self, text: &str) -> Fallible<(u32, u32)> {
         SHEET_TEXT.check(self.texts.len() + text.len())?;
+        self.held.add(ENTRY_BYTES + text.len());
         let start = self.texts.len() as u32;
         self.texts += text;
         Ok((start, self.texts.len() as u32))
@@ -145,10 +156,12 @@ impl Draft {
         }
         self.entries.sort_by_key(|entry| entry.at);
         self.entries.dedup_by_key(|entry| entry.at);
-        let covered = self.covered_cells()?;
+        let (covered, held) = self.covered_cells()?;
         self.entries.retain(|entry| !covered.contains_key(&entry.at));
         let mut grid = self.written()?;
+        grid.held.add(covered.len() * size_of::<Cell>());
         spread_merged_cells(&mut grid, covered);
+        drop(held);
         repeat_dittos(&mut grid);
         grid.hidden_rows = Runs::new(self.hidden_rows);
         grid.hidden_columns = Runs::new(self.hidden_columns);
@@ -195,7 +208,7 @@ impl Draft {
     }
 
     /// For each cell that a merged one covers, the first cell of that.
-    fn covered_cells(&self) -> Fallible<FxHashMap<At, At>> {
+    fn covered_cells(&self) -> Fallible<(FxHashMap<At, At>, Held)> {
         let last_row = self.entries.last().map_or(0, |entry| entry.at.0);
         let last_column = self.entries.iter().map(|entry| entry.at.1).max().unwrap_or(0);
         let areas = || {
@@ -209,23 +222,26 @@ impl Draft {
             cells = cells.saturating_add(rows.size_hint().0.saturating_mul(columns.size_hint().0.max(1)));
         }
         SHEET_CELLS.check(cells)?;
-        let mut covered = FxHashMap::default();
+        let (mut covered, held) = (FxHashMap::default(), Held::of(MARK_BYTES * (cells - self.entries.len())));
         for (first, rows, columns) in areas() {
             for row in rows {
                 let cells = columns.clone().map(|column| (row, column)).filter(|&at| at != first);
                 covered.extend(cells.map(|at| (at, first)));
             }
         }
-        Ok(covered)
+        Ok((covered, held))
     }
 
     /// The grid of the entries, which are in order.
     fn written(&self) -> Fallible<Grid> {
         let (mut text, mut rows, mut line, mut size, mut widest) = (String::new(), Vec::new(), 0, 0, 0);
+        // The text is copied once it is whole.
+        let mut held = Held::of(2 * self.texts.len());
         for entries in self.entries.chunk_by(|a, b| a.at.0 == b.at.0) {
             let (row, last_column) = entries[entries.len() - 1].at;
             size += (row - line) as usize + (last_column as usize).max(1);
             SHEET_CELLS.check(size)?;
+            held.add(Row::bytes(entries.len()) + 2 * last_column as usize);
             text.extend(std::iter::repeat_n('\n', (row - line) as usize));
             let (start, mut column, mut cells) = (text.len(), 0, Vec::with_capacity(entries.len()));
             for entry in entries {
@@ -257,7 +273,7 @@ impl Draft {
             text.extend(std::iter::repeat_n(CELL_SEPARATOR, (widest - column).min(EMPTY_ENDS) as usize));
             line = row;
         }
-        Ok(Grid { text: text.into(), rows, ..Grid::default() })
+        Ok(Grid { text: text.into(), rows, held, ..Grid::default() })
     }
 }
 

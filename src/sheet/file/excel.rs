@@ -8,6 +8,7 @@ use calamine::{Data, Sheet, SheetType, SheetVisible};
 use super::draft::{At, Draft};
 use super::style::{Font, Rich};
 use super::workbook::{Fault, Tab, damaged};
+use crate::base::budget::Halt;
 use crate::base::diagnostic::Fallible;
 use crate::sheet::area::Area;
 use crate::sheet::grid::Content;
@@ -65,7 +66,10 @@ pub(super) fn guarded<T>(read: impl FnOnce() -> Result<T, Fault>) -> Result<T, F
     GUARDED.set(true);
     let result = panic::catch_unwind(AssertUnwindSafe(read));
     GUARDED.set(false);
-    result.unwrap_or_else(|_| Err(damaged("a record is malformed")))
+    match result {
+        Err(cause) if cause.is::<Halt>() => panic::resume_unwind(cause),
+        result => result.unwrap_or_else(|_| Err(damaged("a record is malformed"))),
+    }
 }
 
 /// Whether a panic on this thread would now become an error. A program's panic hook need not print such a one.

@@ -26,6 +26,7 @@ use rustc_hash::FxHashSet;
 pub(crate) use self::excel::catches_panics;
 pub(super) use self::workbook::Workbook;
 use super::grid::Grid;
+use crate::base::budget::Held;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 
 /// Whether the model or another of its files uses a name.
@@ -47,6 +48,8 @@ pub(super) fn open<'a>(
     if let Some(workbook) = Workbook::open(name, bytes)? {
         return Ok(Contents::Workbook(workbook));
     }
+    // The text, and a copy of it with its quotes mended.
+    let _text = Held::of(2 * bytes.len());
     let text = encoding::decode(name, bytes.to_vec(), known, diagnostics)?;
     let start = text.trim_start();
     let start = start[..start.floor_char_boundary(4000)].to_ascii_lowercase();

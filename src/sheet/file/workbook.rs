@@ -8,14 +8,19 @@ use super::xlsb::Xlsb;
 use super::xlsx::Xlsx;
 use super::xml2003::Xml2003;
 use super::{IsName, bad_sheet, excel};
+use crate::base::budget::Held;
 use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::sheet::grid::Grid;
+
+/// calamine reads every sheet of an .xls file at once, into about so many times its size.
+const XLS_GROWTH: usize = 8;
 
 pub(in crate::sheet) struct Workbook<'a> {
     name: &'a str,
     format: Box<dyn Format + 'a>,
     /// The sheets that have cells, which charts do not.
     pub tabs: Vec<Tab>,
+    _held: Held,
 }
 
 pub(in crate::sheet) struct Tab {
@@ -50,23 +55,26 @@ pub(super) fn damaged(cause: impl std::fmt::Display) -> Fault {
 impl<'a> Workbook<'a> {
     /// `None` if the bytes are no workbook.
     pub fn open(name: &'a str, bytes: &'a [u8]) -> Fallible<Option<Self>> {
+        let mut held = Held::default();
         let format = if bytes.starts_with(b"PK\x03\x04") {
             excel::guarded(|| zipped(bytes))
         } else if bytes.starts_with(b"\xD0\xCF\x11\xE0") {
+            held.add(XLS_GROWTH * bytes.len());
             excel::guarded(|| Ok(Box::new(Xls::open(bytes)?) as Box<dyn Format>))
         } else {
             return Ok(None);
         };
-        Self::new(name, format).map(Some)
+        Self::new(name, format, held).map(Some)
     }
 
     pub(super) fn of_xml(name: &'a str, text: String) -> Fallible<Self> {
-        Self::new(name, Xml2003::open(text).map(|format| Box::new(format) as Box<dyn Format>))
+        let held = Held::of(text.len());
+        Self::new(name, Xml2003::open(text).map(|format| Box::new(format) as Box<dyn Format>), held)
     }
 
-    fn new(name: &'a str, format: Result<Box<dyn Format + 'a>, Fault>) -> Fallible<Self> {
+    fn new(name: &'a str, format: Result<Box<dyn Format + 'a>, Fault>, held: Held) -> Fallible<Self> {
         let format = format.map_err(|fault| fault.in_file(name))?;
-        Ok(Self { name, tabs: format.tabs(), format })
+        Ok(Self { name, tabs: format.tabs(), format, _held: held })
     }
 
     pub fn names(&mut self) -> Fallible<Vec<(String, String)>> {

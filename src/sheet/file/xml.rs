@@ -6,6 +6,7 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::workbook::{Fault, damaged};
+use crate::base::budget;
 
 pub(super) struct Xml<'a>(Reader<&'a [u8]>);
 
@@ -27,6 +28,7 @@ impl<'a> Xml<'a> {
 
     pub fn next(&mut self) -> Result<Option<Node<'a>>, Fault> {
         loop {
+            budget::look();
             return Ok(Some(match self.0.read_event().map_err(damaged)? {
                 Event::Start(start) => Node::Start(Tag(start)),
                 Event::End(_) => Node::End,

@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
+use crate::base::budget::Held;
 use crate::compile::model::Value;
 use crate::problem::formula::{self, Node};
 
@@ -19,11 +20,18 @@ struct Table {
     cells: Vec<Cell>,
     /// Made once, so that the formulas that use it share its values.
     node: OnceCell<Node>,
+    _held: Held,
 }
 
 impl ByFloor {
     pub fn constant(cell: Cell) -> Self {
-        Self(Rc::new(Table { over: [false; 2], floors: 1, cells: vec![cell], node: OnceCell::new() }))
+        Self(Rc::new(Table {
+            over: [false; 2],
+            floors: 1,
+            cells: vec![cell],
+            node: OnceCell::new(),
+            _held: Held::default(),
+        }))
     }
 
     pub fn new(over: [bool; 2], floors: usize, mut cell: impl FnMut([usize; 2]) -> Cell) -> Self {
@@ -32,7 +40,8 @@ impl ByFloor {
         if cells.iter().all(|cell| *cell == cells[0]) {
             return Self::constant(cells.swap_remove(0));
         }
-        Self(Rc::new(Table { over, floors, cells, node: OnceCell::new() }))
+        let _held = Held::of(size_of_val(&cells[..]));
+        Self(Rc::new(Table { over, floors, cells, node: OnceCell::new(), _held }))
     }
 
     pub fn of_end(end: usize, floors: usize, mut cell: impl FnMut(usize) -> Cell) -> Self {

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::base::budget;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::name::ticked;
 use crate::compile::lower::units::Described;
@@ -48,6 +49,7 @@ fn may_hold(region: &Region, half: [Length; 2]) -> bool {
         high: [0, 1].map(|axis| bounds.high[axis] - half[axis]),
     }];
     for _ in 0..EFFORT / region.numbers().len() + 1 {
+        budget::look();
         let Some(centres) = open.pop() else { return false };
         if centres.is_empty() || region.is_always_entered(Part::Outside, body, centres) {
             continue;

@@ -109,7 +109,7 @@ impl<'a> Folder<'a> {
             Node::ByFloors(values) if Arc::strong_count(values) <= 2 => NODE_CELLS * values.len(),
             _ => NODE_CELLS,
         };
-        evaluator.fields.hold(nodes.iter().map(cells).sum())?;
+        evaluator.fields.meter.hold(nodes.iter().map(cells).sum())?;
         Ok(Folding { known: result.value().known.clone(), nodes })
     }
 }
@@ -184,7 +184,7 @@ impl Run<'_, '_> {
                 }
                 _ => self.step(step, span, &operands),
             };
-            self.evaluator.fields.work(STEP_WORK + std::mem::take(&mut self.graph.work))?;
+            self.evaluator.fields.meter.work(STEP_WORK + std::mem::take(&mut self.graph.work))?;
             return Ok(operand);
         };
         let mut case = |branch: &Operand| {

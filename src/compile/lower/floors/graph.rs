@@ -1,6 +1,9 @@
 //! Building a formula's nodes, with all that depends only on the ends' floors folded into tables.
 
+use std::sync::Arc;
+
 use super::by_floor::{ByFloor, Cell};
+use crate::base::budget::Held;
 use crate::base::number::Number;
 use crate::base::source::Span;
 use crate::compile::model::formula::{Function, Operator};
@@ -55,6 +58,7 @@ pub(super) struct Graph {
     ranges: Vec<Range>,
     /// How many cells have been worked out.
     pub work: usize,
+    held: Held,
 }
 
 /// The fault in a cell, unless it only leaves the formula without a value.
@@ -69,6 +73,16 @@ impl Graph {
     }
 
     fn push(&mut self, node: Node) -> usize {
+        self.held.add(
+            size_of::<Node>()
+                + if let Node::ByFloors(values) = &node
+                    && Arc::strong_count(values) <= 2
+                {
+                    size_of_val(&**values)
+                } else {
+                    0
+                },
+        );
         self.ranges.push(self.range(&node));
         self.nodes.push(node);
         self.nodes.len() - 1
@@ -291,6 +305,7 @@ impl Graph {
             numbers.push(kept.len());
             kept.extend(is_needed.then(|| node.renumbered(|operand| numbers[operand])));
         }
+        kept.shrink_to_fit();
         kept
     }
 }

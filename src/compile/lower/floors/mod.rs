@@ -8,6 +8,7 @@ mod places;
 #[cfg(test)]
 mod tests;
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 pub(super) use self::fold::Folder;
@@ -18,10 +19,12 @@ use super::each::{self, Admitted};
 use super::links::{self, Priced, row_to_itself};
 use super::points::{Points, given_coordinates};
 use super::precision::{too_large, too_low};
+use super::sharing::{Shared, Sharing};
 use super::steps::Bindings;
 use super::units::Described;
 use super::vias::{self, Reading};
 use super::{Terms, parallel};
+use crate::base::budget;
 use crate::base::diagnostic::Fallible;
 use crate::base::limits::{FLOOR_PAIRS, LINKS};
 use crate::base::name::ticked;
@@ -34,7 +37,7 @@ use crate::compile::model::{
 use crate::geometry::{MAX_TICKS, Orientation};
 use crate::plant::{LinkKind, Scale, Via};
 use crate::problem::formula::{self, Node};
-use crate::problem::{Floor, Floors, Formula, MAX_TOTAL, Term};
+use crate::problem::{Floor, Floors, Formula, MAX_TOTAL, PairCosts, Term};
 
 /// Totals have so many decimal places, unless the model says otherwise.
 const PRECISION: u32 = 2;
@@ -86,8 +89,19 @@ pub(super) fn terms<'a>(
         pricer.faults.diagnostics.extend(fit::misfits(model, units, floors, scale));
     }
     let terms = Terms { places: floors.cost_places, ..Terms::default() };
-    let mut builder =
-        Builder { floors, units, folder: Folder::new(model, scale), terms, links: Vec::new(), magnitude: 0 };
+    let mut builder = Builder {
+        floors,
+        units,
+        folder: Folder::new(model, scale),
+        terms,
+        links: Vec::new(),
+        shared: Sharing::default(),
+        magnitude: 0,
+    };
+    let mut written = model.relations.links.iter().filter(|link| link.row.is_none());
+    if let Some(link) = written.nth(FLOOR_PAIRS.most / floors.all.len().pow(2).max(1)) {
+        return Err(Box::new(FLOOR_PAIRS.exceeded().label(link.span, "at this link")));
+    }
     (0..units.len()).try_for_each(|unit| builder.unit(unit, pricer))?;
     for link in &model.relations.links {
         builder.link(link, pricer).map_err(|error| error.label(link.span, "at this link"))?;
@@ -102,8 +116,14 @@ pub(super) fn terms<'a>(
         }
         _ => builder.link_each(each, &admitted, pricer),
     })?;
-    let Builder { mut terms, links, .. } = builder;
-    terms.add_links(model, &links, |link| link.cost.clone());
+    // Bounding a formula takes far longer than folding it, so that waits until the limits are known to hold.
+    let (links, mut terms) = (std::mem::take(&mut builder.links), std::mem::take(&mut builder.terms));
+    terms
+        .add_links(model, &links, |link| builder.term(link.ends, link.cost.nodes.clone(), link.span, pricer));
+    for (term, link) in terms.between.iter().zip(&links) {
+        let label = if link.written.is_some() { "at this link" } else { "in this statement" };
+        builder.count(term, link.span).map_err(|error| error.label(link.span, label))?;
+    }
     terms.warnings.extend(parallel::repeated_rows(model));
     Ok(Terms { idle, ..terms })
 }
@@ -113,9 +133,24 @@ struct Builder<'b, 'a> {
     units: &'b [Described],
     folder: Folder<'a>,
     terms: Terms<'a>,
-    links: Vec<Priced<'a, Term>>,
+    links: Vec<Priced<'a, Rc<LinkFormula>>>,
+    shared: Sharing<Rc<LinkFormula>>,
     /// Of the lower bounds so far, added up.
     magnitude: u128,
+}
+
+struct LinkFormula {
+    nodes: Vec<Node>,
+    /// Whether it is sound, costs nothing and forbids nothing.
+    is_free: bool,
+    is_sound: bool,
+}
+
+impl LinkFormula {
+    fn of(folding: Option<Folding>) -> Rc<Self> {
+        let (is_free, is_sound) = (folding.as_ref().is_some_and(Folding::is_free), folding.is_some());
+        Rc::new(Self { nodes: folding.map_or_else(free, |folding| folding.nodes), is_free, is_sound })
+    }
 }
 
 fn free() -> Vec<Node> {
@@ -165,13 +200,16 @@ impl<'a> Builder<'_, 'a> {
             });
             is_sound = false;
         }
-        let work = pricer.evaluator.fields.work(way_work(&folding.nodes, self.floors.all.len()));
+        let work = pricer.evaluator.fields.meter.work(way_work(&folding.nodes, self.floors.all.len()));
         work.map_err(|error| error.label(expression[expression.len() - 1].1, "while evaluating this"))?;
         Ok(is_sound.then_some(folding))
     }
 
     /// One that is too large to add up is reported, and costs nothing.
     fn term(&self, ends: [usize; 2], nodes: Vec<Node>, statement: Span, pricer: &mut Pricer) -> Term {
+        budget::hold(
+            size_of::<Formula>() + size_of_val(&nodes[..]) + PairCosts::OWN_BYTES + 4 * budget::ALLOCATION,
+        );
         let formula = Formula::new(nodes, self.floors).unwrap_or_else(|_| {
             pricer.faults.diagnostics.push(too_low(statement, "distance"));
             Formula::free(self.floors)
@@ -226,56 +264,80 @@ impl<'a> Builder<'_, 'a> {
         Ok(())
     }
 
-    fn add_link(&mut self, link: Priced<'a, Term>) -> Fallible<()> {
-        self.count(&link.cost, link.span)?;
-        self.links.push(link);
-        LINKS.check(self.links.len()).and(FLOOR_PAIRS.check(self.links.len() * self.floors.all.len().pow(2)))
+    /// Counts so many more.
+    fn admit_links(&self, count: usize, pricer: &mut Pricer) -> Fallible<()> {
+        let all = self.links.len() + count;
+        LINKS.check(all).and(FLOOR_PAIRS.check(all * self.floors.all.len().pow(2)))?;
+        links::hold(count, &mut pricer.links);
+        Ok(())
+    }
+
+    /// One with a mistake costs nothing.
+    fn fold_link(
+        &mut self,
+        expression: &Expression,
+        bindings: Bindings,
+        ends: [usize; 2],
+        statement: Span,
+        pricer: &mut Pricer<'a>,
+    ) -> Fallible<Rc<LinkFormula>> {
+        let key = match self.shared.find(expression, bindings, &mut pricer.evaluator)? {
+            Shared::Found(formula) => return Ok(formula),
+            Shared::New(key) => key,
+        };
+        let formula = LinkFormula::of(self.fold(expression, bindings, ends, statement, pricer)?);
+        self.shared.keep(key.filter(|_| formula.is_sound), &formula);
+        Ok(formula)
     }
 
     fn link(&mut self, link: &'a Link, pricer: &mut Pricer<'a>) -> Fallible<()> {
         let stances = links::stances(pricer.model, link, self.units);
         let bindings = Bindings { row: link.row.as_ref(), units: &[], stances };
-        let folding = match &link.cost {
-            LinkCost::Formula(expression) => self.fold(expression, bindings, link.ends, link.span, pricer)?,
-            LinkCost::Condition(expression) => {
-                self.fold(expression, bindings, link.ends, link.span, pricer)?
+        let formula = match &link.cost {
+            LinkCost::Formula(expression) => {
+                self.fold_link(expression, bindings, link.ends, link.span, pricer)?
             }
-            LinkCost::Unknown | LinkCost::Matrix(..) | LinkCost::Table(_) => None,
+            LinkCost::Condition(expression) => {
+                self.fold_link(expression, bindings, link.ends, link.span, pricer)?
+            }
+            // A link with a mistake still counts for the shape.
+            LinkCost::Unknown | LinkCost::Matrix(..) | LinkCost::Table(_) => LinkFormula::of(None),
         };
-        if link.row.is_some() && folding.as_ref().is_some_and(Folding::is_free) {
+        if link.row.is_some() && formula.is_free {
             return Ok(());
         }
         if link.ends[0] == link.ends[1] {
             pricer.faults.diagnostics.push(row_to_itself(pricer.model, link));
             return Ok(());
         }
-        // A link with a mistake still counts for the shape.
-        let term =
-            self.term(link.ends, folding.map_or_else(free, |folding| folding.nodes), link.span, pricer);
         let via = match &link.cost {
             LinkCost::Formula(expression) => self.via(expression, bindings, pricer)?,
             _ => Via::Distance,
         };
-        self.add_link(Priced::written(link, term, via))
+        self.admit_links(1, pricer)?;
+        self.links.push(Priced::written(link, formula, via));
+        Ok(())
     }
 
     fn link_each(&mut self, each: &Each, admitted: &Admitted, pricer: &mut Pricer<'a>) -> Fallible<()> {
         let (expression, examples) = (&each.body.expression, admitted.examples());
-        let folding = self.fold(expression, admitted.bindings, examples, each.span, pricer)?;
-        let Some(folding) = folding.filter(|folding| !folding.is_free()) else { return Ok(()) };
+        let formula = self.fold_link(expression, admitted.bindings, examples, each.span, pricer)?;
+        if formula.is_free || !formula.is_sound {
+            return Ok(());
+        }
         let kind = if each.effect == Effect::Link { LinkKind::Cost } else { LinkKind::EachRule };
-        let term = self.term([0, 1], folding.nodes, each.span, pricer);
         let via = self.via(expression, admitted.bindings, pricer)?;
-        admitted.pairs(kind == LinkKind::EachRule && reads_only_distance(expression)).try_for_each(|ends| {
-            self.add_link(Priced {
-                ends,
-                span: each.span,
-                kind,
-                cost: term.renumbered(|end| ends[end]),
-                via: via.clone(),
-                written: None,
-            })
-        })
+        let is_mutual = kind == LinkKind::EachRule && reads_only_distance(expression);
+        self.admit_links(admitted.pair_count(is_mutual), pricer)?;
+        self.links.extend(admitted.pairs(is_mutual).map(|ends| Priced {
+            ends,
+            span: each.span,
+            kind,
+            cost: formula.clone(),
+            via: via.clone(),
+            written: None,
+        }));
+        Ok(())
     }
 
     /// A condition that each of `units` must meet.
@@ -299,6 +361,7 @@ impl<'a> Builder<'_, 'a> {
             );
         } else {
             let term = self.term([0; 2], folding.nodes, span, pricer);
+            budget::hold(units.len() * 2 * size_of::<Term>());
             self.terms.conditions.extend(units.iter().map(|&unit| (term.renumbered(|_| unit), span)));
         }
         Ok(())

@@ -7,6 +7,7 @@ use super::formula::{Expression, Function, Operator, Step};
 use super::passes::Context;
 use super::scope::{Scope, Usage};
 use super::typing::{Checked, Needs, Origin, Signature, Type, mismatch};
+use crate::base::budget;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::name::ticked;
 use crate::base::source::Span;
@@ -80,6 +81,8 @@ impl<'a, 'scope, 'cx> Checker<'a, 'scope, 'cx> {
         if checker.steps.iter().any(|(step, _)| step.is_guard()) {
             checker.needs.columns.values_mut().for_each(|column| column.guarded = true);
         }
+        checker.steps.shrink_to_fit();
+        budget::hold(size_of_val(&checker.steps[..]) + 3 * budget::ALLOCATION);
         let signature = Signature { of: result.of, origin: result.origin, needs: checker.needs };
         Some(Checked { expression: checker.steps, signature })
     }

@@ -2,12 +2,13 @@
 
 use super::cells::{paired, record};
 use super::{Found, Importer, Selection, Wanted, noted};
+use crate::base::budget;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible, closest};
 use crate::base::limits::LINKS;
 use crate::base::name::{listed, ticked};
 use crate::base::source::Span;
 use crate::compile::model::names::Names;
-use crate::compile::model::{Context, Record};
+use crate::compile::model::{Context, LinkFittings, Record};
 use crate::compile::syntax::PartWord;
 use crate::compile::syntax::tree::{LinkForm, Name};
 use crate::sheet::matrix::{Chart, Labels};
@@ -123,7 +124,12 @@ impl<'a> Reader<'a> {
     }
 
     pub fn add(&mut self, ends: [usize; 2], list: &List, row: &Row, cells: Record) -> Fallible<()> {
-        self.found.rows.push(LinkRow { ends, span: list.values.grid.row_span(row), cells });
+        self.push(LinkRow { ends, span: list.values.grid.row_span(row), cells })
+    }
+
+    fn push(&mut self, row: LinkRow) -> Fallible<()> {
+        budget::hold(size_of::<(LinkRow, LinkFittings)>());
+        self.found.rows.push(row);
         LINKS.check(self.found.rows.len())
     }
 
@@ -132,10 +138,11 @@ impl<'a> Reader<'a> {
         for name in &chart.unknown {
             self.unit(name);
         }
+        LINKS.check(chart.cells.len())?;
         for &(ends, row, column) in &chart.cells {
             let columns: Vec<_> = self.wanted.iter().map(|wanted| (wanted, column)).collect();
             if let Some(cells) = record(&chart.values, row, &columns, self.diagnostics) {
-                self.found.rows.push(LinkRow { ends, span: chart.values.span(row, column), cells });
+                self.push(LinkRow { ends, span: chart.values.span(row, column), cells })?;
             }
         }
         if let Some(warning) = chart.counted_twice() {

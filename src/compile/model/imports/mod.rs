@@ -24,6 +24,7 @@ pub(super) use self::units::UnitColumns;
 use super::Loader;
 use super::passes::Context;
 use super::survey::Survey;
+use crate::base::budget::{self, ALLOCATION, Held};
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 use crate::base::source::Span;
 use crate::compile::syntax::PartWord;
@@ -87,6 +88,11 @@ impl<T> Default for Found<T> {
     }
 }
 
+/// For one that goes into a set.
+pub(super) fn hold_name(name: &str) {
+    budget::hold(2 * size_of::<String>() + ALLOCATION + name.len());
+}
+
 /// Points a diagnostic that has no place of its own at the statement that names the file.
 fn blame(file: &File, diagnostic: Diagnostic) -> Diagnostic {
     if diagnostic.labels.is_empty() { diagnostic.label(file.path.span, "imported here") } else { diagnostic }
@@ -114,7 +120,7 @@ impl<'a> Importer<'a> {
     /// Takes note of declared names, which help to tell a later file's code page.
     pub fn learn<'n>(&mut self, names: impl Iterator<Item = &'n str>) {
         if self.survey.imports {
-            self.survey.known.extend(names.map(String::from));
+            self.survey.known.extend(names.inspect(|name| hold_name(name)).map(String::from));
         }
     }
 
@@ -140,6 +146,7 @@ impl<'a> Importer<'a> {
             return read(Source { name, bytes: &[], given: Some(rows), sheet: None, range: None, known });
         }
         let (name, bytes) = self.load(file)?;
+        let _bytes = Held::of(bytes.len());
         read(Source { name: &name, bytes: &bytes, given: None, sheet, range, known })
     }
 
@@ -209,6 +216,7 @@ impl<'a> Importer<'a> {
             .iter()
             .filter_map(|file| self.with_source(file, |source| Ok(source.names())).ok())
             .flatten()
+            .inspect(|name| hold_name(name))
             .collect()
     }
 

@@ -76,5 +76,5 @@ fn position(
         }
     };
     let attributes = attributes(values, row, others, diagnostics);
-    Some(Position { name, at, capacity, attributes, in_doubt: diagnostics.errors() > errors })
+    Some(Position { name, at, capacity, attributes, in_doubt: diagnostics.errors() > errors }.held())
 }

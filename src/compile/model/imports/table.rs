@@ -1,7 +1,9 @@
 //! `table NAME from` and `lookup NAME from`.
 
 use super::{Importer, Selection, noted};
+use crate::base::budget;
 use crate::base::limits::TABLE_CELLS;
+use crate::base::number::Number;
 use crate::compile::model::names::Names;
 use crate::compile::model::tables::distinct_keys;
 use crate::compile::model::{Context, Datum, Lookup};
@@ -13,9 +15,10 @@ impl Importer<'_> {
     pub fn table(&mut self, selection: &Selection, positions: &Names, cx: &mut Context) -> Option<Cells> {
         let (names, errors): (Vec<&str>, _) = (positions.iter().collect(), cx.diagnostics.errors());
         let grid = self.matrix(selection, &Labels::new(&names), cx).filter(|_| !positions.open)?;
-        let square = TABLE_CELLS
-            .check(names.len() * names.len())
-            .and_then(|()| Square::read(&grid, &names, cx.diagnostics));
+        let square = TABLE_CELLS.check(names.len() * names.len()).and_then(|()| {
+            budget::hold(names.len() * names.len() * size_of::<Option<Number>>());
+            Square::read(&grid, &names, cx.diagnostics)
+        });
         let Square { cells, summary } = noted(square, selection.file, cx.diagnostics)?;
         self.add_summary("table", selection.file, summary);
         (cx.diagnostics.errors() == errors).then_some(Cells::Exact(cells))
@@ -29,6 +32,7 @@ impl Importer<'_> {
         self.add_summary("lookup", selection.file, summary);
         let rows = distinct_keys(&rows, cx.diagnostics);
         let columns = columns.and_then(|columns| distinct_keys(&columns, cx.diagnostics));
+        budget::hold(size_of_val(&cells[..]));
         let cells = cells.into_iter().map(|cell| cell.map(Datum::cost)).collect();
         let lookup = Lookup { name, rows: rows?, columns, cells };
         (cx.diagnostics.errors() == errors).then_some(lookup)

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::cells::{attributes, literal, paired, read_all, record};
 use super::{Found, Importer, Selection, Wanted};
 use crate::base::diagnostic::Code;
+use crate::base::limits::UNITS;
 use crate::compile::model::names::Names;
 use crate::compile::model::{Context, Cover, Datum, Description, Fittings, Part, Price, Unit};
 use crate::sheet::{Column, Holds, Keys, List, Need, Request, Summary, Want};
@@ -87,7 +88,7 @@ impl Importer<'_> {
                 (paired(&wanted.read, &columns[first_read..]), paired(others(), &columns[first_other..]));
             let size = columns.last().copied().flatten().filter(|_| wanted.size);
             let mut units = Vec::new();
-            for row in rows {
+            for row in rows.iter().take(UNITS.most + 1) {
                 let Some(name) = diagnostics.note(values.name(row, keys[0])) else { continue };
                 let (errors, mut description) = (diagnostics.errors(), description.clone());
                 let part = |&position: &usize, column| {
@@ -102,20 +103,23 @@ impl Importer<'_> {
                 let kind = type_column.filter(|&column| !values.is_blank(row, column));
                 let kind = kind.and_then(|column| values.name(row, column).ok());
                 let kind = kind.map(|kind| (TYPE.into(), Datum::text(kind.text, kind.span)));
-                units.push(Unit {
-                    name,
-                    span: values.grid.row_span(row),
-                    description,
-                    size: diagnostics.note(literal(values, row, size)).flatten(),
-                    row: record(values, row, &cells, diagnostics).unwrap_or_default(),
-                    attributes: attributes(values, row, &others, diagnostics)
-                        .iter()
-                        .cloned()
-                        .chain(kind)
-                        .collect(),
-                    fittings: Fittings::default(),
-                    in_doubt: diagnostics.errors() > errors,
-                });
+                units.push(
+                    Unit {
+                        name,
+                        span: values.grid.row_span(row),
+                        description,
+                        size: diagnostics.note(literal(values, row, size)).flatten(),
+                        row: record(values, row, &cells, diagnostics).unwrap_or_default(),
+                        attributes: attributes(values, row, &others, diagnostics)
+                            .iter()
+                            .cloned()
+                            .chain(kind)
+                            .collect(),
+                        fittings: Fittings::default(),
+                        in_doubt: diagnostics.errors() > errors,
+                    }
+                    .held(),
+                );
             }
             Ok(units)
         });

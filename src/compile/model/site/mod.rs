@@ -16,6 +16,7 @@ use super::names::{Names, bad_value};
 use super::passes::Context;
 use super::scope::Scope;
 use super::sections::{AreaSource, ObstacleSource};
+use crate::base::budget;
 use crate::base::diagnostic::{Diagnostics, Fallible};
 use crate::base::limits::{FLOORS, ZONES};
 use crate::base::number::{Number, Rounding};
@@ -24,6 +25,9 @@ use crate::compile::syntax::tree::{Literal, Name};
 use crate::drawing::Keep;
 use crate::geometry::distance::COORDINATE_PLACES;
 use crate::geometry::{Elevation, Region};
+
+/// About what an obstacle, a zone or a floor takes in the model, the plant and the problem, without a polygon's corners.
+const AREA_BYTES: usize = 1200;
 
 #[derive(Default)]
 pub(crate) struct Site {
@@ -150,6 +154,7 @@ pub(super) fn declare(
         Site { is_floored: scope.floor.is_some(), in_doubt: scope.zones.in_doubt(), ..Site::default() };
     let corners = &mut Corners::default();
     for AreaSource { span, area, is_floor } in areas {
+        budget::hold(AREA_BYTES);
         let figures = &mut Figures::new(scope, cx);
         let subject = if *is_floor { "floor" } else { "zone" };
         let mut region = regions::of_area(area, subject, Keep::Within, corners, importer, figures);

@@ -4,7 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::regions::{self, Corners};
 use super::traits::Traits;
-use super::{Floor, Obstacle};
+use super::{AREA_BYTES, Floor, Obstacle};
+use crate::base::budget;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::limits::OBSTACLES;
 use crate::base::number::Number;
@@ -95,6 +96,7 @@ fn rough_bounds(region: &Region<Number>) -> Rect<f64> {
 }
 
 fn bare(name: Name, span: Span) -> Obstacle {
+    budget::hold(AREA_BYTES);
     Obstacle { name, span, region: None, elevation: None, attributes: None, row: Record::default() }
 }
 

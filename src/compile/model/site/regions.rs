@@ -1,5 +1,6 @@
 //! From a region as it is written to one that geometry can test.
 
+use crate::base::budget;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Fallible};
 use crate::base::limits::{CORNERS, SITE_CORNERS};
 use crate::base::number::Number;
@@ -32,6 +33,9 @@ pub(super) struct Corners(usize);
 
 type Corner = ([Number; 2], Span);
 
+/// A corner is held as it is written, and at the scale of the problem and of its formulas.
+const CORNER_BYTES: usize = 160;
+
 /// The region of a floor, a zone or an obstacle, as `subject` says. `None` once its mistakes are reported.
 pub(super) fn of_area(
     area: &Area,
@@ -61,6 +65,7 @@ impl Corners {
     ) -> Option<Region<Number>> {
         if let Region::Polygon(polygon) = &shape.region {
             SITE_CORNERS.check(self.0).ok()?;
+            budget::hold(CORNER_BYTES * polygon.corners().len());
             self.0 += polygon.corners().len();
             let labels = [(span, "read here"), (shape.span, "with this shape")];
             diagnostics.note(SITE_CORNERS.check(self.0).map_err(|error| Box::new(error.labels(labels))))?;
@@ -145,6 +150,7 @@ fn polygon(mut corners: Vec<Corner>, span: Span, count: &mut Corners) -> Fallibl
         let help = "list its corners in order; a rectangle is written `(0, 0) to (80, 60)`";
         return Err(bad_region("a polygon needs at least three different corners", span, help));
     }
+    budget::hold(CORNER_BYTES * corners.len());
     count.0 += corners.len();
     (CORNERS.check(corners.len()).and(SITE_CORNERS.check(count.0)))
         .map_err(|error| error.label(span, "this polygon"))?;
