@@ -21,6 +21,10 @@ const MODELS: [&str; 14] = [
     include_str!("../../tests/cases/yard-2/yard.weber"),
 ];
 
+fn sheet(bytes: &[u8]) {
+    super::IMPORTS.iter().for_each(|statements| super::sheet(statements, bytes));
+}
+
 /// The text with some of `pieces` put in, and perhaps some of it cut out.
 fn mutated(text: &str, pieces: &[&str], cuts: bool, random: &mut Random) -> String {
     let mut text = text.to_owned();
@@ -63,13 +67,13 @@ fn damaged_files_give_errors_and_no_panic() {
         super::model("m.wcsp", &damaged("p 2 3 2 9\n2 3\n1 0 0 1\n1 4\n2 0 1 2 1\n1 2 9\n"));
         super::model("m.uai", &damaged("MARKOV\n2\n2 2\n1\n2 0 1\n4\n1 0 0.5 2\n"));
         super::model("m.dat", &damaged("2\n0 1\n2 0\n0 3\n4 5\n"));
-        super::sheet(&damaged(
+        sheet(&damaged(
             "<table><tr><td colspan=2>name, <td>area <tr class=a><td rowspan=2>a <td><s>1, </s>2 </table>",
         ));
         super::layout(&damaged(
             "# top\n\n# above\nb: \"x y\" # beside\na: z\nc: (1.5, -2, 6) turned 180\n# end\n",
         ));
-        super::sheet(&damaged("Title\nname,a,b,rent,area,flow\na,b,1,\"1,5\",2,3\nb,3,4,5,6,7\nTotal,3,5\n"));
+        sheet(&damaged("Title\nname,a,b,rent,area,flow\na,b,1,\"1,5\",2,3\nb,3,4,5,6,7\nTotal,3,5\n"));
     }
 }
 
@@ -104,7 +108,7 @@ fn tables_of_any_shape_give_errors_and_no_panic() {
                 (0..random.random_range(0..7)).map(|_| cells[random.random_range(0..cells.len())]).collect();
             text += &(row.join(",") + "\n");
         }
-        super::sheet(text.as_bytes());
+        sheet(text.as_bytes());
     }
 }
 
@@ -120,7 +124,11 @@ fn damaged_workbooks_give_errors_and_no_panic() {
         bytes
     };
     let import = |workbook: &[u8]| {
-        super::checked("m.weber", b"position p\nunit mill, mixer\nlinks from \"f\": row.cost", workbook);
+        super::checked(
+            "m.weber",
+            b"position p\nunit mill, mixer\nlinks from \"f\": row.cost",
+            &super::OneFile(workbook),
+        );
     };
     let zipped: [&[u8]; 3] = [
         include_bytes!("../../tests/workbooks/habits.xlsx"),
@@ -142,5 +150,31 @@ fn damaged_workbooks_give_errors_and_no_panic() {
             copy.write_all(&damaged(bytes, faults)).unwrap();
         }
         import(&copy.finish().unwrap().into_inner());
+    }
+}
+
+#[test]
+fn the_seeds_with_floors_paths_nozzles_and_drawings_get_as_far_as_a_plant() {
+    for model in [
+        include_str!("../../tests/jobs/shop/drawn.weber"),
+        include_str!("../../tests/jobs/revamp/model.weber"),
+        include_str!("../../tests/fuzz/seeds/floors.weber"),
+        include_str!("../../tests/fuzz/seeds/grid.weber"),
+    ] {
+        let compiled = super::checked("m.weber", model.as_bytes(), &super::SeedFiles);
+        assert!(compiled.plant.is_some_and(|plant| !plant.paths.is_empty()), "{:?}", compiled.diagnostics);
+    }
+}
+
+#[test]
+fn the_xml_of_a_sheet_is_read_as_a_workbook() {
+    for xml in [
+        include_str!("../../tests/fuzz/seeds/excel.xml"),
+        include_str!("../../tests/fuzz/seeds/open-document.xml"),
+    ] {
+        let workbook = super::in_workbook(xml.as_bytes()).unwrap();
+        let model = b"position p\nunit a, b\nlinks from \"f\": row.flow";
+        let compiled = super::checked("m.weber", model, &super::OneFile(&workbook));
+        assert!(compiled.plant.is_some_and(|plant| plant.links.len() == 1), "{:?}", compiled.diagnostics);
     }
 }
