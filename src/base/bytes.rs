@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use crate::base::name::roughly;
-
 /// A float, since a table that is only being planned can be larger than any integer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub(crate) struct Bytes(pub f64);
@@ -91,7 +89,8 @@ impl fmt::Display for Bytes {
         match units.map(|(name, power)| (name, self.0 / 1024f64.powi(power))).rfind(|unit| unit.1 >= 1.0) {
             _ if *self >= Self::BEYOND_ANY_MACHINE => write!(out, "more than any machine has"),
             Some((name, amount)) => write!(out, "{:.1} {name}", (amount * 10.0).ceil() / 10.0),
-            None => write!(out, "{} bytes", roughly(self.0)),
+            // A sum of no floats is -0.
+            None => write!(out, "{:.0} bytes", self.0.abs()),
         }
     }
 }
