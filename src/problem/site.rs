@@ -22,6 +22,8 @@ pub(crate) struct Site {
     boundary: Option<Region>,
     /// For each unit, a reach in ticks. No two need to be farther apart than the sum of theirs.
     radii: Vec<i64>,
+    /// For each obstacle, a rectangle that holds it with its largest setback.
+    surroundings: Vec<Rect<Length>>,
 }
 
 /// The offsets, in ticks, at which the second of two units may not stand from the first. Each rectangle may be empty.
@@ -79,7 +81,7 @@ impl Hazard<'_> {
 impl Site {
     pub(super) fn of(problem: &Problem) -> Self {
         let (mut boundary, mut floors) = (None, None);
-        let (mut clearances, mut obstacles) = (Arc::<Clearances>::default(), Arc::default());
+        let (mut clearances, mut obstacles) = (Arc::<Clearances>::default(), Arc::<Obstacles>::default());
         for rule in problem.rules() {
             match rule {
                 Rule::Boundary(outline) => boundary = Some(Region::Rectangle(*outline)),
@@ -106,7 +108,17 @@ impl Site {
             let beyond = |clearance: Length| access.into_iter().fold(clearance / 2 + 1, Length::max);
             clearance.map_or(0, |clearance| ticks_above(x.max(y) + beyond(clearance), tick))
         };
+        let mut setbacks = vec![0; obstacles.all.len()];
+        for (&[_, obstacle], &setback) in obstacles.setbacks.iter().chain(&obstacles.setbacks_in_plan) {
+            setbacks[obstacle] = setbacks[obstacle].max(setback);
+        }
+        let surroundings = obstacles
+            .all
+            .iter()
+            .zip(setbacks)
+            .map(|(obstacle, setback)| obstacle.region.bounds().grown(setback));
         Self {
+            surroundings: surroundings.collect(),
             points: match &problem.positions.points {
                 points if points.is_empty() => vec![None; problem.positions.count].into(),
                 points => points.clone(),
@@ -233,6 +245,17 @@ impl Site {
         position: usize,
         orientation: Orientation,
     ) -> impl Iterator<Item = Hazard<'_>> {
+        self.hazards_among(0..self.surroundings.len(), unit, position, orientation)
+    }
+
+    /// The same, with only some of the obstacles.
+    fn hazards_among(
+        &self,
+        obstacles: impl Iterator<Item = usize>,
+        unit: usize,
+        position: usize,
+        orientation: Orientation,
+    ) -> impl Iterator<Item = Hazard<'_>> {
         let (own, bars) = (Rect::about_origin(self.half(unit, orientation)), self.bars(unit, orientation));
         let hazards = move |region, part, obstacle, body: Option<Rect<Length>>, keeps_access: bool| {
             let strips = bars.into_iter().flatten().filter(move |_| keeps_access).map(|bar| (bar, true));
@@ -243,8 +266,9 @@ impl Site {
         let within = floor.or(self.footprint(unit).and(self.boundary.as_ref()));
         let level = self.points.get(position).copied().flatten().map(|point| point.level);
         let Obstacles { all, setbacks, setbacks_in_plan } = &*self.obstacles;
-        let obstacles = all.iter().enumerate().flat_map(move |(index, obstacle)| {
+        let obstacles = obstacles.flat_map(move |index| {
             audit::touch(4);
+            let obstacle = &all[index];
             let elevations = obstacle.elevation.as_ref().zip(level);
             let meets = elevations.is_none_or(|(its, level)| its.meets(&self.elevation(unit, level)));
             let blocks = obstacle.blocks && (!obstacle.is_path || self.footprint(unit).is_some());
@@ -262,7 +286,19 @@ impl Site {
     /// Those that a unit is in. There are none at a position with no coordinates.
     pub fn hazards_at(&self, unit: usize, pose: Pose) -> impl Iterator<Item = Hazard<'_>> {
         let point = self.point(pose);
-        self.hazards(unit, pose.position, pose.orientation).filter(move |hazard| {
+        let reach = point.map(|point| {
+            Rect::at(point.at).lengths(self.tick).swept_by(self.outline_with_access(unit, pose.orientation))
+        });
+        let is_near = move |&obstacle: &usize| {
+            reach.is_some_and(|reach| reach.intersection(self.surroundings[obstacle]).is_some())
+        };
+        self.hazards_among(
+            (0..self.surroundings.len()).filter(is_near),
+            unit,
+            pose.position,
+            pose.orientation,
+        )
+        .filter(move |hazard| {
             point.is_some_and(|point| match self.centres(unit, pose.orientation) {
                 // A released model's coordinates may be past the range of lengths, but not of ticks.
                 Some(centres) if hazard.obstacle.is_none() && centres.holds(point.at) => false,

@@ -6,7 +6,7 @@ use crate::base::number::{Number, Rounding};
 use crate::geometry::{Denominator, Orientation, Point, Rect};
 use crate::plant::Plant;
 use crate::problem::formula::Measure;
-use crate::problem::{Measures, Pose, Problem, Restriction, Rule};
+use crate::problem::{Measures, Pose, Problem};
 
 /// Units that have a choice are settled together, as many at a time as have so many choices between them.
 const MOST_COMBINATIONS: usize = 64;
@@ -56,16 +56,6 @@ pub(super) fn at_point(plant: &Plant, point @ [x, y, z]: &[Number; 3]) -> Result
     if poses.is_empty() { Err(Lost::OffTheFloors) } else { Ok(poses) }
 }
 
-fn restrictions(problem: &Problem) -> Vec<Vec<&Restriction>> {
-    let mut by_unit = vec![Vec::new(); problem.units().len()];
-    for rule in problem.rules() {
-        if let Rule::Positions(rule) = rule {
-            by_unit[rule.unit].push(rule);
-        }
-    }
-    by_unit
-}
-
 /// For each unit, whether a condition on it, or on the number of moves, keeps it as it stands today.
 fn stays(problem: &Problem) -> Vec<bool> {
     let mut counts =
@@ -87,12 +77,16 @@ fn stays(problem: &Problem) -> Vec<bool> {
 /// For each unit that can stand at only one place, its poses there. For the others, none.
 pub(super) fn only_places(plant: &Plant) -> Vec<Vec<Pose>> {
     let (problem, stays) = (&plant.problem, stays(&plant.problem));
-    let only = |(unit, rules): (usize, Vec<&Restriction>)| {
+    let only = |unit: usize| {
+        let rules = Vec::from_iter(problem.restrictions(unit));
         if let Some(existing) = problem.units()[unit].existing.as_ref().filter(|_| stays[unit]) {
             return Some(existing.poses().collect());
         }
-        let fits =
-            |&at: &usize| problem.capacities()[at].is_none_or(|most| problem.units()[unit].size <= most);
+        let ways = || Orientation::ALL.into_iter().filter(|&way| problem.may_face(unit, way));
+        let fits = |&at: &usize| {
+            problem.capacities()[at].is_none_or(|most| problem.units()[unit].size <= most)
+                && ways().any(|way| problem.site().is_clear(unit, Pose::new(at, way)))
+        };
         let places: Vec<Pose> = match plant.is_on_floors() {
             false => Some(Vec::from_iter(problem.allowed(unit).filter(fits).take(2).map(Pose::unturned)))
                 .filter(|all| all.len() == 1)?,
@@ -113,8 +107,7 @@ pub(super) fn only_places(plant: &Plant) -> Vec<Vec<Pose>> {
         };
         // Units are settled a few at a time, so each starts from the turn that is no move.
         let today = problem.units()[unit].existing.as_ref().map(|existing| existing.orientation);
-        let others =
-            Orientation::ALL.into_iter().filter(|&way| problem.may_face(unit, way) && Some(way) != today);
+        let others = ways().filter(|&way| Some(way) != today);
         Some(
             today
                 .into_iter()
@@ -123,22 +116,22 @@ pub(super) fn only_places(plant: &Plant) -> Vec<Vec<Pose>> {
                 .collect(),
         )
     };
-    restrictions(problem).into_iter().enumerate().map(|entry| only(entry).unwrap_or_default()).collect()
+    (0..plant.units.len()).map(|unit| only(unit).unwrap_or_default()).collect()
 }
 
 /// One of each unit's choices, so that the fewest rules are broken and then the total is least. Of equals, the first.
 pub(super) fn cheapest(problem: &Problem, mut choices: Vec<Vec<Pose>>) -> Vec<Option<Pose>> {
-    let (site, floors, rules) = (problem.site(), problem.floors(), restrictions(problem));
+    let (site, floors) = (problem.site(), problem.floors());
     for (unit, poses) in choices.iter_mut().enumerate().filter(|(_, poses)| poses.len() > 1) {
         let is_on_step = |pose: Pose| {
             floors.is_none_or(|floors| pose.at.iter().all(|at| at % floors.all[pose.position].step == 0))
-                || rules[unit].iter().any(|rule| !rule.points.is_empty())
+                || problem.restrictions(unit).any(|rule| !rule.points.is_empty())
                 || problem.units()[unit].existing.as_ref().is_some_and(|existing| existing.is_place_of(pose))
         };
         let is_allowed = |&pose: &Pose| {
             site.is_clear(unit, pose)
                 && is_on_step(pose)
-                && rules[unit].iter().all(|rule| rule.allows_pose(pose, site.point(pose)))
+                && problem.restrictions(unit).all(|rule| rule.allows_pose(pose, site.point(pose)))
         };
         if poses.iter().any(is_allowed) {
             poses.retain(is_allowed);

@@ -21,7 +21,7 @@ const SETTLING: Work = Work(2e9);
 /// Each of the layout's contacts that holds `unit`, or any, with the fall in the total for each length that it is eased by, when the units slide but
 /// keep their arrangement. That is `None` if it was not worked out in time.
 pub(crate) fn binding_rules(job: Job, layout: &[Pose], unit: Option<usize>) -> Vec<(Breach, Option<Number>)> {
-    let (problem, instance) = (job.problem, &Instance::new(job.problem));
+    let (problem, instance) = (job.problem, &Instance::of(job));
     let (Some(floors), domains) = (problem.floors(), &instance.domains()) else { return Vec::new() };
     let solver = Solver::new(job, instance).one_of(rayon::current_num_threads());
     let settled = |layout: &[Pose], easing: Option<Easing>| {
