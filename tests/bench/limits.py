@@ -90,7 +90,9 @@ MODELS: dict[str, Callable[[], Lines]] = {
     "A star of 50,000, with capacities": star,
     "2,000 separate triangles": triangles,
     "Three links a pair, on 7,171 positions": by_a_rack,
-    "2,000 footprints on a floor": lambda: footprints("floor yard (0, 0) to (300, 300)", 2000, "a.k + 1 == b.k"),
+    "2,000 footprints on a floor": lambda: footprints(
+        "floor yard (0, 0) to (300, 300)", 2000, "a.k + 1 == b.k"
+    ),
     "300 footprints, all linked": lambda: footprints("floor yard (0, 0) to (99, 99)", 300, "a.k < b.k"),
     "600 footprints on 90,000 positions": lambda: footprints(
         "grid plot 300 x 300 step (1, 1)", 600, "a.k + 1 == b.k"
@@ -104,7 +106,10 @@ def row(name: str, model: Path, megabytes: int) -> list[str]:
     # A child starts with its parent's size as its peak, so a large result stays out of this process.
     result = model.with_suffix(".json")
     start = time.perf_counter()
-    with result.open("w") as file, subprocess.Popen(command, stdout=file, stderr=subprocess.DEVNULL) as process:
+    with (
+        result.open("w") as file,
+        subprocess.Popen(command, stdout=file, stderr=subprocess.DEVNULL) as process,
+    ):
         peak = os.wait4(process.pid, 0)[2].ru_maxrss / 1024
     late = time.perf_counter() - start - SECONDS
     with result.open() as file:
