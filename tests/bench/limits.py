@@ -102,7 +102,8 @@ MODELS: dict[str, Callable[[], Lines]] = {
 
 
 def row(name: str, model: Path, megabytes: int) -> list[str]:
-    command = [BINARY, model, "--time-limit", str(SECONDS), "--memory", f"{megabytes}M", "--format", "json"]
+    limits = ["--time-limit", str(SECONDS), "--memory", f"{megabytes}M"]
+    command = [str(BINARY), str(model), *limits, "--format", "json"]
     # A child starts with its parent's size as its peak, so a large result stays out of this process.
     result = model.with_suffix(".json")
     start = time.perf_counter()
