@@ -163,7 +163,7 @@ unit large size 2: 1000\nrequire held at a",
 fn a_unit_that_the_site_leaves_one_position_may_be_left_out() {
     let folder = Folder::with(
         "shape any\ngrid g 5 x 1 step (2, 2)\nboundary (-1, -1) to (9, 1)\nobstacle wall (5.5, -1) to (6.5, 1)
-unit long 6 x 2: 10 + here.x\nunit small 2 x 2: 100 + here.x",
+unit long footprint (6, 2): 10 + here.x\nunit small footprint (2, 2): 100 + here.x",
     );
     folder.write("m.layout", "small: (8, 0)\n");
     assert_eq!(folder.json("compare m.weber m.layout")["current_total"], 120);
