@@ -26,6 +26,8 @@ def test_ctrl_c_keeps_the_best_layout_so_far() -> None:
             seen.append(progress)
             signal.raise_signal(signal.SIGINT)
 
+    # A process started in the background ignores SIGINT.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     solution = Model.text(endless()).solve(on_progress=press, time_limit=PATIENCE)
     assert (solution.status, solution.interrupted, len(solution.units)) == ("stopped", True, 30)
     assert solution.lower_bound < solution.total <= seen[0].total  # type: ignore[operator]
